@@ -1,0 +1,135 @@
+"""The commands. Each signature declares the flags, which reach the function by name."""
+
+from typing import Annotated
+
+import typer
+
+import asymdist
+from asymdist.cli import options as o
+from asymdist.cli.console import deliver, given, progress_bar, run, tell
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+@app.callback(invoke_without_command=True)
+def _root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
+    """Limit laws and critical values of tests for a random slope in a predictive regression."""
+    if version:
+        print(f"asymdist {asymdist.__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+@app.command()
+def table(
+    context: typer.Context,
+    statistic: o.Statistics,
+    c_x: o.CX = None,
+    rho_xy: o.RhoXY = None,
+    rho_xeta: o.RhoXEta = None,
+    rho_yeta: o.RhoYEta = None,
+    model: o.Model = None,
+    prob: o.Prob = None,
+    level: o.LevelForProb = None,
+    windows: o.Windows = None,
+    reps: o.Reps = None,
+    steps: o.Steps = None,
+    seed: o.Seed = None,
+    recipe: o.Recipe = None,
+    workers: o.Workers = None,
+    device: o.Device = None,
+    format: o.Format = None,
+    out: o.Out = None,
+    plot: o.Plot = None,
+) -> None:
+    """Simulate quantiles of the null laws, each with its standard error.
+
+    Example: asymdist table lm wald --c-x=0,-5,-inf --rho-xy -0.6 --rho-xeta -0.3
+    """
+    run(asymdist.quantile_table, context.params)
+
+
+@app.command()
+def size(
+    context: typer.Context,
+    statistic: o.Statistics,
+    c_x: o.CX = None,
+    rho_xy: o.RhoXY = None,
+    rho_xeta: o.RhoXEta = None,
+    rho_yeta: o.RhoYEta = None,
+    model: o.Model = None,
+    level: o.Level = None,
+    method: o.Method = None,
+    windows: o.Windows = None,
+    reps: o.Reps = None,
+    steps: o.Steps = None,
+    seed: o.Seed = None,
+    recipe: o.Recipe = None,
+    workers: o.Workers = None,
+    device: o.Device = None,
+    format: o.Format = None,
+    out: o.Out = None,
+    plot: o.Plot = None,
+) -> None:
+    """Trace the asymptotic size of a test against c_x.
+
+    Example: asymdist size lm --rho-xy=0,-0.9 --method subsampling,hybrid --plot size.pdf
+    """
+    run(asymdist.size_curve, context.params)
+
+
+@app.command()
+def validity(
+    context: typer.Context,
+    statistic: o.Statistics,
+    c_x: o.ExtraCX = None,
+    rho_xy: o.RhoXY = None,
+    rho_xeta: o.RhoXEta = None,
+    rho_yeta: o.RhoYEta = None,
+    model: o.Model = None,
+    level: o.Level = None,
+    method: o.Method = None,
+    windows: o.Windows = None,
+    reps: o.Reps = None,
+    steps: o.Steps = None,
+    seed: o.Seed = None,
+    recipe: o.Recipe = None,
+    workers: o.Workers = None,
+    device: o.Device = None,
+    format: o.Format = None,
+    out: o.Out = None,
+    plot: o.Plot = None,
+) -> None:
+    """Say whether subsampling, or another method, keeps the size at every c_x.
+
+    Example: asymdist validity lm wald --rho-xy -0.6 --rho-xeta -0.3
+    """
+    run(asymdist.check_validity, context.params)
+
+
+@app.command()
+def demo(
+    out: o.Folder = "demo",
+    reps: o.Reps = None,
+    seed: o.Seed = None,
+    recipe: o.Recipe = None,
+    workers: o.Workers = None,
+) -> None:
+    """Write the paper's Figures 1-4 with their numbers, and print the verdicts."""
+    from asymdist.replication.figures import write_figures
+    from asymdist.simulation.settings import Settings
+
+    flags = {"reps": reps, "seed": seed, "recipe": recipe, "workers": workers}
+    settings = Settings.of(**given(flags))
+    with progress_bar() as progress:
+        verdicts, files = write_figures(out, settings, progress)
+    deliver(verdicts)
+    tell(f"Wrote {len(files)} files to {out}: the figures, their numbers and the verdicts.")

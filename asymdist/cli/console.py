@@ -1,0 +1,83 @@
+"""Running a public function for the command line: checks first, then progress, then output."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from asymdist.display.formats import plot_format, text_format
+from asymdist.display.result import Result
+from asymdist.errors import AsymdistWarning, InputError
+from asymdist.files.output import check_writable
+
+
+def given(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """The flags that were typed. The rest take the function's own defaults."""
+    return {name: value for name, value in flags.items() if value not in (None, (), [])}
+
+
+def run(function: Callable[..., Result[Any]], flags: Mapping[str, Any]) -> None:
+    """Call ``function`` with the flags, and deliver its result."""
+    arguments = given(flags)
+    out, plot = arguments.pop("out", None), arguments.pop("plot", None)
+    if out is not None:
+        check_writable(out)
+    format = text_format(arguments.pop("format", None), out)
+    if plot is not None:
+        check_writable(plot)
+        plot_format(plot)
+        if out is not None and os.path.realpath(out) == os.path.realpath(plot):
+            raise InputError("--out and --plot name the same file; give each its own.")
+
+    with progress_bar() as progress, warnings.catch_warnings():
+        warnings.simplefilter("ignore", AsymdistWarning)  # ``deliver`` prints them
+        result = function(**arguments, progress=progress)
+    deliver(result, format, out)
+    if plot is not None:
+        result.plot(plot)
+        tell(f"Wrote {plot}")
+
+
+def deliver(result: Result[Any], format: str = "table", out: str | None = None) -> None:
+    """Print the notices, and print or save the result."""
+    for notice in result.notices:
+        tell(f"Notice: {notice}")
+    if out is not None:
+        try:
+            result.save(out, format)
+        except InputError as error:
+            # The path was fine before the run. Do not lose the run's numbers with it.
+            _print(result.to_text(format))
+            raise InputError(f"{error} The result went to standard output instead.") from error
+        tell(f"Wrote {out}")
+    else:
+        _print(result.to_text(format))
+
+
+def tell(message: str) -> None:
+    """Print a line on standard error."""
+    print(message, file=sys.stderr)
+
+
+def _print(text: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
+    sys.stdout.flush()
+
+
+@contextlib.contextmanager
+def progress_bar() -> Iterator[Callable[[float], None] | None]:
+    """A bar on standard error that vanishes at the end; none if that is not a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("Simulating", total=1)
+        yield lambda share: bar.update(task, completed=share)

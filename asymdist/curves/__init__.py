@@ -1,0 +1,1 @@
+"""Quantile and size curves, and verdicts on the validity of subsampling."""

@@ -1,0 +1,75 @@
+"""The four critical values, in the limit, and the size that each gives.
+
+The argument is that of Andrews and Guggenberger (2009), as in Section 4.3 of the paper.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import math
+from collections.abc import Mapping, Sequence
+
+from asymdist.arguments import complement
+from asymdist.laws.parameters import Law
+from asymdist.simulation.estimates import Distribution, Estimate
+
+METHODS = ("subsampling", "hybrid", "size-corrected", "stationary")
+
+# Where suprema over c_x <= 0 are sought. Further out, quantiles close in on the limit as 1/c_x.
+SCAN = (
+    *(0.0, -0.5, -1.0, -1.5, -2.0, -3.0, -4.0, -5.0, -7.0, -10.0, -14.0, -20.0, -28.0, -40.0),
+    *(-56.0, -75.0, -100.0, -math.inf),
+)
+
+
+def reference_laws(family: Law, methods: Sequence[str], windows: Sequence[str]) -> list[Law]:
+    """The laws from which ``CriticalValues`` takes these methods' values."""
+    c_x = SCAN if "size-corrected" in methods else (-math.inf,)
+    subsampled = windows if set(methods) != {"stationary"} else ()
+    return [
+        *(dataclasses.replace(family, c_x=0.0, windows=kind) for kind in subsampled),
+        *(dataclasses.replace(family, c_x=c) for c in c_x),
+    ]
+
+
+class CriticalValues:
+    """The critical values of one family at one level."""
+
+    def __init__(self, family: Law, level: float, known: Mapping[Law, Distribution]) -> None:
+        self._family, self._level, self._known = family, level, known
+        self._quantiles: dict[tuple[float, str], Estimate] = {}
+
+    def __call__(self, method: str, windows: str, window_c_x: float = 0.0) -> Estimate:
+        """The limit of the critical value when the subsample windows are at ``window_c_x``."""
+        stationary = self._q(-math.inf)
+        if method == "stationary":
+            return stationary
+        subsampled = self._q(window_c_x, windows)
+        if method == "subsampling":
+            return subsampled
+        if method == "hybrid":
+            return max(stationary, subsampled)
+        # q + kappa, where kappa = max(sup q - q(0), q(-inf) - inf q). The terms are grouped so
+        # that a quantile less itself is exactly 0.
+        lowest, highest = self._extremes
+        return max(
+            stationary + (subsampled - lowest), highest + (subsampled - self._q(0.0, windows))
+        )
+
+    def size(self, distribution: Distribution, critical_value: Estimate) -> Estimate:
+        """P(statistic > critical value), which is exactly the level at the law's own quantile."""
+        if distribution.quantile(complement(self._level)).value == critical_value.value:
+            return Estimate(self._level)
+        return distribution.exceedance(critical_value)
+
+    def _q(self, c_x: float, windows: str = "origin") -> Estimate:
+        if (c_x, windows) not in self._quantiles:
+            law = dataclasses.replace(self._family, c_x=c_x, windows=windows)
+            self._quantiles[c_x, windows] = self._known[law].quantile(complement(self._level))
+        return self._quantiles[c_x, windows]
+
+    @functools.cached_property
+    def _extremes(self) -> tuple[Estimate, Estimate]:
+        quantiles = [self._q(c_x) for c_x in SCAN]
+        return min(quantiles), max(quantiles)

@@ -1,0 +1,204 @@
+"""Whether a critical value keeps the size of a test, whatever the persistence."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from dataclasses import dataclass, field
+
+from asymdist.arguments import Names, Numbers
+from asymdist.curves import layout
+from asymdist.curves.grid import Grid
+from asymdist.curves.methods import METHODS, SCAN, reference_laws
+from asymdist.curves.notation import mathtext, phrase, typeset
+from asymdist.curves.results import FAMILY, FamilyRow, SimulatedResult, announced
+from asymdist.curves.size import PROCEDURE, Procedures
+from asymdist.curves.verdicts import CONFIDENCE, TOLERANCE, Case, Judge, other_windows
+from asymdist.display.charts import Chart, Curve
+from asymdist.display.report import Report
+from asymdist.errors import InputError
+from asymdist.laws.parameters import WINDOWS, Law
+from asymdist.simulation.engine import Engine, Progress
+from asymdist.simulation.settings import DEFAULT_SEED, Settings
+
+MAX_EXTRA_C_X = 200  # a verdict holds all of a family's histograms at once
+
+
+@dataclass(frozen=True, kw_only=True)
+class ValidityRow(FamilyRow):
+    """One verdict: ``valid``, ``oversized`` or ``undecided``.
+
+    Attributes
+    ----------
+    worst_c_x, worst_window_c_x
+        Where the full sample and its windows are when size is largest.
+    repair
+        A method that is valid, where this one is not.
+    other_windows_verdict
+        The verdict under the other kind of window.
+    sentence
+        All of this in words.
+    """
+
+    level: float
+    method: str
+    windows: str
+    max_size: float
+    se: float
+    worst_c_x: float
+    worst_window_c_x: float
+    verdict: str
+    repair: str | None
+    other_windows_verdict: str
+    sentence: str
+
+
+@dataclass(frozen=True, repr=False)
+class Validity(SimulatedResult[ValidityRow]):
+    """The result of ``check_validity``."""
+
+    _curves: tuple[tuple[Curve, ...], ...] = field(compare=False)  # for each row
+
+    _KIND = "validity"
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The law without c_x, the procedure, ``max_size``, ``se``, ``worst_c_x``, ``verdict``."""
+        return (*FAMILY, *PROCEDURE, "max_size", "se", "worst_c_x", "verdict")
+
+    def charts(self) -> list[Chart]:
+        """A panel for each verdict, with the sizes behind it."""
+        return [
+            layout.chart(
+                f"{phrase(row, FAMILY)}: {row.verdict}",
+                phrase(row, PROCEDURE),
+                "size",
+                curves,
+                [("nominal level", row.level), (f"{TOLERANCE} times that", TOLERANCE * row.level)],
+            )
+            for row, curves in zip(self.rows, self._curves, strict=True)
+        ]
+
+    def _report(self) -> Report:
+        rows, names = self.rows, (*FAMILY[1:], *PROCEDURE)
+        # A parameter goes in the title if it has one value in the rows that depend on it.
+        having = {n: [row for row in rows if getattr(row, n) is not None] for n in names}
+        moving = [name for name in names if layout.varying(having[name], [name])]
+        title = ", ".join(phrase(having[n][0], [n]) for n in names if having[n] and n not in moving)
+        columns = layout.labels(rows, ["statistic", *moving])
+        columns["largest size"] = layout.estimates(rows, "max_size")
+        columns["at c_x"] = layout.labels(rows, ["worst_c_x"])["worst_c_x"]
+        columns |= layout.labels(rows, ["verdict"])
+        rule = (
+            f"A test is valid if the upper {CONFIDENCE:.0%} bound of its largest size, over c_x "
+            f"from 0 to -inf, is at most {TOLERANCE} times the level, and oversized if the lower "
+            "bound is above that."
+        )
+        return Report(
+            [layout.panel(f"Validity: {title}", columns)],
+            self._note(rule, "se"),
+            [typeset(row.sentence) for row in rows],
+        )
+
+
+def check_validity(
+    statistic: Names,
+    *,
+    c_x: Numbers | None = None,
+    rho_xy: Numbers = 0,
+    rho_xeta: Numbers = 0,
+    rho_yeta: Numbers = 0,
+    model: Names = "no-intercept",
+    level: Numbers = 0.05,
+    method: Names = "subsampling",
+    windows: Names = "origin",
+    reps: int | str | None = None,
+    steps: int | str | None = None,
+    seed: int | str = DEFAULT_SEED,
+    recipe: str = "corrected",
+    workers: int | str | None = None,
+    device: str = "cpu",
+    progress: Progress | None = None,
+) -> Validity:
+    """Judge a test by its largest asymptotic size over c_x from 0 to -inf.
+
+    It is ``valid`` if the upper 99% bound of that size is at most 1.1 times the level,
+    ``oversized`` if the lower bound is above that, and otherwise ``undecided``. With ``origin``
+    windows the verdict also covers roots between local-to-unity and stationary.
+
+    Parameters
+    ----------
+    c_x
+        Values of at most 0 to examine besides the built-in ones.
+
+    The other parameters are those of ``size_curve``.
+
+    References
+    ----------
+    Nishi, arXiv 2309.04926: Section 4.3.
+
+    Examples
+    --------
+    >>> found = check_validity("lm", rho_xy=-0.6, method=["subsampling", "hybrid"], reps=50_000)
+    >>> [row.verdict for row in found.rows]
+    ['oversized', 'valid']
+    """
+    grid = Grid.of(statistic, model, SCAN if c_x is None else c_x, (rho_xy, rho_xeta, rho_yeta))
+    if max(grid.c_x) > 0:
+        raise InputError(
+            f"A verdict covers c_x from 0 to -inf, but got {max(grid.c_x):g}. "
+            "For an explosive root, look at the size curve."
+        )
+    if len(grid.c_x) > MAX_EXTRA_C_X:
+        raise InputError(f"A verdict takes at most {MAX_EXTRA_C_X} values of c_x; give fewer.")
+    procedures = Procedures.of(level, method, windows)
+    settings = Settings.of(reps, steps, seed, recipe, workers, device)
+    return announced(tabulate_verdicts(grid, procedures, Engine(settings, progress)))
+
+
+def tabulate_verdicts(grid: Grid, procedures: Procedures, engine: Engine) -> Validity:
+    """``check_validity`` for arguments that have been checked."""
+    dataclasses.replace(grid, c_x=(*SCAN, *grid.c_x)).limit_rows(len(procedures.each))
+    needed = {
+        family: list(dict.fromkeys(reference_laws(family, METHODS, WINDOWS) + grid.curve(family)))
+        for family in grid.families
+    }
+    laws = [law for some in needed.values() for law in some]
+    notices = (*grid.notices, *engine.check(laws, procedures.probs))
+    stream = engine.distributions(laws)
+
+    rows, curves = [], []
+    for family, some in needed.items():
+        known = {law: next(stream) for law in some}
+        judges = {level: Judge(family, level, known) for level in procedures.levels}
+        for level, method, windows in procedures.each:
+            rows.append(_row(family, judges[level], level, method, windows))
+            curves.append(_curves(judges[level].judge(method, windows).cases))
+    return Validity(tuple(rows), notices, engine.settings, tuple(curves))
+
+
+def _row(family: Law, judge: Judge, level: float, method: str, windows: str) -> ValidityRow:
+    _, worst, verdict = judge.judge(method, windows)
+    return ValidityRow.of(
+        family,
+        level=level,
+        method=method,
+        windows=windows,
+        max_size=worst.size.value,
+        se=worst.size.se,
+        worst_c_x=worst.c_x,
+        worst_window_c_x=worst.window_c_x,
+        verdict=verdict,
+        repair=judge.repair(method, windows),
+        other_windows_verdict=judge.judge(method, other_windows(windows)).verdict,
+        sentence=judge.explain(method, windows),
+    )
+
+
+def _curves(cases: list[Case]) -> tuple[Curve, ...]:
+    local = [(-c_x, size.value, size.se) for c_x, at, size in cases if at == 0]
+    between = [(-at, size.value, size.se) for c_x, at, size in cases if c_x == -math.inf]
+    curves = [Curve(mathtext("sample at c_x"), local)]
+    if len(between) > 1:
+        curves.append(Curve(mathtext("sample at -inf, windows at c_x"), between))
+    return tuple(curves)

@@ -1,0 +1,1 @@
+"""Formatted tables and plots. This layer knows no econometrics."""

@@ -1,0 +1,23 @@
+"""A picture described as data. This module does not import matplotlib."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+
+class Curve(NamedTuple):
+    """Points (x, y, standard error of y). One with x = inf is marked at the right edge."""
+
+    label: str
+    points: Sequence[tuple[float, float, float]]
+
+
+class Chart(NamedTuple):
+    """One panel. Text may hold mathematics between dollar signs."""
+
+    title: str
+    x_label: str
+    y_label: str
+    curves: Sequence[Curve]
+    rules: Sequence[tuple[str, float]]  # labelled horizontal lines

@@ -1,0 +1,151 @@
+"""Charts drawn with matplotlib, without touching its global state."""
+
+from __future__ import annotations
+
+import io
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, SymmetricalLogLocator
+
+from asymdist.display.charts import Chart, Curve
+from asymdist.display.formats import plot_format
+from asymdist.errors import InputError
+from asymdist.files.output import PathLike, write_whole
+
+MAX_PANELS, MAX_CURVES = 36, 35
+
+# Curves differ in dashes and markers as well as colour, so that they survive printing in grey.
+_COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#8E4585", "#8A6D00")
+_DASHES = ("-", (0, (5, 2)), (0, (5, 1.5, 1, 1.5)), (0, (1.2, 1.2)), (0, (4, 1, 1, 1, 1, 1)))
+_MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+_BAND = 1.96  # standard errors either side
+
+
+class _Picture(Figure):
+    """A figure that a notebook shows even if pyplot has never been imported."""
+
+    def _repr_png_(self) -> bytes:
+        return _rendered(self, "png", dpi=100)
+
+
+def draw(charts: Sequence[Chart]) -> Figure:
+    """Lay the charts out in a grid."""
+    curves = max(len(chart.curves) for chart in charts)
+    if len(charts) > MAX_PANELS or curves > MAX_CURVES:
+        raise InputError(
+            f"The plot would have {len(charts)} panels of up to {curves} curves; the limits are "
+            f"{MAX_PANELS} and {MAX_CURVES}. Plot a smaller grid."
+        )
+    columns = 3 if len(charts) % 3 == 0 or len(charts) > 8 else min(len(charts), 2)
+    rows = math.ceil(len(charts) / columns)
+    width = 6.2 if len(charts) == 1 else 5.0 * columns
+    height = 3.9 + 0.2 * math.ceil(curves / _legend_columns(charts))
+    figure = _Picture(figsize=(width, height * rows), layout="constrained")
+    for place, chart in enumerate(charts, start=1):
+        _panel(figure.add_subplot(rows, columns, place), chart)
+    figure.supxlabel("Bands and bars: 95% intervals for the simulation error.", fontsize=8)
+    return figure
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    """Write a PNG, PDF or SVG file, whole or not at all."""
+    write_whole(path, _rendered(figure, plot_format(path), dpi=160))
+
+
+def _rendered(figure: Figure, format: str, dpi: int) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=format, dpi=dpi)
+    return buffer.getvalue()
+
+
+def _legend_columns(charts: Sequence[Chart]) -> int:
+    longest = max(curve.label.count("=") for chart in charts for curve in chart.curves)
+    return 3 if longest <= 1 else 2 if longest == 2 else 1
+
+
+def _panel(axes: Axes, chart: Chart) -> None:
+    styles = zip(*map(itertools.cycle, (_COLOURS, _DASHES, _MARKERS)), strict=False)
+    for curve, style in zip(chart.curves, styles, strict=False):
+        _curve(axes, curve, *style)
+    for (label, y), dashes in zip(chart.rules, itertools.cycle(("-", (0, (8, 4))))):
+        axes.axhline(y, color="0.55", linewidth=1, linestyle=dashes, label=label, zorder=1)
+
+    xs = np.unique([x for curve in chart.curves for x, _, _ in curve.points])
+    finite = xs[np.isfinite(xs)]
+    if (
+        len(finite) > 2
+        and finite[-1] > 50
+        and np.ptp(finite) > 20 * np.diff(finite).min()
+        and (np.diff(finite).max() > 4 * np.diff(finite).min())
+    ):
+        _logarithmic(axes)
+    if len(finite) < len(xs):
+        axes.annotate(
+            r"$\infty$", (1, 0), (0, -7), "axes fraction", "offset points", ha="center", va="top"
+        )
+    if len(finite) == 0:
+        axes.set_xticks([])
+    else:
+        _leave_room_for_infinity(axes, finite[-1])
+    axes.set_title(chart.title, fontsize=10)
+    axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
+    axes.ticklabel_format(axis="y", useOffset=False)
+    axes.grid(color="0.92")
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.17),
+        ncols=_legend_columns([chart]),
+        fontsize=8,
+        frameon=False,
+        handlelength=3.5,
+    )
+
+
+def _curve(axes: Axes, curve: Curve, colour: str, dashes: object, marker: str) -> None:
+    x, y, se = np.array(sorted(curve.points)).T
+    finite, low, high = np.isfinite(x), y - _BAND * se, y + _BAND * se
+    look: dict[str, Any] = {
+        "color": colour,
+        "marker": marker,
+        "markersize": 4,
+        "markerfacecolor": "white",
+    }
+    every = max(1, len(x) // 11)
+    line: dict[str, Any] = {
+        "linestyle": dashes,
+        "linewidth": 1.3,
+        "markevery": every,
+        "label": curve.label,
+    }
+    axes.plot(x[finite], y[finite], **look, **line)
+    if finite.sum() > 1:
+        axes.fill_between(x[finite], low[finite], high[finite], color=colour, alpha=0.18, lw=0)
+    else:
+        axes.vlines(x[finite], low[finite], high[finite], color=colour)
+    if not finite[-1]:
+        edge: dict[str, Any] = {"transform": axes.get_yaxis_transform(), "clip_on": False}
+        axes.plot([1, 1], [low[-1], high[-1]], color=colour, **edge)
+        axes.plot([1], [y[-1]], **look, **edge)
+
+
+def _logarithmic(axes: Axes) -> None:
+    """For a grid that thins out: linear near 0 and logarithmic beyond."""
+    axes.set_xscale("symlog", linthresh=2, linscale=0.4)
+    axes.xaxis.set_major_locator(SymmetricalLogLocator(base=10, linthresh=1, subs=(1, 3)))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:g}"))
+
+
+def _leave_room_for_infinity(axes: Axes, last: float) -> None:
+    axes.margins(x=0.06)
+    low = axes.get_xlim()[0]
+    ticks = [tick for tick in axes.get_xticks() if low <= tick <= last]
+    if len(ticks) > 1:
+        axes.set_xticks(ticks)

@@ -1,0 +1,88 @@
+"""What all results can do: print, convert and save."""
+
+from __future__ import annotations
+
+import dataclasses
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+from asymdist.display.charts import Chart
+from asymdist.display.formats import text_format
+from asymdist.display.latex import to_latex
+from asymdist.display.records import to_csv, to_json
+from asymdist.display.report import Report
+from asymdist.display.text import to_html, to_markdown, to_terminal
+from asymdist.files.output import PathLike, write_whole
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from _typeshed import DataclassInstance
+    from matplotlib.figure import Figure
+
+Row = TypeVar("Row", bound="DataclassInstance")
+
+
+@dataclass(frozen=True, repr=False)
+class Result(ABC, Generic[Row]):
+    """Frozen rows, with the notices that were raised in making them."""
+
+    rows: tuple[Row, ...]
+    notices: tuple[str, ...]
+
+    @property
+    @abstractmethod
+    def columns(self) -> tuple[str, ...]:
+        """The columns of the CSV form. A row may have further attributes."""
+
+    @abstractmethod
+    def _report(self) -> Report: ...
+
+    @abstractmethod
+    def _provenance(self) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def charts(self) -> list[Chart]:
+        """The panels of ``plot``, as data."""
+
+    def to_frame(self) -> pd.DataFrame:
+        """The CSV's columns, with a plain index. Empty entries are NaN."""
+        import pandas as pd
+
+        values = [[float("nan") if v is None else v for v in row] for row in self._values()]
+        return pd.DataFrame(values, columns=list(self.columns))
+
+    def to_text(self, format: str = "table") -> str:
+        """The result as ``table``, ``csv``, ``json``, ``markdown`` or ``latex``."""
+        format = text_format(format)
+        if format == "csv":
+            return to_csv(self.columns, self._values())
+        if format == "json":
+            rows = [dataclasses.asdict(row) for row in self.rows]
+            return to_json(self._provenance() | {"notices": self.notices, "rows": rows})
+        render = {"table": to_terminal, "markdown": to_markdown, "latex": to_latex}[format]
+        return render(self._report())
+
+    def save(self, path: PathLike, format: str | None = None) -> None:
+        """Write the result, whole or not at all. The format defaults to that of the suffix."""
+        write_whole(path, self.to_text(text_format(format, path)).encode())
+
+    def plot(self, path: PathLike | None = None) -> Figure:
+        """Draw the result, and save it if a PNG, PDF or SVG path is given."""
+        from asymdist.display.plots import draw, save_figure
+
+        figure = draw(self.charts())
+        if path is not None:
+            save_figure(figure, path)
+        return figure
+
+    def _values(self) -> Iterator[list[Any]]:
+        columns = self.columns
+        return ([getattr(row, name) for name in columns] for row in self.rows)
+
+    def __repr__(self) -> str:
+        return self.to_text().rstrip()
+
+    def _repr_html_(self) -> str:
+        return to_html(self._report())

@@ -1,0 +1,84 @@
+"""A report for a terminal, as Markdown, or as HTML."""
+
+from __future__ import annotations
+
+import html
+import re
+import textwrap
+
+from asymdist.display.report import Entry, Measured, Panel, Report, plain
+
+
+def to_terminal(report: Report) -> str:
+    """Aligned columns that are never cut short, however narrow the terminal."""
+    blocks = []
+    for panel in report.panels:
+        header, *rows = ("   ".join(row).rstrip() for row in _aligned(panel, _cells(panel)))
+        rule = "-" * max(map(len, [header, *rows]))
+        blocks.append("\n".join([_wrapped(plain(panel.title)), rule, header, rule, *rows, rule]))
+    blocks += [_wrapped(plain(text)) for text in (*report.conclusions, report.note)]
+    return "\n\n".join(blocks) + "\n"
+
+
+def to_markdown(report: Report) -> str:
+    """Pipe tables."""
+    blocks = []
+    for panel in report.panels:
+        escaped = [[_markdown(cell).ljust(3) for cell in row] for row in _cells(panel, pad=False)]
+        header, *rows = _aligned(panel, escaped)
+        rule = [
+            "-" * (len(cell) - 1) + (":" if right else "-")
+            for cell, right in zip(header, panel.numeric, strict=True)
+        ]
+        table = "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows))
+        blocks += [f"**{_markdown(plain(panel.title))}**", table]
+    blocks += [_markdown(plain(text)) for text in (*report.conclusions, report.note)]
+    return "\n\n".join(blocks) + "\n"
+
+
+def to_html(report: Report) -> str:
+    """A fragment for a notebook."""
+    lines = []
+    for panel in report.panels:
+        lines.append(f"<table><caption>{html.escape(plain(panel.title))}</caption>")
+        for number, row in enumerate(_cells(panel, pad=False)):
+            tag = "td" if number else "th"
+            lines.append(f"<tr>{''.join(f'<{tag}>{html.escape(c)}</{tag}>' for c in row)}</tr>")
+        lines.append("</table>")
+    lines += [f"<p>{html.escape(plain(text))}</p>" for text in (*report.conclusions, report.note)]
+    return "\n".join(lines)
+
+
+def _cells(panel: Panel, *, pad: bool = True) -> list[list[str]]:
+    """The header and the rows. Errors are padded alike, so that the values line up."""
+    widths = [
+        max((len(entry.error) for entry in column if isinstance(entry, Measured)), default=0)
+        for column in zip(*panel.rows, strict=True)
+    ]
+
+    def cell(entry: Entry, width: int) -> str:
+        spare = width - len(entry.error) if pad and isinstance(entry, Measured) else 0
+        return plain(entry) + " " * spare
+
+    return [list(map(cell, row, widths)) for row in (panel.header, *panel.rows)]
+
+
+def _aligned(panel: Panel, cells: list[list[str]]) -> list[list[str]]:
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return [
+        [
+            cell.rjust(width) if right else cell.ljust(width)
+            for cell, width, right in zip(row, widths, panel.numeric, strict=True)
+        ]
+        for row in cells
+    ]
+
+
+def _wrapped(text: str) -> str:
+    glued = text.replace(" = ", "\0=\0")  # keep an equation on one line
+    return textwrap.fill(glued, 88, break_on_hyphens=False).replace("\0", " ")
+
+
+def _markdown(text: str) -> str:
+    # An underscore inside a word, as in c_x, is not markup.
+    return re.sub(r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)

@@ -1,0 +1,1 @@
+"""Parameters, exact laws and kernels. Only ``increments`` and ``paths`` import JAX."""

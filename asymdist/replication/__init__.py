@@ -1,0 +1,1 @@
+"""The paper's figures, as calls to the layers below."""

@@ -1,0 +1,1 @@
+"""Blocks of paths, reduced to summaries that merge by addition."""

@@ -1,0 +1,158 @@
+"""How a simulation is run. This module does not import JAX."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from asymdist.arguments import choice, complement, whole_number
+from asymdist.errors import InputError
+
+DEFAULT_SEED = 230904926  # the paper's arXiv number
+DEFAULT_REPS = 250_000
+PAPER_REPS, PAPER_STEPS = 20_000, 1_000
+RECIPES = ("corrected", "paper")
+DEVICES = ("cpu", "gpu")
+
+GROUPS = 32  # independent streams of paths, whose spread gives the standard errors
+MIN_REPS, MAX_REPS = 100, 10**10
+MIN_STEPS, MAX_STEPS = 16, 32_768
+MAX_WORKERS = 256
+MIN_TAIL_PATHS = 10
+BASE_STEPS = 128
+CHUNK, LARGEST_BLOCK = 256, 2048  # paths that share a stream of bits; paths computed at once
+_LONGEST_STEP = 4  # in units of 1 / |c_x|
+
+
+class TimeGrid(NamedTuple):
+    """The number of steps in [0, 1], and of the equal intervals into which they are gathered."""
+
+    steps: int
+    intervals: int
+
+    @property
+    def block(self) -> int:
+        """Paths computed at once: few enough for their draws to stay near the processor."""
+        paths = LARGEST_BLOCK
+        while paths > CHUNK and paths * self.steps > LARGEST_BLOCK * BASE_STEPS:
+            paths //= 2
+        return paths
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The checked run options. ``workers`` never changes a number.
+
+    ``steps`` is ``None`` when it is chosen for each c_x.
+    """
+
+    reps: int
+    steps: int | None
+    seed: int
+    recipe: str
+    workers: int
+    device: str
+
+    @classmethod
+    def of(
+        cls,
+        reps: int | str | None = None,
+        steps: int | str | None = None,
+        seed: int | str = DEFAULT_SEED,
+        recipe: str = "corrected",
+        workers: int | str | None = None,
+        device: str = "cpu",
+    ) -> Settings:
+        """Check the options and fill in the defaults."""
+        recipe = choice("recipe", recipe, RECIPES)
+        if reps is None:
+            reps = PAPER_REPS if recipe == "paper" else DEFAULT_REPS
+        if steps is None and recipe == "paper":
+            steps = PAPER_STEPS
+        return cls(
+            reps=whole_number("reps", reps, MIN_REPS, MAX_REPS),
+            steps=None if steps is None else whole_number("steps", steps, MIN_STEPS, MAX_STEPS),
+            seed=check_seed(seed),
+            recipe=recipe,
+            workers=whole_number(
+                "workers", _cores() if workers is None else workers, 1, MAX_WORKERS
+            ),
+            device=choice("device", device, DEVICES),
+        )
+
+    @property
+    def copies(self) -> int:
+        """How many values each path gives; see ``Copies``."""
+        return 1 if self.recipe == "paper" else 8
+
+    def grid(self, c_x: float) -> TimeGrid:
+        """The time grid at ``c_x``."""
+        steps = self.steps or automatic_steps(c_x)
+        if -c_x > _LONGEST_STEP * steps:
+            raise InputError(
+                f"steps = {steps} cannot follow a process as fast as c_x = {c_x:g}. Use at least "
+                f"{math.ceil(-c_x / _LONGEST_STEP)} steps, or the corrected recipe with steps "
+                "left out."
+            )
+        if self.recipe == "paper":
+            return TimeGrid(steps, steps)
+        gathered = max(k for k in (1, 2, 3, 4) if steps % k == 0 and (k == 1 or steps >= 32 * k))
+        return TimeGrid(steps, steps // gathered)
+
+    def group_size(self, group: int) -> int:
+        """The number of paths in one group."""
+        return (self.reps + GROUPS - 1 - group) // GROUPS
+
+    def require_tail(self, probs: Iterable[float]) -> None:
+        """Refuse a quantile that too few paths would fall beyond."""
+        prob = min(probs, key=lambda p: min(p, complement(p)))
+        needed = math.ceil(MIN_TAIL_PATHS / min(prob, complement(prob)))
+        if self.reps < needed:
+            remedy = (
+                f"Use reps = {needed} or more." if needed <= MAX_REPS else "Ask for a nearer one."
+            )
+            raise InputError(
+                f"Too few paths for the tail at probability {prob}: with reps = {self.reps}, "
+                f"fewer than {MIN_TAIL_PATHS} would fall beyond the quantile. {remedy}"
+            )
+
+    def bias_notices(self, c_x: Iterable[float]) -> list[str]:
+        """Warn where the chosen number of steps is below the one whose bias is measured."""
+        if self.steps is None:
+            return []
+        if self.recipe == "paper":
+            return ["The paper's recipe has a step bias that the standard errors do not cover."]
+        needed = max(map(automatic_steps, c_x), default=0)
+        if self.steps >= needed:
+            return []
+        return [
+            f"steps = {self.steps} is below the {needed} that these values of c_x call for, and "
+            "the standard errors do not cover the step bias. Leave steps out to have it chosen."
+        ]
+
+    def describe(self) -> str:
+        """The method in a phrase, for the note under a table."""
+        scheme = "Euler" if self.recipe == "paper" else "bias-corrected"
+        steps = f"{self.steps:,} {scheme} steps" if self.steps else f"{scheme} steps"
+        return f"{self.reps:,} paths, {steps}, seed {self.seed}"
+
+
+def automatic_steps(c_x: float) -> int:
+    """Steps enough to make the bias negligible; docs/accuracy.md has the measurements."""
+    if -100 <= c_x <= 0:
+        return BASE_STEPS
+    return 512 if c_x >= -1000 else 4096
+
+
+def check_seed(seed: int | str) -> int:
+    """Read a seed. All of its bits are used."""
+    return whole_number("seed", seed, 0, 2**128 - 1)
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return min(len(os.sched_getaffinity(0)), MAX_WORKERS)
+    return min(os.cpu_count() or 1, MAX_WORKERS)
