@@ -16,10 +16,11 @@ from asymdist.simulation.estimates import Distribution, Estimate
 
 METHODS = ("subsampling", "hybrid", "size-corrected", "stationary")
 
-# Where suprema over c_x <= 0 are sought. Further out, quantiles close in on the limit as 1/c_x.
+# Where suprema over c_x <= 0 are sought. With correlations near 1, quantiles turn as far out as
+# c_x = -100. Beyond -400 they close in on their limit as 1/c_x.
 SCAN = (
     *(0.0, -0.5, -1.0, -1.5, -2.0, -3.0, -4.0, -5.0, -7.0, -10.0, -14.0, -20.0, -28.0, -40.0),
-    *(-56.0, -75.0, -100.0, -math.inf),
+    *(-60.0, -100.0, -200.0, -400.0, -math.inf),
 )
 
 

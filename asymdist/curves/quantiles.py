@@ -17,7 +17,7 @@ from asymdist.display.report import Entry, Panel, Report
 from asymdist.errors import InputError
 from asymdist.laws.parameters import CORRELATIONS, WINDOWS, Law
 from asymdist.simulation.engine import Engine, Progress
-from asymdist.simulation.settings import DEFAULT_SEED, Settings
+from asymdist.simulation.settings import DEFAULT_SEED, LOWER_TAIL, Settings
 
 DEFAULT_PROB = "0.9,0.95,0.99"
 _MOST_ACROSS = 4  # columns of quantiles that fit a terminal and a page
@@ -182,13 +182,18 @@ def tabulate_quantiles(
     ]
     notices = (*grid.notices, *engine.check(laws, probs))
     by_c_x = sorted(laws, key=lambda law: law.c_x)  # so that a pass needs few sets of paths
-    rows: dict[Law, list[QuantileRow]] = {law: [] for law in laws}
-    for law, distribution in zip(by_c_x, engine.distributions(by_c_x), strict=True):
-        for prob in probs:
-            q = distribution.quantile(prob)
-            rows[law].append(
-                QuantileRow.of(
+    tails = {low: [p for p in probs if (p < LOWER_TAIL) == low] for low in (False, True)}
+    tails = {low: some for low, some in tails.items() if some}
+    rows = {}
+    for number, (low, some) in enumerate(tails.items()):
+        stage = dataclasses.replace(engine, lower_tail=low).stage(
+            number / len(tails), 1 / len(tails)
+        )
+        for law, distribution in zip(by_c_x, stage.distributions(by_c_x), strict=True):
+            for prob in some:
+                q = distribution.quantile(prob)
+                rows[law, prob] = QuantileRow.of(
                     law, c_x=law.c_x, windows=law.windows, prob=prob, quantile=q.value, se=q.se
                 )
-            )
-    return QuantileTable(tuple(row for law in laws for row in rows[law]), notices, engine.settings)
+    ordered = tuple(rows[law, prob] for law in laws for prob in probs)
+    return QuantileTable(ordered, notices, engine.settings)

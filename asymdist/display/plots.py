@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import itertools
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,6 +13,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, SymmetricalLogLocator
+from numpy.typing import NDArray
 
 from asymdist.display.charts import Chart, Curve
 from asymdist.display.formats import plot_format
@@ -65,8 +67,10 @@ def _rendered(figure: Figure, format: str, dpi: int) -> bytes:
 
 
 def _legend_columns(charts: Sequence[Chart]) -> int:
-    longest = max(curve.label.count("=") for chart in charts for curve in chart.curves)
-    return 3 if longest <= 1 else 2 if longest == 2 else 1
+    """As many as fit under a panel. A command in mathematics prints as one character."""
+    labels = [curve.label for chart in charts for curve in chart.curves]
+    longest = max(len(re.sub(r"\\[a-z]+", "x", re.sub(r"[${}_]", "", text))) for text in labels)
+    return 3 if longest <= 14 else 2 if longest <= 28 else 1
 
 
 def _panel(axes: Axes, chart: Chart) -> None:
@@ -78,12 +82,7 @@ def _panel(axes: Axes, chart: Chart) -> None:
 
     xs = np.unique([x for curve in chart.curves for x, _, _ in curve.points])
     finite = xs[np.isfinite(xs)]
-    if (
-        len(finite) > 2
-        and finite[-1] > 50
-        and np.ptp(finite) > 20 * np.diff(finite).min()
-        and (np.diff(finite).max() > 4 * np.diff(finite).min())
-    ):
+    if _thins_out(finite):
         _logarithmic(axes)
     if len(finite) < len(xs):
         axes.annotate(
@@ -136,15 +135,20 @@ def _curve(axes: Axes, curve: Curve, colour: str, dashes: object, marker: str) -
         axes.plot([1], [y[-1]], **look, **edge)
 
 
+def _thins_out(xs: NDArray[np.float64]) -> bool:
+    """Whether a linear axis would crowd most points against its left end."""
+    return len(xs) > 3 and xs[-1] > 50 and bool(np.median(xs) < xs[-1] / 5)
+
+
 def _logarithmic(axes: Axes) -> None:
-    """For a grid that thins out: linear near 0 and logarithmic beyond."""
+    """Linear near 0 and logarithmic beyond."""
     axes.set_xscale("symlog", linthresh=2, linscale=0.4)
     axes.xaxis.set_major_locator(SymmetricalLogLocator(base=10, linthresh=1, subs=(1, 3)))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:g}"))
 
 
 def _leave_room_for_infinity(axes: Axes, last: float) -> None:
-    axes.margins(x=0.06)
+    axes.margins(x=0.09)
     low = axes.get_xlim()[0]
     ticks = [tick for tick in axes.get_xticks() if low <= tick <= last]
     if len(ticks) > 1:

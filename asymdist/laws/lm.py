@@ -65,15 +65,16 @@ def quadratic_form(paths: Increments, weight: str, regressors: tuple[str, ...]) 
     S = [paths.running(move) for move in moves]
 
     # A sum over the ends of the intervals overstates each eigenvalue of the form by
-    # width^2 / 12. Take that off, and add the mean of what the ends cannot see.
+    # width^2 / 12. Take that off, and restore the mean by the Euler-Maclaurin formula.
     twelfth = paths.continuous / 12
-    w_squared = 1.0 if weight == "1" else m2 if weight == "J" else m2 - m1**2
-    leverage = total(w_J**2) / variance if "J" in regressors else 0 * m1
+    w_w = weighted(w_one, weighted(paths.J_dr, paths.J2_dr)) + 0 * paths.J_dr  # ∫ w^2, by interval
+    w_squared = total(w_w)
+    leverage = total(w_J**2) / variance if "J" in regressors else 0.0
     if "1" in regressors:
         leverage += width if weight == "1" else total(w_one**2)
     scale = width / w_squared
     return QuadraticForm(
-        constant=scale * twelfth * (w_squared + leverage),
+        constant=scale * twelfth * (w_squared - leverage + w_w[:1] + w_w[-1:]),
         terms={
             (i, j): (1 if i == j else 2)
             * scale

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
+from asymdist.arguments import number_list
 from asymdist.curves import layout
 from asymdist.curves.grid import DEFAULT_C_X, Grid
 from asymdist.curves.methods import SCAN
@@ -59,19 +60,11 @@ def write_figures(
         for family in Grid.of(name, "no-intercept", 0, (_FOUR, rho_xeta, 0)).families
     ]
     judged = Grid.of(list(_RHO_XETA), "no-intercept", SCAN, (-0.6, -0.3, 0))
-    grid = dataclasses.replace(
-        Grid.of("lm", "no-intercept", DEFAULT_C_X, (0, 0, 0)), families=tuple(families)
-    )
-
-    def stage(start: float, share: float) -> _RememberingEngine:
-        return _RememberingEngine(
-            settings, progress and (lambda x: progress(start + share * x)), known
-        )
-
-    known: dict[Law, Distribution] = {}
-    quantiles = tabulate_quantiles(grid, _PROCEDURES.probs, ["origin"], stage(0, 0.75))
-    sizes = tabulate_sizes(grid, _PROCEDURES, stage(0.75, 0))
-    verdicts = tabulate_verdicts(judged, _PROCEDURES, stage(0.75, 0.25))
+    grid = Grid(tuple(families), number_list("c_x", DEFAULT_C_X))
+    engine = _RememberingEngine(settings, progress)
+    quantiles = tabulate_quantiles(grid, _PROCEDURES.probs, ["origin"], engine.stage(0, 0.6))
+    sizes = tabulate_sizes(grid, _PROCEDURES, engine.stage(0.6, 0))
+    verdicts = tabulate_verdicts(judged, _PROCEDURES, engine.stage(0.6, 0.4))
 
     for name, (png, pdf, *tables) in files.items():
         parts: list[Result[Any]] = [_split(r, "statistic")[name] for r in (quantiles, sizes)]

@@ -75,8 +75,7 @@ class Counter:
                 used = jax.device_put(np.int32(len(some)), self._device)
                 self._batches[c_x].append(_Batch(statistic, parts, some, self._put(loadings), used))
         self._steps: dict[TimeGrid, dict[float, Step]] = defaultdict(dict)
-        for c_x in self._batches:
-            grid = settings.grid(c_x)
+        for c_x, grid in {cell.c_x: cell.grid for cell in cells}.items():
             self._steps[grid][c_x] = jax.tree.map(self._put, Step.of(c_x, grid.steps))
 
     def __call__(self, task: Task) -> dict[Cell, NDArray[np.int32]]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from asymdist.laws.parameters import Law, Loadings
 from asymdist.laws.registry import STATISTICS
 from asymdist.laws.statistic import Part, Statistic
+from asymdist.simulation.settings import TimeGrid
 
 
 class Cell(NamedTuple):
@@ -14,14 +15,16 @@ class Cell(NamedTuple):
 
     statistic: Statistic
     c_x: float
+    grid: TimeGrid
     parts: tuple[Part, ...]
     loadings: Loadings
 
     @classmethod
-    def of(cls, law: Law) -> Cell:
+    def of(cls, law: Law, grid: TimeGrid) -> Cell:
         """The cell that simulates ``law``."""
         statistic = STATISTICS[law.statistic]
-        return cls(statistic, law.c_x, statistic.parts(law), law.correlations.unsigned().loadings())
+        loadings = law.correlations.unsigned().loadings()
+        return cls(statistic, law.c_x, grid, statistic.parts(law), loadings)
 
 
 class Task(NamedTuple):

@@ -6,8 +6,8 @@ import functools
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
-from dataclasses import dataclass
-from typing import TypeAlias, TypeVar
+from dataclasses import dataclass, replace
+from typing import Self, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -34,19 +34,24 @@ class Engine:
 
     settings: Settings
     progress: Progress | None = None
+    lower_tail: bool = False  # whether the distributions must be accurate there
+
+    def stage(self, start: float, share: float) -> Self:
+        """The same engine, for a request that is one stage of the work."""
+        return replace(self, progress=lambda done: self._report(start, share, done))
 
     def distributions(self, laws: Sequence[Law]) -> Iterator[Distribution]:
         """Yield each law's distribution, in order: exact where possible, else simulated.
 
         Laws that stand close together in the list and have the same c_x share their paths.
         """
-        settings, passes = self.settings, _passes(laws)
+        settings, passes = self.settings, self._passes(laws)
         if settings.device != "cpu":
             from asymdist.simulation.blocks import find_device
 
             find_device(settings.device)
         for number, sources in enumerate(passes):
-            report = functools.partial(self._report, number, len(passes))
+            report = functools.partial(self._report, number / len(passes), 1 / len(passes))
             cells = list(dict.fromkeys(source for source in sources if isinstance(source, Cell)))
             histograms = _simulate(cells, settings, report) if cells else {}
             report(1.0)
@@ -60,31 +65,31 @@ class Engine:
         if not simulated:
             return []
         self.settings.require_tail(probs)
-        self.settings.grid(min(simulated))  # refuses too few steps
-        return self.settings.bias_notices(simulated)
+        return self.settings.bias_notices(simulated, probs)
 
-    def _report(self, number: int, passes: int, share: float) -> None:
+    def _passes(self, laws: Sequence[Law]) -> list[list[Cell | ExactLaw]]:
+        passes: list[list[Cell | ExactLaw]] = [[]]
+        held: set[Cell] = set()
+        for law in laws:
+            if exact := STATISTICS[law.statistic].exact(law):
+                passes[-1].append(exact)
+                continue
+            cell = Cell.of(law, self.settings.grid(law.c_x, self.lower_tail))
+            if cell not in held and len(held) == CELLS_IN_A_PASS:
+                passes.append([])
+                held.clear()
+            held.add(cell)
+            passes[-1].append(cell)
+        return passes
+
+    def _report(self, start: float, share: float, done: float) -> None:
         if self.progress:
-            self.progress((number + share) / passes)
+            self.progress(min(start + share * done, 1.0))
 
 
 def is_exact(law: Law) -> bool:
     """Whether the law has a closed form."""
     return STATISTICS[law.statistic].exact(law) is not None
-
-
-def _passes(laws: Sequence[Law]) -> list[list[Cell | ExactLaw]]:
-    passes: list[list[Cell | ExactLaw]] = [[]]
-    held: set[Cell] = set()
-    for law in laws:
-        source = STATISTICS[law.statistic].exact(law) or Cell.of(law)
-        if isinstance(source, Cell) and source not in held:
-            if len(held) == CELLS_IN_A_PASS:
-                passes.append([])
-                held.clear()
-            held.add(source)
-        passes[-1].append(source)
-    return passes
 
 
 def _simulate(cells: list[Cell], settings: Settings, report: Progress) -> dict[Cell, Histogram]:
@@ -107,7 +112,7 @@ def _simulate(cells: list[Cell], settings: Settings, report: Progress) -> dict[C
 
 
 def _tasks(cells: list[Cell], settings: Settings) -> Iterator[Task]:
-    steps = [settings.grid(c_x).steps for c_x in {cell.c_x for cell in cells}]
+    steps = list({cell.c_x: cell.grid.steps for cell in cells}.values())
     cost = sum(steps) + 2 * max(steps)  # drawing costs about as much as two values of c_x
     length = LARGEST_BLOCK * max(1, _STEPS_IN_A_TASK // (cost * LARGEST_BLOCK))
     for start in range(0, settings.group_size(0), length):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from asymdist.arguments import choice, complement, whole_number
@@ -23,6 +23,8 @@ MIN_STEPS, MAX_STEPS = 16, 32_768
 MAX_WORKERS = 256
 MIN_TAIL_PATHS = 10
 BASE_STEPS = 128
+# LM is small only when S has no large swing, so its lower tail depends on the fine detail.
+LOWER_TAIL, LOWER_TAIL_STEPS = 0.25, 512
 CHUNK, LARGEST_BLOCK = 256, 2048  # paths that share a stream of bits; paths computed at once
 _LONGEST_STEP = 4  # in units of 1 / |c_x|
 
@@ -88,9 +90,9 @@ class Settings:
         """How many values each path gives; see ``Copies``."""
         return 1 if self.recipe == "paper" else 8
 
-    def grid(self, c_x: float) -> TimeGrid:
-        """The time grid at ``c_x``."""
-        steps = self.steps or automatic_steps(c_x)
+    def grid(self, c_x: float, lower_tail: bool = False) -> TimeGrid:
+        """The time grid at ``c_x``, for the lower tail of a law or for the rest of it."""
+        steps = self.steps or max(automatic_steps(c_x), LOWER_TAIL_STEPS if lower_tail else 0)
         if -c_x > _LONGEST_STEP * steps:
             raise InputError(
                 f"steps = {steps} cannot follow a process as fast as c_x = {c_x:g}. Use at least "
@@ -119,17 +121,18 @@ class Settings:
                 f"fewer than {MIN_TAIL_PATHS} would fall beyond the quantile. {remedy}"
             )
 
-    def bias_notices(self, c_x: Iterable[float]) -> list[str]:
+    def bias_notices(self, c_x: Iterable[float], probs: Iterable[float]) -> list[str]:
         """Warn where the chosen number of steps is below the one whose bias is measured."""
         if self.steps is None:
             return []
         if self.recipe == "paper":
             return ["The paper's recipe has a step bias that the standard errors do not cover."]
-        needed = max(map(automatic_steps, c_x), default=0)
+        automatic, lower_tail = replace(self, steps=None), min(probs) < LOWER_TAIL
+        needed = max(automatic.grid(c, lower_tail).steps for c in c_x)
         if self.steps >= needed:
             return []
         return [
-            f"steps = {self.steps} is below the {needed} that these values of c_x call for, and "
+            f"steps = {self.steps} is below the {needed} that this grid calls for, and "
             "the standard errors do not cover the step bias. Leave steps out to have it chosen."
         ]
 
@@ -141,10 +144,13 @@ class Settings:
 
 
 def automatic_steps(c_x: float) -> int:
-    """Steps enough to make the bias negligible; docs/accuracy.md has the measurements."""
-    if -100 <= c_x <= 0:
+    """Steps enough to make the bias negligible; docs/accuracy.md has the measurements.
+
+    There are few choices, because each is compiled separately.
+    """
+    if -60 <= c_x <= 0:
         return BASE_STEPS
-    return 512 if c_x >= -1000 else 4096
+    return 512 if c_x >= -400 else 1024 if c_x >= -1000 else 4096
 
 
 def check_seed(seed: int | str) -> int:

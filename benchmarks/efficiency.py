@@ -1,0 +1,94 @@
+"""Efficiency on the paper's grid, beside the NumPy recipe and the Numba baseline.
+
+Efficiency is 1 / (seconds x mean squared relative standard error). The contenders take turns,
+and each is credited with its median time. Run on an idle machine:
+python benchmarks/efficiency.py
+"""
+
+from __future__ import annotations
+
+import argparse
+import statistics
+import time
+from collections.abc import Callable
+
+import numpy as np
+from baselines import numba_baseline, numpy_recipe
+from paper_grid import C_X, PROB, RHO_XETA, RHO_XY, Points, keys, mean_squared_error
+
+import asymdist
+from asymdist.simulation.settings import Settings
+
+TARGETS = {"NumPy recipe": 100, "Numba baseline": 1}
+
+
+def engine(reps: int, workers: int) -> Points:
+    """The public function, as a user would call it."""
+    table = asymdist.quantile_table(
+        ["lm", "wald", "sum", "product"],
+        c_x=C_X,
+        rho_xy=RHO_XY,
+        rho_xeta=RHO_XETA,
+        prob=PROB,
+        reps=reps,
+        workers=workers,
+    )
+    return {(r.statistic, r.c_x, r.rho_xy, r.rho_xeta): (r.quantile, r.se) for r in table.rows}
+
+
+# Each with the paths of a warm-up run and of a timed run.
+CONTENDERS: dict[str, tuple[Callable[[int, int], Points], int, int]] = {
+    "asymdist": (engine, 256, 2**18),
+    "Numba baseline": (numba_baseline, 2048, 2**19),
+    "NumPy recipe": (numpy_recipe, 64, 2048),
+}
+
+
+def timed(run: Callable[[int, int], Points], reps: int) -> tuple[float, Points]:
+    """Run on all cores."""
+    start = time.perf_counter()
+    points = run(reps, Settings.of().workers)
+    return time.perf_counter() - start, points
+
+
+def disagreement(points: Points, other: Points) -> float:
+    """The root mean square of the differences in standard errors, which should be about 1."""
+    pairs = np.array([(*points[key], *other[key]) for c_x in C_X for key in keys(c_x)])
+    z = (pairs[:, 0] - pairs[:, 2]) / np.hypot(pairs[:, 1], pairs[:, 3])
+    return float(np.sqrt(np.mean(z**2)))
+
+
+def main() -> int:
+    """Print the comparison. The status is 1 if a target is missed."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rounds", type=int, default=5)
+    rounds = parser.parse_args().rounds
+
+    compilation = {
+        name: timed(run, few)[0] - timed(run, few)[0] for name, (run, few, _) in CONTENDERS.items()
+    }
+    seconds: dict[str, list[float]] = {name: [] for name in CONTENDERS}
+    points: dict[str, Points] = {}
+    for _ in range(rounds):
+        for name, (run, _, reps) in CONTENDERS.items():
+            elapsed, points[name] = timed(run, reps)
+            seconds[name].append(elapsed)
+
+    print(f"{Settings.of().workers} cores, median of {rounds} rounds")
+    print(f"{'':15}   paths  compile s  run s  rms se  efficiency  rms z against asymdist")
+    efficiency = {}
+    for name, (_, _, reps) in CONTENDERS.items():
+        elapsed, error = statistics.median(seconds[name]), mean_squared_error(points[name])
+        efficiency[name] = 1 / (elapsed * error)
+        print(
+            f"{name:15} {reps:7} {compilation[name]:10.1f} {elapsed:6.1f} {error**0.5:7.2%}"
+            f" {efficiency[name]:11,.0f}  {disagreement(points[name], points['asymdist']):.2f}"
+        )
+    ratios = {name: efficiency["asymdist"] / efficiency[name] for name in TARGETS}
+    for name, target in TARGETS.items():
+        print(f"asymdist / {name}: {ratios[name]:,.2f} (target {target})")
+    return int(any(ratios[name] < target for name, target in TARGETS.items()))
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
