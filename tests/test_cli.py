@@ -1,0 +1,155 @@
+import io
+import os
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+import asymdist
+from asymdist.simulation import engine
+
+LAW = "statistic,model,c_x,rho_xy,rho_xeta,rho_yeta"
+
+
+@pytest.mark.parametrize(
+    ("command", "header"),
+    [
+        ("table", f"{LAW},prob,quantile,se"),
+        ("size", f"{LAW},level,method,windows,critical_value,size,se"),
+        (
+            "validity",
+            f"{LAW.replace('c_x,', '')},level,method,windows,max_size,se,worst_c_x,verdict",
+        ),
+    ],
+)
+def test_csv_columns_are_fixed(cli, command, header):
+    status, out, err = cli(f"{command} WALD --format csv")
+    assert (status, out.splitlines()[0], err) == (0, header, "")
+
+
+def test_the_command_gives_the_functions_numbers(cli):
+    law = "LM Wald --c-x -5 --c-x=\u22122,-inf --rho-xy -0.6,0"
+    out = cli(f"table {law} --level 5% --reps 2e3 --seed 4 --format csv").out
+    table = asymdist.quantile_table(
+        ["lm", "wald"], c_x=[-5, -2, "-inf"], rho_xy=[-0.6, 0], prob=0.95, reps=2000, seed=4
+    )
+    frame = pd.read_csv(io.StringIO(out))
+    pd.testing.assert_frame_equal(frame, table.to_frame())
+    assert repr(table.rows[0].quantile) in out
+    wald = frame[frame.statistic == "wald"]
+    assert len(wald) == 3
+    assert wald[["model", "rho_xy", "rho_yeta"]].isna().all(axis=None)
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("table lm --c-x nan", "c_x is NaN"),
+        ("table lm --rho-xy NaN", "rho_xy is NaN"),
+        ("table lm --prob 1", "strictly between 0 and 1"),
+        ("size lm --level 5", "write 5%"),
+        ("table lm --prob 0.9 --level 0.1", "not both"),
+        ("table wlad", "Did you mean 'wald'"),
+        ("table lm --model intercpt", "Did you mean 'intercept'"),
+        ("size lm --method hybird", "Did you mean 'hybrid'"),
+        ("validity lm --windows fra", "Did you mean 'far'"),
+        ("table lm --format cvs", "Did you mean 'csv'"),
+        ("tabel lm", "table"),
+        ("table lm --rho-yx 0", "--rho-xy"),
+        ("table", "STAT"),
+        ("table lm --c-x 5.1", "out of range"),
+        ("table lm --c-x inf", "out of range"),
+        ("table lm --c-x -1e9", "out of range"),
+        ("validity lm --c-x 1", "from 0 to -inf"),
+        ("table wald --rho-xy 1.2", "[-1, 1]"),
+        ("table sum --rho-xy -0.9 --rho-xeta -0.9", "between 0.62 and 1"),
+        ("table lm --reps 500 --prob 0.999", "reps = 10000 or more"),
+        ("size lm --reps 500 --level 0.001", "Too few paths"),
+        ("table lm --reps 0", "reps must be"),
+        ("table lm --reps 1e30", "reps must be"),
+        ("table lm --steps 1e9", "steps must be"),
+        ("table lm --steps 100.5", "steps must be"),
+        ("table lm --seed -1", "seed must be"),
+        ("table lm --workers 0", "workers must be"),
+        ("table lm --c-x 0:-1000:1e-9", "coarser grid"),
+        ("table sum --rho-xy -1:1:0.001 --rho-xeta -1:1:0.001", "above the limit"),
+        ("table lm --c-x 0:-999 --prob 0.1:0.9:0.0001", "above the limit"),
+        ("table lm --out missing/t.csv", "does not exist"),
+        ("table lm --out .", "a folder"),
+        ("table lm --out t.xlsx", "Cannot tell a format"),
+        ("table lm --plot missing/t.png", "does not exist"),
+        ("table lm --plot t.gif", ".png"),
+        ("table lm --format csv --out t.png --plot t.png", "same file"),
+        (f"demo --out {os.devnull}/x", "Cannot write"),
+    ],
+)
+def test_bad_input_gets_one_message_before_any_simulation(cli, monkeypatch, line, cause):
+    monkeypatch.setattr(engine, "_simulate", lambda *_: pytest.fail("the run started"))
+    status, out, err = cli(line)
+    assert (status, out, err.count("\n"), os.listdir()) == (2, "", 1, [])
+    assert cause in err
+
+
+def test_an_absent_device_is_an_error(cli):
+    import jax
+
+    if jax.default_backend() != "cpu":
+        pytest.skip("this machine has an accelerator")
+    status, _, err = cli("table wald --device gpu")
+    assert (status, "no gpu device" in err) == (2, True)
+
+
+def test_infeasible_correlations_in_a_grid_are_skipped_with_a_notice(cli):
+    status, out, err = cli("table sum --c-x -inf --rho-xy -0.9 --rho-xeta 0,-0.9 --format csv")
+    assert (status, set(pd.read_csv(io.StringIO(out)).rho_xeta)) == (0, {0})
+    assert "(-0.9, -0.9, 0)" in err
+
+
+def test_out_takes_its_format_from_the_suffix(cli, tmp_path):
+    assert cli("size wald --out s.tex --plot s.svg")[:2] == (0, "")
+    assert r"\toprule" in (tmp_path / "s.tex").read_text()
+    assert sorted(os.listdir()) == ["s.svg", "s.tex"]
+
+
+def test_a_write_that_fails_late_keeps_the_old_file_and_the_numbers(cli, tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    (tmp_path / "t.csv").write_text("old")
+    monkeypatch.setattr(os, "fsync", full)
+    status, out, err = cli("table wald --c-x 0 --out t.csv")
+    assert (status, (tmp_path / "t.csv").read_text(), os.listdir()) == (2, "old", ["t.csv"])
+    assert "No space" in err
+    assert "5.99146" in out
+
+
+def test_ctrl_c_leaves_no_file(cli, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(engine, "_simulate", interrupt)
+    status, _, err = cli("table lm --out t.csv")
+    assert (status, err.strip(), os.listdir()) == (130, "Interrupted.", [])
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_progress_shows_on_a_terminal_and_stays_out_of_the_result():
+    reader, terminal = os.openpty()
+    command = [sys.executable, "-m", "asymdist", "table", "wald", "--c-x=0", "--format=csv"]
+    environment = os.environ | {"TERM": "xterm"}
+    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=terminal, env=environment)
+    shown = os.read(reader, 10_000)
+    os.close(reader)
+    os.close(terminal)
+    assert b"Simulating" in shown
+    assert done.stdout.startswith(b"statistic,")
+
+
+def test_demo_writes_the_four_figures_with_their_numbers(cli, tmp_path):
+    status, out, _ = cli("demo --out d --reps 4000")
+    assert (status, "oversized" in out) == (0, True)
+    for stem, curves in {"1-lm": 4, "2-wald": 4, "3-sum": 8, "4-product": 8}.items():
+        assert (tmp_path / f"d/figure{stem}.png").read_bytes().startswith(b"\x89PNG")
+        for kind in ("quantiles", "size"):
+            assert len(pd.read_csv(tmp_path / f"d/figure{stem}-{kind}.csv")) == 22 * curves
