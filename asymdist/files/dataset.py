@@ -1,0 +1,165 @@
+"""A response and its predictors, and the unbroken sample that each pair shares."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from pandas.tseries.holiday import GoodFriday, USFederalHolidayCalendar
+
+from asymdist.errors import InputError
+from asymdist.files.grid import counted, listed, quoted
+from asymdist.files.series import Series
+from asymdist.files.timeline import DAILY, LONGEST_CLOSURE, Days, Integers, Timeline
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Finite values of y and one predictor on the same dates, oldest first.
+
+    ``y``, ``x`` and ``dates`` have one length. Without dates, ``dated`` is false and the labels
+    are like ``row 17``. ``notes`` says which rows were left out.
+    """
+
+    y_name: str
+    x_name: str
+    y: NDArray[np.float64]
+    x: NDArray[np.float64]
+    dates: tuple[str, ...]
+    dated: bool
+    notes: tuple[str, ...]
+
+
+class Dataset:
+    """A response with its predictors, of which any may turn out to be unusable.
+
+    Attributes
+    ----------
+    y_name : str
+    predictors : tuple of str
+    notes : tuple of str
+        What was inferred about the data.
+    """
+
+    def __init__(
+        self,
+        timeline: Timeline,
+        y_name: str,
+        y: Series,
+        predictors: Mapping[str, Series | InputError],
+        *,
+        notes: Sequence[str],
+        window: range,
+        way_round: str,
+    ) -> None:
+        """``window`` bounds the sample, and ``way_round`` says how to leave a bad row out of it."""
+        self.y_name, self.predictors, self.notes = y_name, tuple(predictors), tuple(notes)
+        self._timeline, self._y, self._series = timeline, y, dict(predictors)
+        self._window, self._way_round = np.arange(window.start, window.stop), way_round
+
+    def sample(self, name: str) -> Sample:
+        """Return the rows that y and one predictor share, or say what is wrong with them."""
+        if name not in self._series:
+            raise InputError(
+                f"There is no predictor {quoted(name)}. Choose from {listed(self.predictors)}."
+            )
+        x, y, window = self._series[name], self._y, self._window
+        if isinstance(x, InputError):
+            raise InputError(str(x))
+        shared = window[(y.present & x.present)[window]]
+        if not shared.size:
+            raise self._no_overlap(name, x)
+        span = np.arange(shared[0], shared[-1] + 1)
+        notes = self._trimmed(name, x, span)
+        is_daily = self._timeline.frequency is DAILY
+        for i in span[~np.isfinite(y.values[span]) | ~np.isfinite(x.values[span])].tolist():
+            if cause := y.faults.get(i) or x.faults.get(i):
+                raise self._refusal(cause)
+            if not is_daily:
+                raise self._refusal(self._hole(name, x, i))
+        if is_daily:
+            notes += self._closed_days(name, x, span, shared)
+        dates = tuple(self._timeline.labels[i] for i in shared)
+        dated = self._timeline.frequency is not None
+        return Sample(
+            self.y_name, name, y.values[shared], x.values[shared], dates, dated, (*notes,)
+        )
+
+    def _refusal(self, cause: str) -> InputError:
+        return InputError(f"{cause[0].upper()}{cause[1:]}, or {self._way_round}.")
+
+    def _hole(self, name: str, x: Series, i: int) -> str:
+        name, series = (self.y_name, self._y) if np.isnan(self._y.values[i]) else (name, x)
+        return series.holes.get(i) or (
+            f"{quoted(name)} has no value at {self._timeline.labels[i]}, inside the sample. "
+            "Fill it in"
+        )
+
+    def _span(self, positions: Integers) -> str:
+        first, last = (self._timeline.labels[i] for i in positions[[0, -1]])
+        return first if first == last else f"{first} to {last}"
+
+    def _no_overlap(self, name: str, x: Series) -> InputError:
+        spans = [
+            f"{quoted(own)} has "
+            + (f"values for {self._span(np.flatnonzero(s.present))}" if s.present.any() else "none")
+            for own, s in ((self.y_name, self._y), (name, x))
+        ]
+        return InputError(
+            f"No row from {self._span(self._window)} has values of both series: {spans[0]}, and "
+            f"{spans[1]}. Choose series and a sample that overlap."
+        )
+
+    def _trimmed(self, name: str, x: Series, span: Integers) -> list[str]:
+        notes, window = [], self._window
+        for end, rows in (("start", window[window < span[0]]), ("end", window[window > span[-1]])):
+            if rows.size:
+                pairs = ((self.y_name, self._y), (name, x))
+                lacking = dict.fromkeys(own for own, s in pairs if not s.present[rows].all())
+                notes.append(
+                    f"Trimmed {counted(rows.size, 'row')} at the {end} ({self._span(rows)}), "
+                    f"where {' or '.join(listed([own]) for own in lacking)} is missing."
+                )
+        return notes
+
+    def _closed_days(self, name: str, x: Series, span: Integers, shared: Integers) -> list[str]:
+        """Check that the days without values are closures of a market, and report them."""
+        days, labels, y = self._timeline.days, self._timeline.labels, self._y
+        steps = np.diff(days[shared]).astype(np.int64)
+        notes = []
+        if steps.size and (longest := steps.max()) > 7:
+            at = int(steps.argmax())
+            gap = f"{longest} days, from {self._span(shared[at : at + 2])}"
+            if longest > LONGEST_CLOSURE:
+                raise self._refusal(
+                    f"{quoted(self.y_name)} and {quoted(name)} have a gap of {gap}; holidays "
+                    f"explain at most {LONGEST_CLOSURE}. Add the missing days"
+                )
+            notes.append(f"The longest gap, of {gap}, was taken as a closure of the market.")
+        one_sided = span[(y.present != x.present)[span]]
+        # Two files may follow two markets' calendars, but one file's empty cell needs a reason.
+        if one_sided.size and len(y.sources | x.sources) == 1:
+            unexplained = one_sided[~_is_day_off(days[one_sided])]
+            if unexplained.size:
+                cause = self._hole(name, x, int(unexplained[0]))
+                raise self._refusal(f"{cause}, delete the row if the day was a holiday")
+        for rows, reason in (
+            (np.setdiff1d(span, np.union1d(shared, one_sided)), "neither series has a value"),
+            (one_sided, "only one of the two series has a value"),
+        ):
+            if rows.size:
+                notes.append(
+                    f"Left out {counted(rows.size, 'day')} on which {reason}, as holidays "
+                    f"({listed((labels[i] for i in rows), 3)})."
+                )
+        return notes
+
+
+def _is_day_off(days: Days) -> NDArray[np.bool_]:
+    """Whether each day is a weekend, Good Friday or a federal holiday of the United States."""
+    first, last = pd.Timestamp(days[0]), pd.Timestamp(days[-1])
+    holidays = [*USFederalHolidayCalendar().holidays(first, last), *GoodFriday.dates(first, last)]
+    return ~np.is_busday(days, holidays=[holiday.date() for holiday in holidays])

@@ -1,0 +1,171 @@
+"""Read a column of dates, taking the reading that gives the most regular calendar."""
+
+from __future__ import annotations
+
+import datetime
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from asymdist.errors import InputError
+from asymdist.files import spellings
+from asymdist.files.grid import Cell, plain, quoted
+from asymdist.files.spellings import CERTAIN, ORDERS, Readings, Stamp, readings
+from asymdist.files.timeline import (
+    DAILY,
+    FREQUENCIES,
+    LONGEST_CLOSURE,
+    QUARTERLY,
+    Days,
+    Frequency,
+    frequency_of,
+)
+
+
+@dataclass(frozen=True)
+class Dates:
+    """One reading of a column: a day for each row, or NaT where the cell is no date.
+
+    ``orderly`` is the share of rows that follow their neighbour by one period, and ``covered``
+    is the share of the whole span that such steps would cover once the rows were sorted.
+    """
+
+    reading: str
+    days: Days
+    frequency: Frequency | None
+    orderly: float
+    covered: float
+    short_years: bool
+
+    @property
+    def readable(self) -> float:
+        """The share of cells that are dates."""
+        return float(np.mean(~np.isnat(self.days)))
+
+    @property
+    def merit(self) -> float:
+        """How well the reading explains the column."""
+        return self.readable * (1 + self.orderly + self.covered)
+
+
+def best_readings(cells: Sequence[Cell], order: str | None = None) -> list[Dates]:
+    """Return the best reading, followed by any that is as good and gives other periods.
+
+    The list is empty unless most cells are dates. ``order`` is a key of ``ORDERS``.
+    """
+    probe = cells[:: len(cells) // 50 + 1]
+    if 4 * sum(bool(readings(cell)) for cell in probe) < len(probe):
+        return []
+    options = [readings(cell) for cell in cells]
+    counts = Counter(reading for option in options for reading in option)
+    barred = set(ORDERS.values()) - {ORDERS[order]} if order else set()
+    found = [
+        _dates(reading, options)
+        for reading, count in counts.items()
+        if reading not in barred and 2 * (count + counts[CERTAIN]) > len(cells)
+    ]
+    found = [dates for dates in found if dates.readable > 0.5 and _is_plausible(dates)]
+    if not found:
+        return []
+    best = max(found, key=lambda dates: dates.merit)
+    return [best, *(dates for dates in found if _rivals(best, dates))]
+
+
+def read_bound(
+    flag: str, text: str, frequency: Frequency, order: str | None
+) -> tuple[datetime.date, datetime.date]:
+    """Read one end of a sample, and return the first and last day of the period it names."""
+    found = {r: stamp for r, stamp in readings(plain(text)).items() if stamp.year >= 100}
+    found.pop(spellings.SERIAL, None)
+    quarters = frequency is QUARTERLY and any(mark in text for mark in ":.")
+    preferred = [
+        ORDERS.get(order or ""),
+        spellings.YEARS,
+        spellings.YEAR_QUARTER if quarters else None,
+        "yyyyq" if frequency is QUARTERLY else "yyyymm",
+        "yyyymmdd",
+    ]
+    if reading := next((reading for reading in preferred if reading in found), None):
+        found = {reading: found[reading]}
+    for lesser in (spellings.YEAR_QUARTER, "yyyyqq", spellings.FRACTION):
+        if len(found) > 1:
+            found.pop(lesser, None)
+    spans = {day: stamp.months for stamp in found.values() if (day := _date(stamp, stamp.year))}
+    if len(spans) != 1:
+        cause = f"could be {' or '.join(map(str, spans))}" if spans else "is not a date"
+        raise InputError(
+            f"{flag} {quoted(text)} {cause}. Write it as 1990, 1990Q1, 1990-01 or 1990-01-31."
+        )
+    ((first, months),) = spans.items()
+    if not months:
+        return first, first
+    return first, ((np.datetime64(first, "M") + months).astype("datetime64[D]") - 1).item()
+
+
+def _date(stamp: Stamp, year: int) -> datetime.date | None:
+    try:
+        return datetime.date(year, stamp.month, stamp.day)
+    except ValueError:
+        return None
+
+
+def _dates(reading: str, options: Sequence[Readings]) -> Dates:
+    stamps = {
+        row: stamp
+        for row, option in enumerate(options)
+        if (stamp := option.get(reading) or option.get(CERTAIN))
+    }
+    # A year among months is an annual figure or a slip, and never January.
+    months = Counter(max(stamp.months, 1) for stamp in stamps.values()).most_common(1)[0][0]
+    stamps = {row: stamp for row, stamp in stamps.items() if stamp.months <= months}
+    written = np.array([stamp.year for stamp in stamps.values()])
+    dates: list[datetime.date | None] = [None] * len(options)
+    for (row, stamp), year in zip(stamps.items(), _full_years(written), strict=True):
+        dates[row] = _date(stamp, year)
+    days = np.array(dates, dtype="datetime64[D]")
+    known = days[~np.isnat(days)]
+    frequency = frequency_of(known)
+    if np.unique(known).size == 1:
+        longest = max(stamp.months for stamp in stamps.values())
+        frequency = next(f for f in FREQUENCIES if f.months == longest)
+    orderly = covered = 0.0
+    if frequency and np.unique(periods := frequency.periods(known)).size > 1:
+        most = LONGEST_CLOSURE if frequency is DAILY else 1
+        steps, spans = np.diff(periods), np.diff(np.unique(periods))
+        orderly = max(float(np.mean((s > 0) & (s <= most))) for s in (steps, -steps))
+        covered = float(spans[spans <= most].sum() / spans.sum())
+    return Dates(reading, days, frequency, orderly, covered, bool((written < 100).any()))
+
+
+def _full_years(written: np.ndarray) -> list[int]:
+    """Give two-digit years the centuries that keep them in sequence and out of the future."""
+    short = written < 100
+    if not short.any():
+        return written.tolist()
+    years = np.rint(np.unwrap(written % 100, period=100)).astype(int)
+    if short.all():
+        years += (datetime.date.today().year + 1 - years.max()) // 100 * 100
+    else:
+        years += (written - years)[~short][0]
+    return np.where(short, years, written).tolist()
+
+
+def _is_plausible(dates: Dates) -> bool:
+    """Nearly any number can be a day number or a fraction of a year, so these must be regular."""
+    if dates.reading == spellings.SERIAL:
+        latest = dates.days[~np.isnat(dates.days)].max()
+        return dates.orderly > 0.5 and bool(latest > np.datetime64("1930"))
+    return dates.reading not in (spellings.FRACTION, "yymmdd") or dates.orderly > 0.5
+
+
+def _rivals(best: Dates, other: Dates) -> bool:
+    if other is best or other.merit < best.merit or best.frequency is None:
+        return False
+    if not {best.reading, other.reading} <= set(ORDERS.values()):
+        return False
+    periods = best.frequency.periods
+    return other.frequency is not best.frequency or not np.array_equal(
+        periods(best.days), periods(other.days)
+    )

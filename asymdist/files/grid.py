@@ -1,0 +1,71 @@
+"""The cells of a file or sheet, before anything is known about their meaning."""
+
+from __future__ import annotations
+
+import datetime
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+Cell: TypeAlias = str | float | datetime.date
+Row: TypeAlias = list[Cell]
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"))
+_LOOKALIKES = str.maketrans(
+    {**dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-"), "\u2019": "'", "\u2018": "'"}
+)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows of cells, in which an empty cell is ``""`` and an empty line is ``[]``.
+
+    ``numbers`` holds the line or row number at which the user finds each row. ``separator`` is
+    that of a text file, and None for any other.
+    """
+
+    source: str
+    rows: Sequence[Row]
+    numbers: Sequence[int]
+    separator: str | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def unit(self) -> str:
+        """What the user's editor calls a row."""
+        return "row" if self.separator is None else "line"
+
+    def place(self, row: int) -> str:
+        """Name a row within its file, as in ``line 17``."""
+        return f"{self.unit} {self.numbers[row]}"
+
+
+def plain(text: str) -> str:
+    """Replace typographic spaces, dashes and digits by their keyboard forms, and trim."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text.translate(_INVISIBLE)).translate(_LOOKALIKES)
+    return text.strip()
+
+
+def spelled(cell: Cell) -> str:
+    """Write a cell as a spreadsheet shows it."""
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+
+
+def quoted(cell: Cell) -> str:
+    """Quote a cell for a message, with control characters escaped and long text cut."""
+    text = spelled(cell)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(names: Iterable[str], most: int = 80) -> str:
+    """Join names for a message."""
+    shown = [name if name.isprintable() and len(name) <= 60 else quoted(name) for name in names]
+    rest = f" and {len(shown) - most:,} more" if len(shown) > most else ""
+    return ", ".join(shown[:most]) + rest
+
+
+def counted(count: int, noun: str) -> str:
+    """Write ``1 row`` or ``2 rows``."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

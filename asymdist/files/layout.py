@@ -1,0 +1,153 @@
+"""Tell a grid's header and data from the titles above them and the notes below."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from asymdist.errors import InputError
+from asymdist.files.grid import Cell, Grid, Row, spelled
+from asymdist.files.numerals import is_missing, numeral
+from asymdist.files.spellings import readings
+
+_PROFILE_ROWS = 200
+_HEADER_ROWS = 8
+
+
+class NoTableError(InputError):
+    """A file or sheet holds no numbers, as a read-me sheet does not."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Positions of rows in a grid.
+
+    ``header`` is the row of names, if there is one, and ``heading`` all the rows of a header
+    that takes several. ``second_table`` is the header of a further table, which is not read.
+    """
+
+    header: int | None
+    heading: list[int]
+    body: list[int]
+    second_table: int | None
+
+
+def is_value(cell: Cell) -> bool:
+    """Whether a cell could be a number or a date."""
+    return cell != "" and (numeral(cell) is not None or bool(readings(cell)))
+
+
+def find_layout(grid: Grid) -> Layout:
+    """Locate the first table of a grid."""
+    rows = grid.rows
+    profile = _Profile(grid)
+    start = profile.first_data_row()
+    heading: list[int] = []
+    for i in range(start - 1, -1, -1):
+        if len(heading) == _HEADER_ROWS or (heading and not _filled(rows[i])):
+            break
+        if profile.could_name_columns(rows[i]):
+            heading.insert(0, i)
+    header = max(reversed(heading), key=lambda i: profile.merit_as_header(rows[i]), default=None)
+    body, second_table = [], None
+    for i in range(start, len(rows)):
+        if not profile.has_key(rows[i]) and profile.is_header(rows[i]):
+            if not profile.has_values(rows[i - 1]) and any(map(profile.has_key, rows[i : i + 4])):
+                second_table = i
+                break
+            if header is not None and rows[i] == rows[header]:
+                continue  # repeated at the top of a page, or where two files were pasted together
+        if rows[i] or profile.width == 1:
+            body.append(i)
+    while len(body) > 1 and not profile.has_values(rows[body[-1]], or_codes=True):
+        body.pop()
+    return Layout(header, heading, body, second_table)
+
+
+def _filled(row: Row) -> list[str]:
+    return [spelled(cell) for cell in row if cell != ""]
+
+
+def _is_text(cell: Cell) -> bool:
+    return not is_missing(cell) and not is_value(cell)
+
+
+class _Profile:
+    """Which columns hold values, and the first of them that nearly always does: the key."""
+
+    def __init__(self, grid: Grid) -> None:
+        self.rows = grid.rows
+        values: Counter[int] = Counter()
+        texts: Counter[int] = Counter()
+        widths: Counter[int] = Counter()
+        for row in self.rows[:: len(self.rows) // _PROFILE_ROWS + 1 | 1]:
+            if found := [i for i, cell in enumerate(row) if is_value(cell)]:
+                values.update(found)
+                texts.update(i for i, c in enumerate(row) if i not in found and not is_missing(c))
+                widths[len(row)] += 1
+        self.columns = sorted(i for i in values if values[i] >= texts[i])
+        if not self.columns:
+            raise NoTableError(
+                f"{grid.source} holds no table of numbers. Put each series in a column, with "
+                "its name in the first row."
+            )
+        most = max(values[i] for i in self.columns)
+        self.key = next(i for i in self.columns if values[i] >= 0.8 * most)
+        self.width = widths.most_common(1)[0][0]
+
+    def cells(self, row: Row) -> Sequence[Cell]:
+        return [row[i] for i in self.columns if i < len(row)]
+
+    def has_key(self, row: Row) -> bool:
+        return self.key < len(row) and is_value(row[self.key])
+
+    def has_values(self, row: Row, *, or_codes: bool = False) -> bool:
+        """Whether a row holds data, and is not a sentence in which a number occurs."""
+        cells = [cell for cell in self.cells(row) if cell != ""]
+        texts = sum(map(_is_text, cells))
+        if or_codes and cells and not texts:
+            return True
+        return self.has_key(row) or (any(map(is_value, cells)) and 2 * texts <= len(cells))
+
+    def is_header(self, row: Row) -> bool:
+        texts = sum(map(_is_text, self.cells(row)))
+        return 2 * texts >= len(self.columns) and len(_filled(row)) >= min(2, len(self.columns))
+
+    def could_name_columns(self, row: Row) -> bool:
+        filled = [text for text in _filled(row) if not re.fullmatch(r"[-=_:+ ]+", text)]
+        if len(filled) == 1 and row[0] != "":
+            return self.width == 1 or (self.width == 2 and len(row) == 1 and " " not in filled[0])
+        return bool(filled)
+
+    def merit_as_header(self, row: Row) -> tuple[int, int]:
+        """Prefer the row that gives most columns a name of their own, and names to units."""
+        names = {text for text in _filled(row[: self.width]) if not re.match(r"[(\[%]", text)}
+        has_room = len(_filled(row)) <= self.width or self.width == 1
+        return has_room, len(names)
+
+    def first_data_row(self) -> int:
+        rows = self.rows
+        keyed = (i for i, row in enumerate(rows) if self.has_key(row))
+        first = next(keyed)
+        start = first
+        while self._is_title(start):
+            if (following := next(keyed, None)) is None:
+                return first
+            start = following
+        # Rows whose key is missing are data too, if a header stands above them.
+        top = start
+        while top and not any(map(_is_text, self.cells(rows[top - 1]))):
+            top -= 1
+        if top and self.is_header(rows[top - 1]):
+            return next(i for i in range(top, start + 1) if self.has_values(rows[i], or_codes=True))
+        return start
+
+    def _is_title(self, i: int) -> bool:
+        """Whether a row that starts with a number or date stands above the header."""
+        row = self.rows[i]
+        is_full = sum(map(is_value, row)) > 1 or len(self.columns) == 1
+        return not is_full and any(
+            self.is_header(below) and not self.has_key(below) for below in self.rows[i + 1 : i + 6]
+        )

@@ -1,0 +1,277 @@
+"""From files and the names or expressions that the user typed, to a dataset."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from asymdist.arguments import choice
+from asymdist.errors import InputError
+from asymdist.files.dataset import Dataset
+from asymdist.files.dates import read_bound
+from asymdist.files.expressions import Reference, evaluate, parse, split_list, split_name
+from asymdist.files.grid import listed, quoted
+from asymdist.files.joined import Joined
+from asymdist.files.names import Directory, Name, folded
+from asymdist.files.numerals import MARK_NAMES
+from asymdist.files.output import PathLike
+from asymdist.files.preset import Preset
+from asymdist.files.series import Series
+from asymdist.files.spellings import ORDERS
+from asymdist.files.table import Hints
+from asymdist.files.timeline import DAILY, Timeline
+
+
+def load_dataset(
+    paths: Sequence[str],
+    *,
+    y: str | None = None,
+    x: Sequence[str] = (),
+    preset: Preset | None = None,
+    sheet: str | None = None,
+    date: str | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Dataset:
+    """Read a response and its predictors from files.
+
+    Parameters
+    ----------
+    paths : sequence of str
+        Files to join on their dates; ``-`` is standard input.
+    y : str, optional
+        A column or an expression. It replaces the preset's response.
+    x : sequence of str
+        Columns, expressions or the preset's predictors; each entry may be a comma list.
+    preset : Preset, optional
+        Supplies ``y`` and ``x`` where they are not given.
+    start, end : str, optional
+        The first and last period of the sample. Lags may reach back before ``start``.
+    sheet, date, date_order, decimal, encoding : str, optional
+        As in `read_data`.
+    """
+    hints = _hints(sheet, date, date_order, decimal, encoding)
+    formulas = [f for layout in preset.layouts.values() for f in layout.values()] if preset else []
+    data = Joined(paths, hints, " ".join([y or "", *x, *formulas]))
+    scope = _Scope(data, preset)
+    items = [item for entry in x for item in split_list(entry, scope.directory)]
+    if preset:
+        y, items = y or preset.y_name, items or list(preset.predictors)
+    if not y or not items:
+        lacking = " and ".join(flag for flag, given in (("--y", y), ("--x", items)) if not given)
+        raise InputError(
+            f"Choose the series with {lacking}, or give --preset. The columns are "
+            f"{scope.directory.listing()}."
+        )
+    y_name, response = scope.series(y)
+    if isinstance(response, InputError):
+        raise response
+    predictors: dict[str, Series | InputError] = {}
+    for item in items:
+        name, series = scope.series(item)
+        if name in predictors and not _same(predictors[name], series):
+            raise InputError(f"Two predictors are named {quoted(name)}. Give each its own name.")
+        predictors[name] = series
+    window, window_notes = _window(data.timeline, start, end, hints.date_order)
+    dated = data.timeline.frequency is not None
+    return Dataset(
+        data.timeline,
+        y_name,
+        response,
+        predictors,
+        notes=[*data.notes(), *scope.notes, *window_notes],
+        window=window,
+        way_round="leave it out of the sample with --from or --to"
+        if dated
+        else "delete the rows on one side of it",
+    )
+
+
+def read_data(
+    paths: PathLike | Sequence[PathLike],
+    *,
+    sheet: str | None = None,
+    date: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    r"""Read the numeric columns of one or more files, joined on their dates.
+
+    Parameters
+    ----------
+    paths : path or sequence of paths
+        Text files, workbooks or Stata files, compressed or not.
+    sheet : str, optional
+        The sheet of a workbook; by default the first that holds data.
+    date : str, optional
+        The column of dates, or ``"none"`` to take the rows as they stand.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        How to read 01/02/03, where the calendar does not settle it.
+    decimal : {"point", "comma"}, optional
+        How to read 1,234, where the other numbers do not settle it.
+    encoding : str, optional
+        The encoding of text files.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Oldest row first, with NaN for missing values and skipped periods. Monthly, quarterly
+        and annual data have a PeriodIndex, other dated data a DatetimeIndex.
+        ``attrs["notes"]`` says what was inferred.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "rates.csv")
+    ...     _ = path.write_text("Month;Rate\nFeb 1990;7,74\nJan 1990;7,64")
+    ...     read_data(path)["Rate"].tolist()
+    [7.64, 7.74]
+    """
+    entries = [*paths] if isinstance(paths, Iterable) and not isinstance(paths, str) else [paths]
+    if not all(isinstance(entry, str | os.PathLike) for entry in entries):
+        raise InputError(
+            f"paths must be a path or a list of paths, but got {type(paths).__name__}."
+        )
+    hints = _hints(sheet, date, date_order, decimal, encoding)
+    try:
+        return _frame(Joined([os.fspath(entry) for entry in entries], hints))
+    except InputError as error:
+        raise InputError(_as_keywords(str(error))) from error.__cause__
+
+
+def _frame(data: Joined) -> pd.DataFrame:
+    columns, texts = {}, []
+    for i, name in enumerate(data.names):
+        if not data.is_numeric(i):
+            texts.append(name.text)
+            continue
+        series = data.series(i)
+        if wrong := [at for at in series.faults if not np.isinf(series.values[at])]:
+            cause = series.faults[min(wrong)]
+            raise InputError(f"{cause[0].upper()}{cause[1:]}.")
+        columns[name.text] = series.values
+    frame = pd.DataFrame(columns, index=data.timeline.index())
+    notes = data.notes() + ([f"Left out the text in {listed(texts, 8)}."] if texts else [])
+    frame.attrs["notes"] = tuple(map(_as_keywords, notes))
+    return frame
+
+
+class _Scope:
+    """The files' columns, followed by the series that a preset builds from them."""
+
+    def __init__(self, data: Joined, preset: Preset | None) -> None:
+        self._data, self._columns = data, Directory(data.names)
+        self._formulas: Mapping[str, str] = {}
+        self.notes: list[str] = []
+        if preset:
+            layout = self._layout(preset)
+            self._formulas = preset.layouts[layout]
+            self.notes.append(f"Preset {preset.name}, in the {layout} layout.")
+        self._built = [name for name in self._formulas if name not in self._columns]
+        self.directory = Directory([*data.names, *map(Name, self._built)])
+
+    def series(self, text: str) -> tuple[str, Series | InputError]:
+        """Name and compute what the user typed, or return the reason why it cannot be done."""
+        name, formula = split_name(text, self.directory)
+        try:
+            if built := next((n for n in self._formulas if folded(n) == folded(formula)), None):
+                return name or built, self._build(built)
+            node = parse(formula, self.directory)
+            if isinstance(node, Reference):
+                name = name or self.directory.names[node.column].text
+            return name or formula, evaluate(node, self._column, self._data.timeline)
+        except InputError as error:
+            return name or formula, error
+
+    def _column(self, position: int) -> Series:
+        beyond = position - len(self._data.names)
+        return self._data.series(position) if beyond < 0 else self._build(self._built[beyond])
+
+    def _build(self, name: str) -> Series:
+        node = parse(self._formulas[name], self._columns)
+        return evaluate(node, self._data.series, self._data.timeline)
+
+    def _layout(self, preset: Preset) -> str:
+        counts = {
+            layout: sum(map(self._parses, formulas.values()))
+            for layout, formulas in preset.layouts.items()
+        }
+        if not any(counts.values()):
+            raise InputError(
+                f"The preset {preset.name} fits none of the columns {self._columns.listing()}. "
+                "Give the file for which it is meant, or use --y and --x without it."
+            )
+        return max(counts, key=counts.__getitem__)
+
+    def _parses(self, formula: str) -> bool:
+        try:
+            parse(formula, self._columns)
+        except InputError:
+            return False
+        return True
+
+
+def _hints(
+    sheet: str | None,
+    date: str | None,
+    date_order: str | None,
+    decimal: str | None,
+    encoding: str | None,
+) -> Hints:
+    if date_order is not None:
+        date_order = choice("date order", date_order, ORDERS)
+    if decimal is not None and decimal not in MARK_NAMES:
+        marks = {name: mark for mark, name in MARK_NAMES.items()}
+        decimal = marks[choice("decimal mark", decimal, marks)]
+    sheet, date = (None if name is None else str(name) for name in (sheet, date))
+    return Hints(sheet, date, date_order, decimal, encoding)
+
+
+def _as_keywords(message: str) -> str:
+    """Rewrite a message's flags, such as ``--date none``, as keyword arguments."""
+    return re.sub(
+        r"--(date-order|date|decimal|sheet|encoding)\b( (none|point|comma|dmy|mdy|ymd)\b)?",
+        lambda flag: flag[1].replace("-", "_") + "=" + (repr(flag[3]) if flag[3] else "..."),
+        message,
+    )
+
+
+def _same(first: Series | InputError, second: Series | InputError) -> bool:
+    if isinstance(first, Series) and isinstance(second, Series):
+        return np.array_equal(first.values, second.values, equal_nan=True)
+    return str(first) == str(second)
+
+
+def _window(
+    timeline: Timeline, start: str | None, end: str | None, order: str | None
+) -> tuple[range, list[str]]:
+    frequency, labels = timeline.frequency, timeline.labels
+    if start is None and end is None:
+        return range(len(labels)), []
+    if frequency is None:
+        raise InputError(
+            "--from and --to need dates, but the data have none. Name the column of dates with "
+            "--date, or delete the unwanted rows."
+        )
+    first = None if start is None else read_bound("--from", start, frequency, order)[0]
+    last = None if end is None else read_bound("--to", end, frequency, order)[1]
+    if first and last and first > last:
+        raise InputError(f"--from {start} is later than --to {end}. Swap them.")
+    window = timeline.between(first, last)
+    span = f"The data run from {labels[0]} to {labels[-1]}"
+    if not window:
+        raise InputError(f"{span}, so --from and --to leave no row. Choose dates within them.")
+    reach = np.array([first or timeline.days[0], last or timeline.days[-1]], "datetime64[D]")
+    beyond = frequency.periods(reach) - frequency.periods(timeline.days[[0, -1]])
+    slack = 4 if frequency is DAILY else 0  # a year may begin or end on days off
+    is_short = beyond[0] < -slack or beyond[1] > slack
+    return window, [f"{span}, which is less than was asked for."] if is_short else []

@@ -1,0 +1,188 @@
+"""Read numbers as people write them, and find a column's decimal mark."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from asymdist.files.grid import Cell, quoted
+
+POINT, COMMA = ".", ","
+MARK_NAMES = {POINT: "point", COMMA: "comma"}
+NUMERIC_CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
+
+_MISSING = re.compile(
+    r"|\.+|-+|\?|:|\.[a-z]|[-+]?nan|nat|<na>|n[./]?[ad]\.?|null|none|nil|missing|\\n"
+    r"|#n/?a.*|#nv|#(div/0|value|num|ref|null)!",
+    re.IGNORECASE,
+)
+_WORDS = {"inf": math.inf, "infinity": math.inf, "\u221e": math.inf, "true": 1.0, "false": 0.0}
+_DECORATION = re.compile(r"^'|^=(?=\")|\"|(US|R)?[$\u20ac\u00a3\u00a5\u20b9]|\b(USD|EUR|GBP|CHF)\b")
+_SIMPLE = re.compile(r"[-+]?(0?\.\d+|\d+\.(\d{1,2}|\d{4,}))([eE][-+]?\d+)?")
+_FORMS = {
+    mark: re.compile(
+        rf"(?P<whole>\d*|[1-9]\d{{0,2}}(?P<group>[{other} '])(\d\d(?P=group))*"
+        rf"\d{{3}}((?P=group)\d{{3}})*)([{mark}](?P<part>\d*))?([eEdD](?P<power>[-+]?\d{{1,4}}))?"
+    )
+    for mark, other in ((POINT, COMMA), (COMMA, POINT))
+}
+
+
+class Numeral(NamedTuple):
+    """A cell's value under each decimal mark, or None where that mark cannot read it."""
+
+    point: float | None
+    comma: float | None
+    percent: bool = False
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A column's values, with NaN for each cell that is missing or has a fault.
+
+    A fault is a pair: what is wrong with the cell, and what to do about it.
+    """
+
+    values: NDArray[np.float64]
+    faults: dict[int, tuple[str, str]]
+    remarks: tuple[str, ...] = ()
+
+
+def is_missing(cell: Cell) -> bool:
+    """Whether a cell is empty or holds a usual word for a missing value."""
+    return isinstance(cell, str) and _MISSING.fullmatch(cell) is not None
+
+
+def numeral(cell: Cell) -> Numeral | None:
+    """Read one cell, or return None if it is no number.
+
+    >>> numeral("1,234")
+    Numeral(point=1234.0, comma=1.234, percent=False)
+    """
+    if not isinstance(cell, str):
+        return Numeral(cell, cell) if isinstance(cell, float) else None
+    if len(cell) > 100:
+        return None
+    if _SIMPLE.fullmatch(cell):
+        return Numeral(float(cell), None)
+    text = _DECORATION.sub("", cell).strip()
+    percent = text.count("%") == 1 and "%" in (text[0], text.rstrip(")")[-1])
+    text = text.replace("%", "").strip() if percent else text
+    sign = 1.0
+    if text.startswith("(") and text.endswith(")"):
+        sign, text = -1.0, text[1:-1]
+    elif text.startswith(("-", "+")):
+        sign, text = (-1.0 if text[0] == "-" else 1.0), text[1:]
+    elif text.endswith("-"):
+        sign, text = -1.0, text[:-1]
+    text = text.strip()
+    if (word := _WORDS.get(text.lower())) is not None:
+        return Numeral(sign * word, sign * word)
+    point, comma = (_value(text, mark, sign, percent) for mark in (POINT, COMMA))
+    return None if point is None and comma is None else Numeral(point, comma, percent)
+
+
+def marks_shown(numerals: Iterable[Numeral | None]) -> Counter[str]:
+    """Count the cells that only one decimal mark can read."""
+    return Counter(
+        POINT if found.comma is None else COMMA
+        for found in numerals
+        if found and (found.point is None or found.comma is None)
+    )
+
+
+def read_numbers(
+    cells: Sequence[Cell], *, decimal: str | None, elsewhere: Counter[str], separator: str | None
+) -> Numbers:
+    """Read a column.
+
+    The decimal mark is ``decimal`` if given, else the one that the column shows, else the one
+    that the rest of the file shows (``elsewhere``).
+    """
+    numerals = [numeral(cell) for cell in cells]
+    mark = decimal or _mark(numerals, elsewhere, separator)
+    values = np.full(len(cells), np.nan)
+    faults: dict[int, tuple[str, str]] = {}
+    codes: dict[str, None] = {}
+    for row, (cell, found) in enumerate(zip(cells, numerals, strict=True)):
+        if found is None:
+            if not is_missing(cell):
+                faults[row] = f"{quoted(cell)} is not a number", "Correct or empty the cell"
+            elif cell:
+                codes[quoted(cell)] = None
+        elif mark is None and found.point != found.comma:
+            faults[row] = (
+                f"{quoted(cell)} could be {found.point:.15g} or {found.comma:.15g}",
+                "Give --decimal point or --decimal comma",
+            )
+        elif (value := found.comma if mark == COMMA else found.point) is None:
+            faults[row] = (
+                f"{quoted(cell)} is not a number with a decimal {MARK_NAMES[mark or POINT]}",
+                "Use one decimal mark throughout the column",
+            )
+        else:
+            values[row] = value
+    remarks = [f"{code} read as missing" for code in codes]
+    if mark == COMMA and any(found and found.point != found.comma for found in numerals):
+        remarks.insert(0, "decimal comma")
+    elif any(found and "," in str(cell) for cell, found in zip(cells, numerals, strict=True)):
+        remarks.insert(0, "commas read as thousands marks")
+    remarks += _numeric_codes(values)
+    signed = np.array([bool(found and found.percent) for found in numerals], dtype=bool)
+    if signed.any():
+        remarks.append("percentages divided by 100")
+        bare = ~signed & (np.nan_to_num(values) != 0)
+        for row in np.flatnonzero(bare if bare.sum() <= signed.sum() else signed).tolist():
+            faults[row] = (
+                f"{quoted(cells[row])} is in a column where only some numbers have a percent sign",
+                "Write all of them with the sign, or none",
+            )
+            values[row] = np.nan
+    return Numbers(values, faults, tuple(remarks))
+
+
+def _value(text: str, mark: str, sign: float, percent: bool) -> float | None:
+    match = _FORMS[mark].fullmatch(text)
+    if not match or not (match["whole"] or match["part"]):
+        return None
+    whole = match["whole"].replace(match["group"] or " ", "")
+    power = int(match["power"] or 0) - 2 * percent
+    return sign * float(f"{whole}.{match['part'] or 0}e{power}")
+
+
+def _mark(
+    numerals: Sequence[Numeral | None], elsewhere: Counter[str], separator: str | None
+) -> str | None:
+    if shown := marks_shown(numerals):
+        return shown.most_common(1)[0][0]
+    if elsewhere:
+        mark, count = elsewhere.most_common(1)[0]
+        return mark if count >= 0.95 * elsewhere.total() else None
+    # Only whole numbers and the likes of 1.234 or 1,234 are left. A point is taken at its
+    # word, unless semicolons or neighbours such as 987 suggest that it groups thousands.
+    pairs = [(found.point or 0.0, found.comma or 0.0) for found in numerals if found]
+    has_commas = any(abs(point) > abs(comma) for point, comma in pairs)
+    has_hundreds = any(point == comma and 100 <= abs(point) < 1000 for point, comma in pairs)
+    return None if has_commas or has_hundreds or separator == ";" else POINT
+
+
+def _numeric_codes(values: NDArray[np.float64]) -> list[str]:
+    """Blank codes such as -99.99, where they lie below all of the column's other values."""
+    lowest = values[np.isfinite(values) & ~np.isin(values, NUMERIC_CODES)].min(initial=np.inf)
+    remarks = []
+    for code in NUMERIC_CODES:
+        if not (values == code).any():
+            continue
+        if code < lowest:
+            values[values == code] = np.nan
+            remarks.append(f"{code:g} read as missing")
+        else:
+            remarks.append(f"{code:g} read as a number, because lower ones occur")
+    return remarks

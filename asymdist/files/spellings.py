@@ -1,0 +1,186 @@
+"""Every date that one cell could mean."""
+
+from __future__ import annotations
+
+import datetime
+import math
+import re
+import unicodedata
+from typing import NamedTuple, TypeAlias
+
+from asymdist.files.grid import Cell, spelled
+
+
+class Stamp(NamedTuple):
+    """The first day of a period, and its length in months (0 for a single day).
+
+    A year below 100 was written with two digits. The day may not exist in its month.
+    """
+
+    year: int
+    month: int
+    day: int = 1
+    months: int = 0
+
+
+Readings: TypeAlias = dict[str, Stamp]
+
+CERTAIN = "as written"
+DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "day first", "month first", "year first"
+YEAR_MONTH, YEAR_QUARTER = "year and month", "year and quarter"
+DECIMAL_MONTH, FRACTION = "year.month", "fractions of a year"
+YEARS, SERIAL = "years", "spreadsheet day numbers"
+ORDERS = {"dmy": DAY_FIRST, "mdy": MONTH_FIRST, "ymd": YEAR_FIRST}
+
+# English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.
+_MONTHS = (
+    "january januar janvier enero gennaio janeiro januari",
+    "february februar fevrier febrero febbraio fevereiro februari",
+    "march marz maerz mrz mars marzo marco maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maggio maio mei",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august aout agosto augustus",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dicembre dezembro",
+)
+MONTH_NUMBERS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTHS, start=1)
+    for name in names.split()
+    for length in (3, 4, 5, len(name))
+    if name[:length] != "jui"
+}
+_TIME = re.compile(
+    r"(?<=\d)(t|,? +)\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt)?([-+]\d\d:?(\d\d)?)?$"
+)
+_FILLER = re.compile(
+    r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\b(of|de)\b|^['=]|\""
+)
+_PARTS_OF_YEAR = {"m": 1, "q": 3, "qtr": 3, "quarter": 3, "t": 3, "h": 6, "s": 6}
+_ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
+_CJK = str.maketrans(dict.fromkeys("\u5e74\u6708\u65e5\ub144\uc6d4\uc77c", " "))
+_SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
+
+
+def readings(cell: Cell) -> Readings:
+    """Map each way of reading a cell to the date that it gives.
+
+    >>> list(readings("01/02/1990"))
+    ['day first', 'month first']
+    """
+    if isinstance(cell, datetime.date):
+        return {CERTAIN: _day(cell)}
+    text = spelled(cell).lower()
+    if len(text) > 50:
+        return {}
+    if not text.isascii():
+        letters = unicodedata.normalize("NFD", text.translate(_CJK))
+        text = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    text = _FILLER.sub("", _TIME.sub("", text)).strip(" ,")
+    if re.fullmatch(r"\d{2,3},\d{3}(,\d{3})?", text):
+        text = text.replace(",", "")  # yyyymm in a cell formatted with thousands marks
+    if number := re.fullmatch(r"(\d{4,8})(?:[.,](\d+))?", text):
+        found = _number(number[1], number[2] or "")
+    elif re.fullmatch(r"[0-9a-z][-0-9a-z/.,:_' ]*", text):
+        found = _tokens(re.findall(r"\d+|[a-z]+", text))
+    else:
+        return {}
+    return {
+        reading: stamp
+        for reading, stamp in found.items()
+        if 1 <= stamp.month <= 12 and 1 <= stamp.day <= 31 and not 100 <= stamp.year < 1000
+    }
+
+
+def _day(date: datetime.date) -> Stamp:
+    return Stamp(date.year, date.month, date.day)
+
+
+def _part(year: str, count: str | int, months: int) -> Stamp:
+    return Stamp(int(year), (int(count) - 1) * months + 1, 1, months)
+
+
+def _number(whole: str, decimals: str) -> Readings:
+    fraction, year, found = float(f"0.{decimals}0"), whole[:4], {}
+    is_year = 1000 <= int(year) < 3000
+    if len(whole) == 4 and is_year:
+        if not fraction:
+            found[YEARS] = _part(year, 1, 12)
+        if abs(100 * fraction - round(100 * fraction)) < 0.05:
+            found[DECIMAL_MONTH] = _part(year, round(100 * fraction), 1)
+        if 0 < len(decimals) <= 2:
+            found[YEAR_MONTH] = _part(year, decimals, 1)
+        if abs(10 * fraction - round(10 * fraction)) < 0.005:
+            found[YEAR_QUARTER] = _part(year, round(10 * fraction), 3)
+        # The quarter of a month lets the start and the middle of a month be rounded either way.
+        years, month = divmod(math.floor(12 * fraction + 0.25), 12)
+        found[FRACTION] = Stamp(int(year) + years, month + 1, 1, 1)
+    elif not fraction and len(whole) in (5, 6) and is_year:
+        if len(whole) == 5:
+            found["yyyyq"] = _part(year, whole[4:], 3)
+        found["yyyymm"] = _part(year, whole[4:], 1)
+        if len(whole) == 6:
+            found["yyyyqq"] = _part(year, whole[4:], 3)
+    elif not fraction and len(whole) == 8:
+        if is_year:
+            found["yyyymmdd"] = Stamp(int(year), int(whole[4:6]), int(whole[6:]))
+        if 1000 <= int(whole[4:]) < 3000:
+            found |= _three(whole[:2], whole[2:4], whole[4:])
+    if not fraction and len(whole) == 6:
+        found["yymmdd"] = Stamp(int(whole[:2]), int(whole[2:4]), int(whole[4:]))
+    if int(whole) < 80_000:
+        found[SERIAL] = _day(_SPREADSHEET_EPOCH + datetime.timedelta(int(whole)))
+    return found
+
+
+def _tokens(tokens: list[str]) -> Readings:
+    tokens = [_ROMAN.get(token, token) for token in tokens]
+    digits = [token for token in tokens if token.isdigit()]
+    words = [token for token in tokens if not token.isdigit()]
+    if not digits or len(words) > 1 or any(len(token) not in (1, 2, 4) for token in digits):
+        return {}
+    if words:
+        return _with_word(words[0], digits, tokens)
+    if len(digits) == 3:
+        return _three(*digits)
+    count, year = min(digits, key=len), max(digits, key=len)
+    if len(digits) == 2 and len(year) == 4 and len(count) <= 2:
+        return {YEAR_MONTH: _part(year, count, 1), YEAR_QUARTER: _part(year, count, 3)}
+    return {}
+
+
+def _three(first: str, second: str, third: str) -> Readings:
+    a, b, c = int(first), int(second), int(third)
+    if len(first) == 4:
+        return {CERTAIN: Stamp(a, b, c)}
+    found = {DAY_FIRST: Stamp(c, b, a), MONTH_FIRST: Stamp(c, a, b)} if len(third) > 1 else {}
+    return found | ({YEAR_FIRST: Stamp(a, b, c)} if len(first) == 2 else {})
+
+
+def _with_word(word: str, digits: list[str], tokens: list[str]) -> Readings:
+    if month := MONTH_NUMBERS.get(word):
+        if len(digits) == 1 and len(digits[0]) > 1:
+            return {CERTAIN: _part(digits[0], month, 1)}
+        if len(digits) != 2:
+            return {}
+        first, last = map(int, digits)
+        if len(digits[0]) == 4:
+            return {CERTAIN: Stamp(first, month, last)}
+        if len(digits[1]) == 4 or tokens[0] == word:
+            return {CERTAIN: Stamp(last, month, first)}
+        return {DAY_FIRST: Stamp(last, month, first), YEAR_FIRST: Stamp(first, month, last)}
+    if len(digits) != 2:
+        return {}
+    count, year = sorted(digits, key=len)
+    if word in _PARTS_OF_YEAR and len(year) > len(count):
+        return {CERTAIN: _part(year, count, _PARTS_OF_YEAR[word])}
+    if word == "w" and len(year) == 4:
+        try:
+            return {CERTAIN: _day(datetime.date.fromisocalendar(int(year), int(count), 5))}
+        except ValueError:
+            return {}
+    return {}
