@@ -157,10 +157,9 @@ def test_finer_grids_refine_the_same_brownian_path():
 
 def test_copies_are_independent_standard_normals():
     copies = [draw_block(5, group, 0, TimeGrid(128, 32), 8)[1] for group in range(100)]
-    pick = np.random.default_rng(0).integers(8, size=2048), np.arange(2048)
-    lead, first, second = np.hstack(
-        [[np.asarray(a)[pick] for a in (c.lead, *c.free)] for c in copies]
-    )
+    picks = np.random.default_rng(0).integers(8, size=(100, 2048))
+    drawn = np.array([[c.lead, *c.free] for c in copies]).transpose(1, 0, 2, 3)
+    lead, first, second = np.take_along_axis(drawn, picks[None, :, None], 2).reshape(3, -1)
     for normal in (lead, first, (lead + first + second) / math.sqrt(3)):
         assert stats.kstest(normal, "norm").pvalue > 1e-3
     assert stats.kstest(lead**2 + first**2 + second**2, "chi2", (3,)).pvalue > 1e-3
