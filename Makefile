@@ -21,6 +21,7 @@ bench: $(VENV)/.extra-bench
 	$(BIN)/python benchmarks/efficiency.py
 	$(BIN)/python benchmarks/memory.py
 	$(BIN)/python benchmarks/step_bias.py
+	$(BIN)/python benchmarks/subsampling.py
 
 clean:
 	rm -rf $(VENV) demo build dist

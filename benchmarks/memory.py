@@ -15,18 +15,24 @@ from paper_grid import C_X, PROB, RHO_XETA, RHO_XY
 LIMIT_MIB, MOST_GROWTH = 1024, 1.1
 
 
-def peak_mib(reps: int) -> float:
-    """Run the command, and return its largest resident size."""
-    grid = {"c-x": C_X, "rho-xy": RHO_XY, "rho-xeta": RHO_XETA, "prob": [PROB], "reps": [reps]}
-    flags = [f"--{flag}={','.join(map(str, values))}" for flag, values in grid.items()]
-    command = [sys.executable, "-m", "asymdist", "table", "lm", "wald", "sum", "product", *flags]
+def measure(*arguments: str) -> tuple[float, float]:
+    """Run a command of asymdist. Return its seconds, and its largest resident size in MiB."""
     start = time.perf_counter()
+    command = [sys.executable, "-m", "asymdist", *arguments]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
-        raise SystemExit(f"The run with {reps} paths failed.")
-    peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    print(f"{reps:>10,} paths: {peak:4.0f} MiB, {time.perf_counter() - start:4.0f} s", flush=True)
+        raise SystemExit(f"asymdist {' '.join(arguments)} failed.")
+    unit = 2**20 if sys.platform == "darwin" else 2**10
+    return time.perf_counter() - start, usage.ru_maxrss / unit
+
+
+def peak_mib(reps: int) -> float:
+    """The peak on the paper's grid."""
+    grid = {"c-x": C_X, "rho-xy": RHO_XY, "rho-xeta": RHO_XETA, "prob": [PROB], "reps": [reps]}
+    flags = [f"--{flag}={','.join(map(str, values))}" for flag, values in grid.items()]
+    seconds, peak = measure("table", "lm", "wald", "sum", "product", *flags)
+    print(f"{reps:>10,} paths: {peak:4.0f} MiB, {seconds:4.0f} s", flush=True)
     return peak
 
 

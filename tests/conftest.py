@@ -1,3 +1,5 @@
+import shutil
+import subprocess
 from typing import NamedTuple
 
 import jax
@@ -29,3 +31,23 @@ def cli(capsys, tmp_path, monkeypatch):
         return Outcome(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def typeset_page(tmp_path):
+    """Compile a result's LaTeX in a bare article, and return the log."""
+    if not shutil.which("pdflatex"):
+        pytest.skip("pdflatex is not installed")
+
+    def compile(result):
+        result.save(tmp_path / "table.tex")
+        (tmp_path / "paper.tex").write_text(
+            r"\documentclass{article}\usepackage{booktabs}"
+            r"\begin{document}\input{table}\end{document}"
+        )
+        command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper"]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout
+        return done.stdout
+
+    return compile

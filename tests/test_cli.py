@@ -142,7 +142,7 @@ def test_progress_shows_on_a_terminal_and_stays_out_of_the_result():
     shown = os.read(reader, 10_000)
     os.close(reader)
     os.close(terminal)
-    assert b"Simulating" in shown
+    assert b"Working" in shown
     assert done.stdout.startswith(b"statistic,")
 
 

@@ -1,8 +1,6 @@
 import dataclasses
 import json
 import os
-import shutil
-import subprocess
 
 import pytest
 
@@ -72,24 +70,17 @@ def test_text_stays_text():
     name = r"a_b|<i>*50%* & $x$ \input"
     report = Report([Panel(name, [name], [[name], [Measured("1.5", "0.1")]], [False])], name)
     assert (
-        r"a\_b\textbar{}\textless{}i\textgreater{}*50\%* \& \$x\$ \textbackslash{}input"
+        r"a\_b\textbar{}\textless{}i\textgreater{}{*}50\%{*} \& \$x\$ \textbackslash{}input"
         in to_latex(report)
     )
     assert r"a_b\|\<i\>\*50%\* \& \$x\$ \\input" in to_markdown(report)
     assert "<i>" not in to_html(report)
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-def test_latex_compiles_and_fits_the_page(result, tmp_path):
-    result.save(tmp_path / "table.tex")
-    (tmp_path / "paper.tex").write_text(
-        r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{table}\end{document}"
-    )
-    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout
-    assert "Overfull" not in done.stdout
-    assert "too large" not in done.stdout
+def test_latex_compiles_and_fits_the_page(result, typeset_page):
+    log = typeset_page(result)
+    assert "Overfull" not in log
+    assert "too large" not in log
 
 
 @pytest.mark.parametrize(

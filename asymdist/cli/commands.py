@@ -5,8 +5,10 @@ from typing import Annotated
 import typer
 
 import asymdist
+from asymdist.cli import data_options as d
 from asymdist.cli import options as o
-from asymdist.cli.console import deliver, given, progress_bar, run, tell
+from asymdist.cli.console import deliver, given, print_out, progress_bar, run, tell
+from asymdist.files.output import write_whole
 
 app = typer.Typer(
     add_completion=False,
@@ -113,6 +115,53 @@ def validity(
     Example: asymdist validity lm wald --rho-xy -0.6 --rho-xeta -0.3
     """
     run(asymdist.check_validity, context.params)
+
+
+@app.command("test")
+def constancy(
+    context: typer.Context,
+    paths: d.Files,
+    y: d.Y = None,
+    x: d.X = None,
+    preset: d.Preset = None,
+    start: d.Start = None,
+    end: d.End = None,
+    tests: d.Tests = None,
+    model: d.Model = None,
+    method: d.Method = None,
+    level: d.Level = None,
+    block: d.Block = None,
+    robust: d.Robust = True,
+    lags: d.Lags = None,
+    residual_lambda: d.ResidualLambda = False,
+    force_wald: d.ForceWald = False,
+    sheet: d.Sheet = None,
+    date: d.Date = None,
+    date_order: d.DateOrder = None,
+    decimal: d.Decimal = None,
+    encoding: d.Encoding = None,
+    workers: o.Workers = None,
+    format: o.Format = None,
+    out: o.Out = None,
+    plot: o.Plot = None,
+) -> None:
+    """Test whether the slope of y on a lagged predictor is constant, in your own data.
+
+    Example: asymdist example | asymdist test - --y excess_return --x DFY=BAA-AAA
+    """
+    from asymdist.cli.testing import examine_files
+
+    run(examine_files, context.params, inputs=paths)
+
+
+@app.command()
+def example(out: o.Out = None) -> None:
+    """Print real monthly returns and yields as CSV, to try the test command on."""
+    text = asymdist.example_data().to_csv(lineterminator="\n")
+    if out is None:
+        print_out(text)
+    else:
+        write_whole(out, text.encode())
 
 
 @app.command()

@@ -6,10 +6,11 @@ import contextlib
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from asymdist.display.formats import plot_format, text_format
+from asymdist.display.report import printable
 from asymdist.display.result import Result
 from asymdist.errors import AsymdistWarning, InputError
 from asymdist.files.output import check_writable
@@ -20,8 +21,10 @@ def given(flags: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in flags.items() if value not in (None, (), [])}
 
 
-def run(function: Callable[..., Result[Any]], flags: Mapping[str, Any]) -> None:
-    """Call ``function`` with the flags, and deliver its result."""
+def run(
+    function: Callable[..., Result[Any]], flags: Mapping[str, Any], inputs: Sequence[str] = ()
+) -> None:
+    """Call ``function`` with the flags, and deliver its result without touching ``inputs``."""
     arguments = given(flags)
     out, plot = arguments.pop("out", None), arguments.pop("plot", None)
     if out is not None:
@@ -30,8 +33,11 @@ def run(function: Callable[..., Result[Any]], flags: Mapping[str, Any]) -> None:
     if plot is not None:
         check_writable(plot)
         plot_format(plot)
-        if out is not None and os.path.realpath(out) == os.path.realpath(plot):
-            raise InputError("--out and --plot name the same file; give each its own.")
+    taken = {os.path.realpath(os.path.expanduser(path)): "an input" for path in inputs}
+    for flag, path in given({"--out": out, "--plot": plot}).items():
+        user = taken.setdefault(os.path.realpath(os.path.expanduser(path)), flag)
+        if user != flag:
+            raise InputError(f"{flag} names the same file as {user}; give it a name of its own.")
 
     with progress_bar() as progress, warnings.catch_warnings():
         warnings.simplefilter("ignore", AsymdistWarning)  # ``deliver`` prints them
@@ -44,26 +50,31 @@ def run(function: Callable[..., Result[Any]], flags: Mapping[str, Any]) -> None:
 
 def deliver(result: Result[Any], format: str = "table", out: str | None = None) -> None:
     """Print the notices, and print or save the result."""
+    # What a table on the screen already says need not stand above it too.
+    on_screen = out is None and format == "table" and sys.stdout.isatty()
+    shown = " ".join(str(result).split()) if on_screen else ""
     for notice in result.notices:
-        tell(f"Notice: {notice}")
+        if notice not in shown:
+            tell(f"Notice: {notice}")
     if out is not None:
         try:
             result.save(out, format)
         except InputError as error:
             # The path was fine before the run. Do not lose the run's numbers with it.
-            _print(result.to_text(format))
+            print_out(result.to_text(format))
             raise InputError(f"{error} The result went to standard output instead.") from error
         tell(f"Wrote {out}")
     else:
-        _print(result.to_text(format))
+        print_out(result.to_text(format))
 
 
 def tell(message: str) -> None:
     """Print a line on standard error."""
-    print(message, file=sys.stderr)
+    print(printable(message), file=sys.stderr)
 
 
-def _print(text: str) -> None:
+def print_out(text: str) -> None:
+    """Print on standard output, spelling out what its encoding lacks."""
     encoding = sys.stdout.encoding or "utf-8"
     sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
     sys.stdout.flush()
@@ -79,5 +90,5 @@ def progress_bar() -> Iterator[Callable[[float], None] | None]:
     from rich.progress import Progress
 
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("Simulating", total=1)
+        task = bar.add_task("Working", total=1)
         yield lambda share: bar.update(task, completed=share)

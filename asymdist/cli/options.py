@@ -9,23 +9,24 @@ from asymdist.laws.parameters import MODELS
 from asymdist.laws.registry import STATISTICS
 
 
-def _option(panel: str, metavar: str, help: str, default: str | None = None) -> Any:
+def option(panel: str, metavar: str, help: str, default: str | None = None, *flags: str) -> Any:
+    """A flag that takes a value. ``default`` is what the help says of leaving it out."""
     return typer.Option(
-        metavar=metavar, help=help, show_default=default or False, rich_help_panel=panel
+        *flags, metavar=metavar, help=help, show_default=default or False, rich_help_panel=panel
     )
 
 
 _LAW, _TEST = "Law (each takes a list: 0,-5,-inf; numbers also a range: 0:-50:2.5)", "Test"
-_RUN, _OUTPUT = "Simulation", "Output"
-_List = list[str] | None  # a flag that is repeated adds to its list
-_One = str | None
+_RUN, _OUTPUT = "Computation", "Output"
+Many = list[str] | None  # a flag that is repeated adds to its list
+One = str | None
 
 Statistics = Annotated[
     list[str], typer.Argument(metavar="STAT...", help=f"Any of {', '.join(STATISTICS)}.")
 ]
 CX = Annotated[
-    _List,
-    _option(
+    Many,
+    option(
         _LAW,
         "NUMBERS",
         "The predictor's root is 1 + c_x/T. From -10000 to 5, or -inf.",
@@ -33,27 +34,27 @@ CX = Annotated[
     ),
 ]
 ExtraCX = Annotated[
-    _List, _option(_LAW, "NUMBERS", "Values to examine besides the built-in ones from 0 to -inf.")
+    Many, option(_LAW, "NUMBERS", "Values to examine besides the built-in ones from 0 to -inf.")
 ]
-RhoXY = Annotated[_List, _option(_LAW, "NUMBERS", "Correlation of the errors of x and y.", "0")]
+RhoXY = Annotated[Many, option(_LAW, "NUMBERS", "Correlation of the errors of x and y.", "0")]
 RhoXEta = Annotated[
-    _List, _option(_LAW, "NUMBERS", "Correlation of x's errors with y's squared errors.", "0")
+    Many, option(_LAW, "NUMBERS", "Correlation of x's errors with y's squared errors.", "0")
 ]
 RhoYEta = Annotated[
-    _List, _option(_LAW, "NUMBERS", "Correlation of y's errors with their squares.", "0")
+    Many, option(_LAW, "NUMBERS", "Correlation of y's errors with their squares.", "0")
 ]
-Model = Annotated[_List, _option(_LAW, "NAMES", f"Any of {', '.join(MODELS)}.", MODELS[0])]
+Model = Annotated[Many, option(_LAW, "NAMES", f"Any of {', '.join(MODELS)}.", MODELS[0])]
 
 Prob = Annotated[
-    _List, _option(_TEST, "NUMBERS", "Probabilities below the quantiles.", "0.9,0.95,0.99")
+    Many, option(_TEST, "NUMBERS", "Probabilities below the quantiles.", "0.9,0.95,0.99")
 ]
 LevelForProb = Annotated[
-    _List, _option(_TEST, "NUMBERS", "Instead of --prob, the probabilities above: 0.05 or 5%.")
+    Many, option(_TEST, "NUMBERS", "Instead of --prob, the probabilities above: 0.05 or 5%.")
 ]
-Level = Annotated[_List, _option(_TEST, "NUMBERS", "Nominal levels: 0.05 or 5%.", "5%")]
+Level = Annotated[Many, option(_TEST, "NUMBERS", "Nominal levels: 0.05 or 5%.", "5%")]
 Method = Annotated[
-    _List,
-    _option(
+    Many,
+    option(
         _TEST,
         "NAMES",
         "Critical values: subsampling, hybrid, size-corrected, stationary.",
@@ -61,8 +62,8 @@ Method = Annotated[
     ),
 ]
 Windows = Annotated[
-    _List,
-    _option(
+    Many,
+    option(
         _TEST,
         "NAMES",
         "Where x starts in a window: origin (0, as in the paper) or far from 0.",
@@ -70,22 +71,22 @@ Windows = Annotated[
     ),
 ]
 
-Reps = Annotated[_One, _option(_RUN, "N", "Paths. Four times as many halve the error.", "250000")]
-Steps = Annotated[_One, _option(_RUN, "N", "Time steps in a path.", "chosen for each c_x")]
-Seed = Annotated[_One, _option(_RUN, "N", "Seed of the draws.", "fixed")]
+Reps = Annotated[One, option(_RUN, "N", "Paths. Four times as many halve the error.", "250000")]
+Steps = Annotated[One, option(_RUN, "N", "Time steps in a path.", "chosen for each c_x")]
+Seed = Annotated[One, option(_RUN, "N", "Seed of the draws.", "fixed")]
 Recipe = Annotated[
-    _One,
-    _option(
+    One,
+    option(
         _RUN, "NAME", "corrected, or paper: 20,000 paths of 1,000 plain Euler steps.", "corrected"
     ),
 ]
-Workers = Annotated[_One, _option(_RUN, "N", "Threads. They change no number.", "all cores")]
-Device = Annotated[_One, _option(_RUN, "NAME", "cpu or gpu.", "cpu")]
+Workers = Annotated[One, option(_RUN, "N", "Threads. They change no number.", "all cores")]
+Device = Annotated[One, option(_RUN, "NAME", "cpu or gpu.", "cpu")]
 
 Format = Annotated[
-    _One,
-    _option(_OUTPUT, "NAME", f"One of {', '.join(FORMATS)}.", "table, or by the suffix of --out"),
+    One,
+    option(_OUTPUT, "NAME", f"One of {', '.join(FORMATS)}.", "table, or by the suffix of --out"),
 ]
-Out = Annotated[_One, _option(_OUTPUT, "FILE", "Write here instead of to standard output.")]
-Plot = Annotated[_One, _option(_OUTPUT, "FILE", "Also draw a picture: .png, .pdf or .svg.")]
-Folder = Annotated[str, _option(_OUTPUT, "FOLDER", "Where to write.", "demo")]
+Out = Annotated[One, option(_OUTPUT, "FILE", "Write here instead of to standard output.")]
+Plot = Annotated[One, option(_OUTPUT, "FILE", "Also draw a picture: .png, .pdf or .svg.")]
+Folder = Annotated[str, option(_OUTPUT, "FOLDER", "Where to write.", "demo")]

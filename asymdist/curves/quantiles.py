@@ -11,9 +11,10 @@ from asymdist.arguments import Names, Numbers, choice_list, complement, probabil
 from asymdist.curves import layout
 from asymdist.curves.grid import DEFAULT_C_X, Grid
 from asymdist.curves.notation import phrase, written
-from asymdist.curves.results import LAW, FamilyRow, SimulatedResult, announced
+from asymdist.curves.results import LAW, FamilyRow, SimulatedResult
 from asymdist.display.charts import Chart
 from asymdist.display.report import Entry, Panel, Report
+from asymdist.display.result import announced
 from asymdist.errors import InputError
 from asymdist.laws.parameters import CORRELATIONS, WINDOWS, Law
 from asymdist.simulation.engine import Engine, Progress

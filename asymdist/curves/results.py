@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-import dataclasses
-import functools
-import importlib.metadata
-import platform
-import warnings
+from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self
 
 from asymdist.curves.notation import typeset
+from asymdist.display.charts import Chart
 from asymdist.display.report import Typeset
 from asymdist.display.result import Result, Row
-from asymdist.errors import AsymdistWarning
 from asymdist.laws.parameters import CORRELATIONS, Law
 from asymdist.simulation.settings import Settings
 
-FORMAT_VERSION = 1  # of the JSON form; docs/formats.md describes it
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 FAMILY = ("statistic", "model", *CORRELATIONS)
 LAW = ("statistic", "model", "c_x", *CORRELATIONS)
 
@@ -44,22 +42,19 @@ class SimulatedResult(Result[Row]):
 
     settings: Settings
 
-    _KIND: ClassVar[str]
+    _LIBRARIES = ("jax", "numpy", "scipy")
 
-    @property
-    def versions(self) -> dict[str, str]:
-        """The versions of Python and of the libraries that the numbers depend on."""
-        return dict(_versions())
+    @abstractmethod
+    def charts(self) -> list[Chart]:
+        """The panels of ``plot``, as data."""
 
-    def _provenance(self) -> dict[str, Any]:
-        settings = dataclasses.asdict(self.settings) | {"precision": "float32"}
-        del settings["workers"]  # it changes no number, so equal results give equal files
-        return {
-            "format": f"asymdist.{self._KIND}",
-            "format_version": FORMAT_VERSION,
-            "settings": settings,
-            "versions": self.versions,
-        }
+    def _figure(self) -> Figure:
+        from asymdist.display.plots import draw
+
+        return draw(self.charts())
+
+    def _details(self) -> dict[str, Any]:
+        return {"precision": "float32"}
 
     def _note(self, meaning: str, *errors: str) -> Typeset:
         """The note under a table. ``errors`` names the attributes that are standard errors."""
@@ -69,21 +64,3 @@ class SimulatedResult(Result[Row]):
             f"{meaning} Standard errors of the simulation are in parentheses "
             f"({self.settings.describe()})."
         )
-
-
-_Announced = TypeVar("_Announced", bound=Result[Any])
-
-
-def announced(result: _Announced) -> _Announced:
-    """Raise the result's notices as warnings, at the line that called the public function."""
-    for notice in result.notices:
-        warnings.warn(notice, AsymdistWarning, stacklevel=3)
-    return result
-
-
-@functools.cache
-def _versions() -> dict[str, str]:
-    from asymdist import __version__
-
-    libraries = {name: importlib.metadata.version(name) for name in ("jax", "numpy", "scipy")}
-    return {"asymdist": __version__, "python": platform.python_version(), **libraries}

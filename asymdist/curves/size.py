@@ -10,9 +10,10 @@ from asymdist.arguments import Names, Numbers, choice_list, complement, probabil
 from asymdist.curves import layout
 from asymdist.curves.grid import DEFAULT_C_X, Grid
 from asymdist.curves.methods import METHODS, CriticalValues, reference_laws
-from asymdist.curves.results import FAMILY, LAW, FamilyRow, SimulatedResult, announced
+from asymdist.curves.results import FAMILY, LAW, FamilyRow, SimulatedResult
 from asymdist.display.charts import Chart
 from asymdist.display.report import Panel, Report
+from asymdist.display.result import announced
 from asymdist.laws.parameters import CORRELATIONS, WINDOWS
 from asymdist.simulation.engine import Engine, Progress
 from asymdist.simulation.settings import DEFAULT_SEED, Settings

@@ -11,11 +11,12 @@ from asymdist.curves import layout
 from asymdist.curves.grid import Grid
 from asymdist.curves.methods import METHODS, SCAN, reference_laws
 from asymdist.curves.notation import mathtext, phrase, typeset
-from asymdist.curves.results import FAMILY, FamilyRow, SimulatedResult, announced
+from asymdist.curves.results import FAMILY, FamilyRow, SimulatedResult
 from asymdist.curves.size import PROCEDURE, Procedures
 from asymdist.curves.verdicts import CONFIDENCE, TOLERANCE, Case, Judge, other_windows
 from asymdist.display.charts import Chart, Curve
 from asymdist.display.report import Report
+from asymdist.display.result import announced
 from asymdist.errors import InputError
 from asymdist.laws.parameters import WINDOWS, Law
 from asymdist.simulation.engine import Engine, Progress

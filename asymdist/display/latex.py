@@ -6,9 +6,18 @@ import itertools
 import re
 from collections.abc import Sequence
 
-from asymdist.display.report import Entry, Measured, Panel, Report, Typeset
+from asymdist.display.report import (
+    Entry,
+    Measured,
+    Panel,
+    Report,
+    Typeset,
+    numeral,
+    plain,
+    printable,
+)
 
-_ROWS_ON_A_PAGE = 22  # each takes two lines, with the standard errors beneath
+_LINES_ON_A_PAGE, _CHARACTERS_ACROSS = 44, 82
 _FLOATS_IN_A_ROW = 12  # LaTeX can hold only so many unplaced
 _SPECIAL = str.maketrans(
     {
@@ -19,6 +28,8 @@ _SPECIAL = str.maketrans(
         "<": r"\textless{}",
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
+        # At the start of a row, these would be read as part of the line break before it.
+        **{character: f"{{{character}}}" for character in "[]*"},
         "ä": r"{\"a}",
     }
 )
@@ -26,15 +37,17 @@ _SPECIAL = str.maketrans(
 
 def escape(text: str) -> str:
     """Make every character print as itself."""
-    return text.translate(_SPECIAL)
+    return re.sub(
+        r"([-`'!?,])(?=[-`',])", r"\1{}", printable(text).translate(_SPECIAL)
+    )  # ligatures
 
 
 def to_latex(report: Report) -> str:
     """One ``table`` for each panel, continued in further ones where it would overrun a page."""
     floats = [
-        _float(panel, first, _markup(report.note))
+        _float(panel, first, " ".join(map(_markup, (*report.preface, report.note))))
         for panel in report.panels
-        for first in range(0, len(panel.rows), _ROWS_ON_A_PAGE)
+        for first in range(0, len(panel.rows), _rows_on_a_page(panel))
     ]
     for k in range(_FLOATS_IN_A_ROW, len(floats), _FLOATS_IN_A_ROW):
         floats[k] = "\\clearpage\n" + floats[k]
@@ -42,13 +55,28 @@ def to_latex(report: Report) -> str:
     return "% Needs \\usepackage{booktabs}.\n" + "\n\n".join(blocks) + "\n"
 
 
+def _rows_on_a_page(panel: Panel) -> int:
+    return _LINES_ON_A_PAGE // max(len(_lines(row)) for row in panel.rows)
+
+
+def _type_size(panel: Panel) -> str:
+    """Smaller and tighter for a table that would overrun the text of a standard article."""
+    width = sum(
+        2
+        + max(len(entry.value if isinstance(entry, Measured) else plain(entry)) for entry in column)
+        for column in zip(panel.header, *panel.rows, strict=True)
+    )
+    size, gap = ("footnotesize", 4) if width <= _CHARACTERS_ACROSS else ("scriptsize", 2.5)
+    return rf"\{size}\setlength{{\tabcolsep}}{{{gap}pt}}"
+
+
 def _float(panel: Panel, first: int, note: str) -> str:
-    rows = panel.rows[first : first + _ROWS_ON_A_PAGE]
+    rows = panel.rows[first : first + _rows_on_a_page(panel)]
     lines = [
         r"\begin{table}[htbp]",
         r"\centering",
         rf"\caption{{{_markup(panel.title)}{' (continued)' if first else ''}}}",
-        r"\smallskip\footnotesize",
+        rf"\smallskip{_type_size(panel)}",
         rf"\begin{{tabular}}{{{''.join('r' if right else 'l' for right in panel.numeric)}}}",
         r"\toprule",
         *_lines(panel.header),
@@ -63,18 +91,14 @@ def _float(panel: Panel, first: int, note: str) -> str:
 
 
 def _lines(row: Sequence[Entry]) -> list[str]:
-    errors = [f"({_number(entry.error)})" if isinstance(entry, Measured) else "" for entry in row]
+    errors = [
+        f"({numeral(entry.error).latex})" if isinstance(entry, Measured) else "" for entry in row
+    ]
     lines = [list(map(_markup, row)), errors] if any(errors) else [list(map(_markup, row))]
     return [" & ".join(line) + r" \\" for line in lines]
 
 
 def _markup(entry: Entry) -> str:
     if isinstance(entry, Measured):
-        return _number(entry.value)
+        return numeral(entry.value).latex
     return entry.latex if isinstance(entry, Typeset) else escape(entry)
-
-
-def _number(text: str) -> str:
-    if parts := re.fullmatch(r"(.+\d)e([-+]\d+)", text):
-        return rf"${parts[1]}\times10^{{{int(parts[2])}}}$"
-    return f"${text}$" if text.startswith("-") else text

@@ -6,7 +6,7 @@ import io
 import itertools
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from asymdist.display.charts import Chart, Curve
 from asymdist.display.formats import plot_format
+from asymdist.display.report import printable
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike, write_whole
 
@@ -48,11 +49,34 @@ def draw(charts: Sequence[Chart]) -> Figure:
     rows = math.ceil(len(charts) / columns)
     width = 6.2 if len(charts) == 1 else 5.0 * columns
     height = 3.9 + 0.2 * math.ceil(curves / _legend_columns(charts))
-    figure = _Picture(figsize=(width, height * rows), layout="constrained")
+    figure = new_figure(width, height * rows)
     for place, chart in enumerate(charts, start=1):
         _panel(figure.add_subplot(rows, columns, place), chart)
     figure.supxlabel("Bands and bars: 95% intervals for the simulation error.", fontsize=8)
     return figure
+
+
+def new_figure(width: float, height: float) -> Figure:
+    """An empty figure of this size in inches."""
+    return _Picture(figsize=(width, height), layout="constrained")
+
+
+def styles(skip: int = 0) -> Iterator[tuple[Any, ...]]:
+    """A colour, a pattern of dashes and a marker for each curve in turn."""
+    cycles = map(itertools.cycle, (_COLOURS, _DASHES, _MARKERS))
+    return itertools.islice(zip(*cycles, strict=False), skip, None)
+
+
+def tidy(axes: Axes) -> None:
+    """Give a panel a light grid and an open frame."""
+    axes.grid(color="0.92")
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def literal(text: str) -> str:
+    """Keep matplotlib from reading a user's text as mathematics."""
+    return printable(text).replace("$", r"\$")
 
 
 def save_figure(figure: Figure, path: PathLike) -> None:
@@ -74,8 +98,7 @@ def _legend_columns(charts: Sequence[Chart]) -> int:
 
 
 def _panel(axes: Axes, chart: Chart) -> None:
-    styles = zip(*map(itertools.cycle, (_COLOURS, _DASHES, _MARKERS)), strict=False)
-    for curve, style in zip(chart.curves, styles, strict=False):
+    for curve, style in zip(chart.curves, styles(), strict=False):
         _curve(axes, curve, *style)
     for (label, y), dashes in zip(chart.rules, itertools.cycle(("-", (0, (8, 4))))):
         axes.axhline(y, color="0.55", linewidth=1, linestyle=dashes, label=label, zorder=1)
@@ -95,9 +118,7 @@ def _panel(axes: Axes, chart: Chart) -> None:
     axes.set_title(chart.title, fontsize=10)
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
     axes.ticklabel_format(axis="y", useOffset=False)
-    axes.grid(color="0.92")
-    axes.set_axisbelow(True)
-    axes.spines[["top", "right"]].set_visible(False)
+    tidy(axes)
     axes.legend(
         loc="upper center",
         bbox_to_anchor=(0.5, -0.17),

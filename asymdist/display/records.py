@@ -9,14 +9,25 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from asymdist.display.report import printable
+
 
 def to_csv(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     """A header and the rows, and nothing else. ``None`` is an empty field."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(columns)
-    writer.writerows(rows)
+    writer.writerows(map(_field, row) for row in rows)
     return text.getvalue()
+
+
+def _field(value: Any) -> Any:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if not isinstance(value, str):
+        return value
+    # A spreadsheet would run such text as a formula; the apostrophe marks it as text.
+    return ("'" if value.lstrip().startswith(("=", "+", "-", "@")) else "") + printable(value)
 
 
 def to_json(document: dict[str, Any]) -> str:

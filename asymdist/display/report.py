@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
@@ -35,18 +36,33 @@ class Panel(NamedTuple):
 
 
 class Report(NamedTuple):
-    """Tables, the note that belongs under each, and any conclusions in words."""
+    """Tables, the note that belongs under each, and any words after and before them."""
 
     panels: Sequence[Panel]
     note: Text
     conclusions: Sequence[Text] = ()
+    preface: Sequence[Text] = ()
 
 
 def plain(entry: Entry) -> str:
     """The entry without markup."""
     if isinstance(entry, Measured):
         return f"{entry.value} ({entry.error})"
-    return entry.plain if isinstance(entry, Typeset) else entry
+    return printable(entry.plain if isinstance(entry, Typeset) else entry)
+
+
+def printable(text: str) -> str:
+    """Spell out line breaks and control codes, which would act instead of being shown."""
+    return re.sub(
+        r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]", lambda c: ascii(c[0])[1:-1], text
+    )
+
+
+def numeral(text: str) -> Typeset:
+    """A formatted number, with a true minus sign and power of ten in LaTeX."""
+    if parts := re.fullmatch(r"(.+\d)e([-+]\d+)", text):
+        return Typeset(text, rf"${parts[1]}\times10^{{{int(parts[2])}}}$")
+    return Typeset(text, f"${text}$" if text.startswith("-") else text)
 
 
 def measured(pairs: Sequence[tuple[float, float]]) -> list[Measured]:

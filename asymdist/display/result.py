@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import dataclasses
+import importlib.metadata
+import platform
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
-from asymdist.display.charts import Chart
+from asymdist._version import __version__
 from asymdist.display.formats import text_format
 from asymdist.display.latex import to_latex
 from asymdist.display.records import to_csv, to_json
 from asymdist.display.report import Report
 from asymdist.display.text import to_html, to_markdown, to_terminal
+from asymdist.errors import AsymdistWarning
 from asymdist.files.output import PathLike, write_whole
 
 if TYPE_CHECKING:
@@ -21,15 +25,20 @@ if TYPE_CHECKING:
     from _typeshed import DataclassInstance
     from matplotlib.figure import Figure
 
+FORMAT_VERSION = 1  # of the JSON form; docs/formats.md describes it
 Row = TypeVar("Row", bound="DataclassInstance")
 
 
 @dataclass(frozen=True, repr=False)
 class Result(ABC, Generic[Row]):
-    """Frozen rows, with the notices that were raised in making them."""
+    """Frozen rows, with the settings that made them and the notices that were raised."""
 
     rows: tuple[Row, ...]
     notices: tuple[str, ...]
+    settings: Any  # a frozen dataclass
+
+    _KIND: ClassVar[str]
+    _LIBRARIES: ClassVar[tuple[str, ...]]
 
     @property
     @abstractmethod
@@ -40,11 +49,17 @@ class Result(ABC, Generic[Row]):
     def _report(self) -> Report: ...
 
     @abstractmethod
-    def _provenance(self) -> dict[str, Any]: ...
+    def _figure(self) -> Figure: ...
 
     @abstractmethod
-    def charts(self) -> list[Chart]:
-        """The panels of ``plot``, as data."""
+    def _details(self) -> dict[str, Any]:
+        """Further entries for the JSON form."""
+
+    @property
+    def versions(self) -> dict[str, str]:
+        """The versions of Python and of the libraries that the numbers depend on."""
+        libraries = {name: importlib.metadata.version(name) for name in self._LIBRARIES}
+        return {"asymdist": __version__, "python": platform.python_version(), **libraries}
 
     def to_frame(self) -> pd.DataFrame:
         """The CSV's columns, with a plain index. Empty entries are NaN."""
@@ -59,8 +74,7 @@ class Result(ABC, Generic[Row]):
         if format == "csv":
             return to_csv(self.columns, self._values())
         if format == "json":
-            rows = [dataclasses.asdict(row) for row in self.rows]
-            return to_json(self._provenance() | {"notices": self.notices, "rows": rows})
+            return to_json(self._document())
         render = {"table": to_terminal, "markdown": to_markdown, "latex": to_latex}[format]
         return render(self._report())
 
@@ -70,12 +84,25 @@ class Result(ABC, Generic[Row]):
 
     def plot(self, path: PathLike | None = None) -> Figure:
         """Draw the result, and save it if a PNG, PDF or SVG path is given."""
-        from asymdist.display.plots import draw, save_figure
+        from asymdist.display.plots import save_figure
 
-        figure = draw(self.charts())
+        figure = self._figure()
         if path is not None:
             save_figure(figure, path)
         return figure
+
+    def _document(self) -> dict[str, Any]:
+        settings = dataclasses.asdict(self.settings)
+        del settings["workers"]  # it changes no number, so equal results give equal files
+        return {
+            "format": f"asymdist.{self._KIND}",
+            "format_version": FORMAT_VERSION,
+            "settings": settings,
+            "versions": self.versions,
+            **self._details(),
+            "notices": self.notices,
+            "rows": [dataclasses.asdict(row) for row in self.rows],
+        }
 
     def _values(self) -> Iterator[list[Any]]:
         columns = self.columns
@@ -86,3 +113,13 @@ class Result(ABC, Generic[Row]):
 
     def _repr_html_(self) -> str:
         return to_html(self._report())
+
+
+_Announced = TypeVar("_Announced", bound=Result[Any])
+
+
+def announced(result: _Announced) -> _Announced:
+    """Raise the result's notices as warnings, at the line that called the public function."""
+    for notice in result.notices:
+        warnings.warn(notice, AsymdistWarning, stacklevel=3)
+    return result

@@ -6,12 +6,12 @@ import html
 import re
 import textwrap
 
-from asymdist.display.report import Entry, Measured, Panel, Report, plain
+from asymdist.display.report import Entry, Measured, Panel, Report, Text, plain
 
 
 def to_terminal(report: Report) -> str:
     """Aligned columns that are never cut short, however narrow the terminal."""
-    blocks = []
+    blocks = ["\n".join(map(plain, report.preface))] if report.preface else []
     for panel in report.panels:
         header, *rows = ("   ".join(row).rstrip() for row in _aligned(panel, _cells(panel)))
         rule = "-" * max(map(len, [header, *rows]))
@@ -22,7 +22,7 @@ def to_terminal(report: Report) -> str:
 
 def to_markdown(report: Report) -> str:
     """Pipe tables."""
-    blocks = []
+    blocks = list(map(_paragraph, report.preface))
     for panel in report.panels:
         escaped = [[_markdown(cell).ljust(3) for cell in row] for row in _cells(panel, pad=False)]
         header, *rows = _aligned(panel, escaped)
@@ -32,13 +32,13 @@ def to_markdown(report: Report) -> str:
         ]
         table = "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows))
         blocks += [f"**{_markdown(plain(panel.title))}**", table]
-    blocks += [_markdown(plain(text)) for text in (*report.conclusions, report.note)]
+    blocks += map(_paragraph, (*report.conclusions, report.note))
     return "\n\n".join(blocks) + "\n"
 
 
 def to_html(report: Report) -> str:
     """A fragment for a notebook."""
-    lines = []
+    lines = [f"<p>{html.escape(plain(text))}</p>" for text in report.preface]
     for panel in report.panels:
         lines.append(f"<table><caption>{html.escape(plain(panel.title))}</caption>")
         for number, row in enumerate(_cells(panel, pad=False)):
@@ -77,6 +77,11 @@ def _aligned(panel: Panel, cells: list[list[str]]) -> list[list[str]]:
 def _wrapped(text: str) -> str:
     glued = text.replace(" = ", "\0=\0")  # keep an equation on one line
     return textwrap.fill(glued, 88, break_on_hyphens=False).replace("\0", " ")
+
+
+def _paragraph(text: Text) -> str:
+    # At the start of a line, these would open a heading or a list.
+    return re.sub(r"^(\d*)([#+=.)-])", r"\1\\\2", _markdown(plain(text)).lstrip())
 
 
 def _markdown(text: str) -> str:

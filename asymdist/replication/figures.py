@@ -13,10 +13,10 @@ from asymdist.curves import layout
 from asymdist.curves.grid import DEFAULT_C_X, Grid
 from asymdist.curves.methods import SCAN
 from asymdist.curves.quantiles import tabulate_quantiles
+from asymdist.curves.results import SimulatedResult
 from asymdist.curves.size import Procedures, tabulate_sizes
 from asymdist.curves.validity import Validity, tabulate_verdicts
 from asymdist.display.plots import draw, save_figure
-from asymdist.display.result import Result
 from asymdist.files.output import PathLike, check_writable, make_folder
 from asymdist.laws.parameters import Law
 from asymdist.simulation.engine import Engine, Progress
@@ -26,7 +26,7 @@ from asymdist.simulation.settings import Settings
 _FOUR = (0, -0.3, -0.6, -0.9)
 _RHO_XETA = {"lm": (0,), "wald": _FOUR, "sum": _FOUR[:2], "product": _FOUR[:2]}  # Figures 1 to 4
 _PROCEDURES = Procedures.of(0.05, "subsampling", "origin")
-_Part = TypeVar("_Part", bound=Result[Any])
+_Part = TypeVar("_Part", bound=SimulatedResult[Any])
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,9 @@ def write_figures(
     verdicts = tabulate_verdicts(judged, _PROCEDURES, engine.stage(0.6, 0.4))
 
     for name, (png, pdf, *tables) in files.items():
-        parts: list[Result[Any]] = [_split(r, "statistic")[name] for r in (quantiles, sizes)]
+        parts: list[SimulatedResult[Any]] = [
+            _split(r, "statistic")[name] for r in (quantiles, sizes)
+        ]
         for part, path in zip(parts, tables, strict=True):
             part.save(path)
         if name in ("sum", "product"):  # the paper gives each rho_xeta its own panels

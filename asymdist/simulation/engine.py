@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
@@ -38,7 +37,7 @@ class Engine:
 
     def stage(self, start: float, share: float) -> Self:
         """The same engine, for a request that is one stage of the work."""
-        return replace(self, progress=lambda done: self._report(start, share, done))
+        return replace(self, progress=staged(self.progress, start, share))
 
     def distributions(self, laws: Sequence[Law]) -> Iterator[Distribution]:
         """Yield each law's distribution, in order: exact where possible, else simulated.
@@ -51,7 +50,7 @@ class Engine:
 
             find_device(settings.device)
         for number, sources in enumerate(passes):
-            report = functools.partial(self._report, number / len(passes), 1 / len(passes))
+            report = staged(self.progress, number / len(passes), 1 / len(passes))
             cells = list(dict.fromkeys(source for source in sources if isinstance(source, Cell)))
             histograms = _simulate(cells, settings, report) if cells else {}
             report(1.0)
@@ -82,9 +81,10 @@ class Engine:
             passes[-1].append(cell)
         return passes
 
-    def _report(self, start: float, share: float, done: float) -> None:
-        if self.progress:
-            self.progress(min(start + share * done, 1.0))
+
+def staged(progress: Progress | None, start: float, share: float) -> Progress:
+    """Report on one stage of the work, which begins at ``start`` and makes up ``share`` of it."""
+    return lambda done: progress(min(start + share * done, 1.0)) if progress else None
 
 
 def is_exact(law: Law) -> bool:

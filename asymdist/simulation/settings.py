@@ -79,9 +79,7 @@ class Settings:
             steps=None if steps is None else whole_number("steps", steps, MIN_STEPS, MAX_STEPS),
             seed=check_seed(seed),
             recipe=recipe,
-            workers=whole_number(
-                "workers", _cores() if workers is None else workers, 1, MAX_WORKERS
-            ),
+            workers=check_workers(workers),
             device=choice("device", device, DEVICES),
         )
 
@@ -158,7 +156,9 @@ def check_seed(seed: int | str) -> int:
     return whole_number("seed", seed, 0, 2**128 - 1)
 
 
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return min(len(os.sched_getaffinity(0)), MAX_WORKERS)
-    return min(os.cpu_count() or 1, MAX_WORKERS)
+def check_workers(workers: int | str | None) -> int:
+    """Read a number of threads. The default is one for each core that may be used."""
+    if workers is None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return min(cores or 1, MAX_WORKERS)
+    return whole_number("workers", workers, 1, MAX_WORKERS)

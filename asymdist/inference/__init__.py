@@ -1,0 +1,1 @@
+"""Tests on data: statistics, subsampling and diagnostics."""

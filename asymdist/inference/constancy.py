@@ -1,0 +1,195 @@
+"""Tests of whether the slope of a predictive regression is constant."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+from asymdist.arguments import Names
+from asymdist.display.report import Report
+from asymdist.display.result import Result, announced
+from asymdist.errors import InputError
+from asymdist.inference import wording
+from asymdist.inference.diagnostics import Diagnostics
+from asymdist.inference.findings import ConstancyRow, Findings, examine
+from asymdist.inference.plan import DEFAULT_TESTS, Plan
+from asymdist.simulation.engine import Progress, staged
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+    from asymdist.files.dataset import Dataset
+
+
+@dataclass(frozen=True, repr=False)
+class Constancy(Result[ConstancyRow]):
+    """The result of ``constancy_test``: a row for each predictor, test and method.
+
+    Attributes
+    ----------
+    y_name, settings
+        The response, and the options used.
+    inferred
+        What was inferred about the data as they were read.
+    """
+
+    settings: Plan
+    y_name: str
+    inferred: tuple[str, ...]
+    _findings: tuple[Findings, ...] = field(compare=False)
+
+    _KIND = "constancy"
+    _LIBRARIES = ("numpy", "scipy", "pandas", "arch")
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The columns of the CSV form."""
+        return (
+            *("predictor", "test", "model", "method", "statistic", "critical_value", "pvalue"),
+            *("reject", "nobs", "block", "windows_dropped", "note"),
+        )
+
+    @property
+    def diagnostics(self) -> Mapping[str, Diagnostics]:
+        """The diagnostics of each predictor that was tested, by its name."""
+        return MappingProxyType({f.sample.x_name: f.diagnostics for f in self._findings})
+
+    @property
+    def conclusion(self) -> str:
+        """The outcome in words, a line for each distinct outcome."""
+        return "\n".join(wording.conclusions(self.rows, self.settings.level))
+
+    def to_frame(self) -> pd.DataFrame:
+        """The CSV's columns. ``reject`` and the counts have types that allow for empty entries."""
+        counts = dict.fromkeys(("nobs", "block", "windows_dropped"), "Int64")
+        return super().to_frame().astype({"reject": "boolean", **counts})
+
+    def _report(self) -> Report:
+        return wording.report(self.y_name, self.rows, self.diagnostics, self.settings)
+
+    def _figure(self) -> Figure:
+        from asymdist.inference.pictures import draw_findings
+
+        return draw_findings(self._findings, self.settings.model)
+
+    def _details(self) -> dict[str, Any]:
+        flags = ("stationary_garch", "volatility_clusters")
+        return {
+            "y": self.y_name,
+            "inferred": self.inferred,
+            "diagnostics": [
+                dataclasses.asdict(found) | {flag: getattr(found, flag) for flag in flags}
+                for found in self.diagnostics.values()
+            ],
+            "conclusion": self.conclusion,
+        }
+
+
+def constancy_test(
+    y: Any,
+    x: Any,
+    *,
+    tests: Names = DEFAULT_TESTS,
+    model: str = "intercept",
+    method: Names | None = None,
+    level: float | str = 0.05,
+    block: int | str | None = None,
+    robust: bool = True,
+    lags: int | str | None = None,
+    residual_lambda: bool = False,
+    force_wald: bool = False,
+    workers: int | str | None = None,
+    progress: Progress | None = None,
+) -> Constancy:
+    """Test omega = 0 in y_t = alpha + (beta + omega s_t) x_{t-1} + e_t, where s_t is random.
+
+    Parameters
+    ----------
+    y : list, NumPy or JAX array, or Series, of shape (N,)
+    x : the same; or a DataFrame, dict or array of shape (N, k), for many predictors
+        They carry the same dates. This function lags x, so T = N - 1. Each predictor is tested
+        on its own, after rows with missing values are trimmed from the ends.
+    tests
+        Any of ``lm``, ``wald``, ``sum``, ``product`` and ``lt``.
+    model
+        ``intercept``, ``demeaned`` or ``no-intercept``. Only with ``demeaned`` is LM unchanged
+        when a constant is added to x.
+    method
+        ``subsampling``, ``hybrid`` or ``stationary``, or several. The default is subsampling for
+        Wald and Sum, and the hybrid for the rest.
+    level
+        The significance level.
+    block
+        The length of the subsample windows. By default it is chosen from the data.
+    robust
+        Use LM* and W*, which allow for conditional heteroskedasticity.
+    lags
+        The truncation of the Parzen kernel; by default floor(4 (T/100)^(1/3)).
+    residual_lambda
+        Estimate Lambda from the AR(1) residuals of x rather than its differences (Remark 7).
+    force_wald
+        Decide the Wald-based tests even for a stationary GARCH predictor (Remark 8).
+    workers, progress
+        The number of threads, and a function to call with the share of the work done.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, or no predictor can be tested.
+
+    References
+    ----------
+    Nishi, arXiv 2309.04926: Sections 2 to 5.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> rng = np.random.default_rng(1)
+    >>> x = rng.standard_normal(301).cumsum()
+    >>> slope = np.where(np.arange(301) < 150, 0.0, 0.3)
+    >>> y = slope * np.roll(x, 1) + rng.standard_normal(301)
+    >>> constancy_test(y, x, tests="lm").conclusion
+    'At the 5% level, a constant slope on x is rejected by LM.'
+    """
+    from asymdist.files.arrays import dataset_from_arrays  # needs pandas
+
+    plan = Plan.of(
+        tests, model, method, level, block, robust, lags, residual_lambda, force_wald, workers
+    )
+    return announced(examine_dataset(dataset_from_arrays(y, x), plan, progress))
+
+
+def examine_dataset(dataset: Dataset, plan: Plan, progress: Progress | None = None) -> Constancy:
+    """Test each predictor. One that cannot be tested gets empty rows that say why."""
+    rows: list[ConstancyRow] = []
+    findings: list[Findings] = []
+    failures: dict[str, str] = {}
+    share = 1 / len(dataset.predictors)
+    for number, name in enumerate(dataset.predictors):
+        try:
+            findings.append(
+                examine(dataset.sample(name), plan, staged(progress, number * share, share))
+            )
+            rows += findings[-1].rows
+        except InputError as error:
+            failures[name] = str(error)
+            rows += [
+                ConstancyRow(predictor=name, test=t, model=plan.model, method=m, note=str(error))
+                for t, m in plan.each
+            ]
+    if not findings:
+        name, cause = next(iter(failures.items()))
+        several = f"None of the {len(failures)} predictors can be tested. The first, {name!r}: "
+        raise InputError((several if len(failures) > 1 else "") + cause)
+
+    trimmed = [(f.sample.x_name, note) for f in findings for note in f.sample.notes]
+    notices = (
+        *wording.gathered(trimmed),
+        *(f"{name} was not tested. {cause}" for name, cause in failures.items()),
+        *wording.cautions(rows),
+    )
+    return Constancy(tuple(rows), notices, plan, dataset.y_name, dataset.notes, tuple(findings))

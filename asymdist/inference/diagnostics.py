@@ -1,0 +1,166 @@
+"""What a predictor and the residuals look like, and what that means for the tests."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from asymdist.inference.longrun import two_sided
+from asymdist.inference.statistics import Regression, centred
+from asymdist.laws.exact import Floats
+
+if TYPE_CHECKING:
+    from asymdist.files.dataset import Sample
+
+# A predictor counts as stationary if its root is below the first figure, and T (1 - root) is
+# above the second. A unit root gives that about once in a thousand samples.
+STATIONARY_ROOT, STATIONARY_DISTANCE = 0.9, 30
+CLUSTERING_LEVEL = 0.01
+_CLUSTERING_LAGS, _CLUSTERING_DECAY = 20, 0.85
+# The likelihood can have several peaks, so fits also start from these values of (c2, c1).
+_GARCH_STARTS = ((0.1, 0.85), (0.03, 0.96), (0.5, 0.3))
+
+
+@dataclass(frozen=True)
+class Garch:
+    """The fit of the paper's Table 6, by normal maximum likelihood.
+
+    x_t = alpha + root x_{t-1} + e_t, where e_t has the variance
+    h_t = c0 + c1 h_{t-1} + c2 e_{t-1}^2.
+    """
+
+    c0: float
+    c1: float
+    c2: float
+    root: float
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """One predictor's sample and its properties.
+
+    Attributes
+    ----------
+    start, end
+        The first and last dates of the rows used. The first gives only a lagged x.
+    slope, root
+        Least-squares slopes on x_{t-1}: of y_t, and of x_t.
+    garch
+        The AR(1)-GARCH(1,1) fit, or ``None`` if it failed.
+    rho_xy, rho_xeta, rho_yeta
+        Correlations among the residuals of x, those of y, and the latter's squares. They are
+        long-run ones if the statistics are robust, and ``None`` if a series does not vary.
+    x_clustering, y_clustering
+        p-values of the hypothesis that the volatility of the residuals does not cluster.
+    """
+
+    predictor: str
+    start: str
+    end: str
+    nobs: int
+    lags: int
+    slope: float
+    root: float
+    garch: Garch | None
+    rho_xy: float | None
+    rho_xeta: float | None
+    rho_yeta: float | None
+    x_clustering: float
+    y_clustering: float
+
+    @property
+    def stationary_garch(self) -> bool:
+        """Whether x is stationary with clustered volatility, which Remark 8 excludes."""
+        stationary = (
+            self.root < STATIONARY_ROOT and self.nobs * (1 - self.root) > STATIONARY_DISTANCE
+        )
+        return stationary and self.x_clustering < CLUSTERING_LEVEL
+
+    @property
+    def volatility_clusters(self) -> bool:
+        """Whether the volatility of the residuals of y clusters."""
+        return self.y_clustering < CLUSTERING_LEVEL
+
+
+def diagnose(
+    sample: Sample, fit: Regression, x: Floats, y_unit: float, x_unit: float
+) -> Diagnostics:
+    """Describe a sample. ``fit`` and ``x`` are in the units given."""
+    root = float(fit.x_centred @ centred(x[1:]) / (fit.x_centred @ fit.x_centred))
+    random = not _follows_its_lag(fit)
+    rho_xy, rho_xeta, rho_yeta = _correlations(fit)
+    return Diagnostics(
+        predictor=sample.x_name,
+        start=sample.dates[0],
+        end=sample.dates[-1],
+        nobs=fit.nobs,
+        lags=fit.spec.lags,
+        slope=float(fit.slope) * y_unit / x_unit,
+        root=root,
+        garch=fit_garch(x, fit, root, x_unit) if random else None,
+        rho_xy=rho_xy if random else None,
+        rho_xeta=rho_xeta if random else None,
+        rho_yeta=rho_yeta,
+        x_clustering=clustering_pvalue(fit.x_residuals) if random else 1.0,
+        y_clustering=clustering_pvalue(fit.z),
+    )
+
+
+def _correlations(fit: Regression) -> list[float | None]:
+    """rho_xy, rho_xeta and rho_yeta, with the kernel and truncation of the statistics."""
+    lags, x, y, eta = fit.spec.lags, fit.x_residuals, centred(fit.z), fit.eta
+
+    def correlation(a: Floats, b: Floats) -> float | None:
+        scale = float(two_sided(a, a, lags) * two_sided(b, b, lags))
+        if scale <= 0:
+            return None
+        return float(two_sided(a, b, lags)) / math.sqrt(scale)
+
+    return [correlation(x, y), correlation(x, eta), correlation(y, eta)]
+
+
+def _follows_its_lag(fit: Regression) -> bool:
+    """Whether x is, like a time trend, a function of its own lag with no error."""
+    return bool(np.abs(fit.x_residuals).max() <= 1e-10 * np.abs(fit.x_centred).max())
+
+
+def clustering_pvalue(residuals: Floats) -> float:
+    """Test for positive autocorrelation in the sizes of residuals, weighted as GARCH has it.
+
+    The sizes are replaced by the squared normal scores of their ranks, so that neither heavy
+    tails nor one crash can make or hide the effect.
+    """
+    from scipy.stats import rankdata
+
+    nobs = len(residuals)
+    # Sizes that differ by rounding error alone are ties.
+    sizes = np.round(np.abs(residuals) / np.abs(residuals).max(), 10)
+    scores = centred(ndtri(0.5 + rankdata(sizes) / (2 * nobs + 2)) ** 2)
+    if np.ptp(sizes) == 0:
+        return 1.0
+    lags = np.arange(1, min(_CLUSTERING_LAGS, nobs // 2) + 1)
+    autocorrelations = np.array([scores[k:] @ scores[:-k] for k in lags]) / (scores @ scores)
+    weights = _CLUSTERING_DECAY**lags
+    return float(ndtr(-math.sqrt(nobs) * (weights @ autocorrelations) / np.linalg.norm(weights)))
+
+
+def fit_garch(x: Floats, fit: Regression, root: float, unit: float) -> Garch | None:
+    """The best of several converged fits, in the units of ``unit`` times x."""
+    from arch import arch_model  # slow to import
+
+    spread = float(fit.x_residuals.std())
+    model = arch_model(centred(x) / spread, mean="ar", lags=1, rescale=False)
+    starts = [None, *(np.array([0, root, 1 - c2 - c1, c2, c1]) for c2, c1 in _GARCH_STARTS)]
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")  # convergence is read from each result
+        fits = [model.fit(disp="off", show_warning=False, starting_values=s) for s in starts]
+    converged = [f for f in fits if f.convergence_flag == 0 and math.isfinite(f.loglikelihood)]
+    if not converged:
+        return None
+    _, root, c0, c2, c1 = map(float, max(converged, key=lambda f: f.loglikelihood).params)
+    return Garch(c0 * (spread * unit) * (spread * unit), c1, c2, root)

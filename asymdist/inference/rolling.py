@@ -1,0 +1,25 @@
+"""The slope in a moving window. It is a picture of the data, and no test."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from asymdist.inference.statistics import Specification
+from asymdist.inference.windows import batches, shortest_windows
+from asymdist.laws.exact import Floats
+
+
+def rolling_slope(y: Floats, x: Floats, model: str) -> tuple[int, Floats, Floats]:
+    """The window's length, and each window's slope with its White standard error.
+
+    A window spans an eighth of the sample. One in which x is constant gives NaN.
+    """
+    width = max(10, (len(y) - 1) // 8)
+    parts = []
+    with np.errstate(divide="ignore", invalid="ignore"):
+        for fit in batches(y, x, Specification(model, robust=True, lags=0), width):
+            scores, length = fit.regressor * fit.z, np.vecdot(fit.regressor, fit.regressor)
+            parts.append([fit.slope, np.sqrt(np.vecdot(scores, scores)) / length])
+    slope, se = np.hstack(parts)
+    varied = shortest_windows(x[:-1])[2][: len(slope)] <= width
+    return width, np.where(varied, slope, np.nan), np.where(varied, se, np.nan)

@@ -1,0 +1,178 @@
+"""The results of tests on data, laid out and put into words."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+
+from asymdist.curves.layout import grouped
+from asymdist.curves.notation import typeset, written
+from asymdist.display.report import Entry, Panel, Report, Text, Typeset, numeral
+from asymdist.inference.diagnostics import Diagnostics
+from asymdist.inference.findings import CLUSTERING, ConstancyRow
+from asymdist.inference.plan import Plan
+
+_HYPOTHESES = (
+    "H0: the slope on the lagged predictor is constant.",
+    "H1: the slope varies at random over time.",
+)
+_DECISIONS = {True: "reject", False: "do not reject", None: "not applicable"}
+_NO_ENTRY = "-"
+
+
+def report(
+    y_name: str, rows: Sequence[ConstancyRow], found: Mapping[str, Diagnostics], plan: Plan
+) -> Report:
+    """The hypotheses, one table of tests, the diagnostics and the conclusions."""
+    by_predictor = grouped(rows, ["predictor"])
+    subject = f"lagged {rows[0].predictor}" if len(by_predictor) == 1 else "each lagged predictor"
+    title = (
+        f"Tests of a constant slope: {y_name} on {subject}, {plan.model} model, "
+        f"{written('level', plan.level)} level"
+    )
+    samples = {(d.start, d.end, d.nobs) for d in found.values()}
+    if len(samples) == 1:
+        title += ", {} to {} (T = {})".format(*next(iter(samples)))
+    panels = [
+        _tests(title, rows, len(by_predictor) > 1),
+        _diagnostics(found, plan, len(samples) > 1),
+    ]
+    return Report(panels, _note(plan), conclusions(rows, plan.level) + cautions(rows), _HYPOTHESES)
+
+
+def conclusions(rows: Sequence[ConstancyRow], level: float) -> list[str]:
+    """The outcomes in sentences that can be quoted. Predictors that fare alike share one."""
+    alike: dict[tuple[bool | None, ...], list[list[ConstancyRow]]] = {}
+    untested = []
+    for some in grouped(rows, ["predictor"]):
+        if some[0].nobs is None:
+            untested.append(f"{some[0].predictor} was not tested. {some[0].note}")
+        else:
+            alike.setdefault(tuple(row.reject for row in some), []).append(some)
+    return [
+        _conclusion(_listed([some[0].predictor for some in group], "and"), group[0], level)
+        for group in alike.values()
+    ] + untested
+
+
+def _conclusion(name: str, rows: Sequence[ConstancyRow], level: float) -> str:
+    several_methods = len({row.test for row in rows}) < len(rows)
+
+    def tests(outcome: bool | None) -> str:
+        labels = [
+            written("statistic", row.test) + (f" ({row.method})" if several_methods else "")
+            for row in rows
+            if row.reject is outcome
+        ]
+        return _listed(labels, "and" if outcome else "or")
+
+    rejecting, others, undecided = map(tests, (True, False, None))
+    opening = f"At the {written('level', level)} level, a constant slope on {name} is"
+    if rejecting:
+        text = f"{opening} rejected by {rejecting}" + (f", but not by {others}." if others else ".")
+    elif others:
+        text = f"{opening} not rejected by {others}."
+    else:
+        return f"No test gives a decision for {name}."
+    return f"{text} There is no decision from {undecided}." if undecided else text
+
+
+def cautions(rows: Sequence[ConstancyRow]) -> list[str]:
+    """What a reader of the table must be told."""
+    remarks = [(row.predictor, remark) for row in rows for remark in row.cautions]
+    return gathered(sorted(remarks, key=lambda pair: pair[1] == CLUSTERING))
+
+
+def gathered(remarks: Sequence[tuple[str, str]]) -> list[str]:
+    """Each remark once, after the names of the predictors that it is about."""
+    concerned: dict[str, dict[str, None]] = {}
+    for name, remark in remarks:
+        concerned.setdefault(remark, {})[name] = None
+    return [f"{', '.join(names)}: {remark}" for remark, names in concerned.items()]
+
+
+def _tests(title: str, rows: Sequence[ConstancyRow], named: bool) -> Panel:
+    columns: dict[Text, Sequence[Entry]] = (
+        {"predictor": [r.predictor for r in rows]} if named else {}
+    )
+    columns |= {
+        "test": [written("statistic", r.test) for r in rows],
+        "method": [r.method for r in rows],
+    }
+    words = len(columns)
+    columns |= {
+        "statistic": [_number(r.statistic) for r in rows],
+        "critical value": [_number(r.critical_value) for r in rows],
+        "p-value": [_pvalue(r.pvalue, r.pvalue_is_bound) for r in rows],
+        "block": [str(r.block or _NO_ENTRY) for r in rows],
+    }
+    if any(r.windows_dropped for r in rows):
+        columns["dropped"] = [str(r.windows_dropped) if r.block else _NO_ENTRY for r in rows]
+    columns["decision"] = [_DECISIONS[r.reject] if r.pvalue else "not tested" for r in rows]
+    numeric = [words <= k < len(columns) - 1 for k in range(len(columns))]
+    return Panel(title, list(columns), list(zip(*columns.values(), strict=True)), numeric)
+
+
+def _diagnostics(found: Mapping[str, Diagnostics], plan: Plan, dated: bool) -> Panel:
+    def line(d: Diagnostics) -> list[Entry]:
+        g = d.garch
+        fitted = [g.root, g.c0, g.c1, g.c2] if g else [None] * 4
+        numbers = [d.root, *fitted, d.rho_xy, d.rho_xeta, d.rho_yeta]
+        cells = [
+            _number(v, ".2e" if k == 2 else "z.3f" if k < 5 else "z.2f")
+            for k, v in enumerate(numbers)
+        ]
+        return [d.predictor, *([f"{d.start} to {d.end}", str(d.nobs)] if dated else []), *cells]
+
+    header: list[Text] = [
+        "predictor",
+        *(["sample", "T"] if dated else []),
+        "OLS root",
+        "root",
+        *(Typeset(f"c{k}", f"$c_{k}$") for k in range(3)),
+        *map(typeset, ("rho_xy", "rho_xeta", "rho_yeta")),
+    ]
+    kind = "long-run correlations" if plan.robust else "correlations"
+    title = Typeset(
+        *(
+            f"Diagnostics: the AR(1)-GARCH(1,1) fit of the predictor, with the variance {formula}, "
+            f"and the {kind} of the residuals"
+            for formula in (
+                "h = c0 + c1 h(-1) + c2 e(-1)^2",
+                "$h_t = c_0 + c_1 h_{t-1} + c_2 e_{t-1}^2$",
+            )
+        )
+    )
+    return Panel(
+        title, header, [line(d) for d in found.values()], [k > 0 for k in range(len(header))]
+    )
+
+
+def _note(plan: Plan) -> str:
+    if not plan.robust:
+        version = "The statistics are the plain ones, which assume homoskedastic errors."
+    else:
+        lags = "automatic lag truncation" if plan.lags is None else f"{plan.lags} lags"
+        based = ", and Lambda from residuals" if plan.residual_lambda else ""
+        version = f"The statistics are heteroskedasticity-robust (Parzen kernel, {lags}{based})."
+    return (
+        f"{version} LM has more power against a persistent or breaking slope, and Wald against a "
+        "short-lived one. Each predictor and test is judged on its own."
+    )
+
+
+def _number(value: float | None, form: str = "#.4g") -> Text:
+    return _NO_ENTRY if value is None else numeral(format(value, form).removesuffix("."))
+
+
+def _pvalue(pvalue: float | None, bound: bool) -> Text:
+    if pvalue is None:
+        return _NO_ENTRY
+    if pvalue < 1e-4 or bound:
+        shown = f"{math.ceil(round(pvalue * 1e4, 6)) / 1e4 or 1e-4:.4f}"  # a bound is rounded up
+        return Typeset(f"< {shown}", f"$<{shown}$")
+    return f"{pvalue:.4f}"
+
+
+def _listed(names: Sequence[str], conjunction: str) -> str:
+    return f" {conjunction} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

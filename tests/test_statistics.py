@@ -1,0 +1,155 @@
+"""The finite-sample statistics, against statsmodels and the paper's formulas taken literally."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from asymdist.inference.block_choice import block_grid, chosen_block, distances
+from asymdist.inference.decisions import METHODS, decide
+from asymdist.inference.longrun import truncation
+from asymdist.inference.rolling import rolling_slope
+from asymdist.inference.statistics import Regression, Specification
+from asymdist.inference.windows import shortest_windows, window_statistics
+from asymdist.laws.parameters import MODELS
+
+ALL = ["lm", "wald", "sum", "product", "lt"]
+
+
+def series(seed, nobs=150):
+    rng = np.random.default_rng(seed)
+    e = rng.standard_t(6, (2, nobs + 1))
+    x = 3 + e[0].cumsum()
+    return 0.5 + 0.1 * np.roll(x, 1) - 0.7 * e[0] + e[1], x
+
+
+def literal(y, x, model, lags=None, residual_lambda=False):
+    """Sections 2 and 5 with statsmodels. ``lags=None`` gives the plain statistics."""
+    T, lagged, plain = len(y) - 1, x[:-1], lags is None
+    z = sm.OLS(y[1:], lagged if model == "no-intercept" else sm.add_constant(lagged)).fit().resid
+    used = lagged if model == "no-intercept" else lagged - lagged.mean()
+    w = used if model == "demeaned" else lagged
+    scale = np.mean(z**2) * np.sum(w**2) if plain else np.sum(w**2 * z**2)
+    lm = np.sum(np.cumsum(w * z) ** 2) / (T * scale)
+    shocks = sm.OLS(x[1:], sm.add_constant(lagged)).fit().resid if residual_lambda else np.diff(x)
+
+    def wald(columns, correction):
+        X = np.column_stack(columns)
+        fit = sm.OLS(z**2, sm.add_constant(X)).fit()
+        if plain:
+            return len(columns) * fit.fvalue * T / fit.df_resid
+        xi, variance, Lambda = fit.resid, np.mean(fit.resid**2), 0
+        for i in range(1, lags + 1):
+            u = i / (lags + 1)
+            weight = 1 - 6 * u**2 + 6 * u**3 if u <= 0.5 else 2 * (1 - u) ** 3
+            variance += weight * 2 * sum(xi[t - i] * xi[t] for t in range(i, T)) / T
+            Lambda += weight * sum(shocks[t - i] * xi[t] for t in range(i, T)) / T
+        XX = T * np.atleast_2d(np.cov(X.T, bias=True))
+        theta = fit.params[1:] - np.linalg.solve(XX, Lambda * np.array(correction))
+        return theta @ XX @ theta / variance
+
+    W = wald([used, used**2], [T, 2 * used.sum()])
+    if plain:
+        lt = sm.OLS(z**2, sm.add_constant(used**2)).fit().ess / (2 * np.mean(z**2) ** 2)
+    else:
+        lt = wald([used**2], [2 * used.sum()])
+    return {"lm": lm, "wald": W, "sum": W + lm, "product": W * lm, "lt": lt}
+
+
+def ours(y, x, model="intercept", lags=4, residual_lambda=False):
+    spec = Specification(model, lags is not None, lags or 0, residual_lambda)
+    return {test: float(v) for test, v in Regression(y, x, spec).statistics(ALL).items()}
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize(("lags", "residual"), [(None, False), (0, False), (5, False), (4, True)])
+def test_statistics_against_statsmodels(model, lags, residual):
+    y, x = series(1)
+    assert ours(y, x, model, lags, residual) == pytest.approx(
+        literal(y, x, model, lags, residual), rel=1e-9
+    )
+
+
+@pytest.mark.parametrize(("lags", "in_window"), [(4, 2), (10, 7), (0, 0)])
+def test_a_window_is_a_sample_of_its_own(lags, in_window):
+    """At T = 150 the default truncation is 4, and at b = 40 it is floor(2.95)."""
+    y, x = series(2)
+    spec = Specification("intercept", True, lags)
+    found = window_statistics(y, x, spec, {test: [40] for test in ALL})
+    for start in (0, 57, 110):
+        expected = literal(y[start : start + 41], x[start : start + 41], "intercept", in_window)
+        assert {test: found[test][40][start] for test in ALL} == pytest.approx(expected, rel=1e-8)
+    assert len(found["lm"][40]) == 111
+
+
+def test_truncation_is_exact_at_cubes():
+    assert [truncation(n) for n in (99, 100, 799, 800, 2700, 6399, 6400, 12_500, 1055)] == [
+        *(3, 4, 7, 8, 12, 15, 16, 20, 8)
+    ]
+
+
+def test_block_grids():
+    assert block_grid("lm", 100) == [8, 10, 12, 14, 16, 19, 23, 27]
+    assert block_grid("wald", 100) == [23, 25, 26, 27, 29, 30]
+
+
+def test_the_smaller_block_of_the_closest_pair_and_the_larger_pair_on_a_tie():
+    rng = np.random.default_rng(0)
+    windows = {size: rng.random(90 - size).round(1) for size in (10, 20, 30)}
+    found = distances(windows | {15: np.empty(0)})
+    expected = {a: stats.ks_2samp(windows[a], windows[a + 10]).statistic for a in (10, 20)}
+    assert {size: float(d) for size, d in found.items()} == pytest.approx(expected)
+    assert chosen_block({10: Fraction(1, 9), 20: Fraction(1, 9), 30: Fraction(1, 5)}) == 20
+
+
+@given(st.lists(st.sampled_from([0.1 + 0.2, 0.3, 0.7, -2.0]), min_size=1, max_size=25))
+def test_values_in_a_window_are_counted_up_to_rounding(values):
+    x = np.array(values)
+    shortest = shortest_windows(x)
+    for start in range(len(x)):
+        for size in range(1, len(x) - start + 1):
+            distinct = len(set(x[start : start + size].round(9)))
+            assert [shortest[k][start] <= size for k in (2, 3)] == [distinct >= 2, distinct >= 3]
+
+
+def test_windows_with_a_flat_x_or_a_perfect_fit_are_dropped():
+    y, x = series(3)
+    x[20:50], y[100:125] = 1.5, 0
+    found = window_statistics(y, x, Specification("intercept", True, 4), {"lm": [20], "wald": [20]})
+    # 11 windows lie in the flat stretch and 2 more have two values; 6 have a constant y.
+    assert (131 - len(found["lm"][20]), 131 - len(found["wald"][20])) == (11 + 6, 13 + 6)
+
+
+@given(
+    st.sampled_from(ALL),
+    st.sampled_from(METHODS),
+    st.integers(0, 130),
+    st.integers(1, 120),
+    st.integers(1, 999),
+)
+def test_a_pvalue_agrees_with_the_decision_at_every_level(test, method, tenths, count, permille):
+    statistic, level = tenths / 10, permille / 1000
+    critical_value, pvalue, _ = decide(test, method, statistic, np.arange(count) / 10, level)
+    assert 0 < pvalue <= 1
+    assert (pvalue <= level) == (statistic > critical_value)
+
+
+def test_critical_values_by_hand():
+    windows = np.arange(100, 0, -1) / 1000
+    assert decide("lm", "subsampling", 0.0935, windows, 0.07) == (0.093, 0.07, False)
+    assert decide("lm", "subsampling", 0.2, windows, 0.05) == (0.095, 0.01, True)
+    hybrid = decide("lm", "hybrid", 0.34730, windows, 0.01)
+    assert hybrid[:2] == pytest.approx((0.74346, 0.1), abs=1e-5)
+    assert decide("wald", "stationary", 7, windows, 0.05).pvalue == pytest.approx(math.exp(-3.5))
+
+
+def test_rolling_slope_against_statsmodels():
+    y, x = series(4)
+    width, slope, se = rolling_slope(y, x, "intercept")
+    fit = sm.OLS(y[-width:], sm.add_constant(x[-width - 1 : -1])).fit(cov_type="HC0")
+    assert (slope[-1], se[-1]) == pytest.approx((fit.params[1], fit.bse[1]))
