@@ -56,6 +56,7 @@ def find_dates(
         for i, key in enumerate(keys)
         if any(p.fullmatch(key) for p in (_TIME_NAME, *_PARTS.values()))
     ]
+    named, timed = ([i for i in own if not _is_counter(columns[i])] for own in (named, timed))
     if chosen is not None:
         named, timed = [chosen], []
     candidates: list[tuple[tuple[int, ...], Sequence[Cell]]]
@@ -72,7 +73,7 @@ def find_dates(
             return _settled((i,), cells, found, place)
     for i in named + timed:
         cells = columns[i]
-        if i == chosen or (not _is_counter(cells) if i in named else not _is_numeric(cells)):
+        if i in named or not _is_numeric(cells):
             row = next((r for r, cell in enumerate(cells) if not spellings.readings(cell)), 0)
             raise InputError(
                 f"Cannot read the column {listed([names[i]])} as dates: {place(row)} has "
@@ -94,7 +95,7 @@ def unnamed_dates(cells: Sequence[Cell], order: str | None) -> list[Dates]:
         if years.min() < 1600 or years.max() > 2200:
             return []
     is_long = best.reading in ("yyyymm", "yyyymmdd") and best.readable > 0.95
-    return found if best.orderly > 0.6 or (is_long and best.covered > 0.8) else []
+    return found if best.orderly > 0.6 or (is_long and best.frequency) else []
 
 
 def _settled(
@@ -146,8 +147,8 @@ def _is_numeric(cells: Sequence[Cell]) -> bool:
 
 
 def _is_counter(cells: Sequence[Cell]) -> bool:
-    """Whether the cells count upwards in ones, as simulated data are often dated."""
+    """Whether the cells count up from a small number, as simulated data are often dated."""
     texts = [spelled(cell) for cell in cells]
     if not all(text.isdecimal() and len(text) < 10 for text in texts):
         return False
-    return bool((np.diff([int(text) for text in texts]) == 1).all())
+    return int(texts[0]) < 1000 and bool((np.diff([int(text) for text in texts]) == 1).all())

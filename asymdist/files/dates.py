@@ -106,7 +106,8 @@ def read_bound(
 
 def _date(stamp: Stamp, year: int) -> datetime.date | None:
     try:
-        return datetime.date(year, stamp.month, stamp.day)
+        # 9999 is a common stand-in for "no date".
+        return None if year == datetime.MAXYEAR else datetime.date(year, stamp.month, stamp.day)
     except ValueError:
         return None
 

@@ -33,7 +33,8 @@ def decode(source: str, content: bytes, encoding: str | None) -> tuple[str, str]
             f"{source} is not text in the encoding {name}. Name its encoding with --encoding, "
             "or save it as CSV, xlsx, xls, ods or a Stata file."
         ) from None
-    if _CONTROL.search(text, 0, 4096) or _OTHER_FORMAT.match(text):
+    head = text[:4096]
+    if len(_CONTROL.findall(head)) > len(head) / 50 or _OTHER_FORMAT.match(text):
         raise InputError(
             f"{source} is not a table in a known format. Save it as CSV, xlsx, xls, ods or a "
             "Stata file."

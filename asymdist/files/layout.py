@@ -51,14 +51,21 @@ def find_layout(grid: Grid) -> Layout:
         if profile.could_name_columns(rows[i]):
             heading.insert(0, i)
     header = max(reversed(heading), key=lambda i: profile.merit_as_header(rows[i]), default=None)
+    if header is not None:  # below the names, a row with numbers is data with a bad cell
+        start = next((i for i in heading if i > header and profile.has_values(rows[i])), start)
+        heading = [i for i in heading if i < start]
     body, second_table = [], None
     for i in range(start, len(rows)):
         if not profile.has_key(rows[i]) and profile.is_header(rows[i]):
-            if not profile.has_values(rows[i - 1]) and any(map(profile.has_key, rows[i : i + 4])):
+            is_repeat = header is not None and rows[i] == rows[header]
+            above = next((rows[j] for j in range(i - 1, -1, -1) if _filled(rows[j])), [])
+            if is_repeat and profile.has_values(above):
+                continue  # at the top of a page, or where two files were pasted together
+            is_apart = not profile.has_values(rows[i - 1], or_codes=True)
+            has_names = is_repeat or not any(map(is_value, rows[i]))
+            if is_apart and has_names and any(map(profile.has_key, rows[i : i + 4])):
                 second_table = i
                 break
-            if header is not None and rows[i] == rows[header]:
-                continue  # repeated at the top of a page, or where two files were pasted together
         if rows[i] or profile.width == 1:
             body.append(i)
     while len(body) > 1 and not profile.has_values(rows[body[-1]], or_codes=True):
@@ -94,7 +101,7 @@ class _Profile:
                 "its name in the first row."
             )
         most = max(values[i] for i in self.columns)
-        self.key = next(i for i in self.columns if values[i] >= 0.8 * most)
+        self.key = next(i for i in self.columns if values[i] >= 0.6 * most)
         self.width = widths.most_common(1)[0][0]
 
     def cells(self, row: Row) -> Sequence[Cell]:
@@ -121,11 +128,11 @@ class _Profile:
             return self.width == 1 or (self.width == 2 and len(row) == 1 and " " not in filled[0])
         return bool(filled)
 
-    def merit_as_header(self, row: Row) -> tuple[int, int]:
+    def merit_as_header(self, row: Row) -> tuple[int, int, int]:
         """Prefer the row that gives most columns a name of their own, and names to units."""
         names = {text for text in _filled(row[: self.width]) if not re.match(r"[(\[%]", text)}
         has_room = len(_filled(row)) <= self.width or self.width == 1
-        return has_room, len(names)
+        return has_room, len(names), sum(map(_is_text, names))
 
     def first_data_row(self) -> int:
         rows = self.rows

@@ -170,19 +170,23 @@ def _mark(
     pairs = [(found.point or 0.0, found.comma or 0.0) for found in numerals if found]
     has_commas = any(abs(point) > abs(comma) for point, comma in pairs)
     has_hundreds = any(point == comma and 100 <= abs(point) < 1000 for point, comma in pairs)
-    return None if has_commas or has_hundreds or separator == ";" else POINT
+    is_doubtful = separator == ";" or (has_hundreds and separator != COMMA)
+    return None if has_commas or is_doubtful else POINT
 
 
 def _numeric_codes(values: NDArray[np.float64]) -> list[str]:
     """Blank codes such as -99.99, where they lie below all of the column's other values."""
-    lowest = values[np.isfinite(values) & ~np.isin(values, NUMERIC_CODES)].min(initial=np.inf)
+    others = values[np.isfinite(values) & ~np.isin(values, NUMERIC_CODES)]
+    lowest, are_whole = others.min(initial=np.inf), (others % 1 == 0).all()
     remarks = []
     for code in NUMERIC_CODES:
-        if not (values == code).any():
+        if not (count := (values == code).sum()):
             continue
-        if code < lowest:
+        # Among whole numbers that come near it, a single -99 is just the lowest of them.
+        fits_in = count == 1 and are_whole and code.is_integer() and lowest < code / 2
+        if code < lowest and not fits_in:
             values[values == code] = np.nan
             remarks.append(f"{code:g} read as missing")
         else:
-            remarks.append(f"{code:g} read as a number, because lower ones occur")
+            remarks.append(f"{code:g} read as a number, because others like it occur")
     return remarks

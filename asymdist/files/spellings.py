@@ -54,6 +54,7 @@ MONTH_NUMBERS = {
     for length in (3, 4, 5, len(name))
     if name[:length] != "jui"
 }
+_ISO = re.compile(r"([1-9]\d{3})-(0[1-9]|1[0-2])-([0-3]\d)")
 _TIME = re.compile(
     r"(?<=\d)(t|,? +)\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt)?([-+]\d\d:?(\d\d)?)?$"
 )
@@ -77,12 +78,14 @@ def readings(cell: Cell) -> Readings:
     text = spelled(cell).lower()
     if len(text) > 50:
         return {}
+    if usual := _ISO.fullmatch(text):  # a short cut for long daily files
+        return {CERTAIN: Stamp(int(usual[1]), int(usual[2]), int(usual[3]))}
     if not text.isascii():
         letters = unicodedata.normalize("NFD", text.translate(_CJK))
         text = "".join(letter for letter in letters if not unicodedata.combining(letter))
     text = _FILLER.sub("", _TIME.sub("", text)).strip(" ,")
-    if re.fullmatch(r"\d{2,3},\d{3}(,\d{3})?", text):
-        text = text.replace(",", "")  # yyyymm in a cell formatted with thousands marks
+    if re.fullmatch(r"\d{2,3}([,.' ]\d{3}){1,2}", text):
+        text = re.sub(r"\D", "", text)  # yyyymm in a cell formatted with thousands marks
     if number := re.fullmatch(r"(\d{4,8})(?:[.,](\d+))?", text):
         found = _number(number[1], number[2] or "")
     elif re.fullmatch(r"[0-9a-z][-0-9a-z/.,:_' ]*", text):

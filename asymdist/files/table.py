@@ -114,8 +114,9 @@ class Table:
             for i, row in enumerate(body)
             if not undated[i] or (any(map(is_value, row)) and not _is_comment(row))
         ]
-        while undated[keep[-1]] and not re.search(r"^\W*\d|\d$", spelled(cells[keep[-1]])):
-            keep.pop()
+        for end in (0, -1):
+            while undated[keep[end]] and _is_label(spelled(cells[keep[end]])):
+                keep.pop(end)
         return keep
 
     def _notes(self, layout: Layout, date_names: Sequence[str]) -> list[str]:
@@ -140,9 +141,8 @@ class Table:
         left = [i for i in range(self.rows[0], end) if i not in kept and any(grid.rows[i])]
         if left:
             numbers = listed((str(grid.numbers[i]) for i in left), 5)
-            notes.append(
-                f"{self.source}: left out {counted(len(left), grid.unit)} of notes ({numbers})."
-            )
+            count = counted(len(left), grid.unit)
+            notes.append(f"{self.source}: left out {count} without observations ({numbers}).")
         if layout.second_table:
             notes.append(
                 f"{self.source}: left out all after {grid.place(end)}, because a second table "
@@ -153,6 +153,11 @@ class Table:
 
 def _first_text(row: Row) -> str:
     return next((spelled(cell) for cell in row if cell != ""), "")
+
+
+def _is_label(text: str) -> bool:
+    """Whether text in a column of dates is a label such as ``Mean``, and not a spoilt date."""
+    return not re.search(r"\d", text) or bool(_SUMMARY.fullmatch(text.split()[0]))
 
 
 def _is_comment(row: Row) -> bool:
