@@ -1,24 +1,25 @@
 """Limit laws and critical values of tests for a random slope in a predictive regression.
 
-The names here are the public interface. Importing them loads neither JAX nor matplotlib, and
-changes no global setting.
+The names here are the public interface. Each is loaded when it is first used, and none changes
+a global setting.
 """
 
+import importlib
 from typing import TYPE_CHECKING, Any
 
 from asymdist._version import __version__
-from asymdist.curves.quantiles import QuantileRow, QuantileTable, quantile_table
-from asymdist.curves.size import SizeCurve, SizeRow, size_curve
-from asymdist.curves.validity import Validity, ValidityRow, check_validity
 from asymdist.errors import AsymdistWarning, InputError
-from asymdist.inference.constancy import Constancy, constancy_test
-from asymdist.inference.diagnostics import Diagnostics, Garch
-from asymdist.inference.example import example_data
-from asymdist.inference.findings import ConstancyRow
-from asymdist.simulation.paths import Paths, simulate_paths
 
 if TYPE_CHECKING:
+    from asymdist.curves.quantiles import QuantileRow, QuantileTable, quantile_table
+    from asymdist.curves.size import SizeCurve, SizeRow, size_curve
+    from asymdist.curves.validity import Validity, ValidityRow, check_validity
     from asymdist.files.load import read_data
+    from asymdist.inference.constancy import Constancy, constancy_test
+    from asymdist.inference.diagnostics import Diagnostics, Garch
+    from asymdist.inference.example import example_data
+    from asymdist.inference.findings import ConstancyRow
+    from asymdist.simulation.paths import Paths, simulate_paths
 
 __all__ = [
     "AsymdistWarning",
@@ -44,10 +45,25 @@ __all__ = [
     "size_curve",
 ]
 
+_HOMES = {
+    "curves.quantiles": ("QuantileRow", "QuantileTable", "quantile_table"),
+    "curves.size": ("SizeCurve", "SizeRow", "size_curve"),
+    "curves.validity": ("Validity", "ValidityRow", "check_validity"),
+    "files.load": ("read_data",),
+    "inference.constancy": ("Constancy", "constancy_test"),
+    "inference.diagnostics": ("Diagnostics", "Garch"),
+    "inference.example": ("example_data",),
+    "inference.findings": ("ConstancyRow",),
+    "simulation.paths": ("Paths", "simulate_paths"),
+}
+
 
 def __getattr__(name: str) -> Any:
-    if name == "read_data":  # its module needs pandas, which is slow to import
-        from asymdist.files.load import read_data
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
-        return read_data
-    raise AttributeError(f"module 'asymdist' has no attribute {name!r}")
+
+def __dir__() -> list[str]:
+    return list(__all__)

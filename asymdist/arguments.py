@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import math
 import numbers
+import re
 from collections.abc import Iterable, Iterator
 from decimal import Decimal, InvalidOperation
 from typing import Any, TypeAlias
@@ -63,8 +64,9 @@ def complement(probability: float) -> float:
 
 
 def whole_number(name: str, given: float | str, lowest: int, highest: int) -> int:
-    """Read an integer within limits. ``1e6`` and ``1_000_000`` are integers."""
-    value = _decimal(name, given)
+    """Read an integer within limits. ``1e6``, ``1_000`` and ``20,000`` are integers."""
+    grouped = isinstance(given, str) and re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", given)
+    value = _decimal(name, str(given).replace(",", "") if grouped else given)
     if not lowest <= value <= highest or value != value.to_integral_value():
         raise InputError(
             f"{name} must be a whole number from {lowest:,} to {highest:,}, but got {given}."

@@ -59,7 +59,7 @@ def test_floats_survive_unchanged(value):
 
 
 def test_whole_numbers_and_complements():
-    assert [whole_number("n", n, 0, 2**70) for n in ("1e6", "1_000", 2.0, 2**64 + 1)] == [
+    assert [whole_number("n", n, 0, 2**70) for n in ("1e6", "1,000", 2.0, 2**64 + 1)] == [
         10**6,
         1000,
         2,

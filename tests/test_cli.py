@@ -76,6 +76,8 @@ def test_the_command_gives_the_functions_numbers(cli):
         ("table sum --rho-xy -1:1:0.001 --rho-xeta -1:1:0.001", "above the limit"),
         ("table lm --c-x 0:-999 --prob 0.1:0.9:0.0001", "above the limit"),
         ("table lm --out missing/t.csv", "does not exist"),
+        ("table lm --out ~no-such-user/t.csv", "does not exist"),
+        ("table lm --c-x 0 -5", "commas"),
         ("table lm --out .", "a folder"),
         ("table lm --out t.xlsx", "Cannot tell a format"),
         ("table lm --plot missing/t.png", "does not exist"),
@@ -124,13 +126,29 @@ def test_a_write_that_fails_late_keeps_the_old_file_and_the_numbers(cli, tmp_pat
     assert "5.99146" in out
 
 
-def test_ctrl_c_leaves_no_file(cli, monkeypatch):
-    def interrupt(*_):
-        raise KeyboardInterrupt
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+def test_ctrl_c_stops_at_once_and_leaves_no_file(tmp_path):
+    code = (
+        "import os, signal, sys; from asymdist.cli.main import run_program;"
+        "os.fsync = lambda _: os.kill(os.getpid(), signal.SIGINT);"
+        "sys.argv[1:] = ['table', 'wald', '--out', 't.csv']; run_program()"
+    )
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True)
+    assert (done.returncode, done.stderr, os.listdir(tmp_path)) == (130, b"Interrupted.\n", [])
 
-    monkeypatch.setattr(engine, "_simulate", interrupt)
-    status, _, err = cli("table lm --out t.csv")
-    assert (status, err.strip(), os.listdir()) == (130, "Interrupted.", [])
+
+def test_every_public_name_loads():
+    assert all(getattr(asymdist, name) for name in dir(asymdist))
+    assert not hasattr(asymdist, "quantile_tables")
+
+
+@pytest.mark.parametrize(
+    ("line", "notice"),
+    [("size wald --level 0.95", "Did you mean 0.05"), ("table wald --model demeaned", "not enter")],
+)
+def test_likely_slips_get_a_notice(cli, line, notice):
+    status, _, err = cli(line)
+    assert (status, notice in err) == (0, True)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")

@@ -64,6 +64,8 @@ def test_rounding_follows_the_errors_and_hides_nothing():
         ("0.46136", "exact"),
     ]
     assert measured([(3.84, 0.011), (2.7, 0.01), (1.571e-6, 2e-8)])[2] == ("1.571e-06", "2.0e-08")
+    assert measured([(0.06222, 0.012), (0.05, 0)]) == [("0.062", "0.012"), ("0.050", "exact")]
+    assert measured([(0.00181, 0.0004), (0.000995, 0.00034)])[1] == ("0.00100", "0.00034")
 
 
 def test_text_stays_text():

@@ -1,11 +1,14 @@
 import math
 
+import numpy as np
 import pytest
 from scipy import stats
 
 from asymdist import check_validity, quantile_table, size_curve
 from asymdist.curves.methods import METHODS, SCAN
 from asymdist.laws.exact import CRAMER_VON_MISES
+from asymdist.simulation.estimates import Estimate, largest
+from asymdist.simulation.settings import GROUPS
 
 RHO = {"rho_xy": -0.6, "rho_xeta": -0.3}
 
@@ -87,3 +90,25 @@ def test_far_windows_leave_wald_and_demeaned_alone():
 def test_the_slight_over_rejection_of_sum_is_real():
     row = size_curve("sum", c_x=-50).rows[0]
     assert 0.05 + 4 * row.se < row.size < 0.0515
+
+
+def test_a_coincidence_of_quantiles_is_not_called_exact():
+    """With few paths, the histograms of two laws often give the very same quantile."""
+    for seed in range(12):
+        row = size_curve("lm", c_x=-0.1, rho_xy=1, level=0.01, reps=1000, seed=seed).rows[0]
+        assert row.se > 0 or row.size != 0.01
+
+
+def test_a_maximum_is_exact_only_if_the_exact_term_wins_clearly():
+    close, clear = size_curve(["sum", "lm"], c_x="-inf", method="hybrid", reps=2000, seed=0).rows
+    assert close.critical_value_se > 0
+    assert close.se > 0
+    assert (clear.critical_value_se, clear.size, clear.se) == (0, 0.05, 0)
+
+
+def test_the_error_of_a_tied_maximum_matches_its_spread():
+    noise = np.random.default_rng(0).standard_normal((4000, GROUPS)) / GROUPS
+    found = [largest([Estimate(0.0), Estimate(e.sum(), e - e.mean())]) for e in noise]
+    reported = np.mean([estimate.se**2 for estimate in found])
+    # The variance of max(0, Z) is 1/2 - 1/(2 pi), and 4,000 draws give the mean to 1.5%.
+    assert reported * GROUPS == pytest.approx(0.5 - 0.5 / math.pi, rel=0.06)

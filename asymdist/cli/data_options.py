@@ -18,7 +18,7 @@ def _switch(flags: str, help: str) -> Any:
 Files = Annotated[
     list[str],
     typer.Argument(
-        metavar="FILE...",
+        metavar="FILE",
         help="Text, Excel, ODS or Stata files, joined on their dates. - is standard input.",
     ),
 ]

@@ -3,30 +3,48 @@
 from __future__ import annotations
 
 import os
+import re
+import signal
 import sys
 from collections.abc import Sequence
 
-import typer
-
-from asymdist.cli.commands import app
-from asymdist.cli.console import tell
 from asymdist.errors import InputError
+from asymdist.files.output import discard_drafts
+
+
+def run_program() -> int:
+    """Run as a process of its own."""
+    signal.signal(signal.SIGINT, _interrupted)
+    return main()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command. The status is 0 for success, 2 for bad input and 130 for Ctrl-C."""
+    """Run a command. The status is 0 for success and 2 for bad input."""
+    import typer  # these are slow to import, so Ctrl-C is set up first
+
+    from asymdist.cli.commands import app
+    from asymdist.cli.console import tell
+
     try:
-        status = app(args=arguments, prog_name="asymdist", standalone_mode=False)
+        return int(app(args=arguments, prog_name="asymdist", standalone_mode=False) or 0)
     except InputError as error:
         tell(f"Error: {error}")
         return 2
     except typer.TyperException as error:
-        tell(f"Error: {error.format_message()} (See asymdist --help.)")
+        message = error.format_message()
+        stray_number = re.search(r"No such option: -[\d.]", message)
+        hint = "Join a list with commas: --c-x=0,-5." if stray_number else "See asymdist --help."
+        tell(f"Error: {message} ({hint})")
         return 2
     except OSError as error:  # standard output is full or closed
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         tell(f"Error: cannot write the output: {error.strerror}.")
         return 1
-    if status == 130:
-        tell("Interrupted.")
-    return int(status or 0)
+
+
+def _interrupted(*_: object) -> None:
+    """Exit at once. A KeyboardInterrupt inside JAX's native code can be lost, or crash it."""
+    discard_drafts()
+    show_cursor = b"\x1b[?25h\n" if os.isatty(2) else b""  # the progress bar hides it
+    os.write(2, show_cursor + b"Interrupted.\n")
+    os._exit(130)

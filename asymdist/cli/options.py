@@ -11,8 +11,9 @@ from asymdist.laws.registry import STATISTICS
 
 def option(panel: str, metavar: str, help: str, default: str | None = None, *flags: str) -> Any:
     """A flag that takes a value. ``default`` is what the help says of leaving it out."""
+    help += f" Default: {default}." if default else ""
     return typer.Option(
-        *flags, metavar=metavar, help=help, show_default=default or False, rich_help_panel=panel
+        *flags, metavar=metavar, help=help, show_default=False, rich_help_panel=panel
     )
 
 
@@ -22,7 +23,7 @@ Many = list[str] | None  # a flag that is repeated adds to its list
 One = str | None
 
 Statistics = Annotated[
-    list[str], typer.Argument(metavar="STAT...", help=f"Any of {', '.join(STATISTICS)}.")
+    list[str], typer.Argument(metavar="STAT", help=f"Any of {', '.join(STATISTICS)}.")
 ]
 CX = Annotated[
     Many,

@@ -72,8 +72,9 @@ class Grid:
         notices += [
             f"{name} does not enter the law of {' or '.join(s.name for s in statistics)}, "
             "so it is left empty."
-            for name, values in rhos.items()
-            if values != (0,) and not any(name in s.parameters for s in statistics)
+            for name, values in {"model": models, **rhos}.items()
+            if values not in ((0,), MODELS[:1])
+            and not any(name in s.parameters for s in statistics)
         ]
         return cls(families, persistence, tuple(notices))
 

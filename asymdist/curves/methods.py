@@ -12,7 +12,7 @@ from collections.abc import Mapping, Sequence
 
 from asymdist.arguments import complement
 from asymdist.laws.parameters import Law
-from asymdist.simulation.estimates import Distribution, Estimate
+from asymdist.simulation.estimates import Distribution, Estimate, largest
 
 METHODS = ("subsampling", "hybrid", "size-corrected", "stationary")
 
@@ -50,19 +50,21 @@ class CriticalValues:
         if method == "subsampling":
             return subsampled
         if method == "hybrid":
-            return max(stationary, subsampled)
+            return largest([stationary, subsampled])
         # q + kappa, where kappa = max(sup q - q(0), q(-inf) - inf q). The terms are grouped so
         # that a quantile less itself is exactly 0.
         lowest, highest = self._extremes
-        return max(
-            stationary + (subsampled - lowest), highest + (subsampled - self._q(0.0, windows))
+        return largest(
+            [stationary + (subsampled - lowest), highest + (subsampled - self._q(0.0, windows))]
         )
 
     def size(self, distribution: Distribution, critical_value: Estimate) -> Estimate:
         """P(statistic > critical value), which is exactly the level at the law's own quantile."""
-        if distribution.quantile(complement(self._level)).value == critical_value.value:
+        gap = critical_value - distribution.quantile(complement(self._level))
+        if gap.value == gap.se == 0:
             return Estimate(self._level)
-        return distribution.exceedance(critical_value)
+        size = distribution.exceedance(critical_value)
+        return size if gap.value else Estimate(self._level, size.shares)
 
     def _q(self, c_x: float, windows: str = "origin") -> Estimate:
         if (c_x, windows) not in self._quantiles:
@@ -73,4 +75,4 @@ class CriticalValues:
     @functools.cached_property
     def _extremes(self) -> tuple[Estimate, Estimate]:
         quantiles = [self._q(c_x) for c_x in SCAN]
-        return min(quantiles), max(quantiles)
+        return -largest([-q for q in quantiles]), largest(quantiles)

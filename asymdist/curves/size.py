@@ -44,6 +44,16 @@ class Procedures:
         return list(itertools.product(self.levels, self.methods, self.windows))
 
     @property
+    def notices(self) -> list[str]:
+        """A query about any level that looks like a confidence level."""
+        return [
+            f"level = {level:g} is the chance of rejecting a true null. Did you mean "
+            f"{complement(level):g}? The steps are chosen for small levels."
+            for level in self.levels
+            if level > 0.5
+        ]
+
+    @property
     def probs(self) -> list[float]:
         """The probabilities of the critical values."""
         return [complement(level) for level in self.levels]
@@ -156,7 +166,7 @@ def tabulate_sizes(grid: Grid, procedures: Procedures, engine: Engine) -> SizeCu
         for family in grid.families
     }
     laws = [law for family in grid.families for law in references[family] + grid.curve(family)]
-    notices = (*grid.notices, *engine.check(laws, procedures.probs))
+    notices = (*grid.notices, *procedures.notices, *engine.check(laws, procedures.probs))
     stream = engine.distributions(laws)
 
     rows: list[SizeRow] = []

@@ -71,8 +71,8 @@ class Validity(SimulatedResult[ValidityRow]):
         """A panel for each verdict, with the sizes behind it."""
         return [
             layout.chart(
-                f"{phrase(row, FAMILY)}: {row.verdict}",
-                phrase(row, PROCEDURE),
+                phrase(row, FAMILY),
+                f"{phrase(row, PROCEDURE)}\n{row.verdict}",
                 "size",
                 curves,
                 [("nominal level", row.level), (f"{TOLERANCE} times that", TOLERANCE * row.level)],
@@ -89,6 +89,8 @@ class Validity(SimulatedResult[ValidityRow]):
         columns = layout.labels(rows, ["statistic", *moving])
         columns["largest size"] = layout.estimates(rows, "max_size")
         columns["at c_x"] = layout.labels(rows, ["worst_c_x"])["worst_c_x"]
+        if any(row.worst_window_c_x for row in rows):
+            columns["windows at"] = layout.labels(rows, ["worst_window_c_x"])["worst_window_c_x"]
         columns |= layout.labels(rows, ["verdict"])
         rule = (
             f"A test is valid if the upper {CONFIDENCE:.0%} bound of its largest size, over c_x "
@@ -96,7 +98,7 @@ class Validity(SimulatedResult[ValidityRow]):
             "bound is above that."
         )
         return Report(
-            [layout.panel(f"Validity: {title}", columns)],
+            [layout.panel(f"Validity: {title}".removesuffix(": "), columns)],
             self._note(rule, "se"),
             [typeset(row.sentence) for row in rows],
         )
@@ -165,7 +167,7 @@ def tabulate_verdicts(grid: Grid, procedures: Procedures, engine: Engine) -> Val
         for family in grid.families
     }
     laws = [law for some in needed.values() for law in some]
-    notices = (*grid.notices, *engine.check(laws, procedures.probs))
+    notices = (*grid.notices, *procedures.notices, *engine.check(laws, procedures.probs))
     stream = engine.distributions(laws)
 
     rows, curves = [], []

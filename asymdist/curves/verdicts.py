@@ -11,7 +11,7 @@ from asymdist.curves.notation import phrase, written
 from asymdist.curves.results import FAMILY
 from asymdist.display.report import measured
 from asymdist.laws.parameters import Law
-from asymdist.simulation.estimates import Distribution, Estimate
+from asymdist.simulation.estimates import Distribution, Estimate, largest
 
 TOLERANCE = 1.1  # a valid test's size is at most this many times its level
 CONFIDENCE = 0.99
@@ -67,7 +67,8 @@ class Judge:
         lower, upper = map(max, zip(*(case.size.bounds(CONFIDENCE) for case in cases), strict=True))
         allowed = TOLERANCE * self._level
         verdict = "valid" if upper <= allowed else "oversized" if lower > allowed else "undecided"
-        return Judgement(cases, max(cases, key=lambda case: case.size.value), verdict)
+        worst = max(cases, key=lambda case: case.size.value)
+        return Judgement(cases, worst._replace(size=largest([c.size for c in cases])), verdict)
 
     def explain(self, method: str, windows: str) -> str:
         """Say where size is worst, by how much, what repairs it, and what is assumed."""
@@ -83,7 +84,7 @@ class Judge:
                 "level; more paths (reps) would."
             )
         if found.verdict != "valid":
-            sentences.append(self._remedy(method, windows))
+            sentences.append(self._remedy(method, windows, found.verdict))
         sentences.append(f"This assumes {_ASSUMPTIONS[windows]}.")
         other = other_windows(windows)
         if (verdict := self.judge(method, other).verdict) != found.verdict:
@@ -97,13 +98,14 @@ class Judge:
         others = ("hybrid", "size-corrected")
         return next((m for m in others if self.judge(m, windows).verdict == "valid"), None)
 
-    def _remedy(self, method: str, windows: str) -> str:
+    def _remedy(self, method: str, windows: str, verdict: str) -> str:
         repair = self.repair(method, windows)
         if repair is None:
             return "No other method is shown to be valid at this precision."
         size = _stated(self.judge(repair, windows).worst.size)
         name = _NAMES[repair]
-        return f"{name[0].upper()}{name[1:]} repairs it, with a largest size of {size}."
+        effect = "repairs it" if verdict == "oversized" else "is shown to be valid"
+        return f"{name[0].upper()}{name[1:]} {effect}, with a largest size of {size}."
 
     def _worst(self, found: Judgement) -> str:
         c_x, window_c_x, size = found.worst
@@ -115,7 +117,7 @@ class Judge:
                 f" with windows at c_x = {written('c_x', window_c_x)} (a root between "
                 "local-to-unity and stationary)"
             )
-        if size.value == self._level:
+        if size.value == self._level and found.verdict == "valid":
             return f"its size is largest {place}, where it equals the level"
         ratio = size.value / self._level
         return (

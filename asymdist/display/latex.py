@@ -66,7 +66,7 @@ def _type_size(panel: Panel) -> str:
         + max(len(entry.value if isinstance(entry, Measured) else plain(entry)) for entry in column)
         for column in zip(panel.header, *panel.rows, strict=True)
     )
-    size, gap = ("footnotesize", 4) if width <= _CHARACTERS_ACROSS else ("scriptsize", 2.5)
+    size, gap = ("footnotesize", 4) if width <= _CHARACTERS_ACROSS else ("scriptsize", 2)
     return rf"\{size}\setlength{{\tabcolsep}}{{{gap}pt}}"
 
 

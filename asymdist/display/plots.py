@@ -114,7 +114,7 @@ def _panel(axes: Axes, chart: Chart) -> None:
     if len(finite) == 0:
         axes.set_xticks([])
     else:
-        _leave_room_for_infinity(axes, finite[-1])
+        _leave_room_for_infinity(axes, finite[0], finite[-1])
     axes.set_title(chart.title, fontsize=10)
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
     axes.ticklabel_format(axis="y", useOffset=False)
@@ -168,9 +168,8 @@ def _logarithmic(axes: Axes) -> None:
     axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:g}"))
 
 
-def _leave_room_for_infinity(axes: Axes, last: float) -> None:
+def _leave_room_for_infinity(axes: Axes, first: float, last: float) -> None:
     axes.margins(x=0.09)
-    low = axes.get_xlim()[0]
-    ticks = [tick for tick in axes.get_xticks() if low <= tick <= last]
+    ticks = [tick for tick in axes.get_xticks() if first <= tick <= last]
     if len(ticks) > 1:
         axes.set_xticks(ticks)

@@ -68,23 +68,24 @@ def numeral(text: str) -> Typeset:
 def measured(pairs: Sequence[tuple[float, float]]) -> list[Measured]:
     """Round a column of (value, standard error) alike, to about two digits of the errors.
 
-    No error is rounded to nothing: an error of 0 is written as ``exact``. A number too small
-    for the column's decimals is written with an exponent.
+    An entry whose error would round to nothing gets more digits. An error of 0 is ``exact``.
     """
     errors = sorted(error for _, error in pairs if error > 0)
-    if errors:
-        decimals = max(0, 1 - _exponent(errors[len(errors) // 2]))
-    else:
-        decimals = max(0, 5 - _exponent(max(abs(value) for value, _ in pairs) or 1))
+    largest = max(abs(value) for value, _ in pairs) or 1
+    shared = 1 - _exponent(errors[len(errors) // 2]) if errors else 5 - _exponent(largest)
 
-    def rounded(number: float, least: float) -> str:
-        visible = number == 0 or (abs(number) >= least * 10.0**-decimals and decimals <= 9)
-        return f"{number:.{min(decimals, 9)}f}" if visible else f"{number:.{len(str(least))}e}"
+    def rounded(value: float, error: float) -> Measured:
+        decimals = max(shared, 0)
+        if 0 < error < 10.0**-decimals:
+            decimals = 1 - _exponent(error)
+        elif error == 0 < abs(value) < 10.0 ** (1 - decimals):
+            decimals = 3 - _exponent(abs(value))
+        if decimals > 7 and 0 < abs(value) < 1e-4:
+            digits = max(0, decimals + _exponent(abs(value)))
+            return Measured(f"{value:.{digits}e}", f"{error:.1e}" if error else "exact")
+        return Measured(f"{value:.{decimals}f}", f"{error:.{decimals}f}" if error else "exact")
 
-    return [
-        Measured(rounded(value, 100), rounded(error, 1) if error else "exact")
-        for value, error in pairs
-    ]
+    return [rounded(*pair) for pair in pairs]
 
 
 def _exponent(number: float) -> int:

@@ -14,6 +14,8 @@ from asymdist.errors import InputError
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
+_DRAFTS: set[Path] = set()
+
 
 def check_writable(path: PathLike) -> None:
     """Refuse a path that ``write_whole`` could not write, leaving nothing behind."""
@@ -41,16 +43,23 @@ def write_whole(path: PathLike, content: bytes) -> None:
             draft.replace(target)
 
 
+def discard_drafts() -> None:
+    """Remove any half-written file, for a process that is about to exit without unwinding."""
+    for draft in list(_DRAFTS):
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
 def make_folder(path: PathLike) -> Path:
     """Create a folder for results, with its parents, unless it exists."""
     with _explained(path):
-        folder = Path(path).expanduser()
+        folder = Path(os.path.expanduser(path))
         folder.mkdir(parents=True, exist_ok=True)
         return folder
 
 
 def _target(path: PathLike) -> Path:
-    target = Path(path).expanduser()
+    target = Path(os.path.expanduser(path))
     if target.is_dir() or os.fspath(path).endswith(("/", os.sep)):
         raise IsADirectoryError("it is a folder, not a file")
     if target.exists() and not os.access(target, os.W_OK):
@@ -71,11 +80,13 @@ def _is_stream(target: Path) -> bool:
 @contextlib.contextmanager
 def _draft_beside(target: Path) -> Iterator[Path]:
     draft = target.with_name(f".asymdist-{secrets.token_hex(6)}.part")
+    _DRAFTS.add(draft)
     draft.touch(exist_ok=False)
     try:
         yield draft
     finally:
         draft.unlink(missing_ok=True)
+        _DRAFTS.discard(draft)
 
 
 @contextlib.contextmanager

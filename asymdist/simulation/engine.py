@@ -10,6 +10,7 @@ from typing import Self, TypeAlias, TypeVar
 
 import numpy as np
 
+from asymdist.errors import InputError
 from asymdist.laws.exact import ExactLaw
 from asymdist.laws.parameters import Law
 from asymdist.laws.registry import STATISTICS
@@ -84,6 +85,8 @@ class Engine:
 
 def staged(progress: Progress | None, start: float, share: float) -> Progress:
     """Report on one stage of the work, which begins at ``start`` and makes up ``share`` of it."""
+    if progress and not callable(progress):
+        raise InputError(f"progress must be a function, such as print, but got {progress!r}.")
     return lambda done: progress(min(start + share * done, 1.0)) if progress else None
 
 

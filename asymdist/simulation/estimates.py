@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import expit, logit, stdtrit
+from scipy.special import expit, logit, ndtr, stdtrit
 
 from asymdist.errors import InputError
 from asymdist.laws.exact import ExactLaw, Floats
 from asymdist.simulation.settings import GROUPS
+
+_CLEAR_LEAD = 3  # standard errors
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +45,23 @@ class Estimate:
     def __sub__(self, other: Estimate) -> Estimate:
         return Estimate(self.value - other.value, self.shares - other.shares)
 
-    def __lt__(self, other: Estimate) -> bool:
-        return self.value < other.value
+    def __neg__(self) -> Estimate:
+        return Estimate(-self.value, -self.shares)
+
+
+def largest(estimates: Sequence[Estimate]) -> Estimate:
+    """The largest, with an error that allows for its closest rival being the true winner.
+
+    The two sets of shares are weighted by the chance that each wins, which gives a tie the
+    variance of the larger of two normals. An exact winner stays exact only if it wins clearly.
+    """
+    winner = max(estimates, key=lambda estimate: estimate.value)
+    gaps = [(winner - rival, rival) for rival in estimates]
+    leads = [(gap.value / gap.se, rival) for gap, rival in gaps if gap.se > 0]
+    lead, rival = min(leads, key=lambda pair: pair[0], default=(math.inf, winner))
+    if lead > _CLEAR_LEAD:
+        return winner
+    return Estimate(winner.value, winner.shares + ndtr(-lead) * (rival.shares - winner.shares))
 
 
 class Distribution(Protocol):
