@@ -26,8 +26,9 @@ from asymdist.simulation.estimates import Bins, Histogram
 from asymdist.simulation.settings import GROUPS, Settings, TimeGrid
 
 REFINEMENT = 4
-C_X = (5, 0, -5, -25, -50, -100, -1000)  # the ends of each range that shares a number of steps
-PROBS = (0.01, 0.5, 0.95, 0.99)
+C_X = (5, 0, -5, -25, -60, -400, -1000)  # with the ends of the ranges that share a number of steps
+PROBS = (0.25, 0.5, 0.95, 0.99)
+LOWER_PROBS, LOWER_C_X = (0.001, 0.01, 0.1), (0, -25)  # the lower tail has a finer grid
 BINS = Bins(2.0**-30)
 FAMILIES = (
     *Grid.of("lm", MODELS, 0, ((0, 0.9), 0, 0)).families,
@@ -73,9 +74,8 @@ def _values(paths: Increments, copies: Copies) -> list[jax.Array]:
     ]
 
 
-def count_group(c_x: float, reps: int, group: int) -> NDArray[np.int32]:
+def count_group(c_x: float, grid: TimeGrid, reps: int, group: int) -> NDArray[np.int32]:
     """Counts of shape (coarse and fine, families, bins)."""
-    grid = Settings.of().grid(c_x)
     fine_grid = TimeGrid(REFINEMENT * grid.steps, REFINEMENT * grid.intervals)
     counts = np.zeros((2, len(FAMILIES), BINS.count), np.int32)
     for first in range(0, reps // GROUPS, fine_grid.block):
@@ -92,27 +92,37 @@ def count_group(c_x: float, reps: int, group: int) -> NDArray[np.int32]:
     return counts
 
 
+def report(c_x: float, probs: tuple[float, ...], reps: int) -> None:
+    """Print one line: at each probability, the mean bias over the laws and the largest one."""
+    settings = Settings.of()
+    grid = settings.grid(c_x, lower_tail=probs is LOWER_PROBS)
+    with ThreadPoolExecutor(settings.workers) as pool:
+        groups = pool.map(functools.partial(count_group, c_x, grid, reps), range(GROUPS))
+        counts = np.stack(list(groups), axis=2)
+    coarse, fine = ([Histogram(one, BINS, reps) for one in level] for level in counts)
+    cells = []
+    for prob in probs:
+        gaps = []
+        for a, b in zip(coarse, fine, strict=True):
+            gap, scale = a.quantile(prob) - b.quantile(prob), b.quantile(prob).value / 100
+            gaps.append((gap.value / scale, gap.se / scale))
+        worst, se = max(gaps, key=lambda gap: abs(gap[0]))
+        cells.append(f"{prob}: {np.mean(gaps, axis=0)[0]:+.2f}, {worst:+.2f} ({se:.2f})")
+    print(f"c_x {c_x:>5}, {grid.steps:>4} steps", *cells, sep=" | ", flush=True)
+
+
 def main() -> None:
-    """Print, for each c_x and probability, the mean bias and the largest one."""
+    """Report on the body and upper tail of the laws, then on their lower tail."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--reps", type=int, default=2**19)
+    parser.add_argument("--reps", type=int, default=2**18)
     reps = parser.parse_args().reps
-    print(f"Relative bias in %, over {len(FAMILIES)} laws: mean, and largest (standard error)")
-    print(f"{'c_x':>6} {'steps':>5}", *(f"{f'prob {p}':>23}" for p in PROBS))
+    print(
+        f"Relative bias in %, over {len(FAMILIES)} laws. prob: mean, largest (its standard error)"
+    )
     for c_x in C_X:
-        with ThreadPoolExecutor(Settings.of().workers) as pool:
-            groups = pool.map(functools.partial(count_group, c_x, reps), range(GROUPS))
-            counts = np.stack(list(groups), axis=2)
-        coarse, fine = ([Histogram(one, BINS, reps) for one in level] for level in counts)
-        cells = []
-        for prob in PROBS:
-            gaps = []
-            for a, b in zip(coarse, fine, strict=True):
-                gap, scale = a.quantile(prob) - b.quantile(prob), b.quantile(prob).value / 100
-                gaps.append((gap.value / scale, gap.se / scale))
-            worst, se = max(gaps, key=lambda gap: abs(gap[0]))
-            cells.append(f"{np.mean(gaps, axis=0)[0]:+.3f}, {worst:+.3f} ({se:.3f})".rjust(23))
-        print(f"{c_x:>6} {Settings.of().grid(c_x).steps:>5}", *cells, flush=True)
+        report(c_x, PROBS, reps)
+    for c_x in LOWER_C_X:
+        report(c_x, LOWER_PROBS, reps)
 
 
 if __name__ == "__main__":

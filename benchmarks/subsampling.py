@@ -23,7 +23,7 @@ from asymdist.inference.block_choice import block_grid
 from asymdist.inference.longrun import parzen, truncation
 from asymdist.inference.plan import Plan
 from asymdist.inference.presets import PRESETS
-from asymdist.inference.windows import window_statistics
+from asymdist.inference.windows import is_large, window_statistics
 from asymdist.laws.exact import Floats
 
 NOBS, LEAST_RATIO, MOST_SECONDS, MOST_MIB = 1055, 3, 45, 1536
@@ -34,7 +34,15 @@ Windows = dict[str, dict[int, Floats]]
 
 def ours(y: Floats, x: Floats) -> Windows:
     """The package's own code."""
-    return window_statistics(y, x, PLAN.specification(NOBS), BLOCKS, PLAN.workers)
+    return window_statistics(
+        y,
+        x,
+        PLAN.specification,
+        PLAN.truncation(NOBS),
+        BLOCKS,
+        compiled=is_large(NOBS, BLOCKS, 14),
+        workers=PLAN.workers,
+    )
 
 
 def plain_numpy(y: Floats, x: Floats) -> Windows:
@@ -86,7 +94,10 @@ def main() -> int:
         data = load_dataset([path], preset=PRESETS["goyal"], start="1927-01", end="2014-12")
         pairs = [(sample.y, sample.x) for sample in map(data.sample, data.predictors)]
 
-    mine, theirs = ours(*pairs[0]), plain_numpy(*pairs[0])
+    start = time.perf_counter()
+    mine = ours(*pairs[0])
+    print(f"Starting JAX and compiling: {time.perf_counter() - start:.1f} s")
+    theirs = plain_numpy(*pairs[0])
     for test, sizes in BLOCKS.items():
         for b in sizes:
             np.testing.assert_allclose(mine[test][b], theirs[test][b], rtol=1e-6)

@@ -14,6 +14,7 @@ from asymdist.inference.block_choice import block_grid, chosen_block, distances
 from asymdist.inference.decisions import METHODS, decide
 from asymdist.inference.longrun import truncation
 from asymdist.inference.rolling import rolling_slope
+from asymdist.inference.samples import Arrays
 from asymdist.inference.statistics import Regression, Specification
 from asymdist.inference.windows import shortest_windows, window_statistics
 from asymdist.laws.parameters import MODELS
@@ -62,8 +63,11 @@ def literal(y, x, model, lags=None, residual_lambda=False):
 
 
 def ours(y, x, model="intercept", lags=4, residual_lambda=False):
-    spec = Specification(model, lags is not None, lags or 0, residual_lambda)
-    return {test: float(v) for test, v in Regression(y, x, spec).statistics(ALL).items()}
+    spec = Specification(model, lags is not None, residual_lambda)
+    return {
+        test: float(v)
+        for test, v in Regression(Arrays(y, x, lags or 0), spec).statistics(ALL).items()
+    }
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -79,12 +83,31 @@ def test_statistics_against_statsmodels(model, lags, residual):
 def test_a_window_is_a_sample_of_its_own(lags, in_window):
     """At T = 150 the default truncation is 4, and at b = 40 it is floor(2.95)."""
     y, x = series(2)
-    spec = Specification("intercept", True, lags)
-    found = window_statistics(y, x, spec, {test: [40] for test in ALL})
+    found = window_statistics(y, x, Specification("intercept"), lags, {test: [40] for test in ALL})
     for start in (0, 57, 110):
         expected = literal(y[start : start + 41], x[start : start + 41], "intercept", in_window)
         assert {test: found[test][40][start] for test in ALL} == pytest.approx(expected, rel=1e-8)
     assert len(found["lm"][40]) == 111
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        Specification("intercept"),
+        Specification("no-intercept", residual_lambda=True),
+        Specification("demeaned", robust=False),
+    ],
+)
+def test_compiled_loops_agree_with_numpy(spec):
+    y, x = series(9, nobs=1200)
+    x[20:50], y[100:125] = 1.5, 0
+    blocks = {test: [5, 16, 23, 689, 1199] for test in ALL}
+    arrays, loops = (
+        window_statistics(y, x, spec, 30, blocks, compiled=c, workers=2) for c in (False, True)
+    )
+    for test in ALL:
+        for size in blocks[test]:
+            np.testing.assert_allclose(loops[test][size], arrays[test][size], rtol=1e-7, atol=1e-12)
 
 
 def test_truncation_is_exact_at_cubes():
@@ -120,7 +143,7 @@ def test_values_in_a_window_are_counted_up_to_rounding(values):
 def test_windows_with_a_flat_x_or_a_perfect_fit_are_dropped():
     y, x = series(3)
     x[20:50], y[100:125] = 1.5, 0
-    found = window_statistics(y, x, Specification("intercept", True, 4), {"lm": [20], "wald": [20]})
+    found = window_statistics(y, x, Specification("intercept"), 4, {"lm": [20], "wald": [20]})
     # 11 windows lie in the flat stretch and 2 more have two values; 6 have a constant y.
     assert (131 - len(found["lm"][20]), 131 - len(found["wald"][20])) == (11 + 6, 13 + 6)
 

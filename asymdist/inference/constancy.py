@@ -171,9 +171,8 @@ def examine_dataset(dataset: Dataset, plan: Plan, progress: Progress | None = No
     share = 1 / len(dataset.predictors)
     for number, name in enumerate(dataset.predictors):
         try:
-            findings.append(
-                examine(dataset.sample(name), plan, staged(progress, number * share, share))
-            )
+            stage = staged(progress, number * share, share)
+            findings.append(examine(dataset.sample(name), plan, len(dataset.predictors), stage))
             rows += findings[-1].rows
         except InputError as error:
             failures[name] = str(error)

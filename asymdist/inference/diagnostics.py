@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from asymdist.inference.longrun import two_sided
-from asymdist.inference.statistics import Regression, centred
+from asymdist.inference.statistics import Regression
 from asymdist.laws.exact import Floats
 
 if TYPE_CHECKING:
@@ -88,10 +87,9 @@ class Diagnostics:
 
 
 def diagnose(
-    sample: Sample, fit: Regression, x: Floats, y_unit: float, x_unit: float
+    sample: Sample, fit: Regression, lags: int, y_unit: float, x_unit: float
 ) -> Diagnostics:
-    """Describe a sample. ``fit`` and ``x`` are in the units given."""
-    root = float(fit.x_centred @ centred(x[1:]) / (fit.x_centred @ fit.x_centred))
+    """Describe a sample. ``fit`` is in the units given."""
     random = not _follows_its_lag(fit)
     rho_xy, rho_xeta, rho_yeta = _correlations(fit)
     return Diagnostics(
@@ -99,10 +97,10 @@ def diagnose(
         start=sample.dates[0],
         end=sample.dates[-1],
         nobs=fit.nobs,
-        lags=fit.spec.lags,
+        lags=lags,
         slope=float(fit.slope) * y_unit / x_unit,
-        root=root,
-        garch=fit_garch(x, fit, root, x_unit) if random else None,
+        root=float(fit.root),
+        garch=fit_garch(sample.x / x_unit, fit, x_unit) if random else None,
         rho_xy=rho_xy if random else None,
         rho_xeta=rho_xeta if random else None,
         rho_yeta=rho_yeta,
@@ -113,13 +111,13 @@ def diagnose(
 
 def _correlations(fit: Regression) -> list[float | None]:
     """rho_xy, rho_xeta and rho_yeta, with the kernel and truncation of the statistics."""
-    lags, x, y, eta = fit.spec.lags, fit.x_residuals, centred(fit.z), fit.eta
+    x, y, eta = fit.x_residuals, fit.centred(fit.z), fit.eta
 
     def correlation(a: Floats, b: Floats) -> float | None:
-        scale = float(two_sided(a, a, lags) * two_sided(b, b, lags))
+        scale = float(fit.long_run(a, a) * fit.long_run(b, b))
         if scale <= 0:
             return None
-        return float(two_sided(a, b, lags)) / math.sqrt(scale)
+        return float(fit.long_run(a, b)) / math.sqrt(scale)
 
     return [correlation(x, y), correlation(x, eta), correlation(y, eta)]
 
@@ -140,7 +138,8 @@ def clustering_pvalue(residuals: Floats) -> float:
     nobs = len(residuals)
     # Sizes that differ by rounding error alone are ties.
     sizes = np.round(np.abs(residuals) / np.abs(residuals).max(), 10)
-    scores = centred(ndtri(0.5 + rankdata(sizes) / (2 * nobs + 2)) ** 2)
+    scores = ndtri(0.5 + rankdata(sizes) / (2 * nobs + 2)) ** 2
+    scores -= scores.mean()
     if np.ptp(sizes) == 0:
         return 1.0
     lags = np.arange(1, min(_CLUSTERING_LAGS, nobs // 2) + 1)
@@ -149,13 +148,13 @@ def clustering_pvalue(residuals: Floats) -> float:
     return float(ndtr(-math.sqrt(nobs) * (weights @ autocorrelations) / np.linalg.norm(weights)))
 
 
-def fit_garch(x: Floats, fit: Regression, root: float, unit: float) -> Garch | None:
+def fit_garch(x: Floats, fit: Regression, unit: float) -> Garch | None:
     """The best of several converged fits, in the units of ``unit`` times x."""
     from arch import arch_model  # slow to import
 
     spread = float(fit.x_residuals.std())
-    model = arch_model(centred(x) / spread, mean="ar", lags=1, rescale=False)
-    starts = [None, *(np.array([0, root, 1 - c2 - c1, c2, c1]) for c2, c1 in _GARCH_STARTS)]
+    model = arch_model((x - x.mean()) / spread, mean="ar", lags=1, rescale=False)
+    starts = [None, *(np.array([0, fit.root, 1 - c2 - c1, c2, c1]) for c2, c1 in _GARCH_STARTS)]
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")  # convergence is read from each result
         fits = [model.fit(disp="off", show_warning=False, starting_values=s) for s in starts]

@@ -15,8 +15,9 @@ from asymdist.inference.block_choice import chosen_block, distances
 from asymdist.inference.decisions import decide
 from asymdist.inference.diagnostics import Diagnostics
 from asymdist.inference.plan import Plan
+from asymdist.inference.samples import Arrays
 from asymdist.inference.statistics import Regression
-from asymdist.inference.windows import shortest_windows, values_needed, window_statistics
+from asymdist.inference.windows import is_large, shortest_windows, values_needed, window_statistics
 from asymdist.laws.exact import Floats
 from asymdist.simulation.engine import Progress
 
@@ -87,19 +88,28 @@ class Findings:
     subsamples: dict[str, Subsamples]
 
 
-def examine(sample: Sample, plan: Plan, progress: Progress | None = None) -> Findings:
-    """Run the plan on one sample, or raise ``InputError`` if no test can be made of it."""
+def examine(sample: Sample, plan: Plan, predictors: int, progress: Progress | None) -> Findings:
+    """Run the plan on one of so many predictors. Raise ``InputError`` if it cannot be tested."""
     nobs = len(sample.y) - 1
-    spec = plan.specification(nobs)
+    spec, lags = plan.specification, plan.truncation(nobs)
     (y, y_unit), (x, x_unit) = _in_own_units(sample.y), _in_own_units(sample.x)
-    fit = Regression(y, x, spec)
+    fit = Regression(Arrays(y, x, lags), spec)
     tests = _possible_tests(sample, plan, fit, x)
     blocks = {test: plan.blocks(test, nobs) for test in tests}
 
     statistics = fit.statistics(tests)
-    windows = window_statistics(y, x, spec, blocks, plan.workers, progress)
+    windows = window_statistics(
+        y,
+        x,
+        spec,
+        lags,
+        blocks,
+        compiled=is_large(nobs, blocks, predictors),
+        workers=plan.workers,
+        progress=progress,
+    )
     subsamples = {test: _choose(windows[test]) for test in tests}
-    found = diagnostics.diagnose(sample, fit, x, y_unit, x_unit)
+    found = diagnostics.diagnose(sample, fit, lags, y_unit, x_unit)
     rows = []
     for test, method in plan.each:
         row = ConstancyRow(

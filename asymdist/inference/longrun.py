@@ -6,6 +6,8 @@ import numpy as np
 
 from asymdist.laws.exact import Floats
 
+MAX_LAGS = 500
+
 
 def truncation(nobs: int, scale: tuple[int, int] = (1, 1)) -> int:
     """floor(4 (nobs / 100)^(1/3)), times the fraction ``scale`` before the floor is taken.
@@ -23,20 +25,3 @@ def parzen(lags: int) -> Floats:
     """The weights w(i / (lags + 1)) for i = 1, ..., lags."""
     u = np.arange(1, lags + 1) / (lags + 1)
     return np.where(u <= 0.5, 1 - 6 * u**2 + 6 * u**3, 2 * (1 - u) ** 3)
-
-
-def one_sided(early: Floats, late: Floats, lags: int) -> Floats:
-    """The sum over i of w_i times the sum over t of early[t - i] late[t], along the last axis.
-
-    ``early`` may lack its last entry, which is never used.
-    """
-    nobs, total = late.shape[-1], np.zeros(late.shape[:-1])
-    for i, weight in enumerate(parzen(lags)[: nobs - 1], start=1):
-        total += weight * np.vecdot(early[..., : nobs - i], late[..., i:])
-    return total
-
-
-def two_sided(a: Floats, b: Floats, lags: int) -> Floats:
-    """The number of observations times the long-run covariance of two centred series."""
-    one_way = one_sided(a, b, lags)
-    return np.vecdot(a, b) + one_way + (one_way if a is b else one_sided(b, a, lags))

@@ -8,7 +8,7 @@ from asymdist.arguments import Names, choice, choice_list, number, probability_l
 from asymdist.errors import InputError
 from asymdist.inference.block_choice import block_grid, shortest_sample
 from asymdist.inference.decisions import METHODS, default_method
-from asymdist.inference.longrun import truncation
+from asymdist.inference.longrun import MAX_LAGS, truncation
 from asymdist.inference.statistics import Specification
 from asymdist.laws.parameters import MODELS
 from asymdist.laws.registry import STATISTICS
@@ -17,7 +17,6 @@ from asymdist.simulation.settings import check_workers
 DEFAULT_TESTS = "lm,wald,sum,product"
 MIN_NOBS, MIN_BLOCK = 12, 5
 MAX_NOBS_FOR_GRID = 50_000  # the work grows as the square; this takes a few minutes
-MAX_LAGS = 500
 
 
 @dataclass(frozen=True)
@@ -73,8 +72,13 @@ class Plan:
         """Every (test, method)."""
         return [(t, method) for t in self.tests for method in self.methods or [default_method(t)]]
 
-    def specification(self, nobs: int) -> Specification:
-        """The version of the statistics for a sample of this length."""
+    @property
+    def specification(self) -> Specification:
+        """The version of the statistics."""
+        return Specification(self.model, self.robust, self.residual_lambda)
+
+    def truncation(self, nobs: int) -> int:
+        """The number of lags for a sample of this length."""
         if nobs < MIN_NOBS:
             raise InputError(
                 f"The sample is too short: T = {nobs}, and the tests need at least {MIN_NOBS}."
@@ -82,9 +86,7 @@ class Plan:
         lags = truncation(nobs) if self.lags is None else self.lags
         if lags >= nobs:
             raise InputError(f"lags = {lags} does not fit T = {nobs}. Use at most {nobs - 1}.")
-        return Specification(
-            self.model, self.robust, lags if self.robust else 0, self.residual_lambda
-        )
+        return lags if self.robust else 0
 
     def blocks(self, test: str, nobs: int) -> list[int]:
         """The block sizes whose windows a test needs."""

@@ -17,9 +17,9 @@ def rolling_slope(y: Floats, x: Floats, model: str) -> tuple[int, Floats, Floats
     width = max(10, (len(y) - 1) // 8)
     parts = []
     with np.errstate(divide="ignore", invalid="ignore"):
-        for fit in batches(y, x, Specification(model, robust=True, lags=0), width):
-            scores, length = fit.regressor * fit.z, np.vecdot(fit.regressor, fit.regressor)
-            parts.append([fit.slope, np.sqrt(np.vecdot(scores, scores)) / length])
+        for fit in batches(y, x, Specification(model), width, lags=0):
+            scores = fit.regressor * fit.z
+            parts.append([fit.slope, np.sqrt(fit.dot(scores, scores)) / fit.regressor_spread])
     slope, se = np.hstack(parts)
     varied = shortest_windows(x[:-1])[2][: len(slope)] <= width
     return width, np.where(varied, slope, np.nan), np.where(varied, se, np.nan)

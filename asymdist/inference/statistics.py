@@ -1,7 +1,4 @@
-"""The finite-sample statistics, in double precision, for many samples at once.
-
-Time runs along the last axis. The samples may be the windows of one series, or replications.
-"""
+"""The finite-sample statistics, in double precision, for many samples at once."""
 
 from __future__ import annotations
 
@@ -11,8 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from asymdist.inference.longrun import one_sided, two_sided
-from asymdist.laws.exact import Floats
+from asymdist.inference.samples import Number, Samples, Series
 
 # A sum of squared residuals below this share of the squared data is rounding error.
 _PERFECT_FIT = 1e-20
@@ -26,102 +22,109 @@ class Specification:
     ----------
     robust
         LM* and W* of Section 5, rather than LM and W of Section 2.
-    lags
-        The truncation of the Parzen kernel; 0 unless the statistics are robust.
     residual_lambda
         Estimate Lambda from the AR(1) residuals of x rather than its differences (Remark 7).
     """
 
     model: str
-    robust: bool
-    lags: int
+    robust: bool = True
     residual_lambda: bool = False
 
 
-def centred(v: Floats) -> Floats:
-    """Each sample less its mean."""
-    return v - (np.einsum("...t->...", v) / v.shape[-1])[..., None]
-
-
-def residual(v: Floats, on: Floats) -> Floats:
-    """What least squares on one regressor leaves of ``v``."""
-    fitted = on * (np.vecdot(v, on) / np.vecdot(on, on))[..., None]
-    return np.subtract(v, fitted, out=fitted)
-
-
 class Regression:
-    """y_t on x_{t-1} under the null. ``y`` and ``x`` carry the same T + 1 dates.
+    """y_t on x_{t-1} under the null, in each of the samples.
 
-    A statistic is NaN for a sample that is fitted perfectly. The caller must rule out a
-    predictor with too few values, which rounding error would disguise.
+    The caller must rule out a predictor with too few values, which rounding error would disguise.
     """
 
-    def __init__(self, y: Floats, x: Floats, spec: Specification) -> None:
-        self.spec, self.nobs = spec, y.shape[-1] - 1
-        self._y, self._x, self._x_next = y[..., 1:], x[..., :-1], x[..., 1:]
+    def __init__(self, samples: Samples, spec: Specification) -> None:
+        self.samples, self.spec, self.nobs, self.dot = samples, spec, samples.nobs, samples.dot
 
-    def statistics(self, tests: Collection[str]) -> dict[str, Floats]:
-        """The named statistics, each with one value for each sample."""
+    def statistics(self, tests: Collection[str]) -> dict[str, Number]:
+        """The named statistics; NaN for a sample that is fitted perfectly."""
         with np.errstate(divide="ignore", invalid="ignore"):
-            return {test: np.where(self.perfect_fit, np.nan, getattr(self, test)) for test in tests}
+            return {test: _unless(self.perfect_fit, getattr(self, test)) for test in tests}
+
+    def centred(self, v: Series) -> Series:
+        """Each sample less its mean."""
+        return v - self.samples.total(v) / self.nobs
+
+    def long_run(self, a: Series, b: Series) -> Number:
+        """The covariance of two centred series; if robust, the long-run one (Section 5.2)."""
+        total = self.dot(a, b)
+        if self.spec.robust:
+            one_way = self.samples.lagged_dot(a, b)
+            total += one_way + (one_way if a is b else self.samples.lagged_dot(b, a))
+        return total / self.nobs
 
     @cached_property
-    def x_centred(self) -> Floats:
+    def x_centred(self) -> Series:
         """x_{t-1} less its mean."""
-        return centred(self._x)
+        return self.centred(self.samples.x)
 
-    @property
-    def regressor(self) -> Floats:
-        """x_{t-1} as it enters the regression."""
-        return self._x if self.spec.model == "no-intercept" else self.x_centred
+    @cached_property
+    def x_spread(self) -> Number:
+        """The sum of squares of ``x_centred``."""
+        return self.dot(self.x_centred, self.x_centred)
 
-    @property
-    def slope(self) -> Floats:
+    @cached_property
+    def root(self) -> Number:
+        """The least-squares slope of x_t on 1 and x_{t-1}."""
+        return self.dot(self._x_next_centred, self.x_centred) / self.x_spread
+
+    @cached_property
+    def x_residuals(self) -> Series:
+        """The residuals of that regression."""
+        return self._x_next_centred - self.x_centred * self.root
+
+    @cached_property
+    def regressor(self) -> Series:
+        """x_{t-1} as it enters the regression of y."""
+        return self.x_centred if self._has_intercept else self.samples.x
+
+    @cached_property
+    def regressor_spread(self) -> Number:
+        """The sum of squares of ``regressor``."""
+        return self.x_spread if self._has_intercept else self.dot(self.regressor, self.regressor)
+
+    @cached_property
+    def slope(self) -> Number:
         """The least-squares estimate of beta."""
-        return np.vecdot(self._response, self.regressor) / np.vecdot(self.regressor, self.regressor)
+        return self.dot(self._response, self.regressor) / self.regressor_spread
 
     @cached_property
-    def z(self) -> Floats:
+    def z(self) -> Series:
         """The residuals z_t(beta hat)."""
-        return residual(self._response, self.regressor)
-
-    @property
-    def _response(self) -> Floats:
-        return self._y if self.spec.model == "no-intercept" else centred(self._y)
+        return self._response - self.regressor * self.slope
 
     @cached_property
-    def eta(self) -> Floats:
-        """The centred squares of the residuals."""
-        return centred(self.z * self.z)
-
-    @cached_property
-    def x_residuals(self) -> Floats:
-        """The residuals of x_t on 1 and x_{t-1}."""
-        return residual(centred(self._x_next), self.x_centred)
-
-    @cached_property
-    def sigma_squared(self) -> Floats:
+    def sigma_squared(self) -> Number:
         """The mean of the squared residuals."""
-        return np.vecdot(self.z, self.z) / self.nobs
+        return self.dot(self.z, self.z) / self.nobs
 
     @cached_property
-    def perfect_fit(self) -> np.ndarray:
+    def eta(self) -> Series:
+        """The centred squares of the residuals."""
+        return self.z * self.z - self.sigma_squared
+
+    @cached_property
+    def perfect_fit(self) -> Number:
         """Whether the residuals are no more than rounding error."""
-        return self.nobs * self.sigma_squared <= _PERFECT_FIT * np.vecdot(self._y, self._y)
+        y = self.samples.y
+        return self.nobs * self.sigma_squared <= _PERFECT_FIT * self.dot(y, y)
 
     @cached_property
-    def lm(self) -> Floats:
+    def lm(self) -> Number:
         """LM of Section 2.2, or LM* of Section 5.1."""
-        w = self.x_centred if self.spec.model == "demeaned" else self._x
+        w = self.x_centred if self.spec.model == "demeaned" else self.samples.x
         scores = w * self.z
         scale = (
-            np.vecdot(scores, scores) if self.spec.robust else self.sigma_squared * np.vecdot(w, w)
+            self.dot(scores, scores) if self.spec.robust else self.sigma_squared * self.dot(w, w)
         )
-        S = np.cumsum(scores, axis=-1, out=scores)
-        return np.vecdot(S, S) / (self.nobs * scale)
+        return self.samples.running_square(scores) / (self.nobs * scale)
 
     @cached_property
-    def wald(self) -> Floats:
+    def wald(self) -> Number:
         """W of Section 2.2, or W* of Section 5.2.
 
         The regressors are x and x^2 in an orthogonal basis: x less its mean, and what that
@@ -129,49 +132,61 @@ class Regression:
         stays accurate when the mean of x is large.
         """
         first = self.x_centred
-        square, length = centred(first * first), np.vecdot(first, first)
-        skew = np.vecdot(square, first) / length
-        square -= skew[..., None] * first
+        square = first * first - self.x_spread / self.nobs
+        skew = self.dot(square, first) / self.x_spread
+        second = square - first * skew
         # The correction (T, 2 sum x) Lambda is (T, 0) Lambda for x centred.
-        return self._wald([(first, 1.0), (square, -skew)])
+        return self._wald([(first, self.x_spread, 1), (second, self.dot(second, second), -skew)])
 
     @cached_property
-    def lt(self) -> Floats:
+    def lt(self) -> Number:
         """The statistic of Lin and Teräsvirta (Appendix B), or W* with x^2 alone."""
         x = self.regressor
-        square = centred(x * x)
+        square = x * x - self.regressor_spread / self.nobs
+        spread = self.dot(square, square)
         if self.spec.robust:
-            return self._wald([(square, 2 * x.mean(axis=-1))])
-        explained = np.vecdot(square, self.eta) ** 2 / np.vecdot(square, square)
-        return explained / (2 * self.sigma_squared**2)
+            return self._wald([(square, spread, 2 * self.samples.total(x) / self.nobs)])
+        return self.dot(square, self.eta) ** 2 / (2 * self.sigma_squared**2 * spread)
 
     @property
-    def sum(self) -> Floats:
+    def sum(self) -> Number:
         """Wald + LM (Section 3)."""
         return self.wald + self.lm
 
     @property
-    def product(self) -> Floats:
+    def product(self) -> Number:
         """Wald x LM (Section 3)."""
         return self.wald * self.lm
 
-    def _wald(self, regressors: list[tuple[Floats, Floats | float]]) -> Floats:
-        """Test the orthogonal regressors of z^2. Each comes with its multiple of T Lambda."""
+    def _wald(self, regressors: list[tuple[Series, Number, Number]]) -> Number:
+        """Test orthogonal regressors of z^2, each with its sum of squares and share of T Lambda."""
         xi, fits = self.eta, []
-        for regressor, multiple in regressors:
-            score, length = np.vecdot(regressor, self.eta), np.vecdot(regressor, regressor)
-            fitted = regressor * (score / length)[..., None]
-            xi = np.subtract(xi, fitted, out=fitted)
-            fits.append((score, length, multiple))
+        for regressor, spread, share in regressors:
+            score = self.dot(regressor, self.eta)
+            xi = xi - regressor * (score / spread)
+            fits.append((score, spread, share))
 
-        lags = self.spec.lags
-        variance = two_sided(xi, xi, lags) / self.nobs
-        T_Lambda = one_sided(self._x_innovations, xi, lags) if lags else 0.0
-        explained = sum((score - k * T_Lambda) ** 2 / length for score, length, k in fits)
-        return np.where(
-            variance > _PERFECT_FIT * self.sigma_squared**2, explained / variance, np.nan
-        )
+        T_Lambda = 0
+        if self.spec.robust:
+            data = self.samples
+            shocks = self.x_residuals if self.spec.residual_lambda else data.x_next - data.x
+            T_Lambda = data.lagged_dot(shocks, xi)
+        explained = sum((score - share * T_Lambda) ** 2 / spread for score, spread, share in fits)
+        variance = self.long_run(xi, xi)
+        return _unless(variance <= _PERFECT_FIT * self.sigma_squared**2, explained / variance)
+
+    @property
+    def _has_intercept(self) -> bool:
+        return self.spec.model != "no-intercept"
 
     @cached_property
-    def _x_innovations(self) -> Floats:
-        return self.x_residuals if self.spec.residual_lambda else self._x_next - self._x
+    def _response(self) -> Series:
+        return self.centred(self.samples.y) if self._has_intercept else self.samples.y
+
+    @cached_property
+    def _x_next_centred(self) -> Series:
+        return self.centred(self.samples.x_next)
+
+
+def _unless(degenerate: Number, value: Number) -> Number:
+    return value.__array_namespace__().where(degenerate, np.nan, value)

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import dataclasses
 import functools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -12,6 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from asymdist.inference.longrun import truncation
+from asymdist.inference.samples import Arrays
 from asymdist.inference.statistics import Regression, Specification
 from asymdist.laws.exact import Floats
 from asymdist.simulation.engine import Progress
@@ -19,7 +19,8 @@ from asymdist.simulation.engine import Progress
 # Values closer than this share of the largest differ by rounding error alone.
 _SAME_VALUE = 1e-12
 # Entries in one batch of windows: few enough for the work to stay in the processor's cache.
-_BATCH = 60_000
+_BATCH = 30_000
+_LARGE = 80_000_000  # entries in all windows
 
 
 def values_needed(test: str) -> int:
@@ -48,29 +49,51 @@ def shortest_windows(x: Floats) -> dict[int, NDArray[np.int64]]:
     return {2: ends[second] - starts + 1, 3: ends[third] - starts + 1}
 
 
+def is_large(nobs: int, blocks: Mapping[str, Sequence[int]], predictors: int) -> bool:
+    """Whether the work repays the few seconds that JAX takes to start and to compile."""
+    sizes = {size for some in blocks.values() for size in some}
+    return predictors * sum(size * (nobs - size) for size in sizes) > _LARGE
+
+
 def window_statistics(
     y: Floats,
     x: Floats,
     spec: Specification,
+    lags: int,
     blocks: Mapping[str, Sequence[int]],
+    *,
+    compiled: bool = False,
     workers: int = 1,
     progress: Progress | None = None,
 ) -> dict[str, dict[int, Floats]]:
     """For each test and each of its block sizes, the statistics of the windows that have one.
 
-    A window is a sample of its own: it is demeaned afresh, and has its own lag truncation.
-    One in which x takes too few values, or which is fitted perfectly, is dropped.
+    A window is a sample of its own: it is demeaned afresh, and has its own lag truncation, which
+    is to the default what ``lags`` is to the full sample's. One in which x takes too few values,
+    or which is fitted perfectly, is dropped. ``compiled`` changes only the speed and the rounding.
     """
+    evaluate: Callable[..., dict[str, Floats]] = functools.partial(_in_batches, y, x, spec)
+    if compiled:
+        from asymdist.inference.compiled import Loops
+
+        evaluate = Loops(y, x, spec)
+
+    def work(size: int) -> dict[str, Floats]:
+        own_lags = min(lags, truncation(size, scale=(lags, truncation(len(y) - 1))))
+        # Each set of tests is compiled separately, so there are two: LM alone, and all.
+        lm_alone = all(test == "lm" or size not in some for test, some in blocks.items())
+        return evaluate(("lm",) if lm_alone else tuple(blocks), size, own_lags)
+
     sizes = sorted({size for some in blocks.values() for size in some}, reverse=True)
     shortest = shortest_windows(x[:-1])
-    work = functools.partial(_one_size, y, x, spec, blocks)
     found: dict[str, dict[int, Floats]] = {test: {} for test in blocks}
-    pool, done = ThreadPoolExecutor(workers), 0
+    pool, done = ThreadPoolExecutor(workers if compiled else 1), 0  # NumPy would hold the GIL
     try:
         for size, by_test in zip(sizes, pool.map(work, sizes), strict=True):
             for test, values in by_test.items():
-                varied = shortest[values_needed(test)][: len(values)] <= size
-                found[test][size] = values[varied & np.isfinite(values)]
+                if size in blocks[test]:
+                    varied = shortest[values_needed(test)][: len(values)] <= size
+                    found[test][size] = values[varied & np.isfinite(values)]
             done += size
             if progress:
                 progress(done / sum(sizes))
@@ -79,20 +102,19 @@ def window_statistics(
     return found
 
 
-def _one_size(
-    y: Floats, x: Floats, spec: Specification, blocks: Mapping[str, Sequence[int]], size: int
-) -> dict[str, Floats]:
-    # A truncation that the user has set shrinks with the sample as the default does.
-    lags = truncation(size, scale=(spec.lags, truncation(len(y) - 1)))
-    spec = dataclasses.replace(spec, lags=min(lags, spec.lags))
-    tests = [test for test, some in blocks.items() if size in some]
-    parts = [fit.statistics(tests) for fit in batches(y, x, spec, size)]
-    return {test: np.concatenate([part[test] for part in parts]) for test in tests}
-
-
-def batches(y: Floats, x: Floats, spec: Specification, size: int) -> Iterator[Regression]:
+def batches(
+    y: Floats, x: Floats, spec: Specification, size: int, lags: int
+) -> Iterator[Regression]:
     """The regressions in all windows of ``size`` observations, in order, a few at a time."""
-    Y, X = sliding_window_view(y, size + 1), sliding_window_view(x, size + 1)
+    Y, X = (sliding_window_view(series, size + 1).T for series in (y, x))
     step = max(1, _BATCH // size)
-    for first in range(0, len(Y), step):
-        yield Regression(Y[first : first + step], X[first : first + step], spec)
+    for first in range(0, Y.shape[1], step):
+        some = slice(first, first + step)
+        yield Regression(Arrays(Y[:, some], X[:, some], lags), spec)
+
+
+def _in_batches(
+    y: Floats, x: Floats, spec: Specification, tests: tuple[str, ...], size: int, lags: int
+) -> dict[str, Floats]:
+    parts = [fit.statistics(tests) for fit in batches(y, x, spec, size, lags)]
+    return {test: np.concatenate([part[test] for part in parts]) for test in tests}
