@@ -4,7 +4,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint bench tables clean
 
 demo: $(VENV)/.base
 	$(BIN)/asymdist demo --out demo
@@ -22,6 +22,12 @@ bench: $(VENV)/.extra-bench
 	$(BIN)/python benchmarks/memory.py
 	$(BIN)/python benchmarks/step_bias.py
 	$(BIN)/python benchmarks/subsampling.py
+	$(BIN)/python benchmarks/lookup_speed.py
+	$(BIN)/python benchmarks/lookup_accuracy.py
+	$(BIN)/python benchmarks/finite_sample_size.py
+
+tables: $(VENV)/.base
+	$(BIN)/asymdist build-tables --out tables
 
 clean:
 	rm -rf $(VENV) demo build dist

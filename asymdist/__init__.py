@@ -18,27 +18,41 @@ if TYPE_CHECKING:
     from asymdist.inference.constancy import Constancy, constancy_test
     from asymdist.inference.diagnostics import Diagnostics, Garch
     from asymdist.inference.example import example_data
-    from asymdist.inference.findings import ConstancyRow
+    from asymdist.inference.rows import ConstancyRow
+    from asymdist.lookup.critical import CriticalRow, CriticalTable, critical_value
+    from asymdist.lookup.limit import Limit, limit
+    from asymdist.lookup.pvalues import PValueRow, PValues, pvalue
+    from asymdist.lookup.stored import StoredTable, load_table
     from asymdist.simulation.paths import Paths, simulate_paths
 
 __all__ = [
     "AsymdistWarning",
     "Constancy",
     "ConstancyRow",
+    "CriticalRow",
+    "CriticalTable",
     "Diagnostics",
     "Garch",
     "InputError",
+    "Limit",
+    "PValueRow",
+    "PValues",
     "Paths",
     "QuantileRow",
     "QuantileTable",
     "SizeCurve",
     "SizeRow",
+    "StoredTable",
     "Validity",
     "ValidityRow",
     "__version__",
     "check_validity",
     "constancy_test",
+    "critical_value",
     "example_data",
+    "limit",
+    "load_table",
+    "pvalue",
     "quantile_table",
     "read_data",
     "simulate_paths",
@@ -53,7 +67,11 @@ _HOMES = {
     "inference.constancy": ("Constancy", "constancy_test"),
     "inference.diagnostics": ("Diagnostics", "Garch"),
     "inference.example": ("example_data",),
-    "inference.findings": ("ConstancyRow",),
+    "inference.rows": ("ConstancyRow",),
+    "lookup.critical": ("CriticalRow", "CriticalTable", "critical_value"),
+    "lookup.limit": ("Limit", "limit"),
+    "lookup.pvalues": ("PValueRow", "PValues", "pvalue"),
+    "lookup.stored": ("StoredTable", "load_table"),
     "simulation.paths": ("Paths", "simulate_paths"),
 }
 

@@ -23,7 +23,7 @@ from asymdist.laws.statistic import Copies, Mixture
 from asymdist.simulation.cells import Cell
 from asymdist.simulation.draws import draw_block
 from asymdist.simulation.estimates import Bins, Histogram
-from asymdist.simulation.settings import GROUPS, Settings, TimeGrid
+from asymdist.simulation.settings import GROUPS, LOWER_TAIL_STEPS, Settings, TimeGrid
 
 REFINEMENT = 4
 C_X = (5, 0, -5, -25, -60, -400, -1000)  # with the ends of the ranges that share a number of steps
@@ -95,7 +95,7 @@ def count_group(c_x: float, grid: TimeGrid, reps: int, group: int) -> NDArray[np
 def report(c_x: float, probs: tuple[float, ...], reps: int) -> None:
     """Print one line: at each probability, the mean bias over the laws and the largest one."""
     settings = Settings.of()
-    grid = settings.grid(c_x, lower_tail=probs is LOWER_PROBS)
+    grid = settings.grid(c_x, LOWER_TAIL_STEPS if probs is LOWER_PROBS else 0)
     with ThreadPoolExecutor(settings.workers) as pool:
         groups = pool.map(functools.partial(count_group, c_x, grid, reps), range(GROUPS))
         counts = np.stack(list(groups), axis=2)

@@ -160,6 +160,13 @@ def test_diagnostics_recover_a_known_process():
     assert found.rho_xy == pytest.approx(expected[0], abs=4 * np.sqrt(found.lags / nobs))
 
 
+def test_row_numbers_that_skip_get_a_notice():
+    frame = pd.DataFrame({"y": Y, "x": X})
+    assert not constancy_test(frame.y, frame.x, tests="lm").notices
+    (notice,) = constancy_test(frame.y.drop(70), frame.x.drop(70), tests="lm").notices
+    assert "from 69 to 71" in notice
+
+
 def test_a_time_trend_is_a_predictor_without_a_garch_fit():
     result = constancy_test(series(1)[0], np.arange(151))
     assert (result.diagnostics["x"].garch, result.diagnostics["x"].rho_xy) == (None, None)
@@ -190,6 +197,8 @@ Y, X = series(7)
         (Y[:70], X[:70], {}, "T = 69, and Wald needs 80. Set the block"),
         (Y[:5], X[:5], {"method": "stationary"}, "too short"),
         (np.resize(Y, 60_000), np.resize(X, 60_000), {}, "above the limit"),
+        (Y, X, {"robust": "false"}, "True or False"),
+        (pd.Series(Y, pd.MultiIndex.from_product([[1], range(151)])), X, {}, "several levels"),
         (Y, X, {"lags": 200}, "does not fit"),
         (Y, X, {"lags": 2, "robust": False}, "robust statistics only"),
         (Y, X, {"block": 20, "method": "stationary"}, "no windows"),

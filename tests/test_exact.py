@@ -70,3 +70,11 @@ def test_quantiles_invert_both_tails(law, prob):
     x = law.ppf(prob)
     assert law.cdf(x) == pytest.approx(prob, rel=1e-8, abs=0)
     assert law.sf(x) == pytest.approx(1 - prob, rel=1e-8)
+
+
+def test_the_far_tails_of_product():
+    law = exact.STATIONARY_PRODUCT
+    assert law.cdf(1e-50) / 1e-50 == pytest.approx(law.cdf(1e-12) / 1e-12, rel=1e-9)
+    wald = np.linspace(200, 700, 20_001)
+    expected = np.trapezoid(CVM.sf(20_000 / wald) * stats.chi2.pdf(wald, 2), wald)
+    assert law.sf(20_000) == pytest.approx(expected, rel=1e-8, abs=0)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from asymdist.inference.block_choice import block_grid, chosen_block, distances
-from asymdist.inference.decisions import METHODS, decide
+from asymdist.inference.decisions import decide
 from asymdist.inference.longrun import truncation
 from asymdist.inference.rolling import rolling_slope
 from asymdist.inference.samples import Arrays
@@ -150,22 +150,22 @@ def test_windows_with_a_flat_x_or_a_perfect_fit_are_dropped():
 
 @given(
     st.sampled_from(ALL),
-    st.sampled_from(METHODS),
+    st.sampled_from(["subsampling", "hybrid", "stationary"]),
     st.integers(0, 130),
     st.integers(1, 120),
     st.integers(1, 999),
 )
 def test_a_pvalue_agrees_with_the_decision_at_every_level(test, method, tenths, count, permille):
     statistic, level = tenths / 10, permille / 1000
-    critical_value, pvalue, _ = decide(test, method, statistic, np.arange(count) / 10, level)
+    critical_value, pvalue, *_ = decide(test, method, statistic, np.arange(count) / 10, level)
     assert 0 < pvalue <= 1
     assert (pvalue <= level) == (statistic > critical_value)
 
 
 def test_critical_values_by_hand():
     windows = np.arange(100, 0, -1) / 1000
-    assert decide("lm", "subsampling", 0.0935, windows, 0.07) == (0.093, 0.07, False)
-    assert decide("lm", "subsampling", 0.2, windows, 0.05) == (0.095, 0.01, True)
+    assert decide("lm", "subsampling", 0.0935, windows, 0.07)[:3] == (0.093, 0.07, False)
+    assert decide("lm", "subsampling", 0.2, windows, 0.05)[:3] == (0.095, 0.01, True)
     hybrid = decide("lm", "hybrid", 0.34730, windows, 0.01)
     assert hybrid[:2] == pytest.approx((0.74346, 0.1), abs=1e-5)
     assert decide("wald", "stationary", 7, windows, 0.05).pvalue == pytest.approx(math.exp(-3.5))

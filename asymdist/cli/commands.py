@@ -1,13 +1,16 @@
 """The commands. Each signature declares the flags, which reach the function by name."""
 
+import re
 from typing import Annotated
 
 import typer
 
 import asymdist
+from asymdist.arguments import choice
 from asymdist.cli import data_options as d
 from asymdist.cli import options as o
 from asymdist.cli.console import deliver, given, print_out, progress_bar, run, tell
+from asymdist.errors import InputError
 from asymdist.files.output import write_whole
 
 app = typer.Typer(
@@ -117,6 +120,72 @@ def validity(
     run(asymdist.check_validity, context.params)
 
 
+@app.command()
+def critical(
+    context: typer.Context,
+    statistic: o.Statistics,
+    c_x: o.OneCX = None,
+    rho_xy: o.RhoXY = None,
+    rho_xeta: o.RhoXEta = None,
+    rho_yeta: o.RhoYEta = None,
+    model: o.Model = None,
+    prob: o.Prob = None,
+    level: o.LevelForProb = None,
+    windows: o.Windows = None,
+    table: o.Table = None,
+    reps: o.Reps = None,
+    steps: o.Steps = None,
+    seed: o.Seed = None,
+    workers: o.Workers = None,
+    device: o.Device = None,
+    format: o.Format = None,
+    out: o.Out = None,
+    plot: o.Plot = None,
+) -> None:
+    """Look up critical values at once. Only what no table covers is simulated.
+
+    Example: asymdist critical lm --c-x -7 --rho-xy -0.5
+    """
+    run(asymdist.critical_value, context.params, inputs=[table] if table else [])
+
+
+@app.command(context_settings={"ignore_unknown_options": True})  # so that a value may be negative
+def pvalue(
+    context: typer.Context,
+    statistic: o.Statistic,
+    value: o.Values,
+    c_x: o.OneCX = None,
+    rho_xy: o.RhoXY = None,
+    rho_xeta: o.RhoXEta = None,
+    rho_yeta: o.RhoYEta = None,
+    model: o.Model = None,
+    windows: o.Windows = None,
+    table: o.Table = None,
+    reps: o.Reps = None,
+    steps: o.Steps = None,
+    seed: o.Seed = None,
+    workers: o.Workers = None,
+    device: o.Device = None,
+    format: o.Format = None,
+    out: o.Out = None,
+) -> None:
+    """Look up the p-values of a statistic at once.
+
+    Example: asymdist pvalue wald 5.2 9.8 --c-x -7 --rho-xeta -0.5
+    """
+    for text in value:
+        if text.startswith("--"):
+            choice(
+                "option",
+                text,
+                [flag for p in context.command.params for flag in p.opts if "-" in flag],
+            )
+        if re.fullmatch(r"\d+,\d+", text):
+            raise InputError(f"Is {text} one value or two? Use a decimal point, or a space.")
+    flags = context.params | {"value": ",".join(value)}
+    run(asymdist.pvalue, flags, inputs=[table] if table else [])
+
+
 @app.command("test")
 def constancy(
     context: typer.Context,
@@ -135,6 +204,9 @@ def constancy(
     lags: d.Lags = None,
     residual_lambda: d.ResidualLambda = False,
     force_wald: d.ForceWald = False,
+    c_x: d.CX = None,
+    reps: d.Reps = None,
+    seed: d.Seed = None,
     sheet: d.Sheet = None,
     date: d.Date = None,
     date_order: d.DateOrder = None,
@@ -162,6 +234,18 @@ def example(out: o.Out = None) -> None:
         print_out(text)
     else:
         write_whole(out, text.encode())
+
+
+@app.command("build-tables")
+def build(
+    out: o.TableFolder = "tables", reps: o.TableReps = None, workers: o.Workers = None
+) -> None:
+    """Simulate the stored tables again. This takes about an hour on two cores."""
+    from asymdist.lookup.build import build_tables
+
+    with progress_bar() as progress:
+        files = build_tables(out, **given({"reps": reps, "workers": workers}), progress=progress)
+    tell(f"Wrote {len(files)} files to {out}.")
 
 
 @app.command()

@@ -44,10 +44,16 @@ Method = Annotated[
     option(
         _TEST,
         "NAMES",
-        "subsampling, hybrid or stationary.",
+        "subsampling, hybrid, size-corrected, asymptotic or stationary.",
         "subsampling for wald and sum, else hybrid",
     ),
 ]
+CX = Annotated[
+    One,
+    option(_TEST, "NUMBER", "The persistence, for --method asymptotic.", "the least favourable"),
+]
+Reps = Annotated[One, option(_TEST, "N", "Paths for limit laws that must be simulated.", "100000")]
+Seed = Annotated[One, option(_TEST, "N", "Seed of those paths.", "fixed")]
 Level = Annotated[One, option(_TEST, "NUMBER", "The significance level: 0.05 or 5%.", "5%")]
 Block = Annotated[One, option(_TEST, "N", "The length of the windows.", "chosen from the data")]
 Lags = Annotated[One, option(_TEST, "N", "The truncation of the Parzen kernel.", "4 (T/100)^(1/3)")]

@@ -91,3 +91,14 @@ Format = Annotated[
 Out = Annotated[One, option(_OUTPUT, "FILE", "Write here instead of to standard output.")]
 Plot = Annotated[One, option(_OUTPUT, "FILE", "Also draw a picture: .png, .pdf or .svg.")]
 Folder = Annotated[str, option(_OUTPUT, "FOLDER", "Where to write.", "demo")]
+
+OneCX = Annotated[
+    Many, option(_LAW, "NUMBERS", "The predictor's root is 1 + c_x/T. Up to 5, or -inf.", "0")
+]
+Statistic = Annotated[str, typer.Argument(metavar="STAT", help=f"One of {', '.join(STATISTICS)}.")]
+Values = Annotated[list[str], typer.Argument(metavar="VALUE", help="Values of the statistic.")]
+Table = Annotated[One, option(_RUN, "FILE", "A table of your own, as table --out writes it.")]
+TableFolder = Annotated[str, option(_OUTPUT, "FOLDER", "Where to write.", "tables")]
+TableReps = Annotated[
+    One, option(_RUN, "N", "Paths for LM and Wald.", "those of the stored tables")
+]

@@ -37,11 +37,22 @@ class Grid:
 
     @classmethod
     def of(
-        cls, statistic: Names, model: Names, c_x: Numbers, correlations: Sequence[Numbers]
+        cls,
+        statistic: Names,
+        model: Names,
+        c_x: Numbers,
+        correlations: Sequence[Numbers],
+        any_c_x: bool = False,
     ) -> Grid:
-        """Check the values, and combine those on which each statistic depends."""
+        """Check the values, and combine those on which each statistic depends.
+
+        ``any_c_x`` admits values too far down to simulate, which can still be interpolated.
+        """
         statistics = [STATISTICS[name] for name in choice_list("statistic", statistic, STATISTICS)]
-        persistence = tuple(map(check_c_x, number_list("c_x", c_x)))
+        persistence = number_list("c_x", c_x)
+        for value in persistence:
+            if value > 0 or not any_c_x:
+                check_c_x(value)
         models = choice_list("model", model, MODELS)
         rhos = {
             name: tuple(check_correlation(name, rho) for rho in number_list(name, given))
@@ -81,6 +92,15 @@ class Grid:
     def curve(self, family: Law) -> list[Law]:
         """The family at each c_x of the grid."""
         return [dataclasses.replace(family, c_x=c_x) for c_x in self.c_x]
+
+    def laws(self, windows: Sequence[str]) -> list[Law]:
+        """Every law of the grid under each kind of window, curve by curve."""
+        return [
+            dataclasses.replace(law, windows=kind)
+            for family in self.families
+            for kind in windows
+            for law in self.curve(family)
+        ]
 
     def limit_rows(self, *factors: int) -> None:
         """Refuse a result with too many rows, when each law gives the product of ``factors``."""

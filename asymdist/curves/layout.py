@@ -11,7 +11,7 @@ from asymdist.display.report import Entry, Measured, Panel, measured
 from asymdist.laws.parameters import CORRELATIONS
 
 Row = TypeVar("Row")
-_WORDS = ("statistic", "model", "method", "windows", "verdict")
+_WORDS = ("statistic", "model", "method", "windows", "verdict", "source")
 
 
 def grouped(rows: Sequence[Row], names: Sequence[str]) -> list[list[Row]]:

@@ -9,10 +9,13 @@ import dataclasses
 import functools
 import math
 from collections.abc import Mapping, Sequence
+from typing import TypeVar
 
 from asymdist.arguments import complement
 from asymdist.laws.parameters import Law
 from asymdist.simulation.estimates import Distribution, Estimate, largest
+
+_Q = TypeVar("_Q")
 
 METHODS = ("subsampling", "hybrid", "size-corrected", "stationary")
 
@@ -34,6 +37,11 @@ def reference_laws(family: Law, methods: Sequence[str], windows: Sequence[str]) 
     ]
 
 
+def kappa_terms(zero: _Q, stationary: _Q, lowest: _Q, highest: _Q) -> list[tuple[_Q, _Q]]:
+    """The pairs whose larger difference is kappa = max(q(-inf) - inf q, sup q - q(0))."""
+    return [(stationary, lowest), (highest, zero)]
+
+
 class CriticalValues:
     """The critical values of one family at one level."""
 
@@ -51,12 +59,9 @@ class CriticalValues:
             return subsampled
         if method == "hybrid":
             return largest([stationary, subsampled])
-        # q + kappa, where kappa = max(sup q - q(0), q(-inf) - inf q). The terms are grouped so
-        # that a quantile less itself is exactly 0.
-        lowest, highest = self._extremes
-        return largest(
-            [stationary + (subsampled - lowest), highest + (subsampled - self._q(0.0, windows))]
-        )
+        # q + kappa, grouped so that a quantile less itself is exactly 0.
+        terms = kappa_terms(self._q(0.0, windows), stationary, *self._extremes)
+        return largest([high + (subsampled - low) for high, low in terms])
 
     def size(self, distribution: Distribution, critical_value: Estimate) -> Estimate:
         """P(statistic > critical value), which is exactly the level at the law's own quantile."""

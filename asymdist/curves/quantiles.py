@@ -6,6 +6,7 @@ import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 from asymdist.arguments import Names, Numbers, choice_list, complement, probability_list
 from asymdist.curves import layout
@@ -18,7 +19,7 @@ from asymdist.display.result import announced
 from asymdist.errors import InputError
 from asymdist.laws.parameters import CORRELATIONS, WINDOWS, Law
 from asymdist.simulation.engine import Engine, Progress
-from asymdist.simulation.settings import DEFAULT_SEED, LOWER_TAIL, Settings
+from asymdist.simulation.settings import DEFAULT_SEED, LOWER_TAIL, LOWER_TAIL_STEPS, Settings
 
 DEFAULT_PROB = "0.9,0.95,0.99"
 _MOST_ACROSS = 4  # columns of quantiles that fit a terminal and a page
@@ -40,6 +41,7 @@ class QuantileTable(SimulatedResult[QuantileRow]):
     """The result of ``quantile_table``."""
 
     _KIND = "quantiles"
+    _BESIDE: ClassVar[tuple[str, ...]] = ()  # attributes printed beside the quantiles
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -91,6 +93,10 @@ class QuantileTable(SimulatedResult[QuantileRow]):
             heading = "quantile" if across is None else phrase(some[0], [across])
             columns[written("prob", some[0].prob) if across == "prob" else heading] = [
                 next((entries[row] for row in line if row in entries), "") for line in lines
+            ]
+        for name in self._BESIDE:
+            columns[name] = [
+                ", ".join(dict.fromkeys(getattr(r, name) for r in line)) for line in lines
             ]
         return layout.panel(f"Null quantiles: {title}", columns)
 
@@ -159,15 +165,18 @@ def quantile_table(
     [0.36, 0.46]
     """
     grid = Grid.of(statistic, model, c_x, (rho_xy, rho_xeta, rho_yeta))
-    if prob is not None and level is not None:
-        raise InputError("Give prob or level, not both: prob is 1 - level.")
-    if level is None:
-        probs = probability_list("prob", DEFAULT_PROB if prob is None else prob)
-    else:
-        probs = tuple(map(complement, probability_list("level", level)))
-    kinds = choice_list("windows", windows, WINDOWS)
+    probs, kinds = read_probs(prob, level), choice_list("windows", windows, WINDOWS)
     settings = Settings.of(reps, steps, seed, recipe, workers, device)
     return announced(tabulate_quantiles(grid, probs, kinds, Engine(settings, progress)))
+
+
+def read_probs(prob: Numbers | None, level: Numbers | None) -> tuple[float, ...]:
+    """The probabilities below the quantiles, given as such or as levels."""
+    if level is None:
+        return probability_list("prob", DEFAULT_PROB if prob is None else prob)
+    if prob is not None:
+        raise InputError("Give prob or level, not both: prob is 1 - level.")
+    return tuple(map(complement, probability_list("level", level)))
 
 
 def tabulate_quantiles(
@@ -175,21 +184,16 @@ def tabulate_quantiles(
 ) -> QuantileTable:
     """``quantile_table`` for arguments that have been checked."""
     grid.limit_rows(len(probs), len(windows))
-    laws = [
-        dataclasses.replace(law, windows=kind)
-        for family in grid.families
-        for kind in windows
-        for law in grid.curve(family)
-    ]
+    laws = grid.laws(windows)
     notices = (*grid.notices, *engine.check(laws, probs))
     by_c_x = sorted(laws, key=lambda law: law.c_x)  # so that a pass needs few sets of paths
-    tails = {low: [p for p in probs if (p < LOWER_TAIL) == low] for low in (False, True)}
+    edge = 0 if engine.settings.steps else LOWER_TAIL  # set steps serve both tails in one run
+    tails = {low: [p for p in probs if (p < edge) == low] for low in (False, True)}
     tails = {low: some for low, some in tails.items() if some}
     rows = {}
     for number, (low, some) in enumerate(tails.items()):
-        stage = dataclasses.replace(engine, lower_tail=low).stage(
-            number / len(tails), 1 / len(tails)
-        )
+        finer = dataclasses.replace(engine, least_steps=LOWER_TAIL_STEPS) if low else engine
+        stage = finer.stage(number / len(tails), 1 / len(tails))
         for law, distribution in zip(by_c_x, stage.distributions(by_c_x), strict=True):
             for prob in some:
                 q = distribution.quantile(prob)

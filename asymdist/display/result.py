@@ -7,7 +7,7 @@ import importlib.metadata
 import platform
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
@@ -17,7 +17,7 @@ from asymdist.display.latex import to_latex
 from asymdist.display.records import to_csv, to_json
 from asymdist.display.report import Report
 from asymdist.display.text import to_html, to_markdown, to_terminal
-from asymdist.errors import AsymdistWarning
+from asymdist.errors import AsymdistWarning, InputError
 from asymdist.files.output import PathLike, write_whole
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ Row = TypeVar("Row", bound="DataclassInstance")
 class Result(ABC, Generic[Row]):
     """Frozen rows, with the settings that made them and the notices that were raised."""
 
-    rows: tuple[Row, ...]
+    rows: Sequence[Row]
     notices: tuple[str, ...]
     settings: Any  # a frozen dataclass
 
@@ -48,8 +48,8 @@ class Result(ABC, Generic[Row]):
     @abstractmethod
     def _report(self) -> Report: ...
 
-    @abstractmethod
-    def _figure(self) -> Figure: ...
+    def _figure(self) -> Figure:
+        raise InputError("This result has no picture.")
 
     @abstractmethod
     def _details(self) -> dict[str, Any]:

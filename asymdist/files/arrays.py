@@ -132,6 +132,20 @@ def _numbers(column: Any) -> Numbers:
     return Numbers(values, faults)
 
 
+def index_notices(*given: Any) -> list[str]:
+    """Warn of row numbers that skip or run backwards, as ``dropna`` or sorting leaves them."""
+    for index in (v.index for v in given if isinstance(v, pd.Series | pd.DataFrame)):
+        if index.dtype.kind in "iu" and not unnamed_dates(_index_cells(index), None):
+            steps = np.diff(index.to_numpy(dtype=np.int64))
+            if (breaks := np.flatnonzero(steps != 1)).size:
+                before, after = index[breaks[0] : breaks[0] + 2]
+                return [
+                    f"The index goes from {before} to {after}. The rows were taken as consecutive "
+                    "periods, oldest first; check that none was removed from inside the sample."
+                ]
+    return []
+
+
 def _shared_index(columns: Iterable[tuple[str, Any]]) -> pd.Index | None:
     indexed = [(name, column.index) for name, column in columns if isinstance(column, pd.Series)]
     if not indexed:
@@ -153,9 +167,12 @@ def _placement(index: pd.Index | None, length: int) -> tuple[Placement, list[str
     def place(row: int) -> str:
         return f"row {row + 1}"
 
-    is_plain = isinstance(index, pd.MultiIndex) or (
-        isinstance(index, pd.RangeIndex) and index.name is None and index.step == 1
-    )
+    if isinstance(index, pd.MultiIndex):
+        raise InputError(
+            "The index has several levels, so the order of the rows in time cannot be checked. "
+            f"Give one series on an index of dates, or {_WITHOUT_INDEX}."
+        )
+    is_plain = isinstance(index, pd.RangeIndex) and index.name is None and index.step == 1
     cells = [] if index is None or is_plain else _index_cells(index)
     found = unnamed_dates(cells, None) if cells else []
     if not found:

@@ -14,9 +14,11 @@ from asymdist.display.result import Result, announced
 from asymdist.errors import InputError
 from asymdist.inference import wording
 from asymdist.inference.diagnostics import Diagnostics
-from asymdist.inference.findings import ConstancyRow, Findings, examine
-from asymdist.inference.plan import DEFAULT_TESTS, Plan
+from asymdist.inference.findings import Findings, examine
+from asymdist.inference.plan import DEFAULT_REPS, DEFAULT_TESTS, Plan
+from asymdist.inference.rows import ConstancyRow
 from asymdist.simulation.engine import Progress, staged
+from asymdist.simulation.settings import DEFAULT_SEED
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -102,6 +104,9 @@ def constancy_test(
     lags: int | str | None = None,
     residual_lambda: bool = False,
     force_wald: bool = False,
+    c_x: float | str | None = None,
+    reps: int | str = DEFAULT_REPS,
+    seed: int | str = DEFAULT_SEED,
     workers: int | str | None = None,
     progress: Progress | None = None,
 ) -> Constancy:
@@ -119,8 +124,8 @@ def constancy_test(
         ``intercept``, ``demeaned`` or ``no-intercept``. Only with ``demeaned`` is LM unchanged
         when a constant is added to x.
     method
-        ``subsampling``, ``hybrid`` or ``stationary``, or several. The default is subsampling for
-        Wald and Sum, and the hybrid for the rest.
+        ``subsampling``, ``hybrid``, ``size-corrected``, ``asymptotic`` or ``stationary``, or
+        several. The default is subsampling for Wald and Sum, and the hybrid for the rest.
     level
         The significance level.
     block
@@ -133,6 +138,10 @@ def constancy_test(
         Estimate Lambda from the AR(1) residuals of x rather than its differences (Remark 7).
     force_wald
         Decide the Wald-based tests even for a stationary GARCH predictor (Remark 8).
+    c_x
+        The persistence for ``asymptotic``. By default it takes the largest p-value over c_x <= 0.
+    reps, seed
+        For the limit laws of Sum and Product, which are simulated at the estimated correlations.
     workers, progress
         The number of threads, and a function to call with the share of the work done.
 
@@ -155,12 +164,25 @@ def constancy_test(
     >>> constancy_test(y, x, tests="lm").conclusion
     'At the 5% level, a constant slope on x is rejected by LM.'
     """
-    from asymdist.files.arrays import dataset_from_arrays  # needs pandas
+    from asymdist.files.arrays import dataset_from_arrays, index_notices  # needs pandas
 
     plan = Plan.of(
-        tests, model, method, level, block, robust, lags, residual_lambda, force_wald, workers
+        tests,
+        model,
+        method,
+        level,
+        block,
+        robust,
+        lags,
+        residual_lambda,
+        force_wald,
+        c_x,
+        reps,
+        seed,
+        workers,
     )
-    return announced(examine_dataset(dataset_from_arrays(y, x), plan, progress))
+    result = examine_dataset(dataset_from_arrays(y, x), plan, progress)
+    return announced(dataclasses.replace(result, notices=(*index_notices(y, x), *result.notices)))
 
 
 def examine_dataset(dataset: Dataset, plan: Plan, progress: Progress | None = None) -> Constancy:

@@ -13,16 +13,20 @@ from asymdist.laws.exact import ExactLaw, Floats
 from asymdist.laws.parameters import Law
 from asymdist.laws.registry import STATISTICS
 
-METHODS = ("subsampling", "hybrid", "stationary")
+WITH_WINDOWS = ("subsampling", "hybrid", "size-corrected")
+WITH_LAWS = ("size-corrected", "asymptotic")
+METHODS = (*WITH_WINDOWS, "asymptotic", "stationary")
 _SMALLEST_PVALUE = 1e-30  # the closed forms are accurate this far into their tails
 
 
 class Decision(NamedTuple):
-    """``bound`` says that the true p-value is below ``pvalue``, which is all that is known."""
+    """The numbers behind a decision, named as in ``ConstancyRow``."""
 
     critical_value: float
     pvalue: float
-    bound: bool = False
+    pvalue_is_bound: bool = False
+    critical_value_se: float = 0.0
+    pvalue_se: float = 0.0
 
 
 def default_method(test: str) -> str:
@@ -33,16 +37,17 @@ def default_method(test: str) -> str:
 def decide(test: str, method: str, statistic: float, windows: Floats, level: float) -> Decision:
     """Compare a statistic with its windows, with the textbook law, or with both."""
     if method == "subsampling":
-        return _subsampling(statistic, windows, level)
+        return subsampling(statistic, windows, level)
     textbook = _stationary(test, statistic, level)
     if method == "stationary":
         return textbook
-    both = (_subsampling(statistic, windows, level), textbook)
+    both = (subsampling(statistic, windows, level), textbook)
     weaker = max(both, key=lambda decision: decision.pvalue)
     return weaker._replace(critical_value=max(decision.critical_value for decision in both))
 
 
-def _subsampling(statistic: float, windows: Floats, level: float) -> Decision:
+def subsampling(statistic: float, windows: Floats, level: float) -> Decision:
+    """Compare a statistic with its windows."""
     count = len(windows)
     rank = math.ceil((1 - Fraction(repr(level))) * count)
     critical_value = float(np.partition(windows, rank - 1)[rank - 1])
@@ -50,7 +55,7 @@ def _subsampling(statistic: float, windows: Floats, level: float) -> Decision:
     if beyond == 0:
         # The share is 0, which only says that it is below 1 / count. The test then rejects at
         # any level, so the bound is never stated as more than the level.
-        return Decision(critical_value, min(1 / count, level), bound=True)
+        return Decision(critical_value, min(1 / count, level), pvalue_is_bound=True)
     return Decision(critical_value, beyond / count)
 
 

@@ -56,6 +56,8 @@ class Diagnostics:
         long-run ones if the statistics are robust, and ``None`` if a series does not vary.
     x_clustering, y_clustering
         p-values of the hypothesis that the volatility of the residuals does not cluster.
+    start_offset, mean_offset
+        How far the first value of x and its mean lie from 0, in standard deviations.
     """
 
     predictor: str
@@ -71,6 +73,8 @@ class Diagnostics:
     rho_yeta: float | None
     x_clustering: float
     y_clustering: float
+    start_offset: float
+    mean_offset: float
 
     @property
     def stationary_garch(self) -> bool:
@@ -90,6 +94,7 @@ def diagnose(
     sample: Sample, fit: Regression, lags: int, y_unit: float, x_unit: float
 ) -> Diagnostics:
     """Describe a sample. ``fit`` is in the units given."""
+    x = sample.x / x_unit
     random = not _follows_its_lag(fit)
     rho_xy, rho_xeta, rho_yeta = _correlations(fit)
     return Diagnostics(
@@ -100,12 +105,14 @@ def diagnose(
         lags=lags,
         slope=float(fit.slope) * y_unit / x_unit,
         root=float(fit.root),
-        garch=fit_garch(sample.x / x_unit, fit, x_unit) if random else None,
+        garch=fit_garch(x, fit, x_unit) if random else None,
         rho_xy=rho_xy if random else None,
         rho_xeta=rho_xeta if random else None,
         rho_yeta=rho_yeta,
         x_clustering=clustering_pvalue(fit.x_residuals) if random else 1.0,
         y_clustering=clustering_pvalue(fit.z),
+        start_offset=float(abs(x[0]) / x.std()),
+        mean_offset=float(abs(x.mean()) / x.std()),
     )
 
 
@@ -117,7 +124,7 @@ def _correlations(fit: Regression) -> list[float | None]:
         scale = float(fit.long_run(a, a) * fit.long_run(b, b))
         if scale <= 0:
             return None
-        return float(fit.long_run(a, b)) / math.sqrt(scale)
+        return min(max(float(fit.long_run(a, b)) / math.sqrt(scale), -1), 1)  # past 1 by rounding
 
     return [correlation(x, y), correlation(x, eta), correlation(y, eta)]
 

@@ -3,79 +3,30 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, replace
-from fractions import Fraction
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from asymdist.errors import InputError
 from asymdist.inference import diagnostics
+from asymdist.inference.asymptotic import limit_laws
 from asymdist.inference.block_choice import chosen_block, distances
-from asymdist.inference.decisions import decide
 from asymdist.inference.diagnostics import Diagnostics
+from asymdist.inference.judging import Evidence, Subsamples, judged
 from asymdist.inference.plan import Plan
+from asymdist.inference.rows import TWO_VALUES, ConstancyRow, cautioned
 from asymdist.inference.samples import Arrays
 from asymdist.inference.statistics import Regression
 from asymdist.inference.windows import is_large, shortest_windows, values_needed, window_statistics
 from asymdist.laws.exact import Floats
+from asymdist.lookup.finder import Finder
+from asymdist.lookup.tabulated import Odds
 from asymdist.simulation.engine import Progress
+from asymdist.simulation.settings import Settings
 
 if TYPE_CHECKING:
     from asymdist.files.dataset import Sample
-
-NOT_APPLICABLE = (
-    "Not applicable: the predictor is a stationary GARCH process, for which the Wald-based tests "
-    "are not identified (Remark 8 of the paper). To decide anyway, use --force-wald "
-    "(force_wald=True)."
-)
-FORCED = "Forced: the predictor is a stationary GARCH process, so this test may be invalid."
-CLUSTERING = (
-    "The residuals' volatility clusters, and the Wald-based tests may then over-reject: in "
-    "simulations, the subsampling Wald test rejects a true null up to a third of the time."
-)
-TWO_VALUES = "Not computed: the predictor takes two values, so its square adds nothing to it."
-
-
-@dataclass(frozen=True, kw_only=True)
-class ConstancyRow:
-    """One test of one predictor. What could not be computed is ``None``, and ``note`` says why.
-
-    Attributes
-    ----------
-    reject
-        ``None`` also where the test is not applicable; the row then keeps its numbers.
-    pvalue_is_bound
-        Whether ``pvalue`` is only an upper bound, as when the statistic exceeds all its windows.
-    nobs, block, windows_dropped
-        T, the length of a window, and how many windows had no statistic.
-    cautions
-        The sentences of ``note`` that a reader must not miss.
-    """
-
-    predictor: str
-    test: str
-    model: str
-    method: str
-    statistic: float | None = None
-    critical_value: float | None = None
-    pvalue: float | None = None
-    pvalue_is_bound: bool = False
-    reject: bool | None = None
-    nobs: int | None = None
-    block: int | None = None
-    windows_dropped: int | None = None
-    note: str = ""
-    cautions: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class Subsamples:
-    """The windows of one test at its block, and the distances by which that was chosen."""
-
-    block: int | None = None
-    windows: Floats = field(default_factory=lambda: np.empty(0))
-    distances: dict[int, Fraction] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -110,16 +61,31 @@ def examine(sample: Sample, plan: Plan, predictors: int, progress: Progress | No
     )
     subsamples = {test: _choose(windows[test]) for test in tests}
     found = diagnostics.diagnose(sample, fit, lags, y_unit, x_unit)
+    laws = _laws(tests, plan, found)
     rows = []
     for test, method in plan.each:
         row = ConstancyRow(
             predictor=sample.x_name, test=test, model=plan.model, method=method, nobs=nobs
         )
-        if test in tests:
-            rows.append(_decided(row, float(statistics[test]), subsamples[test], plan, found))
-        else:
-            rows.append(_cautioned(row, TWO_VALUES))
+        if test not in tests:
+            rows.append(cautioned(row, TWO_VALUES))
+            continue
+        # The limit of the plain Lin-Teräsvirta statistic has the factor sigma_eta^2 / 2 sigma_y^4.
+        excess = float(fit.dot(fit.eta, fit.eta) / (2 * nobs * fit.sigma_squared**2))
+        scale = excess if test == "lt" and not plan.robust else 1.0
+        evidence = Evidence(
+            float(statistics[test]), subsamples[test], laws.get(test, {}), scale, found
+        )
+        rows.append(judged(row, evidence, plan))
     return Findings(sample, rows, found, subsamples)
+
+
+def _laws(tests: list[str], plan: Plan, found: Diagnostics) -> dict[str, dict[float, Odds]]:
+    if not plan.c_x_needed:
+        return {}
+    settings = Settings.of(plan.reps, seed=plan.seed, workers=plan.workers)
+    finder = Finder(settings, least_steps=0)  # a test needs only the upper tail
+    return limit_laws(tests, plan.model, found, plan.c_x_needed, finder)
 
 
 def _in_own_units(series: Floats) -> tuple[Floats, float]:
@@ -157,38 +123,3 @@ def _choose(windows: dict[int, Floats]) -> Subsamples:
         return Subsamples()
     block = chosen_block(by_size) if by_size else usable[0]
     return Subsamples(block, windows[block], by_size)
-
-
-def _decided(
-    row: ConstancyRow, statistic: float, subsamples: Subsamples, plan: Plan, found: Diagnostics
-) -> ConstancyRow:
-    if not math.isfinite(statistic):
-        return _cautioned(row, "Not computed: the statistic's denominator is 0 in this sample.")
-    row, notes = replace(row, statistic=statistic), []
-    if row.method != "stationary":
-        block, count = subsamples.block, len(subsamples.windows)
-        if block is None:
-            return _cautioned(row, "No decision: every window was dropped. Use a longer block.")
-        row = replace(row, block=block, windows_dropped=found.nobs - block + 1 - count)
-        if count * plan.level < 1:
-            notes.append(f"{count} windows are too few to resolve this level.")
-        if 2 * block > found.nobs:
-            notes.append("The block is over half the sample, so the windows hardly differ.")
-
-    critical_value, pvalue, bound = decide(
-        row.test, row.method, statistic, subsamples.windows, plan.level
-    )
-    reject: bool | None = statistic > critical_value
-    if row.test != "lm":
-        if found.stationary_garch:
-            reject = reject if plan.force_wald else None
-            notes.insert(0, FORCED if plan.force_wald else NOT_APPLICABLE)
-        if found.volatility_clusters and reject is not None:
-            notes.append(CLUSTERING)
-    row = replace(row, critical_value=critical_value, pvalue=pvalue, reject=reject)
-    return _cautioned(replace(row, pvalue_is_bound=bound), *notes)
-
-
-def _cautioned(row: ConstancyRow, *cautions: str) -> ConstancyRow:
-    bound = ["The p-value is an upper bound."] if row.pvalue_is_bound else []
-    return replace(row, cautions=cautions, note=" ".join([*cautions, *bound]))

@@ -13,8 +13,10 @@ from asymdist.curves.layout import grouped
 from asymdist.curves.notation import written
 from asymdist.display.plots import literal, new_figure, styles, tidy
 from asymdist.errors import InputError
-from asymdist.inference.findings import ConstancyRow, Findings, Subsamples
+from asymdist.inference.findings import Findings
+from asymdist.inference.judging import Subsamples
 from asymdist.inference.rolling import rolling_slope
+from asymdist.inference.rows import ConstancyRow
 
 MAX_PREDICTORS = 20
 

@@ -7,10 +7,10 @@ from collections.abc import Mapping, Sequence
 
 from asymdist.curves.layout import grouped
 from asymdist.curves.notation import typeset, written
-from asymdist.display.report import Entry, Panel, Report, Text, Typeset, numeral
+from asymdist.display.report import Entry, Measured, Panel, Report, Text, Typeset, measured, numeral
 from asymdist.inference.diagnostics import Diagnostics
-from asymdist.inference.findings import CLUSTERING, ConstancyRow
 from asymdist.inference.plan import Plan
+from asymdist.inference.rows import CLUSTERING, ConstancyRow
 
 _HYPOTHESES = (
     "H0: the slope on the lagged predictor is constant.",
@@ -102,8 +102,11 @@ def _tests(title: str, rows: Sequence[ConstancyRow], named: bool) -> Panel:
     words = len(columns)
     columns |= {
         "statistic": [_number(r.statistic) for r in rows],
-        "critical value": [_number(r.critical_value) for r in rows],
-        "p-value": [_pvalue(r.pvalue, r.pvalue_is_bound) for r in rows],
+        "critical value": [
+            _with_se(r.critical_value, r.critical_value_se) or _number(r.critical_value)
+            for r in rows
+        ],
+        "p-value": [_pvalue(r) for r in rows],
         "block": [str(r.block or _NO_ENTRY) for r in rows],
     }
     if any(r.windows_dropped for r in rows):
@@ -155,6 +158,11 @@ def _note(plan: Plan) -> str:
         lags = "automatic lag truncation" if plan.lags is None else f"{plan.lags} lags"
         based = ", and Lambda from residuals" if plan.residual_lambda else ""
         version = f"The statistics are heteroskedasticity-robust (Parzen kernel, {lags}{based})."
+    if plan.c_x_needed:
+        version += " Limit laws are at the estimated correlations; their errors are in parentheses."
+    if "asymptotic" in (plan.methods or ()):
+        c_x = "the least favourable c_x up to 0" if plan.c_x is None else f"c_x = {plan.c_x:g}"
+        version += f" The asymptotic test uses {c_x}."
     return (
         f"{version} LM has more power against a persistent or breaking slope, and Wald against a "
         "short-lived one. Each predictor and test is judged on its own."
@@ -165,13 +173,18 @@ def _number(value: float | None, form: str = "#.4g") -> Text:
     return _NO_ENTRY if value is None else numeral(format(value, form).removesuffix("."))
 
 
-def _pvalue(pvalue: float | None, bound: bool) -> Text:
+def _with_se(value: float | None, se: float) -> Measured | None:
+    return measured([(value, se)])[0] if value and se else None
+
+
+def _pvalue(row: ConstancyRow) -> Entry:
+    pvalue, bound = row.pvalue, row.pvalue_is_bound
     if pvalue is None:
         return _NO_ENTRY
     if pvalue < 1e-4 or bound:
         shown = f"{math.ceil(round(pvalue * 1e4, 6)) / 1e4 or 1e-4:.4f}"  # a bound is rounded up
         return Typeset(f"< {shown}", f"$<{shown}$")
-    return f"{pvalue:.4f}"
+    return _with_se(pvalue, row.pvalue_se) or f"{pvalue:.4f}"
 
 
 def _listed(names: Sequence[str], conjunction: str) -> str:

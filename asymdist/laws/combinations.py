@@ -18,7 +18,11 @@ if TYPE_CHECKING:
 
 
 def _combination(
-    label: str, combine: Callable[[Array, Array], Array], independent: ExactLaw, smallest: float
+    label: str,
+    combine: Callable[[Array, Array], Array],
+    independent: ExactLaw,
+    smallest: float,
+    tails: tuple[float, float],
 ) -> Statistic:
     def value(mixture: Mixture, scores: Score, form: QuadraticForm) -> Array:
         return combine(WALD.value(mixture, scores), LM.value(mixture, form))
@@ -36,8 +40,12 @@ def _combination(
         value=value,
         exact=exact,
         smallest=smallest,
+        tails=tails,
     )
 
 
-SUM = _combination("Sum", operator.add, STATIONARY_SUM, smallest=2.0**-16)
-PRODUCT = _combination("Product", operator.mul, STATIONARY_PRODUCT, smallest=2.0**-30)
+# A sum is small only if LM is. A product is small if Wald is, and large when both are near √x.
+SUM = _combination("Sum", operator.add, STATIONARY_SUM, smallest=2.0**-16, tails=(-1, 1))
+PRODUCT = _combination(
+    "Product", operator.mul, STATIONARY_PRODUCT, smallest=2.0**-30, tails=(0, 0.5)
+)

@@ -12,8 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
+from asymdist.errors import InputError
+
 Floats: TypeAlias = NDArray[np.float64]
 Tail: TypeAlias = Callable[[ArrayLike], Floats]
+
+_LOG_RANGE = (-150, 12)  # of the values among which a quantile is sought
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,10 @@ class ExactLaw:
         """The quantile at ``prob``."""
         return _solve(self.cdf, prob) if prob < 0.5 else _solve(self.sf, 1 - prob)
 
+    def isf(self, level: float) -> float:
+        """The quantile with ``level`` above it."""
+        return _solve(self.sf, level) if level < 0.5 else _solve(self.cdf, 1 - level)
+
     def pdf(self, x: float) -> float:
         """The density, by a central difference that is good to about eight digits."""
         below, above = self.sf([x * (1 - 1e-5), x * (1 + 1e-5)])
@@ -38,7 +46,12 @@ class ExactLaw:
 def _solve(tail: Tail, prob: float) -> float:
     from scipy.optimize import brentq  # slow to import, and not needed for p-values
 
-    return math.exp(brentq(lambda t: float(tail(math.exp(t))) - prob, -90, 7, xtol=1e-15))
+    def gap(t: float) -> float:
+        return math.log(max(float(tail(math.exp(t))), 5e-324) / prob)
+
+    if gap(_LOG_RANGE[0]) * gap(_LOG_RANGE[1]) > 0:
+        raise InputError(f"The probability {prob:g} is too far out in the tail to invert.")
+    return math.exp(brentq(gap, *_LOG_RANGE, xtol=1e-15))
 
 
 def _chi_square(df: int) -> ExactLaw:
@@ -101,11 +114,17 @@ def _legendre() -> tuple[Floats, Floats]:
 
 def _product(x: ArrayLike, *, upper: bool) -> Floats:
     """Average the tail of LM at x / Wald over Wald, by the trapezoid rule in log Wald."""
-    step = 0.1
-    half_wald = np.exp(np.arange(-70, 6, step))
-    weights = step * half_wald * np.exp(-half_wald)
-    lm = np.asarray(x, dtype=float)[..., None] / (2 * half_wald)
-    return _cvm(lm, upper=upper) @ weights
+    x = np.asarray(x, dtype=float)[..., None]
+    # The limits of log(Wald / 2) outside which the integrand is negligible.
+    if upper:
+        low, high = np.clip(np.log(x) - 6, -40, 3), np.full_like(x, 6.8)
+    else:
+        low, high = np.minimum(np.log(x), 0) - 37, np.minimum(np.log(x) + 7, 6.8)
+    half_wald = np.maximum(np.exp(low + (high - low) * np.linspace(0, 1, 400)), 5e-324)
+    weights = (high - low) / 399 * half_wald * np.exp(-half_wald)
+    with np.errstate(over="ignore"):
+        lm = np.clip(x / (2 * half_wald), 1e-5, 1e5)  # beyond these, its tails are 0 and 1
+    return np.vecdot(_cvm(lm, upper=upper), weights)
 
 
 def _from_tails(name: str, tail: Callable[..., Floats]) -> ExactLaw:

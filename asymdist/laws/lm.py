@@ -98,4 +98,7 @@ def _exact(law: Law) -> ExactLaw | None:
     return CRAMER_VON_MISES if free_of_J or law.c_x == -math.inf else None
 
 
-LM = Statistic("lm", "LM", ("model", "rho_xy"), _parts, _value, _exact, smallest=2.0**-20)
+# A Gaussian quadratic form of infinite rank: log P is about -a/x below and -b x above.
+LM = Statistic(
+    "lm", "LM", ("model", "rho_xy"), _parts, _value, _exact, smallest=2.0**-20, tails=(-1, 1)
+)

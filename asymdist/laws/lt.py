@@ -59,5 +59,12 @@ def _exact(law: Law) -> ExactLaw | None:
 
 
 LT = Statistic(
-    "lt", "Lin-Teräsvirta", ("model", "rho_xeta"), _parts, _value, _exact, smallest=2.0**-48
+    "lt",
+    "Lin-Teräsvirta",
+    ("model", "rho_xeta"),
+    _parts,
+    _value,
+    _exact,
+    smallest=2.0**-48,
+    tails=(0, 1),
 )

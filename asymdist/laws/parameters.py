@@ -98,8 +98,8 @@ def check_c_x(c_x: float) -> float:
     if c_x != -math.inf and not C_X_LOWEST <= c_x <= C_X_HIGHEST:
         hint = " The root is 1 + c_x/T, so mean reversion is c_x < 0." if c_x > 0 else ""
         raise InputError(
-            f"c_x = {c_x:.15g} is out of range: use a value from {C_X_LOWEST:g} to "
-            f"{C_X_HIGHEST:g}, or -inf.{hint}"
+            f"c_x = {c_x:.15g} is out of range: the simulation covers {C_X_LOWEST:g} to "
+            f"{C_X_HIGHEST:g}, and -inf is exact.{hint}"
         )
     return c_x
 

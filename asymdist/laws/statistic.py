@@ -69,6 +69,9 @@ class Statistic:
         The law in closed form where there is one, which must include ``c_x = -inf``.
     smallest
         The smallest value that its histogram resolves, as a power of two.
+    tails
+        The powers of x in which the log-odds of the law become linear, far down and far up.
+        The power 0 stands for log x.
     """
 
     name: str
@@ -78,3 +81,4 @@ class Statistic:
     value: Callable[..., Array]
     exact: Callable[[Law], ExactLaw | None]
     smallest: float
+    tails: tuple[float, float]

@@ -60,6 +60,14 @@ def _exact(law: Law) -> ExactLaw | None:
     return CHI_SQUARE_2 if score_is_normal(law) else None
 
 
+# A squared length in two dimensions: P is a power of x below, and exponential above.
 WALD = Statistic(
-    "wald", "Wald", ("rho_xeta",), lambda _: (Part(score),), _value, _exact, smallest=2.0**-24
+    "wald",
+    "Wald",
+    ("rho_xeta",),
+    lambda _: (Part(score),),
+    _value,
+    _exact,
+    smallest=2.0**-24,
+    tails=(0, 1),
 )

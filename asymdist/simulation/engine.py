@@ -34,7 +34,8 @@ class Engine:
 
     settings: Settings
     progress: Progress | None = None
-    lower_tail: bool = False  # whether the distributions must be accurate there
+    least_steps: int = 0  # raises the number of steps that is chosen for each c_x
+    cells_in_a_pass: int | None = None
 
     def stage(self, start: float, share: float) -> Self:
         """The same engine, for a request that is one stage of the work."""
@@ -74,8 +75,8 @@ class Engine:
             if exact := STATISTICS[law.statistic].exact(law):
                 passes[-1].append(exact)
                 continue
-            cell = Cell.of(law, self.settings.grid(law.c_x, self.lower_tail))
-            if cell not in held and len(held) == CELLS_IN_A_PASS:
+            cell = Cell.of(law, self.settings.grid(law.c_x, self.least_steps))
+            if cell not in held and len(held) == (self.cells_in_a_pass or CELLS_IN_A_PASS):
                 passes.append([])
                 held.clear()
             held.add(cell)

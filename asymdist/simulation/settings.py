@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from asymdist.arguments import choice, complement, whole_number
@@ -88,9 +88,9 @@ class Settings:
         """How many values each path gives; see ``Copies``."""
         return 1 if self.recipe == "paper" else 8
 
-    def grid(self, c_x: float, lower_tail: bool = False) -> TimeGrid:
-        """The time grid at ``c_x``, for the lower tail of a law or for the rest of it."""
-        steps = self.steps or max(automatic_steps(c_x), LOWER_TAIL_STEPS if lower_tail else 0)
+    def grid(self, c_x: float, least_steps: int = 0) -> TimeGrid:
+        """The time grid at ``c_x``, with at least so many steps unless they are set."""
+        steps = self.steps or max(automatic_steps(c_x), least_steps)
         if -c_x > _LONGEST_STEP * steps:
             raise InputError(
                 f"steps = {steps} cannot follow a process as fast as c_x = {c_x:g}. Use at least "
@@ -125,8 +125,7 @@ class Settings:
             return []
         if self.recipe == "paper":
             return ["The paper's recipe has a step bias that the standard errors do not cover."]
-        automatic, lower_tail = replace(self, steps=None), min(probs) < LOWER_TAIL
-        needed = max(automatic.grid(c, lower_tail).steps for c in c_x)
+        needed = max(LOWER_TAIL_STEPS * (min(probs) < LOWER_TAIL), *map(automatic_steps, c_x))
         if self.steps >= needed:
             return []
         return [

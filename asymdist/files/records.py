@@ -1,0 +1,42 @@
+"""Rows with known column names, such as our own CSV after a trip through a spreadsheet."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+from asymdist.errors import InputError
+from asymdist.files.delimited import read_text
+from asymdist.files.grid import Cell, plain, spelled
+from asymdist.files.workbooks import Workbook, is_workbook
+
+
+def read_records(
+    source: str, content: bytes, columns: Sequence[str], remedy: str
+) -> Iterator[tuple[str, dict[str, str]]]:
+    """Each row below the header that has ``columns``, with its place. Numbers must be below 1,000.
+
+    That lets a comma in a number be read as a decimal mark without doubt.
+    """
+    if is_workbook(content):
+        book = Workbook(source, content)
+        grid = book.grid(book.sheets[0])
+    else:
+        grid = read_text(source, content, None)
+    rows = [(k, [_text(cell) for cell in row]) for k, row in enumerate(grid.rows)]
+    rows = [(k, row) for k, row in rows if any(row)]
+    names = ([cell.lower() for cell in row] for _, row in rows)
+    at, header = next(((at, h) for at, h in enumerate(names) if set(columns) <= set(h)), (0, []))
+    if not header:
+        raise InputError(f"{source} has no rows under the columns {', '.join(columns)}. {remedy}")
+    for k, row in rows[at + 1 :]:
+        if any(row[len(header) :]):
+            raise InputError(f"{source} has more fields than columns at {grid.place(k)}. {remedy}")
+        yield grid.place(k), dict(zip(header, row, strict=False))
+
+
+def _text(cell: Cell) -> str:
+    text = plain(spelled(cell))
+    if re.fullmatch(r"[-+]?\d*,\d+(e[-+]?\d+)?%?", text, re.IGNORECASE):
+        return text.replace(",", ".")
+    return text.removeprefix("'")

@@ -1,0 +1,76 @@
+"""The row of a test on data, and the cautions that it can carry."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+NOT_APPLICABLE = (
+    "Not applicable: the predictor is a stationary GARCH process, for which the Wald-based tests "
+    "are not identified (Remark 8 of the paper). To decide anyway, use --force-wald "
+    "(force_wald=True)."
+)
+FORCED = "Forced: the predictor is a stationary GARCH process, so this test may be invalid."
+FAR_FROM_ZERO = (
+    "Not applicable: the predictor lies far from 0 beside its spread, so the limit law of this "
+    "model does not fit. Use --model demeaned (model='demeaned'), which the level does not affect."
+)
+STARTS_AWAY = (
+    "The predictor starts away from 0, so the limit law of this model fits only roughly. "
+    "That of --model demeaned (model='demeaned') does not depend on the start."
+)
+CLUSTERING = (
+    "The residuals' volatility clusters, and the Wald-based tests may then over-reject: in "
+    "simulations, the subsampling Wald test rejects a true null up to a third of the time."
+)
+TWO_VALUES = "Not computed: the predictor takes two values, so its square adds nothing to it."
+NO_DENOMINATOR = "Not computed: the statistic's denominator is 0 in this sample."
+NO_WINDOWS = "No decision: every window was dropped. Use a longer block."
+NO_CORRELATIONS = "No decision: a series has no random error, so its correlations are undefined."
+LONG_BLOCK = "The block is over half the sample, so the windows hardly differ."
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConstancyRow:
+    """One test of one predictor. What could not be computed is ``None``, and ``note`` says why.
+
+    Attributes
+    ----------
+    critical_value_se, pvalue_se
+        The errors that come from a simulated limit law; 0 where none is used.
+    pvalue_is_bound
+        Whether ``pvalue`` is only an upper bound, as when the statistic exceeds all its windows.
+    reject
+        ``None`` also where the test is not applicable; the row then keeps its numbers.
+    nobs, block, windows_dropped
+        T, the length of a window, and how many windows had no statistic.
+    cautions
+        The sentences of ``note`` that a reader must not miss.
+    """
+
+    predictor: str
+    test: str
+    model: str
+    method: str
+    statistic: float | None = None
+    critical_value: float | None = None
+    critical_value_se: float = 0.0
+    pvalue: float | None = None
+    pvalue_se: float = 0.0
+    pvalue_is_bound: bool = False
+    reject: bool | None = None
+    nobs: int | None = None
+    block: int | None = None
+    windows_dropped: int | None = None
+    note: str = ""
+    cautions: tuple[str, ...] = ()
+
+
+def cautioned(row: ConstancyRow, *cautions: str) -> ConstancyRow:
+    """The row with its note, which also holds what the CSV has no column for."""
+    remarks = list(cautions)
+    if row.pvalue_is_bound:
+        remarks.append("The p-value is an upper bound.")
+    for name, se in (("critical value", row.critical_value_se), ("p-value", row.pvalue_se)):
+        if se:
+            remarks.append(f"The {name} has a standard error of {se:.2g}.")
+    return replace(row, cautions=cautions, note=" ".join(remarks))

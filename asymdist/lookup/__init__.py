@@ -1,0 +1,1 @@
+"""Stored tables, interpolation, and the fall-back to simulation."""

@@ -1,0 +1,76 @@
+"""Quantiles and p-values of one law, with their standard errors and sources."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import expit
+
+from asymdist.arguments import MAX_VALUES, number
+from asymdist.errors import InputError
+from asymdist.laws.exact import Floats
+from asymdist.lookup.tabulated import Odds
+
+SMALLEST_PVALUE = 1e-300  # a smaller one is reported as this bound
+_NUDGE = 1e-4  # in log-odds, for a derivative
+
+
+class Answers(NamedTuple):
+    """Numbers, their standard errors, and where each came from."""
+
+    values: Floats
+    se: Floats
+    source: NDArray[np.object_]
+
+
+def quantiles(odds: Odds, z: Floats) -> Answers:
+    """The quantiles at these log-odds."""
+    values = odds.value(z)
+    return Answers(values, values * odds.relative_se(z), _sources(odds, z))
+
+
+def log_odds(odds: Odds, x: Floats) -> Floats:
+    """The log-odds of falling at or below any value."""
+    z = np.where(x > 0, np.inf, -np.inf)
+    inside = (x > 0) & (x < np.inf)
+    z[inside] = odds.log_odds(x[inside])
+    return z
+
+
+def pvalues(odds: Odds, x: Floats) -> Answers:
+    """The chance of exceeding each value."""
+    z = log_odds(odds, x)
+    p, se, source = expit(-z), np.zeros_like(z), _sources(odds, z)
+    if odds.source != "exact":
+        known = (np.abs(z) < -np.log(SMALLEST_PVALUE)) & (x > 1e-300)  # elsewhere p is 0 or 1
+        near = z[known]
+        # The map is straight between close nodes, so a one-sided difference is its slope.
+        inwards = near - np.copysign(_NUDGE, near)
+        with np.errstate(divide="ignore"):
+            slope = _NUDGE / np.abs(np.log(odds.value(inwards) / x[known]))
+        se[known] = p[known] * expit(near) * slope * odds.relative_se(near)
+    source[x <= 0], source[p < SMALLEST_PVALUE] = "exact", "bound"
+    return Answers(np.maximum(p, SMALLEST_PVALUE), se, source)
+
+
+def _sources(odds: Odds, z: Floats) -> NDArray[np.object_]:
+    return np.array([odds.source, f"{odds.source}-tail"], object)[odds.beyond(z).astype(np.intp)]
+
+
+def array_of(name: str, given: Any) -> Floats:
+    """Numbers of any shape, from an array, a scalar, or text as on the command line."""
+    try:
+        array = np.asarray(given.split(",") if isinstance(given, str) and "," in given else given)
+    except ValueError:
+        raise InputError(f"{name} must be a number or a regular array of numbers.") from None
+    if np.ma.is_masked(given):
+        raise InputError(f"{name} has masked entries; give numbers only.")
+    if array.dtype.kind not in "fiu":
+        if array.size > MAX_VALUES:
+            raise InputError(f"{name} has over {MAX_VALUES:,} entries that are not plain numbers.")
+        array = np.reshape([number(name, item) for item in array.ravel().tolist()], array.shape)
+    if np.isnan(array).any():
+        raise InputError(f"{name} is NaN; give a number.")
+    return array.astype(float)

@@ -1,0 +1,140 @@
+"""Simulating the tables that come with the package."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from asymdist.curves.grid import Grid
+from asymdist.curves.layout import grouped
+from asymdist.curves.quantiles import QuantileRow, tabulate_quantiles
+from asymdist.curves.results import LAW
+from asymdist.display.records import to_csv, to_json
+from asymdist.display.result import FORMAT_VERSION
+from asymdist.errors import InputError
+from asymdist.files.output import PathLike, check_writable, make_folder, write_whole
+from asymdist.laws.parameters import MODELS, Law
+from asymdist.laws.registry import STATISTICS
+from asymdist.lookup.critical import look_up_quantiles
+from asymdist.lookup.finder import Finder
+from asymdist.lookup.shipped import PROBS, catalogue, read_shipped, table_name
+from asymdist.lookup.stored import StoredTable
+from asymdist.simulation.engine import Engine, Progress, staged
+from asymdist.simulation.settings import LOWER_TAIL, LOWER_TAIL_STEPS, MIN_TAIL_PATHS, Settings
+
+DEFAULT_REPS, SEED = 7_000_000, 4
+_LEAST_STEPS = 256  # twice the usual, so that the bias is small beside these errors
+_LOWER_TAIL_SHARE = 16  # it needs a finer grid still, and far less precision
+_CELLS_IN_A_PASS = 4000  # about 2 GiB; fewer passes draw the paths fewer times
+
+C_X = (
+    *(5, 4.7, 4.3, 3.9, 3.5, 3, 2.5, 2, 1.5, 1, 0.5, 0, -0.5, -1, -1.75, -2.5, -3.5, -5, -6.5, -8),
+    *(-10, -14, -20, -28, -40, -60, -100, -180, -400, -math.inf),
+)
+RHO = (0, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 0.98, 1)
+# For Sum and Product: the values of rho_xy, and of rho_xeta as a share of the largest feasible.
+PAIRED_RHO_XY, PAIRED_SHARE = (0, 0.4, 0.6, 0.8, 0.9, 0.96, 1), (0, 0.4, 0.65, 0.82, 0.94, 1)
+
+
+def build_tables(
+    out: PathLike,
+    reps: int | str = DEFAULT_REPS,
+    workers: int | str | None = None,
+    progress: Progress | None = None,
+) -> list[Path]:
+    """Write each table with its description, and the printable tables. Return the files."""
+    settings = Settings.of(reps, seed=SEED, workers=workers)
+    fewer = dataclasses.replace(settings, reps=settings.reps // _LOWER_TAIL_SHARE)
+    if settings.reps < (least := round(_LOWER_TAIL_SHARE * MIN_TAIL_PATHS / PROBS[0])):
+        raise InputError(f"The tables need reps = {least} or more, but got {settings.reps}.")
+    folder = make_folder(out)
+    check_writable(folder / "printable.md")
+
+    laws = catalogue().values()
+    grid = Grid(tuple(family for law in laws for family in _families(law)), tuple(map(float, C_X)))
+    low, rest = ([p for p in PROBS if (p < LOWER_TAIL) == lower] for lower in (True, False))
+    parts = [
+        tabulate_quantiles(
+            grid, probs, ["origin"], Engine(run, stage, _LEAST_STEPS, _CELLS_IN_A_PASS)
+        )
+        for probs, run, stage in (
+            (low, fewer, staged(progress, 0, 0.1)),
+            (rest, settings, staged(progress, 0.1, 0.9)),
+        )
+    ]
+    description = {
+        "format": "asymdist.wide-quantiles",
+        "format_version": FORMAT_VERSION,
+        "seed": SEED,
+        "recipe": settings.recipe,
+        "precision": "float32",
+        "runs": [
+            {
+                "probs": probs,
+                "reps": run.reps,
+                "steps": {c: run.grid(c, steps).steps for c in C_X[:-1]},
+            }
+            for probs, run, steps in (
+                (low, fewer, LOWER_TAIL_STEPS),
+                (rest, settings, _LEAST_STEPS),
+            )
+        ],
+        "versions": parts[0].versions,
+    }
+    written = []
+    tables = grouped([*parts[0].rows, *parts[1].rows], ("statistic", "model"))
+    for law, rows in zip(laws, tables, strict=True):
+        for suffix, text in ((".csv", _wide(rows)), (".json", to_json(description))):
+            written.append(folder / (table_name(law) + suffix))
+            write_whole(written[-1], text.encode())
+    return written + write_printable(folder)
+
+
+def write_printable(folder: Path) -> list[Path]:
+    """Write the 10, 5 and 1% values at round parameters, from the tables in a folder."""
+    names = [table_name(law) for law in catalogue().values()]
+    stored = StoredTable(
+        str(folder), [pair for name in names for pair in read_shipped(folder / f"{name}.csv")]
+    )
+    c_x, four = "0,-5,-10,-20,-50", (0, -0.3, -0.6, -0.9)
+    single = Grid.of(["lm", "wald", "lt"], MODELS, c_x + ",-inf", (four, four, 0))
+    paired = Grid.of(["sum", "product"], MODELS, c_x, (four[::3], four[:2], 0))
+    grid = dataclasses.replace(single, families=single.families + paired.families)
+    found = look_up_quantiles(grid, (0.9, 0.95, 0.99), ["origin"], Finder(Settings.of(), stored))
+    paths = [folder / "printable.md", folder / "printable.tex"]
+    for path in paths:
+        found.save(path)
+    return paths
+
+
+def _is_paired(law: Law) -> bool:
+    return {"rho_xy", "rho_xeta"} <= set(STATISTICS[law.statistic].parameters)
+
+
+def _families(law: Law) -> Iterator[Law]:
+    if not _is_paired(law):
+        name = STATISTICS[law.statistic].parameters[-1]
+        yield from (dataclasses.replace(law, **{name: float(rho)}) for rho in RHO)  # type: ignore[arg-type]
+        return
+    pairs = (
+        (float(rho_xy), math.floor(1e6 * share * math.sqrt(1 - rho_xy**2) + 1e-7) / 1e6)
+        for rho_xy, share in itertools.product(PAIRED_RHO_XY, PAIRED_SHARE)
+    )
+    for rho_xy, rho_xeta in dict.fromkeys(pairs):
+        yield dataclasses.replace(law, rho_xy=rho_xy, rho_xeta=rho_xeta, rho_yeta=0.0)
+
+
+def _wide(rows: Sequence[QuantileRow]) -> str:
+    """A line for each law, with its quantiles and then their standard errors."""
+    lines = (
+        [
+            *(getattr(line[0], name) for name in LAW),
+            *(float(f"{row.quantile:.6g}") for row in line),
+            *(float(f"{row.se:.2g}") for row in line),
+        ]
+        for line in grouped(rows, LAW)
+    )
+    return to_csv([*LAW, *(f"{kind}_{prob}" for kind in ("q", "se") for prob in PROBS)], lines)

@@ -1,0 +1,76 @@
+"""An exact law as ``Odds``, quick for arrays of any size."""
+
+from __future__ import annotations
+
+import functools
+
+import numpy as np
+from numpy.polynomial import Chebyshev
+from numpy.typing import NDArray
+from scipy.special import expit
+
+from asymdist.laws.exact import ExactLaw, Floats
+
+_FEW = 64  # values that are computed one by one; more go through polynomial pieces
+_DEGREE = 15  # over one unit of log x, which leaves an error of about 1e-11 in the log-odds
+_FURTHEST = 600  # the log-odds to which the closed forms are followed
+
+
+class Closed:
+    """A closed form, which has no error."""
+
+    source = "exact"
+
+    def __init__(self, law: ExactLaw) -> None:
+        self._law = law
+
+    def log_odds(self, x: Floats) -> Floats:
+        """The log-odds of falling below each positive value."""
+        if x.size <= _FEW:
+            return _direct(self._law, x)
+        logs = np.log(x)
+        units = np.floor(logs).astype(np.int16)
+        order = np.argsort(units, kind="stable")
+        z = np.empty_like(x)
+        for places in np.split(order, np.flatnonzero(np.diff(units[order])) + 1):
+            piece = _piece(self._law, int(units[places[0]]))
+            z[places] = piece(logs[places]) if piece else _direct(self._law, x[places])
+        return z
+
+    def value(self, z: Floats) -> Floats:
+        """The inverse of ``log_odds``."""
+        if z.size <= _FEW:
+            law = self._law
+            return np.array(
+                [law.ppf(expit(v)) if v < 0 else law.isf(expit(-v)) for v in z.tolist()]
+            )
+        ends = np.log(self.value(np.array([z.min() - 0.1, z.max() + 0.1])))
+        logs = np.linspace(ends[0], ends[1], 20_000)
+        grid = self.log_odds(np.exp(logs))
+        guess, slope = np.interp(z, grid, logs), np.interp(z, grid, np.gradient(grid, logs))
+        return np.exp(guess - (self.log_odds(np.exp(guess)) - z) / slope)  # one step of Newton's
+
+    def relative_se(self, z: Floats) -> Floats:
+        """Zeros."""
+        return np.zeros_like(z)
+
+    def beyond(self, z: Floats) -> NDArray[np.bool_]:
+        """Nowhere."""
+        return np.zeros(z.shape, bool)
+
+
+def _direct(law: ExactLaw, x: Floats) -> Floats:
+    z = np.empty_like(x)
+    with np.errstate(divide="ignore", over="ignore"):
+        for first in range(0, len(x), _FEW):
+            some = x[first : first + _FEW].clip(1e-300, 1e300)  # both tails have long underflowed
+            z[first : first + _FEW] = np.log(law.cdf(some)) - np.log(law.sf(some))
+    return z
+
+
+@functools.cache
+def _piece(law: ExactLaw, unit: int) -> Chebyshev | None:
+    """The log-odds against log x over [unit, unit + 1], unless a tail underflows there."""
+    if unit > 700 or np.abs(_direct(law, np.exp([unit, unit + 1.0]))).max() > _FURTHEST:
+        return None
+    return Chebyshev.interpolate(lambda t: _direct(law, np.exp(t)), _DEGREE, (unit, unit + 1))

@@ -1,0 +1,133 @@
+"""Critical values at once."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import logit
+
+from asymdist.arguments import Names, Numbers, choice_list
+from asymdist.curves.grid import Grid
+from asymdist.curves.quantiles import QuantileRow, QuantileTable, read_probs
+from asymdist.curves.results import LAW
+from asymdist.display.report import Typeset
+from asymdist.display.result import announced
+from asymdist.files.output import PathLike
+from asymdist.laws.exact import Floats
+from asymdist.laws.parameters import WINDOWS
+from asymdist.lookup import answers
+from asymdist.lookup.finder import Finder
+from asymdist.lookup.notes import only, sources_note
+from asymdist.lookup.stored import StoredTable
+from asymdist.simulation.engine import Progress
+from asymdist.simulation.settings import DEFAULT_SEED, Settings
+
+
+@dataclass(frozen=True, kw_only=True)
+class CriticalRow(QuantileRow):
+    """One critical value. ``se`` covers the interpolation as well as the simulation."""
+
+    source: str
+
+
+@dataclass(frozen=True, repr=False)
+class CriticalTable(QuantileTable):
+    """The result of ``critical_value``. ``float`` of it is its value, if it has just one."""
+
+    rows: tuple[CriticalRow, ...]
+
+    _KIND = "critical"
+    _BESIDE = ("source",)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The law, ``prob``, ``quantile``, ``se`` and ``source``; then any far ``windows``."""
+        return (*LAW, "prob", "quantile", "se", "source", *self._windows)
+
+    @property
+    def quantile(self) -> Floats:
+        """The critical values, one for each row."""
+        return np.array([row.quantile for row in self.rows])
+
+    @property
+    def se(self) -> Floats:
+        """Their standard errors."""
+        return np.array([row.se for row in self.rows])
+
+    @property
+    def source(self) -> list[str]:
+        """Where each came from."""
+        return [row.source for row in self.rows]
+
+    def __float__(self) -> float:
+        return only(self.quantile)
+
+    def _note(self, meaning: str, *errors: str) -> Typeset:
+        return sources_note(meaning, set(self.source), self.settings)
+
+
+def critical_value(
+    statistic: Names,
+    *,
+    c_x: Numbers = 0,
+    rho_xy: Numbers = 0,
+    rho_xeta: Numbers = 0,
+    rho_yeta: Numbers = 0,
+    model: Names = "no-intercept",
+    prob: Numbers | None = None,
+    level: Numbers | None = None,
+    windows: Names = "origin",
+    table: PathLike | QuantileTable | StoredTable | None = None,
+    reps: int | str | None = None,
+    steps: int | str | None = None,
+    seed: int | str = DEFAULT_SEED,
+    workers: int | str | None = None,
+    device: str = "cpu",
+    progress: Progress | None = None,
+) -> CriticalTable:
+    """Critical values from a closed form, else from the stored tables, else by simulation.
+
+    Each row's ``source`` says which. One that ends in ``-tail`` lies beyond the last stored
+    probability, and follows the known form of the law's tail.
+
+    Parameters
+    ----------
+    c_x
+        Any value up to 5, ``-inf`` included.
+    table
+        A table of your own, to use before the stored ones; see ``load_table``.
+
+    The other parameters are those of ``quantile_table``. Those from ``reps`` on matter only
+    where a law must be simulated.
+
+    Examples
+    --------
+    >>> round(float(critical_value("lm", c_x=-5, rho_xy=-0.6, level=0.05)), 3)
+    0.358
+    """
+    grid = Grid.of(statistic, model, c_x, (rho_xy, rho_xeta, rho_yeta), any_c_x=True)
+    probs, kinds = read_probs(prob, level), choice_list("windows", windows, WINDOWS)
+    finder = Finder.of(
+        table, Settings.of(reps, steps, seed, workers=workers, device=device), progress
+    )
+    return announced(look_up_quantiles(grid, probs, kinds, finder))
+
+
+def look_up_quantiles(
+    grid: Grid, probs: Sequence[float], windows: Sequence[str], finder: Finder
+) -> CriticalTable:
+    """``critical_value`` for arguments that have been checked."""
+    grid.limit_rows(len(probs), len(windows))
+    laws, z = grid.laws(windows), logit(probs)
+    rows = [
+        CriticalRow.of(
+            law, c_x=law.c_x, windows=law.windows, prob=prob, quantile=q, se=se, source=source
+        )
+        for law, odds in zip(laws, finder.find(laws, lambda own: own.reaches(z)), strict=True)
+        for prob, q, se, source in zip(
+            probs, *(a.tolist() for a in answers.quantiles(odds, z)), strict=True
+        )
+    ]
+    return CriticalTable(tuple(rows), (*grid.notices, *finder.notices), finder.settings)

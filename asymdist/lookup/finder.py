@@ -1,0 +1,94 @@
+"""Finding a law: in closed form, in a table, or else by simulation."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from asymdist.arguments import complement
+from asymdist.curves.notation import phrase
+from asymdist.curves.quantiles import QuantileTable
+from asymdist.curves.results import LAW
+from asymdist.files.output import PathLike
+from asymdist.laws.parameters import Law, check_c_x
+from asymdist.laws.registry import STATISTICS
+from asymdist.lookup.closed import Closed
+from asymdist.lookup.own import own_law
+from asymdist.lookup.shipped import PROBS, shipped_quantiles
+from asymdist.lookup.stored import StoredTable, load_table
+from asymdist.lookup.surface import Quantiles
+from asymdist.lookup.tabulated import Odds, Tabulated
+from asymdist.simulation.engine import Engine, Progress
+from asymdist.simulation.settings import LOWER_TAIL_STEPS, MIN_TAIL_PATHS, Settings
+
+
+@dataclasses.dataclass(frozen=True)
+class Finder:
+    """Finds laws, and gathers the notices that doing so gives rise to.
+
+    ``settings`` matter only where a law must be simulated.
+    """
+
+    settings: Settings
+    table: StoredTable | None = None
+    progress: Progress | None = None
+    notices: list[str] = dataclasses.field(default_factory=list)
+    least_steps: int = LOWER_TAIL_STEPS
+
+    @classmethod
+    def of(
+        cls,
+        table: PathLike | QuantileTable | StoredTable | None,
+        settings: Settings,
+        progress: Progress | None,
+    ) -> Finder:
+        """Load the user's table, if there is one."""
+        return cls(settings, None if table is None else load_table(table), progress)
+
+    def find(
+        self, laws: Sequence[Law], serves: Callable[[Tabulated], bool] = lambda _: True
+    ) -> list[Odds]:
+        """Each law from the first source that has it.
+
+        ``serves`` says whether a user's table reaches the probabilities that are wanted.
+        """
+        found = {law: self._stored(law, serves) for law in laws}
+        if self.table:
+            absent = [
+                law for law, odds in found.items() if not odds or odds.source == "interpolated"
+            ]
+            if absent:
+                more = f" and {len(absent) - 1} more" if len(absent) > 1 else ""
+                self.notices.append(
+                    f"{self.table.name} does not cover these values for {phrase(absent[0], LAW)}"
+                    f"{more}, so it was not used there."
+                )
+        simulated = self._simulated([law for law, odds in found.items() if odds is None])
+        return [found[law] or simulated[law] for law in laws]
+
+    def _stored(self, law: Law, serves: Callable[[Tabulated], bool]) -> Odds | None:
+        statistic = STATISTICS[law.statistic]
+        if exact := statistic.exact(law):
+            return Closed(exact)
+        if self.table and (own := own_law(self.table, law)) and serves(own):
+            return own
+        quantiles = shipped_quantiles(law)
+        return Tabulated(quantiles, statistic.tails, "interpolated") if quantiles else None
+
+    def _simulated(self, laws: list[Law]) -> dict[Law, Odds]:
+        if not laws:
+            return {}
+        laws.sort(key=lambda law: check_c_x(law.c_x))
+        # The outermost nodes anchor the tails, so they must rest on more than a few paths.
+        least = min(0.01, 10 * MIN_TAIL_PATHS / self.settings.reps)
+        probs = tuple(prob for prob in PROBS if least <= min(prob, complement(prob)))
+        engine = Engine(self.settings, self.progress, self.least_steps)
+        self.notices.extend(engine.check(laws, probs))
+        found: dict[Law, Odds] = {}
+        for law, distribution in zip(laws, engine.distributions(laws), strict=True):
+            values, se = np.array([(q.value, q.se) for q in map(distribution.quantile, probs)]).T
+            tails = STATISTICS[law.statistic].tails
+            found[law] = Tabulated(Quantiles(probs, values, se), tails, "simulated")
+        return found

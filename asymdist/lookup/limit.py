@@ -1,0 +1,135 @@
+"""A limit law as a frozen distribution."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import expit, logit
+
+from asymdist.arguments import choice_list
+from asymdist.curves.grid import Grid
+from asymdist.curves.notation import phrase
+from asymdist.curves.quantiles import QuantileTable
+from asymdist.curves.results import LAW
+from asymdist.errors import AsymdistWarning, InputError
+from asymdist.files.output import PathLike
+from asymdist.laws.exact import Floats
+from asymdist.laws.parameters import WINDOWS, Law
+from asymdist.lookup import answers
+from asymdist.lookup.finder import Finder
+from asymdist.lookup.stored import StoredTable
+from asymdist.lookup.tabulated import Odds
+from asymdist.simulation.engine import Progress
+from asymdist.simulation.settings import DEFAULT_SEED, Settings
+
+
+@dataclass(frozen=True, repr=False)
+class Limit:
+    """One limit law, with the methods of a frozen SciPy distribution.
+
+    Each takes a scalar or an array of any shape, and returns the same.
+    """
+
+    law: Law
+    _odds: Odds = field(compare=False)
+
+    @property
+    def source(self) -> str:
+        """``exact``, ``interpolated``, ``simulated`` or ``user-table``."""
+        return self._odds.source
+
+    def cdf(self, x: ArrayLike) -> Any:
+        """P(statistic <= x)."""
+        return expit(self._log_odds(x))
+
+    def sf(self, x: ArrayLike) -> Any:
+        """P(statistic > x), the p-value. For a finite x it is never less than 1e-300."""
+        least = np.where(answers.array_of("x", x) < np.inf, answers.SMALLEST_PVALUE, 0)
+        return np.maximum(expit(-self._log_odds(x)), least)
+
+    def ppf(self, q: ArrayLike) -> Any:
+        """The quantile with the chance q below it."""
+        return self._value(_logit(q))
+
+    def isf(self, q: ArrayLike) -> Any:
+        """The quantile with the chance q above it: the critical value at that level."""
+        return self._value(-_logit(q))
+
+    def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Any:
+        """Random draws. ``random_state`` is a seed or a NumPy generator."""
+        legacy = isinstance(random_state, np.random.RandomState)
+        rng = random_state if legacy else np.random.default_rng(random_state)
+        return self._value(np.asarray(rng.logistic(size=size)))
+
+    def sf_se(self, x: ArrayLike) -> Any:
+        """The standard error of ``sf`` and of ``cdf``."""
+        values = answers.array_of("x", x)
+        return answers.pvalues(self._odds, values.ravel()).se.reshape(values.shape)[()]
+
+    def ppf_se(self, q: ArrayLike) -> Any:
+        """The standard error of ``ppf``."""
+        z = _logit(q)
+        se = np.zeros_like(z)
+        se[np.isfinite(z)] = answers.quantiles(self._odds, z[np.isfinite(z)]).se
+        return se[()]
+
+    def _log_odds(self, x: ArrayLike) -> Floats:
+        values = answers.array_of("x", x)
+        return answers.log_odds(self._odds, values.ravel()).reshape(values.shape)
+
+    def _value(self, z: Floats) -> Any:
+        values = np.where(z > 0, np.inf, 0.0)
+        values[np.isfinite(z)] = self._odds.value(z[np.isfinite(z)])
+        return values[()]
+
+    def __repr__(self) -> str:
+        return f"Limit({phrase(self.law, (*LAW, 'windows'))}; {self.source})"
+
+
+def _logit(q: ArrayLike) -> Floats:
+    chances = answers.array_of("q", q)
+    if ((chances < 0) | (chances > 1)).any():
+        raise InputError("q is a probability and must lie in [0, 1].")
+    return np.asarray(logit(chances))
+
+
+def limit(
+    statistic: str,
+    *,
+    c_x: float | str = 0,
+    rho_xy: float | str = 0,
+    rho_xeta: float | str = 0,
+    rho_yeta: float | str = 0,
+    model: str = "no-intercept",
+    windows: str = "origin",
+    table: PathLike | QuantileTable | StoredTable | None = None,
+    reps: int | str | None = None,
+    steps: int | str | None = None,
+    seed: int | str = DEFAULT_SEED,
+    workers: int | str | None = None,
+    device: str = "cpu",
+    progress: Progress | None = None,
+) -> Limit:
+    """One null law, found once as ``critical_value`` finds it, with the same parameters.
+
+    Examples
+    --------
+    >>> law = limit("lm", c_x=-5, rho_xy=-0.6)
+    >>> law.source, round(float(law.sf(law.isf(0.05))), 12)
+    ('interpolated', 0.05)
+    """
+    grid = Grid.of(statistic, model, c_x, (rho_xy, rho_xeta, rho_yeta), any_c_x=True)
+    laws = grid.laws(choice_list("windows", windows, WINDOWS))
+    if len(laws) != 1:
+        raise InputError(f"limit gives one law, but these values name {len(laws)}. Give scalars.")
+    finder = Finder.of(
+        table, Settings.of(reps, steps, seed, workers=workers, device=device), progress
+    )
+    (odds,) = finder.find(laws, lambda own: own.reaches(np.array([-np.inf, np.inf])))
+    for notice in (*grid.notices, *finder.notices):
+        warnings.warn(notice, AsymdistWarning, stacklevel=2)
+    return Limit(laws[0], odds)

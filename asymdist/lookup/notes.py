@@ -1,0 +1,32 @@
+"""What the results of look-ups share."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from asymdist.curves.notation import typeset
+from asymdist.display.report import Typeset
+from asymdist.laws.exact import Floats
+from asymdist.lookup.answers import SMALLEST_PVALUE
+from asymdist.simulation.settings import Settings
+
+
+def sources_note(meaning: str, sources: Collection[str], settings: Settings) -> Typeset:
+    """The note under a table, which explains the sources that appear in it."""
+    sentences = [meaning]
+    if set(sources) - {"exact", "bound"}:
+        sentences.append("Standard errors, in parentheses, cover simulation and interpolation.")
+    if any(source.startswith("simulated") for source in sources):
+        sentences.append(f"What no table covers was simulated ({settings.describe()}).")
+    if any(source.endswith("-tail") for source in sources):
+        sentences.append("A tail entry is extrapolated beyond the last stored probability.")
+    if "bound" in sources:
+        sentences.append(f"A bound stands for a p-value below {SMALLEST_PVALUE}.")
+    return typeset(" ".join(sentences))
+
+
+def only(values: Floats) -> float:
+    """The value of a result that has just one."""
+    if values.size != 1:
+        raise TypeError(f"This result has {values.size} values; ask for one, or use its rows.")
+    return float(values.item())

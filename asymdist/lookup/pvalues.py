@@ -1,0 +1,215 @@
+"""p-values at once, for one value or for millions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from asymdist.arguments import Names, Numbers, choice_list
+from asymdist.curves import layout
+from asymdist.curves.grid import Grid
+from asymdist.curves.quantiles import QuantileTable
+from asymdist.curves.results import LAW, FamilyRow
+from asymdist.display.report import Panel, Report
+from asymdist.display.result import Result, announced
+from asymdist.errors import InputError
+from asymdist.files.output import PathLike
+from asymdist.laws.exact import Floats
+from asymdist.laws.parameters import WINDOWS, Law
+from asymdist.lookup import answers
+from asymdist.lookup.finder import Finder
+from asymdist.lookup.notes import only, sources_note
+from asymdist.lookup.stored import StoredTable
+from asymdist.simulation.engine import Progress
+from asymdist.simulation.settings import DEFAULT_SEED, Settings
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_PVALUES = 20_000_000
+_MOST_PRINTED = 200
+
+
+@dataclass(frozen=True, kw_only=True)
+class PValueRow(FamilyRow):
+    """The chance under the null of exceeding ``value``."""
+
+    c_x: float
+    windows: str
+    value: float
+    pvalue: float
+    se: float
+    source: str
+
+
+@dataclass(frozen=True, eq=False)
+class _Rows(Sequence[PValueRow]):
+    """Rows that are made only when they are asked for. The answers are (laws, values)."""
+
+    laws: Sequence[Law]
+    values: Floats
+    found: answers.Answers
+
+    def __len__(self) -> int:
+        return self.found.values.size
+
+    @overload
+    def __getitem__(self, index: int) -> PValueRow: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[PValueRow]: ...
+    def __getitem__(self, index: int | slice) -> PValueRow | list[PValueRow]:
+        if isinstance(index, slice):
+            return [self[k] for k in range(len(self))[index]]
+        i, j = divmod(range(len(self))[index], self.values.size)
+        law, (p, se, source) = self.laws[i], (array.item(i, j) for array in self.found)
+        return PValueRow.of(
+            law,
+            c_x=law.c_x,
+            windows=law.windows,
+            value=self.values.item(j),
+            pvalue=p,
+            se=se,
+            source=source,
+        )
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and list(self) == list(other)
+
+
+@dataclass(frozen=True, repr=False)
+class PValues(Result[PValueRow]):
+    """The result of ``pvalue``. ``float`` of it is its p-value, if it has just one.
+
+    ``pvalue``, ``se`` and ``source`` are read-only arrays of the values' shape, behind a first
+    axis for the laws if there are several.
+    """
+
+    rows: _Rows
+    settings: Settings
+
+    _KIND = "pvalues"
+    _LIBRARIES = ("jax", "numpy", "scipy")
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The law, ``value``, ``pvalue``, ``se`` and ``source``; then any far ``windows``."""
+        far = any(law.windows == "far" for law in self.rows.laws)
+        return (*LAW, "value", "pvalue", "se", "source", *(["windows"] if far else []))
+
+    @property
+    def pvalue(self) -> Floats:
+        """The p-values."""
+        return self._shaped(self.rows.found.values)
+
+    @property
+    def se(self) -> Floats:
+        """Their standard errors."""
+        return self._shaped(self.rows.found.se)
+
+    @property
+    def source(self) -> NDArray[np.object_]:
+        """Where each came from."""
+        return self._shaped(self.rows.found.source)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The CSV's columns, with a plain index. Empty entries are NaN."""
+        import pandas as pd
+
+        laws, values, found = self.rows.laws, self.rows.values.ravel(), self.rows.found
+        frame = pd.DataFrame(
+            [{k: np.nan if v is None else v for k, v in vars(law).items()} for law in laws]
+        )
+        frame = frame.loc[frame.index.repeat(len(values))].reset_index(drop=True)
+        p, se, source = (array.ravel() for array in found)
+        frame = frame.assign(value=np.tile(values, len(laws)), pvalue=p, se=se, source=source)
+        return frame[list(self.columns)]
+
+    def __float__(self) -> float:
+        return only(self.pvalue)
+
+    def _shaped(self, array: NDArray[Any]) -> NDArray[Any]:
+        view = array.reshape((-1,) * (len(array) > 1) + self.rows.values.shape)
+        view.flags.writeable = False
+        return view
+
+    def _details(self) -> dict[str, Any]:
+        return {}
+
+    def _report(self) -> Report:
+        rows, meaning = (
+            self.rows[:_MOST_PRINTED],
+            "The limiting chance of a larger value, under the null.",
+        )
+        if len(self.rows) > len(rows):
+            meaning += f" These are the first {len(rows)} of {len(self.rows):,} rows; CSV has all."
+        note = sources_note(meaning, {row.source for row in rows}, self.settings)
+        groups = layout.grouped(rows, ("statistic", "model", "windows"))
+        return Report([self._panel(some) for some in groups], note)
+
+    def _panel(self, rows: list[PValueRow]) -> Panel:
+        columns = layout.labels(rows, [*layout.varying(rows, LAW), "value"])
+        columns["p-value"] = [
+            f"< {row.pvalue}" if row.source == "bound" else layout.estimates([row], "pvalue")[0]
+            for row in rows
+        ]
+        columns |= layout.labels(rows, ["source"])
+        title = layout.fixed(rows, (*LAW, *self.columns[len(LAW) + 4 :]))
+        return layout.panel(f"p-values: {title}", columns)
+
+
+def pvalue(
+    statistic: Names,
+    value: Any,
+    *,
+    c_x: Numbers = 0,
+    rho_xy: Numbers = 0,
+    rho_xeta: Numbers = 0,
+    rho_yeta: Numbers = 0,
+    model: Names = "no-intercept",
+    windows: Names = "origin",
+    table: PathLike | QuantileTable | StoredTable | None = None,
+    reps: int | str | None = None,
+    steps: int | str | None = None,
+    seed: int | str = DEFAULT_SEED,
+    workers: int | str | None = None,
+    device: str = "cpu",
+    progress: Progress | None = None,
+) -> PValues:
+    """The limiting chance, under the null, that the statistic exceeds each value.
+
+    This inverts ``critical_value``, and takes its other parameters. A p-value is never 0: one
+    below 1e-300 is given as that number, with the source ``bound``.
+
+    Parameters
+    ----------
+    value : float or array of any shape
+        Values of the statistic.
+
+    Examples
+    --------
+    >>> round(float(pvalue("lm", 0.358, c_x=-5, rho_xy=-0.6)), 3)
+    0.05
+    >>> pvalue("wald", [[0, 2], [4, 6]]).pvalue.round(3).tolist()
+    [[1.0, 0.368], [0.135, 0.05]]
+    """
+    grid = Grid.of(statistic, model, c_x, (rho_xy, rho_xeta, rho_yeta), any_c_x=True)
+    laws = grid.laws(choice_list("windows", windows, WINDOWS))
+    values = answers.array_of("value", value)
+    if not np.isfinite(values).all():
+        raise InputError("value is infinite; give a finite value of the statistic.")
+    if not 0 < len(laws) * values.size <= MAX_PVALUES:
+        raise InputError(
+            f"That makes {len(laws) * values.size:,} p-values; ask for 1 to {MAX_PVALUES:,}."
+        )
+    finder = Finder.of(
+        table, Settings.of(reps, steps, seed, workers=workers, device=device), progress
+    )
+    x = values.ravel()
+    each = finder.find(laws, lambda own: own.reaches(own.log_odds(x[x > 0])))
+    found = [answers.pvalues(odds, x) for odds in each]
+    rows = _Rows(laws, values, answers.Answers(*map(np.stack, zip(*found, strict=True))))
+    return announced(PValues(rows, (*grid.notices, *finder.notices), finder.settings))
