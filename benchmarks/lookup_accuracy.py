@@ -51,7 +51,7 @@ def compare(c_x: float, rng: np.random.Generator, reps: int) -> pd.DataFrame:
 def main() -> None:
     """Print the stored errors, and then the differences, all in percent."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--reps", type=int, default=2_000_000)
+    parser.add_argument("--reps", type=int, default=1_000_000)
     reps, rng = parser.parse_args().reps, np.random.default_rng(0)
 
     stored = pd.concat(map(pd.read_csv, FOLDER.glob("*.csv")))

@@ -35,6 +35,7 @@ def main() -> int:
     )
 
     values, slowest = np.random.default_rng(0).chisquare(1, 10**6), 0.0
+    asymdist.pvalue("wald", 1)  # imports the package
     for name in ("lm", "wald", "sum", "product"):
         for c_x in (-7, "-inf"):
             law = {"rho_xeta": -0.5} if name == "wald" else {"rho_xy": -0.5}

@@ -103,7 +103,9 @@ def write_printable(folder: Path) -> list[Path]:
     single = Grid.of(["lm", "wald", "lt"], MODELS, c_x + ",-inf", (four, four, 0))
     paired = Grid.of(["sum", "product"], MODELS, c_x, (four[::3], four[:2], 0))
     grid = dataclasses.replace(single, families=single.families + paired.families)
-    found = look_up_quantiles(grid, (0.9, 0.95, 0.99), ["origin"], Finder(Settings.of(), stored))
+    found = look_up_quantiles(
+        grid, (0.9, 0.95, 0.99), ["origin"], Finder(Settings.of(), stored=stored.quantiles)
+    )
     paths = [folder / "printable.md", folder / "printable.tex"]
     for path in paths:
         found.save(path)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Callable
 
 import numpy as np
 from numpy.polynomial import Chebyshev
@@ -69,8 +70,18 @@ def _direct(law: ExactLaw, x: Floats) -> Floats:
 
 
 @functools.cache
-def _piece(law: ExactLaw, unit: int) -> Chebyshev | None:
-    """The log-odds against log x over [unit, unit + 1], unless a tail underflows there."""
-    if unit > 700 or np.abs(_direct(law, np.exp([unit, unit + 1.0]))).max() > _FURTHEST:
+def _piece(law: ExactLaw, unit: int) -> Callable[[Floats], Floats] | None:
+    """The log-odds against log x over [unit, unit + 1], unless the upper tail underflows there."""
+    if unit > 700:
         return None
-    return Chebyshev.interpolate(lambda t: _direct(law, np.exp(t)), _DEGREE, (unit, unit + 1))
+    ends = _direct(law, np.exp([unit, unit + 1.0]))
+    if ends[0] == np.inf or ends[1] < -_FURTHEST:
+        return lambda logs: np.full_like(logs, np.copysign(np.inf, ends[0]))
+    if ends[1] > _FURTHEST:
+        return None
+    start = float(unit)
+    if ends[0] < -_FURTHEST:  # further down, the chance is taken as 0
+        tried = unit + np.arange(16) / 16
+        start = float(np.append(tried[_direct(law, np.exp(tried)) >= -_FURTHEST], tried[-1])[0])
+    curve = Chebyshev.interpolate(lambda t: _direct(law, np.exp(t)), _DEGREE, (start, unit + 1))
+    return lambda logs: np.where(logs >= start, curve(logs), -np.inf)

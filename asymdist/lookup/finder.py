@@ -36,6 +36,7 @@ class Finder:
     progress: Progress | None = None
     notices: list[str] = dataclasses.field(default_factory=list)
     least_steps: int = LOWER_TAIL_STEPS
+    stored: Callable[[Law], Quantiles | None] = shipped_quantiles
 
     @classmethod
     def of(
@@ -74,7 +75,7 @@ class Finder:
             return Closed(exact)
         if self.table and (own := own_law(self.table, law)) and serves(own):
             return own
-        quantiles = shipped_quantiles(law)
+        quantiles = self.stored(law)
         return Tabulated(quantiles, statistic.tails, "interpolated") if quantiles else None
 
     def _simulated(self, laws: list[Law]) -> dict[Law, Odds]:
