@@ -61,8 +61,8 @@ def _chi_square(df: int) -> ExactLaw:
 
 
 def _cvm_lower(x: Floats) -> Floats:
-    """The Bessel series of Anderson and Darling (1952). Five terms suffice below 0.5."""
-    j = np.arange(5)
+    """The Bessel series of Anderson and Darling (1952). Three terms suffice below 0.5."""
+    j = np.arange(3)
     z = (4 * j + 1) ** 2 / (16 * x[..., None])
     terms = np.abs(special.binom(-0.5, j)) * np.sqrt(4 * j + 1) * np.exp(-z) * special.kv(0.25, z)
     return terms.sum(axis=-1) / (np.pi * np.sqrt(x))

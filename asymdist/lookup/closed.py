@@ -65,7 +65,10 @@ def _direct(law: ExactLaw, x: Floats) -> Floats:
     with np.errstate(divide="ignore", over="ignore"):
         for first in range(0, len(x), _FEW):
             some = x[first : first + _FEW].clip(1e-300, 1e300)  # both tails have long underflowed
-            z[first : first + _FEW] = np.log(law.cdf(some)) - np.log(law.sf(some))
+            below = law.cdf(some)
+            above = 1 - below
+            above[below > 0.5] = law.sf(some[below > 0.5])
+            z[first : first + _FEW] = np.log(below) - np.log(above)
     return z
 
 
