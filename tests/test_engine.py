@@ -65,9 +65,9 @@ def test_a_cell_is_the_same_alone_and_in_any_grid(monkeypatch):
     )
     for name in STATISTICS:
         for c_x, prob in [(-7, 0.95), (-100, 0.95), (-7, 0.05)]:
-            rho = {"rho_xy": -0.9, "rho_xeta": -0.3}
-            rho = {key: rho[key] for key in rho if key in STATISTICS[name].parameters}
-            alone = quantile_table(name, c_x=c_x, model="intercept", prob=prob, reps=3001, **rho)
+            law = {"model": "intercept", "rho_xy": -0.9, "rho_xeta": -0.3}
+            law = {key: law[key] for key in STATISTICS[name].parameters if key in law}
+            alone = quantile_table(name, c_x=c_x, prob=prob, reps=3001, **law)
             assert alone.rows[0] in grid.rows
 
 
