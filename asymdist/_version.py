@@ -1,3 +1,14 @@
-"""The version of the package."""
+"""The version of the package, and of what its numbers depend on."""
 
-__version__ = "0.1.0"
+import platform
+from collections.abc import Iterable
+
+__version__ = "0.2.0"
+
+
+def library_versions(libraries: Iterable[str]) -> dict[str, str]:
+    """The versions of asymdist, of Python and of the named libraries."""
+    import importlib.metadata
+
+    found = {name: importlib.metadata.version(name) for name in libraries}
+    return {"asymdist": __version__, "python": platform.python_version(), **found}

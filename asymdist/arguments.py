@@ -29,7 +29,7 @@ def number_list(name: str, given: Numbers) -> tuple[float, ...]:
     A range is ``start:stop:step`` with both ends included. ``5%`` is 0.05.
     """
     values: dict[float, None] = {}
-    for item in _items(name, given):
+    for item in items(name, given):
         is_range = isinstance(item, str) and ":" in item
         for value in _range(name, item) if is_range else [_decimal(name, item)]:
             values[float(value) + 0.0] = None  # adding 0.0 turns -0.0 into 0.0
@@ -74,6 +74,13 @@ def whole_number(name: str, given: float | str, lowest: int, highest: int) -> in
     return int(value)
 
 
+def switch(name: str, given: Any) -> bool:
+    """Read True or False."""
+    if given not in (True, False):
+        raise InputError(f"{name} must be True or False, but got {given!r}.")
+    return bool(given)
+
+
 def choice(name: str, given: str, accepted: Iterable[str]) -> str:
     """Match a name in any letter case, or suggest the nearest one."""
     options = list(accepted)
@@ -88,10 +95,11 @@ def choice(name: str, given: str, accepted: Iterable[str]) -> str:
 def choice_list(name: str, given: Names, accepted: Iterable[str]) -> tuple[str, ...]:
     """Match each name of a list, keeping the first of any repeats."""
     options = list(accepted)
-    return tuple(dict.fromkeys(choice(name, item, options) for item in _items(name, given)))
+    return tuple(dict.fromkeys(choice(name, item, options) for item in items(name, given)))
 
 
-def _items(name: str, given: Any) -> Iterator[Any]:
+def items(name: str, given: Any) -> Iterator[Any]:
+    """The entries of a value, a sequence or a comma list."""
     is_scalar = isinstance(given, str | bytes) or getattr(given, "ndim", None) == 0
     entries = given if isinstance(given, Iterable) and not is_scalar else [given]
     count = 0

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from paper_grid import C_X, EULER_STEPS, PROB, RHO_XETA, RHO_XY, Points, keys
 
 from asymdist.laws.parameters import Correlations
-from asymdist.simulation.estimates import Bins, Histogram
+from asymdist.simulation.histograms import Bins, Histogram
 from asymdist.simulation.settings import GROUPS
 
 Singles = NDArray[np.float32]
@@ -91,7 +91,9 @@ def numba_baseline(reps: int, workers: int) -> Points:
     points = {}
     for i, c_x in enumerate(C_X):
         for j, key in enumerate(keys(c_x)):
-            estimate = Histogram(counts[:, i, j], BINS, blocks * GROUPS * _LANES).quantile(PROB)
+            estimate = Histogram(counts[:, i, j], BINS.edges, blocks * GROUPS * _LANES).quantile(
+                PROB
+            )
             points[key] = estimate.value, estimate.se
     return points
 

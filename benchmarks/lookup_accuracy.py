@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from asymdist.curves.grid import Grid
-from asymdist.curves.quantiles import tabulate_quantiles
+from asymdist.curves.quantiles import Probs, tabulate_quantiles
 from asymdist.laws.parameters import MODELS
 from asymdist.laws.registry import STATISTICS
 from asymdist.lookup.critical import look_up_quantiles
@@ -38,8 +38,8 @@ def compare(c_x: float, rng: np.random.Generator, reps: int) -> pd.DataFrame:
     grid = Grid(tuple(families), (c_x,))
     steps = 512 if -60 <= c_x <= 0 else 1024
     settings = Settings.of(reps, steps, seed=int(rng.integers(10**9)))
-    fresh = tabulate_quantiles(grid, PROBS, ["origin"], Engine(settings)).to_frame()
-    found = look_up_quantiles(grid, PROBS, ["origin"], Finder(settings)).to_frame()
+    fresh = tabulate_quantiles(grid, Probs(PROBS), ["origin"], Engine(settings)).to_frame()
+    found = look_up_quantiles(grid, Probs(PROBS), ["origin"], Finder(settings)).to_frame()
     scale = fresh["quantile"] / 100
     return found.assign(
         gap=(found["quantile"] - fresh["quantile"]) / scale,

@@ -16,15 +16,17 @@ from numpy.typing import NDArray
 from scipy.signal import lfilter
 
 from asymdist.curves.grid import Grid
-from asymdist.laws.increments import Draws, Increments, corrected
+from asymdist.laws import increments
+from asymdist.laws.increments import Draws, Increments
 from asymdist.laws.parameters import MODELS
+from asymdist.laws.registry import STATISTICS
 from asymdist.laws.simpson import Step
 from asymdist.laws.statistic import Copies, Mixture
-from asymdist.simulation.cells import Cell
-from asymdist.simulation.draws import draw_block
-from asymdist.simulation.estimates import Bins, Histogram
+from asymdist.simulation.draws import Block, draw_block
+from asymdist.simulation.histograms import Bins, Histogram
 from asymdist.simulation.settings import GROUPS, LOWER_TAIL_STEPS, Settings, TimeGrid
 
+corrected = jax.jit(increments.corrected)
 REFINEMENT = 4
 C_X = (5, 0, -5, -25, -60, -400, -1000)  # with the ends of the ranges that share a number of steps
 PROBS = (0.25, 0.5, 0.95, 0.99)
@@ -66,11 +68,11 @@ def coarsen(fine: Draws, paths: Increments, c_x: float, grid: TimeGrid) -> Draws
 @jax.jit
 def _values(paths: Increments, copies: Copies) -> list[jax.Array]:
     return [
-        cell.statistic.value(
-            Mixture.of(cell.loadings, copies),
-            *(part.function(paths, *part.options) for part in cell.parts),
+        statistic.value(
+            Mixture.of(law.correlations.loadings(), copies),
+            *(part.function(paths, *part.options) for part in statistic.parts(law)),
         )
-        for cell in (Cell.of(family, TimeGrid(0, 0)) for family in FAMILIES)
+        for law, statistic in ((law, STATISTICS[law.statistic]) for law in FAMILIES)
     ]
 
 
@@ -79,14 +81,14 @@ def count_group(c_x: float, grid: TimeGrid, reps: int, group: int) -> NDArray[np
     fine_grid = TimeGrid(REFINEMENT * grid.steps, REFINEMENT * grid.intervals)
     counts = np.zeros((2, len(FAMILIES), BINS.count), np.int32)
     for first in range(0, reps // GROUPS, fine_grid.block):
-        draws, copies = draw_block(1, group, first, fine_grid, 8)
+        draws, copies = draw_block(Block(1, group, first, fine_grid.block), fine_grid, 8)
         draws = Draws(*(np.asarray(part, np.float64) for part in draws))
         with jax.enable_x64(True):
             paths = corrected(draws, Step.of(c_x, fine_grid.steps, np.float64))
             fine = _values(paths, copies)
         coarse_paths = corrected(coarsen(draws, paths, c_x, grid), Step.of(c_x, grid.steps))
         values = np.array([_values(coarse_paths, copies), fine], np.float32)
-        index = ((values.view(np.int32) >> BINS.DROPPED_BITS) - BINS.offset).clip(0, BINS.count - 1)
+        index = BINS.index(values)
         for place in np.ndindex(counts.shape[:2]):
             counts[place] += np.bincount(index[place].ravel(), minlength=BINS.count)
     return counts
@@ -99,7 +101,7 @@ def report(c_x: float, probs: tuple[float, ...], reps: int) -> None:
     with ThreadPoolExecutor(settings.workers) as pool:
         groups = pool.map(functools.partial(count_group, c_x, grid, reps), range(GROUPS))
         counts = np.stack(list(groups), axis=2)
-    coarse, fine = ([Histogram(one, BINS, reps) for one in level] for level in counts)
+    coarse, fine = ([Histogram(one, BINS.edges, reps) for one in level] for level in counts)
     cells = []
     for prob in probs:
         gaps = []

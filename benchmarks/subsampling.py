@@ -23,7 +23,7 @@ from asymdist.inference.block_choice import block_grid
 from asymdist.inference.longrun import parzen, truncation
 from asymdist.inference.plan import Plan
 from asymdist.inference.presets import PRESETS
-from asymdist.inference.windows import is_large, window_statistics
+from asymdist.inference.windows import LARGE, window_statistics
 from asymdist.laws.exact import Floats
 
 NOBS, LEAST_RATIO, MOST_SECONDS, MOST_MIB = 1055, 3, 45, 1536
@@ -35,12 +35,12 @@ Windows = dict[str, dict[int, Floats]]
 def ours(y: Floats, x: Floats) -> Windows:
     """The package's own code."""
     return window_statistics(
-        y,
-        x,
+        y[:, None],
+        x[:, None],
         PLAN.specification,
         PLAN.truncation(NOBS),
         BLOCKS,
-        compiled=is_large(NOBS, BLOCKS, 14),
+        compiled=14 * PLAN.entries(NOBS) > LARGE,
         workers=PLAN.workers,
     )
 
@@ -100,7 +100,7 @@ def main() -> int:
     theirs = plain_numpy(*pairs[0])
     for test, sizes in BLOCKS.items():
         for b in sizes:
-            np.testing.assert_allclose(mine[test][b], theirs[test][b], rtol=1e-6)
+            np.testing.assert_allclose(mine[test][b][0], theirs[test][b], rtol=1e-6)
     seconds: dict[str, list[float]] = {"ours": [], "plain_numpy": []}
     for _ in range(5):
         for run in (ours, plain_numpy):

@@ -1,5 +1,7 @@
+import os
 import shutil
 import subprocess
+import tempfile
 from typing import NamedTuple
 
 import jax
@@ -13,6 +15,19 @@ jax.config.update("jax_numpy_dtype_promotion", "strict")
 
 settings.register_profile("fixed", derandomize=True, database=None, deadline=None, max_examples=60)
 settings.load_profile("fixed")
+
+
+def pytest_configure(config):
+    """Let the test processes, and the commands that they start, share compiled kernels."""
+    if not hasattr(config, "workerinput"):
+        folder = tempfile.TemporaryDirectory()
+        config.add_cleanup(folder.cleanup)
+        os.environ["JAX_COMPILATION_CACHE_DIR"] = folder.name
+        os.environ["JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS"] = "0.05"
+    jax.config.update("jax_compilation_cache_dir", os.environ["JAX_COMPILATION_CACHE_DIR"])
+    jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.05)
+    # One process may read an entry while another writes it, and then compiles for itself.
+    config.addinivalue_line("filterwarnings", "ignore:Error reading persistent compilation cache")
 
 
 class Outcome(NamedTuple):

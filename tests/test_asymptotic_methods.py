@@ -28,18 +28,23 @@ def law_of(result):
     }
 
 
-@pytest.mark.parametrize("c_x", [None, -12.5])
-def test_asymptotic_takes_the_least_favourable_c_x_or_the_stated_one(data, c_x):
-    result = constancy_test(*data, tests="lm,wald,lt", method="asymptotic", c_x=c_x)
-    dense = np.append(-np.geomspace(1, 1000, 60) + 1, -math.inf) if c_x is None else c_x
+@pytest.mark.parametrize(("c_x", "level"), [(None, 0.05), (None, 0.01), (-12.5, 0.05)])
+def test_asymptotic_takes_the_least_favourable_c_x_or_the_stated_one(data, c_x, level):
+    result = constancy_test(*data, tests="lm,wald,lt", method="asymptotic", c_x=c_x, level=level)
+    found, dense, spent = result.diagnostics["x"].persistence, c_x, 0
+    if c_x is None and level > 0.01:
+        dense, spent = np.linspace(found.lower, min(found.upper, 5), 300), 0.01
+    elif c_x is None:  # nothing is left to spend on an interval
+        dense = np.append(-np.geomspace(1, 1000, 60) + 1, -math.inf)
     for row in result.rows:
         expected = pvalue(row.test, row.statistic, c_x=dense, **law_of(result))
-        assert row.pvalue == pytest.approx(expected.pvalue.max(), abs=4 * expected.se.max() + 1e-12)
-        critical = critical_value(row.test, c_x=dense, level=0.05, **law_of(result))
+        allowed = 4 * expected.se.max() + 1e-12
+        assert row.pvalue == pytest.approx(min(expected.pvalue.max() + spent, 1), abs=allowed)
+        critical = critical_value(row.test, c_x=dense, level=level - spent, **law_of(result))
         assert row.critical_value == pytest.approx(
             critical.quantile.max(), abs=4 * critical.se.max()
         )
-        assert (row.block, row.reject) == (None, row.pvalue <= 0.05)
+        assert (row.block, row.reject) == (None, row.pvalue <= level)
     assert result.rows[1].critical_value_se > 0
     assert "standard error" in result.rows[1].note
 
@@ -112,7 +117,7 @@ def test_plain_lt_is_scaled_by_the_kurtosis():
 
 def test_a_trend_has_no_correlations_and_so_no_asymptotic_decision():
     row = constancy_test(series(1)[0], np.arange(151), tests="lm", method="asymptotic").rows[0]
-    assert (row.reject, "undefined" in row.note) == (None, True)
+    assert (row.reject, "no random error" in row.note) == (None, True)
 
 
 def test_c_x_needs_the_asymptotic_method(data):

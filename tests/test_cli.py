@@ -87,7 +87,7 @@ def test_the_command_gives_the_functions_numbers(cli):
     ],
 )
 def test_bad_input_gets_one_message_before_any_simulation(cli, monkeypatch, line, cause):
-    monkeypatch.setattr(engine, "_simulate", lambda *_: pytest.fail("the run started"))
+    monkeypatch.setattr(engine, "_job", lambda *_: pytest.fail("the run started"))
     status, out, err = cli(line)
     assert (status, out, err.count("\n"), os.listdir()) == (2, "", 1, [])
     assert cause in err

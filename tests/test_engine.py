@@ -18,12 +18,14 @@ from asymdist.laws.registry import STATISTICS
 from asymdist.laws.simpson import Step
 from asymdist.laws.statistic import Statistic
 from asymdist.simulation import engine
-from asymdist.simulation.draws import draw_block
-from asymdist.simulation.estimates import Bins, Estimate, Histogram
+from asymdist.simulation.draws import Block, draw_block
+from asymdist.simulation.estimates import Estimate
+from asymdist.simulation.histograms import Bins, Histogram
 from asymdist.simulation.settings import GROUPS, Settings, TimeGrid
 
 RHO = {"rho_xy": -0.6, "rho_xeta": -0.3}
 SEEDS = 60
+corrected = jax.jit(increments.corrected)
 
 
 def assert_errors_match_spread(values, errors):
@@ -134,7 +136,9 @@ def test_ito_integrals_have_their_known_moments(c_x):
     variance = np.expm1(2 * c_x * r) / (2 * c_x) if c_x else r
     found = []
     for first in range(0, 40_000, grid.block):
-        paths = increments.corrected(draw_block(3, 0, first, grid, 8)[0], Step.of(c_x, grid.steps))
+        paths = corrected(
+            draw_block(Block(3, 0, first, grid.block), grid, 8)[0], Step.of(c_x, grid.steps)
+        )
         x = paths.drivers[0]
         found.append([x.dW.sum(0), x.J_dW.sum(0), x.J2_dW[0], paths.moments[1][0]])
     W, A, C, m2 = np.concatenate(found, axis=1, dtype=float)
@@ -150,13 +154,15 @@ def test_ito_integrals_have_their_known_moments(c_x):
 
 
 def test_finer_grids_refine_the_same_brownian_path():
-    coarse, fine = (draw_block(1, 2, 512, TimeGrid(n, n // 4), 8)[0].x for n in (128, 512))
+    coarse, fine = (
+        draw_block(Block(1, 2, 512, 512), TimeGrid(n, n // 4), 8)[0].x for n in (128, 512)
+    )
     gathered = np.asarray(fine).reshape(128, 4, -1).sum(axis=1) / 2
     np.testing.assert_allclose(gathered, coarse.reshape(128, -1)[:, : fine.shape[-1]], atol=1e-5)
 
 
 def test_copies_are_independent_standard_normals():
-    copies = [draw_block(5, group, 0, TimeGrid(128, 32), 8)[1] for group in range(100)]
+    copies = [draw_block(Block(5, group, 0, 2048), TimeGrid(128, 32), 8)[1] for group in range(100)]
     picks = np.random.default_rng(0).integers(8, size=(100, 2048))
     drawn = np.array([[c.lead, *c.free] for c in copies]).transpose(1, 0, 2, 3)
     lead, first, second = np.take_along_axis(drawn, picks[None, :, None], 2).reshape(3, -1)
@@ -169,7 +175,7 @@ def test_copies_are_independent_standard_normals():
 def test_bins_are_fine_enough(law):
     bins = Bins(2.0**-48)
     counts = np.diff(np.round(2e9 * law.cdf([0, *bins.edges, np.inf]))).astype(np.int32)
-    histogram = Histogram(np.tile(counts, (GROUPS, 1)), bins, 10**10)
+    histogram = Histogram(np.tile(counts, (GROUPS, 1)), bins.edges, 10**10)
     for prob in np.linspace(0.1, 0.999, 50):
         x = histogram.quantile(prob).value
         assert x == pytest.approx(law.ppf(prob), rel=1e-4)

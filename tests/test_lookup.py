@@ -26,8 +26,9 @@ from asymdist import (
 from asymdist.display.formats import FORMATS
 from asymdist.laws.parameters import MODELS, Law
 from asymdist.laws.registry import STATISTICS
+from asymdist.lookup.images import Image, Quantiles
 from asymdist.lookup.shipped import PROBS
-from asymdist.lookup.surface import Quantiles, Surface
+from asymdist.lookup.surface import Surface
 from asymdist.lookup.tabulated import Tabulated
 
 LAW = "statistic,model,c_x,rho_xy,rho_xeta,rho_yeta"
@@ -112,7 +113,7 @@ def test_pvalues_stay_in_range_at_the_extremes(name, c_x):
 def test_interpolation_and_tails_on_laws_known_exactly(name):
     law = exact_law(name)
     nodes = Quantiles(PROBS, np.array([law.ppf(p) for p in PROBS]), np.zeros(len(PROBS)))
-    table = Tabulated(nodes, STATISTICS[name].tails, "")
+    table = Tabulated(nodes, Image(STATISTICS[name].tails), "")
     inside, outside = np.linspace(-6.9, 9.2, 41), np.array([-20, -12, -8, 10, 14, 25])
     exact = limit(name, c_x="-inf")
     np.testing.assert_allclose(table.value(inside), exact.ppf(special.expit(inside)), rtol=3e-4)

@@ -1,7 +1,7 @@
 """The finite-sample statistics, against statsmodels and the paper's formulas taken literally."""
 
+import itertools
 import math
-from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from asymdist.inference.block_choice import block_grid, chosen_block, distances
-from asymdist.inference.decisions import decide
+from asymdist.inference import decisions
+from asymdist.inference.block_choice import block_grid, choose_blocks
 from asymdist.inference.longrun import truncation
 from asymdist.inference.rolling import rolling_slope
 from asymdist.inference.samples import Arrays
@@ -83,11 +83,14 @@ def test_statistics_against_statsmodels(model, lags, residual):
 def test_a_window_is_a_sample_of_its_own(lags, in_window):
     """At T = 150 the default truncation is 4, and at b = 40 it is floor(2.95)."""
     y, x = series(2)
-    found = window_statistics(y, x, Specification("intercept"), lags, {test: [40] for test in ALL})
+    blocks = {test: [40] for test in ALL}
+    found = window_statistics(y[:, None], x[:, None], Specification("intercept"), lags, blocks)
     for start in (0, 57, 110):
         expected = literal(y[start : start + 41], x[start : start + 41], "intercept", in_window)
-        assert {test: found[test][40][start] for test in ALL} == pytest.approx(expected, rel=1e-8)
-    assert len(found["lm"][40]) == 111
+        assert {test: found[test][40][0, start] for test in ALL} == pytest.approx(
+            expected, rel=1e-8
+        )
+    assert found["lm"][40].shape == (1, 111)
 
 
 @pytest.mark.parametrize(
@@ -99,8 +102,8 @@ def test_a_window_is_a_sample_of_its_own(lags, in_window):
     ],
 )
 def test_compiled_loops_agree_with_numpy(spec):
-    y, x = series(9, nobs=1200)
-    x[20:50], y[100:125] = 1.5, 0
+    y, x = np.transpose([series(seed, nobs=1200) for seed in (9, 10, 11)], (1, 2, 0))
+    x[20:50, 0], y[100:125, 1] = 1.5, 0
     blocks = {test: [5, 16, 23, 689, 1199] for test in ALL}
     arrays, loops = (
         window_statistics(y, x, spec, 30, blocks, compiled=c, workers=2) for c in (False, True)
@@ -123,11 +126,17 @@ def test_block_grids():
 
 def test_the_smaller_block_of_the_closest_pair_and_the_larger_pair_on_a_tie():
     rng = np.random.default_rng(0)
-    windows = {size: rng.random(90 - size).round(1) for size in (10, 20, 30)}
-    found = distances(windows | {15: np.empty(0)})
-    expected = {a: stats.ks_2samp(windows[a], windows[a + 10]).statistic for a in (10, 20)}
-    assert {size: float(d) for size, d in found.items()} == pytest.approx(expected)
-    assert chosen_block({10: Fraction(1, 9), 20: Fraction(1, 9), 30: Fraction(1, 5)}) == 20
+    windows = {size: rng.random((40, 90 - size)).round(1) for size in (10, 15, 20, 30)}
+    windows[15][::2], windows[20][:, :7] = np.nan, np.nan
+    for k, found in enumerate(choose_blocks(windows, 40)):
+        kept = {b: v[k][~np.isnan(v[k])] for b, v in windows.items() if b != 15 or k % 2}
+        pairs = itertools.pairwise(kept)
+        expected = {a: stats.ks_2samp(kept[a], kept[b], method="asymp").statistic for a, b in pairs}
+        assert found.distances == pytest.approx(expected)
+        assert found.block == min(expected, key=lambda b: (round(expected[b], 12), -b))
+        np.testing.assert_array_equal(found.windows, kept[found.block])
+    tied = {10: [1.0, 2.0], 20: [2.0, 3.0], 30: [3.0, 4.0], 40: [9.0, 9.0]}
+    assert choose_blocks({b: np.array([v]) for b, v in tied.items()}, 1)[0].block == 20
 
 
 @given(st.lists(st.sampled_from([0.1 + 0.2, 0.3, 0.7, -2.0]), min_size=1, max_size=25))
@@ -143,14 +152,25 @@ def test_values_in_a_window_are_counted_up_to_rounding(values):
 def test_windows_with_a_flat_x_or_a_perfect_fit_are_dropped():
     y, x = series(3)
     x[20:50], y[100:125] = 1.5, 0
-    found = window_statistics(y, x, Specification("intercept"), 4, {"lm": [20], "wald": [20]})
+    blocks = {"lm": [20], "wald": [20]}
+    found = window_statistics(y[:, None], x[:, None], Specification("intercept"), 4, blocks)
     # 11 windows lie in the flat stretch and 2 more have two values; 6 have a constant y.
-    assert (131 - len(found["lm"][20]), 131 - len(found["wald"][20])) == (11 + 6, 13 + 6)
+    assert [np.isnan(found[test][20]).sum() for test in blocks] == [11 + 6, 13 + 6]
+
+
+def decide(test, method, statistic, windows, level):
+    found = {
+        "subsampling": lambda: decisions.subsampling(statistic, windows, level),
+        "hybrid": lambda: decisions.hybrid(test, statistic, windows, level),
+        "stationary": lambda: decisions.stationary(test, statistic, level),
+        "bootstrap": lambda: decisions.resampled(statistic, np.repeat(windows, 1000), level),
+    }[method]()
+    return found.critical_value, *found.pvalue()
 
 
 @given(
     st.sampled_from(ALL),
-    st.sampled_from(["subsampling", "hybrid", "stationary"]),
+    st.sampled_from(["subsampling", "hybrid", "stationary", "bootstrap"]),
     st.integers(0, 130),
     st.integers(1, 120),
     st.integers(1, 999),
@@ -168,7 +188,7 @@ def test_critical_values_by_hand():
     assert decide("lm", "subsampling", 0.2, windows, 0.05)[:3] == (0.095, 0.01, True)
     hybrid = decide("lm", "hybrid", 0.34730, windows, 0.01)
     assert hybrid[:2] == pytest.approx((0.74346, 0.1), abs=1e-5)
-    assert decide("wald", "stationary", 7, windows, 0.05).pvalue == pytest.approx(math.exp(-3.5))
+    assert decide("wald", "stationary", 7, windows, 0.05)[1] == pytest.approx(math.exp(-3.5))
 
 
 def test_rolling_slope_against_statsmodels():

@@ -10,6 +10,7 @@ from test_null_laws import REFERENCE
 
 from asymdist import critical_value, quantile_table
 from asymdist.laws.parameters import Law
+from asymdist.laws.registry import STATISTICS
 from asymdist.lookup import build
 from asymdist.lookup.shipped import (
     FOLDER,
@@ -20,7 +21,7 @@ from asymdist.lookup.shipped import (
     table_name,
 )
 
-NAMES = [table_name(law) for law in catalogue().values()]
+NAMES = [table_name(law) for law in catalogue().values() if law.statistic in STATISTICS]
 
 
 def columns(frame, kind, probs=PROBS):
@@ -90,12 +91,14 @@ def test_the_printable_tables_come_from_the_stored_ones(tmp_path):
 def test_building_writes_tables_that_read_back(cli, monkeypatch, tmp_path):
     small = {"C_X": (0, -math.inf), "RHO": (0, 1), "PAIRED_RHO_XY": (0,), "PAIRED_SHARE": (1,)}
     wald = {key: law for key, law in catalogue().items() if law.statistic == "wald"}
-    for name, value in (
-        small | {"catalogue": lambda: wald, "write_printable": lambda _: []}
-    ).items():
+    small |= {"DF_C_X": (0,), "catalogue": lambda: wald, "write_printable": lambda _: []}
+    for name, value in small.items():
         monkeypatch.setattr(build, name, value)
     assert cli("build-tables --out t --reps 160000").status == 0
     law, ours = read_shipped(tmp_path / "t" / "wald.csv")[2]
     stored = shipped_quantiles(law)
     assert (law.c_x, law.rho_xeta) == (0, 1)
     assert (np.abs(ours.values - stored.values) < 4 * ours.se).all()
+    for name in ("df-ct", "kpss-n"):
+        ((law, ours),) = read_shipped(tmp_path / "t" / f"{name}.csv")
+        assert (np.abs(ours.values - shipped_quantiles(law).values) < 4.5 * ours.se)[2:-2].all()

@@ -1,7 +1,7 @@
-"""The commands. Each signature declares the flags, which reach the function by name."""
+"""The commands. Their flags reach the public functions by name."""
 
 import re
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -10,8 +10,10 @@ from asymdist.arguments import choice
 from asymdist.cli import data_options as d
 from asymdist.cli import options as o
 from asymdist.cli.console import deliver, given, print_out, progress_bar, run, tell
+from asymdist.cli.options import takes
 from asymdist.errors import InputError
 from asymdist.files.output import write_whole
+from asymdist.laws.registry import STATISTICS
 
 app = typer.Typer(
     add_completion=False,
@@ -34,200 +36,106 @@ def _root(
 
 
 @app.command()
-def table(
-    context: typer.Context,
-    statistic: o.Statistics,
-    c_x: o.CX = None,
-    rho_xy: o.RhoXY = None,
-    rho_xeta: o.RhoXEta = None,
-    rho_yeta: o.RhoYEta = None,
-    model: o.Model = None,
-    prob: o.Prob = None,
-    level: o.LevelForProb = None,
-    windows: o.Windows = None,
-    reps: o.Reps = None,
-    steps: o.Steps = None,
-    seed: o.Seed = None,
-    recipe: o.Recipe = None,
-    workers: o.Workers = None,
-    device: o.Device = None,
-    format: o.Format = None,
-    out: o.Out = None,
-    plot: o.Plot = None,
-) -> None:
-    """Simulate quantiles of the null laws, each with its standard error.
+@takes(o.STATISTICS, o.GRID, o.PROBS, o.FUNCTIONAL, o.WINDOWS, o.DEPARTURE, o.NUISANCE, o.ENGINE)
+def table(**flags: Any) -> None:
+    """Simulate quantiles of the limit laws, each with its standard error.
 
     Example: asymdist table lm wald --c-x=0,-5,-inf --rho-xy -0.6 --rho-xeta -0.3
     """
-    run(asymdist.quantile_table, context.params)
+    run(asymdist.quantile_table, flags)
 
 
 @app.command()
-def size(
-    context: typer.Context,
-    statistic: o.Statistics,
-    c_x: o.CX = None,
-    rho_xy: o.RhoXY = None,
-    rho_xeta: o.RhoXEta = None,
-    rho_yeta: o.RhoYEta = None,
-    model: o.Model = None,
-    level: o.Level = None,
-    method: o.Method = None,
-    windows: o.Windows = None,
-    reps: o.Reps = None,
-    steps: o.Steps = None,
-    seed: o.Seed = None,
-    recipe: o.Recipe = None,
-    workers: o.Workers = None,
-    device: o.Device = None,
-    format: o.Format = None,
-    out: o.Out = None,
-    plot: o.Plot = None,
-) -> None:
+@takes(o.STATISTICS, o.GRID, o.LEVELS, o.METHODS, o.FUNCTIONAL, o.WINDOWS, o.ENGINE)
+def size(**flags: Any) -> None:
     """Trace the asymptotic size of a test against c_x.
 
     Example: asymdist size lm --rho-xy=0,-0.9 --method subsampling,hybrid --plot size.pdf
     """
-    run(asymdist.size_curve, context.params)
+    run(asymdist.size_curve, flags)
 
 
 @app.command()
-def validity(
-    context: typer.Context,
-    statistic: o.Statistics,
-    c_x: o.ExtraCX = None,
-    rho_xy: o.RhoXY = None,
-    rho_xeta: o.RhoXEta = None,
-    rho_yeta: o.RhoYEta = None,
-    model: o.Model = None,
-    level: o.Level = None,
-    method: o.Method = None,
-    windows: o.Windows = None,
-    reps: o.Reps = None,
-    steps: o.Steps = None,
-    seed: o.Seed = None,
-    recipe: o.Recipe = None,
-    workers: o.Workers = None,
-    device: o.Device = None,
-    format: o.Format = None,
-    out: o.Out = None,
-    plot: o.Plot = None,
-) -> None:
+@takes(
+    o.STATISTICS,
+    o.law("Values to examine besides the built-in ones from 0 to -inf.", None),
+    *(o.LEVELS, o.METHODS, o.FUNCTIONAL, o.WINDOWS, o.ENGINE),
+)
+def validity(**flags: Any) -> None:
     """Say whether subsampling, or another method, keeps the size at every c_x.
 
     Example: asymdist validity lm wald --rho-xy -0.6 --rho-xeta -0.3
     """
-    run(asymdist.check_validity, context.params)
+    run(asymdist.check_validity, flags)
 
 
 @app.command()
-def critical(
-    context: typer.Context,
-    statistic: o.Statistics,
-    c_x: o.OneCX = None,
-    rho_xy: o.RhoXY = None,
-    rho_xeta: o.RhoXEta = None,
-    rho_yeta: o.RhoYEta = None,
-    model: o.Model = None,
-    prob: o.Prob = None,
-    level: o.LevelForProb = None,
-    windows: o.Windows = None,
-    table: o.Table = None,
-    reps: o.Reps = None,
-    steps: o.Steps = None,
-    seed: o.Seed = None,
-    workers: o.Workers = None,
-    device: o.Device = None,
-    format: o.Format = None,
-    out: o.Out = None,
-    plot: o.Plot = None,
-) -> None:
+@takes(
+    {"statistic": o.argument("STAT", f"Any of {', '.join(STATISTICS)}.")},
+    o.law(f"{o.ROOT} From -10000 to 5.", "0"),
+    *(o.POWER, o.LEVELS, o.WINDOWS, o.NUISANCE, o.ENGINE),
+)
+def power(**flags: Any) -> None:
+    """Trace local power against the size of the slope's moves.
+
+    Example: asymdist power lm wald sum product --c-x -5 --nobs 500 --plot power.pdf
+    """
+    run(asymdist.power_curve, flags)
+
+
+@app.command()
+@takes(o.STATISTICS, o.POINT, o.PROBS, o.FUNCTIONAL, o.WINDOWS, o.TABLE, o.SIMULATION, o.RESULTS)
+def critical(**flags: Any) -> None:
     """Look up critical values at once. Only what no table covers is simulated.
 
     Example: asymdist critical lm --c-x -7 --rho-xy -0.5
     """
-    run(asymdist.critical_value, context.params, inputs=[table] if table else [])
+    run(asymdist.critical_value, flags)
+
+
+_PVALUE = o.POINT | o.FUNCTIONAL | o.WINDOWS | o.TABLE | o.SIMULATION | o.TEXT
 
 
 @app.command(context_settings={"ignore_unknown_options": True})  # so that a value may be negative
-def pvalue(
-    context: typer.Context,
-    statistic: o.Statistic,
-    value: o.Values,
-    c_x: o.OneCX = None,
-    rho_xy: o.RhoXY = None,
-    rho_xeta: o.RhoXEta = None,
-    rho_yeta: o.RhoYEta = None,
-    model: o.Model = None,
-    windows: o.Windows = None,
-    table: o.Table = None,
-    reps: o.Reps = None,
-    steps: o.Steps = None,
-    seed: o.Seed = None,
-    workers: o.Workers = None,
-    device: o.Device = None,
-    format: o.Format = None,
-    out: o.Out = None,
-) -> None:
+@takes(o.STATISTIC, {"value": o.argument("VALUE", "Values of the statistic.")}, _PVALUE)
+def pvalue(value: list[str], **flags: Any) -> None:
     """Look up the p-values of a statistic at once.
 
     Example: asymdist pvalue wald 5.2 9.8 --c-x -7 --rho-xeta -0.5
     """
     for text in value:
         if text.startswith("--"):
-            choice(
-                "option",
-                text,
-                [flag for p in context.command.params for flag in p.opts if "-" in flag],
-            )
+            choice("option", text, [f"--{name.replace('_', '-')}" for name in _PVALUE])
         if re.fullmatch(r"\d+,\d+", text):
             raise InputError(f"Is {text} one value or two? Use a decimal point, or a space.")
-    flags = context.params | {"value": ",".join(value)}
-    run(asymdist.pvalue, flags, inputs=[table] if table else [])
+    run(asymdist.pvalue, flags | {"value": ",".join(value)})
 
 
 @app.command("test")
-def constancy(
-    context: typer.Context,
-    paths: d.Files,
-    y: d.Y = None,
-    x: d.X = None,
-    preset: d.Preset = None,
-    start: d.Start = None,
-    end: d.End = None,
-    tests: d.Tests = None,
-    model: d.Model = None,
-    method: d.Method = None,
-    level: d.Level = None,
-    block: d.Block = None,
-    robust: d.Robust = True,
-    lags: d.Lags = None,
-    residual_lambda: d.ResidualLambda = False,
-    force_wald: d.ForceWald = False,
-    c_x: d.CX = None,
-    reps: d.Reps = None,
-    seed: d.Seed = None,
-    sheet: d.Sheet = None,
-    date: d.Date = None,
-    date_order: d.DateOrder = None,
-    decimal: d.Decimal = None,
-    encoding: d.Encoding = None,
-    workers: o.Workers = None,
-    format: o.Format = None,
-    out: o.Out = None,
-    plot: o.Plot = None,
-) -> None:
+@takes(d.DATA, d.TESTS, d.ONE_SAMPLE, d.READING, o.only(o.SIMULATION, "workers"), o.RESULTS)
+def constancy(**flags: Any) -> None:
     """Test whether the slope of y on a lagged predictor is constant, in your own data.
 
     Example: asymdist example | asymdist test - --y excess_return --x DFY=BAA-AAA
     """
     from asymdist.cli.testing import examine_files
 
-    run(examine_files, context.params, inputs=paths)
+    run(examine_files, flags)
 
 
 @app.command()
-def example(out: o.Out = None) -> None:
+@takes(d.DESIGN, d.STUDY, o.only(o.SIMULATION, "seed", "workers"), o.LONG_RUN, o.RESULTS)
+def montecarlo(**flags: Any) -> None:
+    """Simulate the size and power of the tests in finite samples.
+
+    Example: asymdist montecarlo --dgp 1,common --nobs 200 --method subsampling,bootstrap
+    """
+    run(asymdist.monte_carlo, flags)
+
+
+@app.command()
+@takes(o.only(o.TEXT, "out"))
+def example(out: str | None) -> None:
     """Print real monthly returns and yields as CSV, to try the test command on."""
     text = asymdist.example_data().to_csv(lineterminator="\n")
     if out is None:
@@ -237,31 +145,31 @@ def example(out: o.Out = None) -> None:
 
 
 @app.command("build-tables")
-def build(
-    out: o.TableFolder = "tables", reps: o.TableReps = None, workers: o.Workers = None
-) -> None:
-    """Simulate the stored tables again. This takes about an hour on two cores."""
+@takes(
+    o.folder("tables"),
+    {
+        "parts": o.many(o.RUN, "NAMES", "Any of paper (its five statistics), df, kpss.", "all"),
+        "reps": o.one(o.RUN, "N", "Paths for LM and Wald.", "those of the stored tables"),
+    },
+    o.only(o.SIMULATION, "workers"),
+)
+def build(out: str | None, **flags: Any) -> None:
+    """Simulate the stored tables again. This takes most of an hour on two cores."""
     from asymdist.lookup.build import build_tables
 
     with progress_bar() as progress:
-        files = build_tables(out, **given({"reps": reps, "workers": workers}), progress=progress)
-    tell(f"Wrote {len(files)} files to {out}.")
+        files = build_tables(out or "tables", **given(flags), progress=progress)
+    tell(f"Wrote {len(files)} files to {out or 'tables'}.")
 
 
 @app.command()
-def demo(
-    out: o.Folder = "demo",
-    reps: o.Reps = None,
-    seed: o.Seed = None,
-    recipe: o.Recipe = None,
-    workers: o.Workers = None,
-) -> None:
+@takes(o.folder("demo"), o.only(o.SIMULATION, "reps", "seed", "workers"), o.RECIPE)
+def demo(out: str | None, **flags: Any) -> None:
     """Write the paper's Figures 1-4 with their numbers, and print the verdicts."""
     from asymdist.replication.figures import write_figures
     from asymdist.simulation.settings import Settings
 
-    flags = {"reps": reps, "seed": seed, "recipe": recipe, "workers": workers}
-    settings = Settings.of(**given(flags))
+    settings, out = Settings.of(**given(flags)), out or "demo"
     with progress_bar() as progress:
         verdicts, files = write_figures(out, settings, progress)
     deliver(verdicts)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+import logging
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from asymdist.display.formats import plot_format, text_format
@@ -21,10 +22,8 @@ def given(flags: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in flags.items() if value not in (None, (), [])}
 
 
-def run(
-    function: Callable[..., Result[Any]], flags: Mapping[str, Any], inputs: Sequence[str] = ()
-) -> None:
-    """Call ``function`` with the flags, and deliver its result without touching ``inputs``."""
+def run(function: Callable[..., Result[Any]], flags: Mapping[str, Any]) -> None:
+    """Call ``function`` with the flags, and deliver its result without touching its inputs."""
     arguments = given(flags)
     out, plot = arguments.pop("out", None), arguments.pop("plot", None)
     if out is not None:
@@ -33,13 +32,15 @@ def run(
     if plot is not None:
         check_writable(plot)
         plot_format(plot)
+    inputs = [*arguments.get("paths", ()), *filter(None, [arguments.get("table")])]
+    outputs = {"--checkpoint": arguments.get("checkpoint"), "--out": out, "--plot": plot}
     taken = {os.path.realpath(os.path.expanduser(path)): "an input" for path in inputs}
-    for flag, path in given({"--out": out, "--plot": plot}).items():
+    for flag, path in given(outputs).items():
         user = taken.setdefault(os.path.realpath(os.path.expanduser(path)), flag)
         if user != flag:
             raise InputError(f"{flag} names the same file as {user}; give it a name of its own.")
 
-    with progress_bar() as progress, warnings.catch_warnings():
+    with progress_bar() as progress, _logged(), warnings.catch_warnings():
         warnings.simplefilter("ignore", AsymdistWarning)  # ``deliver`` prints them
         result = function(**arguments, progress=progress)
     deliver(result, format, out)
@@ -78,6 +79,25 @@ def print_out(text: str) -> None:
     encoding = sys.stdout.encoding or "utf-8"
     sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
     sys.stdout.flush()
+
+
+class _Teller(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(record.getMessage())
+
+
+@contextlib.contextmanager
+def _logged() -> Iterator[None]:
+    """Print what the package logs during a run, such as the time that is left."""
+    logger, handler = logging.getLogger("asymdist"), _Teller()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 @contextlib.contextmanager

@@ -1,74 +1,85 @@
-"""The flags of the commands that test data."""
+"""The flags of the commands that test data, real or simulated."""
 
-from typing import Annotated, Any
-
-import typer
-
-from asymdist.cli.options import Many, One, option
+from asymdist.cli.options import RUN, TEST, argument, many, one, switch
+from asymdist.laws.alternatives import ALTERNATIVES
 from asymdist.laws.parameters import MODELS
 from asymdist.laws.registry import STATISTICS
 
-_DATA, _TEST, _READING = "Data", "Test", "Reading, where a file leaves it open"
+_DATA, _READING = "Data", "Reading, where a file leaves it open"
+_DESIGN, _CHANGES = "Design (each takes a list)", "Changes to every design"
 
-
-def _switch(flags: str, help: str) -> Any:
-    return typer.Option(flags, help=help, rich_help_panel=_TEST)
-
-
-Files = Annotated[
-    list[str],
-    typer.Argument(
-        metavar="FILE",
-        help="Text, Excel, ODS or Stata files, joined on their dates. - is standard input.",
+DATA = {
+    "paths": argument(
+        "FILE", "Text, Excel, ODS or Stata files, joined on their dates. - is standard input."
     ),
-]
-Y = Annotated[One, option(_DATA, "SERIES", "The response: a column, or an expression of columns.")]
-X = Annotated[
-    Many,
-    option(
+    "y": one(_DATA, "SERIES", "The response: a column, or an expression of columns."),
+    "x": many(
         _DATA, "SERIES", "Predictors, such as 'DP=log(D12/Index)'. Do not lag them: the test does."
     ),
-]
-Preset = Annotated[
-    One, option(_DATA, "NAME", "goyal: the premium and 14 predictors of Goyal's file.")
-]
-Start = Annotated[One, option(_DATA, "DATE", "The first row to use.", None, "--from")]
-End = Annotated[One, option(_DATA, "DATE", "The last row to use.", None, "--to")]
+    "preset": one(_DATA, "NAME", "goyal: the premium and 14 predictors of Goyal's file."),
+    "start": one(_DATA, "DATE", "The first row to use.", None, "--from"),
+    "end": one(_DATA, "DATE", "The last row to use.", None, "--to"),
+}
+READING = {
+    "sheet": one(_READING, "NAME", "The sheet of a workbook."),
+    "date": one(_READING, "COLUMN", "The column of dates, or none."),
+    "date_order": one(_READING, "ORDER", "dmy, mdy or ymd."),
+    "decimal": one(_READING, "MARK", "point or comma."),
+    "encoding": one(_READING, "NAME", "The encoding of text, such as cp1252."),
+}
 
-Tests = Annotated[
-    Many, option(_TEST, "NAMES", f"Any of {', '.join(STATISTICS)}.", "lm,wald,sum,product")
-]
-Model = Annotated[One, option(_TEST, "NAME", f"One of {', '.join(MODELS)}.", "intercept")]
-Method = Annotated[
-    Many,
-    option(
-        _TEST,
+_METHODS = "subsampling, hybrid, bootstrap, fixed-regressor, size-corrected, asymptotic, stationary"
+_USUAL = "subsampling for wald and sum, else hybrid"
+TESTS = {
+    "tests": many(
+        TEST,
         "NAMES",
-        "subsampling, hybrid, size-corrected, asymptotic or stationary.",
-        "subsampling for wald and sum, else hybrid",
+        f"Any of {', '.join(STATISTICS)}; supf with --method fixed-regressor.",
+        "lm,wald,sum,product",
     ),
-]
-CX = Annotated[
-    One,
-    option(_TEST, "NUMBER", "The persistence, for --method asymptotic.", "the least favourable"),
-]
-Reps = Annotated[One, option(_TEST, "N", "Paths for limit laws that must be simulated.", "100000")]
-Seed = Annotated[One, option(_TEST, "N", "Seed of those paths.", "fixed")]
-Level = Annotated[One, option(_TEST, "NUMBER", "The significance level: 0.05 or 5%.", "5%")]
-Block = Annotated[One, option(_TEST, "N", "The length of the windows.", "chosen from the data")]
-Lags = Annotated[One, option(_TEST, "N", "The truncation of the Parzen kernel.", "4 (T/100)^(1/3)")]
-Robust = Annotated[bool, _switch("--robust/--plain", "Allow for heteroskedasticity, or not.")]
-ResidualLambda = Annotated[
-    bool,
-    _switch("--residual-lambda", "Correct Wald with x's AR(1) residuals, not its differences."),
-]
-ForceWald = Annotated[
-    bool,
-    _switch("--force-wald", "Decide the Wald-based tests for a stationary GARCH predictor too."),
-]
+    "model": one(TEST, "NAME", f"One of {', '.join(MODELS)}.", "intercept"),
+    "method": many(TEST, "NAMES", f"Any of {_METHODS}.", _USUAL),
+    "level": one(TEST, "NUMBER", "The significance level: 0.05 or 5%.", "5%"),
+    "block": one(TEST, "N", "The length of the windows.", "chosen from the data"),
+    "draws": one(TEST, "N", "Samples in a bootstrap.", "999"),
+    "robust": switch(TEST, "--robust/--plain", "Allow for heteroskedasticity. Default: robust."),
+    "lags": one(TEST, "N", "The truncation of the Parzen kernel.", "4 (T/100)^(1/3)"),
+    "residual_lambda": switch(
+        TEST, "--residual-lambda", "Correct Wald with x's AR(1) residuals, not its differences."
+    ),
+    "c_x": one(
+        TEST, "NUMBER", "The persistence, for --method asymptotic.", "any in its 99% interval"
+    ),
+}
+ONE_SAMPLE = {
+    "force_wald": switch(
+        TEST, "--force-wald", "Decide the Wald-based tests for a stationary GARCH predictor too."
+    ),
+    "check_size": switch(
+        TEST, "--check-size", "Simulate the null fitted to your data, and count false rejections."
+    ),
+    "size_reps": one(RUN, "N", "Samples for --check-size.", "500"),
+    "reps": one(RUN, "N", "Paths for limit laws that must be simulated.", "100000"),
+    "seed": one(RUN, "N", "Seed of those paths, and of bootstraps.", "fixed"),
+}
 
-Sheet = Annotated[One, option(_READING, "NAME", "The sheet of a workbook.")]
-Date = Annotated[One, option(_READING, "COLUMN", "The column of dates, or none.")]
-DateOrder = Annotated[One, option(_READING, "ORDER", "dmy, mdy or ymd.")]
-Decimal = Annotated[One, option(_READING, "MARK", "point or comma.")]
-Encoding = Annotated[One, option(_READING, "NAME", "The encoding of text, such as cp1252.")]
+DESIGN = {
+    "dgp": many(_DESIGN, "NAMES", "The paper's 1 to 6, or common: one volatility for both.", "1"),
+    "nobs": many(_DESIGN, "NUMBERS", "Sample sizes T.", "100"),
+    "omega2": many(_DESIGN, "NUMBERS", "The variance of the slope; 0 is the null.", "0"),
+    "rho_beta": many(
+        _DESIGN, "NUMBERS", "The root of a stationary or persistent slope.", "0.6, or 1"
+    ),
+    "alternative": one(_CHANGES, "NAME", f"The slope: {', '.join(ALTERNATIVES)}.", "stationary"),
+    "tau": one(_CHANGES, "NUMBER", "The share of the sample before a break.", "0.5"),
+    "root": one(_CHANGES, "NUMBER", "The root of x."),
+    "correlation": one(_CHANGES, "NUMBER", "Of the innovations of x and y."),
+    "garch": one(_CHANGES, "C0,C1,C2", "h = c0 + c1 h(-1) + c2 e(-1)^2."),
+    "df": one(_CHANGES, "NUMBER", "Give the innovations Student's tails.", "normal"),
+    "x_mean": one(_CHANGES, "NUMBER", "A constant added to x.", "0"),
+    "variance_ratio": one(_CHANGES, "NUMBER", "Multiplies the variances from mid-sample.", "1"),
+}
+STUDY = TESTS | {
+    "method": many(TEST, "NAMES", f"Any of {_METHODS}, size-adjusted.", _USUAL),
+    "reps": one(RUN, "N", "Samples from each design.", "1000"),
+}

@@ -8,13 +8,15 @@ import signal
 import sys
 from collections.abc import Sequence
 
+from asymdist.cli.cache import use_compilation_cache
 from asymdist.errors import InputError
-from asymdist.files.output import discard_drafts
+from asymdist.interrupts import wind_up
 
 
 def run_program() -> int:
     """Run as a process of its own."""
     signal.signal(signal.SIGINT, _interrupted)
+    use_compilation_cache()
     return main()
 
 
@@ -44,7 +46,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _interrupted(*_: object) -> None:
     """Exit at once. A KeyboardInterrupt inside JAX's native code can be lost, or crash it."""
-    discard_drafts()
+    message = f"Interrupted. {wind_up()}".rstrip()
     show_cursor = b"\x1b[?25h\n" if os.isatty(2) else b""  # the progress bar hides it
-    os.write(2, show_cursor + b"Interrupted.\n")
+    os.write(2, show_cursor + f"{message}\n".encode(errors="backslashreplace"))
     os._exit(130)

@@ -1,104 +1,179 @@
-"""The flags that commands share. Values stay text here; the functions read and check them."""
+"""The flags that commands share, in groups. Values stay text; the functions read and check them."""
 
-from typing import Annotated, Any
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any, get_args
 
 import typer
 
 from asymdist.display.formats import FORMATS
+from asymdist.laws.alternatives import ALTERNATIVES
 from asymdist.laws.parameters import MODELS
-from asymdist.laws.registry import STATISTICS
+from asymdist.laws.registry import NAMES
+
+Flags = dict[str, Any]  # annotations, by the name of the function's argument
+
+_LAW = "Law (each takes a list: 0,-5,-inf; numbers also a range: 0:-50:2.5)"
+TEST, RUN, OUTPUT = "Test", "Computation", "Output"
+_ALTERNATIVE, _NUISANCE = "Alternative", "Further parameters (one number each)"
 
 
-def option(panel: str, metavar: str, help: str, default: str | None = None, *flags: str) -> Any:
+def one(panel: str, metavar: str, help: str, default: str | None = None, *flags: str) -> Any:
     """A flag that takes a value. ``default`` is what the help says of leaving it out."""
+    return Annotated[str | None, _option(panel, metavar, help, default, *flags)]
+
+
+def many(panel: str, metavar: str, help: str, default: str | None = None) -> Any:
+    """A flag that adds to its list when it is repeated."""
+    return Annotated[list[str] | None, _option(panel, metavar, help, default)]
+
+
+def switch(panel: str, flags: str, help: str) -> Any:
+    """A flag with no value."""
+    option = typer.Option(flags, help=help, show_default=False, rich_help_panel=panel)
+    return Annotated[bool | None, option]
+
+
+def argument(metavar: str, help: str, kind: Any = list[str]) -> Any:
+    """What is typed without a flag."""
+    return Annotated[kind, typer.Argument(metavar=metavar, help=help)]
+
+
+def _option(panel: str, metavar: str, help: str, default: str | None, *flags: str) -> Any:
     help += f" Default: {default}." if default else ""
     return typer.Option(
         *flags, metavar=metavar, help=help, show_default=False, rich_help_panel=panel
     )
 
 
-_LAW, _TEST = "Law (each takes a list: 0,-5,-inf; numbers also a range: 0:-50:2.5)", "Test"
-_RUN, _OUTPUT = "Computation", "Output"
-Many = list[str] | None  # a flag that is repeated adds to its list
-One = str | None
+def takes(*groups: Flags) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a function of ``**flags`` the signature from which Typer makes these flags."""
 
-Statistics = Annotated[
-    list[str], typer.Argument(metavar="STAT", help=f"Any of {', '.join(STATISTICS)}.")
-]
-CX = Annotated[
-    Many,
-    option(
-        _LAW,
-        "NUMBERS",
-        "The predictor's root is 1 + c_x/T. From -10000 to 5, or -inf.",
-        "0:-50:2.5,-inf",
+    def declare(function: Callable[..., None]) -> Callable[..., None]:
+        flags = {name: annotation for group in groups for name, annotation in group.items()}
+        parameters = [
+            inspect.Parameter(
+                name,
+                inspect.Parameter.KEYWORD_ONLY,
+                annotation=annotation,
+                default=None if _is_optional(annotation) else inspect.Parameter.empty,
+            )
+            for name, annotation in flags.items()
+        ]
+        vars(function)["__signature__"] = inspect.Signature(parameters)
+        function.__annotations__ = flags
+        return function
+
+    return declare
+
+
+def only(group: Flags, *names: str) -> Flags:
+    """Some flags of a group."""
+    return {name: group[name] for name in names}
+
+
+def _is_optional(annotation: Any) -> bool:
+    return type(None) in get_args(get_args(annotation)[0])
+
+
+def law(c_x: str, default: str | None) -> Flags:
+    """The parameters of a null law, with this help for c_x."""
+    return {
+        "c_x": many(_LAW, "NUMBERS", c_x, default),
+        "rho_xy": many(_LAW, "NUMBERS", "Correlation of the errors of x and y.", "0"),
+        "rho_xeta": many(
+            _LAW, "NUMBERS", "Correlation of x's errors with y's squared errors.", "0"
+        ),
+        "rho_yeta": many(_LAW, "NUMBERS", "Correlation of y's errors with their squares.", "0"),
+        "model": many(_LAW, "NAMES", f"Any of {', '.join(MODELS)}.", MODELS[0]),
+    }
+
+
+_NAMED = f"{', '.join(NAMES)}, or a functional of your own as module:function."
+STATISTICS = {"statistic": argument("STAT", f"Any of {_NAMED}")}
+STATISTIC = {"statistic": argument("STAT", f"One of {_NAMED}", str)}
+ROOT = "The predictor's root is 1 + c_x/T."
+GRID = law(f"{ROOT} From -10000 to 5, or -inf.", "0:-50:2.5,-inf")
+POINT = law(f"{ROOT} Up to 5, or -inf.", "0")
+FUNCTIONAL = {
+    "trend": many(_LAW, "NAMES", "For df and kpss: n (none), c (constant), ct (and trend).", "c"),
+    "tail": one(TEST, "NAME", "Where a functional rejects: upper, lower or both.", "its own"),
+}
+PROBS = {
+    "prob": many(TEST, "NUMBERS", "Probabilities below the quantiles."),
+    "level": many(TEST, "NUMBERS", "Instead of --prob, levels: 0.05 or 5%.", "10%,5%,1%"),
+}
+WINDOWS = {
+    "windows": many(
+        TEST, "NAMES", "Where x starts in a window: origin (0, as in the paper) or far.", "origin"
+    )
+}
+LEVELS = {"level": many(TEST, "NUMBERS", "Nominal levels: 0.05 or 5%.", "5%")}
+_METHODS = "subsampling, hybrid, size-corrected, stationary."
+METHODS = {"method": many(TEST, "NAMES", f"Critical values: {_METHODS}", "subsampling")}
+
+_KINDS = f"The random slope: {', '.join(ALTERNATIVES)}."
+_G = "Its size: omega is g times a power of 1/T."
+DEPARTURE = {
+    "alternative": many(_ALTERNATIVE, "NAMES", _KINDS, "none"),
+    "g": many(_ALTERNATIVE, "NUMBERS", _G),
+}
+POWER = {
+    "alternative": many(_ALTERNATIVE, "NAMES", _KINDS, "stationary"),
+    "g": many(_ALTERNATIVE, "NUMBERS", _G, "most of the curve"),
+    "nobs": one(_ALTERNATIVE, "T", "A sample size, to compare tests on one axis in omega."),
+    "omega": many(_ALTERNATIVE, "NUMBERS", "With --nobs, instead of --g: the slope's spread."),
+    "target": one(_ALTERNATIVE, "POWER", "With --nobs: find the least omega that has it.", "80%"),
+    "method": many(TEST, "NAMES", f"Critical values: exact, {_METHODS}", "exact"),
+}
+NUISANCE = {
+    name: one(_NUISANCE, "NUMBER", help, default)
+    for name, help, default in (
+        ("m", "A stationary slope has the correlation m T^(-1/4) with y's error.", "0"),
+        ("c_beta", "A persistent slope has the root 1 + c_beta/T.", "0"),
+        ("tau", "The share of the sample before a break.", "0.5"),
+        ("sigma_x", "Standard deviation of x's errors.", "1"),
+        ("sigma_y", "Standard deviation of y's errors.", "1"),
+        ("sigma_eta", "Standard deviation of y's squared errors.", "that of normal errors"),
+        ("sigma_beta_lr", "Long-run standard deviation of a stationary slope.", "1"),
+        ("lambda_xbeta", "Sum of its covariances with earlier errors of x.", "0"),
+        ("rho_xbeta", "Correlation of the slope's errors with x's.", "0"),
+        ("rho_ybeta", "Correlation of the slope's errors with y's.", "0"),
+        ("rho_etabeta", "Correlation of the slope's errors with y's squared errors.", "0"),
+        ("sigma_eta_lr", "Long-run standard deviation of y's squared errors.", "--sigma-eta"),
+        ("lambda_xeta", "Sum of their covariances with earlier errors of x.", "0"),
+    )
+} | {"robust": switch(_NUISANCE, "--robust/--plain", "The laws of LM* and W*. Default: plain.")}
+
+SIMULATION = {
+    "reps": one(RUN, "N", "Paths. Four times as many halve the error.", "250000"),
+    "steps": one(RUN, "N", "Time steps in a path.", "chosen for each c_x"),
+    "seed": one(RUN, "N", "Seed of the draws.", "fixed"),
+    "workers": one(RUN, "N", "Threads. They change no number.", "all cores"),
+    "device": one(RUN, "NAME", "cpu or gpu. All devices of that kind are used.", "cpu"),
+}
+RECIPE = {
+    "recipe": one(
+        RUN, "NAME", "corrected, or paper: 20,000 paths of 1,000 plain Euler steps.", "corrected"
+    )
+}
+LONG_RUN = {
+    "tol": one(RUN, "NUMBER", "Run until relative errors are this small; --reps is then the cap."),
+    "checkpoint": one(RUN, "FILE", "Keep the work here. The same command resumes it."),
+    "scheduler": one(RUN, "ADDRESS", "Run on the Dask cluster of this scheduler."),
+}
+TABLE = {"table": one(RUN, "FILE", "A table of your own, as table --out writes it.")}
+
+TEXT = {
+    "format": one(
+        OUTPUT, "NAME", f"One of {', '.join(FORMATS)}.", "table, or by the suffix of --out"
     ),
-]
-ExtraCX = Annotated[
-    Many, option(_LAW, "NUMBERS", "Values to examine besides the built-in ones from 0 to -inf.")
-]
-RhoXY = Annotated[Many, option(_LAW, "NUMBERS", "Correlation of the errors of x and y.", "0")]
-RhoXEta = Annotated[
-    Many, option(_LAW, "NUMBERS", "Correlation of x's errors with y's squared errors.", "0")
-]
-RhoYEta = Annotated[
-    Many, option(_LAW, "NUMBERS", "Correlation of y's errors with their squares.", "0")
-]
-Model = Annotated[Many, option(_LAW, "NAMES", f"Any of {', '.join(MODELS)}.", MODELS[0])]
+    "out": one(OUTPUT, "FILE", "Write here instead of to standard output."),
+}
+RESULTS = TEXT | {"plot": one(OUTPUT, "FILE", "Also draw a picture: .png, .pdf or .svg.")}
+ENGINE = SIMULATION | RECIPE | LONG_RUN | RESULTS
 
-Prob = Annotated[
-    Many, option(_TEST, "NUMBERS", "Probabilities below the quantiles.", "0.9,0.95,0.99")
-]
-LevelForProb = Annotated[
-    Many, option(_TEST, "NUMBERS", "Instead of --prob, the probabilities above: 0.05 or 5%.")
-]
-Level = Annotated[Many, option(_TEST, "NUMBERS", "Nominal levels: 0.05 or 5%.", "5%")]
-Method = Annotated[
-    Many,
-    option(
-        _TEST,
-        "NAMES",
-        "Critical values: subsampling, hybrid, size-corrected, stationary.",
-        "subsampling",
-    ),
-]
-Windows = Annotated[
-    Many,
-    option(
-        _TEST,
-        "NAMES",
-        "Where x starts in a window: origin (0, as in the paper) or far from 0.",
-        "origin",
-    ),
-]
 
-Reps = Annotated[One, option(_RUN, "N", "Paths. Four times as many halve the error.", "250000")]
-Steps = Annotated[One, option(_RUN, "N", "Time steps in a path.", "chosen for each c_x")]
-Seed = Annotated[One, option(_RUN, "N", "Seed of the draws.", "fixed")]
-Recipe = Annotated[
-    One,
-    option(
-        _RUN, "NAME", "corrected, or paper: 20,000 paths of 1,000 plain Euler steps.", "corrected"
-    ),
-]
-Workers = Annotated[One, option(_RUN, "N", "Threads. They change no number.", "all cores")]
-Device = Annotated[One, option(_RUN, "NAME", "cpu or gpu.", "cpu")]
-
-Format = Annotated[
-    One,
-    option(_OUTPUT, "NAME", f"One of {', '.join(FORMATS)}.", "table, or by the suffix of --out"),
-]
-Out = Annotated[One, option(_OUTPUT, "FILE", "Write here instead of to standard output.")]
-Plot = Annotated[One, option(_OUTPUT, "FILE", "Also draw a picture: .png, .pdf or .svg.")]
-Folder = Annotated[str, option(_OUTPUT, "FOLDER", "Where to write.", "demo")]
-
-OneCX = Annotated[
-    Many, option(_LAW, "NUMBERS", "The predictor's root is 1 + c_x/T. Up to 5, or -inf.", "0")
-]
-Statistic = Annotated[str, typer.Argument(metavar="STAT", help=f"One of {', '.join(STATISTICS)}.")]
-Values = Annotated[list[str], typer.Argument(metavar="VALUE", help="Values of the statistic.")]
-Table = Annotated[One, option(_RUN, "FILE", "A table of your own, as table --out writes it.")]
-TableFolder = Annotated[str, option(_OUTPUT, "FOLDER", "Where to write.", "tables")]
-TableReps = Annotated[
-    One, option(_RUN, "N", "Paths for LM and Wald.", "those of the stored tables")
-]
+def folder(default: str) -> Flags:
+    """Where a command writes its files."""
+    return {"out": one(OUTPUT, "FOLDER", "Where to write.", default)}

@@ -11,7 +11,7 @@ from asymdist.display.report import Entry, Measured, Panel, measured
 from asymdist.laws.parameters import CORRELATIONS
 
 Row = TypeVar("Row")
-_WORDS = ("statistic", "model", "method", "windows", "verdict", "source")
+_WORDS = ("statistic", "model", "method", "windows", "verdict", "source", "alternative", "test")
 
 
 def grouped(rows: Sequence[Row], names: Sequence[str]) -> list[list[Row]]:
@@ -51,19 +51,23 @@ def panel(title: str, columns: dict[str, Sequence[Entry]]) -> Panel:
 
 
 def curves_against_c_x(
-    rows: Sequence[Any], value: str, title: Sequence[str], rules: Sequence[tuple[str, float]]
+    rows: Sequence[Any],
+    value: str,
+    title: Sequence[str],
+    rules: Sequence[tuple[str, float]],
+    between: Sequence[str] = CORRELATIONS,
 ) -> Chart:
-    """One curve of ``value`` for each set of correlations, against -c_x."""
-    moving = varying(rows, CORRELATIONS)
+    """One curve of ``value`` against -c_x, for each combination of the parameters ``between``."""
+    moving = varying(rows, between)
     curves = [
         Curve(
             mathtext(phrase(some[0], moving)) or value,
-            [(-row.c_x, getattr(row, value), row.se) for row in some],
+            [(-(row.c_x or 0), getattr(row, value), row.se) for row in some],
         )
         for some in grouped(rows, moving)
     ]
     return chart(
-        fixed(rows, ("statistic", "model", *CORRELATIONS)),
+        fixed(rows, ("statistic", "model", *between)),
         phrase(rows[0], title),
         value,
         curves,

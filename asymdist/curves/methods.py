@@ -12,8 +12,10 @@ from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
 from asymdist.arguments import complement
+from asymdist.errors import InputError
 from asymdist.laws.parameters import Law
-from asymdist.simulation.estimates import Distribution, Estimate, largest
+from asymdist.laws.registry import definition
+from asymdist.simulation.estimates import Distribution, Estimate, Mirrored, largest
 
 _Q = TypeVar("_Q")
 
@@ -27,14 +29,38 @@ SCAN = (
 )
 
 
+def sides(tail: str, level: float) -> list[tuple[int, float]]:
+    """The sign of each tail that rejects, and its share of the level."""
+    signs = {"upper": (1,), "lower": (-1,), "both": (1, -1)}[tail]
+    return [(sign, level / len(signs)) for sign in signs]
+
+
+def scan(family: Law) -> tuple[float, ...]:
+    """The values of ``SCAN`` at which a family has a law."""
+    return SCAN if definition(family).reaches_infinity else SCAN[:-1]
+
+
+def methods_of(family: Law) -> tuple[str, ...]:
+    """The methods that a family admits. Two of them need its law at c_x = -inf."""
+    return METHODS if definition(family).reaches_infinity else ("subsampling", "size-corrected")
+
+
 def reference_laws(family: Law, methods: Sequence[str], windows: Sequence[str]) -> list[Law]:
     """The laws from which ``CriticalValues`` takes these methods' values."""
-    c_x = SCAN if "size-corrected" in methods else (-math.inf,)
+    if lacking := [method for method in methods if method not in methods_of(family)]:
+        raise InputError(
+            f"The {lacking[0]} method needs a law at c_x = -inf, and {family.statistic} has none. "
+            f"Use {' or '.join(methods_of(family))}."
+        )
+    c_x = [c for c in scan(family) if "size-corrected" in methods or c == -math.inf]
     subsampled = windows if set(methods) != {"stationary"} else ()
-    return [
-        *(dataclasses.replace(family, c_x=0.0, windows=kind) for kind in subsampled),
-        *(dataclasses.replace(family, c_x=c) for c in c_x),
-    ]
+    return [*(_at(family, 0.0, kind) for kind in subsampled), *(_at(family, c) for c in c_x)]
+
+
+def _at(family: Law, c_x: float, windows: str = "origin") -> Law:
+    """The textbook law at -inf knows nothing of serial correlation."""
+    departure = family.departure if c_x > -math.inf else None
+    return dataclasses.replace(family, c_x=c_x, windows=windows, departure=departure)
 
 
 def kappa_terms(zero: _Q, stationary: _Q, lowest: _Q, highest: _Q) -> list[tuple[_Q, _Q]]:
@@ -43,41 +69,67 @@ def kappa_terms(zero: _Q, stationary: _Q, lowest: _Q, highest: _Q) -> list[tuple
 
 
 class CriticalValues:
-    """The critical values of one family at one level."""
+    """The critical values of one family at one level: one for each tail that rejects."""
 
     def __init__(self, family: Law, level: float, known: Mapping[Law, Distribution]) -> None:
-        self._family, self._level, self._known = family, level, known
+        self._sides = [_Side(family, *side, known) for side in sides(family.tail, level)]
+
+    def __call__(self, method: str, windows: str, window_c_x: float = 0.0) -> list[Estimate]:
+        """Their limits when the subsample windows are at ``window_c_x``; the upper one first."""
+        return [side.signed(side.critical(method, windows, window_c_x)) for side in self._sides]
+
+    def size(self, distribution: Distribution, critical_values: list[Estimate]) -> Estimate:
+        """The chance of falling beyond them."""
+        pairs = zip(self._sides, critical_values, strict=True)
+        return sum((side.size(distribution, side.signed(v)) for side, v in pairs), Estimate(0.0))
+
+
+class _Side:
+    """A one-sided test. One in the lower tail is that in the upper tail of minus the statistic."""
+
+    def __init__(
+        self, family: Law, sign: int, level: float, known: Mapping[Law, Distribution]
+    ) -> None:
+        self._family, self._sign, self._level, self._known = family, sign, level, known
         self._quantiles: dict[tuple[float, str], Estimate] = {}
 
-    def __call__(self, method: str, windows: str, window_c_x: float = 0.0) -> Estimate:
-        """The limit of the critical value when the subsample windows are at ``window_c_x``."""
-        stationary = self._q(-math.inf)
+    def signed(self, value: Estimate) -> Estimate:
+        return value if self._sign > 0 else -value
+
+    def critical(self, method: str, windows: str, window_c_x: float) -> Estimate:
         if method == "stationary":
-            return stationary
+            return self._q(-math.inf)
         subsampled = self._q(window_c_x, windows)
         if method == "subsampling":
             return subsampled
         if method == "hybrid":
-            return largest([stationary, subsampled])
-        # q + kappa, grouped so that a quantile less itself is exactly 0.
-        terms = kappa_terms(self._q(0.0, windows), stationary, *self._extremes)
-        return largest([high + (subsampled - low) for high, low in terms])
+            return largest([self._q(-math.inf), subsampled])
+        # q + kappa, grouped so that a quantile less itself is exactly 0. Without a law at -inf,
+        # only kappa's second term is left.
+        c_x = scan(self._family)
+        terms = kappa_terms(self._q(0.0, windows), self._q(c_x[-1]), *self._extremes)
+        kept = terms if c_x[-1] == -math.inf else terms[1:]
+        return largest([high + (subsampled - low) for high, low in kept])
 
     def size(self, distribution: Distribution, critical_value: Estimate) -> Estimate:
-        """P(statistic > critical value), which is exactly the level at the law's own quantile."""
+        """It is exactly the level at the law's own quantile."""
+        distribution = self._facing(distribution)
         gap = critical_value - distribution.quantile(complement(self._level))
         if gap.value == gap.se == 0:
             return Estimate(self._level)
         size = distribution.exceedance(critical_value)
         return size if gap.value else Estimate(self._level, size.shares)
 
+    def _facing(self, distribution: Distribution) -> Distribution:
+        return distribution if self._sign > 0 else Mirrored(distribution)
+
     def _q(self, c_x: float, windows: str = "origin") -> Estimate:
         if (c_x, windows) not in self._quantiles:
-            law = dataclasses.replace(self._family, c_x=c_x, windows=windows)
-            self._quantiles[c_x, windows] = self._known[law].quantile(complement(self._level))
+            distribution = self._facing(self._known[_at(self._family, c_x, windows)])
+            self._quantiles[c_x, windows] = distribution.quantile(complement(self._level))
         return self._quantiles[c_x, windows]
 
     @functools.cached_property
     def _extremes(self) -> tuple[Estimate, Estimate]:
-        quantiles = [self._q(c_x) for c_x in SCAN]
+        quantiles = [self._q(c_x) for c_x in scan(self._family)]
         return -largest([-q for q in quantiles]), largest(quantiles)

@@ -8,13 +8,29 @@ from typing import Any
 
 from asymdist.display.latex import escape
 from asymdist.display.report import Typeset
-from asymdist.laws.registry import STATISTICS
+from asymdist.laws.parameters import TRENDS
+from asymdist.laws.registry import LABELS
 
 _SYMBOLS = {
     "c_x": "c_x",
     "rho_xy": r"\rho_{xy}",
     "rho_xeta": r"\rho_{x\eta}",
     "rho_yeta": r"\rho_{y\eta}",
+    "rho_beta": r"\rho_\beta",
+    "omega2": r"\omega^2",
+    "omega": r"\omega",
+}
+_FORMS = {
+    "statistic": "{}",
+    "test": "{}",
+    "dgp": "DGP {}",
+    "model": "{} model",
+    "method": "{} critical value",
+    "windows": "{} windows",
+    "level": "{} level",
+    "prob": "{} quantile",
+    "alternative": "{} alternative",
+    "nobs": "T = {}",
 }
 _NUMBER = r"-?(?:inf|\d+(?:\.\d+)?(?:e-\d+)?)"
 # A symbol with its value if it has one, or a negative number on its own.
@@ -27,28 +43,24 @@ def written(name: str, value: Any) -> str:
     """A parameter's value, as it stands in a table."""
     if value is None:
         return ""
-    if name == "statistic":
-        return STATISTICS[value].label
+    if name in ("statistic", "test"):
+        return LABELS.get(value, value)
     if name in ("prob", "level"):
         return f"{100 * value:.14g}%"
-    return value if isinstance(value, str) else f"{value:.12g}"
+    return str(value) if isinstance(value, str | bool) else f"{value:.12g}"
 
 
 def phrase(row: Any, names: Iterable[str]) -> str:
     """The named parameters of a row, as in ``LM, no-intercept model, rho_xy = -0.6``."""
-    forms = {
-        "statistic": "{}",
-        "model": "{} model",
-        "method": "{} critical value",
-        "windows": "{} windows",
-        "level": "{} level",
-        "prob": "{} quantile",
-    }
-    return ", ".join(
-        forms.get(name, name + " = {}").format(written(name, getattr(row, name)))
-        for name in names
-        if getattr(row, name) is not None
-    )
+    values = ((name, getattr(row, name)) for name in names)
+    return ", ".join(assignment(name, value) for name, value in values if value is not None)
+
+
+def assignment(name: str, value: Any) -> str:
+    """One parameter with its value. A functional's trend is held as its model."""
+    if name == "model" and value in TRENDS:
+        return f"trend {value}"
+    return _FORMS.get(name, name + " = {}").format(written(name, value))
 
 
 def typeset(text: str) -> Typeset:
@@ -63,7 +75,6 @@ def mathtext(text: str) -> str:
 
 
 def _math(formula: str) -> str:
-    for name, symbol in _SYMBOLS.items():
-        formula = formula.replace(name, symbol)
+    formula = re.sub("|".join(_SYMBOLS), lambda name: _SYMBOLS[name[0]], formula)
     formula = re.sub(r"e-0*(\d+)", r"\\times10^{-\1}", formula)
     return "$" + formula.replace("inf", r"\infty") + "$"

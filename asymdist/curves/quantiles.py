@@ -1,108 +1,60 @@
-"""Quantiles of the null laws."""
+"""Quantiles of the limit laws."""
 
 from __future__ import annotations
 
 import dataclasses
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, NamedTuple, Unpack
 
 from asymdist.arguments import Names, Numbers, choice_list, complement, probability_list
-from asymdist.curves import layout
-from asymdist.curves.grid import DEFAULT_C_X, Grid
-from asymdist.curves.notation import phrase, written
-from asymdist.curves.results import LAW, FamilyRow, SimulatedResult
-from asymdist.display.charts import Chart
-from asymdist.display.report import Entry, Panel, Report
+from asymdist.curves.departures import idle_parameters, read_departures
+from asymdist.curves.grid import DEFAULT_C_X, DEFAULT_TREND, Grid
+from asymdist.curves.methods import sides
+from asymdist.curves.quantile_results import AlternativeRow, QuantileRow, QuantileTable
+from asymdist.curves.statistics import Statistics
 from asymdist.display.result import announced
 from asymdist.errors import InputError
-from asymdist.laws.parameters import CORRELATIONS, WINDOWS, Law
+from asymdist.files.output import PathLike
+from asymdist.laws.alternatives import NuisanceArguments
+from asymdist.laws.parameters import WINDOWS, Law
+from asymdist.laws.registry import STATISTICS
 from asymdist.simulation.engine import Engine, Progress
+from asymdist.simulation.runs import Run, first_round
 from asymdist.simulation.settings import DEFAULT_SEED, LOWER_TAIL, LOWER_TAIL_STEPS, Settings
 
-DEFAULT_PROB = "0.9,0.95,0.99"
-_MOST_ACROSS = 4  # columns of quantiles that fit a terminal and a page
+DEFAULT_LEVELS = (0.1, 0.05, 0.01)
 
 
-@dataclass(frozen=True, kw_only=True)
-class QuantileRow(FamilyRow):
-    """One quantile. ``se`` is 0 where the law is exact."""
+class Probs(NamedTuple):
+    """Probabilities below the quantiles, or levels, whose quantiles depend on the tail."""
 
-    c_x: float
-    windows: str
-    prob: float
-    quantile: float
-    se: float
+    values: Sequence[float]
+    are_levels: bool = False
 
+    @classmethod
+    def of(cls, prob: Numbers | None, level: Numbers | None) -> Probs:
+        """Check whichever was given."""
+        if prob is None:
+            return cls(probability_list("level", DEFAULT_LEVELS if level is None else level), True)
+        if level is not None:
+            raise InputError("Give prob or level, not both: prob is 1 - level.")
+        return cls(probability_list("prob", prob))
 
-@dataclass(frozen=True, repr=False)
-class QuantileTable(SimulatedResult[QuantileRow]):
-    """The result of ``quantile_table``."""
+    def below(self, tail: str) -> Sequence[float]:
+        """The probabilities for a statistic that rejects in this tail."""
+        if not self.are_levels:
+            return self.values
+        pairs = (side for level in self.values for side in sides(tail, level))
+        probs = [complement(share) if sign > 0 else share for sign, share in pairs]
+        return sorted(set(probs)) if tail == "both" else probs
 
-    _KIND = "quantiles"
-    _BESIDE: ClassVar[tuple[str, ...]] = ()  # attributes printed beside the quantiles
-
-    @property
-    def columns(self) -> tuple[str, ...]:
-        """The law, ``prob``, ``quantile`` and ``se``; then ``windows``, if any is ``far``."""
-        return (*LAW, "prob", "quantile", "se", *self._windows)
-
-    @property
-    def _windows(self) -> tuple[str, ...]:
-        return ("windows",) if any(row.windows == "far" for row in self.rows) else ()
-
-    def charts(self) -> list[Chart]:
-        """A panel for each statistic, model and probability, with a line at the limit."""
-        charts = []
-        for rows in layout.grouped(self.rows, ("statistic", "model", "windows", "prob")):
-            first = rows[0]
-            limit = Law(first.statistic, first.model, -math.inf, None, None, None)
-            value = next(Engine(self.settings).distributions([limit])).quantile(first.prob).value
-            rule = (f"c_x = -inf: {value:.4g}", value)
-            charts.append(
-                layout.curves_against_c_x(rows, "quantile", ("prob", *self._windows), [rule])
-            )
-        return charts
-
-    def _report(self) -> Report:
-        groups = layout.grouped(self.rows, ("statistic", "model", "windows"))
-        note = self._note("Quantiles of the limit law under the null; large values reject.", "se")
-        return Report([self._panel(rows) for rows in groups], note)
-
-    def _panel(self, rows: list[QuantileRow]) -> Panel:
-        """c_x runs down, and the probabilities or else a correlation run across."""
-        title = layout.fixed(rows, ("statistic", "model", *CORRELATIONS, *self._windows))
-        candidates = layout.varying(rows, ("prob", *CORRELATIONS))
-        across = next(
-            (n for n in candidates if len(layout.grouped(rows, [n])) <= _MOST_ACROSS), None
-        )
-        if across is None and "prob" not in candidates:
-            across = "prob"
-        down = [name for name in (*CORRELATIONS, "c_x", "prob") if name != across]
-        down = [name for name in down if name in candidates or name == "c_x"]
-        if across != "prob" and "prob" not in down:
-            title += ", " + phrase(rows[0], ["prob"])
-
-        lines = layout.grouped(rows, down)
-        columns = layout.labels([line[0] for line in lines], down)
-        for some in layout.grouped(rows, [across] if across else []):
-            entries: dict[QuantileRow, Entry] = dict(
-                zip(some, layout.estimates(some, "quantile"), strict=True)
-            )
-            heading = "quantile" if across is None else phrase(some[0], [across])
-            columns[written("prob", some[0].prob) if across == "prob" else heading] = [
-                next((entries[row] for row in line if row in entries), "") for line in lines
-            ]
-        for name in self._BESIDE:
-            columns[name] = [
-                ", ".join(dict.fromkeys(getattr(r, name) for r in line)) for line in lines
-            ]
-        return layout.panel(f"Null quantiles: {title}", columns)
+    def every(self, grid: Grid) -> list[float]:
+        """Those that any law of the grid needs."""
+        return [prob for tail in {f.tail for f in grid.families} for prob in self.below(tail)]
 
 
 def quantile_table(
-    statistic: Names,
+    statistic: Statistics,
     *,
     c_x: Numbers = DEFAULT_C_X,
     rho_xy: Numbers = 0,
@@ -112,23 +64,33 @@ def quantile_table(
     prob: Numbers | None = None,
     level: Numbers | None = None,
     windows: Names = "origin",
+    trend: Names = DEFAULT_TREND,
+    tail: str | None = None,
+    alternative: Names | None = None,
+    g: Numbers | None = None,
     reps: int | str | None = None,
     steps: int | str | None = None,
     seed: int | str = DEFAULT_SEED,
     recipe: str = "corrected",
     workers: int | str | None = None,
     device: str = "cpu",
+    tol: float | str | None = None,
+    checkpoint: PathLike | None = None,
+    scheduler: str | None = None,
+    client: Any = None,
     progress: Progress | None = None,
+    **nuisance: Unpack[NuisanceArguments],
 ) -> QuantileTable:
-    """Quantiles of the null limit laws, each with its standard error.
+    """Quantiles of the limit laws, each with its standard error.
 
-    Every argument up to ``windows`` takes one value, a sequence, or text as on the command
+    Every argument up to ``trend`` takes one value, a sequence, or text as on the command
     line, such as ``"0:-50:2.5,-inf"``. The table has every feasible combination.
 
     Parameters
     ----------
     statistic
-        ``lm``, ``wald``, ``sum``, ``product`` or ``lt``.
+        ``lm``, ``wald``, ``sum``, ``product``, ``lt``, ``df`` or ``kpss``; or a functional of your
+        own, as a function or as ``module:function``. See ``functional``.
     c_x
         The predictor's root is 1 + c_x/T. From -10,000 to 5, or ``-inf`` for a stationary one.
     rho_xy, rho_xeta, rho_yeta
@@ -136,16 +98,29 @@ def quantile_table(
     model
         ``no-intercept``, ``intercept`` or ``demeaned``.
     prob, level
-        The probability below the quantile, or instead the one above it. The default is 0.9,
-        0.95 and 0.99 below.
+        The probability below the quantile, or instead the level of the test. The default is the
+        levels 10, 5 and 1%.
     windows
         ``far`` gives the law for a predictor that starts far from 0.
+    trend, tail
+        For functionals: ``n``, ``c`` or ``ct``; and ``upper``, ``lower`` or ``both``, if the
+        values that reject are not the functional's usual ones.
+    alternative, g, **nuisance
+        The law under a local alternative, as in ``power_curve``. ``lambda_xeta`` and
+        ``sigma_eta_lr`` alone give Section 5.2's null law of the uncorrected Wald statistic.
     reps, steps, seed
         The number of paths (250,000), of steps in each (chosen for each c_x), and the seed.
     recipe
         ``paper`` takes plain Euler steps, by default 1,000 of them on 20,000 paths.
     workers, device
         The number of threads (one for each core), and ``cpu`` or ``gpu``.
+    tol
+        Add paths until every relative standard error is at most this. ``reps`` is then the cap,
+        by default a billion.
+    checkpoint
+        A file that keeps the work so far. The same call resumes it, and more paths extend it.
+    scheduler, client
+        Run on Dask: the address of its scheduler, or a ``distributed.Client``.
     progress
         Called with the share of the work that is done.
 
@@ -156,7 +131,7 @@ def quantile_table(
 
     References
     ----------
-    Nishi, arXiv 2309.04926: Theorem 1 with g = 0, Section 3 and Appendix B.
+    Nishi, arXiv 2309.04926: Theorems 1 to 3, Section 3 and Appendix B.
 
     Examples
     --------
@@ -164,41 +139,44 @@ def quantile_table(
     >>> [round(row.quantile, 2) for row in table.rows]
     [0.36, 0.46]
     """
-    grid = Grid.of(statistic, model, c_x, (rho_xy, rho_xeta, rho_yeta))
-    probs, kinds = read_probs(prob, level), choice_list("windows", windows, WINDOWS)
-    settings = Settings.of(reps, steps, seed, recipe, workers, device)
-    return announced(tabulate_quantiles(grid, probs, kinds, Engine(settings, progress)))
-
-
-def read_probs(prob: Numbers | None, level: Numbers | None) -> tuple[float, ...]:
-    """The probabilities below the quantiles, given as such or as levels."""
-    if level is None:
-        return probability_list("prob", DEFAULT_PROB if prob is None else prob)
-    if prob is not None:
-        raise InputError("Give prob or level, not both: prob is 1 - level.")
-    return tuple(map(complement, probability_list("level", level)))
+    correlations, departures = (
+        (rho_xy, rho_xeta, rho_yeta),
+        read_departures(alternative, g, nuisance),
+    )
+    grid = Grid.of(statistic, model, c_x, correlations, False, trend, tail, departures)
+    probs, kinds = Probs.of(prob, level), choice_list("windows", windows, WINDOWS)
+    settings = Settings.of(reps, steps, seed, recipe, workers, device, tol)
+    table = Run(settings, progress, checkpoint, scheduler, client).result(
+        lambda engine: tabulate_quantiles(grid, probs, kinds, engine),
+        lambda: {"command": "table", **grid.described(), "prob": probs, "windows": kinds},
+        first_round(probs.every(grid)),
+    )
+    return announced(table)
 
 
 def tabulate_quantiles(
-    grid: Grid, probs: Sequence[float], windows: Sequence[str], engine: Engine
+    grid: Grid, probs: Probs, windows: Sequence[str], engine: Engine
 ) -> QuantileTable:
     """``quantile_table`` for arguments that have been checked."""
-    grid.limit_rows(len(probs), len(windows))
+    grid.limit_rows(len(probs.values), len(windows))
     laws = grid.laws(windows)
-    notices = (*grid.notices, *engine.check(laws, probs))
-    by_c_x = sorted(laws, key=lambda law: law.c_x)  # so that a pass needs few sets of paths
-    edge = 0 if engine.settings.steps else LOWER_TAIL  # set steps serve both tails in one run
-    tails = {low: [p for p in probs if (p < edge) == low] for low in (False, True)}
-    tails = {low: some for low, some in tails.items() if some}
+    notices = (*grid.notices, *idle_parameters(grid.families))
+    notices += tuple(engine.check(laws, probs.every(grid)))
+
+    # A lower tail takes a run of its own on a finer grid, unless the steps are set.
+    runs: dict[bool, dict[Law, list[float]]] = {}
+    for law in sorted(laws, key=lambda law: law.c_x):  # so that a pass needs few sets of paths
+        edge = LOWER_TAIL if law.statistic in STATISTICS and not engine.settings.steps else 0
+        for prob in probs.below(law.tail):
+            runs.setdefault(prob < edge, {}).setdefault(law, []).append(prob)
     rows = {}
-    for number, (low, some) in enumerate(tails.items()):
+    for number, (low, wanted) in enumerate(runs.items()):
         finer = dataclasses.replace(engine, least_steps=LOWER_TAIL_STEPS) if low else engine
-        stage = finer.stage(number / len(tails), 1 / len(tails))
-        for law, distribution in zip(by_c_x, stage.distributions(by_c_x), strict=True):
+        found = finer.stage(number / len(runs), 1 / len(runs)).distributions(list(wanted))
+        for (law, some), distribution in zip(wanted.items(), found, strict=True):
+            kind = AlternativeRow if law.departure else QuantileRow
             for prob in some:
                 q = distribution.quantile(prob)
-                rows[law, prob] = QuantileRow.of(
-                    law, c_x=law.c_x, windows=law.windows, prob=prob, quantile=q.value, se=q.se
-                )
-    ordered = tuple(rows[law, prob] for law in laws for prob in probs)
-    return QuantileTable(ordered, notices, engine.settings)
+                rows[law, prob] = kind.of(law, prob=prob, quantile=q.value, se=q.se)
+    ordered = tuple(rows[law, prob] for law in laws for prob in probs.below(law.tail))
+    return QuantileTable(ordered, notices, engine.settings, _families=grid.families)

@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeVar
 
 from asymdist.arguments import Names, Numbers, choice_list, complement, probability_list
 from asymdist.curves import layout
-from asymdist.curves.grid import DEFAULT_C_X, Grid
-from asymdist.curves.methods import METHODS, CriticalValues, reference_laws
+from asymdist.curves.grid import DEFAULT_C_X, DEFAULT_TREND, Grid
+from asymdist.curves.methods import METHODS, CriticalValues, reference_laws, sides
 from asymdist.curves.results import FAMILY, LAW, FamilyRow, SimulatedResult
+from asymdist.curves.statistics import Statistics
 from asymdist.display.charts import Chart
 from asymdist.display.report import Panel, Report
 from asymdist.display.result import announced
+from asymdist.files.output import PathLike
 from asymdist.laws.parameters import CORRELATIONS, WINDOWS
 from asymdist.simulation.engine import Engine, Progress
+from asymdist.simulation.runs import Run, first_round
 from asymdist.simulation.settings import DEFAULT_SEED, Settings
 
 PROCEDURE = ("level", "method", "windows")
+_Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
@@ -30,11 +36,13 @@ class Procedures:
     windows: Sequence[str]
 
     @classmethod
-    def of(cls, level: Numbers, method: Names, windows: Names) -> Procedures:
+    def of(
+        cls, level: Numbers, method: Names, windows: Names, methods: Sequence[str] = METHODS
+    ) -> Procedures:
         """Check the three lists."""
         return cls(
             probability_list("level", level),
-            choice_list("method", method, METHODS),
+            choice_list("method", method, methods),
             choice_list("windows", windows, WINDOWS),
         )
 
@@ -53,17 +61,31 @@ class Procedures:
             if level > 0.5
         ]
 
-    @property
-    def probs(self) -> list[float]:
-        """The probabilities of the critical values."""
-        return [complement(level) for level in self.levels]
+    def probs(self, grid: Grid) -> list[float]:
+        """The probabilities of the critical values, counted from the tail that rejects."""
+        tails = {family.tail for family in grid.families}
+        shares = (side for tail in tails for level in self.levels for side in sides(tail, level))
+        return [complement(share) for _, share in shares]
+
+    def run(
+        self, run: Run, command: str, grid: Grid, tabulate: Callable[[Engine], _Result]
+    ) -> _Result:
+        """Carry out a request about these procedures on a grid."""
+        return run.result(
+            tabulate,
+            lambda: {"command": command, **grid.described(), **vars(self)},
+            first_round(self.probs(grid)),
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
 class SizeRow(FamilyRow):
-    """The size at one c_x. ``se`` is the size's, and covers the critical value's error too."""
+    """The size at one c_x. ``se`` is the size's, and covers the critical value's error too.
 
-    c_x: float
+    A test in both tails also has a ``lower_critical_value``.
+    """
+
+    c_x: float | None
     level: float
     method: str
     windows: str
@@ -71,6 +93,8 @@ class SizeRow(FamilyRow):
     critical_value_se: float
     size: float
     se: float
+    lower_critical_value: float | None = None
+    lower_critical_value_se: float | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -81,8 +105,14 @@ class SizeCurve(SimulatedResult[SizeRow]):
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """The law, the procedure, ``critical_value``, ``size`` and ``se``."""
-        return (*LAW, *PROCEDURE, "critical_value", "size", "se")
+        """The law, the procedure, ``critical_value``, ``size`` and ``se``; then any lower value."""
+        lower = ["lower_critical_value"] * any(family.tail == "both" for family in self._families)
+        return (*LAW, *PROCEDURE, "critical_value", "size", "se", *lower)
+
+    @property
+    def relative_error(self) -> float:
+        """The largest ratio of a standard error to the size, or to the level if that is more."""
+        return max(row.se / max(row.size, row.level) for row in self.rows)
 
     def charts(self) -> list[Chart]:
         """A panel for each statistic, model and procedure, with a line at the level."""
@@ -102,13 +132,16 @@ class SizeCurve(SimulatedResult[SizeRow]):
 
 def _panel(rows: list[SizeRow]) -> Panel:
     columns = layout.labels(rows, [*layout.varying(rows, CORRELATIONS), "c_x"])
+    if rows[0].lower_critical_value is not None:
+        names = ("lower_critical_value", "lower_critical_value_se")
+        columns["lower critical value"] = layout.estimates(rows, *names)
     columns["critical value"] = layout.estimates(rows, "critical_value", "critical_value_se")
     columns["size"] = layout.estimates(rows, "size")
     return layout.panel(f"Asymptotic size: {layout.fixed(rows, (*FAMILY, *PROCEDURE))}", columns)
 
 
 def size_curve(
-    statistic: Names,
+    statistic: Statistics,
     *,
     c_x: Numbers = DEFAULT_C_X,
     rho_xy: Numbers = 0,
@@ -118,12 +151,18 @@ def size_curve(
     level: Numbers = 0.05,
     method: Names = "subsampling",
     windows: Names = "origin",
+    trend: Names = DEFAULT_TREND,
+    tail: str | None = None,
     reps: int | str | None = None,
     steps: int | str | None = None,
     seed: int | str = DEFAULT_SEED,
     recipe: str = "corrected",
     workers: int | str | None = None,
     device: str = "cpu",
+    tol: float | str | None = None,
+    checkpoint: PathLike | None = None,
+    scheduler: str | None = None,
+    client: Any = None,
     progress: Progress | None = None,
 ) -> SizeCurve:
     """The limit of P(statistic > critical value) under the null, at each c_x.
@@ -139,6 +178,8 @@ def size_curve(
     windows
         ``origin`` starts each subsample window at x = 0, as the paper does. ``far`` starts
         it far from 0, and that law's quantile takes the place of q(0).
+    tail
+        For a functional. In the lower tail, read min for max; in both, each has half the level.
 
     The other parameters are those of ``quantile_table``.
 
@@ -152,21 +193,23 @@ def size_curve(
     >>> [round(row.size, 2) for row in curve.rows]
     [0.05, 0.11]
     """
-    grid = Grid.of(statistic, model, c_x, (rho_xy, rho_xeta, rho_yeta))
+    grid = Grid.of(statistic, model, c_x, (rho_xy, rho_xeta, rho_yeta), trend=trend, tail=tail)
     procedures = Procedures.of(level, method, windows)
-    settings = Settings.of(reps, steps, seed, recipe, workers, device)
-    return announced(tabulate_sizes(grid, procedures, Engine(settings, progress)))
+    settings = Settings.of(reps, steps, seed, recipe, workers, device, tol)
+    run = Run(settings, progress, checkpoint, scheduler, client)
+    return announced(procedures.run(run, "size", grid, partial(tabulate_sizes, grid, procedures)))
 
 
 def tabulate_sizes(grid: Grid, procedures: Procedures, engine: Engine) -> SizeCurve:
     """``size_curve`` for arguments that have been checked."""
     grid.limit_rows(len(procedures.each))
+    grid.require_windows(procedures.windows)
     references = {
         family: reference_laws(family, procedures.methods, procedures.windows)
         for family in grid.families
     }
     laws = [law for family in grid.families for law in references[family] + grid.curve(family)]
-    notices = (*grid.notices, *procedures.notices, *engine.check(laws, procedures.probs))
+    notices = (*grid.notices, *procedures.notices, *engine.check(laws, procedures.probs(grid)))
     stream = engine.distributions(laws)
 
     rows: list[SizeRow] = []
@@ -174,15 +217,14 @@ def tabulate_sizes(grid: Grid, procedures: Procedures, engine: Engine) -> SizeCu
         known = {law: next(stream) for law in references[family]}
         values = {level: CriticalValues(family, level, known) for level in procedures.levels}
         some = []
-        for c_x in grid.c_x:
+        for law in grid.curve(family):
             distribution = next(stream)
             for level, method, windows in procedures.each:
-                critical = values[level](method, windows)
-                size = values[level].size(distribution, critical)
+                critical, *lower = both = values[level](method, windows)
+                size = values[level].size(distribution, both)
                 some.append(
                     SizeRow.of(
-                        family,
-                        c_x=c_x,
+                        law,
                         level=level,
                         method=method,
                         windows=windows,
@@ -190,7 +232,9 @@ def tabulate_sizes(grid: Grid, procedures: Procedures, engine: Engine) -> SizeCu
                         critical_value_se=critical.se,
                         size=size.value,
                         se=size.se,
+                        lower_critical_value=lower[0].value if lower else None,
+                        lower_critical_value_se=lower[0].se if lower else None,
                     )
                 )
         rows += itertools.chain.from_iterable(layout.grouped(some, PROCEDURE))
-    return SizeCurve(tuple(rows), notices, engine.settings)
+    return SizeCurve(tuple(rows), notices, engine.settings, _families=grid.families)

@@ -5,21 +5,26 @@ from __future__ import annotations
 import dataclasses
 import math
 from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
 
 from asymdist.arguments import Names, Numbers
 from asymdist.curves import layout
-from asymdist.curves.grid import Grid
-from asymdist.curves.methods import METHODS, SCAN, reference_laws
+from asymdist.curves.grid import DEFAULT_TREND, Grid, reaches_infinity
+from asymdist.curves.methods import SCAN, methods_of, reference_laws
 from asymdist.curves.notation import mathtext, phrase, typeset
 from asymdist.curves.results import FAMILY, FamilyRow, SimulatedResult
 from asymdist.curves.size import PROCEDURE, Procedures
-from asymdist.curves.verdicts import CONFIDENCE, TOLERANCE, Case, Judge, other_windows
+from asymdist.curves.statistics import Statistics
+from asymdist.curves.verdicts import CONFIDENCE, TOLERANCE, Case, Judge, windows_of
 from asymdist.display.charts import Chart, Curve
 from asymdist.display.report import Report
 from asymdist.display.result import announced
 from asymdist.errors import InputError
-from asymdist.laws.parameters import WINDOWS, Law
+from asymdist.files.output import PathLike
+from asymdist.laws.parameters import Law
 from asymdist.simulation.engine import Engine, Progress
+from asymdist.simulation.runs import Run
 from asymdist.simulation.settings import DEFAULT_SEED, Settings
 
 MAX_EXTRA_C_X = 200  # a verdict holds all of a family's histograms at once
@@ -36,7 +41,7 @@ class ValidityRow(FamilyRow):
     repair
         A method that is valid, where this one is not.
     other_windows_verdict
-        The verdict under the other kind of window.
+        The verdict under the other kind of window; ``None`` for a functional.
     sentence
         All of this in words.
     """
@@ -50,7 +55,7 @@ class ValidityRow(FamilyRow):
     worst_window_c_x: float
     verdict: str
     repair: str | None
-    other_windows_verdict: str
+    other_windows_verdict: str | None
     sentence: str
 
 
@@ -66,6 +71,11 @@ class Validity(SimulatedResult[ValidityRow]):
     def columns(self) -> tuple[str, ...]:
         """The law without c_x, the procedure, ``max_size``, ``se``, ``worst_c_x``, ``verdict``."""
         return (*FAMILY, *PROCEDURE, "max_size", "se", "worst_c_x", "verdict")
+
+    @property
+    def relative_error(self) -> float:
+        """The largest ratio of a standard error to the size, or to the level if that is more."""
+        return max(row.se / max(row.max_size, row.level) for row in self.rows)
 
     def charts(self) -> list[Chart]:
         """A panel for each verdict, with the sizes behind it."""
@@ -92,9 +102,10 @@ class Validity(SimulatedResult[ValidityRow]):
         if any(row.worst_window_c_x for row in rows):
             columns["windows at"] = layout.labels(rows, ["worst_window_c_x"])["worst_window_c_x"]
         columns |= layout.labels(rows, ["verdict"])
+        end = "-inf" if all(map(reaches_infinity, self._families)) else "the last with a law"
         rule = (
             f"A test is valid if the upper {CONFIDENCE:.0%} bound of its largest size, over c_x "
-            f"from 0 to -inf, is at most {TOLERANCE} times the level, and oversized if the lower "
+            f"from 0 to {end}, is at most {TOLERANCE} times the level, and oversized if the lower "
             "bound is above that."
         )
         return Report(
@@ -105,7 +116,7 @@ class Validity(SimulatedResult[ValidityRow]):
 
 
 def check_validity(
-    statistic: Names,
+    statistic: Statistics,
     *,
     c_x: Numbers | None = None,
     rho_xy: Numbers = 0,
@@ -115,19 +126,26 @@ def check_validity(
     level: Numbers = 0.05,
     method: Names = "subsampling",
     windows: Names = "origin",
+    trend: Names = DEFAULT_TREND,
+    tail: str | None = None,
     reps: int | str | None = None,
     steps: int | str | None = None,
     seed: int | str = DEFAULT_SEED,
     recipe: str = "corrected",
     workers: int | str | None = None,
     device: str = "cpu",
+    tol: float | str | None = None,
+    checkpoint: PathLike | None = None,
+    scheduler: str | None = None,
+    client: Any = None,
     progress: Progress | None = None,
 ) -> Validity:
     """Judge a test by its largest asymptotic size over c_x from 0 to -inf.
 
     It is ``valid`` if the upper 99% bound of that size is at most 1.1 times the level,
     ``oversized`` if the lower bound is above that, and otherwise ``undecided``. With ``origin``
-    windows the verdict also covers roots between local-to-unity and stationary.
+    windows the verdict also covers roots between local-to-unity and stationary. For a functional
+    that has no law at -inf, it covers c_x from 0 to -400, and says so.
 
     Parameters
     ----------
@@ -146,7 +164,10 @@ def check_validity(
     >>> [row.verdict for row in found.rows]
     ['oversized', 'valid']
     """
-    grid = Grid.of(statistic, model, SCAN if c_x is None else c_x, (rho_xy, rho_xeta, rho_yeta))
+    correlations = (rho_xy, rho_xeta, rho_yeta)
+    grid = Grid.of(
+        statistic, model, 0 if c_x is None else c_x, correlations, trend=trend, tail=tail
+    )
     if max(grid.c_x) > 0:
         raise InputError(
             f"A verdict covers c_x from 0 to -inf, but got {max(grid.c_x):g}. "
@@ -155,19 +176,23 @@ def check_validity(
     if len(grid.c_x) > MAX_EXTRA_C_X:
         raise InputError(f"A verdict takes at most {MAX_EXTRA_C_X} values of c_x; give fewer.")
     procedures = Procedures.of(level, method, windows)
-    settings = Settings.of(reps, steps, seed, recipe, workers, device)
-    return announced(tabulate_verdicts(grid, procedures, Engine(settings, progress)))
+    settings = Settings.of(reps, steps, seed, recipe, workers, device, tol)
+    run = Run(settings, progress, checkpoint, scheduler, client)
+    tabulate = partial(tabulate_verdicts, grid, procedures)
+    return announced(procedures.run(run, "validity", grid, tabulate))
 
 
 def tabulate_verdicts(grid: Grid, procedures: Procedures, engine: Engine) -> Validity:
     """``check_validity`` for arguments that have been checked."""
     dataclasses.replace(grid, c_x=(*SCAN, *grid.c_x)).limit_rows(len(procedures.each))
-    needed = {
-        family: list(dict.fromkeys(reference_laws(family, METHODS, WINDOWS) + grid.curve(family)))
-        for family in grid.families
-    }
+    grid.require_windows(procedures.windows)
+    needed = {}
+    for family in grid.families:
+        methods = [*procedures.methods, *methods_of(family)]  # the others may be the repair
+        references = reference_laws(family, methods, windows_of(family))
+        needed[family] = list(dict.fromkeys(references + grid.curve(family)))
     laws = [law for some in needed.values() for law in some]
-    notices = (*grid.notices, *procedures.notices, *engine.check(laws, procedures.probs))
+    notices = (*grid.notices, *procedures.notices, *engine.check(laws, procedures.probs(grid)))
     stream = engine.distributions(laws)
 
     rows, curves = [], []
@@ -177,7 +202,7 @@ def tabulate_verdicts(grid: Grid, procedures: Procedures, engine: Engine) -> Val
         for level, method, windows in procedures.each:
             rows.append(_row(family, judges[level], level, method, windows))
             curves.append(_curves(judges[level].judge(method, windows).cases))
-    return Validity(tuple(rows), notices, engine.settings, tuple(curves))
+    return Validity(tuple(rows), notices, engine.settings, tuple(curves), _families=grid.families)
 
 
 def _row(family: Law, judge: Judge, level: float, method: str, windows: str) -> ValidityRow:
@@ -193,7 +218,7 @@ def _row(family: Law, judge: Judge, level: float, method: str, windows: str) -> 
         worst_window_c_x=worst.window_c_x,
         verdict=verdict,
         repair=judge.repair(method, windows),
-        other_windows_verdict=judge.judge(method, other_windows(windows)).verdict,
+        other_windows_verdict=judge.other_verdict(method, windows),
         sentence=judge.explain(method, windows),
     )
 

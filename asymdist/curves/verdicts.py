@@ -6,11 +6,12 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from asymdist.curves.methods import CriticalValues
+from asymdist.curves.methods import CriticalValues, methods_of
 from asymdist.curves.notation import phrase, written
 from asymdist.curves.results import FAMILY
 from asymdist.display.report import measured
-from asymdist.laws.parameters import Law
+from asymdist.laws.parameters import WINDOWS, Law
+from asymdist.laws.registry import STATISTICS
 from asymdist.simulation.estimates import Distribution, Estimate, largest
 
 TOLERANCE = 1.1  # a valid test's size is at most this many times its level
@@ -22,6 +23,7 @@ _NAMES = {
     "size-corrected": "size-corrected subsampling",
     "stationary": "the stationary critical value",
 }
+_TAILS = {"upper": "", "lower": "lower tail", "both": "both tails"}
 _ASSUMPTIONS = {
     "origin": "origin windows, which start at x = 0 as in the paper",
     "far": "far windows, which start far from x = 0, and a local-to-unity root",
@@ -45,7 +47,7 @@ class Judgement(NamedTuple):
 
 
 class Judge:
-    """Judges the tests of one family at one level, given its laws for c_x from 0 to -inf."""
+    """Judges the tests of one family at one level, given its laws for c_x from 0 down."""
 
     def __init__(self, family: Law, level: float, known: Mapping[Law, Distribution]) -> None:
         self._family, self._level = family, level
@@ -56,7 +58,7 @@ class Judge:
     def judge(self, method: str, windows: str) -> Judgement:
         """Compare the confidence bounds of the largest size with the tolerance."""
         pairs = [(c_x, 0.0) for c_x in self._curve]
-        if windows == "origin":
+        if windows == "origin" and -math.inf in self._curve:
             # Between local-to-unity and stationary, the sample is at -inf and its windows anywhere.
             pairs += [(-math.inf, c_x) for c_x in self._curve if c_x != 0]
         values = self._values
@@ -74,8 +76,10 @@ class Judge:
         """Say where size is worst, by how much, what repairs it, and what is assumed."""
         found = self.judge(method, windows)
         law, details = phrase(self._family, FAMILY[:1]), phrase(self._family, FAMILY[1:])
+        details = ", ".join(filter(None, [details, _TAILS[self._family.tail]]))
+        law += f" ({details})" if details else ""
         sentences = [
-            f"For {law} ({details}) at the {written('level', self._level)} level, "
+            f"For {law} at the {written('level', self._level)} level, "
             f"{_NAMES[method]} is {found.verdict}: {self._worst(found)}."
         ]
         if found.verdict == "undecided":
@@ -86,16 +90,27 @@ class Judge:
         if found.verdict != "valid":
             sentences.append(self._remedy(method, windows, found.verdict))
         sentences.append(f"This assumes {_ASSUMPTIONS[windows]}.")
-        other = other_windows(windows)
-        if (verdict := self.judge(method, other).verdict) != found.verdict:
-            sentences.append(f"With {_ASSUMPTIONS[other]}, the verdict is {verdict} instead.")
+        if (verdict := self.other_verdict(method, windows)) not in (None, found.verdict):
+            sentences.append(
+                f"With {_ASSUMPTIONS[_other(windows)]}, the verdict is {verdict} instead."
+            )
+        if (last := min(self._curve)) > -math.inf:
+            sentences.append(
+                f"It covers only the range simulated, c_x from 0 to {written('c_x', last)}, since "
+                "no law at c_x = -inf is given."
+            )
         return " ".join(sentences)
+
+    def other_verdict(self, method: str, windows: str) -> str | None:
+        """The verdict under the other kind of window, if the statistic has a law for it."""
+        other = _other(windows)
+        return self.judge(method, other).verdict if other in windows_of(self._family) else None
 
     def repair(self, method: str, windows: str) -> str | None:
         """The simplest other method that is valid, if this one is not."""
         if self.judge(method, windows).verdict == "valid":
             return None
-        others = ("hybrid", "size-corrected")
+        others = (m for m in ("hybrid", "size-corrected") if m in methods_of(self._family))
         return next((m for m in others if self.judge(m, windows).verdict == "valid"), None)
 
     def _remedy(self, method: str, windows: str, verdict: str) -> str:
@@ -125,8 +140,12 @@ class Judge:
         )
 
 
-def other_windows(windows: str) -> str:
-    """The other kind of window."""
+def windows_of(family: Law) -> tuple[str, ...]:
+    """The kinds of window for which a family has laws."""
+    return WINDOWS if family.statistic in STATISTICS else WINDOWS[:1]
+
+
+def _other(windows: str) -> str:
     return "far" if windows == "origin" else "origin"
 
 

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
-import importlib.metadata
-import platform
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
-from asymdist._version import __version__
+from asymdist._version import library_versions
 from asymdist.display.formats import text_format
 from asymdist.display.latex import to_latex
 from asymdist.display.records import to_csv, to_json
@@ -58,8 +56,7 @@ class Result(ABC, Generic[Row]):
     @property
     def versions(self) -> dict[str, str]:
         """The versions of Python and of the libraries that the numbers depend on."""
-        libraries = {name: importlib.metadata.version(name) for name in self._LIBRARIES}
-        return {"asymdist": __version__, "python": platform.python_version(), **libraries}
+        return library_versions(self._LIBRARIES)
 
     def to_frame(self) -> pd.DataFrame:
         """The CSV's columns, with a plain index. Empty entries are NaN."""
@@ -106,7 +103,10 @@ class Result(ABC, Generic[Row]):
 
     def _values(self) -> Iterator[list[Any]]:
         columns = self.columns
-        return ([getattr(row, name) for name in columns] for row in self.rows)
+        return ([self._value(row, name) for name in columns] for row in self.rows)
+
+    def _value(self, row: Row, column: str) -> Any:
+        return getattr(row, column)
 
     def __repr__(self) -> str:
         return self.to_text().rstrip()

@@ -11,10 +11,9 @@ from pathlib import Path
 from typing import TypeAlias
 
 from asymdist.errors import InputError
+from asymdist.interrupts import on_interrupt
 
 PathLike: TypeAlias = str | os.PathLike[str]
-
-_DRAFTS: set[Path] = set()
 
 
 def check_writable(path: PathLike) -> None:
@@ -41,13 +40,6 @@ def write_whole(path: PathLike, content: bytes) -> None:
             if target.exists():
                 shutil.copymode(target, draft)
             draft.replace(target)
-
-
-def discard_drafts() -> None:
-    """Remove any half-written file, for a process that is about to exit without unwinding."""
-    for draft in list(_DRAFTS):
-        with contextlib.suppress(OSError):
-            draft.unlink()
 
 
 def make_folder(path: PathLike) -> Path:
@@ -80,13 +72,12 @@ def _is_stream(target: Path) -> bool:
 @contextlib.contextmanager
 def _draft_beside(target: Path) -> Iterator[Path]:
     draft = target.with_name(f".asymdist-{secrets.token_hex(6)}.part")
-    _DRAFTS.add(draft)
-    draft.touch(exist_ok=False)
-    try:
-        yield draft
-    finally:
-        draft.unlink(missing_ok=True)
-        _DRAFTS.discard(draft)
+    with on_interrupt(draft.unlink):
+        draft.touch(exist_ok=False)
+        try:
+            yield draft
+        finally:
+            draft.unlink(missing_ok=True)
 
 
 @contextlib.contextmanager

@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Mapping
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,22 +29,47 @@ def shortest_sample(test: str) -> int:
     return next(nobs for nobs in itertools.count(1) if len(block_grid(test, nobs)) > 1)
 
 
-def distances(windows: Mapping[int, Floats]) -> dict[int, Fraction]:
-    """For each size, the distance from its windows' law to that of the next larger size.
+class Subsamples(NamedTuple):
+    """The windows of one test at its block, and the distances by which that was chosen."""
 
-    Sizes that have no windows are passed over.
+    block: int | None = None
+    windows: Floats = np.empty(0)
+    distances: Mapping[int, float] = {}  # from each size's windows to those of the next
+
+
+def choose_blocks(windows: Mapping[int, Floats], samples: int) -> list[Subsamples]:
+    """For each sample, the smaller block of the closest pair; on a tie, of the larger pair.
+
+    ``windows`` holds for each size an array (samples, windows), with NaN for those dropped. Sizes
+    that have no windows are passed over.
     """
-    laws = {size: np.sort(windows[size]) for size in sorted(windows) if len(windows[size])}
-    return {a: _kolmogorov_smirnov(laws[a], laws[b]) for a, b in itertools.pairwise(laws)}
+    alike: dict[tuple[int, ...], list[int]] = {}
+    usable = {size: np.sum(~np.isnan(values), axis=1) for size, values in sorted(windows.items())}
+    for k in range(samples):
+        alike.setdefault(tuple(size for size in usable if usable[size][k]), []).append(k)
+
+    chosen = [Subsamples()] * samples
+    for sizes, members in alike.items():
+        pairs = itertools.pairwise(windows[size][members] for size in sizes)
+        gaps = np.reshape([_kolmogorov_smirnov(*pair) for pair in pairs], (-1, len(members)))
+        for k, own in zip(members if sizes else (), gaps.T, strict=False):
+            block = sizes[len(own) - 1 - int(own[::-1].argmin())] if len(own) else sizes[0]
+            kept = windows[block][k][~np.isnan(windows[block][k])]
+            chosen[k] = Subsamples(block, kept, dict(zip(sizes, own.tolist(), strict=False)))
+    return chosen
 
 
-def chosen_block(by_size: Mapping[int, Fraction]) -> int:
-    """The smaller block of the closest pair; on a tie, of the pair of larger blocks."""
-    return min(by_size, key=lambda size: (by_size[size], -size))
+def _kolmogorov_smirnov(a: Floats, b: Floats) -> Floats:
+    """Between matching rows of values that are NaN or not negative.
 
-
-def _kolmogorov_smirnov(a: Floats, b: Floats) -> Fraction:
-    """Of two sorted samples, as an exact fraction so that a tie is a tie."""
-    points = np.concatenate([a, b])
-    in_a, in_b = (np.searchsorted(sample, points, side="right") for sample in (a, b))
-    return Fraction(int(np.abs(in_a * len(b) - in_b * len(a)).max()), len(a) * len(b))
+    Such values sort as their bits do, which leaves the sign bit free to mark a value's origin.
+    A distance is one division of whole numbers, so a tie is a tie.
+    """
+    in_a, in_b = ((~np.isnan(values)).sum(axis=1, keepdims=True) for values in (a, b))
+    keys = np.hstack([a.view(np.uint64) << 1, b.view(np.uint64) << 1 | 1])
+    keys.sort(axis=1)
+    places = np.arange(1, keys.shape[1] + 1)
+    from_b = np.cumsum(keys & 1, axis=1).view(np.int64)
+    gaps = np.abs(places * in_b - from_b * (in_a + in_b))[:, :-1]
+    counted = (keys[:, 1:] ^ keys[:, :-1] > 1) & (places[:-1] < in_a + in_b)  # the last of equals
+    return np.max(gaps * counted, axis=1) / (in_a * in_b)[:, 0]

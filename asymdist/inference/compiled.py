@@ -18,9 +18,10 @@ from jax import Array, lax
 
 from asymdist.inference.longrun import MAX_LAGS, parzen
 from asymdist.inference.statistics import Regression, Specification
+from asymdist.laws.compiling import kernel
 from asymdist.laws.exact import Floats
 
-_LANES = 1024  # windows computed at once
+_LANES, _TURNS = 1024, 16  # windows computed at once, and such runs in one call
 _UNROLLED = 4  # times in one turn of a loop
 _LAGS_AT_ONCE = 6
 
@@ -48,13 +49,23 @@ class _Lazy:
 
 
 class _Windows:
-    """``_LANES`` consecutive windows of padded series, as ``Samples``."""
+    """``_LANES`` consecutive windows of padded series, as ``Samples``.
+
+    The series interleave ``stride`` samples, so a lane is one start in one sample.
+    """
 
     def __init__(
-        self, y: Array, x: Array, weights: Array, first: Array, size: Array, lags: Array
+        self,
+        y: Array,
+        x: Array,
+        weights: Array,
+        first: Array,
+        size: Array,
+        lags: Array,
+        stride: Array,
     ) -> None:
         self._data, self._first, self._size = (y, x), first, size
-        self._weights, self._lags = weights, lags
+        self._weights, self._lags, self._stride = weights, lags, stride
         self.y, self.x, self.x_next, self.nobs = _Lazy(), _Lazy(), _Lazy(), size.astype(y.dtype)
 
     def total(self, a: _Lazy) -> Array:
@@ -108,7 +119,7 @@ class _Windows:
 
         def at(series: Array, k: int) -> Array:
             # A slice for each time vectorises; static slices of one longer slice do not.
-            start = [self._first + t + k]
+            start = [self._first + (t + k) * self._stride]
             return lax.dynamic_slice(series, start, [_LANES], allow_negative_indices=False)
 
         y, x = self._data
@@ -119,26 +130,45 @@ class _Windows:
         ]
 
 
-@functools.partial(jax.jit, static_argnums=(0, 1))
-def _statistics(spec: Specification, tests: tuple[str, ...], *arguments: Array) -> Array:
-    return jnp.stack(list(Regression(_Windows(*arguments), spec).statistics(tests).values()))
+@kernel(static=2)
+def window_kernel(
+    spec: Specification, tests: tuple[str, ...], y: Array, x: Array, weights: Array, numbers: Array
+) -> Array:
+    """The statistics of up to ``_TURNS`` runs of windows, of shape (turns, tests, lanes)."""
+    first, turns, size, lags, stride = numbers
+
+    def add(turn: Array, found: Array) -> Array:
+        windows = _Windows(y, x, weights, first + turn * _LANES, size, lags, stride)
+        values = Regression(windows, spec).statistics(tests).values()
+        return lax.dynamic_update_index_in_dim(found, jnp.stack(list(values)), turn, 0)
+
+    return lax.fori_loop(0, turns, add, jnp.zeros((_TURNS, len(tests), _LANES)))
 
 
 class Loops:
-    """Computes the statistics of all the windows of one pair of series. Threads may share it."""
+    """Computes the statistics of all windows of series (dates, samples). Threads may share it."""
 
     def __init__(self, y: Floats, x: Floats, spec: Specification) -> None:
-        self._spec, self._dates = spec, len(y)
-        # Padding lets every slice fit, and gives most series the same shape.
-        length = max(2**14, 1 << (len(y) + 2 * _LANES).bit_length())
+        self._spec, (self._dates, self._samples) = spec, y.shape
+        # Padding lets every slice fit, and leaves few shapes to compile.
+        needed = y.size + _LANES + 2 * (_UNROLLED + _LAGS_AT_ONCE) * self._samples
+        length = next(2**k for k in range(16, 64, 2) if 2**k >= needed)
+        self._data = []
         with jax.enable_x64(True):
-            self._data = [jax.device_put(np.pad(v, (0, length - len(v)))) for v in (y, x)]
+            for series in (y, x):
+                padded = np.zeros(length)
+                padded[: y.size].reshape(y.shape)[:] = series
+                self._data.append(jax.device_put(padded))
 
     def __call__(self, tests: tuple[str, ...], size: int, lags: int) -> dict[str, Floats]:
-        """The statistics of every window of ``size`` observations."""
-        count, weights = self._dates - size, np.zeros(MAX_LAGS + _LAGS_AT_ONCE)
+        """The statistics of every window of ``size`` observations, as (windows, samples)."""
+        count, weights = (self._dates - size) * self._samples, np.zeros(MAX_LAGS + _LAGS_AT_ONCE)
         weights[:lags] = parzen(lags)
-        run = functools.partial(_statistics, self._spec, tests, *self._data, weights)
+        run, parts = functools.partial(window_kernel, self._spec, tests, *self._data, weights), []
         with jax.enable_x64(True):
-            parts = [run(*np.array([first, size, lags])) for first in range(0, count, _LANES)]
-            return dict(zip(tests, np.hstack(parts)[:, :count], strict=True))
+            for first in range(0, count, _TURNS * _LANES):
+                turns = min(_TURNS, -(-(count - first) // _LANES))
+                found = run(np.array([first, turns, size, lags, self._samples]))
+                parts += list(np.asarray(found)[:turns])
+        values = np.hstack(parts)[:, :count].reshape(len(tests), -1, self._samples)
+        return dict(zip(tests, values, strict=True))

@@ -14,8 +14,8 @@ from asymdist.display.result import Result, announced
 from asymdist.errors import InputError
 from asymdist.inference import wording
 from asymdist.inference.diagnostics import Diagnostics
-from asymdist.inference.findings import Findings, examine
-from asymdist.inference.plan import DEFAULT_REPS, DEFAULT_TESTS, Plan
+from asymdist.inference.findings import Findings, blank_rows, examine
+from asymdist.inference.plan import DEFAULT_REPS, Plan
 from asymdist.inference.rows import ConstancyRow
 from asymdist.simulation.engine import Progress, staged
 from asymdist.simulation.settings import DEFAULT_SEED
@@ -53,6 +53,7 @@ class Constancy(Result[ConstancyRow]):
         return (
             *("predictor", "test", "model", "method", "statistic", "critical_value", "pvalue"),
             *("reject", "nobs", "block", "windows_dropped", "note"),
+            *(("size", "size_se") if self.settings.size_reps else ()),
         )
 
     @property
@@ -95,7 +96,7 @@ def constancy_test(
     y: Any,
     x: Any,
     *,
-    tests: Names = DEFAULT_TESTS,
+    tests: Names | None = None,
     model: str = "intercept",
     method: Names | None = None,
     level: float | str = 0.05,
@@ -105,6 +106,9 @@ def constancy_test(
     residual_lambda: bool = False,
     force_wald: bool = False,
     c_x: float | str | None = None,
+    draws: int | str | None = None,
+    check_size: bool = False,
+    size_reps: int | str | None = None,
     reps: int | str = DEFAULT_REPS,
     seed: int | str = DEFAULT_SEED,
     workers: int | str | None = None,
@@ -119,13 +123,15 @@ def constancy_test(
         They carry the same dates. This function lags x, so T = N - 1. Each predictor is tested
         on its own, after rows with missing values are trimmed from the ends.
     tests
-        Any of ``lm``, ``wald``, ``sum``, ``product`` and ``lt``.
+        Any of ``lm``, ``wald``, ``sum``, ``product`` and ``lt``; by default the first four. The
+        fixed-regressor method has ``lm`` and ``supf``.
     model
         ``intercept``, ``demeaned`` or ``no-intercept``. Only with ``demeaned`` is LM unchanged
         when a constant is added to x.
     method
-        ``subsampling``, ``hybrid``, ``size-corrected``, ``asymptotic`` or ``stationary``, or
-        several. The default is subsampling for Wald and Sum, and the hybrid for the rest.
+        ``subsampling``, ``hybrid``, ``bootstrap``, ``fixed-regressor``, ``size-corrected``,
+        ``asymptotic`` or ``stationary``, or several. The default is the paper's: subsampling for
+        Wald and Sum, and the hybrid for the rest.
     level
         The significance level.
     block
@@ -139,9 +145,16 @@ def constancy_test(
     force_wald
         Decide the Wald-based tests even for a stationary GARCH predictor (Remark 8).
     c_x
-        The persistence for ``asymptotic``. By default it takes the largest p-value over c_x <= 0.
+        The persistence for ``asymptotic``. By default it takes the largest p-value over a 99%
+        interval for c_x, and adds 0.01.
+    draws
+        The samples in a bootstrap: by default 999, or more for a level below 1%.
+    check_size, size_reps
+        Also find how often each method rejects in so many samples, by default 500, from the null
+        fitted to these data.
     reps, seed
-        For the limit laws of Sum and Product, which are simulated at the estimated correlations.
+        The paths for the limit laws of Sum and Product, which are simulated at the estimated
+        correlations; and the seed of those and of the bootstraps.
     workers, progress
         The number of threads, and a function to call with the share of the work done.
 
@@ -180,6 +193,9 @@ def constancy_test(
         reps,
         seed,
         workers,
+        draws,
+        check_size,
+        size_reps,
     )
     result = examine_dataset(dataset_from_arrays(y, x), plan, progress)
     return announced(dataclasses.replace(result, notices=(*index_notices(y, x), *result.notices)))
@@ -198,10 +214,7 @@ def examine_dataset(dataset: Dataset, plan: Plan, progress: Progress | None = No
             rows += findings[-1].rows
         except InputError as error:
             failures[name] = str(error)
-            rows += [
-                ConstancyRow(predictor=name, test=t, model=plan.model, method=m, note=str(error))
-                for t, m in plan.each
-            ]
+            rows += [dataclasses.replace(row, note=str(error)) for row in blank_rows(name, plan)]
     if not findings:
         name, cause = next(iter(failures.items()))
         several = f"None of the {len(failures)} predictors can be tested. The first, {name!r}: "
@@ -212,5 +225,6 @@ def examine_dataset(dataset: Dataset, plan: Plan, progress: Progress | None = No
         *wording.gathered(trimmed),
         *(f"{name} was not tested. {cause}" for name, cause in failures.items()),
         *wording.cautions(rows),
+        *(plan.study_notices if plan.size_reps else ()),
     )
     return Constancy(tuple(rows), notices, plan, dataset.y_name, dataset.notes, tuple(findings))

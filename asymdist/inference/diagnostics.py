@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from asymdist.inference.persistence import PersistenceInterval, interval
+from asymdist.inference.plan import SPENT
 from asymdist.inference.statistics import Regression
 from asymdist.laws.exact import Floats
 
@@ -58,6 +60,8 @@ class Diagnostics:
         p-values of the hypothesis that the volatility of the residuals does not cluster.
     start_offset, mean_offset
         How far the first value of x and its mean lie from 0, in standard deviations.
+    persistence
+        The 99% interval for c_x, or ``None`` if x has no random error.
     """
 
     predictor: str
@@ -75,6 +79,7 @@ class Diagnostics:
     y_clustering: float
     start_offset: float
     mean_offset: float
+    persistence: PersistenceInterval | None = None
 
     @property
     def stationary_garch(self) -> bool:
@@ -95,8 +100,8 @@ def diagnose(
 ) -> Diagnostics:
     """Describe a sample. ``fit`` is in the units given."""
     x = sample.x / x_unit
-    random = not _follows_its_lag(fit)
-    rho_xy, rho_xeta, rho_yeta = _correlations(fit)
+    random = not fit.follows_its_lag
+    rho_xy, rho_xeta, rho_yeta = fit.correlations
     return Diagnostics(
         predictor=sample.x_name,
         start=sample.dates[0],
@@ -106,32 +111,15 @@ def diagnose(
         slope=float(fit.slope) * y_unit / x_unit,
         root=float(fit.root),
         garch=fit_garch(x, fit, x_unit) if random else None,
-        rho_xy=rho_xy if random else None,
-        rho_xeta=rho_xeta if random else None,
+        rho_xy=rho_xy,
+        rho_xeta=rho_xeta,
         rho_yeta=rho_yeta,
         x_clustering=clustering_pvalue(fit.x_residuals) if random else 1.0,
         y_clustering=clustering_pvalue(fit.z),
         start_offset=float(abs(x[0]) / x.std()),
         mean_offset=float(abs(x.mean()) / x.std()),
+        persistence=interval(x, 1 - SPENT),
     )
-
-
-def _correlations(fit: Regression) -> list[float | None]:
-    """rho_xy, rho_xeta and rho_yeta, with the kernel and truncation of the statistics."""
-    x, y, eta = fit.x_residuals, fit.centred(fit.z), fit.eta
-
-    def correlation(a: Floats, b: Floats) -> float | None:
-        scale = float(fit.long_run(a, a) * fit.long_run(b, b))
-        if scale <= 0:
-            return None
-        return min(max(float(fit.long_run(a, b)) / math.sqrt(scale), -1), 1)  # past 1 by rounding
-
-    return [correlation(x, y), correlation(x, eta), correlation(y, eta)]
-
-
-def _follows_its_lag(fit: Regression) -> bool:
-    """Whether x is, like a time trend, a function of its own lag with no error."""
-    return bool(np.abs(fit.x_residuals).max() <= 1e-10 * np.abs(fit.x_centred).max())
 
 
 def clustering_pvalue(residuals: Floats) -> float:

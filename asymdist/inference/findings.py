@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+import dataclasses
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -10,20 +10,19 @@ import numpy as np
 
 from asymdist.errors import InputError
 from asymdist.inference import diagnostics
-from asymdist.inference.asymptotic import limit_laws
-from asymdist.inference.block_choice import chosen_block, distances
 from asymdist.inference.diagnostics import Diagnostics
-from asymdist.inference.judging import Evidence, Subsamples, judged
+from asymdist.inference.evidence import Evidence, gather
+from asymdist.inference.fitted import FittedNull
+from asymdist.inference.judging import judged
 from asymdist.inference.plan import Plan
-from asymdist.inference.rows import TWO_VALUES, ConstancyRow, cautioned
-from asymdist.inference.samples import Arrays
+from asymdist.inference.rates import RateJob
+from asymdist.inference.rows import TWO_VALUES, ConstancyRow, cautioned, size_checked
+from asymdist.inference.samples import Arrays, in_own_units
 from asymdist.inference.statistics import Regression
-from asymdist.inference.windows import is_large, shortest_windows, values_needed, window_statistics
+from asymdist.inference.windows import LARGE, shortest_windows, values_needed
 from asymdist.laws.exact import Floats
-from asymdist.lookup.finder import Finder
-from asymdist.lookup.tabulated import Odds
-from asymdist.simulation.engine import Progress
-from asymdist.simulation.settings import Settings
+from asymdist.simulation.engine import Progress, staged
+from asymdist.simulation.runner import Runner
 
 if TYPE_CHECKING:
     from asymdist.files.dataset import Sample
@@ -36,65 +35,65 @@ class Findings:
     sample: Sample
     rows: list[ConstancyRow]
     diagnostics: Diagnostics
-    subsamples: dict[str, Subsamples]
+    evidence: Evidence
 
 
 def examine(sample: Sample, plan: Plan, predictors: int, progress: Progress | None) -> Findings:
     """Run the plan on one of so many predictors. Raise ``InputError`` if it cannot be tested."""
     nobs = len(sample.y) - 1
-    spec, lags = plan.specification, plan.truncation(nobs)
-    (y, y_unit), (x, x_unit) = _in_own_units(sample.y), _in_own_units(sample.x)
-    fit = Regression(Arrays(y, x, lags), spec)
-    tests = _possible_tests(sample, plan, fit, x)
-    blocks = {test: plan.blocks(test, nobs) for test in tests}
+    lags = plan.truncation(nobs)
+    (y, y_unit), (x, x_unit) = in_own_units(sample.y), in_own_units(sample.x)
+    fit = Regression(Arrays(y, x, lags), plan.specification)
+    possible = dataclasses.replace(plan, tests=_possible_tests(sample, plan, fit, x))
 
-    statistics = fit.statistics(tests)
-    windows = window_statistics(
-        y,
-        x,
-        spec,
-        lags,
-        blocks,
-        compiled=is_large(nobs, blocks, predictors),
-        workers=plan.workers,
-        progress=progress,
+    share = 0.02 if plan.size_reps else 1
+    (evidence,) = gather(
+        y[:, None],
+        x[:, None],
+        possible,
+        [np.random.SeedSequence(plan.seed)],
+        compiled=predictors * possible.entries(nobs) > LARGE,
+        progress=staged(progress, 0, share),
     )
-    subsamples = {test: _choose(windows[test]) for test in tests}
-    found = diagnostics.diagnose(sample, fit, lags, y_unit, x_unit)
-    laws = _laws(tests, plan, found)
-    rows = []
-    for test, method in plan.each:
-        row = ConstancyRow(
-            predictor=sample.x_name, test=test, model=plan.model, method=method, nobs=nobs
+    found = diagnostics.diagnose(sample, fit, lags, float(y_unit), float(x_unit))
+    rows = [
+        judged(row, evidence, found, plan)
+        if row.test in possible.tests
+        else cautioned(row, TWO_VALUES)
+        for row in blank_rows(sample.x_name, plan, nobs)
+    ]
+    if plan.size_reps:
+        rows = _with_sizes(
+            rows, FittedNull(y, x, plan.model), nobs, possible, staged(progress, share, 1 - share)
         )
-        if test not in tests:
-            rows.append(cautioned(row, TWO_VALUES))
-            continue
-        # The limit of the plain Lin-Teräsvirta statistic has the factor sigma_eta^2 / 2 sigma_y^4.
-        excess = float(fit.dot(fit.eta, fit.eta) / (2 * nobs * fit.sigma_squared**2))
-        scale = excess if test == "lt" and not plan.robust else 1.0
-        evidence = Evidence(
-            float(statistics[test]), subsamples[test], laws.get(test, {}), scale, found
-        )
-        rows.append(judged(row, evidence, plan))
-    return Findings(sample, rows, found, subsamples)
+    staged(progress, 0, 1)(1.0)
+    return Findings(sample, rows, found, evidence)
 
 
-def _laws(tests: list[str], plan: Plan, found: Diagnostics) -> dict[str, dict[float, Odds]]:
-    if not plan.c_x_needed:
-        return {}
-    settings = Settings.of(plan.reps, seed=plan.seed, workers=plan.workers)
-    finder = Finder(settings, least_steps=0)  # a test needs only the upper tail
-    return limit_laws(tests, plan.model, found, plan.c_x_needed, finder)
+def blank_rows(predictor: str, plan: Plan, nobs: int | None = None) -> list[ConstancyRow]:
+    """A row for each test and method."""
+    return [
+        ConstancyRow(predictor=predictor, test=test, model=plan.model, method=method, nobs=nobs)
+        for test, method in plan.each
+    ]
 
 
-def _in_own_units(series: Floats) -> tuple[Floats, float]:
-    """Divide by a power of two near the largest value: exact, and no product can overflow."""
-    unit = math.ldexp(0.5, math.frexp(np.abs(series).max())[1])
-    return series / unit, unit
+def _with_sizes(
+    rows: list[ConstancyRow], null: FittedNull, nobs: int, plan: Plan, progress: Progress
+) -> list[ConstancyRow]:
+    """Add how often each method rejects in samples from the fitted null."""
+    reps = plan.size_reps or 0
+    job = RateJob(null.simulated, nobs, plan, None, reps)
+    totals = Runner(plan.workers).tally(job, reps, progress)
+    return [
+        size_checked(row, *job.rate(totals, reps, row.test, row.method), plan.level, null.troubles)
+        if row.critical_value is not None
+        else row
+        for row in rows
+    ]
 
 
-def _possible_tests(sample: Sample, plan: Plan, fit: Regression, x: Floats) -> list[str]:
+def _possible_tests(sample: Sample, plan: Plan, fit: Regression, x: Floats) -> tuple[str, ...]:
     span = f"from {sample.dates[0]} to {sample.dates[-1]}"
     shortest = shortest_windows(x[:-1])
     if shortest[2][0] > fit.nobs:
@@ -107,19 +106,10 @@ def _possible_tests(sample: Sample, plan: Plan, fit: Regression, x: Floats) -> l
             f"{sample.y_name!r} is constant or fitted perfectly by lagged {sample.x_name!r} "
             f"{span}, so there are no residuals to test. Check that y is not made from x."
         )
-    tests = [test for test in plan.tests if shortest[values_needed(test)][0] <= fit.nobs]
+    tests = tuple(t for t in plan.tests if shortest[values_needed(t)][0] <= fit.nobs)
     if not tests:
         raise InputError(
             f"The predictor {sample.x_name!r} takes only two values {span}, and the Wald-based "
             "tests need three. Use the lm test."
         )
     return tests
-
-
-def _choose(windows: dict[int, Floats]) -> Subsamples:
-    by_size = distances(windows)
-    usable = [size for size in windows if len(windows[size])]
-    if not usable:
-        return Subsamples()
-    block = chosen_block(by_size) if by_size else usable[0]
-    return Subsamples(block, windows[block], by_size)

@@ -1,94 +1,108 @@
-"""From a statistic and what is known of its sample, to a finished row."""
+"""From the evidence in a sample, to a decision and a finished row."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from fractions import Fraction
+from dataclasses import replace
 
-import numpy as np
-
-from asymdist.curves.methods import SCAN
-from asymdist.inference import rows
+from asymdist.inference import decisions, rows
 from asymdist.inference.asymptotic import asymptotic, depends_on_level, size_corrected
-from asymdist.inference.decisions import WITH_LAWS, WITH_WINDOWS, Decision, decide
+from asymdist.inference.decisions import Decision
 from asymdist.inference.diagnostics import Diagnostics
-from asymdist.inference.plan import Plan
+from asymdist.inference.evidence import Evidence
+from asymdist.inference.plan import WITH_LAWS, WITH_WINDOWS, Plan
 from asymdist.inference.rows import ConstancyRow, cautioned
-from asymdist.laws.exact import Floats
-from asymdist.lookup.tabulated import Odds
+from asymdist.laws.parameters import C_X_HIGHEST
 
 _LARGEST_OFFSET = 0.5  # the standard deviations from 0 within which x counts as near it
 
 
-@dataclass(frozen=True)
-class Subsamples:
-    """The windows of one test at its block, and the distances by which that was chosen."""
+def decide(test: str, method: str, evidence: Evidence, plan: Plan) -> Decision | str:
+    """The decision of one test by one method, or the reason why there is none."""
+    statistic, level, limits = evidence.statistic(test, method), plan.level, evidence.limits
+    if not math.isfinite(statistic):
+        return rows.NO_DENOMINATOR
+    if method == "fixed-regressor":
+        return decisions.resampled(*evidence.fixed_regressor[test], level) or rows.NO_DRAWS
+    if method == "bootstrap":
+        return decisions.resampled(statistic, evidence.bootstrap[test], level) or rows.NO_DRAWS
+    if method == "stationary":
+        return decisions.stationary(test, statistic, level)
+    if limits and method in WITH_LAWS and test not in limits.laws:
+        return rows.NO_LAW
+    if limits and method == "asymptotic":
+        return asymptotic(test, statistic, limits, plan) if limits.plausible else rows.NO_LAW
+    windows = evidence.subsamples[test].windows
+    if not len(windows):
+        return rows.NO_WINDOWS
+    if limits and method == "size-corrected":
+        return size_corrected(test, statistic, windows, limits, level)
+    if method == "hybrid":
+        return decisions.hybrid(test, statistic, windows, level)
+    return decisions.subsampling(statistic, windows, level)
 
-    block: int | None = None
-    windows: Floats = field(default_factory=lambda: np.empty(0))
-    distances: dict[int, Fraction] = field(default_factory=dict)
 
-
-@dataclass(frozen=True)
-class Evidence:
-    """All that bears on one test. ``laws`` are by c_x, and ``scale`` multiplies them."""
-
-    statistic: float
-    subsamples: Subsamples
-    laws: Mapping[float, Odds]
-    scale: float
-    found: Diagnostics
-
-
-def judged(row: ConstancyRow, evidence: Evidence, plan: Plan) -> ConstancyRow:
+def judged(row: ConstancyRow, evidence: Evidence, found: Diagnostics, plan: Plan) -> ConstancyRow:
     """Fill in a row that names the test and the method."""
-    if not math.isfinite(evidence.statistic):
-        return cautioned(row, rows.NO_DENOMINATOR)
-    row, found, cautions = replace(row, statistic=evidence.statistic), evidence.found, []
-    if row.method in WITH_LAWS and not evidence.laws:
-        return cautioned(row, rows.NO_CORRELATIONS)
+    statistic = evidence.statistic(row.test, row.method)
+    decision = decide(row.test, row.method, evidence, plan)
+    row = replace(row, statistic=statistic) if math.isfinite(statistic) else row
+    if isinstance(decision, str):
+        return cautioned(row, decision)
+
+    cautions = list(evidence.troubles) if row.method == "bootstrap" else []
     if row.method in WITH_WINDOWS:
-        block, count = evidence.subsamples.block, len(evidence.subsamples.windows)
-        if block is None:
-            return cautioned(row, rows.NO_WINDOWS)
-        row = replace(row, block=block, windows_dropped=found.nobs - block + 1 - count)
-        if count * plan.level < 1:
-            cautions.append(f"{count} windows are too few to resolve this level.")
+        block, windows, _ = evidence.subsamples[row.test]
+        assert block is not None
+        row = replace(row, block=block, windows_dropped=found.nobs - block + 1 - len(windows))
+        if len(windows) * plan.level < 1:
+            cautions.append(f"{len(windows)} windows are too few to resolve this level.")
         if 2 * block > found.nobs:
             cautions.append(rows.LONG_BLOCK)
-
-    decision, objections = _decision(row, evidence, plan), _objections(row, found, plan)
-    if row.test != "lm" and not objections:
-        cautions += [rows.FORCED] * found.stationary_garch
-        cautions += [rows.CLUSTERING] * found.volatility_clusters
-    if not objections and plan.c_x is not None and _supposes_a_start_at_zero(row, found, plan):
-        cautions.append(rows.STARTS_AWAY)
-    reject = None if objections else evidence.statistic > decision.critical_value
-    return cautioned(replace(row, **decision._asdict(), reject=reject), *objections, *cautions)
-
-
-def _decision(row: ConstancyRow, evidence: Evidence, plan: Plan) -> Decision:
-    statistic, windows, laws = evidence.statistic, evidence.subsamples.windows, evidence.laws
-    if row.method == "asymptotic":
-        c_x = SCAN if plan.c_x is None else [plan.c_x]
-        return asymptotic(statistic, [laws[c] for c in c_x], plan.level, evidence.scale)
-    if row.method == "size-corrected":
-        return size_corrected(statistic, windows, laws, plan.level, evidence.scale)
-    return decide(row.test, row.method, statistic, windows, plan.level)
+    objections = _objections(row, found, plan)
+    pvalue = decision.pvalue()
+    row = replace(
+        row,
+        critical_value=decision.critical_value,
+        critical_value_se=decision.critical_value_se,
+        pvalue=pvalue.value,
+        pvalue_is_bound=pvalue.is_bound,
+        pvalue_se=pvalue.se,
+        reject=None if objections else statistic > decision.critical_value,
+    )
+    return cautioned(
+        row, *objections, *cautions, *([] if objections else _doubts(row, found, plan))
+    )
 
 
 def _objections(row: ConstancyRow, found: Diagnostics, plan: Plan) -> list[str]:
     """The reasons, if any, why the test is not applicable."""
     objections = []
-    if row.test != "lm" and found.stationary_garch and not plan.force_wald:
+    if _is_wald_based(row) and found.stationary_garch and not plan.force_wald:
         objections.append(rows.NOT_APPLICABLE)
     # With an intercept, a predictor that is centred near 0 has nearly the same law.
     centred = plan.model != "no-intercept" and found.mean_offset <= _LARGEST_OFFSET
     if _supposes_a_start_at_zero(row, found, plan) and not centred:
         objections.append(rows.FAR_FROM_ZERO)
     return objections
+
+
+def _doubts(row: ConstancyRow, found: Diagnostics, plan: Plan) -> list[str]:
+    """The reasons, if any, to treat a decision with care."""
+    doubts = []
+    if _is_wald_based(row):
+        doubts += [rows.FORCED] * found.stationary_garch
+        doubts += [rows.CLUSTERING] * (found.volatility_clusters and row.method != "bootstrap")
+    if row.method == "asymptotic":
+        if plan.c_x is not None and _supposes_a_start_at_zero(row, found, plan):
+            doubts.append(rows.STARTS_AWAY)
+        if plan.spends and found.persistence and found.persistence.upper > C_X_HIGHEST:
+            doubts.append(rows.CUT_INTERVAL)
+    return doubts
+
+
+def _is_wald_based(row: ConstancyRow) -> bool:
+    return row.test not in ("lm", "supf")
 
 
 def _supposes_a_start_at_zero(row: ConstancyRow, found: Diagnostics, plan: Plan) -> bool:

@@ -13,10 +13,12 @@ from asymdist.curves.layout import grouped
 from asymdist.curves.notation import written
 from asymdist.display.plots import literal, new_figure, styles, tidy
 from asymdist.errors import InputError
+from asymdist.inference.block_choice import Subsamples
+from asymdist.inference.evidence import Evidence
 from asymdist.inference.findings import Findings
-from asymdist.inference.judging import Subsamples
 from asymdist.inference.rolling import rolling_slope
 from asymdist.inference.rows import ConstancyRow
+from asymdist.laws.exact import Floats
 
 MAX_PREDICTORS = 20
 
@@ -43,8 +45,8 @@ def draw_findings(findings: Sequence[Findings], model: str) -> Figure:
             part.add_subplot(lines, columns, k + 1) for k in range(panels)
         ]
         for one, rows in zip(tests, grouped(found.rows, ["test"]), strict=True):
-            _against_windows(one, rows, found.subsamples.get(rows[0].test, Subsamples()))
-        _block_choice(blocks, found.subsamples)
+            _against_windows(one, rows, found.evidence)
+        _block_choice(blocks, found.evidence.subsamples)
         _rolling(slope, found, model)
         for one in axes:
             tidy(one)
@@ -53,7 +55,9 @@ def draw_findings(findings: Sequence[Findings], model: str) -> Figure:
     return figure
 
 
-def _against_windows(axes: Axes, rows: list[ConstancyRow], subsamples: Subsamples) -> None:
+def _against_windows(axes: Axes, rows: list[ConstancyRow], evidence: Evidence) -> None:
+    if any(row.method != "fixed-regressor" for row in rows):  # that one has its own statistic
+        rows = [row for row in rows if row.method != "fixed-regressor"]
     label, statistic = written("statistic", rows[0].test), rows[0].statistic
     undecided = all(row.reject is None for row in rows)
     axes.set_title(label + (" (not applicable)" if undecided else ""), fontsize=10)
@@ -62,14 +66,15 @@ def _against_windows(axes: Axes, rows: list[ConstancyRow], subsamples: Subsample
         return
     critical = [(row.method, row.critical_value) for row in rows if row.critical_value]
     # The statistic may lie orders of magnitude beyond its windows.
-    windows = subsamples.windows[subsamples.windows > 0]
+    windows, kind, source = _comparison(rows[0].test, evidence)
+    windows = windows[(windows > 0) & np.isfinite(windows)]
     marks = [statistic, *(value for _, value in critical)]
     high = 1.5 * max(*marks, windows.max(initial=0))
     low = max(min(*marks, np.quantile(windows, 0.01) if len(windows) else high) / 1.5, high / 1e8)
-    axes.set(xscale="log", xlim=(low, high), xlabel="statistic", ylabel="windows")
+    axes.set(xscale="log", xlim=(low, high), xlabel="statistic", ylabel=kind)
     if len(windows):
         bins = np.geomspace(low, high, 40).tolist()
-        counts = axes.hist(windows, bins, color="0.75", label=f"block of {subsamples.block}")[0]
+        counts = axes.hist(windows, bins, color="0.75", label=source)[0]
         axes.set_ylim(0, 1.5 * np.max(counts))
     else:
         axes.set(yticks=[], ylabel="")
@@ -82,6 +87,16 @@ def _against_windows(axes: Axes, rows: list[ConstancyRow], subsamples: Subsample
         axes.xaxis.set_major_formatter(ScalarFormatter())
 
 
+def _comparison(test: str, evidence: Evidence) -> tuple[Floats, str, str]:
+    """The statistics to draw behind a test's own, what they are, and their label."""
+    block, windows, _ = evidence.subsamples.get(test, Subsamples())
+    if block is None and test in evidence.bootstrap:
+        return evidence.bootstrap[test], "draws", "bootstrap"
+    if test not in evidence.statistics:
+        return evidence.fixed_regressor[test][1], "draws", "fixed-regressor bootstrap"
+    return windows, "windows", f"block of {block}"
+
+
 def _block_choice(axes: Axes, subsamples: dict[str, Subsamples]) -> None:
     axes.set_title("Choice of block (marked)", fontsize=10)
     chosen = {test: some for test, some in subsamples.items() if some.distances}
@@ -92,7 +107,7 @@ def _block_choice(axes: Axes, subsamples: dict[str, Subsamples]) -> None:
         sizes = list(some.distances)
         axes.plot(
             sizes,
-            [float(distance) for distance in some.distances.values()],
+            list(some.distances.values()),
             color=colour,
             linestyle=dashes,
             linewidth=1,

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+_CLEAR = 3  # a size is flagged if it is so many standard errors above the level
+
 NOT_APPLICABLE = (
     "Not applicable: the predictor is a stationary GARCH process, for which the Wald-based tests "
     "are not identified (Remark 8 of the paper). To decide anyway, use --force-wald "
@@ -20,12 +22,22 @@ STARTS_AWAY = (
 )
 CLUSTERING = (
     "The residuals' volatility clusters, and the Wald-based tests may then over-reject: in "
-    "simulations, the subsampling Wald test rejects a true null up to a third of the time."
+    "simulations, the subsampling Wald test rejects a true null up to a third of the time. "
+    "--method bootstrap (method='bootstrap') allows for it, and --check-size measures it."
 )
 TWO_VALUES = "Not computed: the predictor takes two values, so its square adds nothing to it."
 NO_DENOMINATOR = "Not computed: the statistic's denominator is 0 in this sample."
 NO_WINDOWS = "No decision: every window was dropped. Use a longer block."
-NO_CORRELATIONS = "No decision: a series has no random error, so its correlations are undefined."
+NO_DRAWS = "No decision: too few of the bootstrap's samples have a statistic."
+NO_LAW = (
+    "No decision: no limit law fits, since a series has no random error or the predictor is more "
+    "explosive than c_x = 5."
+)
+CUT_INTERVAL = "The interval for c_x goes on past 5, where the limit laws stop; it is cut there."
+OVERSIZED = (
+    "Under the null fitted to these data, a method rejects clearly more often than the level; "
+    "see its size."
+)
 LONG_BLOCK = "The block is over half the sample, so the windows hardly differ."
 
 
@@ -36,7 +48,7 @@ class ConstancyRow:
     Attributes
     ----------
     critical_value_se, pvalue_se
-        The errors that come from a simulated limit law; 0 where none is used.
+        The errors that come from a simulated limit law or a bootstrap; 0 where neither is used.
     pvalue_is_bound
         Whether ``pvalue`` is only an upper bound, as when the statistic exceeds all its windows.
     reject
@@ -45,6 +57,8 @@ class ConstancyRow:
         T, the length of a window, and how many windows had no statistic.
     cautions
         The sentences of ``note`` that a reader must not miss.
+    size, size_se
+        If it was checked, how often the method rejects under the null fitted to these data.
     """
 
     predictor: str
@@ -63,6 +77,8 @@ class ConstancyRow:
     windows_dropped: int | None = None
     note: str = ""
     cautions: tuple[str, ...] = ()
+    size: float | None = None
+    size_se: float | None = None
 
 
 def cautioned(row: ConstancyRow, *cautions: str) -> ConstancyRow:
@@ -74,3 +90,17 @@ def cautioned(row: ConstancyRow, *cautions: str) -> ConstancyRow:
         if se:
             remarks.append(f"The {name} has a standard error of {se:.2g}.")
     return replace(row, cautions=cautions, note=" ".join(remarks))
+
+
+def size_checked(
+    row: ConstancyRow, size: float, se: float, undecided: int, level: float, troubles: list[str]
+) -> ConstancyRow:
+    """The row with its size under the fitted null, and a caution if that is clearly too large."""
+    cautions = dict.fromkeys([*row.cautions, *troubles])
+    if size - _CLEAR * se > level:
+        cautions[OVERSIZED] = None
+    if undecided:
+        cautions["Some samples of the size check gave no decision; they count as not rejected."] = (
+            None
+        )
+    return cautioned(replace(row, size=size, size_se=se), *cautions)

@@ -41,6 +41,12 @@ class Samples(Protocol):
         """The sum of (a_1 + ... + a_t)^2."""
 
 
+def in_own_units(series: Floats) -> tuple[Floats, Floats]:
+    """Divide each sample by a power of two near its largest value: exact, and nothing overflows."""
+    unit = np.ldexp(0.5, np.frexp(np.abs(series).max(axis=0))[1])
+    return series / unit, unit
+
+
 class Arrays:
     """Samples held as arrays with time on the first axis. ``y`` and ``x`` have nobs + 1 dates."""
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +12,7 @@ import numpy as np
 from asymdist.inference.samples import Number, Samples, Series
 
 # A sum of squared residuals below this share of the squared data is rounding error.
-_PERFECT_FIT = 1e-20
+PERFECT_FIT = 1e-20
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,25 @@ class Regression:
     def perfect_fit(self) -> Number:
         """Whether the residuals are no more than rounding error."""
         y = self.samples.y
-        return self.nobs * self.sigma_squared <= _PERFECT_FIT * self.dot(y, y)
+        return self.nobs * self.sigma_squared <= PERFECT_FIT * self.dot(y, y)
+
+    @property
+    def follows_its_lag(self) -> bool:
+        """For one sample: whether x is, like a time trend, a function of its lag with no error."""
+        return bool(np.abs(self.x_residuals).max() <= 1e-10 * np.abs(self.x_centred).max())
+
+    @property
+    def correlations(self) -> list[float | None]:
+        """For one sample: rho_xy, rho_xeta and rho_yeta; ``None`` where a series does not vary."""
+        x, y, eta = self.x_residuals * (not self.follows_its_lag), self.centred(self.z), self.eta
+
+        def correlation(a: Series, b: Series) -> float | None:
+            scale = float(self.long_run(a, a) * self.long_run(b, b))
+            if scale <= 0:
+                return None
+            return min(max(float(self.long_run(a, b)) / math.sqrt(scale), -1), 1)  # by rounding
+
+        return [correlation(x, y), correlation(x, eta), correlation(y, eta)]
 
     @cached_property
     def lm(self) -> Number:
@@ -173,7 +192,7 @@ class Regression:
             T_Lambda = data.lagged_dot(shocks, xi)
         explained = sum((score - share * T_Lambda) ** 2 / spread for score, spread, share in fits)
         variance = self.long_run(xi, xi)
-        return _unless(variance <= _PERFECT_FIT * self.sigma_squared**2, explained / variance)
+        return _unless(variance <= PERFECT_FIT * self.sigma_squared**2, explained / variance)
 
     @property
     def _has_intercept(self) -> bool:

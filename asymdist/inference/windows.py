@@ -1,8 +1,7 @@
-"""The statistics of every window of a sample."""
+"""The statistics of every window of many samples."""
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
@@ -20,12 +19,12 @@ from asymdist.simulation.engine import Progress
 _SAME_VALUE = 1e-12
 # Entries in one batch of windows: few enough for the work to stay in the processor's cache.
 _BATCH = 30_000
-_LARGE = 80_000_000  # entries in all windows
+LARGE = 80_000_000  # entries that repay the seconds that JAX takes to start and to compile
 
 
 def values_needed(test: str) -> int:
     """How many values x must take: two to fit a line, and three to fit a parabola."""
-    return 2 if test == "lm" else 3
+    return 2 if test in ("lm", "supf") else 3
 
 
 def shortest_windows(x: Floats) -> dict[int, NDArray[np.int64]]:
@@ -49,10 +48,12 @@ def shortest_windows(x: Floats) -> dict[int, NDArray[np.int64]]:
     return {2: ends[second] - starts + 1, 3: ends[third] - starts + 1}
 
 
-def is_large(nobs: int, blocks: Mapping[str, Sequence[int]], predictors: int) -> bool:
-    """Whether the work repays the few seconds that JAX takes to start and to compile."""
-    sizes = {size for some in blocks.values() for size in some}
-    return predictors * sum(size * (nobs - size) for size in sizes) > _LARGE
+def sample_statistics(
+    y: Floats, x: Floats, spec: Specification, lags: int, tests: tuple[str, ...], compiled: bool
+) -> dict[str, Floats]:
+    """The statistics of whole samples, from series of shape (dates, samples)."""
+    found = _evaluator(y, x, spec, compiled)(tests, len(y) - 1, lags)
+    return {test: values[0] for test, values in found.items()}
 
 
 def window_statistics(
@@ -66,17 +67,17 @@ def window_statistics(
     workers: int = 1,
     progress: Progress | None = None,
 ) -> dict[str, dict[int, Floats]]:
-    """For each test and each of its block sizes, the statistics of the windows that have one.
+    """For each test and each of its block sizes, statistics of shape (samples, windows).
 
     A window is a sample of its own: it is demeaned afresh, and has its own lag truncation, which
     is to the default what ``lags`` is to the full sample's. One in which x takes too few values,
-    or which is fitted perfectly, is dropped. ``compiled`` changes only the speed and the rounding.
+    or which is fitted perfectly, gets NaN. ``compiled`` changes only the speed and the rounding.
     """
-    evaluate: Callable[..., dict[str, Floats]] = functools.partial(_in_batches, y, x, spec)
-    if compiled:
-        from asymdist.inference.compiled import Loops
-
-        evaluate = Loops(y, x, spec)
+    sizes = sorted({size for some in blocks.values() for size in some}, reverse=True)
+    found: dict[str, dict[int, Floats]] = {test: {} for test in blocks}
+    if not sizes:
+        return found
+    evaluate = _evaluator(y, x, spec, compiled)
 
     def work(size: int) -> dict[str, Floats]:
         own_lags = min(lags, truncation(size, scale=(lags, truncation(len(y) - 1))))
@@ -84,16 +85,17 @@ def window_statistics(
         lm_alone = all(test == "lm" or size not in some for test, some in blocks.items())
         return evaluate(("lm",) if lm_alone else tuple(blocks), size, own_lags)
 
-    sizes = sorted({size for some in blocks.values() for size in some}, reverse=True)
-    shortest = shortest_windows(x[:-1])
-    found: dict[str, dict[int, Floats]] = {test: {} for test in blocks}
-    pool, done = ThreadPoolExecutor(workers if compiled else 1), 0  # NumPy would hold the GIL
+    each = [shortest_windows(sample) for sample in x[:-1].T]
+    shortest = {count: np.array([lengths[count] for lengths in each]) for count in (2, 3)}
+    pool, done = ThreadPoolExecutor(workers), 0
+    run = pool.map if compiled and workers > 1 else map  # NumPy would hold the GIL
     try:
-        for size, by_test in zip(sizes, pool.map(work, sizes), strict=True):
+        for size, by_test in zip(sizes, run(work, sizes), strict=True):
             for test, values in by_test.items():
                 if size in blocks[test]:
-                    varied = shortest[values_needed(test)][: len(values)] <= size
-                    found[test][size] = values[varied & np.isfinite(values)]
+                    varied = shortest[values_needed(test)][:, : len(values)] <= size
+                    kept = np.where(varied & np.isfinite(values.T), values.T, np.nan)
+                    found[test][size] = np.ascontiguousarray(kept)
             done += size
             if progress:
                 progress(done / sum(sizes))
@@ -106,15 +108,24 @@ def batches(
     y: Floats, x: Floats, spec: Specification, size: int, lags: int
 ) -> Iterator[Regression]:
     """The regressions in all windows of ``size`` observations, in order, a few at a time."""
-    Y, X = (sliding_window_view(series, size + 1).T for series in (y, x))
-    step = max(1, _BATCH // size)
+    Y, X = (np.moveaxis(sliding_window_view(v, size + 1, axis=0), -1, 0) for v in (y, x))
+    step = max(1, _BATCH // (size * y[0].size))
     for first in range(0, Y.shape[1], step):
         some = slice(first, first + step)
         yield Regression(Arrays(Y[:, some], X[:, some], lags), spec)
 
 
-def _in_batches(
-    y: Floats, x: Floats, spec: Specification, tests: tuple[str, ...], size: int, lags: int
-) -> dict[str, Floats]:
-    parts = [fit.statistics(tests) for fit in batches(y, x, spec, size, lags)]
-    return {test: np.concatenate([part[test] for part in parts]) for test in tests}
+def _evaluator(
+    y: Floats, x: Floats, spec: Specification, compiled: bool
+) -> Callable[[tuple[str, ...], int, int], dict[str, Floats]]:
+    """A function of (tests, size, lags) that gives statistics of shape (windows, samples)."""
+    if compiled:
+        from asymdist.inference.compiled import Loops
+
+        return Loops(y, x, spec)
+
+    def evaluate(tests: tuple[str, ...], size: int, lags: int) -> dict[str, Floats]:
+        parts = [fit.statistics(tests) for fit in batches(y, x, spec, size, lags)]
+        return {test: np.concatenate([part[test] for part in parts]) for test in tests}
+
+    return evaluate

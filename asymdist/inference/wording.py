@@ -9,8 +9,9 @@ from asymdist.curves.layout import grouped
 from asymdist.curves.notation import typeset, written
 from asymdist.display.report import Entry, Measured, Panel, Report, Text, Typeset, measured, numeral
 from asymdist.inference.diagnostics import Diagnostics
-from asymdist.inference.plan import Plan
+from asymdist.inference.plan import SPENT, WITH_LAWS, WITH_WINDOWS, Plan
 from asymdist.inference.rows import CLUSTERING, ConstancyRow
+from asymdist.laws.parameters import C_X_HIGHEST
 
 _HYPOTHESES = (
     "H0: the slope on the lagged predictor is constant.",
@@ -36,6 +37,7 @@ def report(
     panels = [
         _tests(title, rows, len(by_predictor) > 1),
         _diagnostics(found, plan, len(samples) > 1),
+        _persistence(found),
     ]
     return Report(panels, _note(plan), conclusions(rows, plan.level) + cautions(rows), _HYPOTHESES)
 
@@ -107,10 +109,16 @@ def _tests(title: str, rows: Sequence[ConstancyRow], named: bool) -> Panel:
             for r in rows
         ],
         "p-value": [_pvalue(r) for r in rows],
-        "block": [str(r.block or _NO_ENTRY) for r in rows],
     }
+    if any(r.method in WITH_WINDOWS for r in rows):
+        columns["block"] = [str(r.block or _NO_ENTRY) for r in rows]
     if any(r.windows_dropped for r in rows):
         columns["dropped"] = [str(r.windows_dropped) if r.block else _NO_ENTRY for r in rows]
+    if any(r.size is not None for r in rows):
+        columns["size"] = [
+            measured([(r.size, r.size_se)])[0] if r.size is not None and r.size_se else _NO_ENTRY
+            for r in rows
+        ]
     columns["decision"] = [_DECISIONS[r.reject] if r.pvalue else "not tested" for r in rows]
     numeric = [words <= k < len(columns) - 1 for k in range(len(columns))]
     return Panel(title, list(columns), list(zip(*columns.values(), strict=True)), numeric)
@@ -151,6 +159,27 @@ def _diagnostics(found: Mapping[str, Diagnostics], plan: Plan, dated: bool) -> P
     )
 
 
+def _persistence(found: Mapping[str, Diagnostics]) -> Panel:
+    def end(value: float, se: float) -> Entry:
+        return measured([(value, se)])[0] if se else f"above {C_X_HIGHEST:g}"
+
+    lines: list[list[Entry]] = [
+        [
+            name,
+            _number(p.statistic, ".2f"),
+            str(p.lags),
+            end(p.lower, p.lower_se),
+            end(p.upper, p.upper_se),
+        ]
+        if (p := d.persistence)
+        else [name, *[_NO_ENTRY] * 4]
+        for name, d in found.items()
+    ]
+    title = f"Diagnostics: the {1 - SPENT:.0%} interval for c_x, from the Dickey-Fuller t with a constant"
+    header = ["predictor", "t", "lags", "from", "to"]
+    return Panel(typeset(title), header, lines, [k > 0 for k in range(len(header))])
+
+
 def _note(plan: Plan) -> str:
     if not plan.robust:
         version = "The statistics are the plain ones, which assume homoskedastic errors."
@@ -158,15 +187,30 @@ def _note(plan: Plan) -> str:
         lags = "automatic lag truncation" if plan.lags is None else f"{plan.lags} lags"
         based = ", and Lambda from residuals" if plan.residual_lambda else ""
         version = f"The statistics are heteroskedasticity-robust (Parzen kernel, {lags}{based})."
-    if plan.c_x_needed:
-        version += " Limit laws are at the estimated correlations; their errors are in parentheses."
-    if "asymptotic" in (plan.methods or ()):
-        c_x = "the least favourable c_x up to 0" if plan.c_x is None else f"c_x = {plan.c_x:g}"
-        version += f" The asymptotic test uses {c_x}."
+    version *= bool(plan.tests_of_the_paper)
+    if plan.uses("fixed-regressor"):
+        version += " The fixed-regressor tests add the predictor's change to the regression."
+    if plan.uses(*WITH_LAWS):
+        version += " Limit laws are at the estimated correlations."
+    if plan.uses("asymptotic"):
+        version += f" The asymptotic test uses {_asymptotic_c_x(plan)}."
+    if plan.draws:
+        version += f" A bootstrap has {plan.draws:,} draws, with the seed {plan.seed}."
+    if plan.size_reps:
+        version += f" Size is from {plan.size_reps:,} samples of the fitted null."
+    version = f"{version} Errors of simulation are in parentheses.".lstrip()
     return (
         f"{version} LM has more power against a persistent or breaking slope, and Wald against a "
         "short-lived one. Each predictor and test is judged on its own."
     )
+
+
+def _asymptotic_c_x(plan: Plan) -> str:
+    if plan.c_x is not None:
+        return f"c_x = {plan.c_x:g}"
+    if plan.spends:
+        return f"the least favourable c_x in its interval, and adds {SPENT} to the p-value"
+    return "the least favourable c_x up to 0, since the level leaves nothing for an interval"
 
 
 def _number(value: float | None, form: str = "#.4g") -> Text:

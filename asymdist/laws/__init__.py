@@ -1,1 +1,1 @@
-"""Parameters, exact laws and kernels. Only ``increments`` and ``paths`` import JAX."""
+"""Parameters, exact laws and kernels. The files that define statistics do not import JAX."""

@@ -41,6 +41,7 @@ def _combination(
         exact=exact,
         smallest=smallest,
         tails=tails,
+        halves=("wald", "lm"),
     )
 
 

@@ -11,11 +11,11 @@ import itertools
 import math
 from typing import NamedTuple
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from asymdist.laws.compiling import apart
 from asymdist.laws.simpson import Step
 
 
@@ -48,7 +48,7 @@ class Increments(NamedTuple):
     J_dr: Array  # by interval
     J2_dr: Array  # by interval
     moments: tuple[Array, ...]  # of J, J^2, J^3 and J^4, over [0, 1]
-    drivers: tuple[Driver, Driver, Driver]
+    drivers: tuple[Driver, ...]
     # 1 if the path moves on between the ends of an interval, and 0 in a discrete model.
     continuous: Array
 
@@ -70,11 +70,11 @@ class Increments(NamedTuple):
 
 def corrected(draws: Draws, step: Step) -> Increments:
     """Exact OU transitions, Simpson's rule in time, and Itô's formula against W_x."""
-    # Compiled as one, XLA would walk the path again for each array derived from it.
-    return _ito(draws, step, *_simpson(draws, step))
+    # Fused with what follows, the path would be walked again for each array derived from it.
+    always = step.root > 0
+    return apart(always, _ito, draws, step, *apart(always, _simpson, draws, step))
 
 
-@jax.jit
 def euler(draws: Draws, step: Step) -> Increments:
     """The paper's recipe: an AR(1) and its normalised sums, with one step in each interval."""
     h = 1 / len(draws.x)
@@ -89,7 +89,6 @@ def _lagged_ar1(root: float, innovations: Array) -> Array:
     return lax.scan(lambda J, e: (root * J + e, J), start, innovations)[1]
 
 
-@jax.jit
 def _simpson(draws: Draws, step: Step) -> tuple[Array, Array, list[Array]]:
     """J at the start and end of each interval, and the integrals of its first four powers."""
     intervals, per_interval, _ = draws.x.shape
@@ -122,7 +121,6 @@ def _simpson(draws: Draws, step: Step) -> tuple[Array, Array, list[Array]]:
     )
 
 
-@jax.jit
 def _ito(draws: Draws, step: Step, start: Array, end: Array, dr: list[Array]) -> Increments:
     """d(J^p) / p = J^(p-1) dW_x + c_x J^p dr + (p - 1) J^(p-2) dr / 2, for p = 1, 2, 3."""
     dW = end - start - step.c_x * dr[0]

@@ -100,5 +100,13 @@ def _exact(law: Law) -> ExactLaw | None:
 
 # A Gaussian quadratic form of infinite rank: log P is about -a/x below and -b x above.
 LM = Statistic(
-    "lm", "LM", ("model", "rho_xy"), _parts, _value, _exact, smallest=2.0**-20, tails=(-1, 1)
+    "lm",
+    "LM",
+    ("model", "rho_xy"),
+    _parts,
+    _value,
+    _exact,
+    smallest=2.0**-20,
+    tails=(-1, 1),
+    halves=("lm",),
 )

@@ -67,4 +67,5 @@ LT = Statistic(
     _exact,
     smallest=2.0**-48,
     tails=(0, 1),
+    halves=("wald",),
 )

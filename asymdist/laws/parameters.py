@@ -4,12 +4,18 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from asymdist.errors import InputError
 
+if TYPE_CHECKING:
+    from asymdist.laws.alternatives import Departure
+    from asymdist.laws.functional import Functional
+
 MODELS = ("no-intercept", "intercept", "demeaned")
 WINDOWS = ("origin", "far")
+TRENDS = ("n", "c", "ct")
+TAILS = ("upper", "lower", "both")
 CORRELATIONS = ("rho_xy", "rho_xeta", "rho_yeta")
 C_X_LOWEST, C_X_HIGHEST = -10_000.0, 5.0
 
@@ -19,10 +25,11 @@ _ROUNDING = 1e-13
 
 @dataclass(frozen=True)
 class Law:
-    """One null law. A parameter on which the statistic does not depend is ``None``.
+    """One limit law. A parameter on which the statistic does not depend is ``None``.
 
     ``windows`` says where the predictor starts: at 0 (``origin``), or so far from 0
-    that its level dwarfs its movements (``far``).
+    that its level dwarfs its movements (``far``). A functional's trend stands in ``model``.
+    ``tail`` says which values reject, and ``functional`` is set only for a user's own.
     """
 
     statistic: str
@@ -32,6 +39,9 @@ class Law:
     rho_xeta: float | None
     rho_yeta: float | None
     windows: str = "origin"
+    tail: str = "upper"
+    departure: Departure | None = None
+    functional: Functional | None = None
 
     @property
     def correlations(self) -> Correlations:
@@ -50,6 +60,11 @@ class Loadings(NamedTuple):
     eta_x: float
     eta_2: float
     eta_3: float
+
+    @property
+    def rows(self) -> tuple[tuple[float, float, float], ...]:
+        """The weights of W_x, of W_y and of W_eta on the three."""
+        return (1.0, 0.0, 0.0), (self.y_x, self.y_2, 0.0), (self.eta_x, self.eta_2, self.eta_3)
 
 
 class Correlations(NamedTuple):

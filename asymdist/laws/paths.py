@@ -1,8 +1,10 @@
-"""Whole paths of J and the Brownian motions, for those who want to see or use them."""
+"""Whole paths of the OU processes and the Brownian motions."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -10,6 +12,17 @@ from jax import Array, lax
 from scipy.special import exprel
 
 from asymdist.laws.parameters import Loadings
+
+
+def recursion(root: Any, innovations: Array) -> Array:
+    """X_0 = 0 and X_k = root X_{k-1} + innovation_k, with time on the first axis.
+
+    Even for a root of 1, a scan is faster on a CPU than ``cumsum``.
+    """
+    last, earlier = lax.scan(
+        lambda X, e: (root * X + e, X), jnp.zeros_like(innovations[0]), innovations
+    )
+    return jnp.concatenate([earlier, last[None]])
 
 
 def transition(c_x: float, steps: int) -> tuple[float, float, float]:
@@ -23,14 +36,16 @@ def transition(c_x: float, steps: int) -> tuple[float, float, float]:
     return math.exp(y), along / math.sqrt(steps), math.sqrt(unexplained / steps)
 
 
+def process(weights: Sequence[Any], normals: Sequence[Array], root: Any = 1) -> Array:
+    """The recursion whose innovations are the weighted sum of the normals."""
+    first, *others = (weight * z for weight, z in zip(weights, normals, strict=True))
+    return recursion(root, sum(others, first))
+
+
 @jax.jit
 def whole_paths(normals: Array, step: tuple[float, float, float], load: Loadings) -> Array:
     """J, W_x, W_y and W_eta, of shape (4, steps + 1, paths), from normals (4, steps, paths)."""
     root, along, across = step
     z_x, z_J, z_2, z_3 = normals
-    start = jnp.zeros_like(z_x[0])
-    J = lax.scan(lambda J, e: (root * J + e,) * 2, start, along * z_x + across * z_J)[1]
-    W_x, W_2, W_3 = (jnp.cumsum(z, axis=0) / math.sqrt(len(z)) for z in (z_x, z_2, z_3))
-    W_y = load.y_x * W_x + load.y_2 * W_2
-    W_eta = load.eta_x * W_x + load.eta_2 * W_2 + load.eta_3 * W_3
-    return jnp.pad(jnp.stack([J, W_x, W_y, W_eta]), ((0, 0), (1, 0), (0, 0)))
+    motions = [process(row, (z_x, z_2, z_3)) / math.sqrt(len(z_x)) for row in load.rows]
+    return jnp.stack([process((along, across), (z_x, z_J), root), *motions])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 if TYPE_CHECKING:
     from jax import Array
@@ -39,7 +39,7 @@ class Mixture(NamedTuple):
 
     y: tuple[Array | float, ...]
     eta: tuple[Array | float, ...]
-    free: tuple[Array, ...]  # what W_3 adds to the whitened score against W_eta
+    free: tuple[Array | float, ...]  # what W_3 adds to the whitened score against W_eta
 
     @classmethod
     def of(cls, load: Loadings, copies: Copies) -> Mixture:
@@ -72,6 +72,8 @@ class Statistic:
     tails
         The powers of x in which the log-odds of the law become linear, far down and far up.
         The power 0 stands for log x.
+    halves
+        Which of ``wald`` and ``lm`` it is built from, and whose local alternatives it takes.
     """
 
     name: str
@@ -82,3 +84,9 @@ class Statistic:
     exact: Callable[[Law], ExactLaw | None]
     smallest: float
     tails: tuple[float, float]
+    halves: tuple[str, ...]
+
+    # What a ``Functional`` may have otherwise.
+    tail: ClassVar[str] = "upper"
+    uses_c_x: ClassVar[bool] = True
+    reaches_infinity: ClassVar[bool] = True

@@ -6,7 +6,7 @@ Wald = f' M^{-1} f, where K = (J - ∫J, J^2 - ∫J^2)', f = ∫ K dW_eta and M 
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from asymdist.laws.exact import CHI_SQUARE_2, ExactLaw
 from asymdist.laws.statistic import Mixture, Part, Statistic
@@ -28,7 +28,8 @@ class Score(NamedTuple):
     def against_eta(self, mixture: Mixture) -> list[Array]:
         """L^{-1} f. Given J, the score against W_3 is two standard normals."""
         weighted = list(zip(mixture.eta, self.by_driver, strict=True))
-        return [sum((w * pair[i] for w, pair in weighted), mixture.free[i]) for i in range(2)]
+        free: tuple[Any, ...] = mixture.free
+        return [sum((w * pair[i] for w, pair in weighted), free[i]) for i in range(2)]
 
 
 def score(paths: Increments) -> Score:
@@ -70,4 +71,5 @@ WALD = Statistic(
     _exact,
     smallest=2.0**-24,
     tails=(0, 1),
+    halves=("wald",),
 )

@@ -27,22 +27,25 @@ class Answers(NamedTuple):
 
 def quantiles(odds: Odds, z: Floats) -> Answers:
     """The quantiles at these log-odds."""
-    values = odds.value(z)
-    return Answers(values, values * odds.relative_se(z), _sources(odds, z))
+    image = odds.value(z)
+    se = odds.image.slope(image) * odds.relative_se(z)
+    return Answers(odds.image.back(image), se, _sources(odds, z))
 
 
 def log_odds(odds: Odds, x: Floats) -> Floats:
     """The log-odds of falling at or below any value."""
+    x = odds.image.of(x)
     z = np.where(x > 0, np.inf, -np.inf)
     inside = (x > 0) & (x < np.inf)
     z[inside] = odds.log_odds(x[inside])
     return z
 
 
-def pvalues(odds: Odds, x: Floats) -> Answers:
-    """The chance of exceeding each value."""
-    z = log_odds(odds, x)
-    p, se, source = expit(-z), np.zeros_like(z), _sources(odds, z)
+def pvalues(odds: Odds, x: Floats, tail: str = "upper") -> Answers:
+    """The chance of a value further out than each: above, below, or twice the lesser of those."""
+    z, x, sides = log_odds(odds, x), odds.image.of(x), 1 + (tail == "both")
+    outwards = np.abs(z) if tail == "both" else z if tail == "upper" else -z
+    p, se, source = sides * expit(-outwards), np.zeros_like(z), _sources(odds, z)
     if odds.source != "exact":
         known = (np.abs(z) < -np.log(SMALLEST_PVALUE)) & (x > 1e-300)  # elsewhere p is 0 or 1
         near = z[known]
@@ -50,7 +53,7 @@ def pvalues(odds: Odds, x: Floats) -> Answers:
         inwards = near - np.copysign(_NUDGE, near)
         with np.errstate(divide="ignore"):
             slope = _NUDGE / np.abs(np.log(odds.value(inwards) / x[known]))
-        se[known] = p[known] * expit(near) * slope * odds.relative_se(near)
+        se[known] = p[known] * expit(outwards[known]) * slope * odds.relative_se(near)
     source[x <= 0], source[p < SMALLEST_PVALUE] = "exact", "bound"
     return Answers(np.maximum(p, SMALLEST_PVALUE), se, source)
 

@@ -7,17 +7,20 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
+from asymdist.arguments import Names, choice_list
 from asymdist.curves.grid import Grid
 from asymdist.curves.layout import grouped
-from asymdist.curves.quantiles import QuantileRow, tabulate_quantiles
+from asymdist.curves.quantile_results import QuantileRow, QuantileTable
+from asymdist.curves.quantiles import Probs, tabulate_quantiles
 from asymdist.curves.results import LAW
 from asymdist.display.records import to_csv, to_json
 from asymdist.display.result import FORMAT_VERSION
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike, check_writable, make_folder, write_whole
-from asymdist.laws.parameters import MODELS, Law
-from asymdist.laws.registry import STATISTICS
+from asymdist.laws.parameters import MODELS, TRENDS, Law
+from asymdist.laws.registry import FUNCTIONALS, STATISTICS
 from asymdist.lookup.critical import look_up_quantiles
 from asymdist.lookup.finder import Finder
 from asymdist.lookup.shipped import PROBS, catalogue, read_shipped, table_name
@@ -38,64 +41,96 @@ RHO = (0, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 0.98, 1)
 # For Sum and Product: the values of rho_xy, and of rho_xeta as a share of the largest feasible.
 PAIRED_RHO_XY, PAIRED_SHARE = (0, 0.4, 0.6, 0.8, 0.9, 0.96, 1), (0, 0.4, 0.65, 0.82, 0.94, 1)
 
+# The Dickey-Fuller t changes fast under an explosive root, and rejects in its lower tail.
+DF_C_X = (*(k / 4 for k in range(20, 0, -1)), *(c for c in C_X[:-1] if c <= 0))
+DF_PROBS = (0.0001, 0.0005, *PROBS)
+_SHARES = {"df": 2 / 7, "kpss": 2}  # of the paths
+PARTS = ("paper", *FUNCTIONALS)
+
 
 def build_tables(
     out: PathLike,
     reps: int | str = DEFAULT_REPS,
     workers: int | str | None = None,
     progress: Progress | None = None,
+    parts: Names = PARTS,
 ) -> list[Path]:
     """Write each table with its description, and the printable tables. Return the files."""
-    settings = Settings.of(reps, seed=SEED, workers=workers)
-    fewer = dataclasses.replace(settings, reps=settings.reps // _LOWER_TAIL_SHARE)
-    if settings.reps < (least := round(_LOWER_TAIL_SHARE * MIN_TAIL_PATHS / PROBS[0])):
+    settings, chosen = (
+        Settings.of(reps, seed=SEED, workers=workers),
+        choice_list("part", parts, PARTS),
+    )
+    least = round(_LOWER_TAIL_SHARE * MIN_TAIL_PATHS / PROBS[0])
+    if settings.reps < least:
         raise InputError(f"The tables need reps = {least} or more, but got {settings.reps}.")
     folder = make_folder(out)
     check_writable(folder / "printable.md")
+    costs = [15 if part == "paper" else 1 for part in chosen]
+    written = []
+    for k, part in enumerate(chosen):
+        stage = staged(progress, sum(costs[:k]) / sum(costs), costs[k] / sum(costs))
+        if part == "paper":
+            written += _paper(folder, settings, stage) + write_printable(folder)
+        else:
+            written += _functional(folder, part, settings, stage)
+    return written
 
-    laws = catalogue().values()
+
+def _paper(folder: Path, settings: Settings, progress: Progress) -> list[Path]:
+    laws = [law for law in catalogue().values() if law.statistic in STATISTICS]
     grid = Grid(tuple(family for law in laws for family in _families(law)), tuple(map(float, C_X)))
     low, rest = ([p for p in PROBS if (p < LOWER_TAIL) == lower] for lower in (True, False))
-    parts = [
-        tabulate_quantiles(
-            grid, probs, ["origin"], Engine(run, stage, _LEAST_STEPS, _CELLS_IN_A_PASS)
-        )
-        for probs, run, stage in (
-            (low, fewer, staged(progress, 0, 0.1)),
-            (rest, settings, staged(progress, 0.1, 0.9)),
-        )
-    ]
+    fewer = dataclasses.replace(settings, reps=settings.reps // _LOWER_TAIL_SHARE)
+    runs = []
+    for probs, run, steps, stage in (
+        (low, fewer, LOWER_TAIL_STEPS, staged(progress, 0, 0.1)),
+        (rest, settings, _LEAST_STEPS, staged(progress, 0.1, 0.9)),
+    ):
+        engine = Engine(run, stage, _LEAST_STEPS, _CELLS_IN_A_PASS)
+        table = tabulate_quantiles(grid, Probs(probs), ["origin"], engine)
+        runs.append((table, {c: run.grid(c, steps).steps for c in C_X[:-1]}))
+    return _write(folder, runs)
+
+
+def _functional(folder: Path, name: str, settings: Settings, progress: Progress) -> list[Path]:
+    run = dataclasses.replace(
+        settings, reps=round(max(settings.reps * _SHARES[name], MIN_TAIL_PATHS / DF_PROBS[0]))
+    )
+    c_x, probs = (DF_C_X, DF_PROBS) if name == "df" else ((0,), PROBS)
+    grid = Grid.of(name, MODELS[0], c_x, (0, 0, 0), trend=TRENDS)
+    table = tabulate_quantiles(grid, Probs(probs), ["origin"], Engine(run, progress))
+    return _write(folder, [(table, {c: run.path_steps([c]) for c in c_x})])
+
+
+def _write(folder: Path, runs: list[tuple[QuantileTable, dict[Any, int]]]) -> list[Path]:
+    """A CSV file and its description for each statistic and model. A run has its steps by c_x."""
     description = {
         "format": "asymdist.wide-quantiles",
         "format_version": FORMAT_VERSION,
         "seed": SEED,
-        "recipe": settings.recipe,
+        "recipe": runs[0][0].settings.recipe,
         "precision": "float32",
         "runs": [
             {
-                "probs": probs,
-                "reps": run.reps,
-                "steps": {c: run.grid(c, steps).steps for c in C_X[:-1]},
+                "probs": list(dict.fromkeys(row.prob for row in table.rows)),
+                "reps": table.settings.reps,
+                "steps": steps,
             }
-            for probs, run, steps in (
-                (low, fewer, LOWER_TAIL_STEPS),
-                (rest, settings, _LEAST_STEPS),
-            )
+            for table, steps in runs
         ],
-        "versions": parts[0].versions,
+        "versions": runs[0][0].versions,
     }
     written = []
-    tables = grouped([*parts[0].rows, *parts[1].rows], ("statistic", "model"))
-    for law, rows in zip(laws, tables, strict=True):
+    for rows in grouped([row for table, _ in runs for row in table.rows], ("statistic", "model")):
         for suffix, text in ((".csv", _wide(rows)), (".json", to_json(description))):
-            written.append(folder / (table_name(law) + suffix))
+            written.append(folder / (table_name(rows[0]) + suffix))
             write_whole(written[-1], text.encode())
-    return written + write_printable(folder)
+    return written
 
 
 def write_printable(folder: Path) -> list[Path]:
     """Write the 10, 5 and 1% values at round parameters, from the tables in a folder."""
-    names = [table_name(law) for law in catalogue().values()]
+    names = [table_name(law) for law in catalogue().values() if law.statistic in STATISTICS]
     stored = StoredTable(
         str(folder), [pair for name in names for pair in read_shipped(folder / f"{name}.csv")]
     )
@@ -104,7 +139,7 @@ def write_printable(folder: Path) -> list[Path]:
     paired = Grid.of(["sum", "product"], MODELS, c_x, (four[::3], four[:2], 0))
     grid = dataclasses.replace(single, families=single.families + paired.families)
     found = look_up_quantiles(
-        grid, (0.9, 0.95, 0.99), ["origin"], Finder(Settings.of(), stored=stored.quantiles)
+        grid, Probs.of(None, None), ["origin"], Finder(Settings.of(), stored=stored.quantiles)
     )
     paths = [folder / "printable.md", folder / "printable.tex"]
     for path in paths:
@@ -131,6 +166,7 @@ def _families(law: Law) -> Iterator[Law]:
 
 def _wide(rows: Sequence[QuantileRow]) -> str:
     """A line for each law, with its quantiles and then their standard errors."""
+    probs = dict.fromkeys(row.prob for row in rows)
     lines = (
         [
             *(getattr(line[0], name) for name in LAW),
@@ -139,4 +175,4 @@ def _wide(rows: Sequence[QuantileRow]) -> str:
         ]
         for line in grouped(rows, LAW)
     )
-    return to_csv([*LAW, *(f"{kind}_{prob}" for kind in ("q", "se") for prob in PROBS)], lines)
+    return to_csv([*LAW, *(f"{kind}_{prob}" for kind in ("q", "se") for prob in probs)], lines)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import Chebyshev
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from scipy.special import expit
 
 from asymdist.laws.exact import ExactLaw, Floats
+from asymdist.lookup.images import Image, image_around
 
 _FEW = 64  # values that are computed one by one; more go through polynomial pieces
 _DEGREE = 15  # over one unit of log x, which leaves an error of about 1e-11 in the log-odds
@@ -20,7 +22,7 @@ _FURTHEST = 600  # the log-odds to which the closed forms are followed
 class Closed:
     """A closed form, which has no error."""
 
-    source = "exact"
+    source, image = "exact", Image((0, 0))
 
     def __init__(self, law: ExactLaw) -> None:
         self._law = law
@@ -58,6 +60,25 @@ class Closed:
     def beyond(self, z: Floats) -> NDArray[np.bool_]:
         """Nowhere."""
         return np.zeros(z.shape, bool)
+
+
+class Supplied(Closed):
+    """The SciPy distribution that a functional gives as its law at c_x = -inf."""
+
+    def __init__(self, law: Any) -> None:
+        self._law, self.image = law, image_around(law.ppf(np.array([0.25, 0.5, 0.75])))
+
+    def log_odds(self, x: Floats) -> Floats:
+        """The log-odds of falling below each positive value."""
+        with np.errstate(divide="ignore"):
+            return np.log(self._law.cdf(self.image.back(x))) - np.log(
+                self._law.sf(self.image.back(x))
+            )
+
+    def value(self, z: Floats) -> Floats:
+        """The inverse of ``log_odds``."""
+        law: Any = self._law
+        return self.image.of(np.where(z < 0, law.ppf(expit(z)), law.isf(expit(-z))))
 
 
 def _direct(law: ExactLaw, x: Floats) -> Floats:

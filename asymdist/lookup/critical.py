@@ -9,9 +9,11 @@ import numpy as np
 from scipy.special import logit
 
 from asymdist.arguments import Names, Numbers, choice_list
-from asymdist.curves.grid import Grid
-from asymdist.curves.quantiles import QuantileRow, QuantileTable, read_probs
+from asymdist.curves.grid import DEFAULT_TREND, Grid
+from asymdist.curves.quantile_results import QuantileRow, QuantileTable
+from asymdist.curves.quantiles import Probs
 from asymdist.curves.results import LAW
+from asymdist.curves.statistics import Statistics
 from asymdist.display.report import Typeset
 from asymdist.display.result import announced
 from asymdist.files.output import PathLike
@@ -44,7 +46,7 @@ class CriticalTable(QuantileTable):
     @property
     def columns(self) -> tuple[str, ...]:
         """The law, ``prob``, ``quantile``, ``se`` and ``source``; then any far ``windows``."""
-        return (*LAW, "prob", "quantile", "se", "source", *self._windows)
+        return (*LAW, "prob", "quantile", "se", "source", *self._further)
 
     @property
     def quantile(self) -> Floats:
@@ -69,7 +71,7 @@ class CriticalTable(QuantileTable):
 
 
 def critical_value(
-    statistic: Names,
+    statistic: Statistics,
     *,
     c_x: Numbers = 0,
     rho_xy: Numbers = 0,
@@ -79,6 +81,8 @@ def critical_value(
     prob: Numbers | None = None,
     level: Numbers | None = None,
     windows: Names = "origin",
+    trend: Names = DEFAULT_TREND,
+    tail: str | None = None,
     table: PathLike | QuantileTable | StoredTable | None = None,
     reps: int | str | None = None,
     steps: int | str | None = None,
@@ -107,8 +111,8 @@ def critical_value(
     >>> round(float(critical_value("lm", c_x=-5, rho_xy=-0.6, level=0.05)), 3)
     0.358
     """
-    grid = Grid.of(statistic, model, c_x, (rho_xy, rho_xeta, rho_yeta), any_c_x=True)
-    probs, kinds = read_probs(prob, level), choice_list("windows", windows, WINDOWS)
+    grid = Grid.of(statistic, model, c_x, (rho_xy, rho_xeta, rho_yeta), True, trend, tail)
+    probs, kinds = Probs.of(prob, level), choice_list("windows", windows, WINDOWS)
     finder = Finder.of(
         table, Settings.of(reps, steps, seed, workers=workers, device=device), progress
     )
@@ -116,18 +120,18 @@ def critical_value(
 
 
 def look_up_quantiles(
-    grid: Grid, probs: Sequence[float], windows: Sequence[str], finder: Finder
+    grid: Grid, probs: Probs, windows: Sequence[str], finder: Finder
 ) -> CriticalTable:
     """``critical_value`` for arguments that have been checked."""
-    grid.limit_rows(len(probs), len(windows))
-    laws, z = grid.laws(windows), logit(probs)
-    rows = [
-        CriticalRow.of(
-            law, c_x=law.c_x, windows=law.windows, prob=prob, quantile=q, se=se, source=source
-        )
-        for law, odds in zip(laws, finder.find(laws, lambda own: own.reaches(z)), strict=True)
-        for prob, q, se, source in zip(
-            probs, *(a.tolist() for a in answers.quantiles(odds, z)), strict=True
-        )
-    ]
-    return CriticalTable(tuple(rows), (*grid.notices, *finder.notices), finder.settings)
+    grid.limit_rows(len(probs.values), len(windows))
+    laws, rows = grid.laws(windows), []
+    found = finder.find(laws, lambda law, own: own.reaches(logit(probs.below(law.tail))))
+    for law, odds in zip(laws, found, strict=True):
+        some = probs.below(law.tail)
+        columns = (array.tolist() for array in answers.quantiles(odds, logit(some)))
+        rows += [
+            CriticalRow.of(law, prob=prob, quantile=q, se=se, source=source)
+            for prob, q, se, source in zip(some, *columns, strict=True)
+        ]
+    notices = (*grid.notices, *finder.notices)
+    return CriticalTable(tuple(rows), notices, finder.settings, _families=grid.families)

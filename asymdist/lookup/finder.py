@@ -9,18 +9,19 @@ import numpy as np
 
 from asymdist.arguments import complement
 from asymdist.curves.notation import phrase
-from asymdist.curves.quantiles import QuantileTable
+from asymdist.curves.quantile_results import QuantileTable
 from asymdist.curves.results import LAW
+from asymdist.errors import InputError
 from asymdist.files.output import PathLike
 from asymdist.laws.parameters import Law, check_c_x
-from asymdist.laws.registry import STATISTICS
-from asymdist.lookup.closed import Closed
+from asymdist.lookup.closed import Closed, Supplied
+from asymdist.lookup.images import Quantiles, image_around, image_of
 from asymdist.lookup.own import own_law
 from asymdist.lookup.shipped import PROBS, shipped_quantiles
 from asymdist.lookup.stored import StoredTable, load_table
-from asymdist.lookup.surface import Quantiles
 from asymdist.lookup.tabulated import Odds, Tabulated
-from asymdist.simulation.engine import Engine, Progress
+from asymdist.simulation.cells import departs
+from asymdist.simulation.engine import Engine, Progress, exact_law
 from asymdist.simulation.settings import LOWER_TAIL_STEPS, MIN_TAIL_PATHS, Settings
 
 
@@ -49,7 +50,7 @@ class Finder:
         return cls(settings, None if table is None else load_table(table), progress)
 
     def find(
-        self, laws: Sequence[Law], serves: Callable[[Tabulated], bool] = lambda _: True
+        self, laws: Sequence[Law], serves: Callable[[Law, Tabulated], bool] = lambda *_: True
     ) -> list[Odds]:
         """Each law from the first source that has it.
 
@@ -69,14 +70,15 @@ class Finder:
         simulated = self._simulated([law for law, odds in found.items() if odds is None])
         return [found[law] or simulated[law] for law in laws]
 
-    def _stored(self, law: Law, serves: Callable[[Tabulated], bool]) -> Odds | None:
-        statistic = STATISTICS[law.statistic]
-        if exact := statistic.exact(law):
-            return Closed(exact)
-        if self.table and (own := own_law(self.table, law)) and serves(own):
+    def _stored(self, law: Law, serves: Callable[[Law, Tabulated], bool]) -> Odds | None:
+        if exact := exact_law(law):
+            return Supplied(exact) if law.functional else Closed(exact)
+        if law.functional or departs(law):
+            return None
+        if self.table and (own := own_law(self.table, law)) and serves(law, own):
             return own
         quantiles = self.stored(law)
-        return Tabulated(quantiles, statistic.tails, "interpolated") if quantiles else None
+        return Tabulated(quantiles, image_of(law), "interpolated") if quantiles else None
 
     def _simulated(self, laws: list[Law]) -> dict[Law, Odds]:
         if not laws:
@@ -90,6 +92,12 @@ class Finder:
         found: dict[Law, Odds] = {}
         for law, distribution in zip(laws, engine.distributions(laws), strict=True):
             values, se = np.array([(q.value, q.se) for q in map(distribution.quantile, probs)]).T
-            tails = STATISTICS[law.statistic].tails
-            found[law] = Tabulated(Quantiles(probs, values, se), tails, "simulated")
+            if not all(np.diff(values) > 0):
+                raise InputError(
+                    f"The simulated quantiles of {law.statistic} do not rise steadily, so they "
+                    "cannot be made into a law. Use more paths, or ask table for single quantiles."
+                )
+            quartiles = np.interp([0.25, 0.5, 0.75], probs, values)
+            image = image_around(quartiles) if law.functional else image_of(law)
+            found[law] = Tabulated(image.quantiles(probs, values, se), image, "simulated")
         return found

@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import dataclass, field
-from typing import Any
+from types import SimpleNamespace
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, logit
 
 from asymdist.arguments import choice_list
-from asymdist.curves.grid import Grid
+from asymdist.curves.departures import idle_parameters, read_departures
+from asymdist.curves.grid import DEFAULT_TREND, Grid
 from asymdist.curves.notation import phrase
-from asymdist.curves.quantiles import QuantileTable
-from asymdist.curves.results import LAW
+from asymdist.curves.quantile_results import QuantileTable
+from asymdist.curves.results import LAW, law_fields
+from asymdist.curves.statistics import OneStatistic
 from asymdist.errors import AsymdistWarning, InputError
 from asymdist.files.output import PathLike
+from asymdist.laws.alternatives import NuisanceArguments
 from asymdist.laws.exact import Floats
 from asymdist.laws.parameters import WINDOWS, Law
 from asymdist.lookup import answers
@@ -47,7 +51,7 @@ class Limit:
         return expit(self._log_odds(x))
 
     def sf(self, x: ArrayLike) -> Any:
-        """P(statistic > x), the p-value. For a finite x it is never less than 1e-300."""
+        """P(statistic > x). For a finite x it is never less than 1e-300."""
         least = np.where(answers.array_of("x", x) < np.inf, answers.SMALLEST_PVALUE, 0)
         return np.maximum(expit(-self._log_odds(x)), least)
 
@@ -84,10 +88,12 @@ class Limit:
     def _value(self, z: Floats) -> Any:
         values = np.where(z > 0, np.inf, 0.0)
         values[np.isfinite(z)] = self._odds.value(z[np.isfinite(z)])
-        return values[()]
+        return np.asarray(self._odds.image.back(values))[()]
 
     def __repr__(self) -> str:
-        return f"Limit({phrase(self.law, (*LAW, 'windows'))}; {self.source})"
+        shown = SimpleNamespace(**vars(self.law) | law_fields(self.law))
+        names = (*LAW, *(("alternative", "g") if self.law.departure else ("windows",)))
+        return f"Limit({phrase(shown, names)}; {self.source})"
 
 
 def _logit(q: ArrayLike) -> Floats:
@@ -98,7 +104,7 @@ def _logit(q: ArrayLike) -> Floats:
 
 
 def limit(
-    statistic: str,
+    statistic: OneStatistic,
     *,
     c_x: float | str = 0,
     rho_xy: float | str = 0,
@@ -106,6 +112,9 @@ def limit(
     rho_yeta: float | str = 0,
     model: str = "no-intercept",
     windows: str = "origin",
+    trend: str = DEFAULT_TREND,
+    alternative: str | None = None,
+    g: float | str | None = None,
     table: PathLike | QuantileTable | StoredTable | None = None,
     reps: int | str | None = None,
     steps: int | str | None = None,
@@ -113,8 +122,12 @@ def limit(
     workers: int | str | None = None,
     device: str = "cpu",
     progress: Progress | None = None,
+    **nuisance: Unpack[NuisanceArguments],
 ) -> Limit:
-    """One null law, found once as ``critical_value`` finds it, with the same parameters.
+    """One law, found once as ``critical_value`` finds it, with the same parameters.
+
+    ``alternative``, ``g`` and the nuisance parameters are those of ``quantile_table``. Such a law
+    is simulated.
 
     Examples
     --------
@@ -122,14 +135,18 @@ def limit(
     >>> law.source, round(float(law.sf(law.isf(0.05))), 12)
     ('interpolated', 0.05)
     """
-    grid = Grid.of(statistic, model, c_x, (rho_xy, rho_xeta, rho_yeta), any_c_x=True)
+    correlations, departures = (
+        (rho_xy, rho_xeta, rho_yeta),
+        read_departures(alternative, g, nuisance),
+    )
+    grid = Grid.of(statistic, model, c_x, correlations, True, trend, None, departures)
     laws = grid.laws(choice_list("windows", windows, WINDOWS))
     if len(laws) != 1:
         raise InputError(f"limit gives one law, but these values name {len(laws)}. Give scalars.")
     finder = Finder.of(
         table, Settings.of(reps, steps, seed, workers=workers, device=device), progress
     )
-    (odds,) = finder.find(laws, lambda own: own.reaches(np.array([-np.inf, np.inf])))
-    for notice in (*grid.notices, *finder.notices):
+    (odds,) = finder.find(laws, lambda _, own: own.reaches(np.array([-np.inf, np.inf])))
+    for notice in (*grid.notices, *idle_parameters(grid.families), *finder.notices):
         warnings.warn(notice, AsymdistWarning, stacklevel=2)
     return Limit(laws[0], odds)

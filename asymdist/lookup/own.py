@@ -15,18 +15,16 @@ from scipy.special import logit
 
 from asymdist.laws.exact import Floats
 from asymdist.laws.parameters import Law
-from asymdist.laws.registry import STATISTICS
+from asymdist.lookup.images import Quantiles, image_of
 from asymdist.lookup.shipped import shipped_quantiles
 from asymdist.lookup.stored import StoredTable
-from asymdist.lookup.surface import Quantiles
 from asymdist.lookup.tabulated import Tabulated
 
 
 class _Checked(Tabulated):
     def __init__(self, own: Quantiles, trial: Quantiles, law: Law) -> None:
-        tails = STATISTICS[law.statistic].tails
-        super().__init__(own, tails, "user-table")
-        self._trial, self._right = Tabulated(trial, tails, ""), _similar(law)
+        super().__init__(own, image_of(law), "user-table")
+        self._trial, self._right = Tabulated(trial, self.image, ""), _similar(law)
 
     def relative_se(self, z: Floats) -> Floats:
         miss = np.log(self._trial.value(z) / self._right.value(z))
@@ -55,4 +53,4 @@ def _similar(law: Law) -> Tabulated:
     stored = dataclasses.replace(law, rho_xeta=nearest, rho_yeta=None, windows="origin")
     quantiles = shipped_quantiles(stored)
     assert quantiles is not None  # the stored tables cover every such law
-    return Tabulated(quantiles, STATISTICS[law.statistic].tails, "")
+    return Tabulated(quantiles, image_of(law), "")

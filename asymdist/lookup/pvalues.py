@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, overload
 
@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 
 from asymdist.arguments import Names, Numbers, choice_list
 from asymdist.curves import layout
-from asymdist.curves.grid import Grid
-from asymdist.curves.quantiles import QuantileTable
-from asymdist.curves.results import LAW, FamilyRow
+from asymdist.curves.grid import DEFAULT_TREND, Grid
+from asymdist.curves.quantile_results import QuantileTable
+from asymdist.curves.results import LAW, FamilyRow, law_fields, rejecting
+from asymdist.curves.statistics import Statistics
 from asymdist.display.report import Panel, Report
 from asymdist.display.result import Result, announced
 from asymdist.errors import InputError
@@ -24,6 +25,7 @@ from asymdist.lookup import answers
 from asymdist.lookup.finder import Finder
 from asymdist.lookup.notes import only, sources_note
 from asymdist.lookup.stored import StoredTable
+from asymdist.lookup.tabulated import Tabulated
 from asymdist.simulation.engine import Progress
 from asymdist.simulation.settings import DEFAULT_SEED, Settings
 
@@ -36,9 +38,9 @@ _MOST_PRINTED = 200
 
 @dataclass(frozen=True, kw_only=True)
 class PValueRow(FamilyRow):
-    """The chance under the null of exceeding ``value``."""
+    """The chance under the null of a value further out than ``value``."""
 
-    c_x: float
+    c_x: float | None
     windows: str
     value: float
     pvalue: float
@@ -68,8 +70,6 @@ class _Rows(Sequence[PValueRow]):
         law, (p, se, source) = self.laws[i], (array.item(i, j) for array in self.found)
         return PValueRow.of(
             law,
-            c_x=law.c_x,
-            windows=law.windows,
             value=self.values.item(j),
             pvalue=p,
             se=se,
@@ -120,9 +120,8 @@ class PValues(Result[PValueRow]):
         import pandas as pd
 
         laws, values, found = self.rows.laws, self.rows.values.ravel(), self.rows.found
-        frame = pd.DataFrame(
-            [{k: np.nan if v is None else v for k, v in vars(law).items()} for law in laws]
-        )
+        shown = (vars(law) | law_fields(law) for law in laws)
+        frame = pd.DataFrame([{k: np.nan if v is None else v for k, v in d.items()} for d in shown])
         frame = frame.loc[frame.index.repeat(len(values))].reset_index(drop=True)
         p, se, source = (array.ravel() for array in found)
         frame = frame.assign(value=np.tile(values, len(laws)), pvalue=p, se=se, source=source)
@@ -140,10 +139,8 @@ class PValues(Result[PValueRow]):
         return {}
 
     def _report(self) -> Report:
-        rows, meaning = (
-            self.rows[:_MOST_PRINTED],
-            "The limiting chance of a larger value, under the null.",
-        )
+        rows = self.rows[:_MOST_PRINTED]
+        meaning = f"The limiting p-value under the null; {rejecting(self.rows.laws)}."
         if len(self.rows) > len(rows):
             meaning += f" These are the first {len(rows)} of {len(self.rows):,} rows; CSV has all."
         note = sources_note(meaning, {row.source for row in rows}, self.settings)
@@ -162,7 +159,7 @@ class PValues(Result[PValueRow]):
 
 
 def pvalue(
-    statistic: Names,
+    statistic: Statistics,
     value: Any,
     *,
     c_x: Numbers = 0,
@@ -171,6 +168,8 @@ def pvalue(
     rho_yeta: Numbers = 0,
     model: Names = "no-intercept",
     windows: Names = "origin",
+    trend: Names = DEFAULT_TREND,
+    tail: str | None = None,
     table: PathLike | QuantileTable | StoredTable | None = None,
     reps: int | str | None = None,
     steps: int | str | None = None,
@@ -180,6 +179,9 @@ def pvalue(
     progress: Progress | None = None,
 ) -> PValues:
     """The limiting chance, under the null, that the statistic exceeds each value.
+
+    For a statistic that rejects in the lower tail, such as ``df``, it is the chance of a smaller
+    value; in both tails, twice the lesser chance.
 
     This inverts ``critical_value``, and takes its other parameters. A p-value is never 0: one
     below 1e-300 is given as that number, with the source ``bound``.
@@ -196,7 +198,7 @@ def pvalue(
     >>> pvalue("wald", [[0, 2], [4, 6]]).pvalue.round(3).tolist()
     [[1.0, 0.368], [0.135, 0.05]]
     """
-    grid = Grid.of(statistic, model, c_x, (rho_xy, rho_xeta, rho_yeta), any_c_x=True)
+    grid = Grid.of(statistic, model, c_x, (rho_xy, rho_xeta, rho_yeta), True, trend, tail)
     laws = grid.laws(choice_list("windows", windows, WINDOWS))
     values = answers.array_of("value", value)
     if not np.isfinite(values).all():
@@ -209,7 +211,15 @@ def pvalue(
         table, Settings.of(reps, steps, seed, workers=workers, device=device), progress
     )
     x = values.ravel()
-    each = finder.find(laws, lambda own: own.reaches(own.log_odds(x[x > 0])))
-    found = [answers.pvalues(odds, x) for odds in each]
+    each = finder.find(laws, _reaching(x))
+    found = [answers.pvalues(odds, x, law.tail) for law, odds in zip(laws, each, strict=True)]
     rows = _Rows(laws, values, answers.Answers(*map(np.stack, zip(*found, strict=True))))
     return announced(PValues(rows, (*grid.notices, *finder.notices), finder.settings))
+
+
+def _reaching(x: Floats) -> Callable[[Law, Tabulated], bool]:
+    def serves(_: Law, own: Tabulated) -> bool:
+        image = own.image.of(x)
+        return own.reaches(own.log_odds(image[image > 0]))
+
+    return serves

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from asymdist.arguments import choice, number, probability_list
-from asymdist.curves.quantiles import QuantileTable
+from asymdist.curves.quantile_results import QuantileTable
 from asymdist.curves.results import LAW
 from asymdist.display.result import FORMAT_VERSION
 from asymdist.errors import InputError
@@ -19,13 +19,15 @@ from asymdist.files.output import PathLike
 from asymdist.laws.parameters import (
     CORRELATIONS,
     MODELS,
+    TRENDS,
     WINDOWS,
     Law,
     check_c_x,
     check_correlation,
 )
-from asymdist.laws.registry import STATISTICS
-from asymdist.lookup.surface import Quantiles, Surface, surface_key
+from asymdist.laws.registry import NAMES, STATISTICS, named
+from asymdist.lookup.images import Quantiles, image_of
+from asymdist.lookup.surface import Surface, surface_key
 
 _COLUMNS = (*LAW, "prob", "quantile", "se")
 _REMEDY = "Use the CSV or JSON file as `asymdist table --out` wrote it, or write it again."
@@ -85,6 +87,10 @@ def load_table(source: PathLike | QuantileTable | StoredTable) -> StoredTable:
 
     rows: dict[Law, dict[float, tuple[float, float]]] = {}
     for place, record in records:
+        if "g" in record:
+            raise InputError(
+                f"{name} holds laws that depart from the null, and a look-up takes only null laws."
+            )
         try:
             law, prob, entry = _parsed(record)
             if rows.setdefault(law, {}).setdefault(prob, entry) != entry:
@@ -133,25 +139,33 @@ def _csv_records(name: str, content: bytes) -> _Records:
 
 
 def _parsed(record: Mapping[str, Any]) -> tuple[Law, float, tuple[float, float]]:
-    statistic = STATISTICS[choice("statistic", record.get("statistic", ""), STATISTICS)]
-    needed = [c for c in _COLUMNS if c not in ("model", *CORRELATIONS) or c in statistic.parameters]
+    try:
+        statistic = named(choice("statistic", record.get("statistic", ""), NAMES))
+    except InputError as error:
+        raise InputError(f"{error} (A look-up does not take the table of a functional.)") from None
+    entering = (*statistic.parameters, *["c_x"] * statistic.uses_c_x)
+    needed = [c for c in _COLUMNS if c not in LAW[1:] or c in entering]
+    models = MODELS if statistic.name in STATISTICS else TRENDS
     for column in needed:
         if record.get(column) in (None, ""):
             raise InputError(f"{column} is missing.")
-    rho = {
+    rho: dict[str, Any] = {
         c: check_correlation(c, number(c, record[c])) if c in needed else None for c in CORRELATIONS
     }
     law = Law(
         statistic=statistic.name,
-        model=choice("model", record["model"], MODELS) if "model" in needed else None,
-        c_x=check_c_x(number("c_x", record["c_x"])),
+        model=choice("model", record["model"], models) if "model" in needed else None,
+        c_x=check_c_x(number("c_x", record["c_x"])) if "c_x" in needed else 0.0,
         windows=choice("windows", record.get("windows", "origin"), WINDOWS),
         **rho,
     )
     quantile, se = (number(column, record[column]) for column in ("quantile", "se"))
     if not law.correlations.feasible:
         raise InputError(law.correlations.infeasibility())
-    if not 0 <= se < quantile < math.inf or (se == 0 and statistic.exact(law) is None):
+    if law.c_x == -math.inf and not statistic.reaches_infinity:
+        raise InputError(f"{statistic.name} has no law at c_x = -inf.")
+    room = quantile if image_of(law).centre is None else math.inf
+    if not (0 <= se < room and math.isfinite(quantile)) or not (se or statistic.exact(law)):
         raise InputError(f"a quantile of {quantile:g} with the error {se:g} is impossible here.")
     return law, probability_list("prob", number("prob", record["prob"]))[0], (quantile, se)
 
@@ -161,12 +175,15 @@ def _checked(
 ) -> Iterator[tuple[Law, Quantiles]]:
     if not rows:
         raise InputError(f"{name} has no rows. {_REMEDY}")
-    probs = tuple(sorted({prob for some in rows.values() for prob in some}))
+    every: dict[str, set[float]] = {}
     for law, some in rows.items():
+        every.setdefault(law.statistic, set()).update(some)
+    for law, some in rows.items():
+        probs = tuple(sorted(every[law.statistic]))
         where = f"{name} is damaged: {law.statistic} at c_x = {law.c_x:g}"
         if lacking := [prob for prob in probs if prob not in some]:
             raise InputError(f"{where} lacks the probability {lacking[0]}. {_REMEDY}")
         values, se = np.array([some[prob] for prob in probs]).T
         if not all(np.diff(values) > 0):
             raise InputError(f"{where} has quantiles that do not rise with prob. {_REMEDY}")
-        yield law, Quantiles(probs, values, se)
+        yield law, image_of(law).quantiles(probs, values, se)

@@ -5,24 +5,16 @@ from __future__ import annotations
 import bisect
 import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from asymdist.laws.exact import Floats
 from asymdist.laws.parameters import Law
 from asymdist.laws.registry import STATISTICS
+from asymdist.lookup.images import Quantiles, persistence_coordinate
 
 _POINTS = 6  # the nodes along an axis through which a polynomial passes
 _SLACK = 1e-5  # a boundary of the feasible correlations is stored to six decimals
-
-
-class Quantiles(NamedTuple):
-    """One law's quantiles at increasing probabilities, with their standard errors."""
-
-    probs: tuple[float, ...]
-    values: Floats
-    se: Floats
 
 
 def lagrange(nodes: Sequence[float], x: float, points: int) -> list[tuple[int, float]]:
@@ -46,15 +38,17 @@ def orders(count: int) -> tuple[int, int]:
 
 def surface_key(law: Law) -> tuple[object, ...]:
     """Laws with equal keys differ only along the axes of one surface."""
+    if law.statistic not in STATISTICS:
+        return law.statistic, law.model
     statistic = STATISTICS[law.statistic]
     return statistic.name, statistic.parts(law), law.correlations.unsigned().rho_yeta
 
 
 def _coordinates(law: Law) -> tuple[float, float, float]:
-    """Those in which quantiles are smooth: a law nears its limit as 1/c_x, and is even in rho."""
+    """Those in which quantiles are smooth: a law is even in rho."""
     rho_xy, rho_xeta, rho_yeta = law.correlations.unsigned()
     power = 1 if rho_yeta else 2  # with all three correlations, it is not even in each
-    return 1 / (20 - law.c_x), rho_xy**power, rho_xeta**power
+    return persistence_coordinate(law), rho_xy**power, rho_xeta**power
 
 
 class _Uncovered(Exception):

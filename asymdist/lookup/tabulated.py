@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from scipy.special import logit
 
 from asymdist.laws.exact import Floats
-from asymdist.lookup.surface import Quantiles, lagrange, orders
+from asymdist.lookup.images import Image, Quantiles
+from asymdist.lookup.surface import lagrange, orders
 
 _SUBDIVISIONS = 16
 _TAIL_FROM = float(logit(0.99)) - 1e-9  # a tail is continued only from this far out
@@ -21,9 +22,10 @@ _DECADE = 2.0  # in log-odds, near enough
 
 
 class Odds(Protocol):
-    """A law on (0, inf), as an increasing map between values and log-odds."""
+    """The law of a statistic's positive image, as an increasing map from values to log-odds."""
 
     source: str
+    image: Image
 
     def log_odds(self, x: Floats) -> Floats:
         """The log-odds of falling below each positive value."""
@@ -39,13 +41,10 @@ class Odds(Protocol):
 
 
 class Tabulated:
-    """Log quantiles interpolated in the log-odds, and continued by the form of each tail.
+    """Log quantiles interpolated in the log-odds, and continued by the form of each tail."""
 
-    ``tails`` holds the powers of x in which the log-odds are linear far down and far up.
-    """
-
-    def __init__(self, quantiles: Quantiles, tails: tuple[float, float], source: str) -> None:
-        self.source = source
+    def __init__(self, quantiles: Quantiles, image: Image, source: str) -> None:
+        self.source, self.image = source, image
         self._z, best, rough = _refinement(quantiles.probs)
         nodes, logs = logit(quantiles.probs), np.log(quantiles.values)
         errors = quantiles.se / quantiles.values
@@ -55,7 +54,7 @@ class Tabulated:
         self._errors = np.hypot(np.interp(self._z, nodes, errors), other - self._logs)
         self._tails = [
             _Tail(nodes[::step], logs[::step], errors[::step], power)
-            for step, power in zip((1, -1), tails, strict=True)
+            for step, power in zip((1, -1), image.tails, strict=True)
             if len(nodes) > 1 and -step * nodes[::step][0] >= _TAIL_FROM
         ]
 

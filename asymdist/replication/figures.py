@@ -12,7 +12,7 @@ from asymdist.arguments import number_list
 from asymdist.curves import layout
 from asymdist.curves.grid import DEFAULT_C_X, Grid
 from asymdist.curves.methods import SCAN
-from asymdist.curves.quantiles import tabulate_quantiles
+from asymdist.curves.quantiles import Probs, tabulate_quantiles
 from asymdist.curves.results import SimulatedResult
 from asymdist.curves.size import Procedures, tabulate_sizes
 from asymdist.curves.validity import Validity, tabulate_verdicts
@@ -62,7 +62,7 @@ def write_figures(
     judged = Grid.of(list(_RHO_XETA), "no-intercept", SCAN, (-0.6, -0.3, 0))
     grid = Grid(tuple(families), number_list("c_x", DEFAULT_C_X))
     engine = _RememberingEngine(settings, progress)
-    quantiles = tabulate_quantiles(grid, _PROCEDURES.probs, ["origin"], engine.stage(0, 0.6))
+    quantiles = tabulate_quantiles(grid, Probs([0.95]), ["origin"], engine.stage(0, 0.6))
     sizes = tabulate_sizes(grid, _PROCEDURES, engine.stage(0.6, 0))
     verdicts = tabulate_verdicts(judged, _PROCEDURES, engine.stage(0.6, 0.4))
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import functools
 import math
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -11,33 +11,89 @@ import numpy as np
 from jax import Array, lax
 from jax.scipy.special import ndtri
 
+from asymdist.laws.compiling import apart, kernel
 from asymdist.laws.increments import Draws
 from asymdist.laws.statistic import Copies
-from asymdist.simulation.settings import BASE_STEPS, CHUNK, TimeGrid
+from asymdist.simulation.settings import BASE_STEPS, CHUNK, PATH_STEPS, TimeGrid
 
 _COPY_ROWS = 4  # words for each copy of a path
 
 
-def draw_block(
-    seed: int, group: int, first: int, grid: TimeGrid, copies: int
-) -> tuple[Draws, Copies]:
-    """Draw ``grid.block`` paths of one group, from the path numbered ``first``.
+class Block(NamedTuple):
+    """So many paths of one group, from the path numbered ``first``."""
 
-    Each chunk of paths has a stream of its own, so the draws do not depend on the size of a
-    block. The bits come from NumPy's SFC64, which on a CPU is several times as fast as JAX's
-    generators, and whose stream is the same in every version.
-    """
-    head = _COPY_ROWS * copies
-    rows, chunks = head + 1 + 2 * grid.steps + 2 * grid.intervals, grid.block // CHUNK
-    words = np.empty((rows, chunks, CHUNK), np.int32)
-    for k in range(chunks):
-        bits = np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(group, first // CHUNK + k)))
-        words[:, k] = bits.random_raw((rows, CHUNK // 2)).view(np.int32)
-    block = words.reshape(rows, grid.block)
-    return _arrange(block[head:], grid), _stratify(block[:head].reshape(_COPY_ROWS, copies, -1))
+    seed: int
+    group: int
+    first: int
+    paths: int
+    device: str = "cpu"
+
+    def words(self, rows: int, *stream: int) -> Any:
+        """Random bits of shape (chunks, rows, CHUNK). ``stream`` selects an independent set.
+
+        Each chunk of paths has a stream of its own, so the draws do not depend on the size of a
+        block. On a CPU the bits come from NumPy's SFC64, which is several times as fast there as
+        JAX's generators, and whose stream is the same in every version. A GPU makes its own.
+        """
+        chunks = range(self.first // CHUNK, (self.first + self.paths) // CHUNK)
+        if self.device != "cpu":
+            key = np.random.SeedSequence(self.seed, spawn_key=(self.group, *stream))
+            return device_words(rows, key.generate_state(2), np.array(chunks, np.uint32))
+        words = np.empty((len(chunks), rows, CHUNK), np.int32)
+        for part, chunk in zip(words, chunks, strict=True):
+            key = np.random.SeedSequence(self.seed, spawn_key=(self.group, chunk, *stream))
+            part[:] = np.random.SFC64(key).random_raw((rows, CHUNK // 2)).view(np.int32)
+        return words
 
 
-@jax.jit
+@kernel(static=1)
+def device_words(rows: int, state: Array, chunks: Array) -> Array:
+    """The bits of ``Block.words`` from JAX's Threefry."""
+    key = jax.random.wrap_key_data(state, impl="threefry2x32")
+
+    def bits(chunk: Array) -> Array:
+        return jax.random.bits(jax.random.fold_in(key, chunk), (rows, CHUNK), jnp.uint32)
+
+    return lax.bitcast_convert_type(jax.vmap(bits)(chunks), jnp.int32)
+
+
+def draw_block(block: Block, grid: TimeGrid, copies: int) -> tuple[Draws, Copies]:
+    """The draws that the null laws need."""
+    rows = _COPY_ROWS * copies + 1 + 2 * grid.steps + 2 * grid.intervals
+    return null_draws(grid, copies, block.words(rows))
+
+
+@kernel(static=2)
+def null_draws(grid: TimeGrid, copies: int, words: Array) -> tuple[Draws, Copies]:
+    """``draw_block``, given the bits."""
+    words, head = _by_row(words), _COPY_ROWS * copies
+    return _arrange(words[head:], grid), _stratify(words[:head].reshape(_COPY_ROWS, copies, -1))
+
+
+def draw_steps(block: Block, steps: int, driver: int) -> Array:
+    """The standardised increments of one Brownian motion, of shape (steps, paths)."""
+    return brownian_steps(block.words(steps, driver))
+
+
+@kernel()
+def brownian_steps(words: Array) -> Array:
+    """``draw_steps``, given the bits. A finer grid refines the path of a coarser one."""
+    words = _by_row(words)
+    coarse = len(words)
+    while coarse >= 2 * PATH_STEPS and coarse % 2 == 0:
+        coarse //= 2
+    z = _normal(words[:coarse])
+    while len(z) < len(words):
+        z = _split(z, _normal(words[len(z) : 2 * len(z)]))
+    return z
+
+
+def _by_row(words: Array) -> Array:
+    """Lay the chunks side by side. Fused with what follows, the move would not vectorise."""
+    always = words[0, 0, 0] | 1 != 0
+    return apart(always, lambda w: w.transpose(1, 0, 2).reshape(w.shape[1], -1), words)
+
+
 def _stratify(words: Array) -> Copies:
     """Spread the copies of a path over equally likely bands of |lead| and of the length of free.
 
@@ -60,7 +116,6 @@ def _stratify(words: Array) -> Copies:
     return Copies(sign, lead, (radius * jnp.cos(turn), radius * jnp.sin(turn)))
 
 
-@functools.partial(jax.jit, static_argnums=1)
 def _arrange(words: Array, grid: TimeGrid) -> Draws:
     """Lay out the draws of a coarse grid, then halve its steps until they are fine enough.
 

@@ -2,27 +2,33 @@
 
 from __future__ import annotations
 
-import itertools
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
-from typing import Self, TypeAlias, TypeVar
-
-import numpy as np
+from typing import Any, Self, TypeAlias
 
 from asymdist.errors import InputError
 from asymdist.laws.exact import ExactLaw
 from asymdist.laws.parameters import Law
-from asymdist.laws.registry import STATISTICS
-from asymdist.simulation.cells import Cell, Task
-from asymdist.simulation.estimates import Bins, ClosedForm, Distribution, Histogram
-from asymdist.simulation.settings import GROUPS, LARGEST_BLOCK, Settings
+from asymdist.laws.registry import definition
+from asymdist.simulation.cells import (
+    AlternativeCell,
+    Cell,
+    FunctionalCell,
+    NullCell,
+    cell_of,
+    departs,
+    steps_needed,
+)
+from asymdist.simulation.estimates import ClosedForm, Distribution
+from asymdist.simulation.runner import Runner
+from asymdist.simulation.settings import LOWER_TAIL, Settings
 
 Progress: TypeAlias = Callable[[float], None]
-_Result = TypeVar("_Result")
 
-CELLS_IN_A_PASS = 640  # their histograms take about 200 MB
-_STEPS_IN_A_TASK = 50_000_000  # under a second, so that Ctrl-C and progress stay prompt
+CELLS_IN_A_PASS = 640  # of null laws, whose histograms then take about 200 MB
+_WEIGHTS = {NullCell: 1, FunctionalCell: 3, AlternativeCell: 3}  # in memory
+_STEPS_IN_A_JOB = 40_000  # over its sets of paths, so that one block takes under a second
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,7 @@ class Engine:
     progress: Progress | None = None
     least_steps: int = 0  # raises the number of steps that is chosen for each c_x
     cells_in_a_pass: int | None = None
+    runner: Runner | None = None  # by default, this machine's threads
 
     def stage(self, start: float, share: float) -> Self:
         """The same engine, for a request that is one stage of the work."""
@@ -46,96 +53,107 @@ class Engine:
 
         Laws that stand close together in the list and have the same c_x share their paths.
         """
-        settings, passes = self.settings, self._passes(laws)
-        if settings.device != "cpu":
-            from asymdist.simulation.blocks import find_device
-
-            find_device(settings.device)
+        runner, passes = self.runner or Runner(self.settings.workers), self._passes(laws)
+        runner.require(self.settings.device)
         for number, sources in enumerate(passes):
-            report = staged(self.progress, number / len(passes), 1 / len(passes))
-            cells = list(dict.fromkeys(source for source in sources if isinstance(source, Cell)))
-            histograms = _simulate(cells, settings, report) if cells else {}
-            report(1.0)
+            stage = self.stage(number / len(passes), 1 / len(passes))
+            cells = [source for source in sources if isinstance(source, Cell)]
+            found = stage._simulate(list(dict.fromkeys(cells)), runner)
             for source in sources:
-                yield histograms[source] if isinstance(source, Cell) else ClosedForm(source)
-            del histograms
+                yield found[source] if isinstance(source, Cell) else ClosedForm(source)
+            del found
 
     def check(self, laws: Sequence[Law], probs: Sequence[float]) -> list[str]:
         """Refuse quantiles that the settings cannot give, and return any notices about bias."""
-        simulated = {law.c_x for law in laws if not is_exact(law)}
+        simulated = [law for law in laws if exact_law(law) is None]
         if not simulated:
             return []
         self.settings.require_tail(probs)
-        return self.settings.bias_notices(simulated, probs)
+        needed = max(steps_needed(law, min(probs) < LOWER_TAIL) for law in simulated)
+        return [*self.settings.bias_notices(needed), *_cautions(simulated)]
 
     def _passes(self, laws: Sequence[Law]) -> list[list[Cell | ExactLaw]]:
         passes: list[list[Cell | ExactLaw]] = [[]]
         held: set[Cell] = set()
+        room = self.cells_in_a_pass or CELLS_IN_A_PASS
         for law in laws:
-            if exact := STATISTICS[law.statistic].exact(law):
+            if exact := exact_law(law):
                 passes[-1].append(exact)
                 continue
-            cell = Cell.of(law, self.settings.grid(law.c_x, self.least_steps))
-            if cell not in held and len(held) == (self.cells_in_a_pass or CELLS_IN_A_PASS):
-                passes.append([])
-                held.clear()
-            held.add(cell)
+            cell = cell_of(law, self.settings, self.least_steps)
+            if cell not in held:
+                if room <= 0:
+                    passes.append([])
+                    held.clear()
+                    room = self.cells_in_a_pass or CELLS_IN_A_PASS
+                room -= _WEIGHTS[type(cell)]
+                held.add(cell)
             passes[-1].append(cell)
         return passes
+
+    def _simulate(self, cells: list[Cell], runner: Runner) -> dict[Cell, Distribution]:
+        jobs = [_job(some, self.settings) for some in _shares(cells)]
+        found: dict[Cell, Distribution] = {}
+        done, cost = 0.0, sum(job.seconds for job in jobs)
+        for job in jobs:
+            report = staged(self.progress, done / cost, job.seconds / cost)
+            totals = runner.tally(job, self.settings.reps, report)
+            found.update(zip(job.cells, job.distributions(totals), strict=True))
+            done += job.seconds
+        staged(self.progress, 0, 1)(1.0)
+        return found
 
 
 def staged(progress: Progress | None, start: float, share: float) -> Progress:
     """Report on one stage of the work, which begins at ``start`` and makes up ``share`` of it."""
     if progress and not callable(progress):
         raise InputError(f"progress must be a function, such as print, but got {progress!r}.")
-    return lambda done: progress(min(start + share * done, 1.0)) if progress else None
+    return lambda done: progress(min(round(start + share * done, 12), 1.0)) if progress else None
 
 
-def is_exact(law: Law) -> bool:
-    """Whether the law has a closed form."""
-    return STATISTICS[law.statistic].exact(law) is not None
+def exact_law(law: Law) -> ExactLaw | None:
+    """The law's closed form, if it has one."""
+    return None if departs(law) else definition(law).exact(law)
 
 
-def _simulate(cells: list[Cell], settings: Settings, report: Progress) -> dict[Cell, Histogram]:
-    from asymdist.simulation.blocks import Counter  # exact laws need no JAX
-
-    bins = {cell: Bins(cell.statistic.smallest) for cell in cells}
-    totals = {cell: np.zeros((GROUPS, bins[cell].count), np.int32) for cell in cells}
-    done = 0
-    for task, counts in _run(Counter(cells, settings), _tasks(cells, settings), settings.workers):
-        for cell, row in counts.items():
-            totals[cell][task.group] += row
-        done += task.stop - task.start
-        report(done / settings.reps)
-    for cell, total in totals.items():
-        if total.sum(dtype=np.int64) != settings.reps * settings.copies:
-            raise FloatingPointError(
-                f"{cell.statistic.label} was not a number on some paths at c_x = {cell.c_x:g}."
-            )
-    return {cell: Histogram(totals[cell], bins[cell], settings.reps) for cell in cells}
-
-
-def _tasks(cells: list[Cell], settings: Settings) -> Iterator[Task]:
-    steps = list({cell.c_x: cell.grid.steps for cell in cells}.values())
-    cost = sum(steps) + 2 * max(steps)  # drawing costs about as much as two values of c_x
-    length = LARGEST_BLOCK * max(1, _STEPS_IN_A_TASK // (cost * LARGEST_BLOCK))
-    for start in range(0, settings.group_size(0), length):
-        for group in range(GROUPS):
-            if start < settings.group_size(group):
-                yield Task(group, start, min(start + length, settings.group_size(group)))
+def _shares(cells: list[Cell]) -> list[list[Any]]:
+    """Gather the cells that can share their draws and their compiled programs."""
+    shares: dict[Any, list[Cell]] = defaultdict(list)
+    sets_of_paths: dict[Any, dict[Any, int]] = defaultdict(dict)
+    for cell in cells:
+        if isinstance(cell, NullCell):
+            kind: Any = cell.grid
+            paths: Any = cell.c_x
+            steps = cell.grid.steps
+        elif isinstance(cell, FunctionalCell):
+            kind, paths, steps = (cell.scene.steps, cell.functional), cell, cell.scene.steps
+        else:
+            kind = (cell.scene.steps, cell.departure.alternative, cell.departure.nuisance)
+            paths, steps = cell.scene, 4 * cell.scene.steps
+        number = sets_of_paths[kind].setdefault(paths, len(sets_of_paths[kind]))
+        shares[kind, number // max(8, _STEPS_IN_A_JOB // steps)].append(cell)
+    return list(shares.values())
 
 
-def _run(
-    work: Callable[[Task], _Result], tasks: Iterator[Task], workers: int
-) -> Iterator[tuple[Task, _Result]]:
-    """Run tasks on threads, yielding results as they come, with few in flight."""
-    pool = ThreadPoolExecutor(workers)
-    try:
-        running = {pool.submit(work, task): task for task in itertools.islice(tasks, workers + 1)}
-        while running:
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                for task in itertools.islice(tasks, 1):
-                    running[pool.submit(work, task)] = task
-                yield running.pop(future), future.result()
-    finally:
-        pool.shutdown(cancel_futures=True)
+def _job(cells: list[Any], settings: Settings) -> Any:
+    from asymdist.simulation.alternative_job import AlternativeJob  # exact laws need no JAX
+    from asymdist.simulation.functional_job import FunctionalJob
+    from asymdist.simulation.null_job import NullJob
+
+    kinds = {NullCell: NullJob, AlternativeCell: AlternativeJob, FunctionalCell: FunctionalJob}
+    return kinds[type(cells[0])](cells, settings)
+
+
+def _cautions(laws: Sequence[Law]) -> list[str]:
+    """What a first look at users' functionals shows."""
+    own = {(law.functional, law.model, law.correlations): None for law in laws if law.functional}
+    if not own:
+        return []
+    from asymdist.simulation.pilots import habits
+
+    repeating = {f.name: None for f, trend, rho in own if habits(f, trend, rho.loadings()).repeats}
+    return [
+        f"The functional {name} takes some values repeatedly. Quantiles and sizes treat its law "
+        "as continuous, and their standard errors do not cover the gaps between those values."
+        for name in repeating
+    ]

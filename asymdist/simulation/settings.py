@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from asymdist.arguments import choice, complement, whole_number
+from asymdist.arguments import choice, complement, number, whole_number
 from asymdist.errors import InputError
 
 DEFAULT_SEED = 230904926  # the paper's arXiv number
@@ -19,13 +19,15 @@ DEVICES = ("cpu", "gpu")
 
 GROUPS = 32  # independent streams of paths, whose spread gives the standard errors
 MIN_REPS, MAX_REPS = 100, 10**10
+DEFAULT_CAP, MIN_TOL = 10**9, 1e-5  # of the paths under tol, and of tol itself
 MIN_STEPS, MAX_STEPS = 16, 32_768
 MAX_WORKERS = 256
 MIN_TAIL_PATHS = 10
-BASE_STEPS = 128
+BASE_STEPS, PATH_STEPS = 128, 256
 # LM is small only when S has no large swing, so its lower tail depends on the fine detail.
 LOWER_TAIL, LOWER_TAIL_STEPS = 0.25, 512
 CHUNK, LARGEST_BLOCK = 256, 2048  # paths that share a stream of bits; paths computed at once
+_GPU_FACTOR = 8
 _LONGEST_STEP = 4  # in units of 1 / |c_x|
 
 
@@ -48,7 +50,8 @@ class TimeGrid(NamedTuple):
 class Settings:
     """The checked run options. ``workers`` never changes a number.
 
-    ``steps`` is ``None`` when it is chosen for each c_x.
+    ``steps`` is ``None`` when it is chosen for each c_x. With ``tol``, ``reps`` is the cap until
+    the run ends, and then the number of paths that it took.
     """
 
     reps: int
@@ -57,6 +60,7 @@ class Settings:
     recipe: str
     workers: int
     device: str
+    tol: float | None = None
 
     @classmethod
     def of(
@@ -67,9 +71,12 @@ class Settings:
         recipe: str = "corrected",
         workers: int | str | None = None,
         device: str = "cpu",
+        tol: float | str | None = None,
     ) -> Settings:
         """Check the options and fill in the defaults."""
         recipe = choice("recipe", recipe, RECIPES)
+        if reps is None and tol is not None:
+            reps = DEFAULT_CAP
         if reps is None:
             reps = PAPER_REPS if recipe == "paper" else DEFAULT_REPS
         if steps is None and recipe == "paper":
@@ -81,7 +88,13 @@ class Settings:
             recipe=recipe,
             workers=check_workers(workers),
             device=choice("device", device, DEVICES),
+            tol=check_tol(tol),
         )
+
+    @property
+    def refinement(self) -> int:
+        """The factor on the usual steps that keeps their bias, which falls as 1/n^2, below tol."""
+        return 1 if self.tol is None or self.tol >= 1e-3 else 2 if self.tol >= 2.5e-4 else 4
 
     @property
     def copies(self) -> int:
@@ -90,21 +103,32 @@ class Settings:
 
     def grid(self, c_x: float, least_steps: int = 0) -> TimeGrid:
         """The time grid at ``c_x``, with at least so many steps unless they are set."""
-        steps = self.steps or max(automatic_steps(c_x), least_steps)
+        steps = self.steps or max(automatic_steps(c_x), least_steps) * self.refinement
+        self._require_steps(steps, c_x)
+        if self.recipe == "paper":
+            return TimeGrid(steps, steps)
+        gathered = max(k for k in (1, 2, 3, 4) if steps % k == 0 and (k == 1 or steps >= 32 * k))
+        return TimeGrid(steps, steps // gathered)
+
+    def path_steps(self, rates: Iterable[float], least_steps: int = 0) -> int:
+        """The steps of whole paths whose OU processes have these rates, such as c_x."""
+        fastest = min(rates)
+        usual = max(automatic_path_steps(fastest), least_steps) * self.refinement
+        steps = self.steps or min(usual, MAX_STEPS)
+        self._require_steps(steps, fastest)
+        if steps % 4 and self.recipe != "paper":
+            raise InputError(
+                f"steps = {steps} cannot be thinned for extrapolation. Use a multiple of 4."
+            )
+        return steps
+
+    def _require_steps(self, steps: int, c_x: float) -> None:
         if -c_x > _LONGEST_STEP * steps:
             raise InputError(
                 f"steps = {steps} cannot follow a process as fast as c_x = {c_x:g}. Use at least "
                 f"{math.ceil(-c_x / _LONGEST_STEP)} steps, or the corrected recipe with steps "
                 "left out."
             )
-        if self.recipe == "paper":
-            return TimeGrid(steps, steps)
-        gathered = max(k for k in (1, 2, 3, 4) if steps % k == 0 and (k == 1 or steps >= 32 * k))
-        return TimeGrid(steps, steps // gathered)
-
-    def group_size(self, group: int) -> int:
-        """The number of paths in one group."""
-        return (self.reps + GROUPS - 1 - group) // GROUPS
 
     def require_tail(self, probs: Iterable[float]) -> None:
         """Refuse a quantile that too few paths would fall beyond."""
@@ -119,13 +143,12 @@ class Settings:
                 f"fewer than {MIN_TAIL_PATHS} would fall beyond the quantile. {remedy}"
             )
 
-    def bias_notices(self, c_x: Iterable[float], probs: Iterable[float]) -> list[str]:
-        """Warn where the chosen number of steps is below the one whose bias is measured."""
+    def bias_notices(self, needed: int) -> list[str]:
+        """Warn if the steps were set below the number needed, whose bias is measured."""
         if self.steps is None:
             return []
         if self.recipe == "paper":
             return ["The paper's recipe has a step bias that the standard errors do not cover."]
-        needed = max(LOWER_TAIL_STEPS * (min(probs) < LOWER_TAIL), *map(automatic_steps, c_x))
         if self.steps >= needed:
             return []
         return [
@@ -148,6 +171,27 @@ def automatic_steps(c_x: float) -> int:
     if -60 <= c_x <= 0:
         return BASE_STEPS
     return 512 if c_x >= -400 else 1024 if c_x >= -1000 else 4096
+
+
+def automatic_path_steps(c_x: float) -> int:
+    """The same for whole paths: a power of two, with at least 8 to the time 1 / |c_x|."""
+    return min(max(PATH_STEPS, 2 ** math.ceil(math.log2(max(-8 * c_x, 1)))), MAX_STEPS)
+
+
+def block_size(block: int, device: str) -> int:
+    """The paths computed at once on a device, given those on a CPU. A GPU needs more to fill it."""
+    return block * (_GPU_FACTOR if device == "gpu" else 1)
+
+
+def check_tol(tol: float | str | None) -> float | None:
+    """Read a relative standard error."""
+    value = None if tol is None else number("tol", tol)
+    if value is not None and not MIN_TOL <= value < 1:
+        raise InputError(
+            f"tol is a relative standard error from {MIN_TOL:g} to below 1, as in 0.001 or 0.1%, "
+            f"but got {tol}."
+        )
+    return value
 
 
 def check_seed(seed: int | str) -> int:

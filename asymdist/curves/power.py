@@ -1,0 +1,278 @@
+"""Local asymptotic power (Theorems 1 and 2)."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Unpack
+
+from asymdist.arguments import (
+    Names,
+    Numbers,
+    choice_list,
+    complement,
+    number,
+    probability_list,
+    whole_number,
+)
+from asymdist.curves import reach
+from asymdist.curves.departures import idle_parameters, read_sizes
+from asymdist.curves.grid import Grid
+from asymdist.curves.methods import METHODS, CriticalValues, reference_laws
+from asymdist.curves.power_results import Detection, PowerCurve, PowerRow
+from asymdist.curves.size import Procedures
+from asymdist.curves.statistics import Statistics
+from asymdist.display.result import announced
+from asymdist.errors import InputError
+from asymdist.files.output import PathLike
+from asymdist.laws.alternatives import ALTERNATIVES, LARGEST, Departure, Nuisance, NuisanceArguments
+from asymdist.laws.parameters import Law
+from asymdist.laws.registry import STATISTICS
+from asymdist.simulation.engine import Engine, Progress
+from asymdist.simulation.estimates import Distribution, Estimate
+from asymdist.simulation.runs import Run, first_round
+from asymdist.simulation.settings import DEFAULT_SEED, Settings
+
+DEFAULT_TARGET = 0.8
+_MIN_NOBS, _MAX_NOBS = 10, 10**9
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The sizes of the alternative: as g, or at a sample size as omega. ``None`` is automatic."""
+
+    g: Sequence[float] | None
+    omega: Sequence[float] | None
+    nobs: int | None
+    target: float
+
+    @classmethod
+    def of(
+        cls,
+        g: Numbers | None,
+        omega: Numbers | None,
+        nobs: int | str | None,
+        target: float | str | None,
+    ) -> Axis:
+        """Check the options, singly and together."""
+        if g is not None and omega is not None:
+            raise InputError("Give g or omega, not both: omega is g times a power of nobs.")
+        if nobs is None and (omega is not None or target is not None):
+            raise InputError("omega and target need a sample size; give nobs too.")
+        wanted = DEFAULT_TARGET if target is None else number("target", target)
+        return cls(
+            g=None if g is None else read_sizes("g", g),
+            omega=None if omega is None else read_sizes("omega", omega),
+            nobs=None if nobs is None else whole_number("nobs", nobs, _MIN_NOBS, _MAX_NOBS),
+            target=probability_list("target", wanted)[0],
+        )
+
+    def points(self, law: Law) -> list[tuple[float, float | None]]:
+        """Each g of a curve, with its omega if there is a sample size."""
+        if self.nobs is None:
+            return [(g, None) for g in self.g or reach.usual_g(law)]
+        per_omega = self.g_per_omega(law)
+        if self.g:
+            return [(g, g / per_omega) for g in self.g]
+        points = [(omega * per_omega, omega) for omega in self.omega or reach.usual_omega(law)]
+        if max(abs(g) for g, _ in points) > LARGEST**2:
+            raise InputError("omega is too large for a local alternative at this nobs; use less.")
+        return list(points)
+
+    def g_per_omega(self, law: Law) -> float:
+        """T to the power of the statistic's rate."""
+        assert law.departure
+        return float((self.nobs or 1) ** law.departure.rate(STATISTICS[law.statistic].halves))
+
+    def search(self, law: Law) -> list[float]:
+        """The values of g among which the target is sought."""
+        return [] if self.nobs is None else reach.search_g(law)
+
+
+def power_curve(
+    statistic: Statistics,
+    *,
+    alternative: Names = "stationary",
+    g: Numbers | None = None,
+    nobs: int | str | None = None,
+    omega: Numbers | None = None,
+    target: float | str | None = None,
+    c_x: Numbers = 0,
+    rho_xy: Numbers = 0,
+    rho_xeta: Numbers = 0,
+    rho_yeta: Numbers = 0,
+    model: Names = "no-intercept",
+    level: Numbers = 0.05,
+    method: Names = "exact",
+    windows: Names = "origin",
+    reps: int | str | None = None,
+    steps: int | str | None = None,
+    seed: int | str = DEFAULT_SEED,
+    recipe: str = "corrected",
+    workers: int | str | None = None,
+    device: str = "cpu",
+    tol: float | str | None = None,
+    checkpoint: PathLike | None = None,
+    scheduler: str | None = None,
+    client: Any = None,
+    progress: Progress | None = None,
+    **nuisance: Unpack[NuisanceArguments],
+) -> PowerCurve:
+    """The limiting chance of rejecting when the slope is beta + omega s_t, and omega = g T^-rate.
+
+    Each statistic has its own rate, so curves against g do not compare tests. Curves against
+    omega at a sample size do, as an approximation.
+
+    Parameters
+    ----------
+    alternative
+        s_t is ``stationary``, ``persistent``, or a ``break`` from 0 to 1.
+    g
+        By default, 21 values from 0 that span most of the curve.
+    nobs, omega, target
+        A sample size T; the values of omega, in place of g; and the power, by default 0.8, for
+        which the smallest omega is reported.
+    method
+        The critical value. ``exact`` is the null quantile at the same c_x; the others are those
+        of ``size_curve``.
+    m, c_beta, tau : float, default 0, 0 and 0.5
+        Corr(e_y, s) = m T^(-1/4) for a stationary slope; a persistent one has the root
+        1 + c_beta/T; a break comes at the share tau of the sample.
+    sigma_x, sigma_y, sigma_eta, sigma_beta_lr : float, default 1, 1, √2 sigma_y^2 and 1
+        The scales of Theorem 1.
+    lambda_xbeta, rho_xbeta, rho_ybeta, rho_etabeta : float, default 0
+        Lambda_{x beta}, and the correlations of W_beta with the other three motions.
+    lambda_xeta, sigma_eta_lr : float, default 0 and sigma_eta
+        Serial correlation in eta (Section 5.2).
+    robust : bool, default False
+        The laws of LM* and W*.
+
+    The other parameters are those of ``quantile_table``.
+
+    References
+    ----------
+    Nishi, arXiv 2309.04926: Theorems 1 and 2, Table 1 and Remark 4.
+
+    Examples
+    --------
+    >>> curve = power_curve("wald", g=[0, 5, 8], c_x=-5, rho_xeta=-0.3, reps=50_000)
+    >>> [round(row.power, 1) for row in curve.rows[1:]], curve.rows[0].power
+    ([0.4, 0.8], 0.05)
+    """
+    axis, parameters = Axis.of(g, omega, nobs, target), Nuisance.of(nuisance)
+    departures = [
+        Departure(name, 0.0, parameters, axis.nobs)
+        for name in choice_list("alternative", alternative, ALTERNATIVES)
+    ]
+    grid = Grid.of(statistic, model, c_x, (rho_xy, rho_xeta, rho_yeta), departures=departures)
+    procedures = Procedures.of(level, method, windows, ("exact", *METHODS))
+    if parameters.distorts_wald and (
+        "size-corrected" in procedures.methods or "far" in procedures.windows
+    ):
+        raise InputError(
+            "Under serial correlation the uncorrected Wald statistic has neither a size "
+            "correction nor a law for far windows. Use the robust one, or leave those out."
+        )
+    settings = Settings.of(reps, steps, seed, recipe, workers, device, tol)
+    curve = Run(settings, progress, checkpoint, scheduler, client).result(
+        partial(tabulate_power, grid, axis, procedures),
+        lambda: {"command": "power", **grid.described(), **vars(axis), **vars(procedures)},
+        first_round(procedures.probs(grid)),
+    )
+    return announced(curve)
+
+
+def tabulate_power(grid: Grid, axis: Axis, procedures: Procedures, engine: Engine) -> PowerCurve:
+    """``power_curve`` for arguments that have been checked."""
+    nulls = sorted(grid.laws(["origin"]), key=lambda law: law.c_x)  # neighbours share their paths
+    sizes = {null: [g for g, _ in axis.points(null)] + axis.search(null) for null in nulls}
+    grid.limit_laws(max(map(len, sizes.values())), len(procedures.each))
+    methods = [method for method in procedures.methods if method != "exact"]
+    references = {
+        null: [null, *(reference_laws(null, methods, procedures.windows) if methods else [])]
+        for null in nulls
+    }
+    laws = [law for n in nulls for law in (*references[n], *(_at(n, g) for g in sizes[n]))]
+    notices = (*grid.notices, *idle_parameters(grid.families), *procedures.notices)
+    notices += tuple(engine.check(laws, procedures.probs(grid)))
+
+    stream = engine.distributions(laws)
+    curves = {}
+    for null in nulls:
+        known = {law: next(stream) for law in references[null]}
+        curves[null] = _curve(null, axis, procedures, known, stream, sizes[null])
+    rows, detections = zip(*(curves[null] for null in grid.laws(["origin"])), strict=True)
+    return PowerCurve(
+        tuple(row for some in rows for row in some),
+        notices,
+        engine.settings,
+        tuple(found for some in detections for found in some),
+        _families=grid.families,
+    )
+
+
+def _at(null: Law, g: float) -> Law:
+    assert null.departure
+    return dataclasses.replace(null, departure=null.departure._replace(g=g))
+
+
+def _curve(
+    null: Law,
+    axis: Axis,
+    procedures: Procedures,
+    known: dict[Law, Distribution],
+    stream: Iterator[Distribution],
+    sizes: Sequence[float],
+) -> tuple[list[PowerRow], list[Detection]]:
+    """The rows of one law. ``stream`` yields its distribution at each of ``sizes``."""
+    values = {level: CriticalValues(null, level, known) for level in procedures.levels}
+    critical = {
+        (level, method, windows): (
+            [known[null].quantile(complement(level))]
+            if method == "exact"
+            else values[level](method, windows)
+        )
+        for level, method, windows in procedures.each
+    }
+    powers: dict[tuple[float, str, str], list[Estimate]] = {test: [] for test in critical}
+    for g, distribution in zip(sizes, stream, strict=False):
+        for test, (value,) in critical.items():
+            size = values[test[0]].size
+            powers[test].append(
+                distribution.exceedance(value) if g else size(distribution, [value])
+            )
+
+    rows, detections, points = [], [], axis.points(null)
+    for (level, method, windows), found in powers.items():
+        shared = {"level": level, "method": method, "windows": windows, "nobs": axis.nobs}
+        (value,) = critical[level, method, windows]
+        rows += [
+            PowerRow.of(
+                null,
+                **shared,
+                g=g,
+                omega=omega,
+                critical_value=value.value,
+                critical_value_se=value.se,
+                power=power.value,
+                se=power.se,
+            )
+            for (g, omega), power in zip(points, found, strict=False)
+        ]
+        if searched := found[len(points) :]:
+            least = reach.crossing(sizes[len(points) :], searched, axis.target)
+            unit, best = axis.g_per_omega(null), max(searched, key=lambda power: power.value)
+            detections.append(
+                Detection.of(
+                    null,
+                    **shared,
+                    target=axis.target,
+                    omega=least and least.value / unit,
+                    se=least and least.se / unit,
+                    highest_power=best.value,
+                    highest_power_se=best.se,
+                )
+            )
+    return rows, detections

@@ -1,0 +1,186 @@
+"""A power curve, and how it is printed and drawn."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from asymdist.curves import layout
+from asymdist.curves.notation import mathtext, phrase, typeset, written
+from asymdist.curves.results import LAW, FamilyRow, SimulatedResult
+from asymdist.curves.size import PROCEDURE
+from asymdist.display.charts import Chart, Curve
+from asymdist.display.report import Entry, Panel, Report, measured, plain
+from asymdist.laws.alternatives import Departure, Nuisance
+from asymdist.laws.registry import STATISTICS
+
+_SETTING = ("alternative", "c_x", "nobs", *PROCEDURE)  # what tests share when they are compared
+_CLEAR = 2  # standard errors by which one test must lead another to be called the best
+
+
+@dataclass(frozen=True, kw_only=True)
+class _TestRow(FamilyRow):
+    c_x: float
+    alternative: str
+    nobs: int | None
+    level: float
+    method: str
+    windows: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class PowerRow(_TestRow):
+    """The power at one g, which is on the statistic's own rate. ``omega`` needs a sample size.
+
+    ``se`` covers the critical value's error too.
+    """
+
+    g: float
+    omega: float | None
+    critical_value: float
+    critical_value_se: float
+    power: float
+    se: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Detection(_TestRow):
+    """The smallest omega at which power reaches ``target``; ``None`` if it levels off below."""
+
+    target: float
+    omega: float | None
+    se: float | None
+    highest_power: float
+    highest_power_se: float
+
+
+@dataclass(frozen=True, repr=False)
+class PowerCurve(SimulatedResult[PowerRow]):
+    """The result of ``power_curve``. Given a sample size, ``detections`` has one for each curve."""
+
+    detections: tuple[Detection, ...] = ()
+
+    _KIND = "power"
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The law, ``alternative``, ``g``, ``level``, ``power``, ``se``; then what else varies."""
+        sized = ("nobs", "omega") if self.detections else ()
+        further = (*layout.varying(self.rows, PROCEDURE[1:]), *sized, *self.parameters)
+        return (*LAW, "alternative", "g", "level", "power", "se", *further)
+
+    @property
+    def relative_error(self) -> float:
+        """The largest ratio of a standard error to the power, or to the level if that is more."""
+        return max(row.se / max(row.power, row.level) for row in self.rows)
+
+    def charts(self) -> list[Chart]:
+        """Against g, a panel for each statistic. Against omega, the tests share one."""
+        charts, x = [], self._axis
+        for rows in layout.grouped(self.rows, self._apart):
+            shared, moving = self._shared(rows)
+            curves = [
+                Curve(
+                    mathtext(phrase(some[0], moving)) or "power",
+                    [(getattr(row, x), row.power, row.se) for row in some],
+                )
+                for some in layout.grouped(rows, moving)
+            ]
+            rules = [("nominal level", rows[0].level)]
+            rules += [("target", found.target) for found in self.detections[:1]]
+            label = mathtext("omega (an approximation)" if x == "omega" else _g_label(rows[0]))
+            half = (len(shared) + 1) // 2
+            title = mathtext(f"{', '.join(shared[:half])}\n{', '.join(shared[half:])}")
+            charts.append(Chart(title, label, "power", curves, rules))
+        return charts
+
+    @property
+    def _axis(self) -> str:
+        return "omega" if self.detections else "g"
+
+    @property
+    def _apart(self) -> tuple[str, ...]:
+        """What gets a panel of its own."""
+        return ("alternative", "level", "c_x" if self.detections else "statistic")
+
+    def _shared(self, rows: Sequence[_TestRow]) -> tuple[list[str], list[str]]:
+        """Phrases for what the rows have in common, and the names of what they do not."""
+        names = [*LAW, "alternative", "nobs", *PROCEDURE]
+        if all(row.windows == "origin" for row in self.rows):
+            names.remove("windows")
+        having = {n: [row for row in rows if getattr(row, n) is not None] for n in names}
+        moving = [name for name in names if layout.varying(having[name], [name])]
+        return [phrase(having[n][0], [n]) for n in names if having[n] and n not in moving], moving
+
+    def _details(self) -> dict[str, Any]:
+        return super()._details() | {"detections": list(map(dataclasses.asdict, self.detections))}
+
+    def _report(self) -> Report:
+        panels = [self._panel(rows) for rows in layout.grouped(self.rows, self._apart)]
+        if not self.detections:
+            meaning = "Each statistic has g on its own rate, so to compare tests give nobs."
+            return Report(panels, self._note(meaning, "se"))
+        meaning = (
+            "This is an approximation: Wald and LM are each shifted as in their own limit, by the "
+            "g that omega has at this sample size."
+        )
+        verdicts = [typeset(_best(some)) for some in layout.grouped(self.detections, _SETTING)]
+        return Report([*panels, self._detections()], self._note(meaning, "se"), verdicts)
+
+    def _panel(self, rows: list[PowerRow]) -> Panel:
+        """The axis runs down, and up to five tests with the same axis run across."""
+        x, (shared, moving) = self._axis, self._shared(rows)
+        tests = layout.grouped(rows, moving)
+        axes = {tuple(getattr(row, x) for row in some) for some in tests}
+        if moving == ["statistic"] and len(axes) == 1:
+            columns = layout.labels(tests[0], [x])
+            for some in tests:
+                columns[phrase(some[0], moving)] = layout.estimates(some, "power")
+        else:
+            columns = layout.labels(rows, [*moving, x]) | {"power": layout.estimates(rows, "power")}
+        rate = "" if self.detections else f"; {_g_label(rows[0])}"
+        return layout.panel(f"Local power: {', '.join(shared)}{rate}", columns)
+
+    def _detections(self) -> Panel:
+        shared, moving = self._shared(self.detections)
+        columns = layout.labels(self.detections, list(dict.fromkeys(["statistic", *moving])))
+        columns["smallest omega"] = [_smallest(found) for found in self.detections]
+        target = written("level", self.detections[0].target)
+        return layout.panel(f"Detected with {target} power: {', '.join(shared)}", columns)
+
+
+def _g_label(row: PowerRow) -> str:
+    rate = Departure(row.alternative, 0, Nuisance()).rate(STATISTICS[row.statistic].halves)
+    return f"g, where omega = g / T^{rate:g}"
+
+
+def _smallest(found: Detection) -> Entry:
+    if found.omega is None or found.se is None:
+        ceiling = plain(measured([(found.highest_power, found.highest_power_se)])[0])
+        return f"none: power reaches only {ceiling}"
+    return measured([(found.omega, found.se)])[0]
+
+
+def _best(some: list[Detection]) -> str:
+    """Which test to use in one setting."""
+    setting = phrase(some[0], _SETTING[:-1])
+    reached = sorted(
+        (found for found in some if found.omega is not None), key=lambda f: f.omega or 0
+    )
+    if not reached:
+        return f"With the {setting}: no test reaches {written('level', some[0].target)} power."
+    first, several = reached[0], len(layout.grouped(some, ["statistic"])) < len(some)
+
+    def name(found: Detection) -> str:
+        details = phrase(found, [n for n in LAW[1:] if n != "c_x"]) if several else ""
+        return written("statistic", found.statistic) + (f" ({details})" if details else "")
+
+    reach = (first.omega or 0) + _CLEAR * (first.se or 0)
+    close = [name(found) for found in reached[1:] if (found.omega or 0) <= reach]
+    tie = f" The simulation does not separate it from {' or '.join(close)}." if close else ""
+    return (
+        f"With the {setting}: {name(first)} detects the smallest omega, "
+        f"{plain(_smallest(first))}.{tie}"
+    )

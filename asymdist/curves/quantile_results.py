@@ -1,0 +1,144 @@
+"""A table of quantiles, and how it is printed and drawn."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+from asymdist.curves import layout
+from asymdist.curves.notation import mathtext, phrase, written
+from asymdist.curves.results import LAW, FamilyRow, SimulatedResult, rejecting
+from asymdist.display.charts import Chart, Curve
+from asymdist.display.report import Entry, Panel, Report
+from asymdist.laws.parameters import CORRELATIONS
+from asymdist.simulation.engine import exact_law
+
+_MOST_ACROSS = 4  # columns of quantiles that fit a terminal and a page
+
+
+@dataclass(frozen=True, kw_only=True)
+class QuantileRow(FamilyRow):
+    """One quantile. ``se`` is 0 where the law is exact."""
+
+    c_x: float | None
+    windows: str
+    prob: float
+    quantile: float
+    se: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class AlternativeRow(QuantileRow):
+    """One quantile of a law that departs from the null. Section 5.2's has no ``alternative``."""
+
+    alternative: str | None
+    g: float
+
+
+@dataclass(frozen=True, repr=False)
+class QuantileTable(SimulatedResult[QuantileRow]):
+    """The result of ``quantile_table``."""
+
+    _KIND = "quantiles"
+    _BESIDE: ClassVar[tuple[str, ...]] = ()  # attributes printed beside the quantiles
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The law, ``prob``, ``quantile`` and ``se``; then what sets it apart from a null law."""
+        return (*LAW, "prob", "quantile", "se", *self._further, *self.parameters)
+
+    @property
+    def relative_error(self) -> float:
+        """The largest ratio of a standard error to its quantile."""
+        return max(
+            r.se / abs(r.quantile) if r.quantile else math.inf if r.se else 0 for r in self.rows
+        )
+
+    @property
+    def _further(self) -> tuple[str, ...]:
+        if isinstance(self.rows[0], AlternativeRow):
+            return "alternative", "g"
+        return ("windows",) if any(row.windows == "far" for row in self.rows) else ()
+
+    def charts(self) -> list[Chart]:
+        """A panel for each statistic, model and probability, with a line at the limit."""
+        charts = []
+        for some in self._groups():
+            if some[0].c_x is None:
+                charts.append(_against_prob(some))
+                continue
+            between = (*CORRELATIONS, *self._further[1:])
+            charts += [
+                layout.curves_against_c_x(
+                    rows, "quantile", ("prob", *self._further[:1]), self._limit(rows[0]), between
+                )
+                for rows in layout.grouped(some, ["prob"])
+            ]
+        return charts
+
+    def _limit(self, row: QuantileRow) -> list[tuple[str, float]]:
+        family = next(f for f in self._families if f.statistic == row.statistic)
+        law = exact_law(dataclasses.replace(family, model=row.model, c_x=-math.inf))
+        if law is None or family.departure:
+            return []
+        value = float(law.ppf(row.prob))
+        return [(f"c_x = -inf: {value:.4g}", value)]
+
+    def _groups(self) -> list[list[QuantileRow]]:
+        return layout.grouped(self.rows, ("statistic", "model", *self._further[:1]))
+
+    def _report(self) -> Report:
+        alternative = getattr(self.rows[0], "alternative", None)
+        under = "a local alternative" if alternative else "the null"
+        meaning = f"Quantiles of the limit law under {under}; {rejecting(self._families)}."
+        return Report([self._panel(rows) for rows in self._groups()], self._note(meaning, "se"))
+
+    def _panel(self, rows: list[QuantileRow]) -> Panel:
+        """c_x runs down, and the probabilities or else a correlation run across."""
+        title = layout.fixed(rows, ("statistic", "model", *CORRELATIONS, *self._further))
+        candidates = layout.varying(rows, ("prob", *CORRELATIONS))
+        across = next(
+            (n for n in candidates if len(layout.grouped(rows, [n])) <= _MOST_ACROSS), None
+        )
+        if across is None and "prob" not in candidates:
+            across = "prob"
+        listed = layout.varying(rows, (*CORRELATIONS, *self._further[1:]))
+        listed += ["c_x" if rows[0].c_x is not None else "statistic"] + ["prob"] * (
+            "prob" in candidates
+        )
+        down = [name for name in listed if name != across]
+        if across != "prob" and "prob" not in down:
+            title += ", " + phrase(rows[0], ["prob"])
+
+        lines = layout.grouped(rows, down)
+        columns = layout.labels([line[0] for line in lines], down)
+        for some in layout.grouped(rows, [across] if across else []):
+            entries: dict[QuantileRow, Entry] = dict(
+                zip(some, layout.estimates(some, "quantile"), strict=True)
+            )
+            heading = "quantile" if across is None else phrase(some[0], [across])
+            columns[written("prob", some[0].prob) if across == "prob" else heading] = [
+                next((entries[row] for row in line if row in entries), "") for line in lines
+            ]
+        for name in self._BESIDE:
+            columns[name] = [
+                ", ".join(dict.fromkeys(getattr(r, name) for r in line)) for line in lines
+            ]
+        kind = "Quantiles" if getattr(rows[0], "alternative", None) else "Null quantiles"
+        return layout.panel(f"{kind}: {title}", columns)
+
+
+def _against_prob(rows: list[QuantileRow]) -> Chart:
+    """For a law that c_x does not enter."""
+    moving = layout.varying(rows, CORRELATIONS)
+    curves = [
+        Curve(
+            mathtext(phrase(some[0], moving)) or "quantile",
+            [(r.prob, r.quantile, r.se) for r in some],
+        )
+        for some in layout.grouped(rows, moving)
+    ]
+    title = mathtext(layout.fixed(rows, ("statistic", "model", *CORRELATIONS)))
+    return Chart(title, "probability", "quantile", curves, [])

@@ -1,0 +1,1 @@
+"""Finite-sample designs, and Monte Carlo studies of the tests."""

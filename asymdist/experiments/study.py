@@ -1,0 +1,230 @@
+"""Monte Carlo studies: the size and power of the tests over a grid of designs."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import Any, NamedTuple, Unpack
+
+from asymdist.arguments import Names, Numbers, complement, items, number_list, whole_number
+from asymdist.display.result import announced
+from asymdist.errors import InputError
+from asymdist.experiments.designs import MAX_NOBS, Changes, Design, read_design
+from asymdist.experiments.results import MonteCarlo, MonteCarloRow
+from asymdist.files.output import PathLike
+from asymdist.inference.plan import MAX_SAMPLES, METHODS, MIN_NOBS, MIN_SAMPLES, SIZE_ADJUSTED, Plan
+from asymdist.inference.rates import Rate, RateJob
+from asymdist.simulation.engine import Engine, Progress, staged
+from asymdist.simulation.estimates import Estimate
+from asymdist.simulation.jobs import Counts
+from asymdist.simulation.runs import Run
+from asymdist.simulation.settings import DEFAULT_SEED, MIN_TAIL_PATHS, Settings
+
+DEFAULT_SAMPLES, MAX_CASES = 1000, 10_000
+
+
+class Case(NamedTuple):
+    """A design at a sample size."""
+
+    design: Design
+    nobs: int
+
+    @property
+    def null(self) -> Case:
+        """The same with a constant slope."""
+        return self._replace(design=dataclasses.replace(self.design, omega2=0.0, rho_beta=None))
+
+    @property
+    def simulated(self) -> Case:
+        """The case whose samples are this one's."""
+        return self if self.design.omega2 else self.null
+
+    def described(self) -> dict[str, Any]:
+        """As JSON."""
+        return dataclasses.asdict(self.design) | {"nobs": self.nobs}
+
+
+def monte_carlo(
+    dgp: int | str | Iterable[int | str] = 1,
+    *,
+    nobs: Numbers = 100,
+    rho_beta: Numbers | None = None,
+    omega2: Numbers = 0,
+    tests: Names | None = None,
+    model: str = "intercept",
+    method: Names | None = None,
+    level: float | str = 0.05,
+    block: int | str | None = None,
+    robust: bool = True,
+    lags: int | str | None = None,
+    residual_lambda: bool = False,
+    c_x: float | str | None = None,
+    draws: int | str | None = None,
+    reps: int | str | None = None,
+    seed: int | str = DEFAULT_SEED,
+    workers: int | str | None = None,
+    tol: float | str | None = None,
+    checkpoint: PathLike | None = None,
+    scheduler: str | None = None,
+    client: Any = None,
+    progress: Progress | None = None,
+    **changes: Unpack[Changes],
+) -> MonteCarlo:
+    """How often each test rejects in samples from each design, with standard errors.
+
+    Each sample is tested by the code of ``constancy_test``, without its diagnostics.
+
+    Parameters
+    ----------
+    dgp, nobs, rho_beta, omega2
+        As in ``simulate_data``, but each may be a list. All combinations share their shocks.
+    tests, model, method, level, block, robust, lags, residual_lambda, c_x, draws
+        As in ``constancy_test``. The further method ``size-adjusted`` takes its critical value
+        from the same design under the null.
+    reps
+        The samples from each design: by default 1,000. Under ``tol`` it is the cap.
+    **changes
+        Those of ``simulate_data``, which apply to every design.
+
+    The other parameters are those of ``quantile_table``.
+
+    References
+    ----------
+    Nishi, arXiv 2309.04926: Tables 2 to 5, C.1 and C.2.
+
+    Examples
+    --------
+    >>> study = monte_carlo(1, nobs=100, omega2=[0, 0.5], tests="wald", reps=200)
+    >>> [row.rate < 0.1 for row in study.rows]
+    [True, False]
+    """
+    options = (level, block, robust, lags, residual_lambda)
+    plan = Plan.of(
+        *(tests, model, method, *options),
+        c_x=c_x,
+        seed=seed,
+        workers=workers,
+        draws=draws,
+        accepted=(*METHODS, SIZE_ADJUSTED),
+    )
+    cases = _cases(dgp, nobs, rho_beta, omega2, changes)
+    for size in {case.nobs for case in cases}:  # refuse what does not fit before any work is done
+        plan.truncation(size)
+        plan.entries(size)
+    if reps is None:
+        reps = DEFAULT_SAMPLES if tol is None else MAX_SAMPLES
+    settings = dataclasses.replace(
+        Settings.of(seed=seed, workers=workers, tol=tol),
+        reps=whole_number("reps", reps, MIN_SAMPLES, MAX_SAMPLES),
+    )
+    least = round(MIN_TAIL_PATHS / min(plan.level, complement(plan.level)))
+    if plan.uses(SIZE_ADJUSTED) and settings.reps < least:
+        raise InputError(f"A size-adjusted critical value needs reps = {least} or more.")
+
+    fixed = {k: v for k, v in vars(plan).items() if k not in ("reps", "workers")}
+    study = Run(settings, progress, checkpoint, scheduler, client).result(
+        partial(run_study, cases, plan),
+        lambda: {"command": "montecarlo", "designs": [c.described() for c in cases], **fixed},
+        max(DEFAULT_SAMPLES, least),
+    )
+    return announced(study)
+
+
+def _cases(
+    dgp: Any, nobs: Numbers, rho_beta: Numbers | None, omega2: Numbers, changes: Changes
+) -> list[Case]:
+    designs = dict.fromkeys(read_design(name, changes) for name in _names(dgp))
+    sizes = [whole_number("nobs", n, MIN_NOBS, MAX_NOBS) for n in number_list("nobs", nobs)]
+    roots = [None] if rho_beta is None else number_list("rho_beta", rho_beta)
+    variances = number_list("omega2", omega2)
+    if (count := len(designs) * len(sizes) * len(roots) * len(variances)) > MAX_CASES:
+        raise InputError(f"The grid has {count:,} designs, above the limit of {MAX_CASES:,}.")
+    return [
+        Case(design.with_slope(root, variance, size), size)
+        for design, size, root, variance in itertools.product(designs, sizes, roots, variances)
+    ]
+
+
+def _names(dgp: Any) -> Iterable[Any]:
+    for item in items("dgp", dgp):
+        yield from (f"{n:g}" for n in number_list("dgp", item)) if ":" in str(item) else [item]
+
+
+def run_study(cases: Sequence[Case], plan: Plan, engine: Engine) -> MonteCarlo:
+    """``monte_carlo`` for arguments that have been checked."""
+    reps, runner = engine.settings.reps, engine.runner
+    assert runner is not None
+    plans = dict.fromkeys((case.simulated for case in cases), plan)
+    if plan.uses(SIZE_ADJUSTED):  # a null that was not asked for needs only its statistics
+        bare = dataclasses.replace(plan, methods=(SIZE_ADJUSTED,), draws=None)
+        plans = dict.fromkeys((case.null for case in cases), bare) | plans
+    jobs = {
+        case: RateJob(
+            partial(case.design.sample, case.nobs),
+            case.nobs,
+            own,
+            case.described(),
+            reps * len(plans),
+        )
+        for case, own in plans.items()
+    }
+
+    done, cost = 0.0, sum(job.seconds for job in jobs.values())
+    nulls: dict[tuple[Case, str], Estimate] = {}
+    found: dict[Case, list[MonteCarloRow]] = {}
+    for case, job in jobs.items():
+        totals = runner.tally(job, reps, staged(engine.progress, done / cost, job.seconds / cost))
+        done += job.seconds
+        if case == case.null and plan.uses(SIZE_ADJUSTED):
+            for test in plan.tests_of_the_paper:
+                law = job.statistic(totals, reps, test)
+                nulls[case, test] = law.quantile(complement(plan.level))
+        if plans[case] is plan:
+            found[case] = [_row(case, job, totals, reps, plan, *each, nulls) for each in plan.each]
+    staged(engine.progress, 0, 1)(1.0)
+
+    rows = tuple(
+        dataclasses.replace(row, rho_beta=case.design.rho_beta)
+        for case in cases
+        for row in found[case.simulated]
+    )
+    notices = plan.study_notices
+    if undecided := max(row.undecided for row in rows):
+        notices.append(f"Up to {undecided} samples gave no decision; they count as not rejected.")
+    designs = tuple(dict.fromkeys(c.null.design for c in cases))
+    return MonteCarlo(rows, tuple(notices), dataclasses.replace(plan, reps=reps), designs)
+
+
+def _row(
+    case: Case,
+    job: RateJob,
+    totals: Counts,
+    reps: int,
+    plan: Plan,
+    test: str,
+    method: str,
+    nulls: dict[tuple[Case, str], Estimate],
+) -> MonteCarloRow:
+    if method != SIZE_ADJUSTED:
+        rate = job.rate(totals, reps, test, method)
+    elif case == case.null:
+        rate = Rate(plan.level, 0.0, 0)
+    else:
+        power = job.statistic(totals, reps, test).exceedance(nulls[case.null, test])
+        rate = Rate(power.value, power.se, 0)
+    share, share_se = job.block_share(totals, test, method) or (None, None)
+    return MonteCarloRow(
+        dgp=case.design.name,
+        nobs=case.nobs,
+        rho_beta=case.design.rho_beta,
+        omega2=case.design.omega2,
+        test=test,
+        method=method,
+        rate=rate.value,
+        se=rate.se,
+        median_block_share=share,
+        median_block_share_se=share_se,
+        undecided=rate.undecided,
+    )

@@ -1,0 +1,84 @@
+"""The GARCH(1,1) variance of a series of residuals, fitted quickly enough for a Monte Carlo study.
+
+The unconditional variance is held at the sample's, and the normal likelihood is maximised over
+shrinking grids. That takes a twentieth of the time of a general optimiser, and always ends.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from asymdist.laws.exact import Floats
+
+# The first grid: c1, and c2 as a share of the 1 - c1 that a stationary variance leaves it.
+_C1 = np.array([0, 0.2, 0.4, 0.55, 0.68, 0.77, 0.84, 0.89, 0.93, 0.96, 0.98, 0.995])
+_SHARE = np.array([0, 0.1, 0.2, 0.35, 0.5, 0.65, 0.78, 0.88, 0.95, 0.98, 0.995])
+_ROUNDS, _POINTS = 3, 5
+
+
+class Volatility(NamedTuple):
+    """h_t = c0 + c1 h_{t-1} + c2 e_{t-1}^2, from h_1 = ``variance`` = c0 / (1 - c1 - c2)."""
+
+    variance: float
+    c1: float
+    c2: float
+    path: Floats  # of h_t
+
+    @property
+    def trouble(self) -> str | None:
+        """How the fit failed, or the boundary on which it ended, and what is done about it."""
+        if not self.variance:
+            return "fails, since the series has no random error; it is held fixed"
+        if not self.c2:
+            return "ends on the boundary c2 = 0; the variance is taken as constant"
+        if self.c1 == _C1[-1] or self.c2 >= _SHARE[-1] * (1 - self.c1):
+            return "ends on the boundary c1 + c2 = 1; a fit just inside it is used"
+        return None if self.c1 else "ends on the boundary c1 = 0; that ARCH(1) fit is used"
+
+
+def fit_volatility(residuals: Floats) -> Volatility:
+    """Fit the variance of residuals that have the mean 0."""
+    variance = float(np.mean(residuals**2))
+    if not variance:
+        return Volatility(0.0, 0.0, 0.0, np.zeros_like(residuals))
+    squares, c1, share = residuals**2 / variance, _C1, _SHARE
+    for _ in range(_ROUNDS):
+        memories = np.array([(1 - c) * _memory(squares, c) for c in c1])
+        losses = [_loss(squares, 1 + share[:, None] * memory) for memory in memories]
+        i, j = np.unravel_index(np.argmin(losses), (len(c1), len(share)))
+        best = Volatility(
+            variance,
+            float(c1[i]) if share[j] else 0.0,
+            float(share[j] * (1 - c1[i])),
+            variance * (1 + share[j] * memories[i]),
+        )
+        c1, share = _around(c1, int(i)), _around(share, int(j))
+    return best
+
+
+def garch_scales(shocks: Floats, c0: float, c1: float, c2: float, first: float) -> Floats:
+    """√h_t for errors √h_t times the shocks, from h_1 = ``first``. Time is on the first axis."""
+    growth, h = c1 + c2 * shocks**2, np.empty_like(shocks)
+    h[0] = first
+    for t in range(1, len(h)):
+        h[t] = c0 + growth[t - 1] * h[t - 1]
+    return np.sqrt(h)
+
+
+def _memory(squares: Floats, c1: float) -> Floats:
+    """(h_t - 1) / c2, for squares with the mean 1."""
+    from scipy.signal import lfilter  # slow to import
+
+    return lfilter([0, 1], [1, -c1], squares - 1)
+
+
+def _loss(squares: Floats, h: Floats) -> Floats:
+    return (np.log(h) + squares / h).sum(axis=-1)
+
+
+def _around(grid: Floats, best: int) -> Floats:
+    """A finer grid that keeps the best point, and reaches most of the way to its neighbours."""
+    places = best + np.linspace(-2 / 3, 2 / 3, _POINTS)
+    return np.unique(np.interp(places, np.arange(len(grid)), grid))

@@ -1,0 +1,116 @@
+"""How often the tests reject in simulated samples, by the code that tests one sample."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from asymdist.inference.evidence import gather
+from asymdist.inference.judging import decide
+from asymdist.inference.plan import SIZE_ADJUSTED, WITH_WINDOWS, Plan
+from asymdist.inference.samples import in_own_units
+from asymdist.inference.windows import LARGE
+from asymdist.laws.exact import Floats
+from asymdist.simulation.histograms import Bins, Histogram
+from asymdist.simulation.jobs import Counts, Task
+from asymdist.simulation.settings import GROUPS
+
+Sampler = Callable[[list[np.random.Generator]], tuple[Floats, Floats]]
+
+_BINS = Bins(2.0**-24, 2.0**24)
+_MOST_AT_ONCE, _SECONDS_AT_ONCE = 64, 0.5
+
+
+def sample_seed(seed: int, number: int, stream: int = 0) -> np.random.SeedSequence:
+    """The seed of one sample's data (stream 0) or of its bootstraps (1), whatever else is drawn."""
+    return np.random.SeedSequence(seed, spawn_key=(number, stream))
+
+
+class Rate(NamedTuple):
+    """The share of samples in which a test rejected, and the number that gave no decision."""
+
+    value: float
+    se: float
+    undecided: int
+
+
+class RateJob:
+    """A ``Job`` that counts decisions, chosen blocks and statistics.
+
+    ``sampler`` gives y and x of shape (nobs + 1, samples), with one generator for each sample.
+    ``total`` is the number of samples that will be tested in all, which may repay compiling.
+    """
+
+    def __init__(self, sampler: Sampler, nobs: int, plan: Plan, layout: Any, total: int) -> None:
+        self._sampler, self._nobs, self._plan, self.layout = sampler, nobs, plan, layout
+        self._decided = [(test, method) for test, method in plan.each if method != SIZE_ADJUSTED]
+        self._tests = plan.tests_of_the_paper
+        self._blocks = {test: plan.blocks(test, nobs) for test in self._tests}
+        # For each decision, its rejections and its absences; for each test, two histograms.
+        lengths = [2 * len(self._decided)]
+        lengths += [n for test in self._tests for n in (len(self._blocks[test]), _BINS.count)]
+        self._ends, self.size = np.cumsum(lengths)[:-1], sum(lengths)
+
+        entries = plan.entries(nobs)
+        self._compiled = entries * total > LARGE / 4
+        self.seconds = 2e-4 + 3e-8 * entries + 0.03 * plan.uses("asymptotic", "size-corrected")
+        self.seconds += 3e-8 * nobs * (plan.draws or 0) * plan.uses("fixed-regressor")
+        self.block = max(1, min(_MOST_AT_ONCE, int(_SECONDS_AT_ONCE / self.seconds)))
+
+    def __call__(self, task: Task) -> Counts:
+        """The counts over the task's samples. Sample k of group g is number 32 k + g."""
+        counts = np.zeros(self.size, np.int32)
+        for first, start, stop in task.blocks(self.block):
+            self._add(counts, [GROUPS * k + task.group for k in range(first + start, first + stop)])
+        return counts
+
+    def rate(self, totals: Counts, reps: int, test: str, method: str) -> Rate:
+        """A rate with its binomial error, which at 0 or 1 allows for one sample."""
+        place = 2 * self._decided.index((test, method))
+        rejected, undecided = totals[:, place : place + 2].sum(axis=0).tolist()
+        rate = rejected / reps
+        return Rate(rate, math.sqrt(rate * (1 - rate) / reps) or 1 / reps, undecided)
+
+    def block_share(self, totals: Counts, test: str, method: str) -> tuple[float, float] | None:
+        """The median of b/T, and half the range over which its rank's error moves it."""
+        counts = self._parts(totals, test)[0].sum(axis=0) if method in WITH_WINDOWS else None
+        if counts is None or not counts.any():
+            return None
+        total = int(counts.sum())
+        ranks = total / 2 + np.array([-1, 0, 1]) * math.sqrt(total) / 2
+        places = np.searchsorted(np.cumsum(counts), ranks.clip(1, total))
+        low, median, high = (self._blocks[test][k] / self._nobs for k in places)
+        return median, (high - low) / 2
+
+    def statistic(self, totals: Counts, reps: int, test: str) -> Histogram:
+        """The law of a test's statistic."""
+        return Histogram(self._parts(totals, test)[1], _BINS.edges, reps)
+
+    def _parts(self, counts: Counts, test: str) -> list[Counts]:
+        place = 1 + 2 * self._tests.index(test)
+        return np.split(counts, self._ends, axis=-1)[place : place + 2]
+
+    def _add(self, counts: Counts, numbers: Sequence[int]) -> None:
+        plan = self._plan
+        samples = self._sampler([np.random.default_rng(sample_seed(plan.seed, n)) for n in numbers])
+        y, x = (in_own_units(series)[0] for series in samples)
+        seeds = [sample_seed(plan.seed, n, 1) for n in numbers]
+        found = gather(y, x, plan, seeds, compiled=self._compiled, in_study=True)
+        for place, (test, method) in enumerate(self._decided):
+            for evidence in found:
+                decision = decide(test, method, evidence, plan)
+                if isinstance(decision, str):
+                    counts[2 * place + 1] += 1
+                else:
+                    counts[2 * place] += evidence.statistic(test, method) > decision.critical_value
+        for test in self._tests:
+            blocks, values = self._parts(counts, test)
+            for block in filter(None, (evidence.subsamples[test].block for evidence in found)):
+                blocks[self._blocks[test].index(block)] += 1
+            statistics = np.array([evidence.statistics[test] for evidence in found])
+            # A statistic that cannot be computed rejects nothing.
+            statistics = np.nan_to_num(statistics).clip(0, 2 * _BINS.largest).astype(np.float32)
+            np.add.at(values, _BINS.index(statistics), 1)

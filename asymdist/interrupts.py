@@ -1,0 +1,27 @@
+"""What must be done when the command line exits at once on Ctrl-C, without unwinding."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterator
+
+_PENDING: list[Callable[[], str | None]] = []
+
+
+@contextlib.contextmanager
+def on_interrupt(action: Callable[[], str | None]) -> Iterator[None]:
+    """Register an action for the length of a block. It may return something to tell the user."""
+    _PENDING.append(action)
+    try:
+        yield
+    finally:
+        _PENDING.remove(action)
+
+
+def wind_up() -> str:
+    """Run the pending actions, and return what they say."""
+    said = []
+    for action in reversed(list(_PENDING)):
+        with contextlib.suppress(Exception):
+            said.append(action())
+    return " ".join(filter(None, said))

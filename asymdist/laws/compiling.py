@@ -1,0 +1,35 @@
+"""Two ways of steering XLA, each kept because it measures faster on a CPU."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+from jax import lax
+
+# Workers already fill the cores, and splitting a loop over them again only adds waiting.
+_ONE_CORE = {"xla_disable_hlo_passes": "cpu-parallel-task-assigner"}
+
+
+def kernel(static: int = 0, donate: tuple[int, ...] = ()) -> Callable[[Callable[..., Any]], Any]:
+    """Compile a whole program for one worker. Its first ``static`` arguments select the program."""
+    return lambda function: jax.jit(
+        function, static_argnums=range(static), donate_argnums=donate, compiler_options=_ONE_CORE
+    )
+
+
+def apart(when: Any, function: Callable[..., Any], *arguments: Any) -> Any:
+    """``function(*arguments)`` if ``when`` holds, and otherwise zeros.
+
+    XLA fuses nothing across a branch. The results are thus computed once and stored, rather than
+    again for each use, and their bits do not depend on the rest of the program.
+    """
+    traced: Any = jax.jit(function)
+
+    def zeros(*_: Any) -> Any:
+        shapes = traced.eval_shape(*arguments)
+        return jax.tree.map(lambda shape: jnp.zeros(shape.shape, shape.dtype), shapes)
+
+    return lax.cond(when, traced, zeros, *arguments)

@@ -1,0 +1,157 @@
+"""Statistics given as a function of one whole path. This module does not import JAX."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import itertools
+import math
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, overload
+
+from asymdist.arguments import choice
+from asymdist.errors import InputError
+from asymdist.laws.parameters import TAILS, Law
+
+if TYPE_CHECKING:
+    from asymdist.laws.path import Path
+
+SERIES = ("J", "W_x", "W_y", "W_eta", "c_x")
+ORDERS = (1.0, 0.5)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Functional:
+    """A statistic's limit as a function of a ``Path``. ``functional`` makes one."""
+
+    function: Callable[..., Any]
+    name: str
+    tail: str
+    stationary: Any
+    order: float | None
+    declared: frozenset[str] | None
+
+    def __call__(self, path: Path, trend: str | None = None) -> Any:
+        """The value on one path."""
+        return self.function(path, trend=trend) if self.takes_trend else self.function(path)
+
+    def __repr__(self) -> str:
+        return f"Functional({self.name!r}, tail={self.tail!r})"
+
+    @functools.cached_property
+    def takes_trend(self) -> bool:
+        """Whether the function has a parameter called ``trend``."""
+        return "trend" in inspect.signature(self.function).parameters
+
+    @functools.cached_property
+    def uses(self) -> frozenset[str]:
+        """The attributes of the path that the function reads."""
+        if self.declared is not None:
+            return self.declared
+        from asymdist.laws.path import series_read
+
+        return series_read(self)
+
+    @property
+    def uses_c_x(self) -> bool:
+        """Whether c_x enters the law."""
+        return bool(self.uses & {"J", "c_x"})
+
+    @property
+    def motions(self) -> tuple[bool, bool, bool]:
+        """Whether each of W_x, W_y and W_eta is needed."""
+        return bool(self.uses & {"J", "W_x"}), "W_y" in self.uses, "W_eta" in self.uses
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """Those that enter the law. The trend takes the place of ``model``."""
+        needed = itertools.compress(("x", "y", "eta"), self.motions)
+        rhos = (f"rho_{a}{b}" for a, b in itertools.combinations(needed, 2))
+        return ("model",) * self.takes_trend + tuple(rhos)
+
+    @property
+    def reaches_infinity(self) -> bool:
+        """Whether it has a law at c_x = -inf."""
+        return self.stationary is not None or not self.uses_c_x
+
+    def exact(self, law: Law) -> Any:
+        """The law that was supplied for c_x = -inf, at that value."""
+        if law.c_x != -math.inf or not self.uses_c_x:
+            return None
+        by_trend = isinstance(self.stationary, dict)
+        if by_trend and law.model not in self.stationary:
+            raise InputError(f"{self.name} supplies no stationary law for the trend {law.model}.")
+        return self.stationary[law.model] if by_trend else self.stationary
+
+
+@overload
+def functional(function: Callable[..., Any], /, **options: Any) -> Functional: ...
+@overload
+def functional(**options: Any) -> Callable[[Callable[..., Any]], Functional]: ...
+def functional(
+    function: Callable[..., Any] | None = None,
+    /,
+    *,
+    tail: str = "upper",
+    stationary: Any = None,
+    order: float | None = None,
+    name: str | None = None,
+    uses: Iterable[str] | None = None,
+    **unknown: Any,
+) -> Any:
+    """Make a statistic of a function that takes one ``Path`` and returns one number.
+
+    The result goes wherever a statistic's name does. So does a plain function, with the
+    defaults below. If the function has a parameter ``trend``, it is given ``n``, ``c`` or ``ct``.
+
+    Parameters
+    ----------
+    tail
+        Which values reject: ``upper``, ``lower``, or ``both`` at half the level each.
+    stationary
+        The law at c_x = -inf, as a frozen SciPy distribution, or a dict of them by trend.
+    order
+        The power of the step in the discretisation's bias: 1 for integrals, and 0.5 for maxima.
+        By default it is measured.
+    name
+        As it stands in results. The default is the function's name.
+    uses
+        The attributes of the path that it reads. By default they are found by tracing it.
+
+    Examples
+    --------
+    >>> import asymdist, scipy.stats
+    >>> @functional(tail="both", stationary=scipy.stats.norm())
+    ... def t_ratio(path):
+    ...     J = path.detrend(path.J, "c")
+    ...     return path.ito(J, path.W_y) / path.integral(J**2) ** 0.5
+    >>> table = asymdist.quantile_table(t_ratio, c_x=[0, "-inf"], rho_xy=-0.9, prob=0.95)
+    >>> [round(row.quantile, 1) for row in table.rows]
+    [2.8, 1.6]
+    """
+    if unknown:
+        raise TypeError(f"functional() got an unexpected keyword argument {min(unknown)!r}")
+    tail = choice("tail", tail, TAILS)
+    if order is not None and order not in ORDERS:
+        raise InputError(f"order must be 1 or 0.5, but got {order!r}.")
+    for law in stationary.values() if isinstance(stationary, dict) else [stationary]:
+        if law is not None and not all(hasattr(law, m) for m in ("cdf", "sf", "ppf", "isf", "pdf")):
+            raise InputError(
+                "stationary must be a frozen continuous distribution, such as "
+                f"scipy.stats.norm(), but got {law!r}."
+            )
+    declared = None if uses is None else frozenset([uses] if isinstance(uses, str) else uses)
+    if declared is not None and not set() < declared <= set(SERIES):
+        raise InputError(f"uses must name some of {', '.join(SERIES)}, but got {uses!r}.")
+    if name is not None and not re.fullmatch(r"\w[\w .:()-]{0,79}", name):
+        raise InputError(f"The name {name!r} must be up to 80 letters, digits and . : ( ) -")
+
+    def make(function: Callable[..., Any]) -> Functional:
+        if not callable(function):
+            raise InputError(f"A functional must be a function of a path, but got {function!r}.")
+        own = name or re.sub(r"\W", "", getattr(function, "__name__", "")) or "functional"
+        return Functional(function, own, tail, stationary, order, declared)
+
+    return make if function is None else make(function)

@@ -1,0 +1,30 @@
+"""Where the kernels run."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator
+from typing import Any
+
+import jax
+
+from asymdist.errors import InputError
+
+
+def find_devices(name: str) -> list[Any]:
+    """The local devices of one kind."""
+    try:
+        return jax.local_devices(backend=name)
+    except RuntimeError:
+        raise InputError(
+            f"JAX finds no {name} device. Install a JAX build that supports yours, "
+            "or choose another device."
+        ) from None
+
+
+@contextlib.contextmanager
+def computing_on(name: str, group: int) -> Iterator[None]:
+    """Give the groups to the devices in turn, in single precision whatever JAX is set to."""
+    devices = find_devices(name)
+    with jax.default_device(devices[group % len(devices)]), jax.enable_x64(False):
+        yield

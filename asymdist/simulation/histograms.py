@@ -1,0 +1,191 @@
+"""Simulated laws, from counts by group and bin."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import expit, logit
+
+from asymdist.errors import InputError
+from asymdist.laws.exact import Floats
+from asymdist.simulation.estimates import Distribution, Estimate
+from asymdist.simulation.settings import GROUPS
+
+
+@dataclass(frozen=True)
+class Bins:
+    """Bins from ``smallest`` to ``largest``, 64 to each doubling, with one more at either end.
+
+    A value's bin is the leading bits of its float32 form, so the edges are exact and no
+    logarithm is taken.
+    """
+
+    smallest: float
+    largest: float = 512.0
+
+    _DROPPED_BITS = 17
+
+    def index(self, values: Any) -> Any:
+        """The bin of each float32 value, in NumPy or JAX. NaN gets ``count``, which is no bin."""
+        xp = values.__array_namespace__()
+        leading = values.view(xp.int32) >> self._DROPPED_BITS
+        index = xp.clip(leading - self._offset, 0, self.count - 1)
+        return xp.where(xp.isnan(values), self.count, index)
+
+    @property
+    def _offset(self) -> int:
+        """Leading bits less this are the number of the bin."""
+        return self._leading_bits(self.smallest) - 1
+
+    @property
+    def count(self) -> int:
+        """The number of bins, the two open ones included."""
+        return self._leading_bits(self.largest) - self._offset + 1
+
+    @property
+    def edges(self) -> Floats:
+        """The ``count - 1`` values that separate the bins."""
+        leading = self._offset + np.arange(1, self.count, dtype=np.int32)
+        return (leading << self._DROPPED_BITS).view(np.float32).astype(float)
+
+    def _leading_bits(self, value: float) -> int:
+        return int(np.float32(value).view(np.int32)) >> self._DROPPED_BITS
+
+
+class Edges:
+    """Bins for a law on the whole line. They are finest where a sample shows that it matters."""
+
+    def __init__(self, edges: Floats) -> None:
+        self.edges, self.count = edges, len(edges) + 1
+
+    @classmethod
+    def around(cls, sample: NDArray[np.float32]) -> Edges:
+        """Even steps in asinh of the standardised value, with more near 0 and in each tail."""
+        values = np.sort(sample).astype(float)
+        low, centre, high = np.quantile(values, [0.25, 0.5, 0.75])
+        scale = high - low or values.std()
+        steps = np.concatenate([np.arange(0.5, 640) / 128, 5 + np.arange(1, 320) / 16])
+        from_centre, from_zero = scale * np.sinh(steps), scale * 2 ** -np.arange(2, 40, 1 / 8)
+        sides = [centre + from_centre, centre - from_centre, from_zero, -from_zero]
+        return cls(np.sort(np.concatenate([*sides, values[:64], values[-64:]])))
+
+    def index(self, values: Any) -> Any:
+        """The bin of each value."""
+        return np.searchsorted(self.edges, values, side="right")
+
+
+class Histogram:
+    """A simulated law, from counts of shape (groups, bins).
+
+    The log of the upper tail is interpolated linearly within a bin, which is exact for an
+    exponential tail.
+    """
+
+    def __init__(self, counts: NDArray[np.int32], edges: Floats, paths: int) -> None:
+        self._counts, self._edges, self._paths = counts, edges, paths
+        self._sizes = counts.sum(axis=1, dtype=np.int64)
+        total = self._sizes.sum()
+        beyond = total - np.cumsum(counts.sum(axis=0, dtype=np.int64))[:-1]
+        # The hazard -log P(statistic >= edge); past the last draw, that of half a draw.
+        self._hazard = -np.log(np.maximum(beyond, 0.5) / total)
+
+    def quantile(self, prob: float) -> Estimate:
+        """The quantile at ``prob``."""
+        if not self._hazard[0] < -math.log1p(-prob) < self._hazard[-1]:
+            raise InputError(
+                f"The quantile at probability {prob} lies outside the range from "
+                f"{self._edges[0]:.2g} to {self._edges[-1]:g} that the simulation resolves. "
+                "Ask for a probability further from 0 and 1."
+            )
+        x = self._invert(prob)
+        return Estimate(x, self._tail(x).shares / self._density(prob))
+
+    def exceedance(self, threshold: Estimate) -> Estimate:
+        """P(statistic > threshold)."""
+        tail = self._tail(threshold.value)
+        if tail.value in (0, 1):
+            # No draw fell on one side. That is not exact knowledge: allow for one path.
+            alternate = (-1.0) ** np.arange(GROUPS)
+            return Estimate(tail.value, alternate * math.sqrt(GROUPS - 1) / GROUPS / self._paths)
+        density = self._density(1 - tail.value)
+        return Estimate(tail.value, tail.shares - density * threshold.shares)
+
+    def _invert(self, prob: float) -> float:
+        hazard = min(max(-math.log1p(-prob), self._hazard[0]), self._hazard[-1])
+        right = max(int(np.searchsorted(self._hazard, hazard)), 1)
+        ends = slice(right - 1, right + 1)
+        return float(np.interp(hazard, self._hazard[ends], self._edges[ends]))
+
+    def _tail(self, x: float) -> Estimate:
+        straddled = int(np.searchsorted(self._edges, x, side="right"))
+        above = self._counts[:, straddled + 1 :].sum(axis=1, dtype=np.int64)
+        within, total = self._counts[:, straddled], self._sizes.sum()
+        fraction = 0.0
+        if within.any():
+            tail = math.exp(-np.interp(x, self._edges, self._hazard))
+            fraction = (total * tail - above.sum()) / within.sum()
+        beyond = above + fraction * within
+        tail = float(beyond.sum() / total)
+        return Estimate(tail, (beyond - tail * self._sizes) / total)
+
+    def _density(self, prob: float) -> float:
+        """From the spacing of two quantiles, set wider apart where the tail holds few paths."""
+        in_tail = self._paths * min(prob, 1 - prob)
+        reach = min(1.0, max(0.1, 3 / math.sqrt(in_tail)))
+        below, above = (self._invert(expit(logit(prob) + side)) for side in (-reach, reach))
+        middle = self._invert(prob)
+        # In the upper tail the log-odds are close to linear in x, and in the lower in log x.
+        linear = prob >= 0.5 or self._edges[0] <= 0
+        spacing = above - below if linear else middle * math.log(above / below)
+        return prob * (1 - prob) * 2 * reach / max(spacing, math.ulp(middle))  # 0 at an atom
+
+
+@dataclass(frozen=True)
+class Extrapolated:
+    """A law without its leading step bias, from the same paths on two grids (Richardson).
+
+    The coarse grid has twice the bias of the fine one.
+    """
+
+    fine: Histogram
+    coarse: Histogram
+
+    def quantile(self, prob: float) -> Estimate:
+        """The quantile at ``prob``."""
+        fine = self.fine.quantile(prob)
+        return fine + (fine - self.coarse.quantile(prob))
+
+    def exceedance(self, threshold: Estimate) -> Estimate:
+        """P(statistic > threshold). Extrapolating its log-odds keeps it within (0, 1)."""
+        fine, coarse = self.fine.exceedance(threshold), self.coarse.exceedance(threshold)
+        if {fine.value, coarse.value} & {0, 1}:
+            return fine
+        near, far = (p.mapped(logit(p.value), 1 / (p.value - p.value**2)) for p in (fine, coarse))
+        odds = near + (near - far)
+        chance = float(expit(odds.value))
+        return odds.mapped(chance, chance * (1 - chance))
+
+
+def count_levels(bins: Bins | Edges, values: NDArray[np.float32]) -> NDArray[np.int32]:
+    """A histogram for each grid, from values of shape (grids, paths)."""
+    rows = [np.bincount(row, minlength=bins.count) for row in bins.index(values)]
+    if any(len(row) > bins.count for row in rows):
+        raise FloatingPointError("A statistic was not a number on some paths.")
+    return np.array(rows, np.int32)
+
+
+def by_level(
+    totals: NDArray[np.int32], each: Sequence[Bins | Edges], grids: int, paths: int
+) -> list[Distribution]:
+    """The laws whose ``count_levels`` lie end to end in each group's row."""
+    found: list[Distribution] = []
+    ends = np.cumsum([grids * bins.count for bins in each])
+    for bins, counts in zip(each, np.split(totals, ends[:-1], axis=1), strict=True):
+        levels = [Histogram(level, bins.edges, paths) for level in np.split(counts, grids, axis=1)]
+        found.append(Extrapolated(*levels) if grids > 1 else levels[0])
+    return found

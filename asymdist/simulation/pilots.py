@@ -1,0 +1,133 @@
+"""A first look at a functional: where its values lie, and how fast they converge.
+
+Pilots have a seed of their own, so that what they decide is the same in every run.
+"""
+
+from __future__ import annotations
+
+import functools
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+from numpy.typing import NDArray
+
+from asymdist.errors import InputError
+from asymdist.laws.compiling import kernel
+from asymdist.laws.functional import SERIES, Functional
+from asymdist.laws.parameters import Loadings
+from asymdist.laws.path import Path, evaluate
+from asymdist.simulation.cells import FunctionalCell, Scene
+from asymdist.simulation.devices import computing_on
+from asymdist.simulation.draws import Block
+from asymdist.simulation.histograms import Edges
+from asymdist.simulation.scenes import Stage, path_block
+
+_SEED, _PATHS = 1, 2048
+_PROBE_STEPS, _PROBE_C_X = 1024, -1.0
+_DIVERGENT = 0.15  # a shift in mean rank, between two grids, that no bias explains
+_BETWEEN_ORDERS = 2.8  # a grid four times as coarse has 2 times the bias at order 1/2, and 4 at 1
+
+
+@kernel(static=3)
+def functional_values(
+    statistic: Functional,
+    trend: str | None,
+    thinnings: tuple[int, ...],
+    paths: dict[str, Array],
+    c_x: Array,
+) -> Array:
+    """The values on each path, of shape (grids, paths), using every k-th time for each k."""
+
+    def value(series: dict[str, Array]) -> Array:
+        steps = len(next(iter(series.values()))) - 1
+        given = series | ({"c_x": c_x} if statistic.uses_c_x else {})
+        return evaluate(statistic, trend, Path(given, steps))
+
+    grids = ({name: path[::k] for name, path in paths.items()} for k in thinnings)
+    return jnp.stack([jax.vmap(value, in_axes=1)(grid) for grid in grids])
+
+
+def processes_of(statistic: Functional) -> list[str]:
+    """The processes that must be simulated."""
+    return [name for name in SERIES if name in statistic.uses - {"c_x"}]
+
+
+def require_finite(cell: FunctionalCell, values: NDArray[np.float32]) -> None:
+    """Refuse a functional that is not a finite number on every path."""
+    if not np.isfinite(values).all():
+        what = "NaN" if np.isnan(values).any() else "infinite"
+        where = f" at c_x = {cell.scene.c_x:g}" if cell.functional.uses_c_x else ""
+        raise InputError(
+            f"The functional {cell.functional.name} is {what} on some paths{where}. Look for a "
+            "division by 0 (every process starts at 0), the root or log of a negative number, or "
+            "a value beyond the range of single precision."
+        )
+
+
+class Habits(NamedTuple):
+    """The order of a functional's step bias, and whether its values repeat."""
+
+    order: float
+    repeats: bool
+
+
+@functools.lru_cache(maxsize=1024)
+def habits(statistic: Functional, trend: str | None, loadings: Loadings) -> Habits:
+    """Compare ranks on three grids. Refuse a functional that has no limit as they get finer."""
+    from scipy.stats import rankdata
+
+    cell = FunctionalCell(statistic, Scene(_PROBE_STEPS, _PROBE_C_X, loadings), trend)
+    values = _sample(cell, (1, 4, 16), "corrected")
+    if not np.isfinite(values).all():
+        return Habits(statistic.order or 1.0, False)  # the run itself reports it, if it recurs
+    near, far = np.diff(rankdata(values).reshape(values.shape) / values.size, axis=0)
+    if abs(near.mean()) > _DIVERGENT:
+        raise InputError(
+            f"The functional {statistic.name} changes with the number of steps, so it has no "
+            "limit. Use path.integral or path.ito in place of a sum over the times."
+        )
+    biased = abs(near.mean()) > 5 * near.std() / np.sqrt(len(near))
+    slow = biased and 1 < far.mean() / near.mean() < _BETWEEN_ORDERS
+    repeats = len(np.unique(values[0])) < 0.95 * len(values[0])
+    return Habits(statistic.order or (0.5 if slow else 1.0), repeats)
+
+
+def thinnings_of(cell: FunctionalCell, recipe: str) -> tuple[int, ...]:
+    """The fine grid, and the thinning of it that doubles the bias."""
+    if recipe == "paper":
+        return (1,)
+    statistic = cell.functional
+    order = statistic.order or habits(statistic, cell.trend, cell.scene.loadings).order
+    return 1, round(2 ** (1 / order))
+
+
+@functools.lru_cache(maxsize=1024)
+def edges_of(cell: FunctionalCell, recipe: str) -> Edges:
+    """Bins that suit the cell's law."""
+    values = _sample(cell, thinnings_of(cell, recipe), recipe)
+    require_finite(cell, values)
+    if np.ptp(values[0]) == 0:
+        raise InputError(f"The functional {cell.functional.name} is the same on every path.")
+    return Edges.around(values[0])
+
+
+def signature(cell: FunctionalCell) -> list[str]:
+    """A few rounded values, by which a checkpoint notices that a function has been edited."""
+    values = _sample(cell, thinnings_of(cell, "corrected"), "corrected")[0]
+    return [f"{value:.3g}" for value in np.quantile(np.nan_to_num(values), [0.01, 0.5, 0.99])]
+
+
+def _sample(cell: FunctionalCell, thinnings: tuple[int, ...], recipe: str) -> NDArray[np.float32]:
+    statistic, scene, trend = cell
+    size, parts = path_block(scene.steps), []
+    with computing_on("cpu", 0):
+        for first in range(0, _PATHS, size):
+            stage = Stage(
+                Block(_SEED, 0, first, size), scene.steps, processes_of(statistic), recipe
+            )
+            paths, c_x = stage.paths(scene), np.float32(scene.c_x)
+            parts.append(np.asarray(functional_values(statistic, trend, thinnings, paths, c_x)))
+    return np.hstack(parts)
