@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from asymdist.lookup.limit import Limit, limit
     from asymdist.lookup.pvalues import PValueRow, PValues, pvalue
     from asymdist.lookup.stored import StoredTable, load_table
+    from asymdist.replication.replicate import Replication, replicate
     from asymdist.simulation.paths import Paths, simulate_paths
 
 __all__ = [
@@ -58,6 +59,7 @@ __all__ = [
     "PowerRow",
     "QuantileRow",
     "QuantileTable",
+    "Replication",
     "SimulatedData",
     "SizeCurve",
     "SizeRow",
@@ -78,6 +80,7 @@ __all__ = [
     "pvalue",
     "quantile_table",
     "read_data",
+    "replicate",
     "simulate_data",
     "simulate_paths",
     "size_curve",
@@ -105,6 +108,7 @@ _HOMES = {
     "lookup.limit": ("Limit", "limit"),
     "lookup.pvalues": ("PValueRow", "PValues", "pvalue"),
     "lookup.stored": ("StoredTable", "load_table"),
+    "replication.replicate": ("Replication", "replicate"),
     "simulation.paths": ("Paths", "simulate_paths"),
 }
 

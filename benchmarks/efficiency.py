@@ -19,7 +19,8 @@ from paper_grid import C_X, PROB, RHO_XETA, RHO_XY, Points, keys, mean_squared_e
 import asymdist
 from asymdist.simulation.settings import Settings
 
-TARGETS = {"NumPy recipe": 100, "Numba baseline": 1}
+TARGETS = {"NumPy recipe": 100, "Numba baseline": 3}
+TWO_WORKERS = 1.7  # times one
 
 
 def engine(reps: int, workers: int) -> Points:
@@ -44,11 +45,18 @@ CONTENDERS: dict[str, tuple[Callable[[int, int], Points], int, int]] = {
 }
 
 
-def timed(run: Callable[[int, int], Points], reps: int) -> tuple[float, Points]:
-    """Run on all cores."""
+def timed(
+    run: Callable[[int, int], Points], reps: int, workers: int | None = None
+) -> tuple[float, Points]:
+    """Run, by default on all cores."""
     start = time.perf_counter()
-    points = run(reps, Settings.of().workers)
+    points = run(reps, Settings.of(workers=workers).workers)
     return time.perf_counter() - start, points
+
+
+def scaling() -> float:
+    """The speed of two workers over that of one."""
+    return timed(engine, 2**18, 1)[0] / timed(engine, 2**18, 2)[0]
 
 
 def disagreement(points: Points, other: Points) -> float:
@@ -87,7 +95,9 @@ def main() -> int:
     ratios = {name: efficiency["asymdist"] / efficiency[name] for name in TARGETS}
     for name, target in TARGETS.items():
         print(f"asymdist / {name}: {ratios[name]:,.2f} (target {target})")
-    return int(any(ratios[name] < target for name, target in TARGETS.items()))
+    gain = statistics.median(scaling() for _ in range(rounds))
+    print(f"Two workers / one: {gain:.2f} (target {TWO_WORKERS})")
+    return int(gain < TWO_WORKERS or any(ratios[name] < target for name, target in TARGETS.items()))
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ def dask(tmp_path_factory):
         distributed.Client(scheduler, set_as_default=False) as client,
     ):
         command = [sys.executable, "-m", "dask", "worker", scheduler.scheduler_address]
-        command += "--host 127.0.0.1 --nthreads 1 --no-nanny --no-dashboard".split()
+        command += ["--host", "127.0.0.1", "--nthreads", "1", "--no-nanny", "--no-dashboard"]
         command += ["--dashboard-address", "127.0.0.1:0"]
         quiet = {"stderr": subprocess.DEVNULL, "cwd": tmp_path_factory.mktemp("workers")}
         workers = [subprocess.Popen(command, **quiet) for _ in range(2)]

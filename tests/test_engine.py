@@ -35,6 +35,7 @@ def assert_errors_match_spread(values, errors):
     assert np.all((low < ratio) & (ratio < high)), ratio
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reps", [1000, 30_000])
 def test_standard_errors_of_quantiles_match_the_spread_across_seeds(reps):
     frames = [
@@ -45,6 +46,7 @@ def test_standard_errors_of_quantiles_match_the_spread_across_seeds(reps):
     assert_errors_match_spread(values.T, errors.T)
 
 
+@pytest.mark.slow
 def test_standard_errors_of_sizes_cover_the_critical_value_too():
     curves = [
         size_curve(["lm", "product"], c_x=[-1, "-inf"], reps=8000, seed=s, **RHO)
@@ -54,6 +56,7 @@ def test_standard_errors_of_sizes_cover_the_critical_value_too():
     assert_errors_match_spread(values.T, errors.T)
 
 
+@pytest.mark.slow
 def test_a_cell_is_the_same_alone_and_in_any_grid(monkeypatch):
     monkeypatch.setattr(engine, "CELLS_IN_A_PASS", 37)
     grid = quantile_table(
@@ -71,6 +74,11 @@ def test_a_cell_is_the_same_alone_and_in_any_grid(monkeypatch):
             law = {key: law[key] for key in STATISTICS[name].parameters if key in law}
             alone = quantile_table(name, c_x=c_x, prob=prob, reps=3001, **law)
             assert alone.rows[0] in grid.rows
+
+
+def test_a_cell_is_the_same_among_few_and_many_values_of_c_x():
+    few, many = (quantile_table("sum", c_x=c_x, reps=20_000, **RHO) for c_x in (-7, "0:-30"))
+    assert set(few.rows) < set(many.rows)
 
 
 def test_workers_change_no_digit():

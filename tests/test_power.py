@@ -42,7 +42,7 @@ def test_g_of_zero_is_the_null_law_and_a_tiny_g_is_next_to_it(alternative):
 
 
 def finite_statistics(make, tests, spec, nobs, samples, lags=None):
-    """``make(u, v, w)`` turns three arrays of normals (nobs, samples) into e_x, e_y and the slope."""
+    """``make(u, v, w)`` turns three arrays of normals (nobs, samples) into e_x, e_y and a slope."""
     rng, found = np.random.default_rng(1), []
     for _ in range(samples // 50):
         e_x, e_y, slope = make(*rng.standard_normal((3, nobs, 50)))

@@ -9,7 +9,7 @@ import asymdist
 from asymdist.arguments import choice
 from asymdist.cli import data_options as d
 from asymdist.cli import options as o
-from asymdist.cli.console import deliver, given, print_out, progress_bar, run, tell
+from asymdist.cli.console import call, deliver, given, print_out, progress_bar, run, tell
 from asymdist.cli.options import takes
 from asymdist.errors import InputError
 from asymdist.files.output import write_whole
@@ -134,6 +134,27 @@ def montecarlo(**flags: Any) -> None:
 
 
 @app.command()
+@takes(
+    o.folder("replication"),
+    {
+        "parts": o.many(
+            o.OUTPUT, "NAMES", "Such as figure1, table2, tablec1; or figures, tables.", "all"
+        ),
+        "data": o.one(o.OUTPUT, "FILE", "Amit Goyal's file, for Tables 6 and 7."),
+        "quick": o.switch(o.RUN, "--quick", "Fewer samples: about two minutes, not fifteen."),
+        "reps": o.one(o.RUN, "N", "Samples for each entry of a simulation table.", "5000"),
+    },
+    o.only(o.SIMULATION, "seed", "workers"),
+)
+def replicate(**flags: Any) -> None:
+    """Rebuild the paper's figures and tables, and report where ours differ from them.
+
+    Example: asymdist replicate --quick --out replication
+    """
+    deliver(call(asymdist.replicate, given(flags)))
+
+
+@app.command()
 @takes(o.only(o.TEXT, "out"))
 def example(out: str | None) -> None:
     """Print real monthly returns and yields as CSV, to try the test command on."""
@@ -166,11 +187,11 @@ def build(out: str | None, **flags: Any) -> None:
 @takes(o.folder("demo"), o.only(o.SIMULATION, "reps", "seed", "workers"), o.RECIPE)
 def demo(out: str | None, **flags: Any) -> None:
     """Write the paper's Figures 1-4 with their numbers, and print the verdicts."""
-    from asymdist.replication.figures import write_figures
+    from asymdist.replication.demo import write_demo
     from asymdist.simulation.settings import Settings
 
     settings, out = Settings.of(**given(flags)), out or "demo"
     with progress_bar() as progress:
-        verdicts, files = write_figures(out, settings, progress)
+        verdicts, files = write_demo(out, settings, progress)
     deliver(verdicts)
     tell(f"Wrote {len(files)} files to {out}: the figures, their numbers and the verdicts.")

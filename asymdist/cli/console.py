@@ -40,13 +40,18 @@ def run(function: Callable[..., Result[Any]], flags: Mapping[str, Any]) -> None:
         if user != flag:
             raise InputError(f"{flag} names the same file as {user}; give it a name of its own.")
 
-    with progress_bar() as progress, _logged(), warnings.catch_warnings():
-        warnings.simplefilter("ignore", AsymdistWarning)  # ``deliver`` prints them
-        result = function(**arguments, progress=progress)
+    result = call(function, arguments)
     deliver(result, format, out)
     if plot is not None:
         result.plot(plot)
         tell(f"Wrote {plot}")
+
+
+def call(function: Callable[..., Result[Any]], arguments: Mapping[str, Any]) -> Result[Any]:
+    """Call ``function``, showing its progress."""
+    with progress_bar() as progress, _logged(), warnings.catch_warnings():
+        warnings.simplefilter("ignore", AsymdistWarning)  # ``deliver`` prints them
+        return function(**arguments, progress=progress)
 
 
 def deliver(result: Result[Any], format: str = "table", out: str | None = None) -> None:

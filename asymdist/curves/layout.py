@@ -11,7 +11,21 @@ from asymdist.display.report import Entry, Measured, Panel, measured
 from asymdist.laws.parameters import CORRELATIONS
 
 Row = TypeVar("Row")
-_WORDS = ("statistic", "model", "method", "windows", "verdict", "source", "alternative", "test")
+_WORDS = (
+    "claim",
+    "part",
+    "title",
+    "predictor",
+    "parameter",
+    "statistic",
+    "model",
+    "method",
+    "windows",
+    "verdict",
+    "source",
+    "alternative",
+    "test",
+)
 
 
 def grouped(rows: Sequence[Row], names: Sequence[str]) -> list[list[Row]]:

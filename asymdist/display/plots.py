@@ -79,9 +79,10 @@ def literal(text: str) -> str:
     return printable(text).replace("$", r"\$")
 
 
-def save_figure(figure: Figure, path: PathLike) -> None:
-    """Write a PNG, PDF or SVG file, whole or not at all."""
-    write_whole(path, _rendered(figure, plot_format(path), dpi=160))
+def save_figure(figure: Figure, path: PathLike) -> bytes:
+    """Write a PNG, PDF or SVG file, whole or not at all, and return its content."""
+    write_whole(path, content := _rendered(figure, plot_format(path), dpi=160))
+    return content
 
 
 def _rendered(figure: Figure, format: str, dpi: int) -> bytes:

@@ -65,7 +65,7 @@ class Design:
     omega2: float = 0.0
 
     def sample(self, nobs: int, rngs: list[np.random.Generator]) -> tuple[Floats, Floats]:
-        """The series y and x, of shape (nobs + 1, samples). The first y enters no test, and is 0."""
+        """The series y and x, of shape (nobs + 1, samples). The first y, 0, enters no test."""
         from scipy.signal import lfilter  # slow to import
 
         u, v, b = np.stack([self._shocks(nobs, rng) for rng in rngs], axis=-1)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from asymdist.inference.garch import fit_volatility
 from asymdist.inference.persistence import PersistenceInterval, interval
 from asymdist.inference.plan import SPENT
 from asymdist.inference.statistics import Regression
@@ -23,7 +24,8 @@ if TYPE_CHECKING:
 STATIONARY_ROOT, STATIONARY_DISTANCE = 0.9, 30
 CLUSTERING_LEVEL = 0.01
 _CLUSTERING_LAGS, _CLUSTERING_DECAY = 20, 0.85
-# The likelihood can have several peaks, so fits also start from these values of (c2, c1).
+# The likelihood can have several peaks. A fit starts from the best of a grid; if that lies on a
+# boundary or is not improved, others start from these values of (c2, c1).
 _GARCH_STARTS = ((0.1, 0.85), (0.03, 0.96), (0.5, 0.3))
 
 
@@ -149,11 +151,21 @@ def fit_garch(x: Floats, fit: Regression, unit: float) -> Garch | None:
 
     spread = float(fit.x_residuals.std())
     model = arch_model((x - x.mean()) / spread, mean="ar", lags=1, rescale=False)
-    starts = [None, *(np.array([0, fit.root, 1 - c2 - c1, c2, c1]) for c2, c1 in _GARCH_STARTS)]
+    rough = fit_volatility(fit.x_residuals)
+    first, *others = (
+        np.array([0, fit.root, 1 - c2 - c1, c2, c1])
+        for c2, c1 in ((rough.c2, rough.c1), *_GARCH_STARTS)
+    )
+    converged = []
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")  # convergence is read from each result
-        fits = [model.fit(disp="off", show_warning=False, starting_values=s) for s in starts]
-    converged = [f for f in fits if f.convergence_flag == 0 and math.isfinite(f.loglikelihood)]
+        to_beat = math.inf if rough.trouble else model.fix(first).loglikelihood
+        for start in (first, None, *others):
+            found = model.fit(disp="off", show_warning=False, starting_values=start)
+            if found.convergence_flag == 0 and math.isfinite(found.loglikelihood):
+                converged.append(found)
+                if start is first and found.loglikelihood >= to_beat:
+                    break
     if not converged:
         return None
     _, root, c0, c2, c1 = map(float, max(converged, key=lambda f: f.loglikelihood).params)

@@ -56,7 +56,8 @@ class RateJob:
 
         entries = plan.entries(nobs)
         self._compiled = entries * total > LARGE / 4
-        self.seconds = 2e-4 + 3e-8 * entries + 0.03 * plan.uses("asymptotic", "size-corrected")
+        self.seconds = 3e-4 + 2e-8 * entries + 0.03 * plan.uses("asymptotic", "size-corrected")
+        self.seconds += (3e-3 + 6e-8 * nobs * (plan.draws or 0)) * plan.uses("bootstrap")
         self.seconds += 3e-8 * nobs * (plan.draws or 0) * plan.uses("fixed-regressor")
         self.block = max(1, min(_MOST_AT_ONCE, int(_SECONDS_AT_ONCE / self.seconds)))
 
@@ -75,15 +76,15 @@ class RateJob:
         return Rate(rate, math.sqrt(rate * (1 - rate) / reps) or 1 / reps, undecided)
 
     def block_share(self, totals: Counts, test: str, method: str) -> tuple[float, float] | None:
-        """The median of b/T, and half the range over which its rank's error moves it."""
+        """The median of b/T, and a third of how far three errors in its rank could move it."""
         counts = self._parts(totals, test)[0].sum(axis=0) if method in WITH_WINDOWS else None
         if counts is None or not counts.any():
             return None
         total = int(counts.sum())
-        ranks = total / 2 + np.array([-1, 0, 1]) * math.sqrt(total) / 2
+        ranks = total / 2 + np.array([-3, 0, 3]) * math.sqrt(total) / 2
         places = np.searchsorted(np.cumsum(counts), ranks.clip(1, total))
         low, median, high = (self._blocks[test][k] / self._nobs for k in places)
-        return median, (high - low) / 2
+        return median, max(high - median, median - low) / 3
 
     def statistic(self, totals: Counts, reps: int, test: str) -> Histogram:
         """The law of a test's statistic."""

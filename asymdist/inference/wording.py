@@ -175,7 +175,7 @@ def _persistence(found: Mapping[str, Diagnostics]) -> Panel:
         else [name, *[_NO_ENTRY] * 4]
         for name, d in found.items()
     ]
-    title = f"Diagnostics: the {1 - SPENT:.0%} interval for c_x, from the Dickey-Fuller t with a constant"
+    title = f"Diagnostics: the {1 - SPENT:.0%} interval for c_x, from the Dickey-Fuller t"
     header = ["predictor", "t", "lags", "from", "to"]
     return Panel(typeset(title), header, lines, [k > 0 for k in range(len(header))])
 

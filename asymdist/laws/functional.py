@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from asymdist.laws.path import Path
 
 SERIES = ("J", "W_x", "W_y", "W_eta", "c_x")
-ORDERS = (1.0, 0.5)
+ORDERS = (0.5, 1.0, 2.0)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -113,8 +113,8 @@ def functional(
     stationary
         The law at c_x = -inf, as a frozen SciPy distribution, or a dict of them by trend.
     order
-        The power of the step in the discretisation's bias: 1 for integrals, and 0.5 for maxima.
-        By default it is measured.
+        The power of the step in the discretisation's bias: 0.5 for maxima, 1 for Itô integrals,
+        and 2 if there are only time integrals. By default a pilot run chooses 0.5 or 1.
     name
         As it stands in results. The default is the function's name.
     uses
@@ -135,7 +135,7 @@ def functional(
         raise TypeError(f"functional() got an unexpected keyword argument {min(unknown)!r}")
     tail = choice("tail", tail, TAILS)
     if order is not None and order not in ORDERS:
-        raise InputError(f"order must be 1 or 0.5, but got {order!r}.")
+        raise InputError(f"order must be 0.5, 1 or 2, but got {order!r}.")
     for law in stationary.values() if isinstance(stationary, dict) else [stationary]:
         if law is not None and not all(hasattr(law, m) for m in ("cdf", "sf", "ppf", "isf", "pdf")):
             raise InputError(

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from asymdist.laws.path import Path
 
 
-@functional(tail="lower", order=1, uses=["J"])
+@functional(tail="lower", order=2, uses=["J"])
 def df(path: Path, trend: str) -> Array:
     """∫ X dJ / (∫ X^2)^(1/2), where X is J detrended (Stock 1991).
 
@@ -26,7 +26,7 @@ def df(path: Path, trend: str) -> Array:
     return ((J[-1] ** 2 - 1) / 2 - along_line) / path.integral(X**2) ** 0.5
 
 
-@functional(order=1, uses=["W_y"])
+@functional(order=2, uses=["W_y"])
 def kpss(path: Path, trend: str) -> Array:
     """∫ V^2, where V adds up the errors' residuals on the trend (Kwiatkowski and others, 1992)."""
     W, r = path.W_y, path.time

@@ -26,7 +26,13 @@ from asymdist.lookup.finder import Finder
 from asymdist.lookup.shipped import PROBS, catalogue, read_shipped, table_name
 from asymdist.lookup.stored import StoredTable
 from asymdist.simulation.engine import Engine, Progress, staged
-from asymdist.simulation.settings import LOWER_TAIL, LOWER_TAIL_STEPS, MIN_TAIL_PATHS, Settings
+from asymdist.simulation.settings import (
+    LOWER_TAIL,
+    LOWER_TAIL_STEPS,
+    MIN_TAIL_PATHS,
+    Settings,
+    automatic_path_steps,
+)
 
 DEFAULT_REPS, SEED = 7_000_000, 4
 _LEAST_STEPS = 256  # twice the usual, so that the bias is small beside these errors
@@ -99,7 +105,9 @@ def _functional(folder: Path, name: str, settings: Settings, progress: Progress)
     c_x, probs = (DF_C_X, DF_PROBS) if name == "df" else ((0,), PROBS)
     grid = Grid.of(name, MODELS[0], c_x, (0, 0, 0), trend=TRENDS)
     table = tabulate_quantiles(grid, Probs(probs), ["origin"], Engine(run, progress))
-    return _write(folder, [(table, {c: run.path_steps([c]) for c in c_x})])
+    return _write(
+        folder, [(table, {c: automatic_path_steps(c, FUNCTIONALS[name].order) for c in c_x})]
+    )
 
 
 def _write(folder: Path, runs: list[tuple[QuantileTable, dict[Any, int]]]) -> list[Path]:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import bisect
+import functools
+import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 
@@ -15,6 +17,9 @@ from asymdist.lookup.images import Quantiles, persistence_coordinate
 
 _POINTS = 6  # the nodes along an axis through which a polynomial passes
 _SLACK = 1e-5  # a boundary of the feasible correlations is stored to six decimals
+# Along each axis, grade 0 is the best polynomial, 1 a rougher one and 2 a line.
+_GRADES = ((0, 0, 0), (2, 2, 2), (1, 0, 0), (0, 1, 0), (0, 0, 1))
+_Plane = tuple[tuple[float, float], ...]  # sorted pairs of coordinates
 
 
 def lagrange(nodes: Sequence[float], x: float, points: int) -> list[tuple[int, float]]:
@@ -62,68 +67,82 @@ class Surface:
     """
 
     def __init__(self, laws: Iterable[tuple[Law, Quantiles]]) -> None:
-        self._nodes: dict[float, dict[float, dict[float, Law]]] = {}
-        self._stored = dict(laws)
-        for law in self._stored:
-            c, xy, xeta = _coordinates(law)
-            self._nodes.setdefault(c, {}).setdefault(xy, {})[xeta] = law
+        by_point = {_coordinates(pair[0]): pair for pair in laws}
+        nodes = [(point, by_point[point]) for point in sorted(by_point)]
+        self._laws, self._stored = zip(*(pair for _, pair in nodes), strict=True)
+        self._logs = np.array([_logs(quantiles) for quantiles in self._stored])
+        # For each c_x, the place of its first node, and its nodes' correlations.
+        self._planes: dict[float, tuple[int, _Plane]] = {}
+        for c, some in itertools.groupby(enumerate(nodes), key=lambda node: node[1][0][0]):
+            places, points = zip(*((k, point[1:]) for k, (point, _) in some), strict=True)
+            self._planes[c] = places[0], points
 
     def at(self, law: Law, instead: Callable[[Law], Quantiles] | None = None) -> Quantiles | None:
         """The law's quantiles, if the nodes surround it. ``se`` covers the interpolation.
 
         ``instead`` supplies other quantiles for the nodes.
         """
-        point, read = _coordinates(law), instead or self._stored.__getitem__
+        point = _coordinates(law)
 
-        def weights(*grades: int) -> list[tuple[Quantiles, float]]:
-            return [(read(node), weight) for node, weight in self._weights(point, grades)]
+        def read(k: int) -> Quantiles:
+            return instead(self._laws[k]) if instead else self._stored[k]
+
+        def mean(places: list[int], weights: list[float]) -> Floats:
+            rows = [_logs(read(k)) for k in places] if instead else self._logs[places]
+            return np.einsum("n,nkp->kp", weights, rows)
 
         try:
-            best, linear = weights(0, 0, 0), weights(2, 2, 2)
-            rougher = [weights(1, 0, 0), weights(0, 1, 0), weights(0, 0, 1)]
+            each = [self._weights(point, grades) for grades in _GRADES]
         except _Uncovered:
             return None
-        if len(best) == 1:
-            return best[0][0]
-        logs, *others = (_mean(some, lambda q: np.log(q.values)) for some in (best, *rougher))
+        if len(each[0][0]) == 1:
+            return read(each[0][0][0])
+        (logs, noise), (_, linear_noise), *rougher = (mean(*pair) for pair in each)
         # Nodes share their paths, so their errors are much alike and do not average out.
-        noise = np.max([_mean(some, lambda q: q.se / q.values) for some in (best, linear)], axis=0)
-        error = np.sqrt(noise**2 + sum((other - logs) ** 2 for other in others))
-        values = np.exp(logs)
-        return (
-            Quantiles(best[0][0].probs, values, values * error)
-            if all(np.diff(values) > 0)
-            else None
-        )
+        noise = np.maximum(noise, linear_noise)
+        error = np.sqrt(noise**2 + sum((other - logs) ** 2 for other, _ in rougher))
+        values, probs = np.exp(logs), read(each[0][0][0]).probs
+        return Quantiles(probs, values, values * error) if (np.diff(values) > 0).all() else None
 
     def _weights(
-        self, point: tuple[float, float, float], grades: Sequence[int]
-    ) -> list[tuple[Law, float]]:
-        """Along each axis, grade 0 is the best polynomial, 1 a rougher one and 2 a line."""
-        c, xy, xeta = point
-        weights = []
-        for plane_at, plane_weight in _along(self._nodes, c, grades[0]):
-            plane = self._nodes[plane_at]
-            lines = [(plane[at], weight) for at, weight in _along(plane, xy, grades[1])]
-            low, high = (sum(w * end(line) for line, w in lines) for end in (min, max))
-            if not low - _SLACK <= xeta <= high + _SLACK:
-                raise _Uncovered
-            share = min(max((xeta - low) / (high - low), 0), 1) if high > low else 0
-            for line, line_weight in lines:
-                place = (1 - share) * min(line) + share * max(line)
-                weights += [
-                    (line[at], plane_weight * line_weight * weight)
-                    for at, weight in _along(line, place, grades[2])
-                ]
-        return weights
+        self, point: tuple[float, float, float], grades: tuple[int, int, int]
+    ) -> tuple[list[int], list[float]]:
+        """The places of the nodes that bear on a point, and their weights."""
+        places, weights = [], []
+        for c, plane_weight in _along(tuple(self._planes), point[0], grades[0]):
+            first, plane = self._planes[c]
+            for k, weight in _within(plane, *point[1:], *grades[1:]):
+                places.append(first + k)
+                weights.append(plane_weight * weight)
+        return places, weights
 
 
-def _mean(weights: list[tuple[Quantiles, float]], of: Callable[[Quantiles], Floats]) -> Floats:
-    return np.sum([weight * of(node) for node, weight in weights], axis=0)
+def _logs(quantiles: Quantiles) -> Floats:
+    """The log quantiles, and their errors."""
+    return np.array([np.log(quantiles.values), quantiles.se / quantiles.values])
 
 
-def _along(axis: Iterable[float], x: float, grade: int) -> list[tuple[float, float]]:
-    nodes = sorted(axis)
+@functools.lru_cache(maxsize=256)  # a test on data asks for the same correlations at many c_x
+def _within(
+    plane: _Plane, xy: float, xeta: float, xy_grade: int, xeta_grade: int
+) -> list[tuple[int, float]]:
+    lines = [
+        (at, tuple(node[1] for node in plane if node[0] == at), weight)
+        for at, weight in _along(tuple(dict(plane)), xy, xy_grade)
+    ]
+    low, high = (sum(weight * line[end] for _, line, weight in lines) for end in (0, -1))
+    if not low - _SLACK <= xeta <= high + _SLACK:
+        raise _Uncovered
+    share = min(max((xeta - low) / (high - low), 0), 1) if high > low else 0
+    return [
+        (plane.index((at, node)), line_weight * weight)
+        for at, line, line_weight in lines
+        for node, weight in _along(line, (1 - share) * line[0] + share * line[-1], xeta_grade)
+    ]
+
+
+@functools.lru_cache(maxsize=1024)
+def _along(nodes: tuple[float, ...], x: float, grade: int) -> list[tuple[float, float]]:
     x = next((node for node in nodes if abs(node - x) < 1e-12), x)
     if not nodes[0] <= x <= nodes[-1]:
         raise _Uncovered

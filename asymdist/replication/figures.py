@@ -1,85 +1,98 @@
-"""Figures 1-4 of the paper, with their numbers and the verdicts that they suggest."""
+"""Figures 1-4 of the paper, with their numbers and what its text says of them."""
 
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, TypeVar
 
 from asymdist.arguments import number_list
 from asymdist.curves import layout
 from asymdist.curves.grid import DEFAULT_C_X, Grid
-from asymdist.curves.methods import SCAN
+from asymdist.curves.notation import assignment, written
+from asymdist.curves.quantile_results import QuantileTable
 from asymdist.curves.quantiles import Probs, tabulate_quantiles
 from asymdist.curves.results import SimulatedResult
-from asymdist.curves.size import Procedures, tabulate_sizes
-from asymdist.curves.validity import Validity, tabulate_verdicts
-from asymdist.display.plots import draw, save_figure
-from asymdist.files.output import PathLike, check_writable, make_folder
+from asymdist.curves.size import Procedures, SizeCurve, tabulate_sizes
+from asymdist.display.plots import draw
 from asymdist.laws.parameters import Law
+from asymdist.replication import printed
+from asymdist.replication.exhibits import Comparison, Exhibit
 from asymdist.simulation.engine import Engine, Progress
 from asymdist.simulation.estimates import Distribution
 from asymdist.simulation.settings import Settings
 
-_FOUR = (0, -0.3, -0.6, -0.9)
-_RHO_XETA = {"lm": (0,), "wald": _FOUR, "sum": _FOUR[:2], "product": _FOUR[:2]}  # Figures 1 to 4
-_PROCEDURES = Procedures.of(0.05, "subsampling", "origin")
+FIGURES = {"figure1": "lm", "figure2": "wald", "figure3": "sum", "figure4": "product"}
+PROCEDURES = Procedures.of(0.05, "subsampling", "origin")
+_RHO_XY, _CLEAR = (0, -0.3, -0.6, -0.9), 3
+_RULE = (
+    "The paper's curves are pictures, so these are the claims of its Section 4.3. A test exceeds "
+    "its level if some size on the curves is three standard errors above 5%."
+)
 _Part = TypeVar("_Part", bound=SimulatedResult[Any])
 
 
 @dataclass(frozen=True)
-class _RememberingEngine(Engine):
+class RememberingEngine(Engine):
     """Simulates each law once, however many results need it."""
 
     known: dict[Law, Distribution] = field(default_factory=dict)
 
     def distributions(self, laws: Sequence[Law]) -> Iterator[Distribution]:
+        """As ``Engine.distributions``."""
         new = [law for law in dict.fromkeys(laws) if law not in self.known]
         self.known.update(zip(new, super().distributions(new), strict=True))
         return (self.known[law] for law in laws)
 
 
-def write_figures(
-    out: PathLike, settings: Settings, progress: Progress | None = None
-) -> tuple[Validity, list[Path]]:
-    """Write the figures and their numbers into a folder. Return the verdicts and the files."""
-    folder = make_folder(out)
-    stems = {name: folder / f"figure{k}-{name}" for k, name in enumerate(_RHO_XETA, start=1)}
-    endings = (".png", ".pdf", "-quantiles.csv", "-size.csv")
-    files = {name: [Path(f"{stem}{end}") for end in endings] for name, stem in stems.items()}
-    verdict_files = [folder / "verdicts.csv", folder / "verdicts.md"]
-    written = [path for some in (*files.values(), verdict_files) for path in some]
-    for path in written:
-        check_writable(path)
+def figure_exhibits(names: Sequence[str], settings: Settings, progress: Progress) -> list[Exhibit]:
+    """The named figures."""
+    return draw_figures(names, RememberingEngine(settings, progress))
 
-    families = [
-        family
-        for name, rho_xeta in _RHO_XETA.items()
-        for family in Grid.of(name, "no-intercept", 0, (_FOUR, rho_xeta, 0)).families
-    ]
-    judged = Grid.of(list(_RHO_XETA), "no-intercept", SCAN, (-0.6, -0.3, 0))
+
+def draw_figures(names: Sequence[str], engine: RememberingEngine) -> list[Exhibit]:
+    """The same, from an engine that may have other work too."""
+    families: list[Law] = []
+    for statistic in map(FIGURES.__getitem__, names):
+        rho_xeta = [rho or 0 for rho in printed.OVERSIZED[statistic]]
+        families += Grid.of(statistic, "no-intercept", 0, (_RHO_XY, rho_xeta, 0)).families
     grid = Grid(tuple(families), number_list("c_x", DEFAULT_C_X))
-    engine = _RememberingEngine(settings, progress)
-    quantiles = tabulate_quantiles(grid, Probs([0.95]), ["origin"], engine.stage(0, 0.6))
-    sizes = tabulate_sizes(grid, _PROCEDURES, engine.stage(0.6, 0))
-    verdicts = tabulate_verdicts(judged, _PROCEDURES, engine.stage(0.6, 0.4))
+    quantiles = _split(tabulate_quantiles(grid, Probs([0.95]), ["origin"], engine), "statistic")
+    sizes = _split(tabulate_sizes(grid, PROCEDURES, engine.stage(1, 0)), "statistic")
+    return [_exhibit(name, quantiles[FIGURES[name]], sizes[FIGURES[name]]) for name in names]
 
-    for name, (png, pdf, *tables) in files.items():
-        parts: list[SimulatedResult[Any]] = [
-            _split(r, "statistic")[name] for r in (quantiles, sizes)
-        ]
-        for part, path in zip(parts, tables, strict=True):
-            part.save(path)
-        if name in ("sum", "product"):  # the paper gives each rho_xeta its own panels
-            parts = [half for part in parts for half in _split(part, "rho_xeta").values()]
-        figure = draw([chart for part in parts for chart in part.charts()])
-        for path in (png, pdf):
-            save_figure(figure, path)
-    for path in verdict_files:
-        verdicts.save(path)
-    return verdicts, written
+
+def _exhibit(name: str, quantiles: QuantileTable, sizes: SizeCurve) -> Exhibit:
+    statistic, rows = FIGURES[name], []
+    if statistic in printed.LIMITS:
+        limit = next(row.quantile for row in quantiles.rows if row.c_x == -math.inf)
+        case = {"claim": "95% point at c_x = -inf"}
+        rows.append(
+            Comparison(
+                case=case, ours=limit, se=0.0, paper=printed.LIMITS[statistic], allowed=0.005
+            )
+        )
+    for rho_xeta, curves in _split(sizes, "rho_xeta").items():
+        exceeds = any(row.size - _CLEAR * row.se > row.level for row in curves.rows)
+        where = "" if rho_xeta is None else f" at {assignment('rho_xeta', rho_xeta)}"
+        ours, paper = (
+            "yes" if it else "no" for it in (exceeds, printed.OVERSIZED[statistic][rho_xeta])
+        )
+        rows.append(
+            Comparison(
+                case={"claim": f"subsampling exceeds its level{where}"}, ours=ours, paper=paper
+            )
+        )
+
+    parts: list[SimulatedResult[Any]] = [quantiles, sizes]
+    if statistic in ("sum", "product"):  # the paper gives each rho_xeta its own panels
+        parts = [half for part in parts for half in _split(part, "rho_xeta").values()]
+    picture = draw([chart for part in parts for chart in part.charts()])
+    title = f"95% points and asymptotic size of {written('statistic', statistic)}"
+    numbers: dict[str, Any] = {"quantiles": quantiles, "size": sizes}
+    return Exhibit(tuple(rows), (), sizes.settings, name, title, _RULE, picture, numbers)
 
 
 def _split(result: _Part, name: str) -> dict[Any, _Part]:

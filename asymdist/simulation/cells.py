@@ -72,12 +72,13 @@ def cell_of(law: Law, settings: Settings, least_steps: int = 0) -> Cell:
     statistic, rates = definition(law), _rates(law)
     loadings = law.correlations.loadings()
     if isinstance(statistic, Functional):
-        scene = Scene(settings.path_steps(rates), rates[0], loadings)
+        scene = Scene(settings.path_steps(min(rates), steps_needed(law, False)), rates[0], loadings)
         return FunctionalCell(statistic, scene, law.model)
     parts = statistic.parts(law)
     if law.departure and departs(law):
         beta = law.departure.beta_loadings(loadings, statistic.halves)
-        scene = Scene(settings.path_steps(rates, least_steps), law.c_x, loadings, rates[1], beta)
+        steps = settings.path_steps(min(rates), max(steps_needed(law, False), least_steps))
+        scene = Scene(steps, law.c_x, loadings, rates[1], beta)
         intercept = law.model not in (None, "no-intercept")
         return AlternativeCell(statistic.name, scene, parts, intercept, law.departure)
     grid = settings.grid(law.c_x, least_steps)
@@ -86,8 +87,8 @@ def cell_of(law: Law, settings: Settings, least_steps: int = 0) -> Cell:
 
 def steps_needed(law: Law, lower_tail: bool) -> int:
     """The steps that would be chosen for a law."""
-    if isinstance(definition(law), Functional):
-        return automatic_path_steps(min(_rates(law)))
+    if isinstance(statistic := definition(law), Functional):
+        return automatic_path_steps(min(_rates(law)), statistic.order)
     usual = automatic_path_steps(min(_rates(law))) if departs(law) else automatic_steps(law.c_x)
     return max(usual, LOWER_TAIL_STEPS * lower_tail)
 

@@ -56,4 +56,5 @@ class FunctionalJob:
 
     def distributions(self, totals: Counts) -> list[Distribution]:
         """The law of each of ``cells``, from the counts of each group."""
-        return by_level(totals, self._bins, len(self._thinnings[0]), self._settings.reps)
+        ratio = 4 if self.functional.order == 2 else 2
+        return by_level(totals, self._bins, len(self._thinnings[0]), self._settings.reps, ratio)

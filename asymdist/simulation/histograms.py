@@ -28,33 +28,33 @@ class Bins:
     smallest: float
     largest: float = 512.0
 
-    _DROPPED_BITS = 17
+    DROPPED_BITS = 17
 
     def index(self, values: Any) -> Any:
         """The bin of each float32 value, in NumPy or JAX. NaN gets ``count``, which is no bin."""
         xp = values.__array_namespace__()
-        leading = values.view(xp.int32) >> self._DROPPED_BITS
-        index = xp.clip(leading - self._offset, 0, self.count - 1)
+        leading = values.view(xp.int32) >> self.DROPPED_BITS
+        index = xp.clip(leading - self.offset, 0, self.count - 1)
         return xp.where(xp.isnan(values), self.count, index)
 
     @property
-    def _offset(self) -> int:
+    def offset(self) -> int:
         """Leading bits less this are the number of the bin."""
         return self._leading_bits(self.smallest) - 1
 
     @property
     def count(self) -> int:
         """The number of bins, the two open ones included."""
-        return self._leading_bits(self.largest) - self._offset + 1
+        return self._leading_bits(self.largest) - self.offset + 1
 
     @property
     def edges(self) -> Floats:
         """The ``count - 1`` values that separate the bins."""
-        leading = self._offset + np.arange(1, self.count, dtype=np.int32)
-        return (leading << self._DROPPED_BITS).view(np.float32).astype(float)
+        leading = self.offset + np.arange(1, self.count, dtype=np.int32)
+        return (leading << self.DROPPED_BITS).view(np.float32).astype(float)
 
     def _leading_bits(self, value: float) -> int:
-        return int(np.float32(value).view(np.int32)) >> self._DROPPED_BITS
+        return int(np.float32(value).view(np.int32)) >> self.DROPPED_BITS
 
 
 class Edges:
@@ -89,7 +89,7 @@ class Histogram:
     def __init__(self, counts: NDArray[np.int32], edges: Floats, paths: int) -> None:
         self._counts, self._edges, self._paths = counts, edges, paths
         self._sizes = counts.sum(axis=1, dtype=np.int64)
-        total = self._sizes.sum()
+        self.total = total = int(self._sizes.sum())
         beyond = total - np.cumsum(counts.sum(axis=0, dtype=np.int64))[:-1]
         # The hazard -log P(statistic >= edge); past the last draw, that of half a draw.
         self._hazard = -np.log(np.maximum(beyond, 0.5) / total)
@@ -124,7 +124,7 @@ class Histogram:
     def _tail(self, x: float) -> Estimate:
         straddled = int(np.searchsorted(self._edges, x, side="right"))
         above = self._counts[:, straddled + 1 :].sum(axis=1, dtype=np.int64)
-        within, total = self._counts[:, straddled], self._sizes.sum()
+        within, total = self._counts[:, straddled], self.total
         fraction = 0.0
         if within.any():
             tail = math.exp(-np.interp(x, self._edges, self._hazard))
@@ -149,16 +149,16 @@ class Histogram:
 class Extrapolated:
     """A law without its leading step bias, from the same paths on two grids (Richardson).
 
-    The coarse grid has twice the bias of the fine one.
+    The coarse grid has ``ratio`` times the bias of the fine one.
     """
 
     fine: Histogram
     coarse: Histogram
+    ratio: float
 
     def quantile(self, prob: float) -> Estimate:
         """The quantile at ``prob``."""
-        fine = self.fine.quantile(prob)
-        return fine + (fine - self.coarse.quantile(prob))
+        return self._limit(self.fine.quantile(prob), self.coarse.quantile(prob))
 
     def exceedance(self, threshold: Estimate) -> Estimate:
         """P(statistic > threshold). Extrapolating its log-odds keeps it within (0, 1)."""
@@ -166,9 +166,13 @@ class Extrapolated:
         if {fine.value, coarse.value} & {0, 1}:
             return fine
         near, far = (p.mapped(logit(p.value), 1 / (p.value - p.value**2)) for p in (fine, coarse))
-        odds = near + (near - far)
+        odds = self._limit(near, far)
         chance = float(expit(odds.value))
         return odds.mapped(chance, chance * (1 - chance))
+
+    def _limit(self, fine: Estimate, coarse: Estimate) -> Estimate:
+        gap, weight = fine - coarse, 1 / (self.ratio - 1)
+        return fine + gap.mapped(weight * gap.value, weight)
 
 
 def count_levels(bins: Bins | Edges, values: NDArray[np.float32]) -> NDArray[np.int32]:
@@ -180,12 +184,16 @@ def count_levels(bins: Bins | Edges, values: NDArray[np.float32]) -> NDArray[np.
 
 
 def by_level(
-    totals: NDArray[np.int32], each: Sequence[Bins | Edges], grids: int, paths: int
+    totals: NDArray[np.int32],
+    each: Sequence[Bins | Edges],
+    grids: int,
+    paths: int,
+    ratio: float = 2,
 ) -> list[Distribution]:
     """The laws whose ``count_levels`` lie end to end in each group's row."""
     found: list[Distribution] = []
     ends = np.cumsum([grids * bins.count for bins in each])
     for bins, counts in zip(each, np.split(totals, ends[:-1], axis=1), strict=True):
         levels = [Histogram(level, bins.edges, paths) for level in np.split(counts, grids, axis=1)]
-        found.append(Extrapolated(*levels) if grids > 1 else levels[0])
+        found.append(Extrapolated(levels[0], levels[1], ratio) if grids > 1 else levels[0])
     return found

@@ -30,9 +30,9 @@ SCHEMES: dict[str, Callable[..., increments.Increments]] = {
     "paper": increments.euler,
 }
 
-# One call does much, because a call costs as much as a few hundred paths. Its shapes do not
-# depend on the grid of laws, so it is compiled once, and gives a cell the same bits in any grid.
-C_X_IN_A_CALL, CELLS_IN_A_CALL = 8, 64
+# One call does much, because it costs as much as a few hundred paths. Its values of c_x are padded
+# to one of two numbers, so that few programs are compiled; their stages, and so their bits, agree.
+_FEW_C_X, _MANY_C_X, _CELLS_TO_A_C_X = 8, 24, 8
 
 
 class _Batch(NamedTuple):
@@ -46,7 +46,7 @@ class _Batch(NamedTuple):
 
 
 class _Sheet(NamedTuple):
-    """Up to ``C_X_IN_A_CALL`` values of c_x, and their cells."""
+    """The values of c_x for one call, and their cells."""
 
     steps: NDArray[np.float32]  # a ``Step`` in each row
     needed: NDArray[np.bool_]  # for each c_x and part
@@ -60,9 +60,9 @@ class NullJob:
         self._settings, self._grid = settings, cells[0].grid
         self._parts = tuple(sorted({part for cell in cells for part in cell.parts}, key=_name))
         c_x = list(dict.fromkeys(cell.c_x for cell in cells))
+        self._width = _FEW_C_X if len(c_x) <= _FEW_C_X else _MANY_C_X
         self._sheets = [
-            self._sheet(c_x[k : k + C_X_IN_A_CALL], cells)
-            for k in range(0, len(c_x), C_X_IN_A_CALL)
+            self._sheet(c_x[k : k + self._width], cells) for k in range(0, len(c_x), self._width)
         ]
         self.cells = [c for sheet in self._sheets for batch in sheet.batches for c in batch.cells]
         self.layout = [
@@ -76,7 +76,7 @@ class NullJob:
         """The cells' histograms over the task's paths, end to end."""
         settings, batches = self._settings, [b for sheet in self._sheets for b in sheet.batches]
         counts: dict[int, Any] = {
-            id(b): np.zeros(CELLS_IN_A_CALL * (_bins(b.statistic).count + 1), np.int32)
+            id(b): np.zeros(len(b.places) * (_bins(b.statistic).count + 1), np.int32)
             for b in batches
         }
         with computing_on(settings.device, task.group):
@@ -93,7 +93,7 @@ class NullJob:
                         counts[id(b)] = count_values(
                             STATISTICS[b.statistic], counts[id(b)], *arguments
                         ).block_until_ready()
-        rows = (np.reshape(np.asarray(counts[id(b)]), (CELLS_IN_A_CALL, -1)) for b in batches)
+        rows = (np.reshape(np.asarray(counts[id(b)]), (len(b.places), -1)) for b in batches)
         return np.concatenate(
             [row[: len(b.cells), :-1] for b, row in zip(batches, rows, strict=True)], axis=None
         )
@@ -104,16 +104,16 @@ class NullJob:
         for cell in self.cells:
             bins = _bins(cell.statistic)
             counts, start = totals[:, start : start + bins.count], start + bins.count
-            if counts.sum(dtype=np.int64) != reps * self._settings.copies:
+            found.append(Histogram(counts, bins.edges, reps))
+            if found[-1].total != reps * self._settings.copies:
                 raise FloatingPointError(
                     f"{cell.statistic} was not a number on some paths at c_x = {cell.c_x:g}."
                 )
-            found.append(Histogram(counts, bins.edges, reps))
         return found
 
     def _sheet(self, c_x: list[float], cells: Sequence[NullCell]) -> _Sheet:
-        steps = [Step.of(c, self._grid.steps) for c in c_x]
-        needed = np.zeros((C_X_IN_A_CALL, len(self._parts)), bool)
+        steps, room = [Step.of(c, self._grid.steps) for c in c_x], _CELLS_TO_A_C_X * self._width
+        needed = np.zeros((self._width, len(self._parts)), bool)
         alike: dict[tuple[str, tuple[Part, ...]], list[NullCell]] = defaultdict(list)
         for cell in (cell for cell in cells if cell.c_x in c_x):
             needed[c_x.index(cell.c_x), [self._parts.index(part) for part in cell.parts]] = True
@@ -121,14 +121,14 @@ class NullJob:
         batches = [
             _Batch(
                 *kind,
-                some := members[k : k + CELLS_IN_A_CALL],
-                _padded([c_x.index(cell.c_x) for cell in some], CELLS_IN_A_CALL, np.int32),
-                _padded([cell.loadings for cell in some], CELLS_IN_A_CALL, np.float32),
+                some := members[k : k + room],
+                _padded([c_x.index(cell.c_x) for cell in some], room, np.int32),
+                _padded([cell.loadings for cell in some], room, np.float32),
             )
             for kind, members in alike.items()
-            for k in range(0, len(members), CELLS_IN_A_CALL)
+            for k in range(0, len(members), room)
         ]
-        return _Sheet(_padded(steps, C_X_IN_A_CALL, np.float32), needed, batches)
+        return _Sheet(_padded(steps, self._width, np.float32), needed, batches)
 
 
 @kernel(static=2)

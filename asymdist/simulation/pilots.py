@@ -96,12 +96,12 @@ def habits(statistic: Functional, trend: str | None, loadings: Loadings) -> Habi
 
 
 def thinnings_of(cell: FunctionalCell, recipe: str) -> tuple[int, ...]:
-    """The fine grid, and the thinning of it that doubles the bias."""
+    """The fine grid, and a thinning of it that at least doubles the bias."""
     if recipe == "paper":
         return (1,)
     statistic = cell.functional
     order = statistic.order or habits(statistic, cell.trend, cell.scene.loadings).order
-    return 1, round(2 ** (1 / order))
+    return 1, 4 if order < 1 else 2
 
 
 @functools.lru_cache(maxsize=1024)

@@ -110,12 +110,10 @@ class Settings:
         gathered = max(k for k in (1, 2, 3, 4) if steps % k == 0 and (k == 1 or steps >= 32 * k))
         return TimeGrid(steps, steps // gathered)
 
-    def path_steps(self, rates: Iterable[float], least_steps: int = 0) -> int:
-        """The steps of whole paths whose OU processes have these rates, such as c_x."""
-        fastest = min(rates)
-        usual = max(automatic_path_steps(fastest), least_steps) * self.refinement
-        steps = self.steps or min(usual, MAX_STEPS)
-        self._require_steps(steps, fastest)
+    def path_steps(self, c_x: float, wanted: int) -> int:
+        """The steps of whole paths, given their fastest rate and the steps that it calls for."""
+        steps = self.steps or min(wanted * self.refinement, MAX_STEPS)
+        self._require_steps(steps, c_x)
         if steps % 4 and self.recipe != "paper":
             raise InputError(
                 f"steps = {steps} cannot be thinned for extrapolation. Use a multiple of 4."
@@ -146,7 +144,11 @@ class Settings:
     def bias_notices(self, needed: int) -> list[str]:
         """Warn if the steps were set below the number needed, whose bias is measured."""
         if self.steps is None:
-            return []
+            notice = (
+                f"This grid calls for {needed} steps, and the limit is {MAX_STEPS}. The standard "
+                "errors do not cover the step bias that is left."
+            )
+            return [notice] if needed > MAX_STEPS else []
         if self.recipe == "paper":
             return ["The paper's recipe has a step bias that the standard errors do not cover."]
         if self.steps >= needed:
@@ -173,9 +175,9 @@ def automatic_steps(c_x: float) -> int:
     return 512 if c_x >= -400 else 1024 if c_x >= -1000 else 4096
 
 
-def automatic_path_steps(c_x: float) -> int:
-    """The same for whole paths: a power of two, with at least 8 to the time 1 / |c_x|."""
-    return min(max(PATH_STEPS, 2 ** math.ceil(math.log2(max(-8 * c_x, 1)))), MAX_STEPS)
+def automatic_path_steps(c_x: float, order: float | None = None) -> int:
+    """The same for whole paths: a power of two, with 16 to the time 1 / |c_x|, or 4 at order 2."""
+    return int(2 ** math.ceil(math.log2(max(-(4 if order == 2 else 16) * c_x, PATH_STEPS))))
 
 
 def block_size(block: int, device: str) -> int:

@@ -1,0 +1,78 @@
+"""Tables 6 and 7: the predictors of Welch and Goyal (2008)."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+
+from asymdist.files.dataset import Dataset
+from asymdist.files.load import load_dataset
+from asymdist.inference.constancy import examine_dataset
+from asymdist.inference.plan import Plan
+from asymdist.inference.presets import PRESETS
+from asymdist.replication import printed
+from asymdist.replication.exhibits import Comparison, Exhibit
+from asymdist.simulation.engine import Progress
+
+DIRECTIONS = (
+    "Tables 6 and 7 need Amit Goyal's monthly predictors, which are not ours to distribute. "
+    "Download the workbook for Welch and Goyal (2008) from his web page, "
+    "sites.google.com/view/agoyal145, and run again with --data FILE. The 2018 edition gives "
+    "Table 7 as printed; later ones revise some series."
+)
+_DECISIONS = {True: "reject", False: "do not reject", None: "not applicable"}
+_WITHIN = {"c1": 0.03, "c2": 0.03, "root": 0.01}
+
+
+def read_goyal(path: str) -> Dataset:
+    """The paper's sample."""
+    months = {"start": printed.FIRST_MONTH, "end": printed.LAST_MONTH}
+    return load_dataset([path], preset=PRESETS["goyal"], **months)
+
+
+def empirical_tables(
+    data: Dataset, wanted: Collection[str], workers: int, progress: Progress
+) -> Iterator[Exhibit]:
+    """The GARCH fits and the decisions."""
+    plan = Plan.of(printed.TESTS[:3], workers=workers)
+    result = examine_dataset(data, plan, progress)
+    spans = {f"{found.start} to {found.end}" for found in result.diagnostics.values()}
+    sample = f"The sample is {' or '.join(sorted(spans))}."
+    if "table6" in wanted:
+        rows = []
+        for name, entries in printed.GARCH.items():
+            fit = result.diagnostics[name].garch if name in result.diagnostics else None
+            rows += [
+                Comparison(
+                    case={"predictor": name, "parameter": parameter},
+                    ours=getattr(fit, parameter, None),
+                    se=0.0,
+                    paper=paper,
+                    allowed=_WITHIN.get(parameter, paper / 2),
+                )
+                for parameter, paper in zip(("c0", "c1", "c2", "root"), entries, strict=True)
+            ]
+        rule = (
+            f"{sample} Fits vary with the software and the edition of the data, so c0 agrees "
+            "within a half of itself, c1 and c2 within 0.03, and the root within 0.01."
+        )
+        yield Exhibit(tuple(rows), (), plan, "table6", "AR(1)-GARCH(1,1) fits", rule)
+    if "table7" in wanted:
+        rows = [
+            Comparison(
+                case={"predictor": row.predictor, "test": row.test},
+                ours=_DECISIONS[row.reject] if row.pvalue else "not tested",
+                paper=_DECISIONS[_printed_decision(row.predictor, row.test)],
+            )
+            for row in result.rows
+        ]
+        rule = f"{sample} Decisions are at the 5% level, by the paper's methods."
+        numbers = {"tests": result}
+        yield Exhibit(
+            tuple(rows), (), plan, "table7", "tests of a constant slope", rule, None, numbers
+        )
+
+
+def _printed_decision(predictor: str, test: str) -> bool | None:
+    if test == "lm":
+        return False
+    return None if predictor in printed.NOT_RUN else predictor in printed.REJECTED
