@@ -3,28 +3,36 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+PYTEST := $(BIN)/python -m pytest -n 2 --dist loadgroup
 
-.PHONY: demo test lint bench tables clean
+.PHONY: demo test test-slow lint bench tables clean
 
 demo: $(VENV)/.base
 	$(BIN)/asymdist demo --out demo
 
 test: $(VENV)/.extra-test
-	$(BIN)/python -m pytest
+	$(PYTEST)
+
+test-slow: $(VENV)/.extra-test
+	$(PYTEST) -m slow
 
 lint: $(VENV)/.extra-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 bench: $(VENV)/.extra-bench
 	$(BIN)/python benchmarks/efficiency.py
-	$(BIN)/python benchmarks/memory.py
+	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/step_bias.py
+	$(BIN)/python benchmarks/path_bias.py
+	$(BIN)/python benchmarks/power_and_df.py
 	$(BIN)/python benchmarks/subsampling.py
 	$(BIN)/python benchmarks/lookup_speed.py
 	$(BIN)/python benchmarks/lookup_accuracy.py
-	$(BIN)/python benchmarks/finite_sample_size.py
+	$(BIN)/python benchmarks/finite_samples.py
+	$(BIN)/python benchmarks/methods.py
 
 tables: $(VENV)/.base
 	$(BIN)/asymdist build-tables --out tables

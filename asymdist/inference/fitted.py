@@ -52,12 +52,12 @@ class FittedNull:
         missed thus survives, while the path of x is made anew.
         """
         by_size = np.argsort(np.abs(self._shocks[1]), kind="stable")
-        dates = np.empty((count, self._nobs), np.intp)
+        dates = np.tile(by_size, (count, 1))
         for start, stop in itertools.pairwise(_strata(self._nobs)):
-            some = by_size[start:stop]
-            dates[:, some] = rng.permuted(np.broadcast_to(some, (count, len(some))), axis=1)
+            rng.permuted(dates[:, start:stop], axis=1, out=dates[:, start:stop])
+        dates = dates.take(np.argsort(by_size), axis=1)
         pairs = zip(self._volatilities, self._shocks, strict=True)
-        return self._built(*(np.sqrt(v.path) * shocks[dates] for v, shocks in pairs))
+        return self._built(*(np.sqrt(v.path) * shocks.take(dates) for v, shocks in pairs))
 
     def simulated(self, rngs: list[np.random.Generator]) -> tuple[Floats, Floats]:
         """Samples with volatility of their own: the GARCH recursions, on resampled pairs."""

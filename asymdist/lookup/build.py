@@ -23,7 +23,7 @@ from asymdist.laws.parameters import MODELS, TRENDS, Law
 from asymdist.laws.registry import FUNCTIONALS, STATISTICS
 from asymdist.lookup.critical import look_up_quantiles
 from asymdist.lookup.finder import Finder
-from asymdist.lookup.shipped import PROBS, catalogue, read_shipped, table_name
+from asymdist.lookup.shipped import PROBS, TABULATED, catalogue, read_shipped, table_name
 from asymdist.lookup.stored import StoredTable
 from asymdist.simulation.engine import Engine, Progress, staged
 from asymdist.simulation.settings import (
@@ -51,7 +51,7 @@ PAIRED_RHO_XY, PAIRED_SHARE = (0, 0.4, 0.6, 0.8, 0.9, 0.96, 1), (0, 0.4, 0.65, 0
 DF_C_X = (*(k / 4 for k in range(20, 0, -1)), *(c for c in C_X[:-1] if c <= 0))
 DF_PROBS = (0.0001, 0.0005, *PROBS)
 _SHARES = {"df": 2 / 7, "kpss": 2}  # of the paths
-PARTS = ("paper", *FUNCTIONALS)
+PARTS = ("paper", *TABULATED)
 
 
 def build_tables(

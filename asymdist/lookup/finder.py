@@ -14,10 +14,11 @@ from asymdist.curves.results import LAW
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike
 from asymdist.laws.parameters import Law, check_c_x
+from asymdist.laws.registry import STATISTICS
 from asymdist.lookup.closed import Closed, Supplied
 from asymdist.lookup.images import Quantiles, image_around, image_of
 from asymdist.lookup.own import own_law
-from asymdist.lookup.shipped import PROBS, shipped_quantiles
+from asymdist.lookup.shipped import PROBS, TABULATED, shipped_quantiles
 from asymdist.lookup.stored import StoredTable, load_table
 from asymdist.lookup.tabulated import Odds, Tabulated
 from asymdist.simulation.cells import departs
@@ -72,7 +73,7 @@ class Finder:
 
     def _stored(self, law: Law, serves: Callable[[Law, Tabulated], bool]) -> Odds | None:
         if exact := exact_law(law):
-            return Supplied(exact) if law.functional else Closed(exact)
+            return Closed(exact) if law.statistic in STATISTICS else Supplied(exact)
         if law.functional or departs(law):
             return None
         if self.table and (own := own_law(self.table, law)) and serves(law, own):
@@ -98,6 +99,7 @@ class Finder:
                     "cannot be made into a law. Use more paths, or ask table for single quantiles."
                 )
             quartiles = np.interp([0.25, 0.5, 0.75], probs, values)
-            image = image_around(quartiles) if law.functional else image_of(law)
+            known = law.statistic in (*STATISTICS, *TABULATED)
+            image = image_of(law) if known else image_around(quartiles)
             found[law] = Tabulated(image.quantiles(probs, values, se), image, "simulated")
         return found

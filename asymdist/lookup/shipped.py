@@ -20,6 +20,7 @@ PROBS = (
     *(0.001, 0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85),
     *(0.9, 0.925, 0.95, 0.975, 0.99, 0.995, 0.998, 0.999, 0.9995, 0.9999),
 )
+TABULATED = ("df", "kpss")  # the functionals that have tables
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the folder inside the package; a checkout has it alongside.
 FOLDER = _PACKAGE / "tables" if (_PACKAGE / "tables").is_dir() else _PACKAGE.parent / "tables"
@@ -29,7 +30,7 @@ FOLDER = _PACKAGE / "tables" if (_PACKAGE / "tables").is_dir() else _PACKAGE.par
 def catalogue() -> dict[tuple[object, ...], Law]:
     """A law of each stored surface, by its key. Models that give the same laws share a table."""
     found: dict[tuple[object, ...], Law] = {}
-    for name, statistic in (STATISTICS | FUNCTIONALS).items():
+    for name, statistic in (STATISTICS | {name: FUNCTIONALS[name] for name in TABULATED}).items():
         models = MODELS if name in STATISTICS else TRENDS
         for model in models if "model" in statistic.parameters else (None,):
             law = Law(name, model, 0.0, None, None, None)

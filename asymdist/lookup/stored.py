@@ -25,8 +25,9 @@ from asymdist.laws.parameters import (
     check_c_x,
     check_correlation,
 )
-from asymdist.laws.registry import NAMES, STATISTICS, named
+from asymdist.laws.registry import STATISTICS, named
 from asymdist.lookup.images import Quantiles, image_of
+from asymdist.lookup.shipped import TABULATED
 from asymdist.lookup.surface import Surface, surface_key
 
 _COLUMNS = (*LAW, "prob", "quantile", "se")
@@ -140,7 +141,9 @@ def _csv_records(name: str, content: bytes) -> _Records:
 
 def _parsed(record: Mapping[str, Any]) -> tuple[Law, float, tuple[float, float]]:
     try:
-        statistic = named(choice("statistic", record.get("statistic", ""), NAMES))
+        statistic = named(
+            choice("statistic", record.get("statistic", ""), (*STATISTICS, *TABULATED))
+        )
     except InputError as error:
         raise InputError(f"{error} (A look-up does not take the table of a functional.)") from None
     entering = (*statistic.parameters, *["c_x"] * statistic.uses_c_x)
