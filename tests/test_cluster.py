@@ -61,7 +61,7 @@ def test_a_functional_travels_without_its_module(dask, cli, tmp_path):
     source = (
         "def square(J):\n    return J * J\ndef f(path):\n    return path.integral(square(path.J))"
     )
-    (tmp_path / "only_here.py").write_text(source)
+    (tmp_path / "only_here.py").write_text(f"{source}\nimport functools\nf = functools.partial(f)")
     line = "table only_here:f --c-x=0,-5 --reps 2000 --format json"
     done = cli(line, "--scheduler", dask[0].scheduler.address)
     assert (done.status, done.out) == (0, cli(line).out)
@@ -90,6 +90,14 @@ def test_an_unreachable_scheduler(cli, monkeypatch):
         ours.bind(("127.0.0.1", 0))
         done = cli("table lm --scheduler", f"tcp://127.0.0.1:{ours.getsockname()[1]}")
     assert (done.status, "Cannot reach a Dask scheduler" in done.err) == (2, True)
+
+
+def test_an_address_that_is_not_a_scheduler(dask, cli, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 1)
+    with socket.create_server(("127.0.0.1", 0)) as mute:
+        port = mute.getsockname()[1]
+        for address in (f"127.0.0.1:{port}", f"tls://127.0.0.1:{port}", max(dask[0].nthreads())):
+            assert "Cannot reach a Dask scheduler" in cli("table lm --scheduler", address).err
 
 
 def test_a_missing_extra(cli, monkeypatch):

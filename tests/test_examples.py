@@ -53,7 +53,9 @@ def test_links_lead_somewhere(page):
 def test_notebooks_run_and_were_saved_with_their_output(path, tmp_path):
     def kinds(book):
         cells = (cell for cell in book.cells if cell.cell_type == "code")
-        return [{key for out in cell.outputs for key in out.get("data", ["text"])} for cell in cells]
+        return [
+            {key for out in cell.outputs for key in out.get("data", ["text"])} for cell in cells
+        ]
 
     book = nbformat.read(path, as_version=4)
     saved = kinds(book)

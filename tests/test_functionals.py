@@ -122,6 +122,14 @@ def test_a_maximum_loses_its_slower_bias():
     )
 
 
+def test_so_does_a_maximum_whose_law_is_symmetric():
+    def extreme(path):
+        return jnp.where(path.W_y.max() > -path.W_y.min(), path.W_y.max(), path.W_y.min())
+
+    # Its 75% point is the median of max |W|, from the series of Erdős and Kac (1946).
+    assert_near(quantile_table(extreme, prob=0.75, reps=131_072).rows, [1.14897])
+
+
 def test_the_helpers_give_the_dickey_fuller_t_and_lm():
     table = quantile_table(ito_dickey_fuller, c_x=0, trend="ct", tail="lower", reps=65_536)
     assert_near(table.rows, PUBLISHED["df", "ct"])
@@ -203,6 +211,7 @@ def test_a_changed_variable_is_seen():
         (lambda p: p.W[-1], "no attribute 'W'"),
         (lambda p: p.integral(p.J[1:]), "a value for each"),
         (lambda p: jnp.sum(p.J**2), "no limit"),
+        (lambda p: jnp.sum(p.W_y), "no limit"),
         (lambda p: p.J[0], "the same on every path"),
         (lambda p: p.integral(p.time), "reads no process"),
         (lambda: 1, "positional argument"),
@@ -218,6 +227,13 @@ def test_repeated_values_get_a_notice():
         table = quantile_table(lambda p: jnp.maximum(p.W_x[-1], 0), prob=[0.3, 0.9], reps=20_000)
     assert table.rows[0].quantile == pytest.approx(0, abs=1e-9)
     assert_near(table.rows[1:], [stats.norm.ppf(0.9)])
+
+
+def test_a_share_of_time_stays_within_its_range():
+    with pytest.warns(AsymdistWarning, match="some values repeatedly"):
+        (row,) = quantile_table(lambda p: p.integral(p.W_y > 0), prob=0.99, reps=4000).rows
+    assert row.quantile <= 1
+    assert abs(row.quantile - stats.arcsine.ppf(0.99)) < 4 * row.se
 
 
 def test_the_command_line_loads_a_module_or_a_file(cli, tmp_path):

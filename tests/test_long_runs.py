@@ -139,7 +139,9 @@ def test_other_settings_are_refused(path, changes, cause):
 
 def test_an_edited_functional_is_refused(path):
     def run(path, power):
-        return quantile_table(lambda p: p.W_x[-1] ** power, reps=1000, checkpoint=path)
+        return quantile_table(
+            lambda p: p.J[-1] + (p.c_x + 1) * p.J[-1] ** power, c_x=-3, reps=1000, checkpoint=path
+        )
 
     assert run(path, 3) == run(path, 3)
     assert_refused_and_untouched(path, "other settings", run, power=5)
@@ -163,6 +165,17 @@ def test_damage_is_refused_or_changes_nothing(path):
     assert refused > 30
 
 
+def test_a_changed_schema_and_a_stranger_beside_it_are_refused(path):
+    small(path)
+    whole = path.read_bytes()
+    path.write_bytes(whole.replace(b"paths INTEGER", b"pathr INTEGER"))
+    assert_refused_and_untouched(path, "damaged")
+    path.write_bytes(whole)
+    (notes := path.with_name(f"{path.name}-journal")).write_text("Dear diary")
+    assert_refused_and_untouched(path, "another file has it")
+    assert notes.read_text() == "Dear diary"
+
+
 def test_a_later_format_is_refused(path):
     small(path)
     with contextlib.closing(sqlite3.connect(path)) as database:
@@ -170,7 +183,7 @@ def test_a_later_format_is_refused(path):
     assert_refused_and_untouched(path, "Upgrade asymdist")
 
 
-@pytest.mark.filterwarnings("ignore:The checkpoint was made with")
+@pytest.mark.filterwarnings("ignore:The checkpoint was begun with")
 @pytest.mark.parametrize("command", RUNS)
 def test_checkpoints_of_format_1_still_open(command, path, counted):
     shutil.copy(Path(__file__).parent / "data" / f"checkpoint-v1-{command}.sqlite", path)

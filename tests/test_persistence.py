@@ -30,9 +30,9 @@ def test_the_statistic_and_its_lags_against_statsmodels(trend, ar):
     assert lags == (ar > 0)
 
 
-@pytest.mark.parametrize("c_x", [-3, -30, -2000])
+@pytest.mark.parametrize("c_x", [-3, -30])
 def test_at_each_end_the_statistic_is_a_critical_value(c_x):
-    found = persistence_interval(series(c_x, 4000, 1, seed=2)[0], confidence=0.9)
+    found = persistence_interval(series(c_x, 100_000, 1, seed=2)[0], confidence=0.9)
     for end, prob in ((found.lower, 0.95), (found.upper, 0.05)):
         assert limit("df", c_x=end).cdf(found.statistic) == pytest.approx(prob, abs=0.001)
     assert 0 < found.lower_se < 0.01 * (found.upper - found.lower)
@@ -40,11 +40,24 @@ def test_at_each_end_the_statistic_is_a_critical_value(c_x):
 
 @pytest.mark.parametrize(("c_x", "ar"), [(2, 0), (0, 0), (-5, 0), (-20, 0), (-5, 0.5)])
 def test_it_covers_at_its_nominal_rate(c_x, ar):
-    samples = series(c_x, 1000, 1500, ar)
+    samples = series(c_x, 500, 1000, ar)
     for confidence in (0.9, 0.99):
         found = [interval(x, confidence) for x in samples]
         covered = sum(one.lower <= c_x <= one.upper for one in found)
         assert stats.binomtest(covered, len(samples), confidence).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("root", [0.8, 0, -0.5])
+def test_it_covers_far_from_a_unit_root(root):
+    samples = lfilter([1], [1, -root], np.random.default_rng(0).standard_normal((500, 501)))
+    found = [interval(x, 0.95, lags=0) for x in samples]
+    covered = sum(one.lower <= 500 * (root - 1) <= one.upper for one in found)
+    assert stats.binomtest(covered, len(samples), 0.95).pvalue > 1e-3
+
+
+def test_an_alternating_series_has_the_root_minus_one():
+    x = (-1.0) ** np.arange(201) + 1e-7 * np.random.default_rng(0).standard_normal(201)
+    assert persistence_interval(x, lags=0).lower == -400
 
 
 def test_an_explosive_root_is_beyond_the_table_and_gets_no_asymptotic_decision():

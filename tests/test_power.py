@@ -150,7 +150,6 @@ def test_w_and_w_star_when_eta_is_serially_correlated():
     for robust, table in tables.items():
         spec = Specification("no-intercept", robust)
         finite = finite_statistics(make, ["wald", "lt"], spec, nobs, 1000)
-        finite["lt"] /= 1 if robust else variance / 2  # the factor that its law leaves out
         assert max(misses(finite, table)) < 4
         assert max(misses(finite, tables[not robust])) > 4
     null = limit_table(["wald", "lt"], rho_xeta=law["rho_xeta"])  # Theorem 3
@@ -161,6 +160,24 @@ def test_a_larger_long_run_variance_scales_the_chi_square():
     rows = power_curve("wald", g=0, sigma_eta=1, sigma_eta_lr=2, method="stationary", reps=30_000)
     (row,) = rows.rows
     assert abs(row.power - stats.chi2.sf(stats.chi2.isf(0.05, 2) / 4, 2)) < 4 * row.se
+
+
+def test_plain_lt_has_the_kurtosis_factor():
+    plain, robust = (
+        power_curve("lt", g=0, sigma_eta=3, robust=robust, method="stationary", reps=30_000).rows[0]
+        for robust in (False, True)
+    )
+    assert abs(plain.power - stats.chi2.sf(stats.chi2.isf(0.05, 1) / 4.5, 1)) < 4 * plain.se
+    assert robust.power == 0.05
+
+
+@pytest.mark.slow
+def test_an_early_break_is_resolved_and_its_target_found():
+    """The break comes within the first of the usual 256 steps."""
+    law = {"alternative": "break", "tau": 0.003, "nobs": 10**6, "reps": 400}
+    curve = power_curve("lm", g=1e6, **law)
+    assert curve.rows[0].power > 0.8
+    assert 0 < curve.detections[0].omega < 1
 
 
 def test_other_critical_values_are_those_of_the_size_curve():

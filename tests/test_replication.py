@@ -25,7 +25,9 @@ def test_chosen_parts_are_written_and_their_differences_flagged(cli, tmp_path, m
     assert (len(table), list(table.paper[~table.agrees])) == (64, [0.6])
     page = (tmp_path / "r" / "report.html").read_text()
     assert page.count("<mark>differs</mark>") == 2  # that, and the paper's 0.47 for 0.46136
-    assert {source[:22] for source in re.findall(r'src="([^"]*)', page)} == {"data:image/png;base64,"}
+    assert {source[:22] for source in re.findall(r'src="([^"]*)', page)} == {
+        "data:image/png;base64,"
+    }
     assert all(link.startswith("#") for link in re.findall(r'href="([^"]*)', page))
 
 

@@ -30,7 +30,7 @@ def many(panel: str, metavar: str, help: str, default: str | None = None) -> Any
 
 def switch(panel: str, flags: str, help: str) -> Any:
     """A flag with no value."""
-    option = typer.Option(flags, help=help, show_default=False, rich_help_panel=panel)
+    option = typer.Option(flags, metavar="", help=help, show_default=False, rich_help_panel=panel)
     return Annotated[bool | None, option]
 
 

@@ -145,6 +145,7 @@ class Grid:
 
     def described(self) -> dict[str, Any]:
         """The grid as JSON, for a checkpoint to recognise."""
+        own = {(f.functional, f.model): f for f in self.families if f.functional}
         return {
             "statistics": list(dict.fromkeys(family.statistic for family in self.families)),
             "c_x": list(map(str, self.c_x)),
@@ -152,7 +153,7 @@ class Grid:
                 [f.statistic, f.model, *f.correlations, f.tail, *_described(f.departure)]
                 for f in self.families
             ],
-            "functionals": list(map(_signature, {f.functional: f for f in self.families}.values())),
+            "functionals": [_signature(f) for f in own.values()],
         }
 
 
@@ -210,9 +211,7 @@ def _described(departure: Departure | None) -> list[Any]:
     return [departure.alternative, departure.g, departure.nobs, departure.nuisance.changed]
 
 
-def _signature(family: Law) -> list[str]:
-    if family.functional is None:
-        return []
+def _signature(family: Law) -> dict[str, Any]:
     from asymdist.simulation.pilots import signature
 
     cell = cell_of(dataclasses.replace(family, c_x=-1.0), Settings.of())

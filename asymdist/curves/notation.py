@@ -35,7 +35,7 @@ _FORMS = {
 _NUMBER = r"-?(?:inf|\d+(?:\.\d+)?(?:e-\d+)?)"
 # A symbol with its value if it has one, or a negative number on its own.
 _FORMULA = re.compile(
-    rf"(-?\b(?:{'|'.join(_SYMBOLS)})\b(?: = {_NUMBER})?|(?<![\w.])(?=-){_NUMBER})"
+    rf"(-?\b(?:{'|'.join(_SYMBOLS)})\b(?: = {_NUMBER})?|\bT\^[\d.]+|(?<![\w.])(?=-){_NUMBER})"
 )
 
 
@@ -45,6 +45,8 @@ def written(name: str, value: Any) -> str:
         return ""
     if name in ("statistic", "test"):
         return LABELS.get(value, value)
+    if name in ("g", "omega"):  # either may have been computed from the other
+        return f"{value:.7g}"
     if name in ("prob", "level"):
         return f"{100 * value:.14g}%"
     return str(value) if isinstance(value, str | bool) else f"{value:.12g}"
@@ -76,5 +78,6 @@ def mathtext(text: str) -> str:
 
 def _math(formula: str) -> str:
     formula = re.sub("|".join(_SYMBOLS), lambda name: _SYMBOLS[name[0]], formula)
+    formula = re.sub(r"^T\^(.+)", r"T^{\1}", formula)
     formula = re.sub(r"e-0*(\d+)", r"\\times10^{-\1}", formula)
     return "$" + formula.replace("inf", r"\infty") + "$"

@@ -30,6 +30,7 @@ from asymdist.files.output import PathLike
 from asymdist.laws.alternatives import ALTERNATIVES, LARGEST, Departure, Nuisance, NuisanceArguments
 from asymdist.laws.parameters import Law
 from asymdist.laws.registry import STATISTICS
+from asymdist.simulation.cells import departs
 from asymdist.simulation.engine import Engine, Progress
 from asymdist.simulation.estimates import Distribution, Estimate
 from asymdist.simulation.runs import Run, first_round
@@ -65,7 +66,9 @@ class Axis:
         return cls(
             g=None if g is None else read_sizes("g", g),
             omega=None if omega is None else read_sizes("omega", omega),
-            nobs=None if nobs is None else whole_number("nobs", nobs, _MIN_NOBS, _MAX_NOBS),
+            nobs=None
+            if nobs is None
+            else whole_number("nobs", number("nobs", nobs), _MIN_NOBS, _MAX_NOBS),
             target=probability_list("target", wanted)[0],
         )
 
@@ -168,12 +171,11 @@ def power_curve(
     ]
     grid = Grid.of(statistic, model, c_x, (rho_xy, rho_xeta, rho_yeta), departures=departures)
     procedures = Procedures.of(level, method, windows, ("exact", *METHODS))
-    if parameters.distorts_wald and (
-        "size-corrected" in procedures.methods or "far" in procedures.windows
-    ):
+    distorted = any(map(departs, grid.families))  # even at g = 0
+    if distorted and ("size-corrected" in procedures.methods or "far" in procedures.windows):
         raise InputError(
-            "Under serial correlation the uncorrected Wald statistic has neither a size "
-            "correction nor a law for far windows. Use the robust one, or leave those out."
+            "With these scales of eta, the plain statistic has neither a size correction nor a "
+            "law for far windows. Use the robust one, or leave those out."
         )
     settings = Settings.of(reps, steps, seed, recipe, workers, device, tol)
     curve = Run(settings, progress, checkpoint, scheduler, client).result(
@@ -273,6 +275,7 @@ def _curve(
                     se=least and least.se / unit,
                     highest_power=best.value,
                     highest_power_se=best.se,
+                    largest_omega=sizes[-1] / unit,
                 )
             )
     return rows, detections

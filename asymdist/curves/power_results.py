@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from asymdist.curves import layout
-from asymdist.curves.notation import mathtext, phrase, typeset, written
+from asymdist.curves.notation import assignment, mathtext, phrase, typeset, written
 from asymdist.curves.results import LAW, FamilyRow, SimulatedResult
 from asymdist.curves.size import PROCEDURE
 from asymdist.display.charts import Chart, Curve
@@ -47,13 +47,17 @@ class PowerRow(_TestRow):
 
 @dataclass(frozen=True, kw_only=True)
 class Detection(_TestRow):
-    """The smallest omega at which power reaches ``target``; ``None`` if it levels off below."""
+    """The smallest omega at which power reaches ``target``; ``None`` if there is none.
+
+    The search goes up to ``largest_omega``, and ``highest_power`` is the most that it found.
+    """
 
     target: float
     omega: float | None
     se: float | None
     highest_power: float
     highest_power_se: float
+    largest_omega: float
 
 
 @dataclass(frozen=True, repr=False)
@@ -91,6 +95,7 @@ class PowerCurve(SimulatedResult[PowerRow]):
             rules = [("nominal level", rows[0].level)]
             rules += [("target", found.target) for found in self.detections[:1]]
             label = mathtext("omega (an approximation)" if x == "omega" else _g_label(rows[0]))
+            shared += [assignment(*pair) for pair in self.parameters.items()]
             half = (len(shared) + 1) // 2
             title = mathtext(f"{', '.join(shared[:half])}\n{', '.join(shared[half:])}")
             charts.append(Chart(title, label, "power", curves, rules))
@@ -126,7 +131,8 @@ class PowerCurve(SimulatedResult[PowerRow]):
             "This is an approximation: Wald and LM are each shifted as in their own limit, by the "
             "g that omega has at this sample size."
         )
-        verdicts = [typeset(_best(some)) for some in layout.grouped(self.detections, _SETTING)]
+        rivals = [some for some in layout.grouped(self.detections, _SETTING) if len(some) > 1]
+        verdicts = [typeset(_best(some)) for some in rivals]
         return Report([*panels, self._detections()], self._note(meaning, "se"), verdicts)
 
     def _panel(self, rows: list[PowerRow]) -> Panel:
@@ -159,13 +165,13 @@ def _g_label(row: PowerRow) -> str:
 def _smallest(found: Detection) -> Entry:
     if found.omega is None or found.se is None:
         ceiling = plain(measured([(found.highest_power, found.highest_power_se)])[0])
-        return f"none: power reaches only {ceiling}"
+        return f"none up to {found.largest_omega:.2g}; power reaches only {ceiling}"
     return measured([(found.omega, found.se)])[0]
 
 
 def _best(some: list[Detection]) -> str:
     """Which test to use in one setting."""
-    setting = phrase(some[0], _SETTING[:-1])
+    setting = phrase(some[0], _SETTING if some[0].windows == "far" else _SETTING[:-1])
     reached = sorted(
         (found for found in some if found.omega is not None), key=lambda f: f.omega or 0
     )

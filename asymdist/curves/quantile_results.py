@@ -66,8 +66,8 @@ class QuantileTable(SimulatedResult[QuantileRow]):
         """A panel for each statistic, model and probability, with a line at the limit."""
         charts = []
         for some in self._groups():
-            if some[0].c_x is None:
-                charts.append(_against_prob(some))
+            if some[0].c_x is None or layout.varying(some, ("c_x", "prob")) == ["prob"]:
+                charts.append(_against_prob(some, self._further))
                 continue
             between = (*CORRELATIONS, *self._further[1:])
             charts += [
@@ -97,7 +97,8 @@ class QuantileTable(SimulatedResult[QuantileRow]):
 
     def _panel(self, rows: list[QuantileRow]) -> Panel:
         """c_x runs down, and the probabilities or else a correlation run across."""
-        title = layout.fixed(rows, ("statistic", "model", *CORRELATIONS, *self._further))
+        further = self._further if getattr(rows[0], "alternative", True) else ()
+        title = layout.fixed(rows, ("statistic", "model", *CORRELATIONS, *further))
         candidates = layout.varying(rows, ("prob", *CORRELATIONS))
         across = next(
             (n for n in candidates if len(layout.grouped(rows, [n])) <= _MOST_ACROSS), None
@@ -130,9 +131,9 @@ class QuantileTable(SimulatedResult[QuantileRow]):
         return layout.panel(f"{kind}: {title}", columns)
 
 
-def _against_prob(rows: list[QuantileRow]) -> Chart:
-    """For a law that c_x does not enter."""
-    moving = layout.varying(rows, CORRELATIONS)
+def _against_prob(rows: list[QuantileRow], further: tuple[str, ...]) -> Chart:
+    """For one value of c_x, or none."""
+    moving = layout.varying(rows, (*CORRELATIONS, *further))
     curves = [
         Curve(
             mathtext(phrase(some[0], moving)) or "quantile",
@@ -140,5 +141,5 @@ def _against_prob(rows: list[QuantileRow]) -> Chart:
         )
         for some in layout.grouped(rows, moving)
     ]
-    title = mathtext(layout.fixed(rows, ("statistic", "model", *CORRELATIONS)))
+    title = mathtext(f"{layout.fixed(rows, LAW[:2])}\n{layout.fixed(rows, (*LAW[2:], *further))}")
     return Chart(title, "probability", "quantile", curves, [])

@@ -78,6 +78,8 @@ def _risen(law: Law, half: str) -> float:
     spread = _mean_square(law.c_x) * p.sigma_x**2
     if alternative == "persistent":
         spread *= 2 * _mean_square(p.c_beta)
+    if alternative == "break":
+        spread *= (4 * p.tau * (1 - p.tau)) ** 3
     noise = p.sigma_y**2 if half == "lm" else p.eta_scales[1] / math.sqrt(2)
     return _RISEN[alternative][half] * math.sqrt(noise / spread)
 

@@ -92,6 +92,14 @@ class SimulatedResult(Result[Row]):
         more = {"parameters": self.parameters, "tails": tails}
         return {"precision": "float32"} | {name: value for name, value in more.items() if value}
 
+    @property
+    def _about_df(self) -> str:
+        """For results about size, which could be misread for a unit-root test."""
+        remark = (
+            " For df, any c_x counts as the null; below 0, a size is the unit-root test's power."
+        )
+        return remark * any(family.statistic == "df" for family in self._families)
+
     def _note(self, meaning: str, *errors: str) -> Typeset:
         """The note under a table. ``errors`` names the attributes that are standard errors."""
         if self.parameters:

@@ -122,7 +122,7 @@ class SizeCurve(SimulatedResult[SizeRow]):
         ]
 
     def _report(self) -> Report:
-        meaning = "Size is the limiting chance of rejecting a true null."
+        meaning = "Size is the limiting chance of rejecting a true null." + self._about_df
         note = self._note(meaning, "se", "critical_value_se")
         return Report([_panel(rows) for rows in self._groups()], note)
 
@@ -131,7 +131,8 @@ class SizeCurve(SimulatedResult[SizeRow]):
 
 
 def _panel(rows: list[SizeRow]) -> Panel:
-    columns = layout.labels(rows, [*layout.varying(rows, CORRELATIONS), "c_x"])
+    first = "statistic" if rows[0].c_x is None else "c_x"
+    columns = layout.labels(rows, [*layout.varying(rows, CORRELATIONS), first])
     if rows[0].lower_critical_value is not None:
         names = ("lower_critical_value", "lower_critical_value_se")
         columns["lower critical value"] = layout.estimates(rows, *names)

@@ -35,9 +35,16 @@ def read_statistics(given: Statistics) -> list[Statistic | Functional]:
                     "asymdist.functional(name=...)."
                 )
         else:
-            statistic = named(choice("statistic", item, NAMES))
+            statistic = _named(item)
         found.setdefault(statistic.name, statistic)
     return list(found.values())
+
+
+def _named(name: str) -> Statistic | Functional:
+    try:
+        return named(choice("statistic", name, NAMES))
+    except InputError as error:
+        raise InputError(f"{error} One of your own is module:function.") from None
 
 
 def _own(function: Callable[..., Any]) -> Functional:

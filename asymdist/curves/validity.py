@@ -110,7 +110,7 @@ class Validity(SimulatedResult[ValidityRow]):
         )
         return Report(
             [layout.panel(f"Validity: {title}".removesuffix(": "), columns)],
-            self._note(rule, "se"),
+            self._note(rule + self._about_df, "se"),
             [typeset(row.sentence) for row in rows],
         )
 

@@ -21,3 +21,4 @@ class Chart(NamedTuple):
     y_label: str
     curves: Sequence[Curve]
     rules: Sequence[tuple[str, float]]  # labelled horizontal lines
+    categories: Sequence[str] = ()  # if any, they stand at x = 0, 1, ..., and no line joins them

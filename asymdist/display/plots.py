@@ -100,7 +100,7 @@ def _legend_columns(charts: Sequence[Chart]) -> int:
 
 def _panel(axes: Axes, chart: Chart) -> None:
     for curve, style in zip(chart.curves, styles(), strict=False):
-        _curve(axes, curve, *style)
+        _curve(axes, curve, not chart.categories, *style)
     for (label, y), dashes in zip(chart.rules, itertools.cycle(("-", (0, (8, 4))))):
         axes.axhline(y, color="0.55", linewidth=1, linestyle=dashes, label=label, zorder=1)
 
@@ -112,8 +112,11 @@ def _panel(axes: Axes, chart: Chart) -> None:
         axes.annotate(
             r"$\infty$", (1, 0), (0, -7), "axes fraction", "offset points", ha="center", va="top"
         )
-    if len(finite) == 0:
-        axes.set_xticks([])
+    if chart.categories:
+        axes.set_xticks(range(len(chart.categories)), chart.categories)
+        axes.set_xlim(-0.5, len(chart.categories) - 0.5)
+    elif len(finite) < 2:
+        axes.set_xticks(finite + 0.0, [f"{x + 0.0:g}" for x in finite])
     else:
         _leave_room_for_infinity(axes, finite[0], finite[-1])
     axes.set_title(chart.title, fontsize=10)
@@ -130,7 +133,9 @@ def _panel(axes: Axes, chart: Chart) -> None:
     )
 
 
-def _curve(axes: Axes, curve: Curve, colour: str, dashes: object, marker: str) -> None:
+def _curve(
+    axes: Axes, curve: Curve, joined: bool, colour: str, dashes: object, marker: str
+) -> None:
     x, y, se = np.array(sorted(curve.points)).T
     finite, low, high = np.isfinite(x), y - _BAND * se, y + _BAND * se
     look: dict[str, Any] = {
@@ -141,13 +146,13 @@ def _curve(axes: Axes, curve: Curve, colour: str, dashes: object, marker: str) -
     }
     every = max(1, len(x) // 11)
     line: dict[str, Any] = {
-        "linestyle": dashes,
+        "linestyle": dashes if joined else "",
         "linewidth": 1.3,
         "markevery": every,
         "label": curve.label,
     }
     axes.plot(x[finite], y[finite], **look, **line)
-    if finite.sum() > 1:
+    if joined and finite.sum() > 1:
         axes.fill_between(x[finite], low[finite], high[finite], color=colour, alpha=0.18, lw=0)
     else:
         axes.vlines(x[finite], low[finite], high[finite], color=colour)

@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 import dataclasses
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from asymdist.curves import layout
-from asymdist.curves.notation import assignment, mathtext, phrase, typeset, written
+from asymdist.curves.notation import mathtext, phrase, typeset, written
 from asymdist.display.charts import Chart, Curve
 from asymdist.display.report import Panel, Report
 from asymdist.display.result import Result
-from asymdist.experiments.designs import DESIGNS, Design
+from asymdist.experiments.designs import Design
 from asymdist.inference.plan import Plan
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _CASE = ("dgp", "nobs", "rho_beta", "omega2")
+_MOST_CURVES = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +54,7 @@ class MonteCarlo(Result[MonteCarloRow]):
 
     settings: Plan
     designs: tuple[Design, ...]
+    _changes: tuple[str, ...] = field(default=(), compare=False)  # as they were given
 
     _KIND = "montecarlo"
     _LIBRARIES = ("jax", "numpy", "scipy")
@@ -68,26 +70,20 @@ class MonteCarlo(Result[MonteCarloRow]):
         return max(row.se / max(row.rate, self.settings.level) for row in self.rows)
 
     def charts(self) -> list[Chart]:
-        """Rates against omega^2 if that varies, and otherwise against T."""
-        x = next(iter(layout.varying(self.rows, ("omega2", "nobs", "rho_beta"))), "nobs")
+        """Rates against omega^2, T or rho_beta, whichever first varies; or else test by test."""
+        x = next(iter(layout.varying(self.rows, ("omega2", "nobs", "rho_beta"))), None)
         apart = [name for name in _CASE if name != x]
-        if len(layout.grouped(self.rows, ("test", "method"))) > 8:
+        if x and len(layout.grouped(self.rows, ("test", "method"))) > _MOST_CURVES:
             apart.append("test")
-        charts = []
+        charts, plan = [], self.settings
         for rows in layout.grouped(self.rows, apart):
-            curves = [
-                Curve(
-                    phrase(some[0], ("test", "method")).removesuffix(" critical value"),
-                    [(getattr(row, x), row.rate, row.se) for row in some],
-                )
-                for some in layout.grouped(rows, ("test", "method"))
-            ]
-            title = mathtext(f"{phrase(rows[0], apart)}\n{self.settings.model} model")
-            label = "T" if x == "nobs" else mathtext(x)
+            detail = ", ".join([f"{plan.model} model", *self._changes])
+            title = mathtext(f"{phrase(rows[0], apart)}\n{detail}")
+            tests = [] if x else list(dict.fromkeys(row.test for row in rows))
+            label = "T" if x == "nobs" else mathtext(x or "")
+            rules, ticks = [("nominal level", plan.level)], [written("test", t) for t in tests]
             charts.append(
-                Chart(
-                    title, label, "rejection rate", curves, [("nominal level", self.settings.level)]
-                )
+                Chart(title, label, "rejection rate", _curves(rows, x, tests), rules, ticks)
             )
         return charts
 
@@ -100,18 +96,15 @@ class MonteCarlo(Result[MonteCarloRow]):
         return {"designs": [dataclasses.asdict(design) for design in self.designs]}
 
     def _report(self) -> Report:
-        plan, design = self.settings, self.designs[0]
-        changed = [
-            assignment(name, value if not isinstance(value, tuple) else str(value))
-            for name, value in vars(design).items()
-            if value != getattr(DESIGNS[design.name], name)
-        ]
+        plan = self.settings
         note = (
             f"Rejection rates in {plan.reps:,} samples of each design (seed {plan.seed}), with "
             "standard errors in parentheses. At omega2 = 0 a rate is a size, and otherwise a power."
         )
         note += f" A bootstrap has {plan.draws:,} draws." if plan.draws else ""
-        note += f" The design is changed: {', '.join(changed)}." if changed else ""
+        note += f" Blocks are of {plan.block}." if plan.block else ""
+        note += "" if plan.robust else " The statistics are the plain ones."
+        note += f" The designs are changed: {', '.join(self._changes)}." if self._changes else ""
         return Report(
             [self._panel(rows) for rows in layout.grouped(self.rows, ["dgp"])], typeset(note)
         )
@@ -127,3 +120,20 @@ class MonteCarlo(Result[MonteCarloRow]):
             f"Monte Carlo: {layout.fixed(rows, _CASE)}, {self.settings.model} model, {level} level"
         )
         return layout.panel(title, columns)
+
+
+def _curves(rows: list[MonteCarloRow], x: str | None, tests: list[str]) -> list[Curve]:
+    if x:
+        return [
+            Curve(
+                f"{written('test', some[0].test)}, {some[0].method}",
+                [(getattr(row, x), row.rate, row.se) for row in some],
+            )
+            for some in layout.grouped(rows, ("test", "method"))
+        ]
+    methods = layout.grouped(rows, ["method"])
+    shifts = (0.6 * ((k + 0.5) / len(methods) - 0.5) for k in range(len(methods)))
+    return [
+        Curve(some[0].method, [(tests.index(row.test) + shift, row.rate, row.se) for row in some])
+        for some, shift in zip(methods, shifts, strict=True)
+    ]

@@ -125,7 +125,7 @@ def monte_carlo(
 
     fixed = {k: v for k, v in vars(plan).items() if k not in ("reps", "workers")}
     study = Run(settings, progress, checkpoint, scheduler, client).result(
-        partial(run_study, cases, plan),
+        partial(run_study, cases, plan, changes),
         lambda: {"command": "montecarlo", "designs": [c.described() for c in cases], **fixed},
         max(DEFAULT_SAMPLES, least),
     )
@@ -152,7 +152,7 @@ def _names(dgp: Any) -> Iterable[Any]:
         yield from (f"{n:g}" for n in number_list("dgp", item)) if ":" in str(item) else [item]
 
 
-def run_study(cases: Sequence[Case], plan: Plan, engine: Engine) -> MonteCarlo:
+def run_study(cases: Sequence[Case], plan: Plan, changes: Changes, engine: Engine) -> MonteCarlo:
     """``monte_carlo`` for arguments that have been checked."""
     reps, runner = engine.settings.reps, engine.runner
     assert runner is not None
@@ -193,8 +193,9 @@ def run_study(cases: Sequence[Case], plan: Plan, engine: Engine) -> MonteCarlo:
     notices = plan.study_notices
     if undecided := max(row.undecided for row in rows):
         notices.append(f"Up to {undecided} samples gave no decision; they count as not rejected.")
+    given = tuple(f"{name} = {str(v).strip()}" for name, v in changes.items() if v is not None)
     designs = tuple(dict.fromkeys(c.null.design for c in cases))
-    return MonteCarlo(rows, tuple(notices), dataclasses.replace(plan, reps=reps), designs)
+    return MonteCarlo(rows, tuple(notices), dataclasses.replace(plan, reps=reps), designs, given)
 
 
 def _row(

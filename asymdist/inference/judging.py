@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from asymdist.inference import decisions, rows
 from asymdist.inference.asymptotic import asymptotic, depends_on_level, size_corrected
 from asymdist.inference.decisions import Decision
@@ -51,6 +53,8 @@ def judged(row: ConstancyRow, evidence: Evidence, found: Diagnostics, plan: Plan
         return cautioned(row, decision)
 
     cautions = list(evidence.troubles) if row.method == "bootstrap" else []
+    if row.method == "bootstrap" and (lost := np.isnan(evidence.bootstrap[row.test]).sum()):
+        cautions.append(f"{lost} of the bootstrap's samples have no statistic, and are left out.")
     if row.method in WITH_WINDOWS:
         block, windows, _ = evidence.subsamples[row.test]
         assert block is not None

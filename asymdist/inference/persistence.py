@@ -109,15 +109,29 @@ def interval(
         return None
     t = float(np.sign(R[-2, -2]) * R[-2, -1] / abs(R[-1, -1]) * math.sqrt(rows - len(R) + 1))
 
+    # Far from a unit root the t is about -(T (1 - root) / (1 + root))^(1/2), and the variance of
+    # this function of it is the limit law's 1/4 at every root. Near one, it is the t itself.
+    nobs = len(x) - 1
+    steady = math.sqrt(nobs) * math.atan(t / math.sqrt(nobs)) if t < 0 else t
     (low, high), (low_se, high_se) = _belt(trend, confidence)
-    reached = np.flatnonzero(high >= t)
-    lower = _crossing(high, high_se, max(reached[0] - 1, 0), t) if reached.size else None
-    last = np.flatnonzero(low <= t)[-1]
-    upper = _crossing(low, low_se, last, t) if last + 1 < len(low) else (math.inf, 0.0)
-    ends, errors = zip(lower or (C_X_HIGHEST, 0.0), upper, strict=True)
+    reached, last = np.flatnonzero(high >= steady), np.flatnonzero(low <= steady)[-1]
+    lower, upper = (C_X_HIGHEST, 0.0), (math.inf, 0.0)
+    if reached.size:
+        lower = _as_root(*_crossing(high, high_se, reached[0] - 1, steady), nobs)
+    if last + 1 < len(low):
+        upper = _as_root(*_crossing(low, low_se, last, steady), nobs)
+    ends, errors = zip(lower, upper, strict=True)
     return PersistenceInterval(
-        ends[0], ends[1], errors[0], errors[1], confidence, t, lags, trend, len(x) - 1
+        ends[0], ends[1], errors[0], errors[1], confidence, t, lags, trend, nobs
     )
+
+
+def _as_root(c_x: float, se: float, nobs: int) -> tuple[float, float]:
+    """T (root - 1) for the AR(1) whose steadied t is the limit law's at c_x; and its error."""
+    if c_x >= 0:
+        return c_x, se
+    angle = min(math.sqrt(-2 * c_x / nobs), math.pi)
+    return nobs * (math.cos(angle) - 1), se * math.sin(angle) / angle
 
 
 def _regression(x: Floats, trend: str, lags: int, level_last: bool) -> tuple[Floats, int]:

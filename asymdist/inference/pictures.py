@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter, ScalarFormatter
+from matplotlib.ticker import FuncFormatter, NullFormatter, ScalarFormatter
 
 from asymdist.curves.layout import grouped
 from asymdist.curves.notation import written
@@ -24,13 +24,15 @@ MAX_PREDICTORS = 20
 
 
 def draw_findings(findings: Sequence[Findings], model: str) -> Figure:
-    """One predictor fills a page. Several get a row each."""
+    """One predictor fills a page. Many get a row each."""
     if len(findings) > MAX_PREDICTORS:
         raise InputError(
             f"A plot shows at most {MAX_PREDICTORS} predictors, not {len(findings)}. Plot fewer."
         )
-    panels = len(grouped(findings[0].rows, ["test"])) + 2
-    columns = panels if len(findings) > 1 or panels < 5 else 3 if panels < 7 else 4
+    with_blocks = any(s.distances for f in findings for s in f.evidence.subsamples.values())
+    panels = len(_by_statistic(findings[0].rows)) + 1 + with_blocks
+    in_a_line = panels < 5 or (len(findings) > 2 and panels < 8)
+    columns = panels if in_a_line else 3 if panels < 7 else 4
     lines = -(-panels // columns)
     figure = new_figure(3.9 * columns, (3.1 * lines + 0.3) * len(findings))
     for part, found in zip(
@@ -41,13 +43,12 @@ def draw_findings(findings: Sequence[Findings], model: str) -> Figure:
             f"{sample.y_name} on lagged {sample.x_name}, {sample.dates[0]} to {sample.dates[-1]}"
         )
         part.suptitle(literal(f"{title}, {model} model"))
-        *tests, blocks, slope = axes = [
-            part.add_subplot(lines, columns, k + 1) for k in range(panels)
-        ]
-        for one, rows in zip(tests, grouped(found.rows, ["test"]), strict=True):
+        axes = [part.add_subplot(lines, columns, k + 1) for k in range(panels)]
+        for one, rows in zip(axes, _by_statistic(found.rows), strict=False):
             _against_windows(one, rows, found.evidence)
-        _block_choice(blocks, found.evidence.subsamples)
-        _rolling(slope, found, model)
+        if with_blocks:
+            _block_choice(axes[-2], found.evidence.subsamples)
+        _rolling(axes[-1], found, model)
         for one in axes:
             tidy(one)
             if one.get_legend_handles_labels()[0]:
@@ -55,9 +56,13 @@ def draw_findings(findings: Sequence[Findings], model: str) -> Figure:
     return figure
 
 
+def _by_statistic(rows: list[ConstancyRow]) -> list[list[ConstancyRow]]:
+    """The fixed-regressor LM is not the LM of the other methods."""
+    own = [row for row in rows if row.method == "fixed-regressor"]
+    return grouped([row for row in rows if row not in own], ["test"]) + grouped(own, ["test"])
+
+
 def _against_windows(axes: Axes, rows: list[ConstancyRow], evidence: Evidence) -> None:
-    if any(row.method != "fixed-regressor" for row in rows):  # that one has its own statistic
-        rows = [row for row in rows if row.method != "fixed-regressor"]
     label, statistic = written("statistic", rows[0].test), rows[0].statistic
     undecided = all(row.reject is None for row in rows)
     axes.set_title(label + (" (not applicable)" if undecided else ""), fontsize=10)
@@ -66,7 +71,7 @@ def _against_windows(axes: Axes, rows: list[ConstancyRow], evidence: Evidence) -
         return
     critical = [(row.method, row.critical_value) for row in rows if row.critical_value]
     # The statistic may lie orders of magnitude beyond its windows.
-    windows, kind, source = _comparison(rows[0].test, evidence)
+    windows, kind, source = _comparison(rows[0], evidence)
     windows = windows[(windows > 0) & np.isfinite(windows)]
     marks = [statistic, *(value for _, value in critical)]
     high = 1.5 * max(*marks, windows.max(initial=0))
@@ -81,19 +86,19 @@ def _against_windows(axes: Axes, rows: list[ConstancyRow], evidence: Evidence) -
     axes.axvline(statistic, color="black", label=f"full sample: {statistic:.4g}")
     for (method, value), (colour, dashes, _) in zip(critical, styles(skip=1), strict=False):
         axes.axvline(value, color=colour, linestyle=dashes, label=f"{method} value: {value:.4g}")
-    if high < 30 * low:
-        axes.xaxis.set_minor_formatter(NullFormatter())
-        axes.xaxis.set_major_locator(MaxNLocator(4))
-        axes.xaxis.set_major_formatter(ScalarFormatter())
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    if high < 300 * low:  # too few powers of ten to label
+        ticks = [float(f"{tick:.2g}") for tick in np.geomspace(low, high, 9)[1::2]]
+        axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
 
 
-def _comparison(test: str, evidence: Evidence) -> tuple[Floats, str, str]:
+def _comparison(row: ConstancyRow, evidence: Evidence) -> tuple[Floats, str, str]:
     """The statistics to draw behind a test's own, what they are, and their label."""
-    block, windows, _ = evidence.subsamples.get(test, Subsamples())
-    if block is None and test in evidence.bootstrap:
-        return evidence.bootstrap[test], "draws", "bootstrap"
-    if test not in evidence.statistics:
-        return evidence.fixed_regressor[test][1], "draws", "fixed-regressor bootstrap"
+    if row.method == "fixed-regressor":
+        return evidence.fixed_regressor[row.test][1], "draws", "its bootstrap"
+    block, windows, _ = evidence.subsamples[row.test]
+    if block is None and row.test in evidence.bootstrap:
+        return evidence.bootstrap[row.test], "draws", "bootstrap"
     return windows, "windows", f"block of {block}"
 
 

@@ -91,6 +91,8 @@ class Plan:
             raise InputError("size_reps belongs to the size check; ask for that (--check-size).")
         samples = DEFAULT_SIZE_REPS if size_reps is None else size_reps
         (level,) = probability_list("level", number("level", level))
+        if methods == ("fixed-regressor",) and (lags is not None or residual_lambda):
+            raise InputError("The fixed-regressor tests have no lags or Lambda; leave those out.")
         if not robust and (lags is not None or residual_lambda):
             raise InputError("lags and residual_lambda belong to the robust statistics only.")
         return cls(
@@ -144,7 +146,8 @@ class Plan:
             return []
         return [
             "In simulated samples, the limit laws of Sum and Product come from the stored tables "
-            "at rho_yeta = 0, since simulating them for each sample would take hours."
+            "at rho_yeta = 0, and at the nearest rho_xeta that this allows, since simulating them "
+            "for each sample would take hours."
         ]
 
     def entries(self, nobs: int) -> int:
@@ -214,7 +217,7 @@ def _tests(given: Names | None, methods: Sequence[str]) -> tuple[str, ...]:
     if unused or not all(any(_admits(method, test) for test in tests) for method in methods):
         raise InputError(
             f"The tests {', '.join(tests)} do not fit the methods. The fixed-regressor method has "
-            "the tests lm and supf, and no other method has supf."
+            "the tests lm and supf, and supf needs that method (--method fixed-regressor)."
         )
     return tests
 

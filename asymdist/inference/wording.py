@@ -119,7 +119,9 @@ def _tests(title: str, rows: Sequence[ConstancyRow], named: bool) -> Panel:
             measured([(r.size, r.size_se)])[0] if r.size is not None and r.size_se else _NO_ENTRY
             for r in rows
         ]
-    columns["decision"] = [_DECISIONS[r.reject] if r.pvalue else "not tested" for r in rows]
+    columns["decision"] = [
+        _DECISIONS[r.reject] if r.pvalue else "none" if r.statistic else "not tested" for r in rows
+    ]
     numeric = [words <= k < len(columns) - 1 for k in range(len(columns))]
     return Panel(title, list(columns), list(zip(*columns.values(), strict=True)), numeric)
 
@@ -161,7 +163,7 @@ def _diagnostics(found: Mapping[str, Diagnostics], plan: Plan, dated: bool) -> P
 
 def _persistence(found: Mapping[str, Diagnostics]) -> Panel:
     def end(value: float, se: float) -> Entry:
-        return measured([(value, se)])[0] if se else f"above {C_X_HIGHEST:g}"
+        return measured([(value, se)])[0] if value < C_X_HIGHEST else f"above {C_X_HIGHEST:g}"
 
     lines: list[list[Entry]] = [
         [

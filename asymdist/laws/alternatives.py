@@ -161,6 +161,11 @@ class Departure(NamedTuple):
             return {half: self.g * self.nobs**-lag for half, lag in lags.items()}
         return {half: self.g for half, lag in lags.items() if lag == 0}
 
+    def normally_scaled(self) -> Departure:
+        """The same, for a plain statistic that takes sigma_eta to be that of normal errors."""
+        scales = {"sigma_eta": None, "sigma_eta_lr": self.nuisance.eta_scales[1]}
+        return self._replace(nuisance=dataclasses.replace(self.nuisance, **scales))  # type: ignore[arg-type]
+
     def moves(self, halves: tuple[str, ...]) -> bool:
         """Whether the law of a statistic with these halves differs from its null law."""
         return self.g != 0 or ("wald" in halves and self.nuisance.distorts_wald)
@@ -171,6 +176,7 @@ class Departure(NamedTuple):
         names = {
             n for h in halves for n in _ENTERING[self.alternative if h in shifted else None, h]
         }
+        names -= {"lambda_xeta"} if self.nuisance.robust else set()
         return names | set(_BETA) if len(halves) > 1 and "rho_xbeta" in names else names
 
     @property

@@ -1,8 +1,8 @@
 """The statistic of Lin and Teräsvirta (Appendix B).
 
 LT = (∫ K_2 dW_eta)^2 / ∫ K_2^2, where K_2 is the limit of the centred square of the
-predictor. The paper's factor sigma_eta^2 / (2 sigma_y^4) is left out: it is 1 for normal
-errors, and the robust statistic does not have it.
+predictor. The paper's factor sigma_eta^2 / (2 sigma_y^4) is 1 for normal errors, and
+enters only if sigma_eta is given. The robust statistic does not have it.
 """
 
 from __future__ import annotations
@@ -68,4 +68,5 @@ LT = Statistic(
     smallest=2.0**-48,
     tails=(0, 1),
     halves=("wald",),
+    assumes_normal_errors=True,
 )

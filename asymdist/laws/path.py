@@ -121,6 +121,7 @@ def evaluate(statistic: Functional, trend: str | None, path: Path) -> Array:
             cause += " Use jax.numpy in place of numpy or math, and jnp.where in place of if"
         cause = str(error) if isinstance(error, InputError) else cause
         raise InputError(f"The functional {statistic.name} failed: {cause.rstrip('.')}.") from error
+    returned = jnp.asarray(returned) if isinstance(returned, int | float) else returned
     kind = getattr(getattr(returned, "dtype", None), "kind", "other")
     if kind not in "fiub" or returned.shape != ():
         found = f"an array of shape {returned.shape}" if kind in "fiub" else type(returned).__name__

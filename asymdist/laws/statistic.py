@@ -74,6 +74,8 @@ class Statistic:
         The power 0 stands for log x.
     halves
         Which of ``wald`` and ``lm`` it is built from, and whose local alternatives it takes.
+    assumes_normal_errors
+        Whether its plain form divides by 2 sigma_y^4, rather than by the variance of eta.
     """
 
     name: str
@@ -85,6 +87,7 @@ class Statistic:
     smallest: float
     tails: tuple[float, float]
     halves: tuple[str, ...]
+    assumes_normal_errors: bool = False
 
     # What a ``Functional`` may have otherwise.
     tail: ClassVar[str] = "upper"

@@ -29,7 +29,8 @@ PROCEDURES = Procedures.of(0.05, "subsampling", "origin")
 _RHO_XY, _CLEAR = (0, -0.3, -0.6, -0.9), 3
 _RULE = (
     "The paper's curves are pictures, so these are the claims of its Section 4.3. A test exceeds "
-    "its level if some size on the curves is three standard errors above 5%."
+    "its level if some size on the curves is three standard errors above 5%. The paper sees a "
+    "slight excess for Wald and Sum at rho_xeta = 0, and puts it down to approximation error."
 )
 _Part = TypeVar("_Part", bound=SimulatedResult[Any])
 

@@ -61,10 +61,17 @@ Cell: TypeAlias = NullCell | AlternativeCell | FunctionalCell
 
 def departs(law: Law) -> bool:
     """Whether a law is other than its statistic's null law."""
-    statistic = definition(law)
+    statistic, departure = definition(law), _departure(law)
     return bool(
-        law.departure and isinstance(statistic, Statistic) and law.departure.moves(statistic.halves)
+        departure and isinstance(statistic, Statistic) and departure.moves(statistic.halves)
     )
+
+
+def _departure(law: Law) -> Departure | None:
+    statistic = definition(law)
+    if law.departure and isinstance(statistic, Statistic) and statistic.assumes_normal_errors:
+        return law.departure.normally_scaled()
+    return law.departure
 
 
 def cell_of(law: Law, settings: Settings, least_steps: int = 0) -> Cell:
@@ -75,12 +82,12 @@ def cell_of(law: Law, settings: Settings, least_steps: int = 0) -> Cell:
         scene = Scene(settings.path_steps(min(rates), steps_needed(law, False)), rates[0], loadings)
         return FunctionalCell(statistic, scene, law.model)
     parts = statistic.parts(law)
-    if law.departure and departs(law):
-        beta = law.departure.beta_loadings(loadings, statistic.halves)
+    if (departure := _departure(law)) and departs(law):
+        beta = departure.beta_loadings(loadings, statistic.halves)
         steps = settings.path_steps(min(rates), max(steps_needed(law, False), least_steps))
         scene = Scene(steps, law.c_x, loadings, rates[1], beta)
         intercept = law.model not in (None, "no-intercept")
-        return AlternativeCell(statistic.name, scene, parts, intercept, law.departure)
+        return AlternativeCell(statistic.name, scene, parts, intercept, departure)
     grid = settings.grid(law.c_x, least_steps)
     return NullCell(statistic.name, law.c_x, grid, parts, law.correlations.unsigned().loadings())
 
@@ -90,6 +97,10 @@ def steps_needed(law: Law, lower_tail: bool) -> int:
     if isinstance(statistic := definition(law), Functional):
         return automatic_path_steps(min(_rates(law)), statistic.order)
     usual = automatic_path_steps(min(_rates(law))) if departs(law) else automatic_steps(law.c_x)
+    if law.departure and law.departure.alternative == "break" and law.departure.g:
+        # Either side of a break needs as many steps as an OU process with so short a memory.
+        tau = law.departure.nuisance.tau
+        usual = max(usual, automatic_path_steps(-2 / min(tau, 1 - tau)))
     return max(usual, LOWER_TAIL_STEPS * lower_tail)
 
 

@@ -24,7 +24,7 @@ from asymdist.interrupts import on_interrupt
 from asymdist.simulation.jobs import Counts, Job, group_size
 
 FORMAT_VERSION = 1
-_APPLICATION = b"asym"
+_APPLICATION, _JOURNAL = b"asym", bytes.fromhex("d9d505f920a163d7")
 _SECONDS_BETWEEN_WRITES = 0.4
 _SCHEMA = (
     "CREATE TABLE run (description TEXT NOT NULL, digest BLOB NOT NULL)",
@@ -46,7 +46,7 @@ class Checkpoint:
 
     def __init__(self, path: PathLike | None, description: dict[str, Any]) -> None:
         """``description`` has a ``request``, which a stored one must match."""
-        self.path = None if path is None else os.fspath(path)
+        self.path = None if path is None else _checked(path)
         self.description, self._used = json.loads(json.dumps(description)), False
         self.stored: dict[str, Any] = {}
         self._file = "" if path is None else os.path.realpath(os.path.expanduser(path))
@@ -68,9 +68,9 @@ class Checkpoint:
 
     def paths_done(self) -> dict[int, int]:
         """The most paths that any job has counted, by group."""
-        if not self._used:
-            return {}
-        return dict(self._db.execute("SELECT stream, max(paths) FROM counts GROUP BY stream"))
+        query = "SELECT stream, max(paths) FROM counts GROUP BY stream"
+        with self._explained():
+            return dict(self._db.execute(query)) if self._used else {}
 
     def require_room(self, reps: int) -> None:
         """Refuse fewer paths than have been counted, since counts cannot be taken apart."""
@@ -121,6 +121,11 @@ class Checkpoint:
                 header = file.read(100)
             if header and header[68:72] != _APPLICATION:
                 raise self._refusal("is damaged, or is not a checkpoint of asymdist")
+        for name in (
+            name for name in (self._file + "-journal", self._file + "-wal") if os.path.lexists(name)
+        ):
+            if name.endswith("-wal") or not _is_journal(name):
+                raise self._refusal(f"needs the name {name!r} for itself, and another file has it")
         _HELD.add(self._file)
         self._exits.callback(_HELD.discard, self._file)
 
@@ -149,6 +154,8 @@ class Checkpoint:
         if not (
             version == FORMAT_VERSION
             and len(runs) == 1
+            and {sql for (sql,) in self._db.execute("SELECT sql FROM sqlite_master")}
+            == {*_SCHEMA, None}
             and pragma("integrity_check") == "ok"
             and pragma("page_count") * pragma("page_size") == os.path.getsize(self._file)
             and all(
@@ -159,7 +166,7 @@ class Checkpoint:
         ):
             raise self._refusal("is damaged")
         self.stored = json.loads(runs[0][0])
-        theirs, ours = self.stored["request"], self.description["request"]
+        theirs, ours = _comparable(self.stored["request"], self.description["request"])
         for name in (name for name in {**ours, **theirs} if ours.get(name) != theirs.get(name)):
             old, new = (json.dumps(request.get(name)) for request in (theirs, ours))
             detail = f"{name} was {old}, not {new}" if len(old + new) < 120 else f"other {name}"
@@ -185,7 +192,9 @@ class Checkpoint:
             code = getattr(error, "sqlite_errorname", "")
             if code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
                 raise self._in_use() from error
-            if not code.startswith(("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN")):
+            if code.startswith("SQLITE_CANTOPEN"):
+                raise self._refusal("cannot be opened, or its journal cannot be made") from error
+            if not code.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
                 raise self._refusal("is damaged") from error
             what = f"the checkpoint {self.path!r}" if self.path else "a temporary file"
             kept = " It holds the work up to its last write." if self.path and self._used else ""
@@ -224,6 +233,31 @@ class Ledger:
             rows = [(g, self._done[g], pack(self._totals[g])) for g in sorted(self._changed)]
             self._checkpoint.commit(self._job, rows)
             self._changed.clear()
+
+
+def _checked(path: Any) -> str:
+    name = os.fspath(path) if isinstance(path, str | os.PathLike) else None
+    if not isinstance(name, str) or not name or "\0" in name:
+        raise InputError(f"checkpoint must be the path of a file, but got {path!r}.")
+    return name
+
+
+def _is_journal(name: str) -> bool:
+    """Whether a file could be SQLite's, which starts with its mark or with zeros."""
+    with contextlib.suppress(OSError), open(name, "rb") as file:
+        return file.read(8).strip(b"\0") in (b"", _JOURNAL)
+    return not os.path.lexists(name)  # the run that held it may have just ended
+
+
+def _comparable(*requests: dict[str, Any]) -> list[dict[str, Any]]:
+    """The requests, without the traced code of functionals if other versions traced it."""
+    each = [request.get("functionals", []) for request in requests]
+    if len({json.dumps(one["versions"]) for some in each for one in some}) < 2:
+        return list(requests)
+    return [
+        request | {"functionals": [one["values"] for one in some]}
+        for request, some in zip(requests, each, strict=True)
+    ]
 
 
 def pack(counts: Counts) -> bytes:

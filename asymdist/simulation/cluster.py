@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import asyncio
+import concurrent.futures
 import contextlib
 import functools
+import inspect
 import logging
 import sys
+import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -16,7 +20,8 @@ from asymdist.errors import InputError
 from asymdist.simulation.checkpoint import pack, unpack
 from asymdist.simulation.jobs import Counts, Job, Task
 
-CONNECT_SECONDS, WORKER_SECONDS = 10, 600  # the waits for a scheduler, and for any worker
+# The waits to reach a scheduler, for its later answers, and for any worker.
+CONNECT_SECONDS, ANSWER_SECONDS, WORKER_SECONDS = 10, 60, 600
 _LIBRARIES = ("jax", "jaxlib", "numpy", "scipy")
 _TASKS_IN_A_SLOT, _SECONDS_BETWEEN_LOOKS = 3, 2
 _LOG = logging.getLogger("asymdist")
@@ -36,6 +41,7 @@ def connected(scheduler: str | None, client: Any) -> Iterator[Cluster]:
         ) from None
     with contextlib.ExitStack() as stack:
         if client is None:
+            stack.enter_context(_quiet())
             client = stack.enter_context(_client(distributed, str(scheduler)))
         elif not isinstance(client, distributed.Client) or client.status != "running":
             raise InputError(f"client must be a running distributed.Client, but got {client!r}.")
@@ -45,15 +51,63 @@ def connected(scheduler: str | None, client: Any) -> Iterator[Cluster]:
 def _client(distributed: Any, address: str) -> Any:
     if not address.strip():
         raise InputError("scheduler is empty. Give its address, as in tcp://HOST:8786.")
+
+    async def kind() -> Any:
+        arguments = distributed.Security().get_connection_args("client")
+        async with distributed.rpc(
+            address, timeout=CONNECT_SECONDS, connection_args=arguments
+        ) as peer:
+            return (await peer.identity())["type"]
+
     try:
+        # A client that is given another service's port waits for ever, so ask who is there first.
+        found = _within(
+            2 * CONNECT_SECONDS, lambda: asyncio.run(asyncio.wait_for(kind(), CONNECT_SECONDS))
+        )
+        if found != "Scheduler":
+            raise ValueError(f"a {found} answered")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", distributed.versions.VersionMismatchWarning)
             return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
+    except Exception as error:
         raise InputError(
-            f"Cannot reach a Dask scheduler at {address!r}: {error}. Start one with "
-            "`dask scheduler`, and give the address that it prints, as in tcp://HOST:8786."
+            f"Cannot reach a Dask scheduler at {address!r}: {str(error) or 'no answer'}. Start one "
+            "with `dask scheduler`, and give the address that it prints, as in tcp://HOST:8786."
         ) from error
+
+
+def _within(seconds: float, ask: Callable[[], Any]) -> Any:
+    """The answer of a call that could wait for ever, or else ``TimeoutError``."""
+    answer: concurrent.futures.Future[Any] = concurrent.futures.Future()
+
+    def run() -> None:
+        try:
+            answer.set_result(ask())
+        except BaseException as error:
+            answer.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return answer.result(seconds)
+
+
+@contextlib.contextmanager
+def _quiet() -> Iterator[None]:
+    """Our own client would log tracebacks for the failures that are explained here."""
+    loggers = [
+        logging.getLogger(f"distributed.{name}")
+        for name in ("client", "core", "batched", "comm", "utils")
+    ]
+    for logger in loggers:
+        logger.addFilter(_nothing)
+    try:
+        yield
+    finally:
+        for logger in loggers:
+            logger.removeFilter(_nothing)
+
+
+def _nothing(_: logging.LogRecord) -> bool:
+    return False
 
 
 class Cluster:
@@ -93,12 +147,16 @@ class Cluster:
         while True:
             try:
                 return unpack(future.result(timeout=_SECONDS_BETWEEN_LOOKS))
-            except TimeoutError:
+            except OSError as error:  # a timeout is one too
+                if future.status == "error":
+                    raise InputError(f"A Dask worker failed: {error!r}.") from error
+                if not isinstance(error, TimeoutError):
+                    raise
                 self.slots()
 
     def _wait_for_workers(self) -> dict[str, int]:
         deadline, told = time.monotonic() + WORKER_SECONDS, False
-        while not (threads := self._client.nthreads()):
+        while not (threads := _within(ANSWER_SECONDS, self._client.nthreads)):
             if time.monotonic() > deadline:
                 raise InputError(
                     f"The Dask scheduler has had no workers for {WORKER_SECONDS} seconds. Start "
@@ -112,7 +170,9 @@ class Cluster:
 
     def _check_versions(self) -> None:
         """Ask with Dask's own code, which a worker has even if it lacks asymdist."""
-        found = self._client.get_versions(packages=["asymdist", *_LIBRARIES])
+        found = _within(
+            ANSWER_SECONDS, lambda: self._client.get_versions(packages=["asymdist", *_LIBRARIES])
+        )
         # Dask reads what was installed, which an editable clone can have moved on from.
         ours = _versions() | {"asymdist": found["client"]["packages"]["asymdist"]}
         for address, worker in found["workers"].items():
@@ -146,9 +206,14 @@ def _pickled(job: Job) -> bytes:
     import cloudpickle
 
     function = getattr(getattr(job, "functional", None), "function", None)
+    while isinstance(function := inspect.unwrap(function or len), functools.partial):
+        function = function.func
     module = sys.modules.get(getattr(function, "__module__", None) or "asymdist")
     with contextlib.ExitStack() as stack:
-        own = module and module.__name__.partition(".")[0] != "asymdist"
+        own = module and module.__name__.partition(".")[0] not in {
+            "asymdist",
+            *sys.stdlib_module_names,
+        }
         if module and own and module.__name__ not in cloudpickle.list_registry_pickle_by_value():
             cloudpickle.register_pickle_by_value(module)
             stack.callback(cloudpickle.unregister_pickle_by_value, module)
@@ -180,8 +245,6 @@ def _work(shipped: bytes, versions: dict[str, str], *task: int) -> bytes:
 
 @contextlib.contextmanager
 def _explained() -> Iterator[None]:
-    import concurrent.futures
-
     import distributed
 
     lost = (OSError, concurrent.futures.CancelledError, distributed.client.ClosedClientError)

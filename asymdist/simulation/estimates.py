@@ -28,6 +28,11 @@ class Estimate:
     value: float
     shares: Floats = field(default_factory=lambda: np.zeros(GROUPS))
 
+    @classmethod
+    def allowing(cls, value: float, se: float) -> Estimate:
+        """A number with an error that does not come from the spread of the groups."""
+        return cls(value, (-1.0) ** np.arange(GROUPS) * se * math.sqrt(GROUPS - 1) / GROUPS)
+
     @property
     def se(self) -> float:
         """The standard error; 0 for an exact number."""

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from asymdist.laws.registry import FUNCTIONALS
 from asymdist.simulation import pilots
 from asymdist.simulation.cells import FunctionalCell, Scene
 from asymdist.simulation.devices import computing_on
 from asymdist.simulation.draws import Block
 from asymdist.simulation.estimates import Distribution
-from asymdist.simulation.histograms import by_level, count_levels
+from asymdist.simulation.histograms import Extrapolated, Stepwise, by_level, count_levels
 from asymdist.simulation.jobs import Counts, Task
 from asymdist.simulation.scenes import Stage, path_block
 from asymdist.simulation.settings import Settings, block_size
@@ -35,7 +36,7 @@ class FunctionalJob:
         ]
         self.size = len(self._thinnings[0]) * sum(bins.count for bins in self._bins)
         self.block = block_size(path_block(self._steps), settings.device)
-        self.seconds = 8e-9 * self._steps * (len(cells) + 2)
+        self.seconds = pilots.seconds_per_path(cells[0], settings.recipe) * (len(cells) + 1) / 2
 
     def __call__(self, task: Task) -> Counts:
         """The cells' histograms on each grid over the task's paths, end to end."""
@@ -57,4 +58,13 @@ class FunctionalJob:
     def distributions(self, totals: Counts) -> list[Distribution]:
         """The law of each of ``cells``, from the counts of each group."""
         ratio = 4 if self.functional.order == 2 else 2
-        return by_level(totals, self._bins, len(self._thinnings[0]), self._settings.reps, ratio)
+        found = by_level(totals, self._bins, len(self._thinnings[0]), self._settings.reps, ratio)
+        return [
+            Stepwise(**vars(law)) if isinstance(law, Extrapolated) and _repeats(cell) else law
+            for cell, law in zip(self.cells, found, strict=True)
+        ]
+
+
+def _repeats(cell: FunctionalCell) -> bool:
+    is_own = cell.functional.name not in FUNCTIONALS
+    return is_own and pilots.habits(cell.functional, cell.trend, cell.scene.loadings).repeats

@@ -14,7 +14,6 @@ from scipy.special import expit, logit
 from asymdist.errors import InputError
 from asymdist.laws.exact import Floats
 from asymdist.simulation.estimates import Distribution, Estimate
-from asymdist.simulation.settings import GROUPS
 
 
 @dataclass(frozen=True)
@@ -110,8 +109,7 @@ class Histogram:
         tail = self._tail(threshold.value)
         if tail.value in (0, 1):
             # No draw fell on one side. That is not exact knowledge: allow for one path.
-            alternate = (-1.0) ** np.arange(GROUPS)
-            return Estimate(tail.value, alternate * math.sqrt(GROUPS - 1) / GROUPS / self._paths)
+            return Estimate.allowing(tail.value, 1 / self._paths)
         density = self._density(1 - tail.value)
         return Estimate(tail.value, tail.shares - density * threshold.shares)
 
@@ -173,6 +171,22 @@ class Extrapolated:
     def _limit(self, fine: Estimate, coarse: Estimate) -> Estimate:
         gap, weight = fine - coarse, 1 / (self.ratio - 1)
         return fine + gap.mapped(weight * gap.value, weight)
+
+
+class Stepwise(Extrapolated):
+    """A law with atoms, which extrapolation could carry out of its range.
+
+    The fine grid gives the answers, and its distance from the coarse one joins a quantile's error.
+    """
+
+    def quantile(self, prob: float) -> Estimate:
+        """The quantile at ``prob``."""
+        fine = self.fine.quantile(prob)
+        return fine + Estimate.allowing(0.0, (fine - self.coarse.quantile(prob)).value)
+
+    def exceedance(self, threshold: Estimate) -> Estimate:
+        """P(statistic > threshold)."""
+        return self.fine.exceedance(threshold)
 
 
 def count_levels(bins: Bins | Edges, values: NDArray[np.float32]) -> NDArray[np.int32]:

@@ -6,7 +6,9 @@ Pilots have a seed of their own, so that what they decide is the same in every r
 from __future__ import annotations
 
 import functools
-from typing import NamedTuple
+import hashlib
+import time
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -14,6 +16,7 @@ import numpy as np
 from jax import Array
 from numpy.typing import NDArray
 
+from asymdist._version import library_versions
 from asymdist.errors import InputError
 from asymdist.laws.compiling import kernel
 from asymdist.laws.functional import SERIES, Functional
@@ -83,14 +86,16 @@ def habits(statistic: Functional, trend: str | None, loadings: Loadings) -> Habi
     values = _sample(cell, (1, 4, 16), "corrected")
     if not np.isfinite(values).all():
         return Habits(statistic.order or 1.0, False)  # the run itself reports it, if it recurs
-    near, far = np.diff(rankdata(values).reshape(values.shape) / values.size, axis=0)
-    if abs(near.mean()) > _DIVERGENT:
-        raise InputError(
-            f"The functional {statistic.name} changes with the number of steps, so it has no "
-            "limit. Use path.integral or path.ito in place of a sum over the times."
-        )
-    biased = abs(near.mean()) > 5 * near.std() / np.sqrt(len(near))
-    slow = biased and 1 < far.mean() / near.mean() < _BETWEEN_ORDERS
+    slow = False
+    for view in (values, np.abs(values - np.median(values[0]))):  # a bias in level, or in spread
+        near, far = np.diff(rankdata(view).reshape(view.shape) / view.size, axis=0)
+        if abs(near.mean()) > _DIVERGENT:
+            raise InputError(
+                f"The functional {statistic.name} changes with the number of steps, so it has no "
+                "limit. Use path.integral or path.ito in place of a sum over the times."
+            )
+        biased = abs(near.mean()) > 5 * near.std() / np.sqrt(len(near))
+        slow |= bool(biased and 1 < far.mean() / near.mean() < _BETWEEN_ORDERS)
     repeats = len(np.unique(values[0])) < 0.95 * len(values[0])
     return Habits(statistic.order or (0.5 if slow else 1.0), repeats)
 
@@ -114,10 +119,31 @@ def edges_of(cell: FunctionalCell, recipe: str) -> Edges:
     return Edges.around(values[0])
 
 
-def signature(cell: FunctionalCell) -> list[str]:
-    """A few rounded values, by which a checkpoint notices that a function has been edited."""
-    values = _sample(cell, thinnings_of(cell, "corrected"), "corrected")[0]
-    return [f"{value:.3g}" for value in np.quantile(np.nan_to_num(values), [0.01, 0.5, 0.99])]
+def signature(cell: FunctionalCell) -> dict[str, Any]:
+    """What shows a checkpoint that a function has been edited.
+
+    Its traced code shows any edit, but changes with the versions. Rounded values do not.
+    """
+    thinnings = thinnings_of(cell, "corrected")
+    values = np.nan_to_num(_sample(cell, thinnings, "corrected")[0])
+    paths = dict.fromkeys(
+        processes_of(cell.functional), np.zeros((cell.scene.steps + 1, 1), np.float32)
+    )
+    with computing_on("cpu", 0):
+        traced = functional_values.trace(cell.functional, cell.trend, (1,), paths, np.float32(0))
+        code = traced.lower().as_text()  # its constants are written out in full
+    return {
+        "values": [f"{value:.3g}" for value in np.quantile(values, [0.01, 0.5, 0.99])],
+        "code": hashlib.sha256(code.encode()).hexdigest(),
+        "versions": library_versions(["jax"]),
+    }
+
+
+def seconds_per_path(cell: FunctionalCell, recipe: str) -> float:
+    """The measured cost of a functional, which may be anything."""
+    start = time.perf_counter()
+    _sample(cell, thinnings_of(cell, recipe), recipe)
+    return (time.perf_counter() - start) / _PATHS
 
 
 def _sample(cell: FunctionalCell, thinnings: tuple[int, ...], recipe: str) -> NDArray[np.float32]:

@@ -53,6 +53,9 @@ class Runner:
         number, self._number = self._number, self._number + 1
         totals, done = np.zeros((GROUPS, job.size), np.int32), [0] * GROUPS
         ledger = self._checkpoint.ledger(number, job, totals, done) if self._checkpoint else None
+        if sum(done) == reps:
+            report(1.0)
+            return totals
         seconds = SECONDS_IN_A_TASK
         if self._cluster and not (self._checkpoint and self._checkpoint.path):
             seconds *= max(1, self._cluster.slots() / _SLOTS_SERVED)

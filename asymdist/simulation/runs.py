@@ -24,6 +24,7 @@ _Result = TypeVar("_Result", bound=Any)  # a frozen dataclass with notices and r
 _FIRST_ROUND, _TAIL_PATHS = 2**15, 100
 _MARGIN, _LEAST_GROWTH, _MOST_GROWTH = 1.1, 1.2, 16  # of the paths, from one round to the next
 _HOPELESS = 2  # times the cap; an early estimate of the need is good to about that factor
+_LIBRARIES = ("jax", "numpy", "scipy")
 _LOG = logging.getLogger("asymdist")
 
 
@@ -62,16 +63,22 @@ class Run:
         settings, checkpoint, cluster = self.settings, None, None
         with contextlib.ExitStack() as stack:
             if self.checkpoint is not None or settings.tol is not None:
+                asked = {} if self.checkpoint is None else request()
+                refined = settings.steps is None and asked.get("command") != "montecarlo"
                 fixed = {n: getattr(settings, n) for n in ("seed", "steps", "recipe", "device")}
-                fixed["refinement of the steps for tol"] = settings.refinement
+                fixed["refinement of the steps for tol"] = settings.refinement if refined else 1
                 description = {
-                    "request": {} if self.checkpoint is None else request() | fixed,
+                    "request": asked | fixed,
                     "reps": settings.reps,
                     "tol": settings.tol,
-                    "versions": library_versions(("jax", "numpy", "scipy")),
+                    "versions": library_versions(_LIBRARIES),
                 }
                 checkpoint = Checkpoint(self.checkpoint, description)
                 stack.callback(checkpoint.close)
+                # The counts stay partly those of the versions that began them.
+                checkpoint.description["versions"] = checkpoint.stored.get(
+                    "versions", description["versions"]
+                )
                 checkpoint.require_room(settings.reps)
             if self.scheduler is not None or self.client is not None:
                 cluster = stack.enter_context(connected(self.scheduler, self.client))
@@ -137,10 +144,10 @@ def _shortfall(error: float, tol: float, cap: int) -> str:
 def _other_versions(checkpoint: Checkpoint | None) -> list[str]:
     if not checkpoint or not checkpoint.stored:
         return []
-    then, now = checkpoint.stored["versions"], checkpoint.description["versions"]
+    then, now = checkpoint.stored["versions"], library_versions(_LIBRARIES)
     changed = [f"{name} {then[name]}" for name in then if then[name] != now.get(name)]
     notice = (
-        f"The checkpoint was made with {', '.join(changed)}, so the last digits may differ from "
+        f"The checkpoint was begun with {', '.join(changed)}, so the last digits may differ from "
         "those of one unbroken run."
     )
     return [notice] if changed else []
