@@ -82,6 +82,7 @@ def test_a_study_decides_as_the_test_does(monkeypatch):
     assert len({row.rate for row in study.rows}) > 3
 
 
+@pytest.mark.slow
 def test_cells_of_the_papers_tables():
     """Tables 2, 3, 4 and 5 at T = 100, DGP1, rho_beta = 0.6. They rest on 5,000 samples."""
     options = {"omega2": [0, 0.1], "tests": "lm,wald,sum", "reps": 2000}

@@ -86,6 +86,7 @@ def finite_sample(c_x, rho, model, windows, nobs, reps):
         (0, (-0.6, 0.5, 0), "intercept", "far"),
     ],
 )
+@pytest.mark.slow
 def test_laws_against_plain_regressions(c_x, rho, model, windows):
     # With no free noise to blur it, Lin-Teräsvirta shows the 1/T error of a short sample.
     nobs, reps = (8192, 3000) if abs(rho[1]) == 1 else (1024, 12_000)
@@ -100,6 +101,7 @@ def test_laws_against_plain_regressions(c_x, rho, model, windows):
         assert abs(below - row.prob) < 4 * se, row
 
 
+@pytest.mark.slow
 def test_given_W_x_wald_is_noncentral_chi_square():
     rho, paths = -0.6, simulate_paths(-2, reps=12_000, steps=1000)
     J, dW = paths.J[:, :-1], np.diff(paths.W_x)
@@ -131,6 +133,7 @@ def test_lm_and_wald_are_independent_when_eta_is_uncorrelated(c_x):
         assert least - margin < 0.05 < most + margin
 
 
+@pytest.mark.slow
 def test_distant_c_x_nears_independent_cramer_von_mises_and_chi_square():
     rho = {"rho_xy": -0.6, "rho_xeta": -0.3, "rho_yeta": 0.8}
     rows = quantile_table(ALL, c_x=[-1000, "-inf"], prob=0.95, reps=60_000, **rho).rows

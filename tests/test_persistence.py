@@ -38,7 +38,10 @@ def test_at_each_end_the_statistic_is_a_critical_value(c_x):
     assert 0 < found.lower_se < 0.01 * (found.upper - found.lower)
 
 
-@pytest.mark.parametrize(("c_x", "ar"), [(2, 0), (0, 0), (-5, 0), (-20, 0), (-5, 0.5)])
+@pytest.mark.parametrize(
+    ("c_x", "ar"),
+    [(-5, 0.5), *(pytest.param(c_x, 0, marks=pytest.mark.slow) for c_x in (2, 0, -5, -20))],
+)
 def test_it_covers_at_its_nominal_rate(c_x, ar):
     samples = series(c_x, 500, 1000, ar)
     for confidence in (0.9, 0.99):

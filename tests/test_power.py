@@ -31,7 +31,14 @@ def test_reference_powers(case, rows):
     np.testing.assert_allclose([row.power for row in found], rows.power, atol=0.012)
 
 
-@pytest.mark.parametrize("alternative", ["stationary", "persistent", "break"])
+@pytest.mark.parametrize(
+    "alternative",
+    [
+        pytest.param("stationary", marks=pytest.mark.slow),
+        pytest.param("persistent", marks=pytest.mark.slow),
+        "break",
+    ],
+)
 def test_g_of_zero_is_the_null_law_and_a_tiny_g_is_next_to_it(alternative):
     law = {"c_x": -5, "rho_xy": -0.6, "rho_xeta": -0.3, "prob": 0.9, "reps": 65_536}
     null = quantile_table(ALL, **law).rows
@@ -68,7 +75,12 @@ def limit_table(tests, **options):
 
 
 @pytest.mark.parametrize(
-    ("model", "robust"), [("no-intercept", False), ("intercept", False), ("demeaned", True)]
+    ("model", "robust"),
+    [
+        pytest.param("no-intercept", False, marks=pytest.mark.slow),
+        pytest.param("intercept", False, marks=pytest.mark.slow),
+        ("demeaned", True),
+    ],
 )
 def test_lm_under_a_stationary_slope_that_follows_past_shocks_to_x(model, robust):
     """s_t = (e_{x,t-1} / sigma_x + w_t) / √2, so Lambda_{x beta} = sigma_x / √2."""
@@ -92,6 +104,7 @@ def test_the_corrected_median_of_theorem_1():
     assert row.quantile == pytest.approx(0.162, abs=0.002 + 4 * row.se)
 
 
+@pytest.mark.slow
 def test_wald_under_a_stationary_slope_that_is_correlated_with_the_error():
     nobs, g, m = 10_000, 1.5, 2
     rho = m / nobs**0.25
@@ -105,7 +118,9 @@ def test_wald_under_a_stationary_slope_that_is_correlated_with_the_error():
     assert max(misses(finite, limit_table(["wald", "lt"], **law))) > 4
 
 
-@pytest.mark.parametrize("model", ["no-intercept", "intercept"])
+@pytest.mark.parametrize(
+    "model", [pytest.param("no-intercept", marks=pytest.mark.slow), "intercept"]
+)
 @pytest.mark.parametrize(
     ("alternative", "tests", "g", "rate", "nobs"),
     [
@@ -213,6 +228,7 @@ def test_the_smallest_omega_has_the_target_power_or_is_never_reached(compared):
     assert "power reaches only" in str(compared)
 
 
+@pytest.mark.slow
 def test_at_a_sample_size_sum_takes_both_shifts():
     law = {"alternative": "persistent", "g": 60, "c_x": -5, "reps": 20_000}
     (limit_row,), (both,) = (power_curve("sum", **law, **more).rows for more in ({}, {"nobs": 50}))

@@ -50,6 +50,7 @@ def test_the_sentence_says_where_how_much_what_repairs_and_what_is_assumed(verdi
         assert ("repairs" in row.sentence) == (row.verdict != "valid")
 
 
+@pytest.mark.slow
 def test_roots_between_local_to_unity_and_stationary_break_wald():
     origin, far = check_validity("wald", rho_xeta=-0.9, windows=["origin", "far"]).rows
     assert origin.max_size > stats.chi2.sf(5.77962, 2) - 4 * origin.se  # the reference q(-50)

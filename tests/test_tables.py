@@ -88,6 +88,7 @@ def test_the_printable_tables_come_from_the_stored_ones(tmp_path):
         assert path.read_text() == (FOLDER / path.name).read_text()
 
 
+@pytest.mark.slow
 def test_building_writes_tables_that_read_back(cli, monkeypatch, tmp_path):
     small = {"C_X": (0, -math.inf), "RHO": (0, 1), "PAIRED_RHO_XY": (0,), "PAIRED_SHARE": (1,)}
     wald = {key: law for key, law in catalogue().items() if law.statistic == "wald"}

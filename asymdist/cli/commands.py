@@ -141,7 +141,7 @@ def montecarlo(**flags: Any) -> None:
             o.OUTPUT, "NAMES", "Such as figure1, table2, tablec1; or figures, tables.", "all"
         ),
         "data": o.one(o.OUTPUT, "FILE", "Amit Goyal's file, for Tables 6 and 7."),
-        "quick": o.switch(o.RUN, "--quick", "Fewer samples: about two minutes, not fifteen."),
+        "quick": o.switch(o.RUN, "--quick", "Fewer samples: about two minutes, not ten."),
         "reps": o.one(o.RUN, "N", "Samples for each entry of a simulation table.", "5000"),
     },
     o.only(o.SIMULATION, "seed", "workers"),

@@ -48,6 +48,9 @@ def bootstrap_statistics(
         y, x = (np.hstack(series) for series in zip(*samples, strict=True))
         return sample_statistics(y, x, spec, lags, tests, compiled)
 
+    # Freeing one large array teaches glibc to keep the memory of the batches' temporaries, rather
+    # than to return it and fault it in again. That nearly halves the time.
+    np.empty(2**21)
     with ThreadPoolExecutor(workers) as pool:
         parts = list((pool.map if workers > 1 else map)(work, calls))
     return {t: np.concatenate([part[t] for part in parts]).reshape(-1, draws) for t in tests}
