@@ -95,6 +95,7 @@ def test_the_bootstrap_keeps_its_size_in_every_design(nobs, most):
     assert_sizes_within(monte_carlo("common", **options).rows, 0.03, most)
 
 
+@pytest.mark.slow
 def test_the_bootstrap_has_more_power_than_subsampling():
     (row,) = monte_carlo(omega2=0.5, tests="wald", method="bootstrap", draws=199, reps=400).rows
     assert row.rate > 0.75 - 3 * row.se

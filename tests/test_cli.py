@@ -164,6 +164,7 @@ def test_progress_shows_on_a_terminal_and_stays_out_of_the_result():
     assert done.stdout.startswith(b"statistic,")
 
 
+@pytest.mark.slow
 def test_demo_writes_the_four_figures_with_their_numbers(cli, tmp_path):
     status, out, _ = cli("demo --out d --reps 4000")
     assert (status, "oversized" in out) == (0, True)

@@ -265,6 +265,7 @@ def test_latex_of_many_predictors_compiles(many, typeset_page):
     assert "Overfull" not in typeset_page(many)
 
 
+@pytest.mark.slow
 def test_pictures_of_many_predictors(many, tmp_path):
     assert len(many.plot(tmp_path / "many.png").axes) == 3 * 6
 

@@ -10,6 +10,7 @@ import pytest
 
 from asymdist import InputError, power_curve, quantile_table
 from asymdist.cli.cache import use_compilation_cache
+from asymdist.laws import compiling
 from asymdist.simulation import alternative_job, devices, draws, null_job, pilots, scenes
 
 KERNELS = {
@@ -62,9 +63,14 @@ def test_every_kernel_lowers_for_cuda_and_the_gpu_route_gives_the_same_laws(monk
     assert {key[0] for key in lowered} == {name for some in KERNELS.values() for name in some}
 
 
+def test_an_option_that_xla_lacks_is_left_out():
+    assert compiling._known({"xla_no_such_option": 1}) == {}
+
+
 def test_several_devices_share_the_work_and_change_no_digit():
     code = """
 import asymdist
+from asymdist.laws import compiling
 from asymdist.simulation import null_job
 
 used, count = set(), null_job.count_values

@@ -29,7 +29,7 @@ def test_examples_run(page, cli, monkeypatch, tmp_path):
         if kind == "python":
             named = re.match(r"# (\w+\.py)\n", code)
             (script := tmp_path / (named[1] if named else "example.py")).write_text(code)
-            runpy.run_path(script)
+            runpy.run_path(str(script))
         elif kind == "text":
             assert set(code.splitlines()) <= set(printed.splitlines())
         for line in code.splitlines() if kind == "sh" else ():

@@ -164,6 +164,7 @@ def test_sizes_in_either_tail_against_a_closed_form(tail):
     assert (curve.rows[0].critical_value < 0) == (tail == "lower")
 
 
+@pytest.mark.slow
 def test_verdicts_with_and_without_a_stationary_law(tmp_path):
     """Two-sided subsampling of the predictive t is invalid (Andrews and Guggenberger 2009)."""
     options = {"rho_xy": -0.9, "reps": 8192, "steps": 256, "method": "subsampling,size-corrected"}

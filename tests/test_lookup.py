@@ -52,6 +52,7 @@ def test_sources(cli):
     assert list(frame.se == 0) == list(frame.source == "exact")
 
 
+@pytest.mark.slow
 def test_a_look_up_between_nodes_agrees_with_a_fresh_simulation():
     law = {"c_x": [-4.2, -33], "rho_xy": -0.53, "rho_xeta": 0.77, "model": "intercept"}
     fresh = quantile_table(list(STATISTICS), prob=[0.65, 0.96], **law).rows

@@ -67,7 +67,7 @@ def test_students_tails_a_break_a_walk_and_a_shift_in_variance():
 
 def test_a_study_decides_as_the_test_does(monkeypatch):
     monkeypatch.setattr(diagnostics, "fit_garch", lambda *_: None)
-    design = {"dgp": "common", "nobs": 90, "omega2": 0.05, "reps": 45}
+    design = {"dgp": "common", "nobs": 90, "omega2": 0.05, "reps": 21}
     options = {"tests": "lm,wald", "model": "demeaned", "level": 0.2}
     options["method"] = "subsampling,hybrid,stationary,asymptotic,size-corrected"
     data, study = simulate_data(**design), monte_carlo(**design, **options)

@@ -32,6 +32,7 @@ def test_every_reference_quantile():
     assert both[(both.quantile_x - both.quantile_y).abs() > allowed].empty
 
 
+@pytest.mark.slow
 def test_paper_recipe_matches_the_reference_to_its_own_precision():
     with pytest.warns(AsymdistWarning, match="step bias"):
         table = quantile_table("product", c_x=-5, rho_xy=-0.6, rho_xeta=-0.3, recipe="paper")
@@ -116,6 +117,7 @@ def test_given_W_x_wald_is_noncentral_chi_square():
 
 
 @pytest.mark.parametrize("c_x", [0, -20])
+@pytest.mark.slow
 def test_lm_and_wald_are_independent_when_eta_is_uncorrelated(c_x):
     law, slices = {"c_x": c_x, "rho_xy": -0.9}, 1000
     probs = 0.25 + 0.75 * (np.arange(slices) + 0.5) / slices
@@ -149,6 +151,7 @@ def test_lm_is_even_in_rho_xy_and_wald_in_rho_xeta():
     assert (rows[0].quantile, rows[2].quantile) == (rows[1].quantile, rows[3].quantile)
 
 
+@pytest.mark.slow
 def test_lower_tail_of_lm_on_a_known_law():
     """With the weight 1 and a distant c_x, LM is all but Cramér-von Mises."""
     probs = [0.001, 0.01, 0.1]

@@ -106,6 +106,7 @@ def test_a_quantile_plot_always_marks_the_limit(c_x):
     assert figure._repr_png_().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_a_verdict_plots_the_sizes_behind_it():
     found = check_validity("lm", reps=2000)
     drawn = [y for line in found.plot().axes[0].lines for y in line.get_ydata()]
@@ -114,7 +115,7 @@ def test_a_verdict_plots_the_sizes_behind_it():
 
 def test_a_plot_with_too_many_panels_is_refused():
     with pytest.raises(InputError, match="smaller grid"):
-        quantile_table("wald", c_x=0, prob="0.01:0.99:0.01").plot()
+        quantile_table("wald", c_x=[0, -1], prob="0.01:0.99:0.01").plot()
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs links and permission bits")

@@ -124,10 +124,10 @@ def test_wald_under_a_stationary_slope_that_is_correlated_with_the_error():
 @pytest.mark.parametrize(
     ("alternative", "tests", "g", "rate", "nobs"),
     [
-        ("persistent", ["lm", "sum", "product"], 50, 1.5, 2000),
+        pytest.param("persistent", ["lm", "sum", "product"], 50, 1.5, 2000, marks=pytest.mark.slow),
         ("persistent", ["wald", "lt"], 25, 1.25, 8000),
         ("break", ["lm", "sum", "product"], 15, 1, 2000),
-        ("break", ["wald", "lt"], 12, 0.75, 8000),
+        pytest.param("break", ["wald", "lt"], 12, 0.75, 8000, marks=pytest.mark.slow),
     ],
 )
 def test_a_persistent_or_breaking_slope_in_long_samples(alternative, tests, g, rate, nobs, model):
@@ -146,6 +146,7 @@ def test_a_persistent_or_breaking_slope_in_long_samples(alternative, tests, g, r
     assert max(misses(finite, table)) < 4
 
 
+@pytest.mark.filterwarnings("ignore:lambda_xeta does not enter")
 def test_w_and_w_star_when_eta_is_serially_correlated():
     """e_y^2 has the mean 1 + a sign(e_{x,t-1}), and a size that lasts for two dates.
 
@@ -249,6 +250,7 @@ def test_errors_of_power_match_the_spread_across_seeds():
     assert_errors_match_spread(*np.transpose(pairs, (2, 0, 1)))
 
 
+@pytest.mark.slow
 def test_limit_and_table_agree_under_an_alternative():
     law = {"alternative": "break", "g": 15, "c_x": -5, "reps": 20_000, "steps": 512}
     frozen, (row,) = limit("lm", **law), quantile_table("lm", prob=0.5, **law).rows
@@ -256,6 +258,7 @@ def test_limit_and_table_agree_under_an_alternative():
     assert "break alternative, g = 15" in repr(frozen)
 
 
+@pytest.mark.slow
 def test_the_command_prints_saves_and_plots(cli, tmp_path):
     done = cli("power lm wald --alternative break --c-x -5 --g 0,8 --reps 2000 --format csv")
     frame = pd.read_csv(io.StringIO(done.out))

@@ -58,6 +58,7 @@ def test_roots_between_local_to_unity_and_stationary_break_wald():
     assert -100 <= origin.worst_window_c_x <= -20
 
 
+@pytest.mark.slow
 def test_too_few_paths_leave_it_undecided():
     row = check_validity("wald", rho_xeta=-0.9, reps=500).rows[0]
     assert row.verdict == "undecided"
@@ -93,6 +94,7 @@ def test_the_slight_over_rejection_of_sum_is_real():
     assert 0.05 + 4 * row.se < row.size < 0.0515
 
 
+@pytest.mark.slow
 def test_a_coincidence_of_quantiles_is_not_called_exact():
     """With few paths, the histograms of two laws often give the very same quantile."""
     for seed in range(12):

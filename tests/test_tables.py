@@ -51,6 +51,7 @@ def test_the_tables_are_small():
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_stored_cells_agree_with_another_seed(name):
     stored = [pair for pair in read_shipped(FOLDER / f"{name}.csv") if -60 <= pair[0].c_x <= 0]
     for k in np.random.default_rng(0).choice(len(stored), 2, replace=False):

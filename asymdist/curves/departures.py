@@ -23,10 +23,10 @@ def read_departures(
             "size g."
         )
     if alternative is None or g is None:
-        serial = Departure(None, 0.0, parameters)
-        if stray := [name for name in parameters.changed if name not in serial.entering(("wald",))]:
+        allowed = Departure(None, 0.0, Nuisance()).entering(("wald",))
+        if stray := [name for name in parameters.changed if name not in allowed]:
             raise InputError(f"{stray[0]} belongs to an alternative; give alternative and g too.")
-        return [serial if parameters.changed else None]
+        return [Departure(None, 0.0, parameters) if parameters.changed else None]
     return [
         Departure(name, size, parameters)
         for name in choice_list("alternative", alternative, ALTERNATIVES)

@@ -100,9 +100,8 @@ def monte_carlo(
     >>> [row.rate < 0.1 for row in study.rows]
     [True, False]
     """
-    options = (level, block, robust, lags, residual_lambda)
     plan = Plan.of(
-        *(tests, model, method, *options),
+        *(tests, model, method, level, block, robust, lags, residual_lambda),
         c_x=c_x,
         seed=seed,
         workers=workers,

@@ -9,8 +9,21 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
-# Workers already fill the cores, and splitting a loop over them again only adds waiting.
-_ONE_CORE = {"xla_disable_hlo_passes": "cpu-parallel-task-assigner"}
+
+def _known(options: dict[str, Any]) -> dict[str, Any]:
+    """The options if this version of XLA has them. They change only the speed."""
+    try:
+        jax.jit(lambda: 0, compiler_options=options).lower().compile()
+    except jax.errors.JaxRuntimeError:
+        return {}
+    return options
+
+
+# Workers already fill the cores, and spreading one's work over them again only adds waiting. So no
+# loop is split, and steps run in the order that reuses memory.
+_ONE_CORE = {"xla_disable_hlo_passes": "cpu-parallel-task-assigner"} | _known(
+    {"xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED"}
+)
 
 
 def kernel(static: int = 0, donate: tuple[int, ...] = ()) -> Callable[[Callable[..., Any]], Any]:

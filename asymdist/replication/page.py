@@ -22,7 +22,7 @@ tr:nth-child(odd) td { background: #f6f6f6; }
 tr:has(mark) td { background: #fde8d7; }
 mark { background: none; color: #a33c00; font-weight: bold; }
 img { max-width: 100%; height: auto; }
-img.small { width: 26rem; position: sticky; top: 1rem; }
+img.small { width: 22rem; position: sticky; top: 1rem; }
 section p { max-width: 28rem; color: #555; font-size: 0.9rem; }
 """
 
