@@ -21,7 +21,7 @@ FEW_PATHS = 4096
 @pytest.mark.filterwarnings("ignore::asymdist.AsymdistWarning")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_run(page, cli, monkeypatch, tmp_path):
-    """With fewer paths and samples than the default. Output that a page shows must be what was printed."""
+    """With fewer paths and samples than the default. Any output shown must be what was printed."""
     monkeypatch.setattr("asymdist.simulation.settings.DEFAULT_REPS", FEW_PATHS)
     monkeypatch.setattr("asymdist.experiments.study.DEFAULT_SAMPLES", 200)
     printed = ""
