@@ -170,6 +170,7 @@ def test_the_size_check_shows_what_the_design_does():
     assert [row.pvalue for row in result.rows] == [row.pvalue for row in unchecked]
 
 
+@pytest.mark.slow
 def test_the_command(cli, tmp_path):
     simulate_data(1, nobs=120).to_frame()[["y", "x"]].to_csv(tmp_path / "d.csv", index=False)
     line = "test d.csv --y y --x x --method hybrid,bootstrap,fixed-regressor --draws 39"

@@ -66,6 +66,7 @@ def test_a_functional_travels_without_its_module(dask, cli, tmp_path):
     assert (done.status, done.out) == (0, cli(line).out)
 
 
+@pytest.mark.slow
 def test_studies_and_power_with_a_checkpoint(dask, tmp_path):
     remote = {"client": dask[0], "checkpoint": tmp_path / "c"}
     study = {"nobs": 80, "method": "hybrid,bootstrap", "draws": 19, "reps": 50}

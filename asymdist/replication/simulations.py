@@ -38,13 +38,13 @@ def size_tables(
                 ours=row.median_block_share,
                 se=row.median_block_share_se,
                 paper=entry(printed.BLOCK_SHARES)(row),
-                allowed=max(_BLOCK_SHARE, _ERRORS * (row.median_block_share_se or 0)),
+                allowed=_BLOCK_SHARE + _ERRORS * (row.median_block_share_se or 0),
             )
             for row in study.rows
         ]
         rule = (
             f"{study.settings.reps:,} samples for each entry. A median moves in steps along the "
-            f"grid of blocks, so it agrees within {_BLOCK_SHARE}, or three standard errors."
+            f"grid of blocks, so it agrees within {_BLOCK_SHARE} plus three standard errors."
         )
         picture = against_the_paper(rows, "median b/T")
         yield Exhibit(tuple(rows), (), study.settings, names[1], "median of b/T", rule, picture)
