@@ -4,6 +4,8 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 PYTEST := $(BIN)/python -m pytest -n 2 --dist loadfile
+BENCHMARKS := efficiency scale step_bias path_bias power_and_df subsampling \
+	lookup_speed lookup_accuracy finite_samples methods
 
 .PHONY: demo test test-slow lint bench tables clean
 
@@ -22,17 +24,11 @@ lint: $(VENV)/.extra-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+# A missed target fails the whole, but only after the other benchmarks have run.
 bench: $(VENV)/.extra-bench
-	$(BIN)/python benchmarks/efficiency.py
-	$(BIN)/python benchmarks/scale.py
-	$(BIN)/python benchmarks/step_bias.py
-	$(BIN)/python benchmarks/path_bias.py
-	$(BIN)/python benchmarks/power_and_df.py
-	$(BIN)/python benchmarks/subsampling.py
-	$(BIN)/python benchmarks/lookup_speed.py
-	$(BIN)/python benchmarks/lookup_accuracy.py
-	$(BIN)/python benchmarks/finite_samples.py
-	$(BIN)/python benchmarks/methods.py
+	status=0; for name in $(BENCHMARKS); do \
+		$(BIN)/python benchmarks/$$name.py || status=1; \
+	done; exit $$status
 
 tables: $(VENV)/.base
 	$(BIN)/asymdist build-tables --out tables
