@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,7 @@ from asymdist.lookup.shipped import (
 )
 
 NAMES = [table_name(law) for law in catalogue().values() if law.statistic in STATISTICS]
+NUMBER = re.compile(r"(\d+\.\d+)")
 
 
 def columns(frame, kind, probs=PROBS):
@@ -86,7 +88,12 @@ def test_the_printable_tables_come_from_the_stored_ones(tmp_path):
     for name in NAMES:
         (tmp_path / f"{name}.csv").write_bytes((FOLDER / f"{name}.csv").read_bytes())
     for path in build.write_printable(tmp_path):
-        assert path.read_text() == (FOLDER / path.name).read_text()
+        now, then = (NUMBER.split(one.read_text()) for one in (path, FOLDER / path.name))
+        assert [text.split() for text in now[::2]] == [text.split() for text in then[::2]]
+        for ours, stored in zip(now[1::2], then[1::2], strict=True):
+            # A tie between two roundings is broken by the processor's last bits.
+            last_digit = 10.0 ** -min(len(text.partition(".")[2]) for text in (ours, stored))
+            assert abs(float(ours) - float(stored)) < 1.5 * last_digit
 
 
 @pytest.mark.slow
