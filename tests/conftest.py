@@ -19,7 +19,7 @@ settings.load_profile("fixed")
 
 def pytest_configure(config):
     """Let the test processes, and the commands that they start, share compiled kernels."""
-    if not hasattr(config, "workerinput"):
+    if "JAX_COMPILATION_CACHE_DIR" not in os.environ:
         folder = tempfile.TemporaryDirectory()
         config.add_cleanup(folder.cleanup)
         os.environ["JAX_COMPILATION_CACHE_DIR"] = folder.name

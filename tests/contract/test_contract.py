@@ -1,0 +1,114 @@
+"""Whatever a program could rely on in release 0.2.0, commit a38b739, still holds.
+
+The folder 0.2.0 was recorded from that commit by observation.py, and is never edited.
+"""
+
+import contextlib
+import copy
+import json
+import pickle
+import shutil
+import sqlite3
+from pathlib import Path
+
+import observation
+import pytest
+
+import asymdist
+
+RELEASE = Path(__file__).parent / "0.2.0"
+# A processor's last bits can move a path into the next bin, which among 8,000 paths shifts a 99%
+# point by a ninth of its standard error. Other draws would shift it by 1.4 of them.
+SHARE_OF_AN_ERROR = 0.3
+
+
+def released(name):
+    return json.loads((RELEASE / f"{name}.json").read_text())
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    observation.furnish()
+    return tmp_path
+
+
+def test_exported_names():
+    names = released("names")["exported"]
+    assert set(names) <= set(asymdist.__all__) & set(dir(asymdist))
+    assert all(getattr(asymdist, name) for name in names)
+
+
+def test_arguments_keep_their_places_and_defaults_and_new_ones_are_optional():
+    now = observation.signatures()
+    for name, then in released("signatures").items():
+        assert {argument: now[name].get(argument) for argument in then} == then, name
+        assert all(now[name][new][1] != "required" for new in now[name].keys() - then), name
+
+
+def test_attributes_of_exported_classes():
+    now = observation.attributes()
+    for name, then in released("attributes").items():
+        assert set(then) <= set(now[name]), name
+
+
+def test_attributes_of_what_results_hand_out():
+    now = observation.records()
+    for name, then in released("records").items():
+        assert json.loads(json.dumps({key: getattr(now[name], key) for key in then})) == then
+
+
+def test_flags_remain_and_new_ones_are_optional():
+    now = observation.flags()
+    for command, then in released("flags").items():
+        assert {flag: now[command].get(flag) for flag in then} == then, command
+        assert not any(now[command][new][1] for new in now[command].keys() - then), command
+
+
+def test_results_can_be_pickled_and_copied():
+    results = [
+        asymdist.quantile_table("wald"),
+        asymdist.critical_value(["sum", "df"], c_x=-3),
+        asymdist.pvalue("kpss", 0.3),
+        asymdist.limit("lm", c_x=-3),
+        asymdist.monte_carlo(tests="lm", reps=10),
+    ]
+    assert pickle.loads(pickle.dumps(results)) == copy.deepcopy(results) == results
+
+
+def test_numbers_of_functions(folder):
+    now = observation.numbers()
+    for name, then in released("numbers").items():
+        assert now[name] == pytest.approx(then, rel=1e-8), name
+
+
+def assert_same_output(name, now):
+    then = released("outputs")[name]
+    assert now["columns"][: len(then["columns"])] == then["columns"]
+    assert set(then["keys"]) <= set(now["keys"])
+    assert now["format"] == then["format"]
+    for old, new in zip(then["rows"], now["rows"], strict=True):
+        for key, value in old.items():
+            error = old.get(f"{key}_se", value if key.endswith("_se") else old.get("se"))
+            slack = SHARE_OF_AN_ERROR * (error or 0) if name in observation.SIMULATED else 0
+            if isinstance(value, float):
+                value = pytest.approx(value, rel=1e-7, abs=slack)
+            assert new[key] == value, (key, old)
+
+
+@pytest.mark.parametrize("name", released("outputs"))
+def test_columns_keys_and_numbers_of_commands(name, folder):
+    assert_same_output(name, observation.output(name))
+
+
+def counts(path):
+    with contextlib.closing(sqlite3.connect(path)) as database:
+        return database.execute("SELECT * FROM counts ORDER BY job, stream").fetchall()
+
+
+@pytest.mark.parametrize("stored", sorted(RELEASE.glob("*.sqlite")), ids=lambda path: path.stem)
+def test_checkpoints_open_whole(stored, folder):
+    path = shutil.copy(stored, folder)
+    before = counts(path)
+    assert_same_output(stored.stem, observation.output(stored.stem, "--checkpoint", path))
+    assert counts(path) == before
