@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import difflib
+import inspect
 import math
 import numbers
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal, InvalidOperation
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from asymdist.errors import InputError
 
 Numbers: TypeAlias = float | str | Iterable[float | str]
 Names: TypeAlias = str | Iterable[str]
+Arguments: TypeAlias = Mapping[str, Any]  # of a public function, by name
+_Result = TypeVar("_Result")
 
 MAX_VALUES = 10_000
 
@@ -21,6 +24,12 @@ MAX_VALUES = 10_000
 _PASTED = str.maketrans(
     {**dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-"), "\u221e": "inf"}
 )
+
+
+def forward(function: Callable[..., _Result], arguments: Arguments, **more: Any) -> _Result:
+    """Call a function with those of the arguments that it names."""
+    names = inspect.signature(function).parameters
+    return function(**{name: arguments[name] for name in names if name in arguments} | more)
 
 
 def number_list(name: str, given: Numbers) -> tuple[float, ...]:
@@ -87,9 +96,14 @@ def choice(name: str, given: str, accepted: Iterable[str]) -> str:
     spelling = str(given).translate(_PASTED).strip().lower().replace("_", "-")
     if spelling in options:
         return spelling
-    nearest = difflib.get_close_matches(spelling, options, n=1, cutoff=0.5)
+    raise InputError(f"Unknown {name} {given!r}.{suggestion(spelling, options)}")
+
+
+def suggestion(given: str, options: list[str]) -> str:
+    """Sentences that name the nearest option, and then all."""
+    nearest = difflib.get_close_matches(given, options, n=1, cutoff=0.5)
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
-    raise InputError(f"Unknown {name} {given!r}.{hint} Choose from {', '.join(options)}.")
+    return f"{hint} Choose from {', '.join(options)}."
 
 
 def choice_list(name: str, given: Names, accepted: Iterable[str]) -> tuple[str, ...]:

@@ -16,7 +16,7 @@ import pandas as pd
 from asymdist.curves.grid import Grid
 from asymdist.curves.quantiles import Probs, tabulate_quantiles
 from asymdist.laws.parameters import MODELS
-from asymdist.laws.registry import STATISTICS
+from asymdist.laws.registry import PAPER
 from asymdist.lookup.critical import look_up_quantiles
 from asymdist.lookup.finder import Finder
 from asymdist.lookup.shipped import FOLDER
@@ -33,8 +33,8 @@ def compare(c_x: float, rng: np.random.Generator, reps: int) -> pd.DataFrame:
     families = []
     for _ in range(PAIRS):
         radius, angle = math.sqrt(rng.uniform()), rng.uniform(0, 2 * math.pi)
-        rho = (radius * math.cos(angle), radius * math.sin(angle), 0)
-        families += Grid.of(list(STATISTICS), MODELS, 0, rho).families
+        rho = {"rho_xy": radius * math.cos(angle), "rho_xeta": radius * math.sin(angle)}
+        families += Grid.of(list(PAPER), model=MODELS, **rho).families
     grid = Grid(tuple(families), (c_x,))
     steps = 512 if -60 <= c_x <= 0 else 1024
     settings = Settings.of(reps, steps, seed=int(rng.integers(10**9)))

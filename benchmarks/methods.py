@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 import asymdist
-from asymdist.inference.plan import METHODS
+from asymdist.inference.options import METHODS
 
 REPS, DRAWS, NOBS = 2000, 199, 200
 CASES: dict[str, dict[str, Any]] = {

@@ -10,7 +10,8 @@ import dataclasses
 
 from asymdist.curves.grid import Grid
 from asymdist.laws.alternatives import Departure, Nuisance
-from asymdist.laws.parameters import Law
+from asymdist.laws.law import Law
+from asymdist.laws.registry import law_of
 from asymdist.simulation.cells import steps_needed
 from asymdist.simulation.engine import Engine
 from asymdist.simulation.settings import Settings
@@ -38,19 +39,12 @@ def report(name: str, laws: list[Law], probs: tuple[float, ...], reps: int) -> N
 def main() -> None:
     """At -64 for df, and at -16 for the rest, 256 steps are at their coarsest."""
     for c_x in (0, -64):
-        grid = Grid.of("df", "no-intercept", c_x, (0, 0, 0), trend="n,c,ct")
+        grid = Grid.of("df", c_x=c_x, trend="n,c,ct")
         report("df", grid.laws(["origin"]), (0.01, 0.05), 2**18)
     for c_x, factor in ((-16, 1.7),):
+        values = {"model": "intercept", "c_x": c_x, "rho_xy": -0.6, "rho_xeta": -0.3}
         laws = [
-            Law(
-                test,
-                "intercept",
-                c_x,
-                -0.6,
-                -0.3,
-                0,
-                departure=Departure(name, factor * g, Nuisance()),
-            )
+            law_of(test, values, departure=Departure(name, factor * g, Nuisance()))
             for name, sizes in SIZES.items()
             for test, g in zip(("lm", "wald"), sizes, strict=True)
         ]

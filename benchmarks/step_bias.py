@@ -16,14 +16,14 @@ from numpy.typing import NDArray
 from scipy.signal import lfilter
 
 from asymdist.curves.grid import Grid
-from asymdist.laws import increments
-from asymdist.laws.increments import Draws, Increments
+from asymdist.laws.paper import increments
+from asymdist.laws.paper.increments import Draws, Increments
+from asymdist.laws.paper.simpson import Step
+from asymdist.laws.paper.tuned import Copies, Mixture
 from asymdist.laws.parameters import MODELS
-from asymdist.laws.registry import STATISTICS
-from asymdist.laws.simpson import Step
-from asymdist.laws.statistic import Copies, Mixture
-from asymdist.simulation.draws import Block, draw_block
+from asymdist.laws.registry import PAPER
 from asymdist.simulation.histograms import Bins, Histogram
+from asymdist.simulation.jobs.draws import Block, draw_block
 from asymdist.simulation.settings import GROUPS, LOWER_TAIL_STEPS, Settings, TimeGrid
 
 corrected = jax.jit(increments.corrected)
@@ -33,9 +33,9 @@ PROBS = (0.25, 0.5, 0.95, 0.99)
 LOWER_PROBS, LOWER_C_X = (0.001, 0.01, 0.1), (0, -25)  # the lower tail has a finer grid
 BINS = Bins(2.0**-30)
 FAMILIES = (
-    *Grid.of("lm", MODELS, 0, ((0, 0.9), 0, 0)).families,
-    *Grid.of(["wald", "lt"], "no-intercept", 0, (0, 0.9, 0)).families,
-    *Grid.of(["sum", "product"], "no-intercept", 0, (0.9, 0.3, 0)).families,
+    *Grid.of("lm", model=MODELS, rho_xy=(0, 0.9)).families,
+    *Grid.of(["wald", "lt"], rho_xeta=0.9).families,
+    *Grid.of(["sum", "product"], rho_xy=0.9, rho_xeta=0.3).families,
 )
 
 
@@ -72,7 +72,7 @@ def _values(paths: Increments, copies: Copies) -> list[jax.Array]:
             Mixture.of(law.correlations.loadings(), copies),
             *(part.function(paths, *part.options) for part in statistic.parts(law)),
         )
-        for law, statistic in ((law, STATISTICS[law.statistic]) for law in FAMILIES)
+        for law, statistic in ((law, PAPER[law.statistic]) for law in FAMILIES)
     ]
 
 

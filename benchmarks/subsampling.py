@@ -19,16 +19,16 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal import lfilter
 
 from asymdist.files.load import load_dataset
-from asymdist.inference.block_choice import block_grid
-from asymdist.inference.longrun import parzen, truncation
-from asymdist.inference.plan import Plan
-from asymdist.inference.presets import PRESETS
-from asymdist.inference.windows import LARGE, window_statistics
+from asymdist.inference.battery import Battery
+from asymdist.inference.goyal import PRESETS
+from asymdist.inference.statistics.block_choice import block_grid
+from asymdist.inference.statistics.longrun import parzen, truncation
+from asymdist.inference.statistics.windows import LARGE, window_statistics
 from asymdist.laws.exact import Floats
 
 NOBS, LEAST_RATIO, MOST_SECONDS, MOST_MIB = 1055, 3, 45, 1536
-PLAN = Plan.of()
-BLOCKS = {test: block_grid(test, NOBS) for test in PLAN.tests}
+BATTERY = Battery.of()
+BLOCKS = {test: block_grid(test, NOBS) for test in BATTERY.options.tests}
 Windows = dict[str, dict[int, Floats]]
 
 
@@ -37,11 +37,11 @@ def ours(y: Floats, x: Floats) -> Windows:
     return window_statistics(
         y[:, None],
         x[:, None],
-        PLAN.specification,
-        PLAN.truncation(NOBS),
+        BATTERY.options.specification,
+        BATTERY.options.truncation(NOBS),
         BLOCKS,
-        compiled=14 * PLAN.entries(NOBS) > LARGE,
-        workers=PLAN.workers,
+        compiled=14 * BATTERY.cost(NOBS)[1] > LARGE,
+        workers=BATTERY.options.workers,
     )
 
 

@@ -13,7 +13,7 @@ from asymdist.cli.console import call, deliver, given, print_out, progress_bar, 
 from asymdist.cli.options import takes
 from asymdist.errors import InputError
 from asymdist.files.output import write_whole
-from asymdist.laws.registry import STATISTICS
+from asymdist.laws.registry import PAPER
 
 app = typer.Typer(
     add_completion=False,
@@ -71,7 +71,7 @@ def validity(**flags: Any) -> None:
 
 @app.command()
 @takes(
-    {"statistic": o.argument("STAT", f"Any of {', '.join(STATISTICS)}.")},
+    {"statistic": o.argument("STAT", f"Any of {', '.join(PAPER)}.")},
     o.law(f"{o.ROOT} From -10000 to 5.", "0"),
     *(o.POWER, o.LEVELS, o.WINDOWS, o.NUISANCE, o.ENGINE),
 )

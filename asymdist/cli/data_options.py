@@ -1,9 +1,9 @@
 """The flags of the commands that test data, real or simulated."""
 
 from asymdist.cli.options import RUN, TEST, argument, many, one, switch
+from asymdist.inference.methods import registry
 from asymdist.laws.alternatives import ALTERNATIVES
 from asymdist.laws.parameters import MODELS
-from asymdist.laws.registry import STATISTICS
 
 _DATA, _READING = "Data", "Reading, where a file leaves it open"
 _DESIGN, _CHANGES = "Design (each takes a list)", "Changes to every design"
@@ -28,17 +28,12 @@ READING = {
     "encoding": one(_READING, "NAME", "The encoding of text, such as cp1252."),
 }
 
-_METHODS = "subsampling, hybrid, bootstrap, fixed-regressor, size-corrected, asymptotic, stationary"
+_METHODS = [name for name, method in registry.METHODS.items() if not method.needs_null]
 _USUAL = "subsampling for wald and sum, else hybrid"
 TESTS = {
-    "tests": many(
-        TEST,
-        "NAMES",
-        f"Any of {', '.join(STATISTICS)}; supf with --method fixed-regressor.",
-        "lm,wald,sum,product",
-    ),
+    "tests": many(TEST, "NAMES", f"Any of {', '.join(registry.TESTS)}.", "lm,wald,sum,product"),
     "model": one(TEST, "NAME", f"One of {', '.join(MODELS)}.", "intercept"),
-    "method": many(TEST, "NAMES", f"Any of {_METHODS}.", _USUAL),
+    "method": many(TEST, "NAMES", f"Any of {', '.join(_METHODS)}.", _USUAL),
     "level": one(TEST, "NUMBER", "The significance level: 0.05 or 5%.", "5%"),
     "block": one(TEST, "N", "The length of the windows.", "chosen from the data"),
     "draws": one(TEST, "N", "Samples in a bootstrap.", "999"),
@@ -80,6 +75,6 @@ DESIGN = {
     "variance_ratio": one(_CHANGES, "NUMBER", "Multiplies the variances from mid-sample.", "1"),
 }
 STUDY = TESTS | {
-    "method": many(TEST, "NAMES", f"Any of {_METHODS}, size-adjusted.", _USUAL),
+    "method": many(TEST, "NAMES", f"Any of {', '.join(registry.METHODS)}.", _USUAL),
     "reps": one(RUN, "N", "Samples from each design.", "1000"),
 }

@@ -6,10 +6,11 @@ from typing import Annotated, Any, get_args
 
 import typer
 
+from asymdist.curves import critical_values
 from asymdist.display.formats import FORMATS
 from asymdist.laws.alternatives import ALTERNATIVES
 from asymdist.laws.parameters import MODELS
-from asymdist.laws.registry import NAMES
+from asymdist.laws.registry import STATISTICS as NAMES
 
 Flags = dict[str, Any]  # annotations, by the name of the function's argument
 
@@ -23,9 +24,9 @@ def one(panel: str, metavar: str, help: str, default: str | None = None, *flags:
     return Annotated[str | None, _option(panel, metavar, help, default, *flags)]
 
 
-def many(panel: str, metavar: str, help: str, default: str | None = None) -> Any:
+def many(panel: str, metavar: str, help: str, default: str | None = None, *flags: str) -> Any:
     """A flag that adds to its list when it is repeated."""
-    return Annotated[list[str] | None, _option(panel, metavar, help, default)]
+    return Annotated[list[str] | None, _option(panel, metavar, help, default, *flags)]
 
 
 def switch(panel: str, flags: str, help: str) -> Any:
@@ -97,6 +98,9 @@ GRID = law(f"{ROOT} From -10000 to 5, or -inf.", "0:-50:2.5,-inf")
 POINT = law(f"{ROOT} Up to 5, or -inf.", "0")
 FUNCTIONAL = {
     "trend": many(_LAW, "NAMES", "For df and kpss: n (none), c (constant), ct (and trend).", "c"),
+    "params": many(
+        _LAW, "NAME=VALUES", "A parameter of the functional's own: trim=0.1,0.15.", None, "--param"
+    ),
     "tail": one(TEST, "NAME", "Where a functional rejects: upper, lower or both.", "its own"),
 }
 PROBS = {
@@ -109,7 +113,7 @@ WINDOWS = {
     )
 }
 LEVELS = {"level": many(TEST, "NUMBERS", "Nominal levels: 0.05 or 5%.", "5%")}
-_METHODS = "subsampling, hybrid, size-corrected, stationary."
+_METHODS = f"{', '.join(critical_values.METHODS)}."
 METHODS = {"method": many(TEST, "NAMES", f"Critical values: {_METHODS}", "subsampling")}
 
 _KINDS = f"The random slope: {', '.join(ALTERNATIVES)}."

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from asymdist.arguments import Names, Numbers, choice_list, number_list
 from asymdist.errors import InputError
 from asymdist.laws.alternatives import ALTERNATIVES, LARGEST, Departure, Nuisance, NuisanceArguments
-from asymdist.laws.parameters import Law
-from asymdist.laws.registry import STATISTICS
+from asymdist.laws.law import Law
+from asymdist.laws.registry import PAPER
 
 
 def read_departures(
@@ -49,5 +49,5 @@ def idle_parameters(families: Iterable[Law]) -> list[str]:
     for family in families:
         if family.departure:
             given |= dict.fromkeys(family.departure.nuisance.changed)
-            entering |= family.departure.entering(STATISTICS[family.statistic].halves)
+            entering |= family.departure.entering(PAPER[family.statistic].halves)
     return [f"{name} does not enter these laws." for name in given if name not in entering]

@@ -5,34 +5,29 @@ from __future__ import annotations
 import dataclasses
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
-from asymdist.arguments import Names, Numbers, choice, choice_list, number_list
-from asymdist.curves.statistics import Statistics, read_statistics
+from asymdist.arguments import Arguments, choice, number_list, suggestion
+from asymdist.curves.departures import idle_parameters, read_departures
+from asymdist.curves.selection import Statistics, read_statistics
 from asymdist.errors import InputError
 from asymdist.laws.alternatives import Departure
-from asymdist.laws.functional import Functional
-from asymdist.laws.parameters import (
-    CORRELATIONS,
-    MODELS,
-    TAILS,
-    TRENDS,
-    Correlations,
-    Law,
-    check_c_x,
-    check_correlation,
-)
-from asymdist.laws.registry import FUNCTIONALS, definition
-from asymdist.laws.statistic import Statistic
+from asymdist.laws.correlations import Correlations
+from asymdist.laws.functional import RESERVED, Functional
+from asymdist.laws.law import Law, Statistic
+from asymdist.laws.parameters import C_X, COMMON, TAILS, WINDOW, check_c_x
+from asymdist.laws.registry import definition, law_of
 from asymdist.simulation.cells import FunctionalCell, cell_of
 from asymdist.simulation.settings import Settings
 
+Params: TypeAlias = Mapping[str, Any] | str | Iterable[str]  # or as in "trim=0.1,0.15"
+
 DEFAULT_C_X = "0:-50:2.5,-inf"  # the paper's grid, and its limit
-DEFAULT_TREND = "c"
 MAX_LAWS, MAX_ROWS = 100_000, 1_000_000
-_DEFAULTS = {"model": MODELS[0], "trend": DEFAULT_TREND, **dict.fromkeys(CORRELATIONS, 0)}
+# A family leaves out c_x, along which curves run, and the windows, which tests can differ in.
+_OF_A_FAMILY = [p for p in COMMON.values() if p not in (C_X, WINDOW)]
 
 
 @dataclass(frozen=True)
@@ -47,91 +42,88 @@ class Grid:
     notices: tuple[str, ...] = ()
 
     @classmethod
+    def asked(cls, arguments: Arguments, **options: Any) -> Grid:
+        """The grid that a public function's arguments describe."""
+        given = {n: arguments[n] for n in (*COMMON, "params", "tail") if n in arguments}
+        if "nuisance" in arguments and "departures" not in options:
+            options["departures"] = read_departures(
+                arguments["alternative"], arguments["g"], arguments["nuisance"]
+            )
+        return cls.of(arguments["statistic"], **given | options)
+
+    @classmethod
     def of(
         cls,
         statistic: Statistics,
-        model: Names,
-        c_x: Numbers,
-        correlations: Sequence[Numbers],
-        any_c_x: bool = False,
-        trend: Names = DEFAULT_TREND,
+        *,
+        c_x: Any = 0,
+        params: Params | None = None,
         tail: str | None = None,
         departures: Sequence[Departure | None] = (None,),
+        any_c_x: bool = False,
+        **common: Any,
     ) -> Grid:
-        """Check the values, and combine those on which each statistic depends.
+        """Check the values, and combine those that each statistic declares.
 
         ``any_c_x`` admits values too far down to simulate, which can still be interpolated.
         """
         statistics, persistence = read_statistics(statistic), number_list("c_x", c_x)
-        for value in persistence:
-            if value > 0 or not any_c_x:
-                check_c_x(value)
-        values: dict[str, Sequence[Any]] = {
-            "model": choice_list("model", model, MODELS),
-            "trend": choice_list("trend", trend, TRENDS),
-        }
-        for name, given in zip(CORRELATIONS, correlations, strict=True):
-            values[name] = [check_correlation(name, rho) for rho in number_list(name, given)]
+        for value in (value for value in persistence if value > 0 or not any_c_x):
+            check_c_x(value)
+        shared = {p.name: p.read(common.get(p.name, p.default)) for p in _OF_A_FAMILY}
+        tail = None if tail is None else choice("tail", tail, TAILS)
 
-        kinds = [(s, d, _entering(s, d)) for s in statistics for d in departures]
-        count = sum(math.prod(len(values[name]) for name in names) for _, _, names in kinds)
+        kinds = []
+        for one, own in _with_own_values(statistics, _by_name(params)):
+            for departure in departures:
+                names = [p.name for p in one.declarations(departure)]
+                axes = {name: (shared | own)[name] for name in names if name in shared | own}
+                kinds.append((one, departure, axes))
+        count = sum(math.prod(map(len, axes.values())) for _, _, axes in kinds)
         _refuse_above(MAX_LAWS, "laws", len(persistence) * count)
         laws = [
-            _family(s, departure, tail, dict(zip(names, chosen, strict=True)))
-            for s, departure, names in kinds
-            for chosen in itertools.product(*(values[name] for name in names))
+            law_of(one, dict(zip(axes, chosen, strict=True)), tail, departure)
+            for one, departure, axes in kinds
+            for chosen in itertools.product(*axes.values())
         ]
 
         families = tuple(law for law in laws if law.correlations.feasible)
-        skipped = list(
-            dict.fromkeys(law.correlations for law in laws if not law.correlations.feasible)
-        )
+        skipped = [*{law.correlations: None for law in laws if not law.correlations.feasible}]
         if not families:
             raise InputError(skipped[0].infeasibility())
-        idle = [
-            name
-            for name, default in _DEFAULTS.items()
-            if list(values[name]) != [default] and not any(name in names for _, _, names in kinds)
-        ]
-        by_default = c_x is DEFAULT_C_X
-        if not by_default and persistence != (0,) and not any(s.uses_c_x for s in statistics):
-            idle.append("c_x")
+        by_default, entering = c_x is DEFAULT_C_X, {name for law in laws for name, _ in law.values}
+        given = shared | ({} if by_default else {"c_x": persistence})
         notices = [_skipped(skipped)] if skipped else []
         notices += [
             f"{name} does not enter the law of {' or '.join(s.name for s in statistics)}, "
             "so it is left empty."
-            for name in idle
+            for name, values in given.items()
+            if list(values) != [COMMON[name].default] and name not in entering
         ]
         endless = [_no_limit(law) for law in families if not reaches_infinity(law)]
         if endless and persistence == (-math.inf,):
             raise InputError(f"{endless[0]} Give a finite c_x.")
         if -math.inf in persistence and not by_default:
             notices += [f"{reason} That value is left out." for reason in dict.fromkeys(endless)]
-        return cls(families, persistence, tuple(notices))
+        return cls(families, persistence, (*notices, *idle_parameters(families)))
 
     def curve(self, family: Law) -> list[Law]:
         """The family at each c_x of the grid at which it has a law."""
-        if not definition(family).uses_c_x:
-            return [family]
         reached = (c for c in self.c_x if c > -math.inf or reaches_infinity(family))
-        return [dataclasses.replace(family, c_x=c_x) for c_x in reached]
+        return list(dict.fromkeys(family.at(c_x=c_x) for c_x in reached))
 
-    def laws(self, windows: Sequence[str]) -> list[Law]:
+    def laws(self, windows: Any = WINDOW.default) -> list[Law]:
         """Every law of the grid under each kind of window, curve by curve."""
-        if "far" in windows and any(family.departure for family in self.families):
+        kinds = WINDOW.read(windows)
+        if "far" in kinds and any(family.departure for family in self.families):
             raise InputError("Far windows belong to the plain null laws; leave windows out.")
-        self.require_windows(windows)
-        return [
-            dataclasses.replace(law, windows=kind)
-            for family in self.families
-            for kind in windows
-            for law in self.curve(family)
-        ]
+        self.require_windows(kinds)
+        return [law for f in self.families for k in kinds for law in self.curve(f.at(windows=k))]
 
     def require_windows(self, windows: Sequence[str]) -> None:
-        """Refuse far windows for a functional, whose paths always start at 0."""
+        """Refuse far windows for a statistic whose paths always start at 0."""
         for family in self.families if "far" in windows else ():
-            if isinstance(definition(family), Functional):
+            if not family.get("windows"):
                 raise InputError(f"{family.statistic} has no law for far windows; use origin.")
 
     def limit_rows(self, *factors: int) -> None:
@@ -145,14 +137,11 @@ class Grid:
 
     def described(self) -> dict[str, Any]:
         """The grid as JSON, for a checkpoint to recognise."""
-        own = {(f.functional, f.model): f for f in self.families if f.functional}
+        own = {(f.functional, f.model, f.own): f for f in self.families if f.functional}
         return {
             "statistics": list(dict.fromkeys(family.statistic for family in self.families)),
             "c_x": list(map(str, self.c_x)),
-            "laws": [
-                [f.statistic, f.model, *f.correlations, f.tail, *_described(f.departure)]
-                for f in self.families
-            ],
+            "laws": list(map(_described, self.families)),
             "functionals": [_signature(f) for f in own.values()],
         }
 
@@ -162,40 +151,45 @@ def reaches_infinity(family: Law) -> bool:
     return definition(family).reaches_infinity and not family.departure
 
 
-def _entering(statistic: Statistic | Functional, departure: Departure | None) -> list[str]:
-    names = list(statistic.parameters)
-    if isinstance(statistic, Functional):
-        if departure:
+def _by_name(params: Params | None) -> dict[str, Any]:
+    if params is None or isinstance(params, Mapping):
+        return dict(params or {})
+    found: dict[str, Any] = {}
+    for text in (
+        params if isinstance(params, Iterable) and not isinstance(params, str) else [params]
+    ):
+        name, _, values = str(text).partition("=")
+        if not values.strip():
             raise InputError(
-                f"{statistic.name} has no local alternatives, nor their parameters. Leave those "
-                "out; the size command traces its rejections against c_x."
+                f"Write a parameter as NAME=VALUES, as in trim=0.1,0.15, not {text!r}."
             )
-        return ["trend" if name == "model" else name for name in names]
-    if departure and departure.involves_regressors and "model" not in names:
-        names.insert(0, "model")
-    return names
+        found.setdefault(name.strip().replace("-", "_"), []).append(values)
+    return found
 
 
-def _family(
-    statistic: Statistic | Functional,
-    departure: Departure | None,
-    tail: str | None,
-    values: dict[str, Any],
-) -> Law:
-    tail = statistic.tail if tail is None else choice("tail", tail, TAILS)
-    if isinstance(statistic, Statistic) and tail != statistic.tail:
-        raise InputError(f"Only large values of {statistic.name} reject, so leave tail out.")
-    is_own = isinstance(statistic, Functional) and statistic.name not in FUNCTIONALS
-    return Law(
-        statistic.name,
-        model=values.get("model") or values.get("trend"),
-        c_x=0.0,
-        **{name: values.get(name) for name in CORRELATIONS},
-        windows="origin",
-        tail=tail,
-        departure=departure,
-        functional=statistic if is_own else None,  # type: ignore[arg-type]
-    )
+def _with_own_values(
+    statistics: Sequence[Statistic], given: Mapping[str, Any]
+) -> list[tuple[Statistic, dict[str, Sequence[Any]]]]:
+    """Each statistic, with the values of its own parameters."""
+    known = list({p.name: None for one in statistics for p in one.own_parameters})
+    for name in (name for name in given if name not in known):
+        remedy = suggestion(str(name), known) if known else " Leave it out."
+        if name in RESERVED:
+            remedy = (
+                f" Results use that name, so {'use its flag' if name in COMMON else 'rename it'}."
+            )
+        names = " or ".join(one.name for one in statistics)
+        raise InputError(f"{name!r} is no parameter of {names}.{remedy}")
+    found = []
+    for one in statistics:
+        for p in (p for p in one.own_parameters if p.default is None and p.name not in given):
+            raise InputError(f"{one.name} needs a value for {p.name}; give --param {p.name}=VALUE.")
+        own = {p.name: p.read(given.get(p.name, [p.default])) for p in one.own_parameters}
+        if isinstance(one, Functional) and one.declared is None:
+            tried = {p.name: own[p.name][: 1 if p.continuous else None] for p in one.own_parameters}
+            one = dataclasses.replace(one, examples=tried)
+        found.append((one, own))
+    return found
 
 
 def _no_limit(family: Law) -> str:
@@ -205,16 +199,16 @@ def _no_limit(family: Law) -> str:
     return f"{family.statistic} has no law at c_x = -inf{how}."
 
 
-def _described(departure: Departure | None) -> list[Any]:
-    if departure is None:
-        return []
-    return [departure.alternative, departure.g, departure.nobs, departure.nuisance.changed]
+def _described(law: Law) -> list[Any]:
+    found: list[Any] = [law.statistic, law.model, *law.correlations, law.tail]
+    found += [d.alternative, d.g, d.nobs, d.nuisance.changed] if (d := law.departure) else []
+    return [*found, *definition(law).moved(law.own).items()]
 
 
 def _signature(family: Law) -> dict[str, Any]:
-    from asymdist.simulation.pilots import signature
+    from asymdist.simulation.jobs.pilots import signature
 
-    cell = cell_of(dataclasses.replace(family, c_x=-1.0), Settings.of())
+    cell = cell_of(family.at(c_x=-1.0), Settings.of())
     assert isinstance(cell, FunctionalCell)
     return signature(cell)
 

@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 from asymdist.curves.notation import mathtext, phrase, typeset, written
 from asymdist.display.charts import Chart, Curve
 from asymdist.display.report import Entry, Measured, Panel, measured
-from asymdist.laws.parameters import CORRELATIONS
 
 Row = TypeVar("Row")
 _WORDS = (
@@ -32,7 +31,7 @@ def grouped(rows: Sequence[Row], names: Sequence[str]) -> list[list[Row]]:
     """Gather the rows that agree in the named attributes, in order of first appearance."""
     groups: dict[tuple[Any, ...], list[Row]] = {}
     for row in rows:
-        groups.setdefault(tuple(getattr(row, name) for name in names), []).append(row)
+        groups.setdefault(tuple(getattr(row, name, None) for name in names), []).append(row)
     return list(groups.values())
 
 
@@ -47,6 +46,13 @@ def fixed(rows: Sequence[Any], names: Sequence[str]) -> str:
     return phrase(rows[0], [name for name in names if name not in moving])
 
 
+def shared_and_moving(rows: Sequence[Any], names: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Phrases for what has one value in the rows that depend on it, and the names of the rest."""
+    having = {n: [row for row in rows if getattr(row, n, None) is not None] for n in names}
+    moving = [name for name in names if varying(having[name], [name])]
+    return [phrase(having[n][0], [n]) for n in names if having[n] and n not in moving], moving
+
+
 def estimates(rows: Sequence[Any], value: str, se: str = "se") -> list[Measured]:
     """A column of numbers with their standard errors."""
     return measured([(getattr(row, value), getattr(row, se)) for row in rows])
@@ -54,7 +60,9 @@ def estimates(rows: Sequence[Any], value: str, se: str = "se") -> list[Measured]
 
 def labels(rows: Sequence[Any], names: Sequence[str]) -> dict[str, Sequence[Entry]]:
     """A column for each named attribute."""
-    return {name: [typeset(written(name, getattr(row, name))) for row in rows] for name in names}
+    return {
+        name: [typeset(written(name, getattr(row, name, None))) for row in rows] for name in names
+    }
 
 
 def panel(title: str, columns: dict[str, Sequence[Entry]]) -> Panel:
@@ -64,34 +72,41 @@ def panel(title: str, columns: dict[str, Sequence[Entry]]) -> Panel:
     return Panel(typeset(title), [typeset(name) for name in columns], rows, numeric)
 
 
-def curves_against_c_x(
+def axis_of(rows: Sequence[Any]) -> str:
+    """What curves run along: c_x, or where that is fixed, a number of the statistic's own."""
+    numbers = [name for name, value in rows[0].params if not isinstance(value, str | bool)]
+    return next(iter(varying(rows, ["c_x", *numbers])), "c_x")
+
+
+def curves(
     rows: Sequence[Any],
     value: str,
     title: Sequence[str],
     rules: Sequence[tuple[str, float]],
-    between: Sequence[str] = CORRELATIONS,
+    between: Sequence[str],
 ) -> Chart:
-    """One curve of ``value`` against -c_x, for each combination of the parameters ``between``."""
-    moving = varying(rows, between)
-    curves = [
+    """One curve of ``value`` along the axis, for each combination of the parameters ``between``."""
+    axis = axis_of(rows)
+    between = ["c_x" if name == axis else name for name in between]
+    moving, sign = varying(rows, between), -1 if axis == "c_x" else 1
+    found = [
         Curve(
             mathtext(phrase(some[0], moving)) or value,
-            [(-(row.c_x or 0), getattr(row, value), row.se) for row in some],
+            [(sign * (getattr(row, axis) or 0), getattr(row, value), row.se) for row in some],
         )
         for some in grouped(rows, moving)
     ]
-    return chart(
-        fixed(rows, ("statistic", "model", *between)),
-        phrase(rows[0], title),
-        value,
-        curves,
-        rules,
-    )
+    heading = f"{fixed(rows, ('statistic', 'model', *between))}\n{phrase(rows[0], title)}"
+    return chart(heading, value, found, rules, "-c_x" if axis == "c_x" else axis)
 
 
 def chart(
-    law: str, detail: str, y_label: str, curves: Sequence[Curve], rules: Sequence[tuple[str, float]]
+    title: str,
+    y_label: str,
+    curves: Sequence[Curve],
+    rules: Sequence[tuple[str, float]],
+    x_label: str = "-c_x",
 ) -> Chart:
-    """A chart against -c_x with a title of two lines."""
+    """A chart whose symbols are set as mathematics."""
     marked = [(mathtext(label), y) for label, y in rules]
-    return Chart(mathtext(f"{law}\n{detail}"), mathtext("-c_x"), y_label, curves, marked)
+    return Chart(mathtext(title), mathtext(x_label), y_label, curves, marked)

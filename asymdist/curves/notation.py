@@ -9,7 +9,7 @@ from typing import Any
 from asymdist.display.latex import escape
 from asymdist.display.report import Typeset
 from asymdist.laws.parameters import TRENDS
-from asymdist.laws.registry import LABELS
+from asymdist.laws.registry import STATISTICS
 
 _SYMBOLS = {
     "c_x": "c_x",
@@ -44,7 +44,7 @@ def written(name: str, value: Any) -> str:
     if value is None:
         return ""
     if name in ("statistic", "test"):
-        return LABELS.get(value, value)
+        return STATISTICS[value].label if value in STATISTICS else str(value)
     if name in ("g", "omega"):  # either may have been computed from the other
         return f"{value:.7g}"
     if name in ("prob", "level"):
@@ -54,12 +54,12 @@ def written(name: str, value: Any) -> str:
 
 def phrase(row: Any, names: Iterable[str]) -> str:
     """The named parameters of a row, as in ``LM, no-intercept model, rho_xy = -0.6``."""
-    values = ((name, getattr(row, name)) for name in names)
+    values = ((name, getattr(row, name, None)) for name in names)
     return ", ".join(assignment(name, value) for name, value in values if value is not None)
 
 
 def assignment(name: str, value: Any) -> str:
-    """One parameter with its value. A functional's trend is held as its model."""
+    """One parameter with its value. Results show a trend in the column of the model."""
     if name == "model" and value in TRENDS:
         return f"trend {value}"
     return _FORMS.get(name, name + " = {}").format(written(name, value))

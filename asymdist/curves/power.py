@@ -12,29 +12,29 @@ from asymdist.arguments import (
     Names,
     Numbers,
     choice_list,
-    complement,
     number,
     probability_list,
     whole_number,
 )
-from asymdist.curves import reach
-from asymdist.curves.departures import idle_parameters, read_sizes
+from asymdist.curves import detection
+from asymdist.curves.critical_values import RULES, CriticalValues, reference_laws
+from asymdist.curves.departures import read_sizes
 from asymdist.curves.grid import Grid
-from asymdist.curves.methods import METHODS, CriticalValues, reference_laws
 from asymdist.curves.power_results import Detection, PowerCurve, PowerRow
+from asymdist.curves.selection import Statistics
 from asymdist.curves.size import Procedures
-from asymdist.curves.statistics import Statistics
 from asymdist.display.result import announced
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike
 from asymdist.laws.alternatives import ALTERNATIVES, LARGEST, Departure, Nuisance, NuisanceArguments
-from asymdist.laws.parameters import Law
-from asymdist.laws.registry import STATISTICS
-from asymdist.simulation.cells import departs
-from asymdist.simulation.engine import Engine, Progress
+from asymdist.laws.law import Law
+from asymdist.laws.registry import PAPER
+from asymdist.progress import Progress
+from asymdist.simulation.cells import departure_of
+from asymdist.simulation.engine import Engine
 from asymdist.simulation.estimates import Distribution, Estimate
-from asymdist.simulation.runs import Run, first_round
-from asymdist.simulation.settings import DEFAULT_SEED, Settings
+from asymdist.simulation.run import Run, first_round
+from asymdist.simulation.settings import DEFAULT_SEED
 
 DEFAULT_TARGET = 0.8
 _MIN_NOBS, _MAX_NOBS = 10, 10**9
@@ -75,11 +75,11 @@ class Axis:
     def points(self, law: Law) -> list[tuple[float, float | None]]:
         """Each g of a curve, with its omega if there is a sample size."""
         if self.nobs is None:
-            return [(g, None) for g in self.g or reach.usual_g(law)]
+            return [(g, None) for g in self.g or detection.usual_g(law)]
         per_omega = self.g_per_omega(law)
         if self.g:
             return [(g, g / per_omega) for g in self.g]
-        points = [(omega * per_omega, omega) for omega in self.omega or reach.usual_omega(law)]
+        points = [(omega * per_omega, omega) for omega in self.omega or detection.usual_omega(law)]
         if max(abs(g) for g, _ in points) > LARGEST**2:
             raise InputError("omega is too large for a local alternative at this nobs; use less.")
         return list(points)
@@ -87,11 +87,11 @@ class Axis:
     def g_per_omega(self, law: Law) -> float:
         """T to the power of the statistic's rate."""
         assert law.departure
-        return float((self.nobs or 1) ** law.departure.rate(STATISTICS[law.statistic].halves))
+        return float((self.nobs or 1) ** law.departure.rate(PAPER[law.statistic].halves))
 
     def search(self, law: Law) -> list[float]:
         """The values of g among which the target is sought."""
-        return [] if self.nobs is None else reach.search_g(law)
+        return [] if self.nobs is None else detection.search_g(law)
 
 
 def power_curve(
@@ -169,16 +169,16 @@ def power_curve(
         Departure(name, 0.0, parameters, axis.nobs)
         for name in choice_list("alternative", alternative, ALTERNATIVES)
     ]
-    grid = Grid.of(statistic, model, c_x, (rho_xy, rho_xeta, rho_yeta), departures=departures)
-    procedures = Procedures.of(level, method, windows, ("exact", *METHODS))
-    distorted = any(map(departs, grid.families))  # even at g = 0
-    if distorted and ("size-corrected" in procedures.methods or "far" in procedures.windows):
+    grid = Grid.asked(locals(), departures=departures)
+    procedures = Procedures.of(level, method, windows, list(RULES))
+    distorted = any(map(departure_of, grid.families))  # even at g = 0
+    scans = any(RULES[name].scans for name in procedures.methods)
+    if distorted and (scans or "far" in procedures.windows):
         raise InputError(
             "With these scales of eta, the plain statistic has neither a size correction nor a "
             "law for far windows. Use the robust one, or leave those out."
         )
-    settings = Settings.of(reps, steps, seed, recipe, workers, device, tol)
-    curve = Run(settings, progress, checkpoint, scheduler, client).result(
+    curve = Run.asked(locals()).result(
         partial(tabulate_power, grid, axis, procedures),
         lambda: {"command": "power", **grid.described(), **vars(axis), **vars(procedures)},
         first_round(procedures.probs(grid)),
@@ -188,24 +188,20 @@ def power_curve(
 
 def tabulate_power(grid: Grid, axis: Axis, procedures: Procedures, engine: Engine) -> PowerCurve:
     """``power_curve`` for arguments that have been checked."""
-    nulls = sorted(grid.laws(["origin"]), key=lambda law: law.c_x)  # neighbours share their paths
+    grid.limit_laws(len(axis.g or axis.omega or [0]), len(procedures.each))  # before any is made
+    nulls = sorted(grid.laws(), key=lambda law: law.c_x)  # neighbours share their paths
     sizes = {null: [g for g, _ in axis.points(null)] + axis.search(null) for null in nulls}
     grid.limit_laws(max(map(len, sizes.values())), len(procedures.each))
-    methods = [method for method in procedures.methods if method != "exact"]
-    references = {
-        null: [null, *(reference_laws(null, methods, procedures.windows) if methods else [])]
-        for null in nulls
-    }
+    references = {n: [n, *reference_laws(n, procedures.methods, procedures.windows)] for n in nulls}
     laws = [law for n in nulls for law in (*references[n], *(_at(n, g) for g in sizes[n]))]
-    notices = (*grid.notices, *idle_parameters(grid.families), *procedures.notices)
-    notices += tuple(engine.check(laws, procedures.probs(grid)))
+    notices = (*grid.notices, *procedures.notices, *engine.check(laws, procedures.probs(grid)))
 
     stream = engine.distributions(laws)
     curves = {}
     for null in nulls:
         known = {law: next(stream) for law in references[null]}
         curves[null] = _curve(null, axis, procedures, known, stream, sizes[null])
-    rows, detections = zip(*(curves[null] for null in grid.laws(["origin"])), strict=True)
+    rows, detections = zip(*(curves[null] for null in grid.laws()), strict=True)
     return PowerCurve(
         tuple(row for some in rows for row in some),
         notices,
@@ -230,14 +226,7 @@ def _curve(
 ) -> tuple[list[PowerRow], list[Detection]]:
     """The rows of one law. ``stream`` yields its distribution at each of ``sizes``."""
     values = {level: CriticalValues(null, level, known) for level in procedures.levels}
-    critical = {
-        (level, method, windows): (
-            [known[null].quantile(complement(level))]
-            if method == "exact"
-            else values[level](method, windows)
-        )
-        for level, method, windows in procedures.each
-    }
+    critical = {test: values[test[0]](*test[1:]) for test in procedures.each}
     powers: dict[tuple[float, str, str], list[Estimate]] = {test: [] for test in critical}
     for g, distribution in zip(sizes, stream, strict=False):
         for test, (value,) in critical.items():
@@ -264,7 +253,7 @@ def _curve(
             for (g, omega), power in zip(points, found, strict=False)
         ]
         if searched := found[len(points) :]:
-            least = reach.crossing(sizes[len(points) :], searched, axis.target)
+            least = detection.crossing(sizes[len(points) :], searched, axis.target)
             unit, best = axis.g_per_omega(null), max(searched, key=lambda power: power.value)
             detections.append(
                 Detection.of(

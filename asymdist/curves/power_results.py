@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from asymdist.curves import layout
+from asymdist.curves.common_results import LAW, FamilyRow, SimulatedResult
 from asymdist.curves.notation import assignment, mathtext, phrase, typeset, written
-from asymdist.curves.results import LAW, FamilyRow, SimulatedResult
 from asymdist.curves.size import PROCEDURE
 from asymdist.display.charts import Chart, Curve
 from asymdist.display.report import Entry, Panel, Report, measured, plain
 from asymdist.laws.alternatives import Departure, Nuisance
-from asymdist.laws.registry import STATISTICS
+from asymdist.laws.registry import PAPER
 
 _SETTING = ("alternative", "c_x", "nobs", *PROCEDURE)  # what tests share when they are compared
 _CLEAR = 2  # standard errors by which one test must lead another to be called the best
@@ -115,12 +114,10 @@ class PowerCurve(SimulatedResult[PowerRow]):
         names = [*LAW, "alternative", "nobs", *PROCEDURE]
         if all(row.windows == "origin" for row in self.rows):
             names.remove("windows")
-        having = {n: [row for row in rows if getattr(row, n) is not None] for n in names}
-        moving = [name for name in names if layout.varying(having[name], [name])]
-        return [phrase(having[n][0], [n]) for n in names if having[n] and n not in moving], moving
+        return layout.shared_and_moving(rows, names)
 
     def _details(self) -> dict[str, Any]:
-        return super()._details() | {"detections": list(map(dataclasses.asdict, self.detections))}
+        return super()._details() | {"detections": list(map(self._record, self.detections))}
 
     def _report(self) -> Report:
         panels = [self._panel(rows) for rows in layout.grouped(self.rows, self._apart)]
@@ -158,7 +155,7 @@ class PowerCurve(SimulatedResult[PowerRow]):
 
 
 def _g_label(row: PowerRow) -> str:
-    rate = Departure(row.alternative, 0, Nuisance()).rate(STATISTICS[row.statistic].halves)
+    rate = Departure(row.alternative, 0, Nuisance()).rate(PAPER[row.statistic].halves)
     return f"g, where omega = g / T^{rate:g}"
 
 

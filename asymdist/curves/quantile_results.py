@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 from dataclasses import dataclass
 from typing import ClassVar
 
 from asymdist.curves import layout
+from asymdist.curves.common_results import LAW, FamilyRow, SimulatedResult, rejecting
 from asymdist.curves.notation import mathtext, phrase, written
-from asymdist.curves.results import LAW, FamilyRow, SimulatedResult, rejecting
 from asymdist.display.charts import Chart, Curve
 from asymdist.display.report import Entry, Panel, Report
 from asymdist.laws.parameters import CORRELATIONS
@@ -47,7 +46,7 @@ class QuantileTable(SimulatedResult[QuantileRow]):
     @property
     def columns(self) -> tuple[str, ...]:
         """The law, ``prob``, ``quantile`` and ``se``; then what sets it apart from a null law."""
-        return (*LAW, "prob", "quantile", "se", *self._further, *self.parameters)
+        return (*LAW, "prob", "quantile", "se", *self._further, *self.parameters, *self._own)
 
     @property
     def relative_error(self) -> float:
@@ -62,25 +61,29 @@ class QuantileTable(SimulatedResult[QuantileRow]):
             return "alternative", "g"
         return ("windows",) if any(row.windows == "far" for row in self.rows) else ()
 
+    @property
+    def _between(self) -> tuple[str, ...]:
+        """The parameters that set the curves of one panel apart."""
+        return *CORRELATIONS, *self._own
+
     def charts(self) -> list[Chart]:
         """A panel for each statistic, model and probability, with a line at the limit."""
         charts = []
         for some in self._groups():
-            if some[0].c_x is None or layout.varying(some, ("c_x", "prob")) == ["prob"]:
-                charts.append(_against_prob(some, self._further))
+            along = layout.varying(some, [layout.axis_of(some)])
+            if not along and (some[0].c_x is None or layout.varying(some, ["prob"])):
+                charts.append(_against_prob(some, (*self._between, *self._further)))
                 continue
-            between = (*CORRELATIONS, *self._further[1:])
+            title, between = ("prob", *self._further[:1]), (*self._between, *self._further[1:])
             charts += [
-                layout.curves_against_c_x(
-                    rows, "quantile", ("prob", *self._further[:1]), self._limit(rows[0]), between
-                )
+                layout.curves(rows, "quantile", title, self._limit(rows[0]), between)
                 for rows in layout.grouped(some, ["prob"])
             ]
         return charts
 
     def _limit(self, row: QuantileRow) -> list[tuple[str, float]]:
         family = next(f for f in self._families if f.statistic == row.statistic)
-        law = exact_law(dataclasses.replace(family, model=row.model, c_x=-math.inf))
+        law = exact_law(family.at(model=row.model, trend=row.model, c_x=-math.inf))
         if law is None or family.departure:
             return []
         value = float(law.ppf(row.prob))
@@ -98,14 +101,14 @@ class QuantileTable(SimulatedResult[QuantileRow]):
     def _panel(self, rows: list[QuantileRow]) -> Panel:
         """c_x runs down, and the probabilities or else a correlation run across."""
         further = self._further if getattr(rows[0], "alternative", True) else ()
-        title = layout.fixed(rows, ("statistic", "model", *CORRELATIONS, *further))
-        candidates = layout.varying(rows, ("prob", *CORRELATIONS))
+        title = layout.fixed(rows, ("statistic", "model", *self._between, *further))
+        candidates = layout.varying(rows, ("prob", *self._between))
         across = next(
             (n for n in candidates if len(layout.grouped(rows, [n])) <= _MOST_ACROSS), None
         )
         if across is None and "prob" not in candidates:
             across = "prob"
-        listed = layout.varying(rows, (*CORRELATIONS, *self._further[1:]))
+        listed = layout.varying(rows, (*self._between, *self._further[1:]))
         listed += ["c_x" if rows[0].c_x is not None else "statistic"] + ["prob"] * (
             "prob" in candidates
         )
@@ -131,9 +134,9 @@ class QuantileTable(SimulatedResult[QuantileRow]):
         return layout.panel(f"{kind}: {title}", columns)
 
 
-def _against_prob(rows: list[QuantileRow], further: tuple[str, ...]) -> Chart:
+def _against_prob(rows: list[QuantileRow], between: tuple[str, ...]) -> Chart:
     """For one value of c_x, or none."""
-    moving = layout.varying(rows, (*CORRELATIONS, *further))
+    moving = layout.varying(rows, between)
     curves = [
         Curve(
             mathtext(phrase(some[0], moving)) or "quantile",
@@ -141,5 +144,5 @@ def _against_prob(rows: list[QuantileRow], further: tuple[str, ...]) -> Chart:
         )
         for some in layout.grouped(rows, moving)
     ]
-    title = mathtext(f"{layout.fixed(rows, LAW[:2])}\n{layout.fixed(rows, (*LAW[2:], *further))}")
+    title = mathtext(f"{layout.fixed(rows, LAW[:2])}\n{layout.fixed(rows, ('c_x', *between))}")
     return Chart(title, "probability", "quantile", curves, [])

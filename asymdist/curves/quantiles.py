@@ -6,21 +6,22 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Unpack
 
-from asymdist.arguments import Names, Numbers, choice_list, complement, probability_list
-from asymdist.curves.departures import idle_parameters, read_departures
-from asymdist.curves.grid import DEFAULT_C_X, DEFAULT_TREND, Grid
-from asymdist.curves.methods import sides
+from asymdist.arguments import Names, Numbers, complement, probability_list
+from asymdist.curves.critical_values import sides
+from asymdist.curves.grid import DEFAULT_C_X, Grid, Params
 from asymdist.curves.quantile_results import AlternativeRow, QuantileRow, QuantileTable
-from asymdist.curves.statistics import Statistics
+from asymdist.curves.selection import Statistics
 from asymdist.display.result import announced
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike
 from asymdist.laws.alternatives import NuisanceArguments
-from asymdist.laws.parameters import WINDOWS, Law
-from asymdist.laws.registry import STATISTICS
-from asymdist.simulation.engine import Engine, Progress
-from asymdist.simulation.runs import Run, first_round
-from asymdist.simulation.settings import DEFAULT_SEED, LOWER_TAIL, LOWER_TAIL_STEPS, Settings
+from asymdist.laws.law import Law
+from asymdist.laws.parameters import WINDOW
+from asymdist.laws.registry import PAPER
+from asymdist.progress import Progress
+from asymdist.simulation.engine import Engine
+from asymdist.simulation.run import Run, first_round
+from asymdist.simulation.settings import DEFAULT_SEED, LOWER_TAIL, LOWER_TAIL_STEPS
 
 DEFAULT_LEVELS = (0.1, 0.05, 0.01)
 
@@ -64,7 +65,8 @@ def quantile_table(
     prob: Numbers | None = None,
     level: Numbers | None = None,
     windows: Names = "origin",
-    trend: Names = DEFAULT_TREND,
+    trend: Names = "c",
+    params: Params | None = None,
     tail: str | None = None,
     alternative: Names | None = None,
     g: Numbers | None = None,
@@ -83,7 +85,7 @@ def quantile_table(
 ) -> QuantileTable:
     """Quantiles of the limit laws, each with its standard error.
 
-    Every argument up to ``trend`` takes one value, a sequence, or text as on the command
+    Every argument up to ``params`` takes one value, a sequence, or text as on the command
     line, such as ``"0:-50:2.5,-inf"``. The table has every feasible combination.
 
     Parameters
@@ -105,6 +107,8 @@ def quantile_table(
     trend, tail
         For functionals: ``n``, ``c`` or ``ct``; and ``upper``, ``lower`` or ``both``, if the
         values that reject are not the functional's usual ones.
+    params
+        Values for a functional's own parameters, by name: ``{"trim": [0.1, 0.15]}``.
     alternative, g, **nuisance
         The law under a local alternative, as in ``power_curve``. ``lambda_xeta`` and
         ``sigma_eta_lr`` alone give Section 5.2's null law of the uncorrected Wald statistic.
@@ -139,14 +143,9 @@ def quantile_table(
     >>> [round(row.quantile, 2) for row in table.rows]
     [0.36, 0.46]
     """
-    correlations, departures = (
-        (rho_xy, rho_xeta, rho_yeta),
-        read_departures(alternative, g, nuisance),
-    )
-    grid = Grid.of(statistic, model, c_x, correlations, False, trend, tail, departures)
-    probs, kinds = Probs.of(prob, level), choice_list("windows", windows, WINDOWS)
-    settings = Settings.of(reps, steps, seed, recipe, workers, device, tol)
-    table = Run(settings, progress, checkpoint, scheduler, client).result(
+    grid, run = Grid.asked(locals()), Run.asked(locals())
+    probs, kinds = Probs.of(prob, level), WINDOW.read(windows)
+    table = run.result(
         lambda engine: tabulate_quantiles(grid, probs, kinds, engine),
         lambda: {"command": "table", **grid.described(), "prob": probs, "windows": kinds},
         first_round(probs.every(grid)),
@@ -160,13 +159,12 @@ def tabulate_quantiles(
     """``quantile_table`` for arguments that have been checked."""
     grid.limit_rows(len(probs.values), len(windows))
     laws = grid.laws(windows)
-    notices = (*grid.notices, *idle_parameters(grid.families))
-    notices += tuple(engine.check(laws, probs.every(grid)))
+    notices = (*grid.notices, *engine.check(laws, probs.every(grid)))
 
     # A lower tail takes a run of its own on a finer grid, unless the steps are set.
     runs: dict[bool, dict[Law, list[float]]] = {}
     for law in sorted(laws, key=lambda law: law.c_x):  # so that a pass needs few sets of paths
-        edge = LOWER_TAIL if law.statistic in STATISTICS and not engine.settings.steps else 0
+        edge = LOWER_TAIL if law.statistic in PAPER and not engine.settings.steps else 0
         for prob in probs.below(law.tail):
             runs.setdefault(prob < edge, {}).setdefault(law, []).append(prob)
     rows = {}

@@ -10,18 +10,19 @@ from typing import Any, TypeVar
 
 from asymdist.arguments import Names, Numbers, choice_list, complement, probability_list
 from asymdist.curves import layout
-from asymdist.curves.grid import DEFAULT_C_X, DEFAULT_TREND, Grid
-from asymdist.curves.methods import METHODS, CriticalValues, reference_laws, sides
-from asymdist.curves.results import FAMILY, LAW, FamilyRow, SimulatedResult
-from asymdist.curves.statistics import Statistics
+from asymdist.curves.common_results import FAMILY, LAW, FamilyRow, SimulatedResult
+from asymdist.curves.critical_values import METHODS, CriticalValues, reference_laws, sides
+from asymdist.curves.grid import DEFAULT_C_X, Grid, Params
+from asymdist.curves.selection import Statistics
 from asymdist.display.charts import Chart
 from asymdist.display.report import Panel, Report
 from asymdist.display.result import announced
 from asymdist.files.output import PathLike
-from asymdist.laws.parameters import CORRELATIONS, WINDOWS
-from asymdist.simulation.engine import Engine, Progress
-from asymdist.simulation.runs import Run, first_round
-from asymdist.simulation.settings import DEFAULT_SEED, Settings
+from asymdist.laws.parameters import CORRELATIONS, WINDOW
+from asymdist.progress import Progress
+from asymdist.simulation.engine import Engine
+from asymdist.simulation.run import Run, first_round
+from asymdist.simulation.settings import DEFAULT_SEED
 
 PROCEDURE = ("level", "method", "windows")
 _Result = TypeVar("_Result")
@@ -43,7 +44,7 @@ class Procedures:
         return cls(
             probability_list("level", level),
             choice_list("method", method, methods),
-            choice_list("windows", windows, WINDOWS),
+            WINDOW.read(windows),
         )
 
     @property
@@ -107,7 +108,7 @@ class SizeCurve(SimulatedResult[SizeRow]):
     def columns(self) -> tuple[str, ...]:
         """The law, the procedure, ``critical_value``, ``size`` and ``se``; then any lower value."""
         lower = ["lower_critical_value"] * any(family.tail == "both" for family in self._families)
-        return (*LAW, *PROCEDURE, "critical_value", "size", "se", *lower)
+        return (*LAW, *PROCEDURE, "critical_value", "size", "se", *lower, *self._own)
 
     @property
     def relative_error(self) -> float:
@@ -116,29 +117,31 @@ class SizeCurve(SimulatedResult[SizeRow]):
 
     def charts(self) -> list[Chart]:
         """A panel for each statistic, model and procedure, with a line at the level."""
+        between = (*CORRELATIONS, *self._own)
         return [
-            layout.curves_against_c_x(rows, "size", PROCEDURE, [("nominal level", rows[0].level)])
+            layout.curves(rows, "size", PROCEDURE, [("nominal level", rows[0].level)], between)
             for rows in self._groups()
         ]
 
     def _report(self) -> Report:
-        meaning = "Size is the limiting chance of rejecting a true null." + self._about_df
+        meaning = "Size is the limiting chance of rejecting a true null." + self._about_size
         note = self._note(meaning, "se", "critical_value_se")
-        return Report([_panel(rows) for rows in self._groups()], note)
+        return Report([_panel(rows, self._own) for rows in self._groups()], note)
 
     def _groups(self) -> list[list[SizeRow]]:
         return layout.grouped(self.rows, ("statistic", "model", *PROCEDURE))
 
 
-def _panel(rows: list[SizeRow]) -> Panel:
+def _panel(rows: list[SizeRow], own: Sequence[str]) -> Panel:
     first = "statistic" if rows[0].c_x is None else "c_x"
-    columns = layout.labels(rows, [*layout.varying(rows, CORRELATIONS), first])
+    columns = layout.labels(rows, [*layout.varying(rows, (*CORRELATIONS, *own)), first])
     if rows[0].lower_critical_value is not None:
         names = ("lower_critical_value", "lower_critical_value_se")
         columns["lower critical value"] = layout.estimates(rows, *names)
     columns["critical value"] = layout.estimates(rows, "critical_value", "critical_value_se")
     columns["size"] = layout.estimates(rows, "size")
-    return layout.panel(f"Asymptotic size: {layout.fixed(rows, (*FAMILY, *PROCEDURE))}", columns)
+    title = layout.fixed(rows, (*FAMILY, *own, *PROCEDURE))
+    return layout.panel(f"Asymptotic size: {title}", columns)
 
 
 def size_curve(
@@ -152,7 +155,8 @@ def size_curve(
     level: Numbers = 0.05,
     method: Names = "subsampling",
     windows: Names = "origin",
-    trend: Names = DEFAULT_TREND,
+    trend: Names = "c",
+    params: Params | None = None,
     tail: str | None = None,
     reps: int | str | None = None,
     steps: int | str | None = None,
@@ -194,10 +198,8 @@ def size_curve(
     >>> [round(row.size, 2) for row in curve.rows]
     [0.05, 0.11]
     """
-    grid = Grid.of(statistic, model, c_x, (rho_xy, rho_xeta, rho_yeta), trend=trend, tail=tail)
+    grid, run = Grid.asked(locals()), Run.asked(locals())
     procedures = Procedures.of(level, method, windows)
-    settings = Settings.of(reps, steps, seed, recipe, workers, device, tol)
-    run = Run(settings, progress, checkpoint, scheduler, client)
     return announced(procedures.run(run, "size", grid, partial(tabulate_sizes, grid, procedures)))
 
 

@@ -10,22 +10,23 @@ from typing import Any
 
 from asymdist.arguments import Names, Numbers
 from asymdist.curves import layout
-from asymdist.curves.grid import DEFAULT_TREND, Grid, reaches_infinity
-from asymdist.curves.methods import SCAN, methods_of, reference_laws
+from asymdist.curves.common_results import FAMILY, FamilyRow, SimulatedResult
+from asymdist.curves.critical_values import SCAN, methods_of, reference_laws
+from asymdist.curves.grid import Grid, Params, reaches_infinity
 from asymdist.curves.notation import mathtext, phrase, typeset
-from asymdist.curves.results import FAMILY, FamilyRow, SimulatedResult
+from asymdist.curves.selection import Statistics
 from asymdist.curves.size import PROCEDURE, Procedures
-from asymdist.curves.statistics import Statistics
 from asymdist.curves.verdicts import CONFIDENCE, TOLERANCE, Case, Judge, windows_of
 from asymdist.display.charts import Chart, Curve
 from asymdist.display.report import Report
 from asymdist.display.result import announced
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike
-from asymdist.laws.parameters import Law
-from asymdist.simulation.engine import Engine, Progress
-from asymdist.simulation.runs import Run
-from asymdist.simulation.settings import DEFAULT_SEED, Settings
+from asymdist.laws.law import Law
+from asymdist.progress import Progress
+from asymdist.simulation.engine import Engine
+from asymdist.simulation.run import Run
+from asymdist.simulation.settings import DEFAULT_SEED
 
 MAX_EXTRA_C_X = 200  # a verdict holds all of a family's histograms at once
 
@@ -70,7 +71,7 @@ class Validity(SimulatedResult[ValidityRow]):
     @property
     def columns(self) -> tuple[str, ...]:
         """The law without c_x, the procedure, ``max_size``, ``se``, ``worst_c_x``, ``verdict``."""
-        return (*FAMILY, *PROCEDURE, "max_size", "se", "worst_c_x", "verdict")
+        return (*FAMILY, *PROCEDURE, "max_size", "se", "worst_c_x", "verdict", *self._own)
 
     @property
     def relative_error(self) -> float:
@@ -81,8 +82,7 @@ class Validity(SimulatedResult[ValidityRow]):
         """A panel for each verdict, with the sizes behind it."""
         return [
             layout.chart(
-                phrase(row, FAMILY),
-                f"{phrase(row, PROCEDURE)}\n{row.verdict}",
+                f"{phrase(row, (*FAMILY, *self._own))}\n{phrase(row, PROCEDURE)}\n{row.verdict}",
                 "size",
                 curves,
                 [("nominal level", row.level), (f"{TOLERANCE} times that", TOLERANCE * row.level)],
@@ -91,11 +91,8 @@ class Validity(SimulatedResult[ValidityRow]):
         ]
 
     def _report(self) -> Report:
-        rows, names = self.rows, (*FAMILY[1:], *PROCEDURE)
-        # A parameter goes in the title if it has one value in the rows that depend on it.
-        having = {n: [row for row in rows if getattr(row, n) is not None] for n in names}
-        moving = [name for name in names if layout.varying(having[name], [name])]
-        title = ", ".join(phrase(having[n][0], [n]) for n in names if having[n] and n not in moving)
+        rows = self.rows
+        shared, moving = layout.shared_and_moving(rows, (*FAMILY[1:], *self._own, *PROCEDURE))
         columns = layout.labels(rows, ["statistic", *moving])
         columns["largest size"] = layout.estimates(rows, "max_size")
         columns["at c_x"] = layout.labels(rows, ["worst_c_x"])["worst_c_x"]
@@ -109,8 +106,8 @@ class Validity(SimulatedResult[ValidityRow]):
             "bound is above that."
         )
         return Report(
-            [layout.panel(f"Validity: {title}".removesuffix(": "), columns)],
-            self._note(rule + self._about_df, "se"),
+            [layout.panel(f"Validity: {', '.join(shared)}".removesuffix(": "), columns)],
+            self._note(rule + self._about_size, "se"),
             [typeset(row.sentence) for row in rows],
         )
 
@@ -126,7 +123,8 @@ def check_validity(
     level: Numbers = 0.05,
     method: Names = "subsampling",
     windows: Names = "origin",
-    trend: Names = DEFAULT_TREND,
+    trend: Names = "c",
+    params: Params | None = None,
     tail: str | None = None,
     reps: int | str | None = None,
     steps: int | str | None = None,
@@ -164,10 +162,7 @@ def check_validity(
     >>> [row.verdict for row in found.rows]
     ['oversized', 'valid']
     """
-    correlations = (rho_xy, rho_xeta, rho_yeta)
-    grid = Grid.of(
-        statistic, model, 0 if c_x is None else c_x, correlations, trend=trend, tail=tail
-    )
+    grid, run = Grid.asked(locals(), c_x=0 if c_x is None else c_x), Run.asked(locals())
     if max(grid.c_x) > 0:
         raise InputError(
             f"A verdict covers c_x from 0 to -inf, but got {max(grid.c_x):g}. "
@@ -176,8 +171,6 @@ def check_validity(
     if len(grid.c_x) > MAX_EXTRA_C_X:
         raise InputError(f"A verdict takes at most {MAX_EXTRA_C_X} values of c_x; give fewer.")
     procedures = Procedures.of(level, method, windows)
-    settings = Settings.of(reps, steps, seed, recipe, workers, device, tol)
-    run = Run(settings, progress, checkpoint, scheduler, client)
     tabulate = partial(tabulate_verdicts, grid, procedures)
     return announced(procedures.run(run, "validity", grid, tabulate))
 

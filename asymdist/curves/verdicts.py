@@ -6,23 +6,18 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from asymdist.curves.methods import CriticalValues, methods_of
+from asymdist.curves.common_results import FAMILY
+from asymdist.curves.critical_values import RULES, CriticalValues, methods_of, scan
 from asymdist.curves.notation import phrase, written
-from asymdist.curves.results import FAMILY
 from asymdist.display.report import measured
-from asymdist.laws.parameters import WINDOWS, Law
-from asymdist.laws.registry import STATISTICS
+from asymdist.laws.law import Law
+from asymdist.laws.parameters import WINDOWS
+from asymdist.laws.registry import definition
 from asymdist.simulation.estimates import Distribution, Estimate, largest
 
 TOLERANCE = 1.1  # a valid test's size is at most this many times its level
 CONFIDENCE = 0.99
 
-_NAMES = {
-    "subsampling": "subsampling",
-    "hybrid": "the hybrid critical value",
-    "size-corrected": "size-corrected subsampling",
-    "stationary": "the stationary critical value",
-}
 _TAILS = {"upper": "", "lower": "lower tail", "both": "both tails"}
 _ASSUMPTIONS = {
     "origin": "origin windows, which start at x = 0 as in the paper",
@@ -54,6 +49,8 @@ class Judge:
         self._values = CriticalValues(family, level, known)
         laws = sorted((law for law in known if law.windows == "origin"), key=lambda law: -law.c_x)
         self._curve = {law.c_x: known[law] for law in laws}
+        if not definition(family).uses_c_x:
+            self._curve = dict.fromkeys(scan(family), known[family])
 
     def judge(self, method: str, windows: str) -> Judgement:
         """Compare the confidence bounds of the largest size with the tolerance."""
@@ -74,13 +71,13 @@ class Judge:
 
     def explain(self, method: str, windows: str) -> str:
         """Say where size is worst, by how much, what repairs it, and what is assumed."""
-        found = self.judge(method, windows)
-        law, details = phrase(self._family, FAMILY[:1]), phrase(self._family, FAMILY[1:])
+        found, own = self.judge(method, windows), dict(self._family.own)
+        law, details = phrase(self._family, FAMILY[:1]), phrase(self._family, [*FAMILY[1:], *own])
         details = ", ".join(filter(None, [details, _TAILS[self._family.tail]]))
         law += f" ({details})" if details else ""
         sentences = [
             f"For {law} at the {written('level', self._level)} level, "
-            f"{_NAMES[method]} is {found.verdict}: {self._worst(found)}."
+            f"{RULES[method].phrase} is {found.verdict}: {self._worst(found)}."
         ]
         if found.verdict == "undecided":
             sentences.append(
@@ -110,7 +107,7 @@ class Judge:
         """The simplest other method that is valid, if this one is not."""
         if self.judge(method, windows).verdict == "valid":
             return None
-        others = (m for m in ("hybrid", "size-corrected") if m in methods_of(self._family))
+        others = (method for method in methods_of(self._family) if RULES[method].repairs)
         return next((m for m in others if self.judge(m, windows).verdict == "valid"), None)
 
     def _remedy(self, method: str, windows: str, verdict: str) -> str:
@@ -118,7 +115,7 @@ class Judge:
         if repair is None:
             return "No other method is shown to be valid at this precision."
         size = _stated(self.judge(repair, windows).worst.size)
-        name = _NAMES[repair]
+        name = RULES[repair].phrase
         effect = "repairs it" if verdict == "oversized" else "is shown to be valid"
         return f"{name[0].upper()}{name[1:]} {effect}, with a largest size of {size}."
 
@@ -142,7 +139,7 @@ class Judge:
 
 def windows_of(family: Law) -> tuple[str, ...]:
     """The kinds of window for which a family has laws."""
-    return WINDOWS if family.statistic in STATISTICS else WINDOWS[:1]
+    return WINDOWS if family.get("windows") else WINDOWS[:1]
 
 
 def _other(windows: str) -> str:

@@ -36,7 +36,7 @@ class Result(ABC, Generic[Row]):
     settings: Any  # a frozen dataclass
 
     _KIND: ClassVar[str]
-    _LIBRARIES: ClassVar[tuple[str, ...]]
+    _LIBRARIES: ClassVar[tuple[str, ...]] = ("jax", "numpy", "scipy")
 
     @property
     @abstractmethod
@@ -49,9 +49,9 @@ class Result(ABC, Generic[Row]):
     def _figure(self) -> Figure:
         raise InputError("This result has no picture.")
 
-    @abstractmethod
     def _details(self) -> dict[str, Any]:
         """Further entries for the JSON form."""
+        return {}
 
     @property
     def versions(self) -> dict[str, str]:
@@ -98,8 +98,11 @@ class Result(ABC, Generic[Row]):
             "versions": self.versions,
             **self._details(),
             "notices": self.notices,
-            "rows": [dataclasses.asdict(row) for row in self.rows],
+            "rows": [self._record(row) for row in self.rows],
         }
+
+    def _record(self, row: Any) -> dict[str, Any]:
+        return dataclasses.asdict(row)
 
     def _values(self) -> Iterator[list[Any]]:
         columns = self.columns

@@ -10,9 +10,9 @@ import numpy as np
 
 from asymdist.arguments import Numbers, choice, items, number, whole_number
 from asymdist.errors import InputError
-from asymdist.inference.garch import garch_scales
-from asymdist.inference.plan import MIN_NOBS
-from asymdist.inference.rates import sample_seed
+from asymdist.inference.diagnostics.garch import garch_scales
+from asymdist.inference.options import MIN_NOBS
+from asymdist.inference.rejection_rates import sample_seed
 from asymdist.laws.alternatives import ALTERNATIVES, Nuisance
 from asymdist.laws.exact import Floats
 from asymdist.laws.parameters import check_correlation

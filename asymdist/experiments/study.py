@@ -8,18 +8,21 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any, NamedTuple, Unpack
 
-from asymdist.arguments import Names, Numbers, complement, items, number_list, whole_number
+from asymdist.arguments import Names, Numbers, complement, forward, items, number_list, whole_number
 from asymdist.display.result import announced
 from asymdist.errors import InputError
 from asymdist.experiments.designs import MAX_NOBS, Changes, Design, read_design
-from asymdist.experiments.results import MonteCarlo, MonteCarloRow
+from asymdist.experiments.study_results import MonteCarlo, MonteCarloRow
 from asymdist.files.output import PathLike
-from asymdist.inference.plan import MAX_SAMPLES, METHODS, MIN_NOBS, MIN_SAMPLES, SIZE_ADJUSTED, Plan
-from asymdist.inference.rates import Rate, RateJob
-from asymdist.simulation.engine import Engine, Progress, staged
+from asymdist.inference.battery import DEFAULT_REPS, MAX_SAMPLES, MIN_SAMPLES, Battery
+from asymdist.inference.methods.interface import Method
+from asymdist.inference.options import MIN_NOBS
+from asymdist.inference.rejection_rates import Rate, RateJob
+from asymdist.progress import Progress
+from asymdist.simulation.engine import Engine
 from asymdist.simulation.estimates import Estimate
-from asymdist.simulation.jobs import Counts
-from asymdist.simulation.runs import Run
+from asymdist.simulation.execution.tasks import Counts
+from asymdist.simulation.run import Run
 from asymdist.simulation.settings import DEFAULT_SEED, MIN_TAIL_PATHS, Settings
 
 DEFAULT_SAMPLES, MAX_CASES = 1000, 10_000
@@ -100,31 +103,24 @@ def monte_carlo(
     >>> [row.rate < 0.1 for row in study.rows]
     [True, False]
     """
-    plan = Plan.of(
-        *(tests, model, method, level, block, robust, lags, residual_lambda),
-        c_x=c_x,
-        seed=seed,
-        workers=workers,
-        draws=draws,
-        accepted=(*METHODS, SIZE_ADJUSTED),
-    )
-    cases = _cases(dgp, nobs, rho_beta, omega2, changes)
+    battery = forward(Battery.of, locals(), reps=DEFAULT_REPS, in_study=True)
+    cases, options = _cases(dgp, nobs, rho_beta, omega2, changes), battery.options
     for size in {case.nobs for case in cases}:  # refuse what does not fit before any work is done
-        plan.truncation(size)
-        plan.entries(size)
+        battery.cost(size)
     if reps is None:
         reps = DEFAULT_SAMPLES if tol is None else MAX_SAMPLES
     settings = dataclasses.replace(
         Settings.of(seed=seed, workers=workers, tol=tol),
         reps=whole_number("reps", reps, MIN_SAMPLES, MAX_SAMPLES),
     )
-    least = round(MIN_TAIL_PATHS / min(plan.level, complement(plan.level)))
-    if plan.uses(SIZE_ADJUSTED) and settings.reps < least:
+    least = round(MIN_TAIL_PATHS / min(options.level, complement(options.level)))
+    if any(one.needs_null for one in battery.methods) and settings.reps < least:
         raise InputError(f"A size-adjusted critical value needs reps = {least} or more.")
 
-    fixed = {k: v for k, v in vars(plan).items() if k not in ("reps", "workers")}
-    study = Run(settings, progress, checkpoint, scheduler, client).result(
-        partial(run_study, cases, plan, changes),
+    fixed = {k: v for k, v in vars(options).items() if k not in ("reps", "workers")}
+    run = Run(settings, progress, checkpoint, scheduler, client, False, usual_cap=MAX_SAMPLES)
+    study = run.result(
+        partial(run_study, cases, battery, changes),
         lambda: {"command": "montecarlo", "designs": [c.described() for c in cases], **fixed},
         max(DEFAULT_SAMPLES, least),
     )
@@ -151,50 +147,41 @@ def _names(dgp: Any) -> Iterable[Any]:
         yield from (f"{n:g}" for n in number_list("dgp", item)) if ":" in str(item) else [item]
 
 
-def run_study(cases: Sequence[Case], plan: Plan, changes: Changes, engine: Engine) -> MonteCarlo:
+def run_study(
+    cases: Sequence[Case], battery: Battery, changes: Changes, engine: Engine
+) -> MonteCarlo:
     """``monte_carlo`` for arguments that have been checked."""
-    reps, runner = engine.settings.reps, engine.runner
+    reps, runner, level = engine.settings.reps, engine.runner, battery.options.level
     assert runner is not None
-    plans = dict.fromkeys((case.simulated for case in cases), plan)
-    if plan.uses(SIZE_ADJUSTED):  # a null that was not asked for needs only its statistics
-        bare = dataclasses.replace(plan, methods=(SIZE_ADJUSTED,), draws=None)
-        plans = dict.fromkeys((case.null for case in cases), bare) | plans
-    jobs = {
-        case: RateJob(
-            partial(case.design.sample, case.nobs),
-            case.nobs,
-            own,
-            case.described(),
-            reps * len(plans),
-        )
-        for case, own in plans.items()
-    }
+    batteries = dict.fromkeys((case.simulated for case in cases), battery)
+    if adjusting := tuple(method.name for method in battery.methods if method.needs_null):
+        bare = battery.changed(methods=adjusting, draws=None)  # for a null that was not asked for
+        batteries = dict.fromkeys((case.null for case in cases), bare) | batteries
+    jobs = [
+        RateJob(partial(c.design.sample, c.nobs), c.nobs, own, c.described(), reps * len(batteries))
+        for c, own in batteries.items()
+    ]
 
-    done, cost = 0.0, sum(job.seconds for job in jobs.values())
     nulls: dict[tuple[Case, str], Estimate] = {}
     found: dict[Case, list[MonteCarloRow]] = {}
-    for case, job in jobs.items():
-        totals = runner.tally(job, reps, staged(engine.progress, done / cost, job.seconds / cost))
-        done += job.seconds
-        if case == case.null and plan.uses(SIZE_ADJUSTED):
-            for test in plan.tests_of_the_paper:
-                law = job.statistic(totals, reps, test)
-                nulls[case, test] = law.quantile(complement(plan.level))
-        if plans[case] is plan:
-            found[case] = [_row(case, job, totals, reps, plan, *each, nulls) for each in plan.each]
-    staged(engine.progress, 0, 1)(1.0)
+    counted = runner.tally(jobs, reps, engine.progress)
+    for case, job, totals in zip(batteries, jobs, counted, strict=True):
+        for test in (t for t, method in battery.each if method.needs_null and case == case.null):
+            nulls[case, test] = job.statistic(totals, reps, test).quantile(complement(level))
+        if batteries[case] is battery:
+            found[case] = [_row(case, job, totals, reps, level, *e, nulls) for e in battery.each]
 
     rows = tuple(
         dataclasses.replace(row, rho_beta=case.design.rho_beta)
         for case in cases
         for row in found[case.simulated]
     )
-    notices = plan.study_notices
+    notices = battery.study_notices
     if undecided := max(row.undecided for row in rows):
         notices.append(f"Up to {undecided} samples gave no decision; they count as not rejected.")
     given = tuple(f"{name} = {str(v).strip()}" for name, v in changes.items() if v is not None)
     designs = tuple(dict.fromkeys(c.null.design for c in cases))
-    return MonteCarlo(rows, tuple(notices), dataclasses.replace(plan, reps=reps), designs, given)
+    return MonteCarlo(rows, tuple(notices), battery.changed(reps=reps).options, designs, given)
 
 
 def _row(
@@ -202,26 +189,26 @@ def _row(
     job: RateJob,
     totals: Counts,
     reps: int,
-    plan: Plan,
+    level: float,
     test: str,
-    method: str,
+    method: type[Method],
     nulls: dict[tuple[Case, str], Estimate],
 ) -> MonteCarloRow:
-    if method != SIZE_ADJUSTED:
-        rate = job.rate(totals, reps, test, method)
+    if not method.needs_null:
+        rate = job.rate(totals, reps, test, method.name)
     elif case == case.null:
-        rate = Rate(plan.level, 0.0, 0)
+        rate = Rate(level, 0.0, 0)
     else:
         power = job.statistic(totals, reps, test).exceedance(nulls[case.null, test])
         rate = Rate(power.value, power.se, 0)
-    share, share_se = job.block_share(totals, test, method) or (None, None)
+    share, share_se = job.block_share(totals, test, method.name) or (None, None)
     return MonteCarloRow(
         dgp=case.design.name,
         nobs=case.nobs,
         rho_beta=case.design.rho_beta,
         omega2=case.design.omega2,
         test=test,
-        method=method,
+        method=method.name,
         rate=rate.value,
         se=rate.se,
         median_block_share=share,

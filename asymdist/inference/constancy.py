@@ -8,16 +8,17 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from asymdist.arguments import Names
+from asymdist.arguments import Names, forward
 from asymdist.display.report import Report
 from asymdist.display.result import Result, announced
 from asymdist.errors import InputError
-from asymdist.inference import wording
-from asymdist.inference.diagnostics import Diagnostics
-from asymdist.inference.findings import Findings, blank_rows, examine
-from asymdist.inference.plan import DEFAULT_REPS, Plan
-from asymdist.inference.rows import ConstancyRow
-from asymdist.simulation.engine import Progress, staged
+from asymdist.inference.battery import DEFAULT_REPS, Battery
+from asymdist.inference.diagnostics.description import Diagnostics
+from asymdist.inference.options import Options
+from asymdist.inference.predictor import blank_rows, examine
+from asymdist.inference.report import wording
+from asymdist.inference.report.rows import ConstancyRow, PredictorResult
+from asymdist.progress import Progress, stages
 from asymdist.simulation.settings import DEFAULT_SEED
 
 if TYPE_CHECKING:
@@ -39,10 +40,10 @@ class Constancy(Result[ConstancyRow]):
         What was inferred about the data as they were read.
     """
 
-    settings: Plan
+    settings: Options
     y_name: str
     inferred: tuple[str, ...]
-    _findings: tuple[Findings, ...] = field(compare=False)
+    _predictors: tuple[PredictorResult, ...] = field(compare=False)
 
     _KIND = "constancy"
     _LIBRARIES = ("numpy", "scipy", "pandas", "arch")
@@ -59,7 +60,7 @@ class Constancy(Result[ConstancyRow]):
     @property
     def diagnostics(self) -> Mapping[str, Diagnostics]:
         """The diagnostics of each predictor that was tested, by its name."""
-        return MappingProxyType({f.sample.x_name: f.diagnostics for f in self._findings})
+        return MappingProxyType({f.sample.x_name: f.diagnostics for f in self._predictors})
 
     @property
     def conclusion(self) -> str:
@@ -75,9 +76,9 @@ class Constancy(Result[ConstancyRow]):
         return wording.report(self.y_name, self.rows, self.diagnostics, self.settings)
 
     def _figure(self) -> Figure:
-        from asymdist.inference.pictures import draw_findings
+        from asymdist.inference.report.pictures import draw_predictors
 
-        return draw_findings(self._findings, self.settings.model)
+        return draw_predictors(self._predictors, self.settings.model)
 
     def _details(self) -> dict[str, Any]:
         flags = ("stationary_garch", "volatility_clusters")
@@ -179,52 +180,36 @@ def constancy_test(
     """
     from asymdist.files.arrays import dataset_from_arrays, index_notices  # needs pandas
 
-    plan = Plan.of(
-        tests,
-        model,
-        method,
-        level,
-        block,
-        robust,
-        lags,
-        residual_lambda,
-        force_wald,
-        c_x,
-        reps,
-        seed,
-        workers,
-        draws,
-        check_size,
-        size_reps,
-    )
-    result = examine_dataset(dataset_from_arrays(y, x), plan, progress)
+    battery = forward(Battery.of, locals())
+    result = examine_dataset(dataset_from_arrays(y, x), battery, progress)
     return announced(dataclasses.replace(result, notices=(*index_notices(y, x), *result.notices)))
 
 
-def examine_dataset(dataset: Dataset, plan: Plan, progress: Progress | None = None) -> Constancy:
+def examine_dataset(
+    dataset: Dataset, battery: Battery, progress: Progress | None = None
+) -> Constancy:
     """Test each predictor. One that cannot be tested gets empty rows that say why."""
     rows: list[ConstancyRow] = []
-    findings: list[Findings] = []
+    tested: list[PredictorResult] = []
     failures: dict[str, str] = {}
-    share = 1 / len(dataset.predictors)
-    for number, name in enumerate(dataset.predictors):
+    options, count = battery.options, len(dataset.predictors)
+    for name, stage in zip(dataset.predictors, stages(progress, [1] * count), strict=True):
         try:
-            stage = staged(progress, number * share, share)
-            findings.append(examine(dataset.sample(name), plan, len(dataset.predictors), stage))
-            rows += findings[-1].rows
+            tested.append(examine(dataset.sample(name), battery, count, stage))
+            rows += tested[-1].rows
         except InputError as error:
             failures[name] = str(error)
-            rows += [dataclasses.replace(row, note=str(error)) for row in blank_rows(name, plan)]
-    if not findings:
+            rows += [dataclasses.replace(row, note=str(error)) for row in blank_rows(name, battery)]
+    if not tested:
         name, cause = next(iter(failures.items()))
         several = f"None of the {len(failures)} predictors can be tested. The first, {name!r}: "
         raise InputError((several if len(failures) > 1 else "") + cause)
 
-    trimmed = [(f.sample.x_name, note) for f in findings for note in f.sample.notes]
+    trimmed = [(f.sample.x_name, note) for f in tested for note in f.sample.notes]
     notices = (
         *wording.gathered(trimmed),
         *(f"{name} was not tested. {cause}" for name, cause in failures.items()),
         *wording.cautions(rows),
-        *(plan.study_notices if plan.size_reps else ()),
+        *(battery.study_notices if options.size_reps else ()),
     )
-    return Constancy(tuple(rows), notices, plan, dataset.y_name, dataset.notes, tuple(findings))
+    return Constancy(tuple(rows), notices, options, dataset.y_name, dataset.notes, tuple(tested))

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple, TypedDict
 
 from asymdist.arguments import number, switch
 from asymdist.errors import InputError
-from asymdist.laws.parameters import C_X_HIGHEST, C_X_LOWEST, Loadings, check_correlation
+from asymdist.laws.correlations import Loadings
+from asymdist.laws.parameters import C_X_HIGHEST, C_X_LOWEST, check_correlation
 
 # omega = g T^-rate, for Wald and for LM (Table 1, and Remark 4 for a break).
 RATES = {

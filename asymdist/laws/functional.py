@@ -7,24 +7,37 @@ import inspect
 import itertools
 import math
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, Any, overload
 
 from asymdist.arguments import choice
 from asymdist.errors import InputError
-from asymdist.laws.parameters import TAILS, Law
+from asymdist.laws.alternatives import Departure
+from asymdist.laws.law import Law, Statistic
+from asymdist.laws.parameters import C_X, COMMON, TAILS, TREND, TRENDS, Parameter, own_parameter
+from asymdist.laws.tabulation import Tabulation
 
 if TYPE_CHECKING:
     from asymdist.laws.path import Path
 
 SERIES = ("J", "W_x", "W_y", "W_eta", "c_x")
 ORDERS = (0.5, 1.0, 2.0)
+_KINDS = {kind.__name__: kind for kind in (float, int, str, bool)}
+# Results have these attributes, so an argument of such a name cannot be a parameter.
+RESERVED = {
+    *COMMON,
+    *("statistic", "params", "prob", "quantile", "se", "source", "value", "pvalue", "level"),
+    *("method", "critical_value", "size", "verdict", "alternative", "g", "power", "nobs", "omega"),
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Functional:
-    """A statistic's limit as a function of a ``Path``. ``functional`` makes one."""
+class Functional(Statistic):
+    """A statistic's limit as a function of a ``Path``. ``functional`` makes one.
+
+    ``examples`` has the values of its own parameters at which it is traced, beside the defaults.
+    """
 
     function: Callable[..., Any]
     name: str
@@ -32,10 +45,15 @@ class Functional:
     stationary: Any
     order: float | None
     declared: frozenset[str] | None
+    _: KW_ONLY
+    label: str = ""
+    tabulation: Tabulation | None = None
+    about_size: str = ""
+    examples: Mapping[str, Sequence[Any]] = field(default_factory=dict)
 
-    def __call__(self, path: Path, trend: str | None = None) -> Any:
+    def __call__(self, path: Path, trend: str | None = None, **params: Any) -> Any:
         """The value on one path."""
-        return self.function(path, trend=trend) if self.takes_trend else self.function(path)
+        return self.function(path, **({"trend": trend} if self.takes_trend else {}), **params)
 
     def __repr__(self) -> str:
         return f"Functional({self.name!r}, tail={self.tail!r})"
@@ -46,30 +64,46 @@ class Functional:
         return "trend" in inspect.signature(self.function).parameters
 
     @functools.cached_property
+    def own_parameters(self) -> tuple[Parameter, ...]:
+        """Its further arguments that have a number, a word or a truth value, or no default."""
+        found = []
+        for p in list(inspect.signature(self.function).parameters.values())[1:]:
+            default = None if p.default is p.empty else p.default
+            plain = p.default is p.empty or type(default) in _KINDS.values()
+            by_name = p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)
+            if plain and by_name and p.name not in RESERVED:
+                hint = str(getattr(p.annotation, "__name__", p.annotation))
+                kind = _KINDS.get(hint) or _KINDS.get(type(default).__name__, int)
+                found.append(own_parameter(p.name, default, kind))
+        return tuple(found)
+
+    @functools.cached_property
     def uses(self) -> frozenset[str]:
         """The attributes of the path that the function reads."""
         if self.declared is not None:
             return self.declared
         from asymdist.laws.path import series_read
 
-        return series_read(self)
-
-    @property
-    def uses_c_x(self) -> bool:
-        """Whether c_x enters the law."""
-        return bool(self.uses & {"J", "c_x"})
+        tried: dict[str, Any] = {"trend": TRENDS if self.takes_trend else [None], **self.examples}
+        each = (dict(zip(tried, some, strict=True)) for some in itertools.product(*tried.values()))
+        return series_read(self.name, (functools.partial(self, **some) for some in each), SERIES)
 
     @property
     def motions(self) -> tuple[bool, bool, bool]:
         """Whether each of W_x, W_y and W_eta is needed."""
         return bool(self.uses & {"J", "W_x"}), "W_y" in self.uses, "W_eta" in self.uses
 
-    @property
-    def parameters(self) -> tuple[str, ...]:
-        """Those that enter the law. The trend takes the place of ``model``."""
+    def declarations(self, departure: Departure | None = None) -> tuple[Parameter, ...]:
+        """Its arguments, and the parameters of the processes that it reads."""
+        if departure:
+            raise InputError(
+                f"{self.name} has no local alternatives, nor their parameters. Leave those "
+                "out; the size command traces its rejections against c_x."
+            )
         needed = itertools.compress(("x", "y", "eta"), self.motions)
-        rhos = (f"rho_{a}{b}" for a, b in itertools.combinations(needed, 2))
-        return ("model",) * self.takes_trend + tuple(rhos)
+        rhos = (COMMON[f"rho_{a}{b}"] for a, b in itertools.combinations(needed, 2))
+        c_x = [C_X] * bool(self.uses & {"J", "c_x"})
+        return (*[TREND] * self.takes_trend, *rhos, *self.own_parameters, *c_x)
 
     @property
     def reaches_infinity(self) -> bool:
@@ -78,12 +112,12 @@ class Functional:
 
     def exact(self, law: Law) -> Any:
         """The law that was supplied for c_x = -inf, at that value."""
-        if law.c_x != -math.inf or not self.uses_c_x:
+        if law.c_x != -math.inf:
             return None
         by_trend = isinstance(self.stationary, dict)
-        if by_trend and law.model not in self.stationary:
-            raise InputError(f"{self.name} supplies no stationary law for the trend {law.model}.")
-        return self.stationary[law.model] if by_trend else self.stationary
+        if by_trend and law.trend not in self.stationary:
+            raise InputError(f"{self.name} supplies no stationary law for the trend {law.trend}.")
+        return self.stationary[law.trend] if by_trend else self.stationary
 
 
 @overload
@@ -99,12 +133,16 @@ def functional(
     order: float | None = None,
     name: str | None = None,
     uses: Iterable[str] | None = None,
+    label: str = "",
+    tabulation: Tabulation | None = None,
+    about_size: str = "",
     **unknown: Any,
 ) -> Any:
     """Make a statistic of a function that takes one ``Path`` and returns one number.
 
     The result goes wherever a statistic's name does. So does a plain function, with the
     defaults below. If the function has a parameter ``trend``, it is given ``n``, ``c`` or ``ct``.
+    Its other keyword arguments are parameters of the law, which ``params`` puts on a grid.
 
     Parameters
     ----------
@@ -119,6 +157,8 @@ def functional(
         As it stands in results. The default is the function's name.
     uses
         The attributes of the path that it reads. By default they are found by tracing it.
+    label, tabulation, about_size
+        For a law of the catalogue; see ``Statistic``.
 
     Examples
     --------
@@ -152,6 +192,11 @@ def functional(
         if not callable(function):
             raise InputError(f"A functional must be a function of a path, but got {function!r}.")
         own = name or re.sub(r"\W", "", getattr(function, "__name__", "")) or "functional"
-        return Functional(function, own, tail, stationary, order, declared)
+        listed: dict[str, Any] = {
+            "label": label,
+            "tabulation": tabulation,
+            "about_size": about_size,
+        }
+        return Functional(function, own, tail, stationary, order, declared, **listed)
 
     return make if function is None else make(function)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -12,12 +12,8 @@ from jax import Array
 
 from asymdist.arguments import choice
 from asymdist.errors import InputError
-from asymdist.laws.functional import SERIES
 from asymdist.laws.parameters import TRENDS
-from asymdist.laws.paths import recursion
-
-if TYPE_CHECKING:
-    from asymdist.laws.functional import Functional
+from asymdist.laws.processes import recursion
 
 
 class Path:
@@ -111,41 +107,41 @@ def _product(constants: Any, values: Array) -> Array:
     return jnp.matmul(np.asarray(constants, np.float32), values, precision="highest")
 
 
-def evaluate(statistic: Functional, trend: str | None, path: Path) -> Array:
-    """The functional's value, with any failure explained."""
+def evaluate(name: str, function: Callable[[Path], Any], path: Path) -> Array:
+    """The value of the functional so named, with any failure explained."""
     try:
-        returned = statistic(path, trend)
+        returned = function(path)
     except Exception as error:
         cause = f"{type(error).__name__}: {(str(error).splitlines() or [''])[0]}"
         if isinstance(error, jax.errors.JAXTypeError):
             cause += " Use jax.numpy in place of numpy or math, and jnp.where in place of if"
         cause = str(error) if isinstance(error, InputError) else cause
-        raise InputError(f"The functional {statistic.name} failed: {cause.rstrip('.')}.") from error
+        raise InputError(f"The functional {name} failed: {cause.rstrip('.')}.") from error
     returned = jnp.asarray(returned) if isinstance(returned, int | float) else returned
     kind = getattr(getattr(returned, "dtype", None), "kind", "other")
     if kind not in "fiub" or returned.shape != ():
         found = f"an array of shape {returned.shape}" if kind in "fiub" else type(returned).__name__
         raise InputError(
-            f"The functional {statistic.name} must return one real number for a path, of shape (), "
+            f"The functional {name} must return one real number for a path, of shape (), "
             f"but returned {found}. Reduce a process with path.integral or jnp.max, or take its "
             "last value."
         )
     return jnp.asarray(returned).astype(jnp.float32)
 
 
-def series_read(statistic: Functional) -> frozenset[str]:
-    """The attributes that the functional reads under any trend."""
+def series_read(
+    name: str, functions: Iterable[Callable[[Path], Any]], series: Sequence[str]
+) -> frozenset[str]:
+    """Those of the series that a functional reads in any of its versions."""
     steps, read = 256, set()
 
-    def trace(series: dict[str, Array]) -> None:
-        for trend in TRENDS if statistic.takes_trend else [None]:
-            path = Path(series, steps)
-            evaluate(statistic, trend, path)
+    def trace(given: dict[str, Array]) -> None:
+        for function in functions:
+            evaluate(name, function, path := Path(given, steps))
             read.update(path._read)
 
-    series = {name: np.zeros(() if name == "c_x" else steps + 1, np.float32) for name in SERIES}
     with jax.enable_x64(False):
-        jax.eval_shape(trace, series)
+        jax.eval_shape(trace, {s: np.zeros(() if s == "c_x" else steps + 1, "f4") for s in series})
     if not read - {"c_x"}:
-        raise InputError(f"The functional {statistic.name} reads no process, so it is not random.")
+        raise InputError(f"The functional {name} reads no process, so it is not random.")
     return frozenset(read)

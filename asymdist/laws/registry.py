@@ -2,30 +2,45 @@
 
 from __future__ import annotations
 
-from asymdist.laws.combinations import PRODUCT, SUM
-from asymdist.laws.functional import Functional
-from asymdist.laws.lm import LM
-from asymdist.laws.lt import LT
-from asymdist.laws.parameters import Law
-from asymdist.laws.statistic import Statistic
-from asymdist.laws.unit_root import df, kpss
-from asymdist.laws.wald import WALD
+from collections.abc import Mapping
+from typing import Any
 
-STATISTICS = {statistic.name: statistic for statistic in (LM, WALD, SUM, PRODUCT, LT)}
-FUNCTIONALS = {statistic.name: statistic for statistic in (df, kpss)}
-NAMES = (*STATISTICS, *FUNCTIONALS)
-LABELS = {s.name: s.label for s in STATISTICS.values()} | {
-    "df": "Dickey-Fuller t",
-    "kpss": "KPSS",
-    "supf": "SupF",
+from asymdist.laws.alternatives import Departure
+from asymdist.laws.catalogue import df, kpss
+from asymdist.laws.law import Law, Statistic
+from asymdist.laws.paper import combinations, lm, lt, wald
+from asymdist.laws.paper.tuned import Tuned
+
+STATISTICS: dict[str, Statistic] = {
+    statistic.name: statistic
+    for statistic in (
+        lm.LM,
+        wald.WALD,
+        combinations.SUM,
+        combinations.PRODUCT,
+        lt.LT,
+        df.DF,
+        kpss.KPSS,
+    )
 }
+PAPER = {name: one for name, one in STATISTICS.items() if isinstance(one, Tuned)}
 
 
-def named(name: str) -> Statistic | Functional:
-    """The statistic of one of ``NAMES``."""
-    return STATISTICS.get(name) or FUNCTIONALS[name]
-
-
-def definition(law: Law) -> Statistic | Functional:
+def definition(law: Law) -> Statistic:
     """The statistic of a law."""
-    return law.functional or named(law.statistic)
+    return law.functional or STATISTICS[law.statistic]
+
+
+def law_of(
+    statistic: Statistic | str,
+    values: Mapping[str, Any],
+    tail: str | None = None,
+    departure: Departure | None = None,
+) -> Law:
+    """The law at those of the values that the statistic declares, and otherwise at its defaults."""
+    statistic = STATISTICS[statistic] if isinstance(statistic, str) else statistic
+    chosen = ((p.name, values.get(p.name, p.default)) for p in statistic.declarations(departure))
+    own = None if STATISTICS.get(statistic.name) is statistic else statistic
+    law = Law(statistic.name, tuple(chosen), tail or statistic.tail, departure, own)
+    statistic.check(law)
+    return law

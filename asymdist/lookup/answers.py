@@ -28,13 +28,13 @@ class Answers(NamedTuple):
 def quantiles(odds: Odds, z: Floats) -> Answers:
     """The quantiles at these log-odds."""
     image = odds.value(z)
-    se = odds.image.slope(image) * odds.relative_se(z)
-    return Answers(odds.image.back(image), se, _sources(odds, z))
+    se = odds.transform.slope(image) * odds.relative_se(z)
+    return Answers(odds.transform.back(image), se, _sources(odds, z))
 
 
 def log_odds(odds: Odds, x: Floats) -> Floats:
     """The log-odds of falling at or below any value."""
-    x = odds.image.of(x)
+    x = odds.transform.of(x)
     z = np.where(x > 0, np.inf, -np.inf)
     inside = (x > 0) & (x < np.inf)
     z[inside] = odds.log_odds(x[inside])
@@ -43,7 +43,7 @@ def log_odds(odds: Odds, x: Floats) -> Floats:
 
 def pvalues(odds: Odds, x: Floats, tail: str = "upper") -> Answers:
     """The chance of a value further out than each: above, below, or twice the lesser of those."""
-    z, x, sides = log_odds(odds, x), odds.image.of(x), 1 + (tail == "both")
+    z, x, sides = log_odds(odds, x), odds.transform.of(x), 1 + (tail == "both")
     outwards = np.abs(z) if tail == "both" else z if tail == "upper" else -z
     p, se, source = sides * expit(-outwards), np.zeros_like(z), _sources(odds, z)
     if odds.source != "exact":

@@ -10,28 +10,31 @@ from pathlib import Path
 from typing import Any
 
 from asymdist.arguments import Names, choice_list
+from asymdist.curves.common_results import LAW
 from asymdist.curves.grid import Grid
 from asymdist.curves.layout import grouped
 from asymdist.curves.quantile_results import QuantileRow, QuantileTable
 from asymdist.curves.quantiles import Probs, tabulate_quantiles
-from asymdist.curves.results import LAW
 from asymdist.display.records import to_csv, to_json
 from asymdist.display.result import FORMAT_VERSION
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike, check_writable, make_folder, write_whole
-from asymdist.laws.parameters import MODELS, TRENDS, Law
-from asymdist.laws.registry import FUNCTIONALS, STATISTICS
+from asymdist.laws.law import Law
+from asymdist.laws.parameters import MODELS
+from asymdist.laws.registry import PAPER, STATISTICS
+from asymdist.laws.tabulation import C_X_NODES, PROBS
 from asymdist.lookup.critical import look_up_quantiles
 from asymdist.lookup.finder import Finder
-from asymdist.lookup.shipped import PROBS, TABULATED, catalogue, read_shipped, table_name
-from asymdist.lookup.stored import StoredTable
-from asymdist.simulation.engine import Engine, Progress, staged
+from asymdist.lookup.shipped import read_shipped, stored_as, table_name
+from asymdist.lookup.surface import Surfaces
+from asymdist.progress import Progress, staged, stages
+from asymdist.simulation.cells import steps_needed
+from asymdist.simulation.engine import Engine
 from asymdist.simulation.settings import (
     LOWER_TAIL,
     LOWER_TAIL_STEPS,
     MIN_TAIL_PATHS,
     Settings,
-    automatic_path_steps,
 )
 
 DEFAULT_REPS, SEED = 7_000_000, 4
@@ -39,19 +42,10 @@ _LEAST_STEPS = 256  # twice the usual, so that the bias is small beside these er
 _LOWER_TAIL_SHARE = 16  # it needs a finer grid still, and far less precision
 _CELLS_IN_A_PASS = 4000  # about 2 GiB; fewer passes draw the paths fewer times
 
-C_X = (
-    *(5, 4.7, 4.3, 3.9, 3.5, 3, 2.5, 2, 1.5, 1, 0.5, 0, -0.5, -1, -1.75, -2.5, -3.5, -5, -6.5, -8),
-    *(-10, -14, -20, -28, -40, -60, -100, -180, -400, -math.inf),
-)
 RHO = (0, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 0.98, 1)
 # For Sum and Product: the values of rho_xy, and of rho_xeta as a share of the largest feasible.
 PAIRED_RHO_XY, PAIRED_SHARE = (0, 0.4, 0.6, 0.8, 0.9, 0.96, 1), (0, 0.4, 0.65, 0.82, 0.94, 1)
-
-# The Dickey-Fuller t changes fast under an explosive root, and rejects in its lower tail.
-DF_C_X = (*(k / 4 for k in range(20, 0, -1)), *(c for c in C_X[:-1] if c <= 0))
-DF_PROBS = (0.0001, 0.0005, *PROBS)
-_SHARES = {"df": 2 / 7, "kpss": 2}  # of the paths
-PARTS = ("paper", *TABULATED)
+PARTS = ("paper", *(name for name, s in STATISTICS.items() if s.tabulation and name not in PAPER))
 
 
 def build_tables(
@@ -62,10 +56,8 @@ def build_tables(
     parts: Names = PARTS,
 ) -> list[Path]:
     """Write each table with its description, and the printable tables. Return the files."""
-    settings, chosen = (
-        Settings.of(reps, seed=SEED, workers=workers),
-        choice_list("part", parts, PARTS),
-    )
+    settings = Settings.of(reps, seed=SEED, workers=workers)
+    chosen = choice_list("part", parts, PARTS)
     least = round(_LOWER_TAIL_SHARE * MIN_TAIL_PATHS / PROBS[0])
     if settings.reps < least:
         raise InputError(f"The tables need reps = {least} or more, but got {settings.reps}.")
@@ -73,8 +65,7 @@ def build_tables(
     check_writable(folder / "printable.md")
     costs = [15 if part == "paper" else 1 for part in chosen]
     written = []
-    for k, part in enumerate(chosen):
-        stage = staged(progress, sum(costs[:k]) / sum(costs), costs[k] / sum(costs))
+    for part, stage in zip(chosen, stages(progress, costs), strict=True):
         if part == "paper":
             written += _paper(folder, settings, stage) + write_printable(folder)
         else:
@@ -82,9 +73,14 @@ def build_tables(
     return written
 
 
+def paper_tables() -> list[Law]:
+    """A law from each table of the paper's statistics."""
+    return [law for law in Grid.of(PAPER, model=MODELS).families if stored_as(law) == law]
+
+
 def _paper(folder: Path, settings: Settings, progress: Progress) -> list[Path]:
-    laws = [law for law in catalogue().values() if law.statistic in STATISTICS]
-    grid = Grid(tuple(family for law in laws for family in _families(law)), tuple(map(float, C_X)))
+    families = tuple(family for law in paper_tables() for family in _families(law))
+    grid = Grid(families, tuple(map(float, C_X_NODES)))
     low, rest = ([p for p in PROBS if (p < LOWER_TAIL) == lower] for lower in (True, False))
     fewer = dataclasses.replace(settings, reps=settings.reps // _LOWER_TAIL_SHARE)
     runs = []
@@ -94,20 +90,21 @@ def _paper(folder: Path, settings: Settings, progress: Progress) -> list[Path]:
     ):
         engine = Engine(run, stage, _LEAST_STEPS, _CELLS_IN_A_PASS)
         table = tabulate_quantiles(grid, Probs(probs), ["origin"], engine)
-        runs.append((table, {c: run.grid(c, steps).steps for c in C_X[:-1]}))
+        runs.append((table, {c: run.grid(c, steps).steps for c in C_X_NODES[:-1]}))
     return _write(folder, runs)
 
 
 def _functional(folder: Path, name: str, settings: Settings, progress: Progress) -> list[Path]:
-    run = dataclasses.replace(
-        settings, reps=round(max(settings.reps * _SHARES[name], MIN_TAIL_PATHS / DF_PROBS[0]))
+    plan = STATISTICS[name].tabulation
+    assert plan is not None
+    reps = round(
+        max(settings.reps * plan.paths, MIN_TAIL_PATHS / min(1 - plan.probs[-1], *plan.probs))
     )
-    c_x, probs = (DF_C_X, DF_PROBS) if name == "df" else ((0,), PROBS)
-    grid = Grid.of(name, MODELS[0], c_x, (0, 0, 0), trend=TRENDS)
-    table = tabulate_quantiles(grid, Probs(probs), ["origin"], Engine(run, progress))
-    return _write(
-        folder, [(table, {c: automatic_path_steps(c, FUNCTIONALS[name].order) for c in c_x})]
-    )
+    own = {p.name: plan.nodes[p.name] for p in STATISTICS[name].own_parameters}
+    grid = Grid.asked({"statistic": name, **plan.nodes, "params": own})
+    engine = Engine(dataclasses.replace(settings, reps=reps), progress)
+    table = tabulate_quantiles(grid, Probs(plan.probs), ["origin"], engine)
+    return _write(folder, [(table, {law.c_x: steps_needed(law, False) for law in grid.laws()})])
 
 
 def _write(folder: Path, runs: list[tuple[QuantileTable, dict[Any, int]]]) -> list[Path]:
@@ -138,13 +135,13 @@ def _write(folder: Path, runs: list[tuple[QuantileTable, dict[Any, int]]]) -> li
 
 def write_printable(folder: Path) -> list[Path]:
     """Write the 10, 5 and 1% values at round parameters, from the tables in a folder."""
-    names = [table_name(law) for law in catalogue().values() if law.statistic in STATISTICS]
-    stored = StoredTable(
-        str(folder), [pair for name in names for pair in read_shipped(folder / f"{name}.csv")]
-    )
+    names = map(table_name, paper_tables())
+    stored = Surfaces(pair for name in names for pair in read_shipped(folder / f"{name}.csv"))
     c_x, four = "0,-5,-10,-20,-50", (0, -0.3, -0.6, -0.9)
-    single = Grid.of(["lm", "wald", "lt"], MODELS, c_x + ",-inf", (four, four, 0))
-    paired = Grid.of(["sum", "product"], MODELS, c_x, (four[::3], four[:2], 0))
+    single = Grid.of(
+        ["lm", "wald", "lt"], model=MODELS, c_x=c_x + ",-inf", rho_xy=four, rho_xeta=four
+    )
+    paired = Grid.of(["sum", "product"], model=MODELS, rho_xy=four[::3], rho_xeta=four[:2])
     grid = dataclasses.replace(single, families=single.families + paired.families)
     found = look_up_quantiles(
         grid, Probs.of(None, None), ["origin"], Finder(Settings.of(), stored=stored.quantiles)
@@ -155,32 +152,27 @@ def write_printable(folder: Path) -> list[Path]:
     return paths
 
 
-def _is_paired(law: Law) -> bool:
-    return {"rho_xy", "rho_xeta"} <= set(STATISTICS[law.statistic].parameters)
-
-
 def _families(law: Law) -> Iterator[Law]:
-    if not _is_paired(law):
-        name = STATISTICS[law.statistic].parameters[-1]
-        yield from (dataclasses.replace(law, **{name: float(rho)}) for rho in RHO)  # type: ignore[arg-type]
+    if None in (law.rho_xy, law.rho_xeta):
+        yield from (law.at(rho_xy=float(rho), rho_xeta=float(rho)) for rho in RHO)
         return
     pairs = (
         (float(rho_xy), math.floor(1e6 * share * math.sqrt(1 - rho_xy**2) + 1e-7) / 1e6)
         for rho_xy, share in itertools.product(PAIRED_RHO_XY, PAIRED_SHARE)
     )
     for rho_xy, rho_xeta in dict.fromkeys(pairs):
-        yield dataclasses.replace(law, rho_xy=rho_xy, rho_xeta=rho_xeta, rho_yeta=0.0)
+        yield law.at(rho_xy=rho_xy, rho_xeta=rho_xeta)
 
 
 def _wide(rows: Sequence[QuantileRow]) -> str:
     """A line for each law, with its quantiles and then their standard errors."""
-    probs = dict.fromkeys(row.prob for row in rows)
+    probs, law = dict.fromkeys(row.prob for row in rows), (*LAW, *dict(rows[0].params))
     lines = (
         [
-            *(getattr(line[0], name) for name in LAW),
+            *(getattr(line[0], name) for name in law),
             *(float(f"{row.quantile:.6g}") for row in line),
             *(float(f"{row.se:.2g}") for row in line),
         ]
-        for line in grouped(rows, LAW)
+        for line in grouped(rows, law)
     )
-    return to_csv([*LAW, *(f"{kind}_{prob}" for kind in ("q", "se") for prob in probs)], lines)
+    return to_csv([*law, *(f"{kind}_{prob}" for kind in ("q", "se") for prob in probs)], lines)

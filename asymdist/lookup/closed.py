@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy.special import expit
 
 from asymdist.laws.exact import ExactLaw, Floats
-from asymdist.lookup.images import Image, image_around
+from asymdist.lookup.transforms import Transform, transform_around
 
 _FEW = 64  # values that are computed one by one; more go through polynomial pieces
 _DEGREE = 15  # over one unit of log x, which leaves an error of about 1e-11 in the log-odds
@@ -22,7 +22,7 @@ _FURTHEST = 600  # the log-odds to which the closed forms are followed
 class Closed:
     """A closed form, which has no error."""
 
-    source, image = "exact", Image((0, 0))
+    source, transform = "exact", Transform((0, 0))
 
     def __init__(self, law: ExactLaw) -> None:
         self._law = law
@@ -66,19 +66,19 @@ class Supplied(Closed):
     """The SciPy distribution that a functional gives as its law at c_x = -inf."""
 
     def __init__(self, law: Any) -> None:
-        self._law, self.image = law, image_around(law.ppf(np.array([0.25, 0.5, 0.75])))
+        self._law, self.transform = law, transform_around(law.ppf(np.array([0.25, 0.5, 0.75])))
 
     def log_odds(self, x: Floats) -> Floats:
         """The log-odds of falling below each positive value."""
         with np.errstate(divide="ignore"):
-            return np.log(self._law.cdf(self.image.back(x))) - np.log(
-                self._law.sf(self.image.back(x))
+            return np.log(self._law.cdf(self.transform.back(x))) - np.log(
+                self._law.sf(self.transform.back(x))
             )
 
     def value(self, z: Floats) -> Floats:
         """The inverse of ``log_odds``."""
         law: Any = self._law
-        return self.image.of(np.where(z < 0, law.ppf(expit(z)), law.isf(expit(-z))))
+        return self.transform.of(np.where(z < 0, law.ppf(expit(z)), law.isf(expit(-z))))
 
 
 def _direct(law: ExactLaw, x: Floats) -> Floats:

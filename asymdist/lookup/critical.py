@@ -8,23 +8,23 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import logit
 
-from asymdist.arguments import Names, Numbers, choice_list
-from asymdist.curves.grid import DEFAULT_TREND, Grid
+from asymdist.arguments import Names, Numbers
+from asymdist.curves.common_results import LAW
+from asymdist.curves.grid import Grid, Params
 from asymdist.curves.quantile_results import QuantileRow, QuantileTable
 from asymdist.curves.quantiles import Probs
-from asymdist.curves.results import LAW
-from asymdist.curves.statistics import Statistics
+from asymdist.curves.selection import Statistics
 from asymdist.display.report import Typeset
 from asymdist.display.result import announced
 from asymdist.files.output import PathLike
 from asymdist.laws.exact import Floats
-from asymdist.laws.parameters import WINDOWS
+from asymdist.laws.parameters import WINDOW
 from asymdist.lookup import answers
 from asymdist.lookup.finder import Finder
 from asymdist.lookup.notes import only, sources_note
 from asymdist.lookup.stored import StoredTable
-from asymdist.simulation.engine import Progress
-from asymdist.simulation.settings import DEFAULT_SEED, Settings
+from asymdist.progress import Progress
+from asymdist.simulation.settings import DEFAULT_SEED
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +46,7 @@ class CriticalTable(QuantileTable):
     @property
     def columns(self) -> tuple[str, ...]:
         """The law, ``prob``, ``quantile``, ``se`` and ``source``; then any far ``windows``."""
-        return (*LAW, "prob", "quantile", "se", "source", *self._further)
+        return (*LAW, "prob", "quantile", "se", "source", *self._further, *self._own)
 
     @property
     def quantile(self) -> Floats:
@@ -81,7 +81,8 @@ def critical_value(
     prob: Numbers | None = None,
     level: Numbers | None = None,
     windows: Names = "origin",
-    trend: Names = DEFAULT_TREND,
+    trend: Names = "c",
+    params: Params | None = None,
     tail: str | None = None,
     table: PathLike | QuantileTable | StoredTable | None = None,
     reps: int | str | None = None,
@@ -111,12 +112,8 @@ def critical_value(
     >>> round(float(critical_value("lm", c_x=-5, rho_xy=-0.6, level=0.05)), 3)
     0.358
     """
-    grid = Grid.of(statistic, model, c_x, (rho_xy, rho_xeta, rho_yeta), True, trend, tail)
-    probs, kinds = Probs.of(prob, level), choice_list("windows", windows, WINDOWS)
-    finder = Finder.of(
-        table, Settings.of(reps, steps, seed, workers=workers, device=device), progress
-    )
-    return announced(look_up_quantiles(grid, probs, kinds, finder))
+    grid, finder = Grid.asked(locals(), any_c_x=True), Finder.asked(locals())
+    return announced(look_up_quantiles(grid, Probs.of(prob, level), WINDOW.read(windows), finder))
 
 
 def look_up_quantiles(

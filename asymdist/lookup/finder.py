@@ -7,22 +7,23 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from asymdist.arguments import complement
-from asymdist.curves.notation import phrase
-from asymdist.curves.quantile_results import QuantileTable
-from asymdist.curves.results import LAW
+from asymdist.arguments import Arguments, complement, forward
+from asymdist.curves.common_results import law_phrase
 from asymdist.errors import InputError
-from asymdist.files.output import PathLike
-from asymdist.laws.parameters import Law, check_c_x
-from asymdist.laws.registry import STATISTICS
+from asymdist.laws.exact import ExactLaw
+from asymdist.laws.law import Law
+from asymdist.laws.parameters import check_c_x
+from asymdist.laws.registry import definition
+from asymdist.laws.tabulation import PROBS
 from asymdist.lookup.closed import Closed, Supplied
-from asymdist.lookup.images import Quantiles, image_around, image_of
-from asymdist.lookup.own import own_law
-from asymdist.lookup.shipped import PROBS, TABULATED, shipped_quantiles
+from asymdist.lookup.shipped import shipped_quantiles
 from asymdist.lookup.stored import StoredTable, load_table
+from asymdist.lookup.table_error import user_law
 from asymdist.lookup.tabulated import Odds, Tabulated
-from asymdist.simulation.cells import departs
-from asymdist.simulation.engine import Engine, Progress, exact_law
+from asymdist.lookup.transforms import Quantiles, transform_around, transform_of
+from asymdist.progress import Progress
+from asymdist.simulation.cells import departure_of
+from asymdist.simulation.engine import Engine, exact_law
 from asymdist.simulation.settings import LOWER_TAIL_STEPS, MIN_TAIL_PATHS, Settings
 
 
@@ -41,14 +42,10 @@ class Finder:
     stored: Callable[[Law], Quantiles | None] = shipped_quantiles
 
     @classmethod
-    def of(
-        cls,
-        table: PathLike | QuantileTable | StoredTable | None,
-        settings: Settings,
-        progress: Progress | None,
-    ) -> Finder:
-        """Load the user's table, if there is one."""
-        return cls(settings, None if table is None else load_table(table), progress)
+    def asked(cls, arguments: Arguments) -> Finder:
+        """The finder that a public function's arguments describe."""
+        table, settings = arguments["table"], forward(Settings.of, arguments)
+        return cls(settings, None if table is None else load_table(table), arguments["progress"])
 
     def find(
         self, laws: Sequence[Law], serves: Callable[[Law, Tabulated], bool] = lambda *_: True
@@ -65,7 +62,7 @@ class Finder:
             if absent:
                 more = f" and {len(absent) - 1} more" if len(absent) > 1 else ""
                 self.notices.append(
-                    f"{self.table.name} does not cover these values for {phrase(absent[0], LAW)}"
+                    f"{self.table.name} does not cover these values for {law_phrase(absent[0])}"
                     f"{more}, so it was not used there."
                 )
         simulated = self._simulated([law for law, odds in found.items() if odds is None])
@@ -73,13 +70,13 @@ class Finder:
 
     def _stored(self, law: Law, serves: Callable[[Law, Tabulated], bool]) -> Odds | None:
         if exact := exact_law(law):
-            return Closed(exact) if law.statistic in STATISTICS else Supplied(exact)
-        if law.functional or departs(law):
+            return Closed(exact) if isinstance(exact, ExactLaw) else Supplied(exact)
+        if not definition(law).tabulation or departure_of(law):
             return None
-        if self.table and (own := own_law(self.table, law)) and serves(law, own):
+        if self.table and (own := user_law(self.table, law)) and serves(law, own):
             return own
         quantiles = self.stored(law)
-        return Tabulated(quantiles, image_of(law), "interpolated") if quantiles else None
+        return Tabulated(quantiles, transform_of(law), "interpolated") if quantiles else None
 
     def _simulated(self, laws: list[Law]) -> dict[Law, Odds]:
         if not laws:
@@ -99,7 +96,6 @@ class Finder:
                     "cannot be made into a law. Use more paths, or ask table for single quantiles."
                 )
             quartiles = np.interp([0.25, 0.5, 0.75], probs, values)
-            known = law.statistic in (*STATISTICS, *TABULATED)
-            image = image_of(law) if known else image_around(quartiles)
+            image = transform_of(law) if definition(law).tabulation else transform_around(quartiles)
             found[law] = Tabulated(image.quantiles(probs, values, se), image, "simulated")
         return found

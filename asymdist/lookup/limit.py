@@ -4,31 +4,27 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import dataclass, field
-from types import SimpleNamespace
 from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, logit
 
-from asymdist.arguments import choice_list
-from asymdist.curves.departures import idle_parameters, read_departures
-from asymdist.curves.grid import DEFAULT_TREND, Grid
-from asymdist.curves.notation import phrase
+from asymdist.curves.common_results import law_phrase
+from asymdist.curves.grid import Grid, Params
 from asymdist.curves.quantile_results import QuantileTable
-from asymdist.curves.results import LAW, law_fields
-from asymdist.curves.statistics import OneStatistic
+from asymdist.curves.selection import OneStatistic
 from asymdist.errors import AsymdistWarning, InputError
 from asymdist.files.output import PathLike
 from asymdist.laws.alternatives import NuisanceArguments
 from asymdist.laws.exact import Floats
-from asymdist.laws.parameters import WINDOWS, Law
+from asymdist.laws.law import Law
 from asymdist.lookup import answers
 from asymdist.lookup.finder import Finder
 from asymdist.lookup.stored import StoredTable
 from asymdist.lookup.tabulated import Odds
-from asymdist.simulation.engine import Progress
-from asymdist.simulation.settings import DEFAULT_SEED, Settings
+from asymdist.progress import Progress
+from asymdist.simulation.settings import DEFAULT_SEED
 
 
 @dataclass(frozen=True, repr=False)
@@ -88,12 +84,11 @@ class Limit:
     def _value(self, z: Floats) -> Any:
         values = np.where(z > 0, np.inf, 0.0)
         values[np.isfinite(z)] = self._odds.value(z[np.isfinite(z)])
-        return np.asarray(self._odds.image.back(values))[()]
+        return np.asarray(self._odds.transform.back(values))[()]
 
     def __repr__(self) -> str:
-        shown = SimpleNamespace(**vars(self.law) | law_fields(self.law))
-        names = (*LAW, *(("alternative", "g") if self.law.departure else ("windows",)))
-        return f"Limit({phrase(shown, names)}; {self.source})"
+        more = ("alternative", "g") if self.law.departure else ("windows",)
+        return f"Limit({law_phrase(self.law, *more)}; {self.source})"
 
 
 def _logit(q: ArrayLike) -> Floats:
@@ -112,7 +107,8 @@ def limit(
     rho_yeta: float | str = 0,
     model: str = "no-intercept",
     windows: str = "origin",
-    trend: str = DEFAULT_TREND,
+    trend: str = "c",
+    params: Params | None = None,
     alternative: str | None = None,
     g: float | str | None = None,
     table: PathLike | QuantileTable | StoredTable | None = None,
@@ -135,18 +131,11 @@ def limit(
     >>> law.source, round(float(law.sf(law.isf(0.05))), 12)
     ('interpolated', 0.05)
     """
-    correlations, departures = (
-        (rho_xy, rho_xeta, rho_yeta),
-        read_departures(alternative, g, nuisance),
-    )
-    grid = Grid.of(statistic, model, c_x, correlations, True, trend, None, departures)
-    laws = grid.laws(choice_list("windows", windows, WINDOWS))
+    grid, finder = Grid.asked(locals(), any_c_x=True), Finder.asked(locals())
+    laws = grid.laws(windows)
     if len(laws) != 1:
         raise InputError(f"limit gives one law, but these values name {len(laws)}. Give scalars.")
-    finder = Finder.of(
-        table, Settings.of(reps, steps, seed, workers=workers, device=device), progress
-    )
     (odds,) = finder.find(laws, lambda _, own: own.reaches(np.array([-np.inf, np.inf])))
-    for notice in (*grid.notices, *idle_parameters(grid.families), *finder.notices):
+    for notice in (*grid.notices, *finder.notices):
         warnings.warn(notice, AsymdistWarning, stacklevel=2)
     return Limit(laws[0], odds)

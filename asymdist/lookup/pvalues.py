@@ -9,25 +9,25 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from asymdist.arguments import Names, Numbers, choice_list
+from asymdist.arguments import Names, Numbers
 from asymdist.curves import layout
-from asymdist.curves.grid import DEFAULT_TREND, Grid
+from asymdist.curves.common_results import LAW, FamilyRow, LawResult, law_fields, rejecting
+from asymdist.curves.grid import Grid, Params
 from asymdist.curves.quantile_results import QuantileTable
-from asymdist.curves.results import LAW, FamilyRow, law_fields, rejecting
-from asymdist.curves.statistics import Statistics
+from asymdist.curves.selection import Statistics
 from asymdist.display.report import Panel, Report
-from asymdist.display.result import Result, announced
+from asymdist.display.result import announced
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike
 from asymdist.laws.exact import Floats
-from asymdist.laws.parameters import WINDOWS, Law
+from asymdist.laws.law import Law
 from asymdist.lookup import answers
 from asymdist.lookup.finder import Finder
 from asymdist.lookup.notes import only, sources_note
 from asymdist.lookup.stored import StoredTable
 from asymdist.lookup.tabulated import Tabulated
-from asymdist.simulation.engine import Progress
-from asymdist.simulation.settings import DEFAULT_SEED, Settings
+from asymdist.progress import Progress
+from asymdist.simulation.settings import DEFAULT_SEED
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -68,20 +68,14 @@ class _Rows(Sequence[PValueRow]):
             return [self[k] for k in range(len(self))[index]]
         i, j = divmod(range(len(self))[index], self.values.size)
         law, (p, se, source) = self.laws[i], (array.item(i, j) for array in self.found)
-        return PValueRow.of(
-            law,
-            value=self.values.item(j),
-            pvalue=p,
-            se=se,
-            source=source,
-        )
+        return PValueRow.of(law, value=self.values.item(j), pvalue=p, se=se, source=source)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and list(self) == list(other)
 
 
 @dataclass(frozen=True, repr=False)
-class PValues(Result[PValueRow]):
+class PValues(LawResult[PValueRow]):
     """The result of ``pvalue``. ``float`` of it is its p-value, if it has just one.
 
     ``pvalue``, ``se`` and ``source`` are read-only arrays of the values' shape, behind a first
@@ -89,16 +83,14 @@ class PValues(Result[PValueRow]):
     """
 
     rows: _Rows
-    settings: Settings
 
     _KIND = "pvalues"
-    _LIBRARIES = ("jax", "numpy", "scipy")
 
     @property
     def columns(self) -> tuple[str, ...]:
         """The law, ``value``, ``pvalue``, ``se`` and ``source``; then any far ``windows``."""
         far = any(law.windows == "far" for law in self.rows.laws)
-        return (*LAW, "value", "pvalue", "se", "source", *(["windows"] if far else []))
+        return (*LAW, "value", "pvalue", "se", "source", *["windows"] * far, *self._own)
 
     @property
     def pvalue(self) -> Floats:
@@ -120,7 +112,7 @@ class PValues(Result[PValueRow]):
         import pandas as pd
 
         laws, values, found = self.rows.laws, self.rows.values.ravel(), self.rows.found
-        shown = (vars(law) | law_fields(law) for law in laws)
+        shown = map(law_fields, laws)
         frame = pd.DataFrame([{k: np.nan if v is None else v for k, v in d.items()} for d in shown])
         frame = frame.loc[frame.index.repeat(len(values))].reset_index(drop=True)
         p, se, source = (array.ravel() for array in found)
@@ -135,9 +127,6 @@ class PValues(Result[PValueRow]):
         view.flags.writeable = False
         return view
 
-    def _details(self) -> dict[str, Any]:
-        return {}
-
     def _report(self) -> Report:
         rows = self.rows[:_MOST_PRINTED]
         meaning = f"The limiting p-value under the null; {rejecting(self.rows.laws)}."
@@ -148,7 +137,7 @@ class PValues(Result[PValueRow]):
         return Report([self._panel(some) for some in groups], note)
 
     def _panel(self, rows: list[PValueRow]) -> Panel:
-        columns = layout.labels(rows, [*layout.varying(rows, LAW), "value"])
+        columns = layout.labels(rows, [*layout.varying(rows, (*LAW, *self._own)), "value"])
         columns["p-value"] = [
             f"< {row.pvalue}" if row.source == "bound" else layout.estimates([row], "pvalue")[0]
             for row in rows
@@ -168,7 +157,8 @@ def pvalue(
     rho_yeta: Numbers = 0,
     model: Names = "no-intercept",
     windows: Names = "origin",
-    trend: Names = DEFAULT_TREND,
+    trend: Names = "c",
+    params: Params | None = None,
     tail: str | None = None,
     table: PathLike | QuantileTable | StoredTable | None = None,
     reps: int | str | None = None,
@@ -198,28 +188,25 @@ def pvalue(
     >>> pvalue("wald", [[0, 2], [4, 6]]).pvalue.round(3).tolist()
     [[1.0, 0.368], [0.135, 0.05]]
     """
-    grid = Grid.of(statistic, model, c_x, (rho_xy, rho_xeta, rho_yeta), True, trend, tail)
-    laws = grid.laws(choice_list("windows", windows, WINDOWS))
-    values = answers.array_of("value", value)
+    grid, finder = Grid.asked(locals(), any_c_x=True), Finder.asked(locals())
+    laws, values = grid.laws(windows), answers.array_of("value", value)
     if not np.isfinite(values).all():
         raise InputError("value is infinite; give a finite value of the statistic.")
     if not 0 < len(laws) * values.size <= MAX_PVALUES:
         raise InputError(
             f"That makes {len(laws) * values.size:,} p-values; ask for 1 to {MAX_PVALUES:,}."
         )
-    finder = Finder.of(
-        table, Settings.of(reps, steps, seed, workers=workers, device=device), progress
-    )
     x = values.ravel()
     each = finder.find(laws, _reaching(x))
     found = [answers.pvalues(odds, x, law.tail) for law, odds in zip(laws, each, strict=True)]
     rows = _Rows(laws, values, answers.Answers(*map(np.stack, zip(*found, strict=True))))
-    return announced(PValues(rows, (*grid.notices, *finder.notices), finder.settings))
+    notices = (*grid.notices, *finder.notices)
+    return announced(PValues(rows, notices, finder.settings, _families=grid.families))
 
 
 def _reaching(x: Floats) -> Callable[[Law, Tabulated], bool]:
     def serves(_: Law, own: Tabulated) -> bool:
-        image = own.image.of(x)
+        image = own.transform.of(x)
         return own.reaches(own.log_odds(image[image > 0]))
 
     return serves

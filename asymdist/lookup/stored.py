@@ -5,53 +5,34 @@ from __future__ import annotations
 import json
 import math
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from asymdist.arguments import choice, number, probability_list
+from asymdist.curves.common_results import LAW
 from asymdist.curves.quantile_results import QuantileTable
-from asymdist.curves.results import LAW
 from asymdist.display.result import FORMAT_VERSION
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike
-from asymdist.laws.parameters import (
-    CORRELATIONS,
-    MODELS,
-    TRENDS,
-    WINDOWS,
-    Law,
-    check_c_x,
-    check_correlation,
-)
-from asymdist.laws.registry import STATISTICS, named
-from asymdist.lookup.images import Quantiles, image_of
-from asymdist.lookup.shipped import TABULATED
-from asymdist.lookup.surface import Surface, surface_key
+from asymdist.laws.law import Law
+from asymdist.laws.parameters import WINDOW
+from asymdist.laws.registry import STATISTICS, law_of
+from asymdist.lookup.surface import Surfaces
+from asymdist.lookup.transforms import Quantiles, transform_of
 
 _COLUMNS = (*LAW, "prob", "quantile", "se")
 _REMEDY = "Use the CSV or JSON file as `asymdist table --out` wrote it, or write it again."
 _Records = Iterator[tuple[str, Mapping[str, Any]]]  # each with its place in the file
 
 
-class StoredTable:
+class StoredTable(Surfaces):
     """A table of quantiles, ready for look-ups. ``load_table`` makes one."""
 
     def __init__(self, name: str, laws: Iterable[tuple[Law, Quantiles]]) -> None:
-        self.name, self._count = name, 0
-        alike: dict[tuple[object, ...], list[tuple[Law, Quantiles]]] = {}
-        for law, quantiles in laws:
-            alike.setdefault(surface_key(law), []).append((law, quantiles))
-            self._count += 1
-        self._surfaces = {key: Surface(some) for key, some in alike.items()}
-
-    def quantiles(
-        self, law: Law, instead: Callable[[Law], Quantiles] | None = None
-    ) -> Quantiles | None:
-        """The law's quantiles, if the table covers it; see ``Surface.at``."""
-        surface = self._surfaces.get(surface_key(law))
-        return surface.at(law, instead) if surface else None
+        super().__init__(laws)
+        self.name = name
 
     def __repr__(self) -> str:
         return f"StoredTable({self.name!r}, {self._count} laws)"
@@ -80,7 +61,9 @@ def load_table(source: PathLike | QuantileTable | StoredTable) -> StoredTable:
         return source
     if isinstance(source, QuantileTable):
         name = "the table given"
-        records: _Records = ((f"row {k}", vars(row)) for k, row in enumerate(source.rows, start=1))
+        records: _Records = (
+            (f"row {k}", vars(row) | dict(row.params)) for k, row in enumerate(source.rows, 1)
+        )
     elif isinstance(source, str | os.PathLike):
         name, records = _read(os.fspath(source))
     else:
@@ -141,33 +124,24 @@ def _csv_records(name: str, content: bytes) -> _Records:
 
 def _parsed(record: Mapping[str, Any]) -> tuple[Law, float, tuple[float, float]]:
     try:
-        statistic = named(
-            choice("statistic", record.get("statistic", ""), (*STATISTICS, *TABULATED))
-        )
+        stored = (name for name, one in STATISTICS.items() if one.tabulation)
+        statistic = STATISTICS[choice("statistic", record.get("statistic", ""), stored)]
     except InputError as error:
         raise InputError(f"{error} (A look-up does not take the table of a functional.)") from None
-    entering = (*statistic.parameters, *["c_x"] * statistic.uses_c_x)
-    needed = [c for c in _COLUMNS if c not in LAW[1:] or c in entering]
-    models = MODELS if statistic.name in STATISTICS else TRENDS
-    for column in needed:
+    record, declared = {WINDOW.name: WINDOW.default, **record}, statistic.declarations()
+    for column in (*(p.column for p in declared), *_COLUMNS[len(LAW) :]):
         if record.get(column) in (None, ""):
             raise InputError(f"{column} is missing.")
-    rho: dict[str, Any] = {
-        c: check_correlation(c, number(c, record[c])) if c in needed else None for c in CORRELATIONS
-    }
-    law = Law(
-        statistic=statistic.name,
-        model=choice("model", record["model"], models) if "model" in needed else None,
-        c_x=check_c_x(number("c_x", record["c_x"])) if "c_x" in needed else 0.0,
-        windows=choice("windows", record.get("windows", "origin"), WINDOWS),
-        **rho,
-    )
+    values = {p.name: p.read(record[p.column]) for p in declared}
+    for name in (name for name, some in values.items() if len(some) > 1):
+        raise InputError(f"{name} holds several values.")
+    law = law_of(statistic, {name: some[0] for name, some in values.items()})
     quantile, se = (number(column, record[column]) for column in ("quantile", "se"))
     if not law.correlations.feasible:
         raise InputError(law.correlations.infeasibility())
     if law.c_x == -math.inf and not statistic.reaches_infinity:
         raise InputError(f"{statistic.name} has no law at c_x = -inf.")
-    room = quantile if image_of(law).centre is None else math.inf
+    room = quantile if transform_of(law).centre is None else math.inf
     if not (0 <= se < room and math.isfinite(quantile)) or not (se or statistic.exact(law)):
         raise InputError(f"a quantile of {quantile:g} with the error {se:g} is impossible here.")
     return law, probability_list("prob", number("prob", record["prob"]))[0], (quantile, se)
@@ -189,4 +163,4 @@ def _checked(
         values, se = np.array([some[prob] for prob in probs]).T
         if not all(np.diff(values) > 0):
             raise InputError(f"{where} has quantiles that do not rise with prob. {_REMEDY}")
-        yield law, image_of(law).quantiles(probs, values, se)
+        yield law, transform_of(law).quantiles(probs, values, se)

@@ -1,24 +1,22 @@
-"""Interpolation of quantiles between the stored values of c_x and the correlations."""
+"""Interpolation of quantiles between the stored values of a law's parameters."""
 
 from __future__ import annotations
 
 import bisect
 import functools
-import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
 from asymdist.laws.exact import Floats
-from asymdist.laws.parameters import Law
-from asymdist.laws.registry import STATISTICS
-from asymdist.lookup.images import Quantiles, persistence_coordinate
+from asymdist.laws.law import Law
+from asymdist.laws.registry import definition
+from asymdist.lookup.transforms import Quantiles
 
 _POINTS = 6  # the nodes along an axis through which a polynomial passes
 _SLACK = 1e-5  # a boundary of the feasible correlations is stored to six decimals
-# Along each axis, grade 0 is the best polynomial, 1 a rougher one and 2 a line.
-_GRADES = ((0, 0, 0), (2, 2, 2), (1, 0, 0), (0, 1, 0), (0, 0, 1))
 _Plane = tuple[tuple[float, float], ...]  # sorted pairs of coordinates
 
 
@@ -43,17 +41,15 @@ def orders(count: int) -> tuple[int, int]:
 
 def surface_key(law: Law) -> tuple[object, ...]:
     """Laws with equal keys differ only along the axes of one surface."""
-    if law.statistic not in STATISTICS:
-        return law.statistic, law.model
-    statistic = STATISTICS[law.statistic]
-    return statistic.name, statistic.parts(law), law.correlations.unsigned().rho_yeta
+    return law.statistic, *definition(law).variant(law)
 
 
-def _coordinates(law: Law) -> tuple[float, float, float]:
-    """Those in which quantiles are smooth: a law is even in rho."""
-    rho_xy, rho_xeta, rho_yeta = law.correlations.unsigned()
-    power = 1 if rho_yeta else 2  # with all three correlations, it is not even in each
-    return persistence_coordinate(law), rho_xy**power, rho_xeta**power
+def _coordinates(law: Law) -> tuple[float, ...]:
+    """Those in which quantiles are smooth: for c_x, its own parameters, rho_xy and rho_xeta."""
+    statistic = definition(law)
+    power = statistic.tabulation.c_x_power if statistic.tabulation else -1
+    own = (law.get(p.name) for p in statistic.own_parameters if p.continuous)
+    return float((20 - law.c_x) ** power), *own, *statistic.plane(law)
 
 
 class _Uncovered(Exception):
@@ -61,7 +57,7 @@ class _Uncovered(Exception):
 
 
 class Surface:
-    """Log quantiles over c_x, rho_xy and rho_xeta, by a polynomial along each in turn.
+    """Log quantiles over a law's continuous parameters, by a polynomial along each in turn.
 
     The range of rho_xeta may shrink as rho_xy grows, so a place along it is a share of its range.
     """
@@ -71,11 +67,11 @@ class Surface:
         nodes = [(point, by_point[point]) for point in sorted(by_point)]
         self._laws, self._stored = zip(*(pair for _, pair in nodes), strict=True)
         self._logs = np.array([_logs(quantiles) for quantiles in self._stored])
-        # For each c_x, the place of its first node, and its nodes' correlations.
-        self._planes: dict[float, tuple[int, _Plane]] = {}
-        for c, some in itertools.groupby(enumerate(nodes), key=lambda node: node[1][0][0]):
-            places, points = zip(*((k, point[1:]) for k, (point, _) in some), strict=True)
-            self._planes[c] = places[0], points
+        # A level for each axis before the correlations. Below those, the nodes' places by theirs.
+        self._tree: dict[Any, Any] = {}
+        for place, (point, _) in enumerate(nodes):
+            branch = functools.reduce(lambda up, x: up.setdefault(x, {}), point[:-2], self._tree)
+            branch[point[-2:]] = place
 
     def at(self, law: Law, instead: Callable[[Law], Quantiles] | None = None) -> Quantiles | None:
         """The law's quantiles, if the nodes surround it. ``se`` covers the interpolation.
@@ -83,38 +79,61 @@ class Surface:
         ``instead`` supplies other quantiles for the nodes.
         """
         point = _coordinates(law)
+        # Along each axis, grade 0 is the best polynomial, 1 a rougher one and 2 a line.
+        grades = [[0] * len(point), [2] * len(point), *np.eye(len(point), dtype=int).tolist()]
 
         def read(k: int) -> Quantiles:
             return instead(self._laws[k]) if instead else self._stored[k]
 
-        def mean(places: list[int], weights: list[float]) -> Floats:
+        def mean(nodes: list[tuple[int, float]]) -> Floats:
+            places, weights = map(list, zip(*nodes, strict=True))
             rows = [_logs(read(k)) for k in places] if instead else self._logs[places]
             return np.einsum("n,nkp->kp", weights, rows)
 
         try:
-            each = [self._weights(point, grades) for grades in _GRADES]
+            each = [_weights(self._tree, point, some) for some in grades]
         except _Uncovered:
             return None
-        if len(each[0][0]) == 1:
+        if len(each[0]) == 1:
             return read(each[0][0][0])
-        (logs, noise), (_, linear_noise), *rougher = (mean(*pair) for pair in each)
+        (logs, noise), (_, linear_noise), *rougher = map(mean, each)
         # Nodes share their paths, so their errors are much alike and do not average out.
         noise = np.maximum(noise, linear_noise)
         error = np.sqrt(noise**2 + sum((other - logs) ** 2 for other, _ in rougher))
         values, probs = np.exp(logs), read(each[0][0][0]).probs
         return Quantiles(probs, values, values * error) if (np.diff(values) > 0).all() else None
 
-    def _weights(
-        self, point: tuple[float, float, float], grades: tuple[int, int, int]
-    ) -> tuple[list[int], list[float]]:
-        """The places of the nodes that bear on a point, and their weights."""
-        places, weights = [], []
-        for c, plane_weight in _along(tuple(self._planes), point[0], grades[0]):
-            first, plane = self._planes[c]
-            for k, weight in _within(plane, *point[1:], *grades[1:]):
-                places.append(first + k)
-                weights.append(plane_weight * weight)
-        return places, weights
+
+def _weights(
+    tree: dict[Any, Any], point: Sequence[float], grades: Sequence[int]
+) -> list[tuple[int, float]]:
+    """The places of the nodes that bear on a point, and their weights."""
+    if len(point) == 2:
+        first = next(iter(tree.values()))
+        return [(first + k, weight) for k, weight in _within(tuple(tree), *point, *grades)]
+    return [
+        (place, outer * weight)
+        for x, outer in _along(tuple(tree), point[0], grades[0])
+        for place, weight in _weights(tree[x], point[1:], grades[1:])
+    ]
+
+
+class Surfaces:
+    """The laws of a table, as a surface for each key."""
+
+    def __init__(self, laws: Iterable[tuple[Law, Quantiles]]) -> None:
+        alike: dict[tuple[object, ...], list[tuple[Law, Quantiles]]] = {}
+        for pair in laws:
+            alike.setdefault(surface_key(pair[0]), []).append(pair)
+        self._count = sum(map(len, alike.values()))
+        self._surfaces = {key: Surface(some) for key, some in alike.items()}
+
+    def quantiles(
+        self, law: Law, instead: Callable[[Law], Quantiles] | None = None
+    ) -> Quantiles | None:
+        """The law's quantiles, if the table covers it; see ``Surface.at``."""
+        surface = self._surfaces.get(surface_key(law))
+        return surface.at(law, instead) if surface else None
 
 
 def _logs(quantiles: Quantiles) -> Floats:

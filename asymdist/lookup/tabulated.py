@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from scipy.special import logit
 
 from asymdist.laws.exact import Floats
-from asymdist.lookup.images import Image, Quantiles
 from asymdist.lookup.surface import lagrange, orders
+from asymdist.lookup.transforms import Quantiles, Transform
 
 _SUBDIVISIONS = 16
 _TAIL_FROM = float(logit(0.99)) - 1e-9  # a tail is continued only from this far out
@@ -25,7 +25,7 @@ class Odds(Protocol):
     """The law of a statistic's positive image, as an increasing map from values to log-odds."""
 
     source: str
-    image: Image
+    transform: Transform
 
     def log_odds(self, x: Floats) -> Floats:
         """The log-odds of falling below each positive value."""
@@ -43,8 +43,8 @@ class Odds(Protocol):
 class Tabulated:
     """Log quantiles interpolated in the log-odds, and continued by the form of each tail."""
 
-    def __init__(self, quantiles: Quantiles, image: Image, source: str) -> None:
-        self.source, self.image = source, image
+    def __init__(self, quantiles: Quantiles, transform: Transform, source: str) -> None:
+        self.source, self.transform = source, transform
         self._z, best, rough = _refinement(quantiles.probs)
         nodes, logs = logit(quantiles.probs), np.log(quantiles.values)
         errors = quantiles.se / quantiles.values
@@ -54,7 +54,7 @@ class Tabulated:
         self._errors = np.hypot(np.interp(self._z, nodes, errors), other - self._logs)
         self._tails = [
             _Tail(nodes[::step], logs[::step], errors[::step], power)
-            for step, power in zip((1, -1), image.tails, strict=True)
+            for step, power in zip((1, -1), transform.tails, strict=True)
             if len(nodes) > 1 and -step * nodes[::step][0] >= _TAIL_FROM
         ]
 

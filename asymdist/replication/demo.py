@@ -7,8 +7,8 @@ from pathlib import Path
 from asymdist.curves.grid import Grid
 from asymdist.curves.validity import Validity, tabulate_verdicts
 from asymdist.files.output import PathLike, check_writable, make_folder
+from asymdist.progress import Progress
 from asymdist.replication.figures import FIGURES, PROCEDURES, RememberingEngine, draw_figures
-from asymdist.simulation.engine import Progress
 from asymdist.simulation.settings import Settings
 
 _ENDINGS = (".png", ".pdf", "-quantiles.csv", "-size.csv")
@@ -32,7 +32,7 @@ def write_demo(
         exhibit.plot(pdf)
         for numbers, path in zip(exhibit.numbers.values(), tables, strict=True):
             numbers.save(path)
-    judged = Grid.of(list(FIGURES.values()), "no-intercept", 0, (-0.6, -0.3, 0))
+    judged = Grid.of(list(FIGURES.values()), rho_xy=-0.6, rho_xeta=-0.3)
     verdicts = tabulate_verdicts(judged, PROCEDURES, engine.stage(0.6, 0.4))
     for path in verdict_files:
         verdicts.save(path)

@@ -6,12 +6,12 @@ from collections.abc import Collection, Iterator
 
 from asymdist.files.dataset import Dataset
 from asymdist.files.load import load_dataset
+from asymdist.inference.battery import Battery
 from asymdist.inference.constancy import examine_dataset
-from asymdist.inference.plan import Plan
-from asymdist.inference.presets import PRESETS
+from asymdist.inference.goyal import PRESETS
+from asymdist.progress import Progress
 from asymdist.replication import printed
 from asymdist.replication.exhibits import Comparison, Exhibit
-from asymdist.simulation.engine import Progress
 
 DIRECTIONS = (
     "Tables 6 and 7 need Amit Goyal's monthly predictors, which are not ours to distribute. "
@@ -33,8 +33,7 @@ def empirical_tables(
     data: Dataset, wanted: Collection[str], workers: int, progress: Progress
 ) -> Iterator[Exhibit]:
     """The GARCH fits and the decisions."""
-    plan = Plan.of(printed.TESTS[:3], workers=workers)
-    result = examine_dataset(data, plan, progress)
+    result = examine_dataset(data, Battery.of(printed.TESTS[:3], workers=workers), progress)
     spans = {f"{found.start} to {found.end}" for found in result.diagnostics.values()}
     sample = f"The sample is {' or '.join(sorted(spans))}."
     if "table6" in wanted:
@@ -55,7 +54,7 @@ def empirical_tables(
             f"{sample} Fits vary with the software and the edition of the data, so c0 agrees "
             "within a half of itself, c1 and c2 within 0.03, and the root within 0.01."
         )
-        yield Exhibit(tuple(rows), (), plan, "table6", "AR(1)-GARCH(1,1) fits", rule)
+        yield Exhibit(tuple(rows), (), result.settings, "table6", "AR(1)-GARCH(1,1) fits", rule)
     if "table7" in wanted:
         rows = [
             Comparison(
@@ -68,7 +67,14 @@ def empirical_tables(
         rule = f"{sample} Decisions are at the 5% level, by the paper's methods."
         numbers = {"tests": result}
         yield Exhibit(
-            tuple(rows), (), plan, "table7", "tests of a constant slope", rule, None, numbers
+            tuple(rows),
+            (),
+            result.settings,
+            "table7",
+            "tests of a constant slope",
+            rule,
+            None,
+            numbers,
         )
 
 

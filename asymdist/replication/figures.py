@@ -10,17 +10,18 @@ from typing import Any, TypeVar
 
 from asymdist.arguments import number_list
 from asymdist.curves import layout
+from asymdist.curves.common_results import SimulatedResult
 from asymdist.curves.grid import DEFAULT_C_X, Grid
 from asymdist.curves.notation import assignment, written
 from asymdist.curves.quantile_results import QuantileTable
 from asymdist.curves.quantiles import Probs, tabulate_quantiles
-from asymdist.curves.results import SimulatedResult
 from asymdist.curves.size import Procedures, SizeCurve, tabulate_sizes
 from asymdist.display.plots import draw
-from asymdist.laws.parameters import Law
+from asymdist.laws.law import Law
+from asymdist.progress import Progress
 from asymdist.replication import printed
 from asymdist.replication.exhibits import Comparison, Exhibit
-from asymdist.simulation.engine import Engine, Progress
+from asymdist.simulation.engine import Engine
 from asymdist.simulation.estimates import Distribution
 from asymdist.simulation.settings import Settings
 
@@ -58,7 +59,7 @@ def draw_figures(names: Sequence[str], engine: RememberingEngine) -> list[Exhibi
     families: list[Law] = []
     for statistic in map(FIGURES.__getitem__, names):
         rho_xeta = [rho or 0 for rho in printed.OVERSIZED[statistic]]
-        families += Grid.of(statistic, "no-intercept", 0, (_RHO_XY, rho_xeta, 0)).families
+        families += Grid.of(statistic, rho_xy=_RHO_XY, rho_xeta=rho_xeta).families
     grid = Grid(tuple(families), number_list("c_x", DEFAULT_C_X))
     quantiles = _split(tabulate_quantiles(grid, Probs([0.95]), ["origin"], engine), "statistic")
     sizes = _split(tabulate_sizes(grid, PROCEDURES, engine.stage(1, 0)), "statistic")

@@ -14,9 +14,9 @@ from asymdist.curves.power import power_curve
 from asymdist.display.charts import Chart, Curve
 from asymdist.display.plots import draw
 from asymdist.experiments.study import monte_carlo
+from asymdist.progress import stages
 from asymdist.replication import printed
 from asymdist.replication.exhibits import Comparison, Exhibit
-from asymdist.simulation.engine import staged
 from asymdist.simulation.settings import Settings
 
 NOBS = (500, 1000, 2000, 4000, 8000)
@@ -28,9 +28,9 @@ _LEAST_SAMPLES = 250
 
 def table1(run: Mapping[str, Any]) -> Iterator[Exhibit]:
     """Fit log omega to log T, for each statistic and kind of slope."""
-    rows, charts, share = [], [], 1 / len(printed.RATES)
-    for k, case in enumerate(printed.RATES):
-        row, chart = _rate(*case, {**run, "progress": staged(run["progress"], k * share, share)})
+    rows, charts, reports = [], [], stages(run["progress"], [1] * len(printed.RATES))
+    for case, progress in zip(printed.RATES, reports, strict=True):
+        row, chart = _rate(*case, {**run, "progress": progress})
         rows.append(row)
         charts.append(chart)
     rule = (
@@ -51,8 +51,7 @@ def _rate(test: str, alternative: str, run: Mapping[str, Any]) -> tuple[Comparis
     limit = (curve.detections[0].omega or 0) * (np.array(NOBS) / NOBS[0]) ** -rate
 
     points, log_T = [], np.log10(NOBS)
-    for k, (nobs, omega) in enumerate(zip(NOBS, limit, strict=True)):
-        progress = staged(run["progress"], sum(NOBS[:k]) / sum(NOBS), nobs / sum(NOBS))
+    for nobs, omega, progress in zip(NOBS, limit, stages(run["progress"], NOBS), strict=True):
         own = {"reps": max(reps, _LEAST_SAMPLES), "seed": run["seed"] ^ nobs, "progress": progress}
         points.append(_detected(test, alternative, nobs, omega, target, {**run, **own}))
     logs, errors = np.array(points).T

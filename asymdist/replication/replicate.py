@@ -16,12 +16,12 @@ from asymdist.display.plots import save_figure
 from asymdist.display.report import Report
 from asymdist.display.result import Result, announced
 from asymdist.files.output import PathLike, check_writable, make_folder, write_whole
-from asymdist.inference.plan import MAX_SAMPLES
+from asymdist.inference.battery import MAX_SAMPLES
+from asymdist.progress import Progress, stages
 from asymdist.replication import empirical, printed, rates, simulations
 from asymdist.replication.exhibits import Exhibit
 from asymdist.replication.figures import FIGURES, figure_exhibits
 from asymdist.replication.page import report_page
-from asymdist.simulation.engine import Progress, staged
 from asymdist.simulation.settings import DEFAULT_SEED, Settings
 
 TABLES = tuple(f"table{number}" for number in (*range(1, 8), "c1", "c2"))
@@ -67,9 +67,6 @@ class Replication(Result[ReplicationRow]):
     def columns(self) -> tuple[str, ...]:
         """The columns of the CSV form."""
         return "part", "title", "entries", "differing"
-
-    def _details(self) -> dict[str, Any]:
-        return {}
 
     def _report(self) -> Report:
         note = f"Each entry is beside the paper's in {self.report}."
@@ -121,16 +118,14 @@ def replicate(
     if data is None and set(wanted) & set(_EMPIRICAL):
         notices.append(f"Skipped. {empirical.DIRECTIONS}")
         wanted = [part for part in wanted if part not in _EMPIRICAL]
-    stages = list(_stages(wanted, settings, samples, data))
+    work = list(_stages(wanted, settings, samples, data))
     folder = make_folder(out)
     check_writable(page := folder / "report.html")
 
     found, pictures = {}, {}
-    done, cost = 0.0, sum(seconds for seconds, _ in stages)
-    for seconds, stage in stages:
-        for exhibit in stage(staged(progress, done / cost, seconds / cost)):
+    for (_, stage), report in zip(work, stages(progress, [cost for cost, _ in work]), strict=True):
+        for exhibit in stage(report):
             found[exhibit.name], pictures[exhibit.name] = exhibit, _write(exhibit, folder)
-        done += seconds
     exhibits = {part: found[part] for part in wanted}
     remarks = [*_about(list(exhibits.values()), effort), *notices]
     write_whole(page, report_page(list(exhibits.values()), pictures, remarks).encode())

@@ -6,8 +6,8 @@ import math
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
-from asymdist.experiments.results import MonteCarlo, MonteCarloRow
 from asymdist.experiments.study import monte_carlo
+from asymdist.experiments.study_results import MonteCarlo, MonteCarloRow
 from asymdist.replication import printed
 from asymdist.replication.exhibits import Comparison, Exhibit, against_the_paper
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from asymdist.laws.alternatives import Departure
+from asymdist.laws.correlations import Loadings
 from asymdist.laws.functional import Functional
-from asymdist.laws.parameters import Law, Loadings
-from asymdist.laws.registry import definition
-from asymdist.laws.statistic import Part, Statistic
+from asymdist.laws.law import Law, Values
+from asymdist.laws.paper.tuned import Part
+from asymdist.laws.registry import PAPER, definition
 from asymdist.simulation.settings import (
     LOWER_TAIL_STEPS,
     Settings,
@@ -16,6 +17,15 @@ from asymdist.simulation.settings import (
     automatic_path_steps,
     automatic_steps,
 )
+
+
+class Share(NamedTuple):
+    """Cells of one ``kind`` can share a job, and those with the same ``paths`` their steps."""
+
+    kind: Any
+    paths: Any
+    steps: int
+    memory: int = 3  # of the cell's histograms, in those of a null law
 
 
 class NullCell(NamedTuple):
@@ -27,8 +37,13 @@ class NullCell(NamedTuple):
     parts: tuple[Part, ...]
     loadings: Loadings
 
+    @property
+    def share(self) -> Share:
+        """What it has in common with other cells."""
+        return Share(self.grid, self.c_x, self.grid.steps, memory=1)
 
-class Scene(NamedTuple):
+
+class PathLaw(NamedTuple):
     """The joint law of the whole paths. ``beta`` holds W_beta's weights on four drivers."""
 
     steps: int
@@ -42,64 +57,66 @@ class AlternativeCell(NamedTuple):
     """A law of one of the paper's statistics that departs from the null."""
 
     statistic: str
-    scene: Scene
+    paths: PathLaw
     parts: tuple[Part, ...]
     intercept: bool
     departure: Departure
 
+    @property
+    def share(self) -> Share:
+        """What it has in common with other cells."""
+        kind = (self.paths.steps, self.departure.alternative, self.departure.nuisance)
+        return Share(kind, self.paths, 4 * self.paths.steps)
+
 
 class FunctionalCell(NamedTuple):
-    """The law of a functional."""
+    """The law of a functional, which is called with ``arguments``."""
 
     functional: Functional
-    scene: Scene
-    trend: str | None
+    paths: PathLaw
+    arguments: Values
+
+    @property
+    def share(self) -> Share:
+        """What it has in common with other cells."""
+        return Share((self.paths.steps, self.functional), self, self.paths.steps)
 
 
 Cell: TypeAlias = NullCell | AlternativeCell | FunctionalCell
 
 
-def departs(law: Law) -> bool:
-    """Whether a law is other than its statistic's null law."""
-    statistic, departure = definition(law), _departure(law)
-    return bool(
-        departure and isinstance(statistic, Statistic) and departure.moves(statistic.halves)
-    )
-
-
-def _departure(law: Law) -> Departure | None:
-    statistic = definition(law)
-    if law.departure and isinstance(statistic, Statistic) and statistic.assumes_normal_errors:
-        return law.departure.normally_scaled()
-    return law.departure
+def departure_of(law: Law) -> Departure | None:
+    """How a law differs from its statistic's null law, if it does."""
+    return PAPER[law.statistic].departure(law) if law.departure else None
 
 
 def cell_of(law: Law, settings: Settings, least_steps: int = 0) -> Cell:
     """The cell that simulates ``law``."""
-    statistic, rates = definition(law), _rates(law)
-    loadings = law.correlations.loadings()
+    statistic, (c_x, c_beta) = definition(law), _rates(law)
+    loadings, wanted = law.correlations.loadings(), steps_needed(law, False)
     if isinstance(statistic, Functional):
-        scene = Scene(settings.path_steps(min(rates), steps_needed(law, False)), rates[0], loadings)
-        return FunctionalCell(statistic, scene, law.model)
-    parts = statistic.parts(law)
-    if (departure := _departure(law)) and departs(law):
-        beta = departure.beta_loadings(loadings, statistic.halves)
-        steps = settings.path_steps(min(rates), max(steps_needed(law, False), least_steps))
-        scene = Scene(steps, law.c_x, loadings, rates[1], beta)
+        paths = PathLaw(settings.path_steps(min(c_x, 0), wanted), c_x, loadings)
+        return FunctionalCell(statistic, paths, (("trend", law.trend), *law.own))
+    tuned = PAPER[law.statistic]
+    if departure := tuned.departure(law):
+        steps = settings.path_steps(min(c_x, c_beta), max(wanted, least_steps))
+        beta = departure.beta_loadings(loadings, tuned.halves)
+        paths = PathLaw(steps, c_x, loadings, c_beta, beta)
         intercept = law.model not in (None, "no-intercept")
-        return AlternativeCell(statistic.name, scene, parts, intercept, departure)
-    grid = settings.grid(law.c_x, least_steps)
-    return NullCell(statistic.name, law.c_x, grid, parts, law.correlations.unsigned().loadings())
+        return AlternativeCell(tuned.name, paths, tuned.parts(law), intercept, departure)
+    grid, loadings = settings.grid(c_x, least_steps), law.correlations.unsigned().loadings()
+    return NullCell(tuned.name, c_x, grid, tuned.parts(law), loadings)
 
 
 def steps_needed(law: Law, lower_tail: bool) -> int:
     """The steps that would be chosen for a law."""
     if isinstance(statistic := definition(law), Functional):
-        return automatic_path_steps(min(_rates(law)), statistic.order)
-    usual = automatic_path_steps(min(_rates(law))) if departs(law) else automatic_steps(law.c_x)
-    if law.departure and law.departure.alternative == "break" and law.departure.g:
+        return automatic_path_steps(law.c_x, statistic.order)
+    departure = departure_of(law)
+    usual = automatic_path_steps(min(_rates(law))) if departure else automatic_steps(law.c_x)
+    if departure and departure.alternative == "break" and departure.g:
         # Either side of a break needs as many steps as an OU process with so short a memory.
-        tau = law.departure.nuisance.tau
+        tau = departure.nuisance.tau
         usual = max(usual, automatic_path_steps(-2 / min(tau, 1 - tau)))
     return max(usual, LOWER_TAIL_STEPS * lower_tail)
 
@@ -108,4 +125,4 @@ def _rates(law: Law) -> tuple[float, float]:
     """c_x and c_beta, or 0 for one that does not enter."""
     departure = law.departure
     c_beta = departure.nuisance.c_beta if departure and departure.alternative == "persistent" else 0
-    return law.c_x if definition(law).uses_c_x else 0.0, float(c_beta)
+    return law.c_x, float(c_beta)

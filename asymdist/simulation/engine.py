@@ -3,31 +3,20 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self, TypeAlias
+from typing import Any, Self
 
-from asymdist.errors import InputError
 from asymdist.laws.exact import ExactLaw
-from asymdist.laws.parameters import Law
+from asymdist.laws.law import Law
 from asymdist.laws.registry import definition
-from asymdist.simulation.cells import (
-    AlternativeCell,
-    Cell,
-    FunctionalCell,
-    NullCell,
-    cell_of,
-    departs,
-    steps_needed,
-)
+from asymdist.progress import Progress, staged
+from asymdist.simulation.cells import Cell, FunctionalCell, NullCell, cell_of, steps_needed
 from asymdist.simulation.estimates import ClosedForm, Distribution
-from asymdist.simulation.runner import Runner
+from asymdist.simulation.execution.runner import Runner
 from asymdist.simulation.settings import LOWER_TAIL, Settings
 
-Progress: TypeAlias = Callable[[float], None]
-
 CELLS_IN_A_PASS = 640  # of null laws, whose histograms then take about 200 MB
-_WEIGHTS = {NullCell: 1, FunctionalCell: 3, AlternativeCell: 3}  # in memory
 _STEPS_IN_A_JOB = 40_000  # over its sets of paths, so that one block takes under a second
 
 
@@ -70,7 +59,7 @@ class Engine:
             return []
         self.settings.require_tail(probs)
         needed = max(steps_needed(law, min(probs) < LOWER_TAIL) for law in simulated)
-        return [*self.settings.bias_notices(needed), *_cautions(simulated)]
+        return [*self.settings.bias_notices(needed), *self._cautions(simulated)]
 
     def _passes(self, laws: Sequence[Law]) -> list[list[Cell | ExactLaw]]:
         passes: list[list[Cell | ExactLaw]] = [[]]
@@ -86,7 +75,7 @@ class Engine:
                     passes.append([])
                     held.clear()
                     room = self.cells_in_a_pass or CELLS_IN_A_PASS
-                room -= _WEIGHTS[type(cell)]
+                room -= cell.share.memory
                 held.add(cell)
             passes[-1].append(cell)
         return passes
@@ -94,26 +83,30 @@ class Engine:
     def _simulate(self, cells: list[Cell], runner: Runner) -> dict[Cell, Distribution]:
         jobs = [_job(some, self.settings) for some in _shares(cells)]
         found: dict[Cell, Distribution] = {}
-        done, cost = 0.0, sum(job.seconds for job in jobs)
-        for job in jobs:
-            report = staged(self.progress, done / cost, job.seconds / cost)
-            totals = runner.tally(job, self.settings.reps, report)
+        each = runner.tally(jobs, self.settings.reps, self.progress)
+        for job, totals in zip(jobs, each, strict=True):
             found.update(zip(job.cells, job.distributions(totals), strict=True))
-            done += job.seconds
-        staged(self.progress, 0, 1)(1.0)
         return found
 
+    def _cautions(self, laws: Sequence[Law]) -> list[str]:
+        """What a first look at users' functionals shows."""
+        cells = [cell_of(law, self.settings) for law in laws if law.functional]
+        if not cells:
+            return []
+        from asymdist.simulation.jobs.pilots import habits
 
-def staged(progress: Progress | None, start: float, share: float) -> Progress:
-    """Report on one stage of the work, which begins at ``start`` and makes up ``share`` of it."""
-    if progress and not callable(progress):
-        raise InputError(f"progress must be a function, such as print, but got {progress!r}.")
-    return lambda done: progress(min(round(start + share * done, 12), 1.0)) if progress else None
+        own = (cell for cell in cells if isinstance(cell, FunctionalCell))
+        return [
+            f"The functional {name} takes some values repeatedly. Quantiles and sizes treat its "
+            "law as continuous, and their standard errors do not cover the gaps between those "
+            "values."
+            for name in dict.fromkeys(c.functional.name for c in own if habits(c).repeats)
+        ]
 
 
 def exact_law(law: Law) -> ExactLaw | None:
     """The law's closed form, if it has one."""
-    return None if departs(law) else definition(law).exact(law)
+    return definition(law).exact(law)
 
 
 def _shares(cells: list[Cell]) -> list[list[Any]]:
@@ -121,39 +114,14 @@ def _shares(cells: list[Cell]) -> list[list[Any]]:
     shares: dict[Any, list[Cell]] = defaultdict(list)
     sets_of_paths: dict[Any, dict[Any, int]] = defaultdict(dict)
     for cell in cells:
-        if isinstance(cell, NullCell):
-            kind: Any = cell.grid
-            paths: Any = cell.c_x
-            steps = cell.grid.steps
-        elif isinstance(cell, FunctionalCell):
-            kind, paths, steps = (cell.scene.steps, cell.functional), cell, cell.scene.steps
-        else:
-            kind = (cell.scene.steps, cell.departure.alternative, cell.departure.nuisance)
-            paths, steps = cell.scene, 4 * cell.scene.steps
+        kind, paths, steps, _ = cell.share
         number = sets_of_paths[kind].setdefault(paths, len(sets_of_paths[kind]))
         shares[kind, number // max(8, _STEPS_IN_A_JOB // steps)].append(cell)
     return list(shares.values())
 
 
 def _job(cells: list[Any], settings: Settings) -> Any:
-    from asymdist.simulation.alternative_job import AlternativeJob  # exact laws need no JAX
-    from asymdist.simulation.functional_job import FunctionalJob
-    from asymdist.simulation.null_job import NullJob
+    from asymdist.simulation.jobs.null_pass import NullJob  # exact laws need no JAX
+    from asymdist.simulation.jobs.path_job import PathJob
 
-    kinds = {NullCell: NullJob, AlternativeCell: AlternativeJob, FunctionalCell: FunctionalJob}
-    return kinds[type(cells[0])](cells, settings)
-
-
-def _cautions(laws: Sequence[Law]) -> list[str]:
-    """What a first look at users' functionals shows."""
-    own = {(law.functional, law.model, law.correlations): None for law in laws if law.functional}
-    if not own:
-        return []
-    from asymdist.simulation.pilots import habits
-
-    repeating = {f.name: None for f, trend, rho in own if habits(f, trend, rho.loadings()).repeats}
-    return [
-        f"The functional {name} takes some values repeatedly. Quantiles and sizes treat its law "
-        "as continuous, and their standard errors do not cover the gaps between those values."
-        for name in repeating
-    ]
+    return (NullJob if isinstance(cells[0], NullCell) else PathJob)(cells, settings)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +12,7 @@ from scipy.special import expit, logit
 
 from asymdist.errors import InputError
 from asymdist.laws.exact import Floats
-from asymdist.simulation.estimates import Distribution, Estimate
+from asymdist.simulation.estimates import Estimate
 
 
 @dataclass(frozen=True)
@@ -195,19 +194,3 @@ def count_levels(bins: Bins | Edges, values: NDArray[np.float32]) -> NDArray[np.
     if any(len(row) > bins.count for row in rows):
         raise FloatingPointError("A statistic was not a number on some paths.")
     return np.array(rows, np.int32)
-
-
-def by_level(
-    totals: NDArray[np.int32],
-    each: Sequence[Bins | Edges],
-    grids: int,
-    paths: int,
-    ratio: float = 2,
-) -> list[Distribution]:
-    """The laws whose ``count_levels`` lie end to end in each group's row."""
-    found: list[Distribution] = []
-    ends = np.cumsum([grids * bins.count for bins in each])
-    for bins, counts in zip(each, np.split(totals, ends[:-1], axis=1), strict=True):
-        levels = [Histogram(level, bins.edges, paths) for level in np.split(counts, grids, axis=1)]
-        found.append(Extrapolated(levels[0], levels[1], ratio) if grids > 1 else levels[0])
-    return found

@@ -66,12 +66,14 @@ def test_flags_remain_and_new_ones_are_optional():
 
 
 def test_results_can_be_pickled_and_copied():
+    data = asymdist.simulate_data()
     results = [
         asymdist.quantile_table("wald"),
         asymdist.critical_value(["sum", "df"], c_x=-3),
         asymdist.pvalue("kpss", 0.3),
         asymdist.limit("lm", c_x=-3),
         asymdist.monte_carlo(tests="lm", reps=10),
+        asymdist.constancy_test(data.y[0], data.x[0]),
     ]
     assert pickle.loads(pickle.dumps(results)) == copy.deepcopy(results) == results
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from asymdist.files.load import load_dataset, read_data
-from asymdist.inference.presets import PRESETS
+from asymdist.inference.goyal import PRESETS
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the folder ../shared/data is absent")

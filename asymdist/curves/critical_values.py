@@ -1,0 +1,164 @@
+"""Critical values in the limit, and the size that each gives.
+
+The argument is that of Andrews and Guggenberger (2009), as in Section 4.3 of the paper.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple, TypeVar
+
+from asymdist.arguments import complement
+from asymdist.errors import InputError
+from asymdist.laws.law import Law
+from asymdist.laws.registry import definition
+from asymdist.simulation.estimates import Distribution, Estimate, Mirrored, largest
+
+_Q = TypeVar("_Q")
+
+# Where suprema over c_x <= 0 are sought. With correlations near 1, quantiles turn as far out as
+# c_x = -100. Beyond -400 they close in on their limit as 1/c_x.
+SCAN = (
+    *(0.0, -0.5, -1.0, -1.5, -2.0, -3.0, -4.0, -5.0, -7.0, -10.0, -14.0, -20.0, -28.0, -40.0),
+    *(-60.0, -100.0, -200.0, -400.0, -math.inf),
+)
+
+
+def sides(tail: str, level: float) -> list[tuple[int, float]]:
+    """The sign of each tail that rejects, and its share of the level."""
+    signs = {"upper": (1,), "lower": (-1,), "both": (1, -1)}[tail]
+    return [(sign, level / len(signs)) for sign in signs]
+
+
+def scan(family: Law) -> tuple[float, ...]:
+    """The values of ``SCAN`` at which a family has a law."""
+    return SCAN if definition(family).reaches_infinity else SCAN[:-1]
+
+
+def _at(family: Law, c_x: float, windows: str = "origin") -> Law:
+    """The textbook law at -inf knows nothing of serial correlation."""
+    departure = family.departure if c_x > -math.inf else None
+    return dataclasses.replace(family.at(c_x=c_x, windows=windows), departure=departure)
+
+
+def kappa_terms(zero: _Q, stationary: _Q, lowest: _Q, highest: _Q) -> list[tuple[_Q, _Q]]:
+    """The pairs whose larger difference is kappa = max(q(-inf) - inf q, sup q - q(0))."""
+    return [(stationary, lowest), (highest, zero)]
+
+
+class CriticalValues:
+    """The critical values of one family at one level: one for each tail that rejects."""
+
+    def __init__(self, family: Law, level: float, known: Mapping[Law, Distribution]) -> None:
+        self._sides = [_Side(family, *side, known) for side in sides(family.tail, level)]
+
+    def __call__(self, method: str, windows: str, window_c_x: float = 0.0) -> list[Estimate]:
+        """Their limits when the subsample windows are at ``window_c_x``; the upper one first."""
+        rule = RULES[method].value
+        return [side.signed(rule(side, window_c_x, windows)) for side in self._sides]
+
+    def size(self, distribution: Distribution, critical_values: list[Estimate]) -> Estimate:
+        """The chance of falling beyond them."""
+        pairs = zip(self._sides, critical_values, strict=True)
+        return sum((side.size(distribution, side.signed(v)) for side, v in pairs), Estimate(0.0))
+
+
+class _Side:
+    """A one-sided test. One in the lower tail is that in the upper tail of minus the statistic."""
+
+    def __init__(
+        self, family: Law, sign: int, level: float, known: Mapping[Law, Distribution]
+    ) -> None:
+        self._family, self._sign, self._level, self._known = family, sign, level, known
+        self._quantiles: dict[tuple[float, str], Estimate] = {}
+
+    def signed(self, value: Estimate) -> Estimate:
+        return value if self._sign > 0 else -value
+
+    def exact(self, *_: object) -> Estimate:
+        return self.subsampled(self._family.c_x)
+
+    def stationary(self, *_: object) -> Estimate:
+        return self.subsampled(-math.inf)
+
+    def hybrid(self, c_x: float, windows: str) -> Estimate:
+        return largest([self.stationary(), self.subsampled(c_x, windows)])
+
+    def size_corrected(self, c_x: float, windows: str) -> Estimate:
+        """Add kappa, grouped so that a quantile less itself is exactly 0."""
+        q, last = self.subsampled, scan(self._family)[-1]
+        terms = kappa_terms(q(0.0, windows), q(last), *self._extremes)
+        kept = terms if last == -math.inf else terms[1:]  # the first needs a law at -inf
+        return largest([high + (q(c_x, windows) - low) for high, low in kept])
+
+    def size(self, distribution: Distribution, critical_value: Estimate) -> Estimate:
+        """It is exactly the level at the law's own quantile."""
+        distribution = self._facing(distribution)
+        gap = critical_value - distribution.quantile(complement(self._level))
+        if gap.value == gap.se == 0:
+            return Estimate(self._level)
+        size = distribution.exceedance(critical_value)
+        return size if gap.value else Estimate(self._level, size.shares)
+
+    def _facing(self, distribution: Distribution) -> Distribution:
+        return distribution if self._sign > 0 else Mirrored(distribution)
+
+    def subsampled(self, c_x: float, windows: str = "origin") -> Estimate:
+        """The quantile q(c_x) of windows that have this law."""
+        if (c_x, windows) not in self._quantiles:
+            distribution = self._facing(self._known[_at(self._family, c_x, windows)])
+            self._quantiles[c_x, windows] = distribution.quantile(complement(self._level))
+        return self._quantiles[c_x, windows]
+
+    @functools.cached_property
+    def _extremes(self) -> tuple[Estimate, Estimate]:
+        quantiles = [self.subsampled(c_x) for c_x in scan(self._family)]
+        return -largest([-q for q in quantiles]), largest(quantiles)
+
+
+class Rule(NamedTuple):
+    """What a method's critical value tends to, given the law of its windows."""
+
+    value: Callable[[_Side, float, str], Estimate]
+    phrase: str
+    subsamples: bool = True
+    needs_infinity: bool = False  # a law at c_x = -inf
+    scans: bool = False  # over c_x, for a supremum
+    repairs: bool = False  # whether a verdict may offer it as a repair
+    feasible: bool = True  # without knowing c_x
+
+
+RULES = {
+    "exact": Rule(_Side.exact, "the exact value", subsamples=False, feasible=False),
+    "subsampling": Rule(_Side.subsampled, "subsampling"),
+    "hybrid": Rule(_Side.hybrid, "the hybrid critical value", needs_infinity=True, repairs=True),
+    "size-corrected": Rule(
+        _Side.size_corrected, "size-corrected subsampling", scans=True, repairs=True
+    ),
+    "stationary": Rule(
+        _Side.stationary, "the stationary critical value", subsamples=False, needs_infinity=True
+    ),
+}
+METHODS = tuple(name for name, rule in RULES.items() if rule.feasible)
+
+
+def methods_of(family: Law) -> list[str]:
+    """The methods that a family admits."""
+    reaches = definition(family).reaches_infinity
+    return [name for name in METHODS if reaches or not RULES[name].needs_infinity]
+
+
+def reference_laws(family: Law, methods: Sequence[str], windows: Sequence[str]) -> list[Law]:
+    """The laws from which ``CriticalValues`` takes these methods' values."""
+    for lacking in (m for m in methods if m in METHODS and m not in methods_of(family)):
+        raise InputError(
+            f"The {lacking} method needs a law at c_x = -inf, and {family.statistic} has none. "
+            f"Use {' or '.join(methods_of(family))}."
+        )
+    rules = [RULES[method] for method in methods]
+    c_x = [c for c in scan(family) if any(rule.scans for rule in rules) or c == -math.inf]
+    subsampled = windows if any(rule.subsamples for rule in rules) else ()
+    return [*(_at(family, 0.0, kind) for kind in subsampled), *(_at(family, c) for c in c_x)]

@@ -1,0 +1,74 @@
+"""From what a user names or passes, to statistics."""
+
+from __future__ import annotations
+
+import dataclasses
+import importlib
+import os
+import runpy
+import sys
+from collections.abc import Callable, Iterable
+from typing import Any, TypeAlias
+
+from asymdist.arguments import choice, items
+from asymdist.errors import InputError
+from asymdist.laws.functional import Functional, functional
+from asymdist.laws.law import Statistic
+from asymdist.laws.registry import STATISTICS
+
+OneStatistic: TypeAlias = str | Callable[..., Any]
+Statistics: TypeAlias = OneStatistic | Iterable[OneStatistic]
+
+
+def read_statistics(given: Statistics) -> list[Statistic]:
+    """Names, ``module:function`` references and functions, keeping the first of any repeats."""
+    found: dict[str, Statistic] = {}
+    sources: dict[str, Any] = {}
+    for item in items("statistic", given):
+        if callable(item) or ":" in str(item):
+            statistic = _own(item if callable(item) else _load(item.strip()))
+            if sources.setdefault(statistic.name, item) != item:
+                raise InputError(
+                    f"Two functionals are called {statistic.name!r}. Tell them apart with "
+                    "asymdist.functional(name=...)."
+                )
+        else:
+            statistic = _named(item)
+        found.setdefault(statistic.name, statistic)
+    return list(found.values())
+
+
+def _named(name: str) -> Statistic:
+    try:
+        return STATISTICS[choice("statistic", name, STATISTICS)]
+    except InputError as error:
+        raise InputError(f"{error} One of your own is module:function.") from None
+
+
+def _own(function: Callable[..., Any]) -> Statistic:
+    """A fresh copy, which is traced afresh and so sees any change in the variables that it uses."""
+    made = function if isinstance(function, Functional) else functional(function)
+    if made.name.lower() in STATISTICS:  # it must not pass for the built-in one in a stored table
+        return dataclasses.replace(made, name=f"own {made.name}")
+    return dataclasses.replace(made)
+
+
+def _load(reference: str) -> Callable[..., Any]:
+    """Find ``module:function`` from the current folder, or ``file.py:function``."""
+    place, _, name = reference.rpartition(":")
+    is_file, path = place.endswith(".py"), os.path.expanduser(place)
+    folder = os.path.dirname(os.path.abspath(path)) if is_file else os.getcwd()
+    sys.path.insert(0, folder)
+    try:
+        importlib.invalidate_caches()
+        names = runpy.run_path(path) if is_file else vars(importlib.import_module(place))
+    except (Exception, SystemExit) as error:
+        raise InputError(
+            f"Cannot load {reference!r}: {type(error).__name__}: {str(error).rstrip('.')}. Write "
+            "module:function for a module in this folder or an installed one, or file.py:function."
+        ) from error
+    finally:
+        sys.path.remove(folder)
+    if not callable(names.get(name)):
+        raise InputError(f"{place!r} has no function called {name!r}.")
+    return names[name]

@@ -1,0 +1,82 @@
+"""Samples that are tested together, and the work on them that methods share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from asymdist.inference.options import Options
+from asymdist.inference.statistics.block_choice import Subsamples, choose_blocks
+from asymdist.inference.statistics.windows import sample_statistics, window_statistics
+from asymdist.laws.exact import Floats
+from asymdist.progress import Progress
+
+_Work = TypeVar("_Work")
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """One user's sample, or some of a study's. Each piece of work is done when it is first needed.
+
+    Attributes
+    ----------
+    y, x
+        Of the shape (dates, samples).
+    blocks
+        Those of the paper's tests whose statistics are needed, each with the sizes of its windows.
+    in_study
+        A study has threads of its own, and takes every limit law from the stored tables.
+    """
+
+    y: Floats
+    x: Floats
+    options: Options
+    blocks: Mapping[str, Sequence[int]]
+    seeds: Sequence[np.random.SeedSequence]  # one for each sample
+    compiled: bool
+    in_study: bool = False
+    progress: Progress | None = None
+    _shared: dict[Any, Any] = field(default_factory=dict)
+
+    @property
+    def nobs(self) -> int:
+        """T."""
+        return len(self.y) - 1
+
+    @property
+    def lags(self) -> int:
+        """The truncation of the kernel."""
+        return self.options.truncation(self.nobs)
+
+    @property
+    def speed(self) -> dict[str, Any]:
+        """The keywords that say how to compute many statistics. They change only the rounding."""
+        return {"compiled": self.compiled, "workers": 1 if self.in_study else self.options.workers}
+
+    @cached_property
+    def statistics(self) -> dict[str, Floats]:
+        """For each test, its statistic in each sample."""
+        spec, tests = self.options.specification, tuple(self.blocks)
+        return sample_statistics(self.y, self.x, spec, self.lags, tests, compiled=False)
+
+    @cached_property
+    def subsamples(self) -> dict[str, list[Subsamples]]:
+        """For each test, its windows in each sample."""
+        data = (self.y, self.x, self.options.specification, self.lags, self.blocks)
+        windows = window_statistics(*data, **self.speed, progress=self.progress)
+        return {test: choose_blocks(windows[test], len(self.seeds)) for test in self.blocks}
+
+    def seed(self, sample: int, stream: int) -> np.random.SeedSequence:
+        """Each method that draws has a stream, so its draws do not depend on the other methods."""
+        parent = self.seeds[sample]
+        return np.random.SeedSequence(parent.entropy, spawn_key=(*parent.spawn_key, stream))
+
+    def shared(self, work: Callable[..., _Work], *arguments: Any) -> _Work:
+        """``work(self, *arguments)``, computed once however many methods ask for it."""
+        if (work, *arguments) not in self._shared:
+            self._shared[work, *arguments] = work(self, *arguments)
+        return self._shared[work, *arguments]

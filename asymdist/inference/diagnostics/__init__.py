@@ -1,0 +1,1 @@
+"""What a sample looks like, and the null model fitted to it."""

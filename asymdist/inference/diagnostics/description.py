@@ -1,0 +1,172 @@
+"""What a predictor and the residuals look like, and what that means for the tests."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from asymdist.inference.diagnostics.garch import fit_volatility
+from asymdist.inference.diagnostics.persistence import PersistenceInterval, interval
+from asymdist.inference.statistics.regression import Regression
+from asymdist.laws.exact import Floats
+
+if TYPE_CHECKING:
+    from asymdist.files.dataset import Sample
+
+# A predictor counts as stationary if its root is below the first figure, and T (1 - root) is
+# above the second. A unit root gives that about once in a thousand samples.
+STATIONARY_ROOT, STATIONARY_DISTANCE = 0.9, 30
+CLUSTERING_LEVEL = 0.01
+SPENT = 0.01  # the chance that the interval for c_x misses
+_CLUSTERING_LAGS, _CLUSTERING_DECAY = 20, 0.85
+# The likelihood can have several peaks. A fit starts from the best of a grid; if that lies on a
+# boundary or is not improved, others start from these values of (c2, c1).
+_GARCH_STARTS = ((0.1, 0.85), (0.03, 0.96), (0.5, 0.3))
+
+
+@dataclass(frozen=True)
+class Garch:
+    """The fit of the paper's Table 6, by normal maximum likelihood.
+
+    x_t = alpha + root x_{t-1} + e_t, where e_t has the variance
+    h_t = c0 + c1 h_{t-1} + c2 e_{t-1}^2.
+    """
+
+    c0: float
+    c1: float
+    c2: float
+    root: float
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """One predictor's sample and its properties.
+
+    Attributes
+    ----------
+    start, end
+        The first and last dates of the rows used. The first gives only a lagged x.
+    slope, root
+        Least-squares slopes on x_{t-1}: of y_t, and of x_t.
+    garch
+        The AR(1)-GARCH(1,1) fit, or ``None`` if it failed.
+    rho_xy, rho_xeta, rho_yeta
+        Correlations among the residuals of x, those of y, and the latter's squares. They are
+        long-run ones if the statistics are robust, and ``None`` if a series does not vary.
+    x_clustering, y_clustering
+        p-values of the hypothesis that the volatility of the residuals does not cluster.
+    start_offset, mean_offset
+        How far the first value of x and its mean lie from 0, in standard deviations.
+    persistence
+        The 99% interval for c_x, or ``None`` if x has no random error.
+    """
+
+    predictor: str
+    start: str
+    end: str
+    nobs: int
+    lags: int
+    slope: float
+    root: float
+    garch: Garch | None
+    rho_xy: float | None
+    rho_xeta: float | None
+    rho_yeta: float | None
+    x_clustering: float
+    y_clustering: float
+    start_offset: float
+    mean_offset: float
+    persistence: PersistenceInterval | None = None
+
+    @property
+    def stationary_garch(self) -> bool:
+        """Whether x is stationary with clustered volatility, which Remark 8 excludes."""
+        stationary = (
+            self.root < STATIONARY_ROOT and self.nobs * (1 - self.root) > STATIONARY_DISTANCE
+        )
+        return stationary and self.x_clustering < CLUSTERING_LEVEL
+
+    @property
+    def volatility_clusters(self) -> bool:
+        """Whether the volatility of the residuals of y clusters."""
+        return self.y_clustering < CLUSTERING_LEVEL
+
+
+def diagnose(
+    sample: Sample, fit: Regression, lags: int, y_unit: float, x_unit: float
+) -> Diagnostics:
+    """Describe a sample. ``fit`` is in the units given."""
+    x = sample.x / x_unit
+    random = not fit.follows_its_lag
+    rho_xy, rho_xeta, rho_yeta = fit.correlations
+    return Diagnostics(
+        predictor=sample.x_name,
+        start=sample.dates[0],
+        end=sample.dates[-1],
+        nobs=fit.nobs,
+        lags=lags,
+        slope=float(fit.slope) * y_unit / x_unit,
+        root=float(fit.root),
+        garch=fit_garch(x, fit, x_unit) if random else None,
+        rho_xy=rho_xy,
+        rho_xeta=rho_xeta,
+        rho_yeta=rho_yeta,
+        x_clustering=clustering_pvalue(fit.x_residuals) if random else 1.0,
+        y_clustering=clustering_pvalue(fit.z),
+        start_offset=float(abs(x[0]) / x.std()),
+        mean_offset=float(abs(x.mean()) / x.std()),
+        persistence=interval(x, 1 - SPENT),
+    )
+
+
+def clustering_pvalue(residuals: Floats) -> float:
+    """Test for positive autocorrelation in the sizes of residuals, weighted as GARCH has it.
+
+    The sizes are replaced by the squared normal scores of their ranks, so that neither heavy
+    tails nor one crash can make or hide the effect.
+    """
+    from scipy.stats import rankdata
+
+    nobs = len(residuals)
+    # Sizes that differ by rounding error alone are ties.
+    sizes = np.round(np.abs(residuals) / np.abs(residuals).max(), 10)
+    scores = ndtri(0.5 + rankdata(sizes) / (2 * nobs + 2)) ** 2
+    scores -= scores.mean()
+    if np.ptp(sizes) == 0:
+        return 1.0
+    lags = np.arange(1, min(_CLUSTERING_LAGS, nobs // 2) + 1)
+    autocorrelations = np.array([scores[k:] @ scores[:-k] for k in lags]) / (scores @ scores)
+    weights = _CLUSTERING_DECAY**lags
+    return float(ndtr(-math.sqrt(nobs) * (weights @ autocorrelations) / np.linalg.norm(weights)))
+
+
+def fit_garch(x: Floats, fit: Regression, unit: float) -> Garch | None:
+    """The best of several converged fits, in the units of ``unit`` times x."""
+    from arch import arch_model  # slow to import
+
+    spread = float(fit.x_residuals.std())
+    model = arch_model((x - x.mean()) / spread, mean="ar", lags=1, rescale=False)
+    rough = fit_volatility(fit.x_residuals)
+    first, *others = (
+        np.array([0, fit.root, 1 - c2 - c1, c2, c1])
+        for c2, c1 in ((rough.c2, rough.c1), *_GARCH_STARTS)
+    )
+    converged = []
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")  # convergence is read from each result
+        to_beat = math.inf if rough.trouble else model.fix(first).loglikelihood
+        for start in (first, None, *others):
+            found = model.fit(disp="off", show_warning=False, starting_values=start)
+            if found.convergence_flag == 0 and math.isfinite(found.loglikelihood):
+                converged.append(found)
+                if start is first and found.loglikelihood >= to_beat:
+                    break
+    if not converged:
+        return None
+    _, root, c0, c2, c1 = map(float, max(converged, key=lambda f: f.loglikelihood).params)
+    return Garch(c0 * (spread * unit) * (spread * unit), c1, c2, root)

@@ -1,0 +1,169 @@
+"""A confidence interval for c_x, by inverting the Dickey-Fuller t (Stock 1991)."""
+
+from __future__ import annotations
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import logit
+
+from asymdist.arguments import choice, number, probability_list, whole_number
+from asymdist.errors import InputError
+from asymdist.inference.statistics.longrun import truncation
+from asymdist.inference.statistics.sums import in_own_units
+from asymdist.laws.exact import Floats
+from asymdist.laws.parameters import C_X_HIGHEST, TRENDS
+from asymdist.laws.registry import law_of
+from asymdist.lookup import answers
+from asymdist.lookup.finder import Finder
+from asymdist.simulation.settings import Settings
+
+_MIN_NOBS = 12
+_HIGHEST_CONFIDENCE = 0.999
+_COLLINEAR = 1e-10
+# Increasing values of c_x, between which quantiles are all but linear in (20 - c_x)^(1/2).
+_C_X = (
+    np.concatenate(
+        [-np.geomspace(1e12, 2000, 12), -np.geomspace(1000, 12, 28), np.arange(-11, -3, 1.0)]
+    ).tolist()
+    + np.arange(-3, C_X_HIGHEST + 0.1, 0.25).tolist()
+)
+
+
+@dataclass(frozen=True)
+class PersistenceInterval:
+    """The values of c_x that the augmented Dickey-Fuller t does not reject in either tail.
+
+    Attributes
+    ----------
+    lower, upper
+        The least and the greatest. The table stops at c_x = 5, so an interval that goes on has
+        ``upper`` = inf, and one that lies wholly beyond also has ``lower`` = 5.
+    lower_se, upper_se
+        Their errors from the simulation of the table.
+    statistic, lags
+        The t statistic, and the number of lagged differences in its regression.
+    """
+
+    lower: float
+    upper: float
+    lower_se: float
+    upper_se: float
+    confidence: float
+    statistic: float
+    lags: int
+    trend: str
+    nobs: int
+
+
+def persistence_interval(
+    x: Any, *, confidence: float | str = 0.95, trend: str = "c", lags: int | str | None = None
+) -> PersistenceInterval:
+    """An equal-tailed interval for c_x, where the largest root of x is 1 + c_x/T.
+
+    Parameters
+    ----------
+    x : array_like of shape (T + 1,)
+    confidence
+        From 0.5 to 0.999.
+    trend
+        ``n``, ``c`` or ``ct``: what the regression allows for.
+    lags
+        Lagged differences. By default, BIC chooses up to floor(4 (T/100)^(1/3)).
+
+    Examples
+    --------
+    >>> import asymdist
+    >>> data = asymdist.example_data()
+    >>> found = persistence_interval(data.BAA - data.AAA)
+    >>> found.lower < found.upper < 0
+    True
+    """
+    from asymdist.files.arrays import dataset_from_arrays  # needs pandas
+
+    (level,) = probability_list("confidence", number("confidence", confidence))
+    if not 0.5 <= level <= _HIGHEST_CONFIDENCE:
+        raise InputError(f"confidence must lie from 0.5 to {_HIGHEST_CONFIDENCE}, but got {level}.")
+    if np.ndim(x) != 1:
+        raise InputError("x must be one series of numbers.")
+    dataset = dataset_from_arrays(x, x)
+    values = dataset.sample(next(iter(dataset.predictors))).x
+    if len(values) <= _MIN_NOBS:
+        raise InputError(f"x is too short: T = {len(values) - 1}, and it needs {_MIN_NOBS}.")
+    chosen = None if lags is None else whole_number("lags", lags, 0, len(values) // 4)
+    found = interval(in_own_units(values)[0], level, choice("trend", trend, TRENDS), chosen)
+    if found is None:
+        raise InputError("x is constant or follows its lags exactly, so it has no random root.")
+    return found
+
+
+def interval(
+    x: Floats, confidence: float, trend: str = "c", lags: int | None = None
+) -> PersistenceInterval | None:
+    """``persistence_interval`` for checked arguments; ``None`` if x has no random error."""
+    lags = _best_lags(x, trend) if lags is None else lags
+    R, rows = _regression(x, trend, lags, level_last=True)
+    if (np.abs(np.diag(R)) <= _COLLINEAR * np.linalg.norm(R, axis=0)).any():
+        return None
+    t = float(np.sign(R[-2, -2]) * R[-2, -1] / abs(R[-1, -1]) * math.sqrt(rows - len(R) + 1))
+
+    # Far from a unit root the t is about -(T (1 - root) / (1 + root))^(1/2), and the variance of
+    # this function of it is the limit law's 1/4 at every root. Near one, it is the t itself.
+    nobs = len(x) - 1
+    steady = math.sqrt(nobs) * math.atan(t / math.sqrt(nobs)) if t < 0 else t
+    (low, high), (low_se, high_se) = _belt(trend, confidence)
+    reached, last = np.flatnonzero(high >= steady), np.flatnonzero(low <= steady)[-1]
+    lower, upper = (C_X_HIGHEST, 0.0), (math.inf, 0.0)
+    if reached.size:
+        lower = _as_root(*_crossing(high, high_se, reached[0] - 1, steady), nobs)
+    if last + 1 < len(low):
+        upper = _as_root(*_crossing(low, low_se, last, steady), nobs)
+    ends, errors = zip(lower, upper, strict=True)
+    return PersistenceInterval(
+        ends[0], ends[1], errors[0], errors[1], confidence, t, lags, trend, nobs
+    )
+
+
+def _as_root(c_x: float, se: float, nobs: int) -> tuple[float, float]:
+    """T (root - 1) for the AR(1) whose steadied t is the limit law's at c_x; and its error."""
+    if c_x >= 0:
+        return c_x, se
+    angle = min(math.sqrt(-2 * c_x / nobs), math.pi)
+    return nobs * (math.cos(angle) - 1), se * math.sin(angle) / angle
+
+
+def _regression(x: Floats, trend: str, lags: int, level_last: bool) -> tuple[Floats, int]:
+    """The triangular factor of the regressors followed by Δx_t, and the number of rows."""
+    moves, rows = np.diff(x), len(x) - 1 - lags
+    level = [x[lags:-1] - (0 if trend == "n" else x.mean())]
+    terms = [np.ones(rows), np.linspace(-1, 1, rows)][: TRENDS.index(trend)]
+    lagged = [moves[lags - k : -k] for k in range(1, lags + 1)]
+    columns = [*terms, *(lagged + level if level_last else level + lagged), moves[lags:]]
+    return np.asarray(np.linalg.qr(np.column_stack(columns), mode="r")), rows
+
+
+def _best_lags(x: Floats, trend: str) -> int:
+    most = truncation(len(x) - 1)
+    R, rows = _regression(x, trend, most, level_last=False)
+    unexplained = np.cumsum(R[::-1, -1] ** 2)[most::-1]  # with 0, 1, ..., most lags
+    with np.errstate(divide="ignore"):
+        return int(np.argmin(rows * np.log(unexplained) + np.arange(most + 1) * math.log(rows)))
+
+
+@functools.lru_cache(maxsize=32)
+def _belt(trend: str, confidence: float) -> Floats:
+    """Quantiles and their errors, for each of the two tails, along ``_C_X``."""
+    z = logit([(1 - confidence) / 2, (1 + confidence) / 2])
+    laws = Finder(Settings.of()).find([law_of("df", {"trend": trend, "c_x": c}) for c in _C_X])
+    return np.array([answers.quantiles(odds, z)[:2] for odds in laws]).transpose(1, 2, 0)
+
+
+def _crossing(curve: Floats, se: Floats, k: int, t: float) -> tuple[float, float]:
+    """Where a curve passes t between its points k and k + 1, and the error of that."""
+    far, near = (math.sqrt(20 - c) for c in _C_X[k : k + 2])
+    slope = (near - far) / (curve[k + 1] - curve[k])
+    root = far + slope * (t - curve[k])
+    return float(20 - root**2), float(abs(2 * root * slope) * max(se[k : k + 2]))

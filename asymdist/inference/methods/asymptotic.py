@@ -1,0 +1,89 @@
+"""The limit law at a stated c_x, or at the least favourable in an interval for it (Bonferroni)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from asymdist.curves.critical_values import SCAN
+from asymdist.inference.diagnostics.description import SPENT, Diagnostics
+from asymdist.inference.diagnostics.persistence import interval
+from asymdist.inference.methods.interface import (
+    Decision,
+    Method,
+    PValue,
+)
+from asymdist.inference.methods.limit_laws import NO_LAW, WithLimitLaws
+from asymdist.inference.options import Options
+from asymdist.laws.parameters import C_X_HIGHEST
+from asymdist.lookup import answers
+
+_NODES = (4.0, 3.0, 2.0, 1.0, 0.5, *SCAN)  # where a supremum over an interval is sought
+
+STARTS_AWAY = (
+    "The predictor starts away from 0, so the limit law of this model fits only roughly. "
+    "That of --model demeaned (model='demeaned') does not depend on the start."
+)
+CUT_INTERVAL = "The interval for c_x goes on past 5, where the limit laws stop; it is cut there."
+
+
+class Asymptotic(WithLimitLaws):
+    """The largest critical value and p-value over the plausible c_x, allowing for their risk."""
+
+    name = "asymptotic"
+    takes = (*Method.takes, "c_x")
+
+    def decide(self, test: str, statistic: float) -> Decision | str:
+        """The interval's risk comes off the level, and is added to the p-value."""
+        limits, spent = self.limits(test, self._plausible), _spent(self.options)
+        if limits is None:
+            return NO_LAW
+
+        def pvalue() -> PValue:
+            scaled = np.array([statistic / limits.scale])
+            each = (answers.pvalues(odds, scaled) for odds in limits.laws.values())
+            p, se, source = (array.item() for array in max(each, key=lambda a: a.values.item()))
+            return PValue(min(p + spent, 1.0), source == "bound" and not spent, se)
+
+        critical, se = max(limits.quantile(c, self.options.level - spent) for c in limits.laws)
+        return Decision(critical, pvalue, se)
+
+    def starts_away(self, test: str, found: Diagnostics) -> bool:
+        """At c_x = -inf, the level of x does not enter any law."""
+        return self.options.c_x != -math.inf and super().starts_away(test, found)
+
+    def doubts(self, test: str, found: Diagnostics) -> list[str]:
+        """A stated c_x fits only roughly away from 0, and an interval may have been cut."""
+        cut = _spent(self.options) and found.persistence and found.persistence.upper > C_X_HIGHEST
+        rough = self.options.c_x is not None and self.starts_away(test, found)
+        return [STARTS_AWAY] * rough + [CUT_INTERVAL] * bool(cut)
+
+    @classmethod
+    def remarks(cls, options: Options) -> list[str]:
+        """Which c_x is used."""
+        used = "the least favourable c_x up to 0, since the level leaves nothing for an interval"
+        if options.c_x is not None:
+            used = f"c_x = {options.c_x:g}"
+        elif _spent(options):
+            used = f"the least favourable c_x in its interval, and adds {SPENT} to the p-value"
+        return [*super().remarks(options), f"The asymptotic test uses {used}."]
+
+    @cached_property
+    def _plausible(self) -> Sequence[float]:
+        if not _spent(self.options):
+            return SCAN if self.options.c_x is None else [self.options.c_x]
+        found = interval(self.batch.x[:, self.sample], 1 - SPENT)
+        if found is None or found.lower == C_X_HIGHEST:
+            return []
+        # Beyond the last finite node a law only closes in on its limit, so those two bracket it.
+        low = found.lower if found.lower >= SCAN[-2] else -math.inf
+        high = min(max(found.upper, SCAN[-2]), C_X_HIGHEST)
+        return [high, *(c_x for c_x in _NODES if low < c_x < high), low]
+
+
+def _spent(options: Options) -> float:
+    """The part of the level that goes on an interval for c_x, if the level allows one."""
+    return SPENT * (options.c_x is None and options.level > SPENT)

@@ -1,0 +1,26 @@
+"""The hybrid of Andrews and Guggenberger (2009)."""
+
+from __future__ import annotations
+
+from asymdist.inference.methods.interface import (
+    Decision,
+)
+from asymdist.inference.methods.stationary import against_textbook
+from asymdist.inference.methods.subsampling import Subsampling, against_windows
+from asymdist.laws.exact import Floats
+
+
+class Hybrid(Subsampling):
+    """Reject only if subsampling and the textbook law both do."""
+
+    name = "hybrid"
+    default_for = ("lm", "product", "lt")
+
+    def compare(self, test: str, statistic: float, windows: Floats) -> Decision:
+        """The larger critical value, and the larger p-value."""
+        level = self.options.level
+        both = against_windows(statistic, windows, level), against_textbook(test, statistic, level)
+        return Decision(
+            max(decision.critical_value for decision in both),
+            lambda: max((decision.pvalue() for decision in both), key=lambda p: p.value),
+        )

@@ -1,0 +1,123 @@
+"""What a method of testing must say. A test rejects just when its p-value is at most the level."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from fractions import Fraction
+from typing import ClassVar, NamedTuple
+
+from asymdist.inference.batch import Batch
+from asymdist.inference.diagnostics.description import Diagnostics
+from asymdist.inference.options import Options
+from asymdist.laws.exact import Floats
+from asymdist.laws.registry import PAPER
+
+
+class Test(NamedTuple):
+    """A statistic on data. One that is ``wald_based`` regresses squared residuals on x and x^2."""
+
+    name: str
+    label: str
+    wald_based: bool = False
+    by_default: bool = True  # whether a method runs it if no test is named
+
+
+PAPER_TESTS = tuple(Test(n, s.label, "wald" in s.halves, n != "lt") for n, s in PAPER.items())
+
+
+class PValue(NamedTuple):
+    """A p-value, which may be only an upper bound."""
+
+    value: float
+    is_bound: bool = False
+    se: float = 0.0
+
+
+class Decision(NamedTuple):
+    """A statistic above the critical value rejects. A p-value can be dear, so it is lazy."""
+
+    critical_value: float
+    pvalue: Callable[[], PValue]
+    critical_value_se: float = 0.0
+    block: int | None = None
+    windows_dropped: int | None = None
+    cautions: tuple[str, ...] = ()
+
+
+class Comparison(NamedTuple):
+    """The statistics that a picture shows behind a test's own, what they are, and their label."""
+
+    values: Floats
+    kind: str
+    label: str
+
+
+class Method(ABC):
+    """A way to decide tests, applied to one sample of a batch.
+
+    Attributes
+    ----------
+    tests, default_for
+        The tests that it serves, and the names of those that use it unless told otherwise.
+    takes
+        Those of the options that only some methods have: ``block``, ``draws``, ``c_x`` and so on.
+    own_statistics
+        Whether its statistics are other than the paper's, even under the same names.
+    allows_clustering
+        Whether its Wald-based tests keep their size when the volatility clusters.
+    needs_null
+        Whether its critical value comes from samples under the null, which only a study has.
+    """
+
+    name: ClassVar[str]
+    tests: ClassVar[tuple[Test, ...]] = PAPER_TESTS
+    default_for: ClassVar[tuple[str, ...]] = ()
+    takes: ClassVar[tuple[str, ...]] = ("lags", "residual_lambda")
+    own_statistics: ClassVar[bool] = False
+    allows_clustering: ClassVar[bool] = False
+    needs_null: ClassVar[bool] = False
+
+    def __init__(self, batch: Batch, sample: int) -> None:
+        self.batch, self.sample, self.options = batch, sample, batch.options
+
+    def statistic(self, test: str) -> float:
+        """The test's statistic; NaN if it cannot be computed."""
+        return float(self.batch.statistics[test][self.sample])
+
+    @abstractmethod
+    def decide(self, test: str, statistic: float) -> Decision | str:
+        """The decision on a finite statistic, or the reason why there is none."""
+
+    def objections(self, test: str, found: Diagnostics) -> list[str]:
+        """Why the method does not apply to such data. A row then has numbers but no decision."""
+        return []
+
+    def doubts(self, test: str, found: Diagnostics) -> list[str]:
+        """Why its decision on such data should be treated with care."""
+        return []
+
+    def comparison(self, test: str) -> Comparison | None:
+        """What it draws."""
+        return None
+
+    @classmethod
+    def remarks(cls, options: Options) -> list[str]:
+        """Sentences for the note under a table."""
+        return []
+
+    @classmethod
+    def study_notices(cls, test: str) -> list[str]:
+        """Where testing many simulated samples differs from testing one."""
+        return []
+
+    @classmethod
+    def cost(cls, options: Options, nobs: int) -> tuple[float, int]:
+        """Its rough seconds for a sample, and the simulated dates that compiling would speed up."""
+        return 0.0, 0
+
+
+def share_of(count: int, level: float) -> int:
+    """floor(level count), with the level as it was written."""
+    return math.floor(Fraction(repr(level)) * count)

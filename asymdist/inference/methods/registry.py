@@ -1,0 +1,26 @@
+"""The methods that commands and functions know by name, and the tests that they serve."""
+
+from __future__ import annotations
+
+from asymdist.inference.methods.asymptotic import Asymptotic
+from asymdist.inference.methods.bootstrap import Bootstrap
+from asymdist.inference.methods.fixed_regressor import FixedRegressor
+from asymdist.inference.methods.hybrid import Hybrid
+from asymdist.inference.methods.interface import Method
+from asymdist.inference.methods.size_adjusted import SizeAdjusted
+from asymdist.inference.methods.size_corrected import SizeCorrected
+from asymdist.inference.methods.stationary import Stationary
+from asymdist.inference.methods.subsampling import Subsampling
+
+_LISTED: tuple[type[Method], ...] = (
+    Subsampling,
+    Hybrid,
+    SizeCorrected,
+    Asymptotic,
+    Stationary,
+    Bootstrap,
+    FixedRegressor,
+    SizeAdjusted,
+)
+METHODS = {method.name: method for method in _LISTED}
+TESTS = {test.name: test for method in _LISTED for test in method.tests}

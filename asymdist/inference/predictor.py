@@ -1,0 +1,140 @@
+"""All the tests of one predictor."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from asymdist.errors import InputError
+from asymdist.inference.batch import Batch
+from asymdist.inference.battery import Battery
+from asymdist.inference.diagnostics.description import Diagnostics, diagnose
+from asymdist.inference.methods.bootstrap import fitted_null
+from asymdist.inference.methods.interface import Method
+from asymdist.inference.methods.registry import TESTS
+from asymdist.inference.rejection_rates import RateJob
+from asymdist.inference.report import rows
+from asymdist.inference.report.rows import ConstancyRow, PredictorResult, cautioned, size_checked
+from asymdist.inference.statistics.regression import Regression
+from asymdist.inference.statistics.sums import Arrays, in_own_units
+from asymdist.inference.statistics.windows import LARGE, shortest_windows
+from asymdist.laws.exact import Floats
+from asymdist.progress import Progress, staged, stages
+from asymdist.simulation.execution.runner import Runner
+
+if TYPE_CHECKING:
+    from asymdist.files.dataset import Sample
+
+
+def examine(
+    sample: Sample, battery: Battery, predictors: int, progress: Progress | None
+) -> PredictorResult:
+    """Test one of so many predictors. Raise ``InputError`` if it cannot be tested."""
+    options, nobs = battery.options, len(sample.y) - 1
+    (y, y_unit), (x, x_unit) = in_own_units(sample.y), in_own_units(sample.x)
+    fit = Regression(Arrays(y, x, options.truncation(nobs)), options.specification)
+    possible = battery.changed(tests=_possible_tests(sample, options.tests, fit, x))
+
+    testing, checking = stages(progress, [1, 50 * bool(options.size_reps)])
+    seeds, large = (
+        [np.random.SeedSequence(options.seed)],
+        predictors * possible.cost(nobs)[1] > LARGE,
+    )
+    batch = Batch(
+        y[:, None], x[:, None], options, possible.blocks(nobs), seeds, large, False, testing
+    )
+    methods = {method.name: method(batch, 0) for method in possible.methods}
+    found = diagnose(sample, fit, batch.lags, float(y_unit), float(x_unit))
+    decided = [
+        _decided(row, methods[row.method], found)
+        if row.test in possible.options.tests
+        else cautioned(row, rows.TWO_VALUES)
+        for row in blank_rows(sample.x_name, battery, nobs)
+    ]
+    if options.size_reps:
+        decided = _with_sizes(decided, batch, possible, checking)
+    staged(progress)(1.0)
+    subsamples = {test: some[0] for test, some in batch.subsamples.items()}
+    drawn = {(test, m.name): methods[m.name].comparison(test) for test, m in possible.each}
+    return PredictorResult(sample, decided, found, subsamples, drawn)
+
+
+def blank_rows(predictor: str, battery: Battery, nobs: int | None = None) -> list[ConstancyRow]:
+    """A row for each test and method."""
+    model = battery.options.model
+    return [
+        ConstancyRow(predictor=predictor, test=test, model=model, method=method.name, nobs=nobs)
+        for test, method in battery.each
+    ]
+
+
+def _decided(row: ConstancyRow, method: Method, found: Diagnostics) -> ConstancyRow:
+    """Fill in a row that names the test and the method."""
+    if not math.isfinite(statistic := method.statistic(row.test)):
+        return cautioned(row, rows.NO_DENOMINATOR)
+    row, decision = replace(row, statistic=statistic), method.decide(row.test, statistic)
+    if isinstance(decision, str):
+        return cautioned(row, decision)
+
+    wald_based, forced = TESTS[row.test].wald_based, method.options.force_wald
+    objections = [rows.NOT_APPLICABLE] * (wald_based and found.stationary_garch and not forced)
+    objections += method.objections(row.test, found)
+    doubts = [rows.FORCED] * (wald_based and found.stationary_garch)
+    clusters = found.volatility_clusters and not method.allows_clustering
+    doubts += [rows.CLUSTERING] * (wald_based and clusters) + method.doubts(row.test, found)
+    pvalue = decision.pvalue()
+    row = replace(
+        row,
+        critical_value=decision.critical_value,
+        critical_value_se=decision.critical_value_se,
+        pvalue=pvalue.value,
+        pvalue_is_bound=pvalue.is_bound,
+        pvalue_se=pvalue.se,
+        reject=None if objections else statistic > decision.critical_value,
+        block=decision.block,
+        windows_dropped=decision.windows_dropped,
+    )
+    return cautioned(row, *objections, *decision.cautions, *([] if objections else doubts))
+
+
+def _with_sizes(
+    decided: list[ConstancyRow], batch: Batch, battery: Battery, progress: Progress
+) -> list[ConstancyRow]:
+    """Add how often each method rejects in samples from the fitted null."""
+    options, null = battery.options, batch.shared(fitted_null, 0)
+    reps = options.size_reps or 0
+    job = RateJob(null.simulated, batch.nobs, battery, None, reps)
+    (totals,) = Runner(options.workers).tally([job], reps, progress)
+    return [
+        size_checked(r, *job.rate(totals, reps, r.test, r.method), options.level, null.troubles)
+        if r.critical_value is not None
+        else r
+        for r in decided
+    ]
+
+
+def _possible_tests(
+    sample: Sample, asked: tuple[str, ...], fit: Regression, x: Floats
+) -> tuple[str, ...]:
+    span = f"from {sample.dates[0]} to {sample.dates[-1]}"
+    shortest = shortest_windows(x[:-1])
+    if shortest[2][0] > fit.nobs:
+        raise InputError(
+            f"The predictor {sample.x_name!r} is constant from {sample.dates[0]} to "
+            f"{sample.dates[-2]}, so it has no slope to test. Choose another, or a longer sample."
+        )
+    if fit.perfect_fit or np.ptp(sample.y[1:]) == 0:
+        raise InputError(
+            f"{sample.y_name!r} is constant or fitted perfectly by lagged {sample.x_name!r} "
+            f"{span}, so there are no residuals to test. Check that y is not made from x."
+        )
+    tests = tuple(t for t in asked if shortest[3 if TESTS[t].wald_based else 2][0] <= fit.nobs)
+    if not tests:
+        raise InputError(
+            f"The predictor {sample.x_name!r} takes only two values {span}, and the Wald-based "
+            "tests need three. Use the lm test."
+        )
+    return tests

@@ -1,0 +1,116 @@
+"""How often the tests reject in simulated samples, by the code that tests one sample."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from asymdist.inference.batch import Batch
+from asymdist.inference.battery import Battery
+from asymdist.inference.methods.registry import METHODS
+from asymdist.inference.statistics.sums import in_own_units
+from asymdist.inference.statistics.windows import LARGE
+from asymdist.laws.exact import Floats
+from asymdist.simulation.execution.tasks import Counts, Task
+from asymdist.simulation.histograms import Bins, Histogram
+from asymdist.simulation.settings import GROUPS
+
+Sampler = Callable[[list[np.random.Generator]], tuple[Floats, Floats]]
+
+_BINS = Bins(2.0**-24, 2.0**24)
+_MOST_AT_ONCE, _SECONDS_AT_ONCE = 64, 0.5
+
+
+def sample_seed(seed: int, number: int, stream: int = 0) -> np.random.SeedSequence:
+    """The seed of one sample's data (stream 0) or of its bootstraps (1), whatever else is drawn."""
+    return np.random.SeedSequence(seed, spawn_key=(number, stream))
+
+
+class Rate(NamedTuple):
+    """The share of samples in which a test rejected, and the number that gave no decision."""
+
+    value: float
+    se: float
+    undecided: int
+
+
+class RateJob:
+    """A ``Job`` that counts decisions, chosen blocks and statistics.
+
+    ``sampler`` gives y and x of shape (nobs + 1, samples), with one generator for each sample.
+    ``total`` is the number of samples that will be tested in all, which may repay compiling.
+    """
+
+    def __init__(
+        self, sampler: Sampler, nobs: int, battery: Battery, layout: Any, total: int
+    ) -> None:
+        self._sampler, self._nobs, self._options = sampler, nobs, battery.options
+        self._decided = [(test, method) for test, method in battery.each if not method.needs_null]
+        self._blocks, self.layout = battery.blocks(nobs), layout
+        # For each decision, its rejections and its absences; for each test, two histograms.
+        lengths = [2 * len(self._decided)]
+        lengths += [n for sizes in self._blocks.values() for n in (len(sizes), _BINS.count)]
+        self._ends, self.size = np.cumsum(lengths)[:-1], sum(lengths)
+
+        self.seconds, dates = battery.cost(nobs)
+        self._compiled = dates * total > LARGE / 4
+        self.block = max(1, min(_MOST_AT_ONCE, int(_SECONDS_AT_ONCE / self.seconds)))
+
+    def __call__(self, task: Task) -> Counts:
+        """The counts over the task's samples. Sample k of group g is number 32 k + g."""
+        counts = np.zeros(self.size, np.int32)
+        for first, start, stop in task.blocks(self.block):
+            self._add(counts, [GROUPS * k + task.group for k in range(first + start, first + stop)])
+        return counts
+
+    def rate(self, totals: Counts, reps: int, test: str, method: str) -> Rate:
+        """A rate with its binomial error, which at 0 or 1 allows for one sample."""
+        place = 2 * self._decided.index((test, METHODS[method]))
+        rejected, undecided = totals[:, place : place + 2].sum(axis=0).tolist()
+        rate = rejected / reps
+        return Rate(rate, math.sqrt(rate * (1 - rate) / reps) or 1 / reps, undecided)
+
+    def block_share(self, totals: Counts, test: str, method: str) -> tuple[float, float] | None:
+        """The median of b/T, and a third of how far three errors in its rank could move it."""
+        has_windows = "block" in METHODS[method].takes
+        if not has_windows or not (counts := self._parts(totals, test)[0].sum(axis=0)).any():
+            return None
+        total = int(counts.sum())
+        ranks = total / 2 + np.array([-3, 0, 3]) * math.sqrt(total) / 2
+        places = np.searchsorted(np.cumsum(counts), ranks.clip(1, total))
+        low, median, high = (self._blocks[test][k] / self._nobs for k in places)
+        return median, max(high - median, median - low) / 3
+
+    def statistic(self, totals: Counts, reps: int, test: str) -> Histogram:
+        """The law of a test's statistic."""
+        return Histogram(self._parts(totals, test)[1], _BINS.edges, reps)
+
+    def _parts(self, counts: Counts, test: str) -> list[Counts]:
+        place = 1 + 2 * list(self._blocks).index(test)
+        return np.split(counts, self._ends, axis=-1)[place : place + 2]
+
+    def _add(self, counts: Counts, numbers: Sequence[int]) -> None:
+        seed = self._options.seed
+        samples = self._sampler([np.random.default_rng(sample_seed(seed, n)) for n in numbers])
+        y, x = (in_own_units(series)[0] for series in samples)
+        seeds = [sample_seed(seed, n, 1) for n in numbers]
+        batch = Batch(y, x, self._options, self._blocks, seeds, self._compiled, in_study=True)
+        for k in range(len(numbers)):
+            methods = {kind: kind(batch, k) for _, kind in self._decided}
+            for place, (test, kind) in enumerate(self._decided):
+                statistic = methods[kind].statistic(test)
+                decision = methods[kind].decide(test, statistic) if math.isfinite(statistic) else ""
+                if isinstance(decision, str):
+                    counts[2 * place + 1] += 1
+                else:
+                    counts[2 * place] += statistic > decision.critical_value
+        for test, sizes in self._blocks.items():
+            blocks, values = self._parts(counts, test)
+            for block in filter(None, (some.block for some in batch.subsamples[test])):
+                blocks[sizes.index(block)] += 1
+            # A statistic that cannot be computed rejects nothing.
+            statistics = np.nan_to_num(batch.statistics[test]).clip(0, 2 * _BINS.largest)
+            np.add.at(values, _BINS.index(statistics.astype(np.float32)), 1)

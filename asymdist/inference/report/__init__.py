@@ -1,0 +1,1 @@
+"""The results of tests on data, as rows, words and pictures."""

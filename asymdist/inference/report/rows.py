@@ -1,0 +1,109 @@
+"""The row of a test on data, and the cautions that it can carry."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from asymdist.inference.diagnostics.description import Diagnostics
+from asymdist.inference.methods.interface import Comparison
+from asymdist.inference.statistics.block_choice import Subsamples
+
+if TYPE_CHECKING:
+    from asymdist.files.dataset import Sample
+
+_CLEAR = 3  # a size is flagged if it is so many standard errors above the level
+
+NOT_APPLICABLE = (
+    "Not applicable: the predictor is a stationary GARCH process, for which the Wald-based tests "
+    "are not identified (Remark 8 of the paper). To decide anyway, use --force-wald "
+    "(force_wald=True)."
+)
+FORCED = "Forced: the predictor is a stationary GARCH process, so this test may be invalid."
+CLUSTERING = (
+    "The residuals' volatility clusters, and the Wald-based tests may then over-reject: in "
+    "simulations, the subsampling Wald test rejects a true null up to a third of the time. "
+    "--method bootstrap (method='bootstrap') allows for it, and --check-size measures it."
+)
+TWO_VALUES = "Not computed: the predictor takes two values, so its square adds nothing to it."
+NO_DENOMINATOR = "Not computed: the statistic's denominator is 0 in this sample."
+OVERSIZED = (
+    "Under the null fitted to these data, a method rejects clearly more often than the level; "
+    "see its size."
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConstancyRow:
+    """One test of one predictor. What could not be computed is ``None``, and ``note`` says why.
+
+    Attributes
+    ----------
+    critical_value_se, pvalue_se
+        The errors that come from a simulated limit law or a bootstrap; 0 where neither is used.
+    pvalue_is_bound
+        Whether ``pvalue`` is only an upper bound, as when the statistic exceeds all its windows.
+    reject
+        ``None`` also where the test is not applicable; the row then keeps its numbers.
+    nobs, block, windows_dropped
+        T, the length of a window, and how many windows had no statistic.
+    cautions
+        The sentences of ``note`` that a reader must not miss.
+    size, size_se
+        If it was checked, how often the method rejects under the null fitted to these data.
+    """
+
+    predictor: str
+    test: str
+    model: str
+    method: str
+    statistic: float | None = None
+    critical_value: float | None = None
+    critical_value_se: float = 0.0
+    pvalue: float | None = None
+    pvalue_se: float = 0.0
+    pvalue_is_bound: bool = False
+    reject: bool | None = None
+    nobs: int | None = None
+    block: int | None = None
+    windows_dropped: int | None = None
+    note: str = ""
+    cautions: tuple[str, ...] = ()
+    size: float | None = None
+    size_se: float | None = None
+
+
+@dataclass(frozen=True)
+class PredictorResult:
+    """The rows of one predictor, and what lies behind them."""
+
+    sample: Sample
+    rows: list[ConstancyRow]
+    diagnostics: Diagnostics
+    subsamples: dict[str, Subsamples]
+    comparisons: dict[tuple[str, str], Comparison | None]  # by test and method
+
+
+def cautioned(row: ConstancyRow, *cautions: str) -> ConstancyRow:
+    """The row with its note, which also holds what the CSV has no column for."""
+    remarks = list(cautions)
+    if row.pvalue_is_bound:
+        remarks.append("The p-value is an upper bound.")
+    for name, se in (("critical value", row.critical_value_se), ("p-value", row.pvalue_se)):
+        if se:
+            remarks.append(f"The {name} has a standard error of {se:.2g}.")
+    return replace(row, cautions=cautions, note=" ".join(remarks))
+
+
+def size_checked(
+    row: ConstancyRow, size: float, se: float, undecided: int, level: float, troubles: list[str]
+) -> ConstancyRow:
+    """The row with its size under the fitted null, and a caution if that is clearly too large."""
+    cautions = dict.fromkeys([*row.cautions, *troubles])
+    if size - _CLEAR * se > level:
+        cautions[OVERSIZED] = None
+    if undecided:
+        cautions["Some samples of the size check gave no decision; they count as not rejected."] = (
+            None
+        )
+    return cautioned(replace(row, size=size, size_se=se), *cautions)

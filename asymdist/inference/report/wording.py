@@ -1,0 +1,229 @@
+"""The results of tests on data, laid out and put into words."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+
+from asymdist.curves.layout import grouped
+from asymdist.curves.notation import typeset, written
+from asymdist.display.report import Entry, Measured, Panel, Report, Text, Typeset, measured, numeral
+from asymdist.inference.battery import Battery
+from asymdist.inference.diagnostics.description import SPENT, Diagnostics
+from asymdist.inference.methods.registry import METHODS, TESTS
+from asymdist.inference.options import Options
+from asymdist.inference.report.rows import CLUSTERING, ConstancyRow
+from asymdist.laws.parameters import C_X_HIGHEST
+
+_HYPOTHESES = (
+    "H0: the slope on the lagged predictor is constant.",
+    "H1: the slope varies at random over time.",
+)
+_DECISIONS = {True: "reject", False: "do not reject", None: "not applicable"}
+_NO_ENTRY = "-"
+
+
+def report(
+    y_name: str, rows: Sequence[ConstancyRow], found: Mapping[str, Diagnostics], options: Options
+) -> Report:
+    """The hypotheses, one table of tests, the diagnostics and the conclusions."""
+    by_predictor = grouped(rows, ["predictor"])
+    subject = f"lagged {rows[0].predictor}" if len(by_predictor) == 1 else "each lagged predictor"
+    title = (
+        f"Tests of a constant slope: {y_name} on {subject}, {options.model} model, "
+        f"{written('level', options.level)} level"
+    )
+    samples = {(d.start, d.end, d.nobs) for d in found.values()}
+    if len(samples) == 1:
+        title += ", {} to {} (T = {})".format(*next(iter(samples)))
+    panels = [
+        _tests(title, rows, len(by_predictor) > 1),
+        _diagnostics(found, options, len(samples) > 1),
+        _persistence(found),
+    ]
+    return Report(
+        panels, _note(options), conclusions(rows, options.level) + cautions(rows), _HYPOTHESES
+    )
+
+
+def conclusions(rows: Sequence[ConstancyRow], level: float) -> list[str]:
+    """The outcomes in sentences that can be quoted. Predictors that fare alike share one."""
+    alike: dict[tuple[bool | None, ...], list[list[ConstancyRow]]] = {}
+    untested = []
+    for some in grouped(rows, ["predictor"]):
+        if some[0].nobs is None:
+            untested.append(f"{some[0].predictor} was not tested. {some[0].note}")
+        else:
+            alike.setdefault(tuple(row.reject for row in some), []).append(some)
+    return [
+        _conclusion(_listed([some[0].predictor for some in group], "and"), group[0], level)
+        for group in alike.values()
+    ] + untested
+
+
+def _conclusion(name: str, rows: Sequence[ConstancyRow], level: float) -> str:
+    several_methods = len({row.test for row in rows}) < len(rows)
+
+    def tests(outcome: bool | None) -> str:
+        labels = [
+            TESTS[row.test].label + (f" ({row.method})" if several_methods else "")
+            for row in rows
+            if row.reject is outcome
+        ]
+        return _listed(labels, "and" if outcome else "or")
+
+    rejecting, others, undecided = map(tests, (True, False, None))
+    opening = f"At the {written('level', level)} level, a constant slope on {name} is"
+    if rejecting:
+        text = f"{opening} rejected by {rejecting}" + (f", but not by {others}." if others else ".")
+    elif others:
+        text = f"{opening} not rejected by {others}."
+    else:
+        return f"No test gives a decision for {name}."
+    return f"{text} There is no decision from {undecided}." if undecided else text
+
+
+def cautions(rows: Sequence[ConstancyRow]) -> list[str]:
+    """What a reader of the table must be told."""
+    remarks = [(row.predictor, remark) for row in rows for remark in row.cautions]
+    return gathered(sorted(remarks, key=lambda pair: pair[1] == CLUSTERING))
+
+
+def gathered(remarks: Sequence[tuple[str, str]]) -> list[str]:
+    """Each remark once, after the names of the predictors that it is about."""
+    concerned: dict[str, dict[str, None]] = {}
+    for name, remark in remarks:
+        concerned.setdefault(remark, {})[name] = None
+    return [f"{', '.join(names)}: {remark}" for remark, names in concerned.items()]
+
+
+def _tests(title: str, rows: Sequence[ConstancyRow], named: bool) -> Panel:
+    columns: dict[Text, Sequence[Entry]] = (
+        {"predictor": [r.predictor for r in rows]} if named else {}
+    )
+    columns |= {
+        "test": [TESTS[r.test].label for r in rows],
+        "method": [r.method for r in rows],
+    }
+    words = len(columns)
+    columns |= {
+        "statistic": [_number(r.statistic) for r in rows],
+        "critical value": [
+            _with_se(r.critical_value, r.critical_value_se) or _number(r.critical_value)
+            for r in rows
+        ],
+        "p-value": [_pvalue(r) for r in rows],
+    }
+    if any("block" in METHODS[r.method].takes for r in rows):
+        columns["block"] = [str(r.block or _NO_ENTRY) for r in rows]
+    if any(r.windows_dropped for r in rows):
+        columns["dropped"] = [str(r.windows_dropped) if r.block else _NO_ENTRY for r in rows]
+    if any(r.size is not None for r in rows):
+        columns["size"] = [
+            measured([(r.size, r.size_se)])[0] if r.size is not None and r.size_se else _NO_ENTRY
+            for r in rows
+        ]
+    columns["decision"] = [
+        _DECISIONS[r.reject] if r.pvalue else "none" if r.statistic else "not tested" for r in rows
+    ]
+    numeric = [words <= k < len(columns) - 1 for k in range(len(columns))]
+    return Panel(title, list(columns), list(zip(*columns.values(), strict=True)), numeric)
+
+
+def _diagnostics(found: Mapping[str, Diagnostics], options: Options, dated: bool) -> Panel:
+    def line(d: Diagnostics) -> list[Entry]:
+        g = d.garch
+        fitted = [g.root, g.c0, g.c1, g.c2] if g else [None] * 4
+        numbers = [d.root, *fitted, d.rho_xy, d.rho_xeta, d.rho_yeta]
+        cells = [
+            _number(v, ".2e" if k == 2 else "z.3f" if k < 5 else "z.2f")
+            for k, v in enumerate(numbers)
+        ]
+        return [d.predictor, *([f"{d.start} to {d.end}", str(d.nobs)] if dated else []), *cells]
+
+    header: list[Text] = [
+        "predictor",
+        *(["sample", "T"] if dated else []),
+        "OLS root",
+        "root",
+        *(Typeset(f"c{k}", f"$c_{k}$") for k in range(3)),
+        *map(typeset, ("rho_xy", "rho_xeta", "rho_yeta")),
+    ]
+    kind = "long-run correlations" if options.robust else "correlations"
+    title = Typeset(
+        *(
+            f"Diagnostics: the AR(1)-GARCH(1,1) fit of the predictor, with the variance {formula}, "
+            f"and the {kind} of the residuals"
+            for formula in (
+                "h = c0 + c1 h(-1) + c2 e(-1)^2",
+                "$h_t = c_0 + c_1 h_{t-1} + c_2 e_{t-1}^2$",
+            )
+        )
+    )
+    return Panel(
+        title, header, [line(d) for d in found.values()], [k > 0 for k in range(len(header))]
+    )
+
+
+def _persistence(found: Mapping[str, Diagnostics]) -> Panel:
+    def end(value: float, se: float) -> Entry:
+        return measured([(value, se)])[0] if value < C_X_HIGHEST else f"above {C_X_HIGHEST:g}"
+
+    lines: list[list[Entry]] = [
+        [
+            name,
+            _number(p.statistic, ".2f"),
+            str(p.lags),
+            end(p.lower, p.lower_se),
+            end(p.upper, p.upper_se),
+        ]
+        if (p := d.persistence)
+        else [name, *[_NO_ENTRY] * 4]
+        for name, d in found.items()
+    ]
+    title = f"Diagnostics: the {1 - SPENT:.0%} interval for c_x, from the Dickey-Fuller t"
+    header = ["predictor", "t", "lags", "from", "to"]
+    return Panel(typeset(title), header, lines, [k > 0 for k in range(len(header))])
+
+
+def _note(options: Options) -> str:
+    if not options.robust:
+        version = "The statistics are the plain ones, which assume homoskedastic errors."
+    else:
+        lags = "automatic lag truncation" if options.lags is None else f"{options.lags} lags"
+        based = ", and Lambda from residuals" if options.residual_lambda else ""
+        version = f"The statistics are heteroskedasticity-robust (Parzen kernel, {lags}{based})."
+    methods = Battery(options).methods
+    version *= any(not method.own_statistics for method in methods)
+    version = " ".join({version: None, **{r: None for m in methods for r in m.remarks(options)}})
+    if options.draws:
+        version += f" A bootstrap has {options.draws:,} draws, with the seed {options.seed}."
+    if options.size_reps:
+        version += f" Size is from {options.size_reps:,} samples of the fitted null."
+    version = f"{version} Errors of simulation are in parentheses.".lstrip()
+    return (
+        f"{version} LM has more power against a persistent or breaking slope, and Wald against a "
+        "short-lived one. Each predictor and test is judged on its own."
+    )
+
+
+def _number(value: float | None, form: str = "#.4g") -> Text:
+    return _NO_ENTRY if value is None else numeral(format(value, form).removesuffix("."))
+
+
+def _with_se(value: float | None, se: float) -> Measured | None:
+    return measured([(value, se)])[0] if value and se else None
+
+
+def _pvalue(row: ConstancyRow) -> Entry:
+    pvalue, bound = row.pvalue, row.pvalue_is_bound
+    if pvalue is None:
+        return _NO_ENTRY
+    if pvalue < 1e-4 or bound:
+        shown = f"{math.ceil(round(pvalue * 1e4, 6)) / 1e4 or 1e-4:.4f}"  # a bound is rounded up
+        return Typeset(f"< {shown}", f"$<{shown}$")
+    return _with_se(pvalue, row.pvalue_se) or f"{pvalue:.4f}"
+
+
+def _listed(names: Sequence[str], conjunction: str) -> str:
+    return f" {conjunction} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -1,0 +1,1 @@
+"""The statistics of a sample and of its windows."""

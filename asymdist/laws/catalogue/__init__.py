@@ -1,0 +1,1 @@
+"""Laws of the field, each written as a user's functional would be."""

@@ -1,0 +1,77 @@
+"""Nishi's Wald statistic (Theorem 1(i) with g = 0).
+
+Wald = f' M^{-1} f, where K = (J - ∫J, J^2 - ∫J^2)', f = ∫ K dW_eta and M = ∫ K K'.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from asymdist.laws.exact import CHI_SQUARE_2, ExactLaw
+from asymdist.laws.law import Law
+from asymdist.laws.paper.tuned import Mixture, Part, Tuned
+from asymdist.laws.parameters import RHO_XETA
+from asymdist.laws.tabulation import Tabulation
+
+if TYPE_CHECKING:
+    from jax import Array
+
+    from asymdist.laws.paper.increments import Driver, Increments
+
+
+class Score(NamedTuple):
+    """L^{-1} ∫ K dW against each driver, where L L' = M and L is lower triangular."""
+
+    by_driver: list[tuple[Array, Array]]
+    L: tuple[Array, Array, Array]  # L11, L21, L22
+    mean: Array  # ∫ J
+
+    def against_eta(self, mixture: Mixture) -> list[Array]:
+        """L^{-1} f. Given J, the score against W_3 is two standard normals."""
+        weighted = list(zip(mixture.eta, self.by_driver, strict=True))
+        free: tuple[Any, ...] = mixture.free
+        return [sum((w * pair[i] for w, pair in weighted), free[i]) for i in range(2)]
+
+
+def score(paths: Increments) -> Score:
+    """Reduce each path to its whitened scores."""
+    m1, m2, m3, m4 = paths.moments
+    L11 = (m2 - m1 * m1) ** 0.5
+    L21 = (m3 - m1 * m2) / L11
+    L22 = (m4 - m2 * m2 - L21 * L21) ** 0.5
+
+    def whiten(driver: Driver) -> tuple[Array, Array]:
+        W = paths.total(driver.dW)
+        first = (paths.total(driver.J_dW) - m1 * W) / L11
+        return first, (driver.J2_dW - m2 * W - L21 * first) / L22
+
+    return Score([whiten(driver) for driver in paths.drivers], (L11, L21, L22), m1)
+
+
+def _value(mixture: Mixture, scores: Score) -> Array:
+    first, second = scores.against_eta(mixture)
+    return first * first + second * second
+
+
+def score_is_normal(law: Law) -> bool:
+    """Whether L^{-1} f is standard normal: W_eta is independent of J, or J is stationary."""
+    return law.rho_xeta == 0 or law.c_x == -math.inf
+
+
+def _exact(law: Law) -> ExactLaw | None:
+    return CHI_SQUARE_2 if score_is_normal(law) else None
+
+
+# A squared length in two dimensions: P is a power of x below, and exponential above.
+WALD = Tuned(
+    name="wald",
+    label="Wald",
+    depends_on=(RHO_XETA,),
+    parts=lambda _: (Part(score),),
+    value=_value,
+    closed_form=_exact,
+    smallest=2.0**-24,
+    tabulation=Tabulation(tails=(0, 1)),
+    halves=("wald",),
+)

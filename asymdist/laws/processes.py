@@ -1,0 +1,59 @@
+"""Whole paths of the OU processes and the Brownian motions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+from scipy.special import exprel
+
+from asymdist.laws.correlations import Loadings
+
+
+def autoregression(root: Any, innovations: Array, lagged: bool = False) -> tuple[Array, Array]:
+    """X_k = root X_{k-1} + innovation_k from X_0 = 0: the last X, and each X_k or each X_{k-1}.
+
+    Time is on the first axis. Even for a root of 1, a scan is faster on a CPU than ``cumsum``.
+    """
+
+    def advance(X: Array, innovation: Array) -> tuple[Array, Array]:
+        new = root * X + innovation
+        return new, X if lagged else new
+
+    return lax.scan(advance, jnp.zeros_like(innovations[0]), innovations)
+
+
+def recursion(root: Any, innovations: Array) -> Array:
+    """The whole of that process, from X_0 to the last X."""
+    last, earlier = autoregression(root, innovations, lagged=True)
+    return jnp.concatenate([earlier, last[None]])
+
+
+def transition(c_x: float, steps: int) -> tuple[float, float, float]:
+    """(root, along, across), with which J' = root J + along z + across z' is exact.
+
+    Here z is the standardised increment of W_x, and z' is an independent standard normal.
+    """
+    y = c_x / steps
+    along, variance = float(exprel(y)), float(exprel(2 * y))
+    unexplained = y * y / 12 * (1 + y) if abs(y) < 1e-3 else variance - along**2
+    return math.exp(y), along / math.sqrt(steps), math.sqrt(unexplained / steps)
+
+
+def process(weights: Sequence[Any], normals: Sequence[Array], root: Any = 1) -> Array:
+    """The recursion whose innovations are the weighted sum of the normals."""
+    first, *others = (weight * z for weight, z in zip(weights, normals, strict=True))
+    return recursion(root, sum(others, first))
+
+
+@jax.jit
+def whole_paths(normals: Array, step: tuple[float, float, float], load: Loadings) -> Array:
+    """J, W_x, W_y and W_eta, of shape (4, steps + 1, paths), from normals (4, steps, paths)."""
+    root, along, across = step
+    z_x, z_J, z_2, z_3 = normals
+    motions = [process(row, (z_x, z_2, z_3)) / math.sqrt(len(z_x)) for row in load.rows]
+    return jnp.stack([process((along, across), (z_x, z_J), root), *motions])

@@ -1,0 +1,46 @@
+"""What a statistic says about its stored table: where the nodes lie, and the shape of its law."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from asymdist.laws.exact import Floats
+
+PROBS = (
+    *(0.001, 0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85),
+    *(0.9, 0.925, 0.95, 0.975, 0.99, 0.995, 0.998, 0.999, 0.9995, 0.9999),
+)
+C_X_NODES = (
+    *(5, 4.7, 4.3, 3.9, 3.5, 3, 2.5, 2, 1.5, 1, 0.5, 0, -0.5, -1, -1.75, -2.5, -3.5, -5, -6.5, -8),
+    *(-10, -14, -20, -28, -40, -60, -100, -180, -400, -math.inf),
+)
+
+
+class Tabulation(NamedTuple):
+    """How a statistic's laws are stored and interpolated.
+
+    Attributes
+    ----------
+    tails
+        The powers of x in which the log-odds of the law become linear, far down and far up.
+        The power 0 stands for log x.
+    nodes, probs, paths
+        The values of each parameter in the table, its probabilities, and its paths as a share of
+        those of the paper's statistics.
+    centre
+        For a statistic that can be negative, roughly its middle as a function of c_x.
+    c_x_power
+        The power of 20 - c_x in which its quantiles near their limit smoothly.
+    centred_limit
+        If it has no law at c_x = -inf, the limit of its quantiles less ``centre``.
+    """
+
+    tails: tuple[float, float]
+    nodes: Mapping[str, Sequence[Any]] = {}
+    probs: tuple[float, ...] = PROBS
+    paths: float = 1
+    centre: Callable[[float], float] | None = None
+    c_x_power: float = -1
+    centred_limit: Callable[[Sequence[float]], Floats] | None = None

@@ -1,0 +1,24 @@
+"""Reports of how much of some work is done."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+from asymdist.errors import InputError
+
+Progress: TypeAlias = Callable[[float], None]  # takes the share that is done, from 0 to 1
+
+
+def staged(progress: Progress | None, start: float = 0, share: float = 1) -> Progress:
+    """Report on one stage of the work, which begins at ``start`` and makes up ``share`` of it."""
+    if progress and not callable(progress):
+        raise InputError(f"progress must be a function, such as print, but got {progress!r}.")
+    return lambda done: progress(min(round(start + share * done, 12), 1.0)) if progress else None
+
+
+def stages(progress: Progress | None, costs: Sequence[float]) -> list[Progress]:
+    """Reports for stages that follow one another, and have these rough costs."""
+    total, starts = sum(costs), itertools.accumulate(costs, initial=0.0)
+    return [staged(progress, next(starts) / total, cost / total) for cost in costs]

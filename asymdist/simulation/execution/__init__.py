@@ -1,0 +1,1 @@
+"""Where a job's tasks run, and what is kept of them on disk."""

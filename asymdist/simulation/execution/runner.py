@@ -1,0 +1,118 @@
+"""Running a job's tasks, here or on a cluster, and adding up their counts."""
+
+from __future__ import annotations
+
+import collections
+import contextlib
+import itertools
+import time
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from asymdist.progress import Progress, staged, stages
+from asymdist.simulation.execution.tasks import SECONDS_IN_A_TASK, Counts, Job, Task, tasks
+from asymdist.simulation.settings import GROUPS
+
+if TYPE_CHECKING:
+    from asymdist.simulation.execution.checkpoint import Checkpoint
+    from asymdist.simulation.execution.cluster import Cluster
+
+_SLOTS_SERVED = 16  # by one process that merges the counts of tasks of the usual length
+
+
+class Runner:
+    """Runs the jobs of one request in turn. A checkpoint knows them by their order."""
+
+    def __init__(
+        self, workers: int, checkpoint: Checkpoint | None = None, cluster: Cluster | None = None
+    ) -> None:
+        self._workers, self._checkpoint, self._cluster = workers, checkpoint, cluster
+        self._number = 0
+        self._paces: dict[int, float] = {}
+
+    @property
+    def seconds_per_path(self) -> float:
+        """As measured over all the jobs, without their compilation."""
+        return sum(self._paces.values())
+
+    def restart(self) -> None:
+        """Prepare for the same jobs again, with more paths."""
+        self._number = 0
+
+    def require(self, device: str) -> None:
+        """Refuse a device that is absent. On a cluster, each task does that for its worker."""
+        if device != "cpu" and not self._cluster:
+            from asymdist.simulation.execution.devices import find_devices
+
+            self._workers = max(self._workers, len(find_devices(device)))
+
+    def tally(self, jobs: Sequence[Job], reps: int, progress: Progress | None) -> Iterator[Counts]:
+        """Each job's counts over ``reps`` paths, with a row for each group."""
+        for job, report in zip(jobs, stages(progress, [j.seconds for j in jobs]), strict=True):
+            yield self._tally(job, reps, report)
+        staged(progress)(1.0)
+
+    def _tally(self, job: Job, reps: int, report: Progress) -> Counts:
+        number, self._number = self._number, self._number + 1
+        totals, done = np.zeros((GROUPS, job.size), np.int32), [0] * GROUPS
+        ledger = self._checkpoint.ledger(number, job, totals, done) if self._checkpoint else None
+        if sum(done) == reps:
+            report(1.0)
+            return totals
+        seconds = SECONDS_IN_A_TASK
+        if self._cluster and not (self._checkpoint and self._checkpoint.path):
+            seconds *= max(1, self._cluster.slots() / _SLOTS_SERVED)
+
+        began = None
+        with contextlib.closing(self._results(job, tasks(job, reps, list(done), seconds))) as found:
+            for task, counts in found:
+                totals[task.group] += counts
+                done[task.group] = task.stop
+                if ledger:
+                    ledger.note(task.group)
+                began = began or (time.perf_counter(), sum(done))
+                report(sum(done) / reps)
+        if began and sum(done) > began[1]:
+            self._paces[number] = (time.perf_counter() - began[0]) / (sum(done) - began[1])
+        if ledger:
+            ledger.write()
+        return totals
+
+    def _results(self, job: Job, queue: Iterator[Task]) -> Generator[tuple[Task, Counts]]:
+        if self._cluster:
+            with self._cluster.serving(job) as (submit, collect):
+                yield from _in_order(queue, submit, collect, self._cluster.window)
+            return
+        pool = ThreadPoolExecutor(self._workers)
+        try:
+            yield from _in_order(
+                queue,
+                lambda task: pool.submit(job, task),
+                lambda future: future.result(),
+                lambda: 2 * self._workers,
+            )
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def _in_order(
+    queue: Iterator[Task],
+    submit: Callable[[Task], Any],
+    collect: Callable[[Any], Counts],
+    window: Callable[[], int],
+) -> Iterator[tuple[Task, Counts]]:
+    """Keep a bounded number of tasks in flight, and yield them as they were submitted.
+
+    What is done of a group is then always its first so many paths.
+    """
+    flying: collections.deque[tuple[Task, Any]] = collections.deque()
+    while True:
+        more = itertools.islice(queue, max(0, window() - len(flying)))
+        flying.extend((task, submit(task)) for task in more)
+        if not flying:
+            return
+        task, future = flying.popleft()
+        yield task, collect(future)

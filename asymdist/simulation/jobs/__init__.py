@@ -1,0 +1,1 @@
+"""The two kinds of job, and their draws. These files import JAX."""

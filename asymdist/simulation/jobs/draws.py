@@ -1,0 +1,160 @@
+"""The normal draws of a block, as a function of the seed and the paths' numbers alone."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+from jax.scipy.special import ndtri
+
+from asymdist.laws.compiling import apart, kernel
+from asymdist.laws.paper.increments import Draws
+from asymdist.laws.paper.tuned import Copies
+from asymdist.simulation.settings import BASE_STEPS, CHUNK, PATH_STEPS, TimeGrid
+
+_COPY_ROWS = 4  # words for each copy of a path
+
+
+class Block(NamedTuple):
+    """So many paths of one group, from the path numbered ``first``."""
+
+    seed: int
+    group: int
+    first: int
+    paths: int
+    device: str = "cpu"
+
+    def words(self, rows: int, *stream: int) -> Any:
+        """Random bits of shape (chunks, rows, CHUNK). ``stream`` selects an independent set.
+
+        Each chunk of paths has a stream of its own, so the draws do not depend on the size of a
+        block. On a CPU the bits come from NumPy's SFC64, which is several times as fast there as
+        JAX's generators, and whose stream is the same in every version. A GPU makes its own.
+        """
+        chunks = range(self.first // CHUNK, (self.first + self.paths) // CHUNK)
+        if self.device != "cpu":
+            key = np.random.SeedSequence(self.seed, spawn_key=(self.group, *stream))
+            return device_words(rows, key.generate_state(2), np.array(chunks, np.uint32))
+        words = np.empty((len(chunks), rows, CHUNK), np.int32)
+        for part, chunk in zip(words, chunks, strict=True):
+            key = np.random.SeedSequence(self.seed, spawn_key=(self.group, chunk, *stream))
+            part[:] = np.random.SFC64(key).random_raw((rows, CHUNK // 2)).view(np.int32)
+        return words
+
+
+@kernel(static=1)
+def device_words(rows: int, state: Array, chunks: Array) -> Array:
+    """The bits of ``Block.words`` from JAX's Threefry."""
+    key = jax.random.wrap_key_data(state, impl="threefry2x32")
+
+    def bits(chunk: Array) -> Array:
+        return jax.random.bits(jax.random.fold_in(key, chunk), (rows, CHUNK), jnp.uint32)
+
+    return lax.bitcast_convert_type(jax.vmap(bits)(chunks), jnp.int32)
+
+
+def draw_block(block: Block, grid: TimeGrid, copies: int) -> tuple[Draws, Copies]:
+    """The draws that the null laws need."""
+    rows = _COPY_ROWS * copies + 1 + 2 * grid.steps + 2 * grid.intervals
+    return null_draws(grid, copies, block.words(rows))
+
+
+@kernel(static=2)
+def null_draws(grid: TimeGrid, copies: int, words: Array) -> tuple[Draws, Copies]:
+    """``draw_block``, given the bits."""
+    words, head = _by_row(words), _COPY_ROWS * copies
+    return _arrange(words[head:], grid), _stratify(words[:head].reshape(_COPY_ROWS, copies, -1))
+
+
+def draw_steps(block: Block, steps: int, driver: int) -> Array:
+    """The standardised increments of one Brownian motion, of shape (steps, paths)."""
+    return brownian_steps(block.words(steps, driver))
+
+
+@kernel()
+def brownian_steps(words: Array) -> Array:
+    """``draw_steps``, given the bits. A finer grid refines the path of a coarser one."""
+    words = _by_row(words)
+    coarse = len(words)
+    while coarse >= 2 * PATH_STEPS and coarse % 2 == 0:
+        coarse //= 2
+    z = _normal(words[:coarse])
+    while len(z) < len(words):
+        z = _split(z, _normal(words[len(z) : 2 * len(z)]))
+    return z
+
+
+def _by_row(words: Array) -> Array:
+    """Lay the chunks side by side. Fused with what follows, the move would not vectorise."""
+    always = words[0, 0, 0] | 1 != 0
+    return apart(always, lambda w: w.transpose(1, 0, 2).reshape(w.shape[1], -1), words)
+
+
+def _stratify(words: Array) -> Copies:
+    """Spread the copies of a path over equally likely bands of |lead| and of the length of free.
+
+    The two sets of bands are paired at random, so that a copy picked at random has the law
+    of independent normals.
+    """
+    size, length, angle, spare = words
+    count = len(size)
+    band = jnp.arange(count, dtype=jnp.int32)[:, None]
+
+    def beyond(band: Array, words: Array) -> Array:
+        """A chance of exceedance, uniform within the band."""
+        return (band.astype(jnp.float32) + (1 + _uniform(words)) / 2) / count
+
+    lead = ndtri(beyond(band, size) / 2) * jnp.sign(_uniform(spare))
+    # An odd stride visits every band when their number is a power of two.
+    radius = jnp.sqrt(-2 * jnp.log(beyond((3 * band + (spare[:1] & 127)) % count, length)))
+    turn = math.pi * _uniform(angle)
+    sign = jnp.broadcast_to((1 - 2 * (band % 2)).astype(jnp.float32), lead.shape)
+    return Copies(sign, lead, (radius * jnp.cos(turn), radius * jnp.sin(turn)))
+
+
+def _arrange(words: Array, grid: TimeGrid) -> Draws:
+    """Lay out the draws of a coarse grid, then halve its steps until they are fine enough.
+
+    All values of c_x thus follow one Brownian path, whatever their numbers of steps.
+    """
+    splits = 0
+    while grid.steps >> splits >= 2 * BASE_STEPS and (grid.intervals >> splits) % 2 == 0:
+        splits += 1
+    taken = 0
+
+    def take(rows: int) -> Array:
+        nonlocal taken
+        taken += rows
+        return _normal(words[taken - rows : taken])
+
+    rest = take(1)
+    x, area, level, slope = (
+        take(rows >> splits) for rows in (grid.steps, grid.steps, grid.intervals, grid.intervals)
+    )
+    for _ in range(splits):
+        # The area over a step is mostly the difference between its two halves' increments.
+        other, cosine = take(len(x)), math.sqrt(3) / 2
+        x = _split(x, cosine * area + other / 2)
+        area = _split(area / 2 - cosine * other, take(len(area)))
+        level, slope = _split(level, take(len(level))), _split(slope, take(len(slope)))
+    shape = (grid.intervals, grid.steps // grid.intervals, -1)
+    return Draws(x.reshape(shape), area.reshape(shape), level, slope, rest)
+
+
+def _uniform(words: Array) -> Array:
+    """The midpoints of 2^24 equal cells of (-1, 1)."""
+    return ((words >> 7) | 1).astype(jnp.float32) * 2.0**-24
+
+
+def _normal(words: Array) -> Array:
+    return math.sqrt(2) * lax.erf_inv(_uniform(words))
+
+
+def _split(whole: Array, detail: Array) -> Array:
+    """Lévy's construction: two independent normals whose scaled sum is ``whole``."""
+    halves = jnp.stack([whole + detail, whole - detail], axis=1) * math.sqrt(0.5)
+    return halves.reshape(2 * len(whole), -1)

@@ -1,0 +1,84 @@
+"""Counting laws over whole paths: those of functionals, and those under local alternatives."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, Protocol
+
+import numpy as np
+from jax import Array
+from numpy.typing import NDArray
+
+from asymdist.simulation.cells import AlternativeCell, FunctionalCell, PathLaw
+from asymdist.simulation.estimates import Distribution
+from asymdist.simulation.execution.devices import computing_on
+from asymdist.simulation.execution.tasks import Counts, Task
+from asymdist.simulation.histograms import Bins, Edges, Histogram, count_levels
+from asymdist.simulation.jobs.draws import Block
+from asymdist.simulation.jobs.functional_values import FunctionalValues
+from asymdist.simulation.jobs.shifted import ShiftedValues
+from asymdist.simulation.jobs.whole_paths import BlockPaths, path_block
+from asymdist.simulation.settings import Settings, block_size
+
+
+class CellValues(Protocol):
+    """What one cell takes from the paths, on a fine grid and on each of its ``thinnings``."""
+
+    processes: Sequence[str]
+    thinnings: tuple[int, ...]
+    bins: Bins | Edges
+    layout: list[Any]
+    seconds: float  # for one path
+
+    def __call__(
+        self, paths: dict[str, Array], part: slice, shared: dict[Any, Any]
+    ) -> NDArray[Any]:
+        """Values (grids, paths) for part of a block. Cells with these paths share ``shared``."""
+
+    def limit(self, fine: Histogram, coarse: Histogram) -> Distribution:
+        """The law without its step bias."""
+
+
+class PathJob:
+    """A ``Job`` for cells that need the same processes with the same steps."""
+
+    def __init__(
+        self, cells: Sequence[AlternativeCell | FunctionalCell], settings: Settings
+    ) -> None:
+        self.cells, self._settings, self._steps = cells, settings, cells[0].paths.steps
+        self.functional = getattr(cells[0], "functional", None)  # a cluster must be sent its code
+        kind: Any = FunctionalValues if self.functional else ShiftedValues
+        self._values: list[CellValues] = [kind(cell, settings.recipe) for cell in cells]
+        self._places: dict[PathLaw, list[int]] = defaultdict(list)
+        for place, cell in enumerate(cells):
+            self._places[cell.paths].append(place)
+        self.layout = [values.layout for values in self._values]
+        self._shapes = [(len(values.thinnings), values.bins.count) for values in self._values]
+        self.size = sum(grids * bins for grids, bins in self._shapes)
+        self.block = block_size(path_block(self._steps), settings.device)
+        self.seconds = 3e-8 * self._steps * (len(self._places) + 1)
+        self.seconds += sum(values.seconds for values in self._values)
+
+    def __call__(self, task: Task) -> Counts:
+        """The cells' histograms on each grid over the task's paths, end to end."""
+        settings, counts = self._settings, [np.zeros(shape, np.int32) for shape in self._shapes]
+        with computing_on(settings.device, task.group):
+            for first, start, stop in task.blocks(self.block):
+                block = Block(settings.seed, task.group, first, self.block, settings.device)
+                drawn = BlockPaths(block, self._steps, self._values[0].processes, settings.recipe)
+                for law, places in self._places.items():
+                    paths, shared = drawn.paths(law), dict[Any, Any]()
+                    for k in places:
+                        values = self._values[k](paths, slice(start, stop), shared)
+                        counts[k] += count_levels(self._values[k].bins, values)
+        return np.concatenate(counts, axis=None)
+
+    def distributions(self, totals: Counts) -> list[Distribution]:
+        """The law of each of ``cells``, from the counts of each group."""
+        ends, found = np.cumsum([grids * bins for grids, bins in self._shapes]), []
+        for values, counts in zip(self._values, np.split(totals, ends[:-1], axis=1), strict=True):
+            levels = np.split(counts, len(values.thinnings), axis=1)
+            laws = [Histogram(level, values.bins.edges, self._settings.reps) for level in levels]
+            found.append(values.limit(*laws) if len(laws) > 1 else laws[0])
+        return found

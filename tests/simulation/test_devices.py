@@ -1,0 +1,109 @@
+"""Other devices, as far as they can be tested without a GPU; and the cache of compiled kernels."""
+
+import math
+import os
+import subprocess
+import sys
+
+import jax
+import pytest
+
+from asymdist import InputError, power_curve, quantile_table
+from asymdist.cli.cache import use_compilation_cache
+from asymdist.laws import compiling
+from asymdist.simulation.execution import devices
+from asymdist.simulation.jobs import draws, null_pass, pilots, shifted, whole_paths
+
+KERNELS = {
+    draws: {"device_words": 1, "null_draws": 2, "brownian_steps": 0},
+    null_pass: {"reduce_paths": 2, "count_values": 1},
+    whole_paths: {"processes": 0},
+    shifted: {"reduce_shifted": 4},
+    pilots: {"functional_values": 3},
+}  # with the number of each one's static arguments
+
+
+def test_an_absent_device_is_an_error_even_for_an_exact_law():
+    if any(device.platform == "gpu" for device in jax.devices()):
+        pytest.skip("this machine has a GPU")
+    with pytest.raises(InputError, match="no gpu device"):
+        quantile_table("wald", device="gpu")
+
+
+def test_every_kernel_lowers_for_cuda_and_the_gpu_route_gives_the_same_laws(monkeypatch):
+    """Run with a GPU's blocks and random bits, on the CPU, and export whatever is called."""
+    lowered = set()
+
+    def exporting(name, kernel, static):
+        def call(*arguments):
+            if (key := (name, *arguments[:static])) not in lowered:
+                exported = jax.export.export(kernel, platforms=["cuda"])(*arguments)
+                assert exported.platforms == ("cuda",)
+                lowered.add(key)
+            return kernel(*arguments)
+
+        return call
+
+    for module, kernels in KERNELS.items():
+        for name, static in kernels.items():
+            monkeypatch.setattr(module, name, exporting(name, getattr(module, name), static))
+    monkeypatch.setattr(devices, "find_devices", lambda _: jax.devices("cpu"))
+    monkeypatch.setattr("asymdist.simulation.settings._GPU_FACTOR", 2)
+
+    run = {"c_x": -5, "rho_xy": -0.6, "reps": 16_384}
+    for ours, usual in zip(
+        *(
+            quantile_table(["product", "df"], level=0.1, device=d, **run).rows
+            for d in ("gpu", "cpu")
+        ),
+        strict=True,
+    ):
+        assert 0 < abs(ours.quantile - usual.quantile) < 4 * math.hypot(ours.se, usual.se)
+    (row,) = power_curve("lm", alternative="persistent", g=30, device="gpu", **run).rows
+    assert abs(row.power - 0.486) < 4 * row.se + 0.005  # tests/data/local-power.csv
+    assert {key[0] for key in lowered} == {name for some in KERNELS.values() for name in some}
+
+
+def test_an_option_that_xla_lacks_is_left_out():
+    assert compiling._known({"xla_no_such_option": 1}) == {}
+
+
+def test_several_devices_share_the_work_and_change_no_digit():
+    code = """
+import asymdist
+from asymdist.laws import compiling
+from asymdist.simulation.jobs import null_pass
+
+used, count = set(), null_pass.count_values
+def watched(*arguments):
+    counts = count(*arguments)
+    used.update(counts.devices())
+    return counts
+null_pass.count_values = watched
+print(asymdist.quantile_table("lm", c_x=-5, reps=5000).to_text("csv"), len(used), sep="")
+"""
+    flags = {"XLA_FLAGS": "--xla_force_host_platform_device_count=2"}
+    done = subprocess.run(
+        [sys.executable, "-c", code], env=os.environ | flags, capture_output=True, text=True
+    )
+    assert done.stdout == quantile_table("lm", c_x=-5, reps=5000).to_text("csv") + "2\n", (
+        done.stderr
+    )
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX permissions")
+def test_the_cache_is_the_users_alone(tmp_path, monkeypatch):
+    def chosen(**variables):
+        monkeypatch.setattr(os, "environ", {"XDG_CACHE_HOME": str(tmp_path), **variables})
+        use_compilation_cache()
+        return os.environ.get("JAX_COMPILATION_CACHE_DIR")
+
+    folder = chosen()
+    assert (os.path.dirname(folder), os.stat(folder).st_mode & 0o777) == (
+        f"{tmp_path}/asymdist",
+        0o700,
+    )
+    assert chosen(JAX_COMPILATION_CACHE_DIR="mine") == "mine"
+    assert chosen(ASYMDIST_CACHE="off") is None
+    os.chmod(folder, 0o777)
+    assert chosen() is None
