@@ -1,7 +1,5 @@
 """A dataset from lists, arrays and pandas objects."""
 
-from __future__ import annotations
-
 import datetime
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from asymdist.errors import InputError
-from asymdist.files import limits
-from asymdist.files.alignment import DatedRows, Placement, align
+from asymdist.files import ceilings
+from asymdist.files.cells.grid import Cell, plain, quoted
+from asymdist.files.cells.names import distinct
+from asymdist.files.cells.numerals import Numbers
 from asymdist.files.dataset import Dataset
-from asymdist.files.date_column import unnamed_dates
-from asymdist.files.grid import Cell, plain, quoted
-from asymdist.files.names import distinct
-from asymdist.files.numerals import Numbers
+from asymdist.files.dates.column import unnamed_dates
+from asymdist.files.variables.alignment import DatedRows, Placement, align
 
 _WITHOUT_INDEX = "pass .to_numpy() to take the rows as they stand"
 
@@ -78,7 +76,7 @@ def _columns(role: str, given: Any) -> dict[str, Any]:
         pairs = [(f"{role}{i + 1}", column) for i, column in enumerate(array.T)]
     if not pairs or not len(pairs[0][1]):
         raise InputError(f"{role} is empty. Give at least one series with values.")
-    limits.check_shape(role, len(pairs[0][1]), len(pairs))
+    ceilings.check_shape(role, len(pairs[0][1]), len(pairs))
     names = distinct([str(name) for name, _ in pairs])
     return {name: column for name, (_, column) in zip(names, pairs, strict=True)}
 
@@ -96,7 +94,7 @@ def _array(role: str, given: Any) -> np.ndarray:
     elif hasattr(given, "__array__"):
         array = np.asarray(given)
     elif isinstance(given, Sequence) and not isinstance(given, str | bytes):
-        limits.check_shape(role, len(given), 1)
+        ceilings.check_shape(role, len(given), 1)
         array = np.array(given, dtype=object)
     else:
         raise InputError(
@@ -107,7 +105,7 @@ def _array(role: str, given: Any) -> np.ndarray:
             f"{role} has the shape {array.shape}. Give a row for each date and a column for each "
             "series."
         )
-    limits.check_shape(role, len(array), 1)
+    ceilings.check_shape(role, len(array), 1)
     return array
 
 

@@ -1,7 +1,5 @@
 """A response and its predictors, and the unbroken sample that each pair shares."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -11,9 +9,9 @@ from numpy.typing import NDArray
 from pandas.tseries.holiday import GoodFriday, USFederalHolidayCalendar
 
 from asymdist.errors import InputError
-from asymdist.files.grid import counted, listed, quoted
-from asymdist.files.series import Series
-from asymdist.files.timeline import DAILY, LONGEST_CLOSURE, Days, Integers, Timeline
+from asymdist.files.cells.grid import counted, listed, quoted
+from asymdist.files.dates.timeline import DAILY, LONGEST_CLOSURE, Days, Integers, Timeline
+from asymdist.files.variables.series import Series
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,5 @@
 """From files and the names or expressions that the user typed, to a dataset."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,19 +9,19 @@ import pandas as pd
 
 from asymdist.arguments import choice
 from asymdist.errors import InputError
+from asymdist.files.cells.grid import listed, quoted
+from asymdist.files.cells.names import Directory, Name, folded
+from asymdist.files.cells.numerals import MARK_NAMES
 from asymdist.files.dataset import Dataset
-from asymdist.files.dates import read_bound
-from asymdist.files.expressions import Reference, evaluate, parse, split_list, split_name
-from asymdist.files.grid import listed, quoted
-from asymdist.files.joined import Joined
-from asymdist.files.names import Directory, Name, folded
-from asymdist.files.numerals import MARK_NAMES
+from asymdist.files.dates.calendar import read_bound
+from asymdist.files.dates.spellings import ORDERS
+from asymdist.files.dates.timeline import DAILY, Timeline
 from asymdist.files.output import PathLike
 from asymdist.files.preset import Preset
-from asymdist.files.series import Series
-from asymdist.files.spellings import ORDERS
-from asymdist.files.table import Hints
-from asymdist.files.timeline import DAILY, Timeline
+from asymdist.files.tabular.table import Hints
+from asymdist.files.variables.expressions import Reference, evaluate, parse, split_list, split_name
+from asymdist.files.variables.joined import Joined
+from asymdist.files.variables.series import Series
 
 
 def load_dataset(

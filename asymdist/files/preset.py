@@ -1,7 +1,5 @@
 """A named set of expressions for a well-known data file."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 

@@ -1,14 +1,11 @@
 """Rows with known column names, such as our own CSV after a trip through a spreadsheet."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Sequence
 
 from asymdist.errors import InputError
-from asymdist.files.delimited import read_text
-from asymdist.files.grid import Cell, plain, spelled
-from asymdist.files.workbooks import Workbook, is_workbook
+from asymdist.files.cells.grid import Cell, plain, spelled
+from asymdist.files.formats.registry import read_sheets
 
 
 def read_records(
@@ -18,11 +15,7 @@ def read_records(
 
     That lets a comma in a number be read as a decimal mark without doubt.
     """
-    if is_workbook(content):
-        book = Workbook(source, content)
-        grid = book.grid(book.sheets[0])
-    else:
-        grid = read_text(source, content, None)
+    grid = next(iter(read_sheets(source, content).values()))()
     rows = [(k, [_text(cell) for cell in row]) for k, row in enumerate(grid.rows)]
     rows = [(k, row) for k, row in rows if any(row)]
     names = ([cell.lower() for cell in row] for _, row in rows)

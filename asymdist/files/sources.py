@@ -1,7 +1,5 @@
 """The bytes of a file or of standard input, unpacked and within the limit on size."""
 
-from __future__ import annotations
-
 import bz2
 import gzip
 import io
@@ -12,8 +10,8 @@ import zlib
 from pathlib import Path
 
 from asymdist.errors import InputError
-from asymdist.files import limits
-from asymdist.files.grid import listed
+from asymdist.files import ceilings
+from asymdist.files.cells.grid import listed
 
 STANDARD_INPUT = "-"
 DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
@@ -28,12 +26,12 @@ def read_bytes(path: str) -> bytes:
     """Read a file and undo its compression, which is known by content and not by name."""
     source = source_name(path)
     content = _stored(path)
-    limits.check_bytes(source, len(content))
+    ceilings.check_bytes(source, len(content))
     try:
         content = _unpacked(source, content)
     except DAMAGE as error:
         raise InputError(f"Cannot unpack {source}: {error}. Save or download it again.") from error
-    limits.check_bytes(f"{source}, once unpacked,", len(content))
+    ceilings.check_bytes(f"{source}, once unpacked,", len(content))
     if not content.strip():
         raise InputError(f"{source} is empty. Give a file that holds the data.")
     return content
@@ -43,19 +41,19 @@ def _stored(path: str) -> bytes:
     if path == STANDARD_INPUT:
         if sys.stdin is None or sys.stdin.isatty():
             raise InputError("Nothing is piped to standard input. Pipe data in, or name a file.")
-        return sys.stdin.buffer.read(limits.MAX_BYTES + 1)
+        return sys.stdin.buffer.read(ceilings.MAX_BYTES + 1)
     if "://" in path:
         raise InputError(f"{path!r} is a web address. Download the file and give its path.")
     try:
         with Path(path).expanduser().open("rb") as file:
-            return file.read(limits.MAX_BYTES + 1)
+            return file.read(ceilings.MAX_BYTES + 1)
     except (OSError, ValueError, RuntimeError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"Cannot read {path!r}: {reason}. Check the path.") from error
 
 
 def _unpacked(source: str, content: bytes) -> bytes:
-    stream, most = io.BytesIO(content), limits.MAX_BYTES + 1
+    stream, most = io.BytesIO(content), ceilings.MAX_BYTES + 1
     if content.startswith(b"\x1f\x8b"):
         return gzip.GzipFile(fileobj=stream).read(most)
     if content.startswith(b"BZh") and content[4:10] == b"1AY&SY":

@@ -18,11 +18,11 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from asymdist.errors import InputError
-from asymdist.files import limits
-from asymdist.files.grid import quoted
-from asymdist.files.names import Directory, tidy
-from asymdist.files.series import Series, combine, lagged
-from asymdist.files.timeline import Timeline
+from asymdist.files import ceilings
+from asymdist.files.cells.grid import quoted
+from asymdist.files.cells.names import Directory, tidy
+from asymdist.files.dates.timeline import Timeline
+from asymdist.files.variables.series import Series, combine, lagged
 
 MAX_LENGTH = 500
 MAX_DEPTH = 30
@@ -194,8 +194,8 @@ class _Parser:
         operand, count = self.sum(), 1
         if name in _SHIFTS and self.take(","):
             digits = re.match(r"[0-9]+(?![\w.])", self.rest)
-            if not digits or not 1 <= (count := int(digits[0])) <= limits.MAX_ROWS:
-                raise self.expected(f"a whole number of periods from 1 to {limits.MAX_ROWS:,}")
+            if not digits or not 1 <= (count := int(digits[0])) <= ceilings.MAX_ROWS:
+                raise self.expected(f"a whole number of periods from 1 to {ceilings.MAX_ROWS:,}")
             self.advance(digits.end())
         return self.closed(Operation(name, (operand,), count))
 

@@ -1,7 +1,5 @@
 """The cells of a file or sheet, before anything is known about their meaning."""
 
-from __future__ import annotations
-
 import datetime
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -46,6 +44,15 @@ def plain(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text.translate(_INVISIBLE)).translate(_LOOKALIKES)
     return text.strip()
+
+
+def as_cell(value: object) -> Cell:
+    """Turn what a library has read into a cell."""
+    if isinstance(value, int | float):
+        return float(value)
+    if isinstance(value, datetime.datetime):
+        return value.date()
+    return value if isinstance(value, datetime.date) else plain(str(value))
 
 
 def spelled(cell: Cell) -> str:

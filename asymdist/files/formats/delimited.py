@@ -1,17 +1,16 @@
 """Split a text file into cells, finding its separator."""
 
-from __future__ import annotations
-
 import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
 
 from asymdist.errors import InputError
-from asymdist.files import limits
-from asymdist.files.decoding import decode
-from asymdist.files.grid import Grid, Row, plain
-from asymdist.files.layout import is_value
+from asymdist.files import ceilings
+from asymdist.files.cells.grid import Grid, Row, plain
+from asymdist.files.dates.spellings import is_value
+from asymdist.files.formats.decoding import decode
+from asymdist.files.formats.interface import WHOLE, Format, Sheets
 
 _SEPARATORS = {
     "\t": "tabs",
@@ -26,26 +25,25 @@ _SAMPLE_LINES = 200
 _LONGEST_CELL_IN_LINES = 5
 
 
-def read_text(source: str, content: bytes, encoding: str | None) -> Grid:
-    """Read delimited or space-separated text."""
+def _read(source: str, content: bytes, encoding: str | None) -> Sheets:
     text, encoding = decode(source, content, encoding)
-    limits.check_shape(source, text.count("\n"), 1)
+    ceilings.check_shape(source, text.count("\n"), 1)
     lines = text.split("\n")
     if declared := re.fullmatch(r'"?sep=([^"])"?[,;]*', lines[0], re.IGNORECASE):
         separator, lines[0] = declared[1], ""
     else:
         separator = _separator(lines)
     if not separator.startswith(" "):
-        limits.check_shape(source, len(lines) - 1, text.count(separator) // len(lines))
+        ceilings.check_shape(source, len(lines) - 1, text.count(separator) // len(lines))
     try:
         rows, numbers = _split(lines, separator)
     except csv.Error as error:
         raise InputError(f"{source} is not a table: {error}. Save it as CSV.") from error
-    limits.check_shape(source, len(rows) - 1, max(map(len, rows)))
+    ceilings.check_shape(source, len(rows) - 1, max(map(len, rows)))
     notes = [f"{encoding} text"]
     if separator != _ONE_COLUMN:
         notes.append(f"separated by {_SEPARATORS.get(separator, repr(separator))}")
-    return Grid(source, rows, numbers, separator, tuple(notes))
+    return {WHOLE: lambda: Grid(source, rows, numbers, separator, tuple(notes))}
 
 
 def _separator(lines: Sequence[str]) -> str:
@@ -109,3 +107,6 @@ def _cells(line: str, separator: str) -> Row:
         return [plain(cell).strip('"') for cell in re.split(" {2,}", line)]
     cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     return [plain(cell) for cell in cells]
+
+
+FORMAT = Format(lambda content: True, _read)

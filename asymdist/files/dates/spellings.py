@@ -1,14 +1,13 @@
 """Every date that one cell could mean."""
 
-from __future__ import annotations
-
 import datetime
 import math
 import re
 import unicodedata
 from typing import NamedTuple, TypeAlias
 
-from asymdist.files.grid import Cell, spelled
+from asymdist.files.cells.grid import Cell, spelled
+from asymdist.files.cells.numerals import numeral
 
 
 class Stamp(NamedTuple):
@@ -97,6 +96,11 @@ def readings(cell: Cell) -> Readings:
         for reading, stamp in found.items()
         if 1 <= stamp.month <= 12 and 1 <= stamp.day <= 31 and not 100 <= stamp.year < 1000
     }
+
+
+def is_value(cell: Cell) -> bool:
+    """Whether a cell could be a number or a date."""
+    return cell != "" and (numeral(cell) is not None or bool(readings(cell)))
 
 
 def _day(date: datetime.date) -> Stamp:

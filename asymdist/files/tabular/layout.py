@@ -1,16 +1,14 @@
 """Tell a grid's header and data from the titles above them and the notes below."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from asymdist.errors import InputError
-from asymdist.files.grid import Cell, Grid, Row, spelled
-from asymdist.files.numerals import is_missing, numeral
-from asymdist.files.spellings import readings
+from asymdist.files.cells.grid import Cell, Grid, Row, spelled
+from asymdist.files.cells.numerals import is_missing
+from asymdist.files.dates.spellings import is_value
 
 _PROFILE_ROWS = 200
 _HEADER_ROWS = 8
@@ -32,11 +30,6 @@ class Layout:
     heading: list[int]
     body: list[int]
     second_table: int | None
-
-
-def is_value(cell: Cell) -> bool:
-    """Whether a cell could be a number or a date."""
-    return cell != "" and (numeral(cell) is not None or bool(readings(cell)))
 
 
 def find_layout(grid: Grid) -> Layout:

@@ -1,23 +1,21 @@
 """Open files, choose their sheets, and join their columns on one timeline."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
 from asymdist.errors import InputError
-from asymdist.files.alignment import DatedRows, Placement, align
-from asymdist.files.date_column import NO_DATES
-from asymdist.files.delimited import read_text
-from asymdist.files.grid import listed, quoted
-from asymdist.files.layout import NoTableError
-from asymdist.files.names import Name, distinct, folded
-from asymdist.files.series import Series
+from asymdist.files.cells.grid import listed, quoted
+from asymdist.files.cells.names import Name, distinct, folded
+from asymdist.files.dates.column import NO_DATES
+from asymdist.files.formats.interface import WHOLE, Sheets
+from asymdist.files.formats.registry import read_sheets
 from asymdist.files.sources import STANDARD_INPUT, read_bytes, source_name
-from asymdist.files.table import Hints, Table
-from asymdist.files.workbooks import Workbook, is_stata, is_workbook, read_stata
+from asymdist.files.tabular.layout import NoTableError
+from asymdist.files.tabular.table import Hints, Table
+from asymdist.files.variables.alignment import DatedRows, Placement, align
+from asymdist.files.variables.series import Series
 
 
 class Joined:
@@ -68,21 +66,17 @@ class Joined:
 
 def _tables(paths: Sequence[str], hints: Hints, wanted: str) -> list[Table]:
     names = [source_name(path) for path in paths]
-    opened: list[Workbook | Table] = []
-    for path, name in zip(paths, names, strict=True):
-        source, content = listed([path]) if names.count(name) > 1 else name, read_bytes(path)
-        if is_workbook(content):
-            opened.append(Workbook(source, content))
-        elif is_stata(content):
-            opened.append(Table(read_stata(source, content), hints))
-        else:
-            opened.append(Table(read_text(source, content, hints.encoding), hints))
-    books = [book for book in opened if isinstance(book, Workbook)]
-    if hints.sheet is not None and not any(_named_sheet(book, hints.sheet) for book in books):
-        sheets = listed(dict.fromkeys(sheet for book in books for sheet in book.sheets))
-        remedy = f"Choose from {sheets}" if books else "Only workbooks have sheets; omit --sheet"
+    sources = [listed([p]) if names.count(n) > 1 else n for p, n in zip(paths, names, strict=True)]
+    files = [
+        (source, read_sheets(source, read_bytes(path), hints.encoding))
+        for path, source in zip(paths, sources, strict=True)
+    ]
+    every = dict.fromkeys(name for _, sheets in files for name in sheets if name != WHOLE)
+    if hints.sheet is not None and folded(hints.sheet) not in map(folded, every):
+        remedy = "Only workbooks have sheets; omit --sheet"
+        remedy = f"Choose from {listed(every)}" if every else remedy
         raise InputError(f"There is no sheet {quoted(hints.sheet)}. {remedy}.")
-    tables = [_sheet(o, hints, wanted) if isinstance(o, Workbook) else o for o in opened]
+    tables = [_sheet(source, sheets, hints, wanted) for source, sheets in files]
     is_found = any(table.has_named_date for table in tables)
     if hints.date is not None and folded(hints.date) != NO_DATES and not is_found:
         columns = listed(name for table in tables for name in table.every_name)
@@ -93,19 +87,16 @@ def _tables(paths: Sequence[str], hints: Hints, wanted: str) -> list[Table]:
     return tables
 
 
-def _named_sheet(book: Workbook, name: str) -> str | None:
-    matches = [sheet for sheet in book.sheets if folded(sheet) == folded(name)]
-    return matches[0] if matches else None
-
-
-def _sheet(book: Workbook, hints: Hints, wanted: str) -> Table:
+def _sheet(source: str, sheets: Sheets, hints: Hints, wanted: str) -> Table:
     """Take the named sheet, or else the first of those that have most of the wanted columns."""
-    if hints.sheet is not None and (name := _named_sheet(book, hints.sheet)):
-        return Table(book.grid(name), hints)
+    names = list(sheets)
+    for name in names:
+        if name == WHOLE or folded(name) == folded(hints.sheet or WHOLE):
+            return Table(sheets[name](), hints)
     tables: dict[str, tuple[tuple[int, bool], Table]] = {}
     errors: dict[str, tuple[int, InputError]] = {}
-    for name in book.sheets:
-        grid = book.grid(name)
+    for name in names:
+        grid = sheets[name]()
         heading = {folded(cell) for row in grid.rows[:30] for cell in row if isinstance(cell, str)}
         mentions = sum(_is_mentioned(text, wanted) for text in heading)
         try:
@@ -121,14 +112,14 @@ def _sheet(book: Workbook, hints: Hints, wanted: str) -> Table:
     best = max(tables, key=lambda name: tables[name][0], default=None)
     # A sheet that has the columns but cannot be read is reported, never passed over.
     for name, (mentions, cause) in sorted(errors.items(), key=lambda item: -item[1][0]):
-        is_earlier = best is not None and book.sheets.index(name) < book.sheets.index(best)
+        is_earlier = best is not None and names.index(name) < names.index(best)
         if best is None or (mentions > 0 and mentions + is_earlier > tables[best][0][0]):
             raise InputError(f"In the sheet {quoted(name)}: {cause}")
     if best is None:
-        raise InputError(f"{book.source} has no worksheet. Give a workbook that holds the data.")
+        raise InputError(f"{source} has no worksheet. Give a workbook that holds the data.")
     table = tables[best][1]
-    if others := [name for name in book.sheets if name != best]:
-        table.notes.append(f"{book.source} also has {listed(others, 8)}; choose with --sheet.")
+    if others := [name for name in names if name != best]:
+        table.notes.append(f"{source} also has {listed(others, 8)}; choose with --sheet.")
     return table
 
 

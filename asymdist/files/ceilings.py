@@ -1,7 +1,5 @@
 """How much data is accepted. A century of daily data fits several times over."""
 
-from __future__ import annotations
-
 from asymdist.errors import InputError
 
 MAX_BYTES = 128 * 2**20

@@ -1,7 +1,5 @@
 """Read a column of dates, taking the reading that gives the most regular calendar."""
 
-from __future__ import annotations
-
 import datetime
 from collections import Counter
 from collections.abc import Sequence
@@ -10,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from asymdist.errors import InputError
-from asymdist.files import spellings
-from asymdist.files.grid import Cell, plain, quoted
-from asymdist.files.spellings import CERTAIN, ORDERS, Readings, Stamp, readings
-from asymdist.files.timeline import (
+from asymdist.files.cells.grid import Cell, plain, quoted
+from asymdist.files.dates import spellings
+from asymdist.files.dates.spellings import CERTAIN, ORDERS, Readings, Stamp, readings
+from asymdist.files.dates.timeline import (
     DAILY,
     FREQUENCIES,
     LONGEST_CLOSURE,

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from asymdist.errors import InputError
-from asymdist.files import limits
+from asymdist.files import ceilings
 from asymdist.files.load import load_dataset, read_data
 
 TABLE = "date,ret,dp\n1990-01,0.5,-3.25\n1990-02,-1.5,-3.5\n1990-03,2.5,-3.75\n"
@@ -217,7 +217,7 @@ def zipped(content, names=("data.csv",)):
 @pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, zipped])
 def test_compression_and_the_limit_on_unpacked_size(read, monkeypatch, pack):
     assert read(pack(TABLE.encode())).to_dict("list") == EXPECTED
-    monkeypatch.setattr(limits, "MAX_BYTES", 1000)
+    monkeypatch.setattr(ceilings, "MAX_BYTES", 1000)
     with pytest.raises(InputError, match="once unpacked, holds more than the limit"):
         read(pack(TABLE.encode() * 100))
 

@@ -1,14 +1,12 @@
 """Name a table's columns, and find them again in any letter case."""
 
-from __future__ import annotations
-
 import difflib
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from asymdist.errors import InputError
-from asymdist.files.grid import listed, plain, quoted
+from asymdist.files.cells.grid import listed, plain, quoted
 
 
 @dataclass(frozen=True)
@@ -80,11 +78,6 @@ class Directory:
 
     def __contains__(self, text: str) -> bool:
         return folded(text) in self._folded
-
-    @property
-    def spellings(self) -> Iterable[str]:
-        """Every name and alias, folded."""
-        return self._folded.keys()
 
     def listing(self) -> str:
         """The names, for a message."""

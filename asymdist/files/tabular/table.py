@@ -1,7 +1,5 @@
 """One file's data as named columns, with their dates."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -11,12 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from asymdist.errors import InputError
-from asymdist.files.date_column import DATE_NAME, NO_DATES, DateColumn, find_dates
-from asymdist.files.grid import Cell, Grid, Row, counted, listed, spelled
-from asymdist.files.layout import Layout, find_layout, is_value
-from asymdist.files.names import Directory, Name, column_names, folded
-from asymdist.files.numerals import Numbers, is_missing, marks_shown, numeral, read_numbers
-from asymdist.files.spellings import CERTAIN
+from asymdist.files.cells.grid import Cell, Grid, Row, counted, listed, spelled
+from asymdist.files.cells.names import Directory, Name, column_names, folded
+from asymdist.files.cells.numerals import Numbers, is_missing, marks_shown, numeral, read_numbers
+from asymdist.files.dates.column import DATE_NAME, NO_DATES, DateColumn, find_dates
+from asymdist.files.dates.spellings import CERTAIN, is_value
+from asymdist.files.tabular.layout import Layout, find_layout
 
 _SUMMARY = re.compile(
     r"(grand )?totals?|sum|mean|average|avg|median|std\.? ?(dev\.?)?|min|max|count|.*:|#.*",

@@ -1,7 +1,5 @@
 """Turn the bytes of a text file into text."""
 
-from __future__ import annotations
-
 import codecs
 import re
 

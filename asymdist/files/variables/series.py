@@ -1,14 +1,12 @@
 """Values on a timeline, which remember why any of them is absent."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from asymdist.files.timeline import DAILY, LONGEST_CLOSURE, Timeline
+from asymdist.files.dates.timeline import DAILY, LONGEST_CLOSURE, Timeline
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,5 @@
 """Find the column, or the columns, that hold a table's dates."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -9,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from asymdist.errors import InputError
-from asymdist.files import spellings
-from asymdist.files.dates import Dates, best_readings
-from asymdist.files.grid import Cell, listed, quoted, spelled
-from asymdist.files.names import folded
-from asymdist.files.numerals import is_missing, numeral
+from asymdist.files.cells.grid import Cell, listed, quoted, spelled
+from asymdist.files.cells.names import folded
+from asymdist.files.cells.numerals import is_missing, numeral
+from asymdist.files.dates import spellings
+from asymdist.files.dates.calendar import Dates, best_readings
 
 NO_DATES = "none"
 DATE_NAME = re.compile(

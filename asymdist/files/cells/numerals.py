@@ -1,7 +1,5 @@
 """Read numbers as people write them, and find a column's decimal mark."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections import Counter
@@ -12,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from asymdist.files.grid import Cell, quoted
+from asymdist.files.cells.grid import Cell, quoted
 
 POINT, COMMA = ".", ","
 MARK_NAMES = {POINT: "point", COMMA: "comma"}

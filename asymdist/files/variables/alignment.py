@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from asymdist.errors import InputError
-from asymdist.files import limits
-from asymdist.files.grid import Cell, quoted
-from asymdist.files.numerals import Numbers
-from asymdist.files.series import Series
-from asymdist.files.timeline import DAILY, WEEKLY, Days, Frequency, Integers, Timeline
+from asymdist.files import ceilings
+from asymdist.files.cells.grid import Cell, quoted
+from asymdist.files.cells.numerals import Numbers
+from asymdist.files.dates.timeline import DAILY, WEEKLY, Days, Frequency, Integers, Timeline
+from asymdist.files.variables.series import Series
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def align(sources: Sequence[DatedRows]) -> list[Placement]:
     every = np.unique(np.concatenate(periods))
     if frequency is not DAILY:
         every = np.arange(every[0], every[-1] + 1)
-    limits.check_shape("The calendar of the data", every.size, 1)
+    ceilings.check_shape("The calendar of the data", every.size, 1)
     positions = [np.searchsorted(every, own) for own in periods]
     days = frequency.first_days(every)
     if frequency is WEEKLY:  # weeks keep the dates that the first file gives them

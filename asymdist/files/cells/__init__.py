@@ -1,0 +1,1 @@
+"""What a cell holds: a name, a number or text."""

@@ -1,0 +1,1 @@
+"""From cells to dates, and the calendars that they form."""

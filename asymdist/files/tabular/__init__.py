@@ -1,0 +1,1 @@
+"""From cells to tables of named, dated columns."""

@@ -1,0 +1,1 @@
+"""From tables to series on one timeline, and expressions of them."""
