@@ -1,13 +1,15 @@
 # Each target sets up what it needs in .venv, from nothing but Python 3.11 or later.
 PYTHON ?= python3
 VENV := .venv
+FLOORS := .venv-floors
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
-PYTEST := $(BIN)/python -m pytest -n 2 --dist loadfile
+PARALLEL := -n 2 --dist loadfile
+PYTEST := $(BIN)/python -m pytest $(PARALLEL)
 BENCHMARKS := efficiency scale step_bias path_bias power_and_df subsampling \
 	lookup_speed lookup_accuracy finite_samples methods
 
-.PHONY: demo test test-slow lint bench tables clean
+.PHONY: demo test test-slow test-floors lint bench tables clean
 
 demo: $(VENV)/.base
 	$(BIN)/asymdist demo --out demo
@@ -17,6 +19,13 @@ test: $(VENV)/.extra-test
 
 test-slow: $(VENV)/.extra-test
 	$(PYTEST) -m slow
+
+# Every "name>=version" of pyproject.toml is pinned at that version.
+test-floors:
+	test -x $(FLOORS)/bin/pip || $(PYTHON) -m venv --clear $(FLOORS)
+	sed -n 's/.*"\([a-z-]*\)\(\[.*\]\)*>=\([0-9.]*\)".*/\1==\3/p' pyproject.toml > $(FLOORS)/pins.txt
+	$(FLOORS)/bin/python -m pip install --quiet -c $(FLOORS)/pins.txt --editable '.[test]'
+	$(FLOORS)/bin/python -m pytest $(PARALLEL)
 
 lint: $(VENV)/.extra-lint
 	$(BIN)/ruff check .
@@ -34,7 +43,7 @@ tables: $(VENV)/.base
 	$(BIN)/asymdist build-tables --out tables
 
 clean:
-	rm -rf $(VENV) demo build dist
+	rm -rf $(VENV) $(FLOORS) demo build dist
 
 $(VENV)/.base: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \

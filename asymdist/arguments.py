@@ -1,7 +1,5 @@
 """Turn what users pass, as Python values or as command-line text, into checked values."""
 
-from __future__ import annotations
-
 import difflib
 import inspect
 import math

@@ -1,7 +1,5 @@
 """What must be done when the command line exits at once on Ctrl-C, without unwinding."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Callable, Iterator
 

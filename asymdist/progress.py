@@ -1,7 +1,5 @@
 """Reports of how much of some work is done."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Callable, Sequence
 from typing import TypeAlias

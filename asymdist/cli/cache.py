@@ -1,7 +1,5 @@
 """Keeping compiled kernels between commands. The library itself changes no setting of JAX."""
 
-from __future__ import annotations
-
 import os
 import platform
 import warnings

@@ -1,7 +1,5 @@
 """Running a public function for the command line: checks first, then progress, then output."""
 
-from __future__ import annotations
-
 import contextlib
 import logging
 import os

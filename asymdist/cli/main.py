@@ -1,7 +1,5 @@
 """The entry point, which turns failures into one message and an exit status."""
 
-from __future__ import annotations
-
 import os
 import re
 import signal

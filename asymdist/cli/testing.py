@@ -1,7 +1,5 @@
 """The ``test`` command's call: read the files, say what was inferred, and test."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from asymdist.arguments import choice, forward
@@ -15,7 +13,7 @@ from asymdist.progress import Progress
 
 def examine_files(progress: Progress | None, preset: str | None = None, **flags: Any) -> Constancy:
     """Flags that ``Battery`` takes go to it, and the rest to the reader."""
-    battery = forward(Battery.of, flags)
+    battery = Battery.of(**flags)
     chosen = None if preset is None else PRESETS[choice("preset", preset, PRESETS)]
     result = examine_dataset(forward(load_dataset, flags, preset=chosen), battery, progress)
     for line in result.inferred:

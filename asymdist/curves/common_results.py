@@ -7,7 +7,7 @@ from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from asymdist.curves.notation import assignment, phrase, typeset
 from asymdist.display.charts import Chart
@@ -98,14 +98,17 @@ class LawResult(Result[Row]):
 class SimulatedResult(LawResult[Row]):
     """A result that records how to reproduce it."""
 
+    _RATE: ClassVar[str]  # the attribute of a row that is a rate of rejection
+
     @abstractmethod
     def charts(self) -> list[Chart]:
         """The panels of ``plot``, as data."""
 
     @property
-    @abstractmethod
     def relative_error(self) -> float:
-        """The largest relative standard error, which is what ``tol`` bounds."""
+        """What ``tol`` bounds: the largest standard error, relative to its rate or to the level."""
+        rows: Any = self.rows
+        return max(row.se / max(getattr(row, self._RATE), row.level) for row in rows)
 
     @property
     def parameters(self) -> dict[str, Any]:

@@ -3,8 +3,6 @@
 The argument is that of Andrews and Guggenberger (2009), as in Section 4.3 of the paper.
 """
 
-from __future__ import annotations
-
 import dataclasses
 import functools
 import math

@@ -1,7 +1,5 @@
 """From the options that describe an alternative, to the departures from the null."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 

@@ -1,7 +1,5 @@
 """Where a power curve rises: the sizes to show, and the size at which it reaches a target."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

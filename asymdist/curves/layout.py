@@ -1,7 +1,5 @@
 """Arranging rows into the panels of a table or a plot."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
@@ -10,20 +8,10 @@ from asymdist.display.charts import Chart, Curve
 from asymdist.display.report import Entry, Measured, Panel, measured
 
 Row = TypeVar("Row")
+# Columns that are set flush left.
 _WORDS = (
-    "claim",
-    "part",
-    "title",
-    "predictor",
-    "parameter",
-    "statistic",
-    "model",
-    "method",
-    "windows",
-    "verdict",
-    "source",
-    "alternative",
-    "test",
+    *("statistic", "test", "model", "method", "windows", "alternative", "verdict", "source"),
+    *("claim", "part", "title", "predictor", "parameter"),
 )
 
 

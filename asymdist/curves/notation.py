@@ -1,7 +1,5 @@
 """How laws and their parameters are written in tables, sentences and plots."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 from typing import Any

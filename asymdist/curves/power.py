@@ -144,11 +144,13 @@ def power_curve(
         Corr(e_y, s) = m T^(-1/4) for a stationary slope; a persistent one has the root
         1 + c_beta/T; a break comes at the share tau of the sample.
     sigma_x, sigma_y, sigma_eta, sigma_beta_lr : float, default 1, 1, √2 sigma_y^2 and 1
-        The scales of Theorem 1.
+        Standard deviations of the errors of x, those of y, and the latter's squares; and the
+        long-run one of a stationary slope.
     lambda_xbeta, rho_xbeta, rho_ybeta, rho_etabeta : float, default 0
-        Lambda_{x beta}, and the correlations of W_beta with the other three motions.
+        The sum of that slope's covariances with earlier errors of x, and the correlations of
+        W_beta with the other three motions.
     lambda_xeta, sigma_eta_lr : float, default 0 and sigma_eta
-        Serial correlation in eta (Section 5.2).
+        The same sum and scale for eta, where it is serially correlated (Section 5.2).
     robust : bool, default False
         The laws of LM* and W*.
 
@@ -238,33 +240,15 @@ def _curve(
     rows, detections, points = [], [], axis.points(null)
     for (level, method, windows), found in powers.items():
         shared = {"level": level, "method": method, "windows": windows, "nobs": axis.nobs}
-        (value,) = critical[level, method, windows]
+        cut = critical[level, method, windows][0].named("critical_value")
         rows += [
-            PowerRow.of(
-                null,
-                **shared,
-                g=g,
-                omega=omega,
-                critical_value=value.value,
-                critical_value_se=value.se,
-                power=power.value,
-                se=power.se,
-            )
+            PowerRow.of(null, **shared, **cut, g=g, omega=omega, **power.named("power", "se"))
             for (g, omega), power in zip(points, found, strict=False)
         ]
         if searched := found[len(points) :]:
             least = detection.crossing(sizes[len(points) :], searched, axis.target)
             unit, best = axis.g_per_omega(null), max(searched, key=lambda power: power.value)
-            detections.append(
-                Detection.of(
-                    null,
-                    **shared,
-                    target=axis.target,
-                    omega=least and least.value / unit,
-                    se=least and least.se / unit,
-                    highest_power=best.value,
-                    highest_power_se=best.se,
-                    largest_omega=sizes[-1] / unit,
-                )
-            )
+            omega = {"omega": least and least.value / unit, "se": least and least.se / unit}
+            search = {"largest_omega": sizes[-1] / unit, **best.named("highest_power")}
+            detections.append(Detection.of(null, **shared, target=axis.target, **omega, **search))
     return rows, detections

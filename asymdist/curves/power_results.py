@@ -1,7 +1,5 @@
 """A power curve, and how it is printed and drawn."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -65,7 +63,7 @@ class PowerCurve(SimulatedResult[PowerRow]):
 
     detections: tuple[Detection, ...] = ()
 
-    _KIND = "power"
+    _KIND = _RATE = "power"
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -73,11 +71,6 @@ class PowerCurve(SimulatedResult[PowerRow]):
         sized = ("nobs", "omega") if self.detections else ()
         further = (*layout.varying(self.rows, PROCEDURE[1:]), *sized, *self.parameters)
         return (*LAW, "alternative", "g", "level", "power", "se", *further)
-
-    @property
-    def relative_error(self) -> float:
-        """The largest ratio of a standard error to the power, or to the level if that is more."""
-        return max(row.se / max(row.power, row.level) for row in self.rows)
 
     def charts(self) -> list[Chart]:
         """Against g, a panel for each statistic. Against omega, the tests share one."""

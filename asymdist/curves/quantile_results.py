@@ -1,7 +1,5 @@
 """A table of quantiles, and how it is printed and drawn."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from typing import ClassVar

@@ -1,7 +1,5 @@
 """From what a user names or passes, to statistics."""
 
-from __future__ import annotations
-
 import dataclasses
 import importlib
 import os

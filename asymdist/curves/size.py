@@ -102,18 +102,13 @@ class SizeRow(FamilyRow):
 class SizeCurve(SimulatedResult[SizeRow]):
     """The result of ``size_curve``."""
 
-    _KIND = "size"
+    _KIND = _RATE = "size"
 
     @property
     def columns(self) -> tuple[str, ...]:
         """The law, the procedure, ``critical_value``, ``size`` and ``se``; then any lower value."""
         lower = ["lower_critical_value"] * any(family.tail == "both" for family in self._families)
         return (*LAW, *PROCEDURE, "critical_value", "size", "se", *lower, *self._own)
-
-    @property
-    def relative_error(self) -> float:
-        """The largest ratio of a standard error to the size, or to the level if that is more."""
-        return max(row.se / max(row.size, row.level) for row in self.rows)
 
     def charts(self) -> list[Chart]:
         """A panel for each statistic, model and procedure, with a line at the level."""
@@ -224,20 +219,9 @@ def tabulate_sizes(grid: Grid, procedures: Procedures, engine: Engine) -> SizeCu
             distribution = next(stream)
             for level, method, windows in procedures.each:
                 critical, *lower = both = values[level](method, windows)
-                size = values[level].size(distribution, both)
-                some.append(
-                    SizeRow.of(
-                        law,
-                        level=level,
-                        method=method,
-                        windows=windows,
-                        critical_value=critical.value,
-                        critical_value_se=critical.se,
-                        size=size.value,
-                        se=size.se,
-                        lower_critical_value=lower[0].value if lower else None,
-                        lower_critical_value_se=lower[0].se if lower else None,
-                    )
-                )
+                found = values[level].size(distribution, both).named("size", "se")
+                found |= critical.named("critical_value")
+                found |= lower[0].named("lower_critical_value") if lower else {}
+                some.append(SizeRow.of(law, level=level, method=method, windows=windows, **found))
         rows += itertools.chain.from_iterable(layout.grouped(some, PROCEDURE))
     return SizeCurve(tuple(rows), notices, engine.settings, _families=grid.families)

@@ -1,7 +1,5 @@
 """Whether a critical value keeps the size of a test, whatever the persistence."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 from dataclasses import dataclass, field
@@ -66,17 +64,12 @@ class Validity(SimulatedResult[ValidityRow]):
 
     _curves: tuple[tuple[Curve, ...], ...] = field(compare=False)  # for each row
 
-    _KIND = "validity"
+    _KIND, _RATE = "validity", "max_size"
 
     @property
     def columns(self) -> tuple[str, ...]:
         """The law without c_x, the procedure, ``max_size``, ``se``, ``worst_c_x``, ``verdict``."""
         return (*FAMILY, *PROCEDURE, "max_size", "se", "worst_c_x", "verdict", *self._own)
-
-    @property
-    def relative_error(self) -> float:
-        """The largest ratio of a standard error to the size, or to the level if that is more."""
-        return max(row.se / max(row.max_size, row.level) for row in self.rows)
 
     def charts(self) -> list[Chart]:
         """A panel for each verdict, with the sizes behind it."""
@@ -205,8 +198,7 @@ def _row(family: Law, judge: Judge, level: float, method: str, windows: str) -> 
         level=level,
         method=method,
         windows=windows,
-        max_size=worst.size.value,
-        se=worst.size.se,
+        **worst.size.named("max_size", "se"),
         worst_c_x=worst.c_x,
         worst_window_c_x=worst.window_c_x,
         verdict=verdict,

@@ -1,7 +1,5 @@
 """The largest size of a test over c_x, the verdict on it, and the verdict in words."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from typing import NamedTuple

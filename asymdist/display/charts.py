@@ -1,7 +1,5 @@
 """A picture described as data. This module does not import matplotlib."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Which format a name or a file's suffix asks for."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 from asymdist.arguments import choice

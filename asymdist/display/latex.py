@@ -1,7 +1,5 @@
 """A report as LaTeX floats that need no package but booktabs."""
 
-from __future__ import annotations
-
 import itertools
 import re
 from collections.abc import Sequence

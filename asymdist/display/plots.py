@@ -1,7 +1,5 @@
 """Charts drawn with matplotlib, without touching its global state."""
 
-from __future__ import annotations
-
 import io
 import itertools
 import math

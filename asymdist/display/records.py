@@ -1,7 +1,5 @@
 """Rows as CSV and JSON, at full precision."""
 
-from __future__ import annotations
-
 import csv
 import io
 import json

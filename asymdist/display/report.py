@@ -1,7 +1,5 @@
 """A result laid out for reading, before it is given the syntax of any one format."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Sequence

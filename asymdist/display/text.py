@@ -1,7 +1,5 @@
 """A report for a terminal, as Markdown, or as HTML."""
 
-from __future__ import annotations
-
 import html
 import re
 import textwrap

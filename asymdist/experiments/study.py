@@ -8,15 +8,15 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any, NamedTuple, Unpack
 
-from asymdist.arguments import Names, Numbers, complement, forward, items, number_list, whole_number
+from asymdist.arguments import Names, Numbers, complement, items, number_list, whole_number
 from asymdist.display.result import announced
 from asymdist.errors import InputError
 from asymdist.experiments.designs import MAX_NOBS, Changes, Design, read_design
 from asymdist.experiments.study_results import MonteCarlo, MonteCarloRow
 from asymdist.files.output import PathLike
-from asymdist.inference.battery import DEFAULT_REPS, MAX_SAMPLES, MIN_SAMPLES, Battery
+from asymdist.inference.battery import Battery
 from asymdist.inference.methods.interface import Method
-from asymdist.inference.options import MIN_NOBS
+from asymdist.inference.options import DEFAULT_REPS, MAX_SAMPLES, MIN_NOBS, MIN_SAMPLES
 from asymdist.inference.rejection_rates import Rate, RateJob
 from asymdist.progress import Progress
 from asymdist.simulation.engine import Engine
@@ -103,7 +103,7 @@ def monte_carlo(
     >>> [row.rate < 0.1 for row in study.rows]
     [True, False]
     """
-    battery = forward(Battery.of, locals(), reps=DEFAULT_REPS, in_study=True)
+    battery = Battery.of(True, **locals() | {"reps": DEFAULT_REPS})
     cases, options = _cases(dgp, nobs, rho_beta, omega2, changes), battery.options
     for size in {case.nobs for case in cases}:  # refuse what does not fit before any work is done
         battery.cost(size)

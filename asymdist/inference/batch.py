@@ -1,7 +1,5 @@
 """Samples that are tested together, and the work on them that methods share."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property

@@ -1,34 +1,20 @@
 """The tests that were asked for, each with its methods, and the checks on their options."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, Self
 
-from asymdist.arguments import (
-    Names,
-    choice,
-    choice_list,
-    number,
-    probability_list,
-    switch,
-    whole_number,
-)
+from asymdist.arguments import Names, choice_list, switch
 from asymdist.errors import InputError
 from asymdist.inference.methods.interface import PAPER_TESTS, Method
 from asymdist.inference.methods.registry import METHODS, TESTS
-from asymdist.inference.options import Options
-from asymdist.inference.statistics.longrun import MAX_LAGS
-from asymdist.laws.parameters import MODELS, check_c_x
-from asymdist.simulation.settings import DEFAULT_SEED, MAX_REPS, check_seed, check_workers
+from asymdist.inference.options import MAX_DRAWS, Options
+from asymdist.simulation.settings import check_workers
 
-DEFAULT_REPS, _MIN_REPS = 100_000, 1000
-DEFAULT_DRAWS, MAX_DRAWS, _DRAWS_BEYOND = 999, 1_000_000, 10
-DEFAULT_SIZE_REPS, MIN_SAMPLES, MAX_SAMPLES = 500, 10, 10**8
-MIN_BLOCK = 5
+DEFAULT_DRAWS, _DRAWS_BEYOND, DEFAULT_SIZE_REPS = 999, 10, 500
 
 
 @dataclass(frozen=True)
@@ -38,54 +24,19 @@ class Battery:
     options: Options
 
     @classmethod
-    def of(
-        cls,
-        tests: Names | None = None,
-        model: str = "intercept",
-        method: Names | None = None,
-        level: float | str = 0.05,
-        block: int | str | None = None,
-        robust: bool = True,
-        lags: int | str | None = None,
-        residual_lambda: bool = False,
-        force_wald: bool = False,
-        c_x: float | str | None = None,
-        reps: int | str = DEFAULT_REPS,
-        seed: int | str = DEFAULT_SEED,
-        workers: int | str | None = None,
-        draws: int | str | None = None,
-        check_size: bool = False,
-        size_reps: int | str | None = None,
-        *,
-        in_study: bool = False,
-    ) -> Battery:
-        """Check the options, singly and together."""
+    def of(cls, in_study: bool = False, /, **given: Any) -> Self:
+        """Check the keywords of ``constancy_test``, singly and together. Others are passed over."""
         accepted = [name for name, one in METHODS.items() if in_study or not one.needs_null]
+        method, workers = given.get("method"), check_workers(given.get("workers"))
         methods = None if method is None else choice_list("method", method, accepted)
-        if not switch("check_size", check_size) and size_reps is not None:
-            raise InputError("size_reps belongs to the size check; ask for that (--check-size).")
-        if not robust and (lags is not None or residual_lambda):
+        tests = _tests(given.get("tests"), [METHODS[name] for name in methods or ()])
+        options = Options.read(given, tests=tests, methods=methods, workers=workers)
+        if not options.robust and (options.lags is not None or options.residual_lambda):
             raise InputError("lags and residual_lambda belong to the robust statistics only.")
-        samples = DEFAULT_SIZE_REPS if size_reps is None else size_reps
-        options = Options(
-            tests=_tests(tests, [METHODS[name] for name in methods or ()]),
-            model=choice("model", model, MODELS),
-            methods=methods,
-            level=probability_list("level", number("level", level))[0],
-            block=None if block is None else whole_number("block", block, MIN_BLOCK, 10**9),
-            robust=switch("robust", robust),
-            lags=None if lags is None else whole_number("lags", lags, 0, MAX_LAGS),
-            residual_lambda=switch("residual_lambda", residual_lambda),
-            force_wald=switch("force_wald", force_wald),
-            c_x=None if c_x is None else check_c_x(number("c_x", c_x)),
-            reps=whole_number("reps", reps, _MIN_REPS, MAX_REPS),
-            seed=check_seed(seed),
-            workers=check_workers(workers),
-            draws=None if draws is None else whole_number("draws", draws, 1, MAX_DRAWS),
-            size_reps=whole_number("size_reps", samples, MIN_SAMPLES, MAX_SAMPLES)
-            if check_size
-            else None,
-        )
+        if switch("check_size", given.get("check_size", False)):
+            options = dataclasses.replace(options, size_reps=options.size_reps or DEFAULT_SIZE_REPS)
+        elif options.size_reps:
+            raise InputError("size_reps belongs to the size check; ask for that (--check-size).")
         battery = cls(options)
         for name in dict.fromkeys(name for one in METHODS.values() for name in one.takes):
             value = getattr(options, name)
@@ -97,9 +48,9 @@ class Battery:
                 )
         return battery.changed(draws=_draws(options)) if battery.takes("draws") else battery
 
-    def changed(self, **options: object) -> Battery:
+    def changed(self, **options: Any) -> Self:
         """The same with other options, which are not checked."""
-        return Battery(dataclasses.replace(self.options, **options))  # type: ignore[arg-type]
+        return type(self)(dataclasses.replace(self.options, **options))
 
     @cached_property
     def each(self) -> list[tuple[str, type[Method]]]:

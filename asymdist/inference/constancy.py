@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from asymdist.arguments import Names, forward
+from asymdist.arguments import Names
 from asymdist.display.report import Report
 from asymdist.display.result import Result, announced
 from asymdist.errors import InputError
-from asymdist.inference.battery import DEFAULT_REPS, Battery
+from asymdist.inference.battery import Battery
 from asymdist.inference.diagnostics.description import Diagnostics
-from asymdist.inference.options import Options
+from asymdist.inference.options import DEFAULT_REPS, Options
 from asymdist.inference.predictor import blank_rows, examine
 from asymdist.inference.report import wording
 from asymdist.inference.report.rows import ConstancyRow, PredictorResult
@@ -180,7 +180,7 @@ def constancy_test(
     """
     from asymdist.files.arrays import dataset_from_arrays, index_notices  # needs pandas
 
-    battery = forward(Battery.of, locals())
+    battery = Battery.of(**locals())
     result = examine_dataset(dataset_from_arrays(y, x), battery, progress)
     return announced(dataclasses.replace(result, notices=(*index_notices(y, x), *result.notices)))
 

@@ -1,7 +1,5 @@
 """The response and predictors that published studies build from well-known files."""
 
-from __future__ import annotations
-
 from asymdist.files.preset import Preset
 
 

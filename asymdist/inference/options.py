@@ -1,17 +1,25 @@
-"""The options of a test on data. ``battery`` checks them."""
+"""The options of a test on data. Each declares its default and how it is read."""
 
-from __future__ import annotations
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from typing import Any, Self
 
-from dataclasses import dataclass
-
+from asymdist.arguments import Arguments, choice, number, probability_list, switch, whole_number
 from asymdist.errors import InputError
 from asymdist.inference.statistics.block_choice import block_grid, shortest_sample
-from asymdist.inference.statistics.longrun import truncation
+from asymdist.inference.statistics.longrun import MAX_LAGS, truncation
 from asymdist.inference.statistics.regression import Specification
+from asymdist.laws.parameters import MODELS, check_c_x
 from asymdist.laws.registry import PAPER
+from asymdist.simulation.settings import DEFAULT_SEED, MAX_REPS, check_seed
 
-MIN_NOBS = 12
+DEFAULT_REPS, MAX_DRAWS = 100_000, 1_000_000
+MIN_NOBS, MIN_SAMPLES, MAX_SAMPLES = 12, 10, 10**8
 MAX_NOBS_FOR_GRID = 50_000  # the work grows as the square; this takes a few minutes
+
+
+def _option(default: Any, read: Callable[..., Any], *limits: Any) -> Any:
+    return field(default=default, metadata={"read": read, "limits": limits})
 
 
 @dataclass(frozen=True)
@@ -19,20 +27,28 @@ class Options:
     """What to test and how. ``None`` leaves a method, a block or the lags to the default rule."""
 
     tests: tuple[str, ...]
-    model: str
     methods: tuple[str, ...] | None
-    level: float
-    block: int | None
-    robust: bool
-    lags: int | None
-    residual_lambda: bool
-    force_wald: bool
-    c_x: float | None
-    reps: int
-    seed: int
     workers: int
-    draws: int | None = None  # if a method has a bootstrap
-    size_reps: int | None = None  # if the size is checked
+    model: str = _option("intercept", choice, MODELS)
+    level: float = _option(0.05, lambda name, v: probability_list(name, number(name, v))[0])
+    block: int | None = _option(None, whole_number, 5, 10**9)
+    robust: bool = _option(True, switch)
+    lags: int | None = _option(None, whole_number, 0, MAX_LAGS)
+    residual_lambda: bool = _option(False, switch)
+    force_wald: bool = _option(False, switch)
+    c_x: float | None = _option(None, lambda name, v: check_c_x(number(name, v)))
+    reps: int = _option(DEFAULT_REPS, whole_number, 1000, MAX_REPS)
+    seed: int = _option(DEFAULT_SEED, lambda _, v: check_seed(v))
+    draws: int | None = _option(None, whole_number, 1, MAX_DRAWS)  # if a method has a bootstrap
+    size_reps: int | None = _option(None, whole_number, MIN_SAMPLES, MAX_SAMPLES)
+
+    @classmethod
+    def read(cls, given: Arguments, **settled: Any) -> Self:
+        """Check each option that was given, on its own."""
+        for one in (one for one in fields(cls) if one.metadata):
+            if (value := given.get(one.name, one.default)) is not one.default:
+                settled[one.name] = one.metadata["read"](one.name, value, *one.metadata["limits"])
+        return cls(**settled)
 
     @property
     def specification(self) -> Specification:

@@ -1,7 +1,5 @@
 """How often the tests reject in simulated samples, by the code that tests one sample."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple

@@ -62,25 +62,8 @@ class NuisanceArguments(TypedDict, total=False):
 class Nuisance:
     """What a law depends on besides c_x and three correlations, once it leaves Theorem 1's null.
 
-    Attributes
-    ----------
-    m
-        A stationary coefficient has the correlation m T^(-1/4) with the error of y.
-    c_beta, tau
-        A persistent coefficient has the root 1 + c_beta/T. A break comes at the share tau.
-    sigma_x, sigma_y, sigma_eta
-        Standard deviations of the errors of x, those of y, and the latter's squares.
-        ``None`` stands for √2 sigma_y^2, which normal errors give.
-    sigma_beta_lr, lambda_xbeta
-        The long-run standard deviation of a stationary coefficient, and the sum of its
-        covariances with earlier errors of x.
-    rho_xbeta, rho_ybeta, rho_etabeta
-        The correlations of W_beta with W_x, W_y and W_eta.
-    sigma_eta_lr, lambda_xeta
-        The same two sums for eta, where it is serially correlated (Section 5.2). ``None``
-        stands for sigma_eta.
-    robust
-        The laws of LM* and W*, rather than of LM and W.
+    ``power_curve`` describes each. For sigma_eta, ``None`` stands for √2 sigma_y^2, which normal
+    errors give; for sigma_eta_lr, it stands for sigma_eta.
     """
 
     m: float = 0.0

@@ -1,7 +1,5 @@
 """Two ways of steering XLA, each kept because it measures faster on a CPU."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Laws known in closed form, with each tail computed directly to keep its precision."""
 
-from __future__ import annotations
-
 import functools
 import math
 from collections.abc import Callable

@@ -27,8 +27,10 @@ _KINDS = {kind.__name__: kind for kind in (float, int, str, bool)}
 # Results have these attributes, so an argument of such a name cannot be a parameter.
 RESERVED = {
     *COMMON,
-    *("statistic", "params", "prob", "quantile", "se", "source", "value", "pvalue", "level"),
-    *("method", "critical_value", "size", "verdict", "alternative", "g", "power", "nobs", "omega"),
+    *("statistic", "params", "of", "prob", "quantile", "se", "source", "value", "pvalue", "level"),
+    *("method", "size", "max_size", "worst_c_x", "worst_window_c_x", "verdict", "repair", "g"),
+    *("other_windows_verdict", "sentence", "alternative", "power", "nobs", "omega"),
+    *(f"{lower}critical_value{se}" for lower in ("", "lower_") for se in ("", "_se")),
 }
 
 

@@ -1,7 +1,5 @@
 """The parameters that a law can declare."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from functools import partial

@@ -1,7 +1,5 @@
 """One simulated path as a functional sees it, with the operations of stochastic calculus."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Whole paths of the OU processes and the Brownian motions."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import Any

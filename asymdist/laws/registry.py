@@ -1,7 +1,5 @@
 """The statistics that commands and functions know by name."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

@@ -1,7 +1,5 @@
 """What a statistic says about its stored table: where the nodes lie, and the shape of its law."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """Quantiles and p-values of one law, with their standard errors and sources."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Simulating the tables that come with the package."""
 
-from __future__ import annotations
-
 import dataclasses
 import itertools
 import math

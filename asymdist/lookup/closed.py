@@ -1,7 +1,5 @@
 """An exact law as ``Odds``, quick for arrays of any size."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Callable
 from typing import Any
@@ -28,7 +26,6 @@ class Closed:
         self._law = law
 
     def log_odds(self, x: Floats) -> Floats:
-        """The log-odds of falling below each positive value."""
         if x.size <= _FEW:
             return _direct(self._law, x)
         logs = np.log(x)
@@ -41,7 +38,6 @@ class Closed:
         return z
 
     def value(self, z: Floats) -> Floats:
-        """The inverse of ``log_odds``."""
         if z.size <= _FEW:
             law = self._law
             return np.array(
@@ -69,14 +65,12 @@ class Supplied(Closed):
         self._law, self.transform = law, transform_around(law.ppf(np.array([0.25, 0.5, 0.75])))
 
     def log_odds(self, x: Floats) -> Floats:
-        """The log-odds of falling below each positive value."""
         with np.errstate(divide="ignore"):
             return np.log(self._law.cdf(self.transform.back(x))) - np.log(
                 self._law.sf(self.transform.back(x))
             )
 
     def value(self, z: Floats) -> Floats:
-        """The inverse of ``log_odds``."""
         law: Any = self._law
         return self.transform.of(np.where(z < 0, law.ppf(expit(z)), law.isf(expit(-z))))
 

@@ -1,7 +1,5 @@
 """Critical values at once."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

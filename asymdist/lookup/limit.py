@@ -1,7 +1,5 @@
 """A limit law as a frozen distribution."""
 
-from __future__ import annotations
-
 import warnings
 from dataclasses import dataclass, field
 from typing import Any, Unpack

@@ -1,7 +1,5 @@
 """What the results of look-ups share."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 
 from asymdist.curves.notation import typeset

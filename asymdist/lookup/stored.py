@@ -1,7 +1,5 @@
 """Users' own tables: what ``table --out`` writes as CSV or JSON, read back and checked."""
 
-from __future__ import annotations
-
 import json
 import math
 import os

@@ -1,7 +1,5 @@
 """Interpolation of quantiles between the stored values of a law's parameters."""
 
-from __future__ import annotations
-
 import bisect
 import functools
 import math

@@ -4,8 +4,6 @@ A few nodes cannot show how far a curve strays between them. So the table's grid
 on the most similar stored law, where the right answer is known, and the miss joins the error.
 """
 
-from __future__ import annotations
-
 import functools
 import math
 

@@ -3,8 +3,6 @@
 Laws are handled here as the log-odds z of the chance below x, which keeps both tails precise.
 """
 
-from __future__ import annotations
-
 import functools
 from typing import Protocol
 
@@ -74,21 +72,18 @@ class Tabulated:
         return z
 
     def value(self, z: Floats) -> Floats:
-        """The inverse of ``log_odds``."""
         logs = np.interp(z, self._z, self._logs)
         for tail in self._tails:
             logs[tail.holds(z)] = tail.log_value(z[tail.holds(z)])
         return np.exp(logs)
 
     def relative_se(self, z: Floats) -> Floats:
-        """The standard error of ``value``, as a share of it."""
         errors = np.interp(z, self._z, self._errors)
         for tail in self._tails:
             errors[tail.holds(z)] = tail.error(z[tail.holds(z)])
         return errors
 
     def beyond(self, z: Floats) -> NDArray[np.bool_]:
-        """Where the answer comes from a form for the tail."""
         return np.any([np.zeros(z.shape, bool), *(tail.holds(z) for tail in self._tails)], axis=0)
 
 

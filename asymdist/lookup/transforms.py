@@ -1,7 +1,5 @@
 """How each statistic's law is held for interpolation: as a positive variable with known tails."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A first look: the paper's four figures with their numbers, and verdicts on subsampling."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 from asymdist.curves.grid import Grid

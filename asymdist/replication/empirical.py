@@ -1,7 +1,5 @@
 """Tables 6 and 7: the predictors of Welch and Goyal (2008)."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator
 
 from asymdist.files.dataset import Dataset
@@ -33,7 +31,8 @@ def empirical_tables(
     data: Dataset, wanted: Collection[str], workers: int, progress: Progress
 ) -> Iterator[Exhibit]:
     """The GARCH fits and the decisions."""
-    result = examine_dataset(data, Battery.of(printed.TESTS[:3], workers=workers), progress)
+    result = examine_dataset(data, Battery.of(tests=printed.TESTS[:3], workers=workers), progress)
+    options = result.settings
     spans = {f"{found.start} to {found.end}" for found in result.diagnostics.values()}
     sample = f"The sample is {' or '.join(sorted(spans))}."
     if "table6" in wanted:
@@ -54,7 +53,7 @@ def empirical_tables(
             f"{sample} Fits vary with the software and the edition of the data, so c0 agrees "
             "within a half of itself, c1 and c2 within 0.03, and the root within 0.01."
         )
-        yield Exhibit(tuple(rows), (), result.settings, "table6", "AR(1)-GARCH(1,1) fits", rule)
+        yield Exhibit(tuple(rows), (), options, "table6", "AR(1)-GARCH(1,1) fits", rule)
     if "table7" in wanted:
         rows = [
             Comparison(
@@ -65,17 +64,8 @@ def empirical_tables(
             for row in result.rows
         ]
         rule = f"{sample} Decisions are at the 5% level, by the paper's methods."
-        numbers = {"tests": result}
-        yield Exhibit(
-            tuple(rows),
-            (),
-            result.settings,
-            "table7",
-            "tests of a constant slope",
-            rule,
-            None,
-            numbers,
-        )
+        title, numbers = "tests of a constant slope", {"tests": result}
+        yield Exhibit(tuple(rows), (), options, "table7", title, rule, None, numbers)
 
 
 def _printed_decision(predictor: str, test: str) -> bool | None:

@@ -1,7 +1,5 @@
 """Figures 1-4 of the paper, with their numbers and what its text says of them."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 from collections.abc import Iterator, Sequence
@@ -18,12 +16,10 @@ from asymdist.curves.quantiles import Probs, tabulate_quantiles
 from asymdist.curves.size import Procedures, SizeCurve, tabulate_sizes
 from asymdist.display.plots import draw
 from asymdist.laws.law import Law
-from asymdist.progress import Progress
 from asymdist.replication import printed
 from asymdist.replication.exhibits import Comparison, Exhibit
 from asymdist.simulation.engine import Engine
 from asymdist.simulation.estimates import Distribution
-from asymdist.simulation.settings import Settings
 
 FIGURES = {"figure1": "lm", "figure2": "wald", "figure3": "sum", "figure4": "product"}
 PROCEDURES = Procedures.of(0.05, "subsampling", "origin")
@@ -49,13 +45,8 @@ class RememberingEngine(Engine):
         return (self.known[law] for law in laws)
 
 
-def figure_exhibits(names: Sequence[str], settings: Settings, progress: Progress) -> list[Exhibit]:
-    """The named figures."""
-    return draw_figures(names, RememberingEngine(settings, progress))
-
-
 def draw_figures(names: Sequence[str], engine: RememberingEngine) -> list[Exhibit]:
-    """The same, from an engine that may have other work too."""
+    """The named figures."""
     families: list[Law] = []
     for statistic in map(FIGURES.__getitem__, names):
         rho_xeta = [rho or 0 for rho in printed.OVERSIZED[statistic]]

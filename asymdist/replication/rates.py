@@ -1,7 +1,5 @@
 """Table 1 by simulation: how fast the omega that a test detects shrinks as the sample grows."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any

@@ -1,7 +1,5 @@
 """Rebuilding the paper's figures and tables in a folder."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -16,11 +14,11 @@ from asymdist.display.plots import save_figure
 from asymdist.display.report import Report
 from asymdist.display.result import Result, announced
 from asymdist.files.output import PathLike, check_writable, make_folder, write_whole
-from asymdist.inference.battery import MAX_SAMPLES
+from asymdist.inference.options import MAX_SAMPLES
 from asymdist.progress import Progress, stages
 from asymdist.replication import empirical, printed, rates, simulations
 from asymdist.replication.exhibits import Exhibit
-from asymdist.replication.figures import FIGURES, figure_exhibits
+from asymdist.replication.figures import FIGURES, RememberingEngine, draw_figures
 from asymdist.replication.page import report_page
 from asymdist.simulation.settings import DEFAULT_SEED, Settings
 
@@ -155,7 +153,7 @@ def _stages(
         dataset = empirical.read_goyal(os.fspath(data))
         yield 8, partial(empirical.empirical_tables, dataset, wanted, settings.workers)
     if figures := [name for name in wanted if name in FIGURES]:
-        yield 15, partial(figure_exhibits, figures, settings)
+        yield 15, lambda progress: draw_figures(figures, RememberingEngine(settings, progress))
     if "table1" in wanted:
         yield 15 + samples / 80, study(rates.table1)
     for names, designs in ((("table2", "table3"), "1:3"), (("tablec1", "tablec2"), "4:6")):

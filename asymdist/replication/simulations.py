@@ -1,7 +1,5 @@
 """Tables 2 to 5, C.1 and C.2: the paper's Monte Carlo studies."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any

@@ -1,7 +1,5 @@
 """Laws as the kernels see them. Laws that are the same in all but name share a cell."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple, TypeAlias
 
 from asymdist.laws.alternatives import Departure

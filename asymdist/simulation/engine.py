@@ -1,7 +1,5 @@
 """From a list of laws to their distributions, in passes of bounded memory."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace

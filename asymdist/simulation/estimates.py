@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from scipy.special import ndtr, stdtrit
@@ -37,6 +37,10 @@ class Estimate:
     def se(self) -> float:
         """The standard error; 0 for an exact number."""
         return math.sqrt(GROUPS / (GROUPS - 1) * float(self.shares @ self.shares))
+
+    def named(self, name: str, se: str = "") -> dict[str, Any]:
+        """The value and its standard error, as fields of a row."""
+        return {name: self.value, se or f"{name}_se": self.se}
 
     def bounds(self, confidence: float) -> tuple[float, float]:
         """The lower and the upper one-sided confidence bounds."""
@@ -89,11 +93,9 @@ class ClosedForm:
     law: ExactLaw
 
     def quantile(self, prob: float) -> Estimate:
-        """The quantile at ``prob``."""
         return Estimate(float(self.law.ppf(prob)))
 
     def exceedance(self, threshold: Estimate) -> Estimate:
-        """P(statistic > threshold)."""
         x = threshold.value
         return Estimate(float(self.law.sf(x)), -self.law.pdf(x) * threshold.shares)
 
@@ -105,7 +107,6 @@ class Mirrored:
     original: Distribution
 
     def quantile(self, prob: float) -> Estimate:
-        """The quantile at ``prob``."""
         return -self.original.quantile(complement(prob))
 
     def exceedance(self, threshold: Estimate) -> Estimate:

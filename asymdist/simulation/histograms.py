@@ -93,7 +93,6 @@ class Histogram:
         self._hazard = -np.log(np.maximum(beyond, 0.5) / total)
 
     def quantile(self, prob: float) -> Estimate:
-        """The quantile at ``prob``."""
         if not self._hazard[0] < -math.log1p(-prob) < self._hazard[-1]:
             raise InputError(
                 f"The quantile at probability {prob} lies outside the range from "
@@ -104,7 +103,6 @@ class Histogram:
         return Estimate(x, self._tail(x).shares / self._density(prob))
 
     def exceedance(self, threshold: Estimate) -> Estimate:
-        """P(statistic > threshold)."""
         tail = self._tail(threshold.value)
         if tail.value in (0, 1):
             # No draw fell on one side. That is not exact knowledge: allow for one path.
@@ -154,7 +152,6 @@ class Extrapolated:
     ratio: float
 
     def quantile(self, prob: float) -> Estimate:
-        """The quantile at ``prob``."""
         return self._limit(self.fine.quantile(prob), self.coarse.quantile(prob))
 
     def exceedance(self, threshold: Estimate) -> Estimate:
@@ -179,12 +176,10 @@ class Stepwise(Extrapolated):
     """
 
     def quantile(self, prob: float) -> Estimate:
-        """The quantile at ``prob``."""
         fine = self.fine.quantile(prob)
         return fine + Estimate.allowing(0.0, (fine - self.coarse.quantile(prob)).value)
 
     def exceedance(self, threshold: Estimate) -> Estimate:
-        """P(statistic > threshold)."""
         return self.fine.exceedance(threshold)
 
 

@@ -154,7 +154,11 @@ def _arguments(function):
     found = {}
     for place, (name, p) in enumerate(inspect.signature(function).parameters.items()):
         if p.kind is p.VAR_KEYWORD:
-            hint = eval(p.annotation, function.__globals__)
+            hint = (
+                eval(p.annotation, function.__globals__)
+                if isinstance(p.annotation, str)
+                else p.annotation
+            )
             keywords = [k for group in typing.get_args(hint) for k in group.__annotations__]
             found |= {keyword: [None, "optional"] for keyword in keywords}
         elif not name.startswith("_"):

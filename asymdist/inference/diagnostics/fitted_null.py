@@ -1,7 +1,5 @@
 """The null fitted to one sample, and new samples drawn from it. docs/testing.md has the method."""
 
-from __future__ import annotations
-
 import itertools
 
 import numpy as np

@@ -4,8 +4,6 @@ The unconditional variance is held at the sample's, and the normal likelihood is
 shrinking grids. That takes a twentieth of the time of a general optimiser, and always ends.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A confidence interval for c_x, by inverting the Dickey-Fuller t (Stock 1991)."""
 
-from __future__ import annotations
-
 import functools
 import math
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The limit law at a stated c_x, or at the least favourable in an interval for it (Bonferroni)."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from functools import cached_property
@@ -63,7 +61,6 @@ class Asymptotic(WithLimitLaws):
 
     @classmethod
     def remarks(cls, options: Options) -> list[str]:
-        """Which c_x is used."""
         used = "the least favourable c_x up to 0, since the level leaves nothing for an interval"
         if options.c_x is not None:
             used = f"c_x = {options.c_x:g}"

@@ -1,7 +1,5 @@
 """The GARCH residual bootstrap. docs/testing.md has the recipe."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
@@ -32,7 +30,6 @@ class Bootstrap(Method):
     allows_clustering = True
 
     def decide(self, test: str, statistic: float) -> Decision | str:
-        """A decision carries any troubles of the fit."""
         found = against_draws(statistic, self.comparison(test).values, self.options.level)
         if isinstance(found, str):
             return found
@@ -40,12 +37,10 @@ class Bootstrap(Method):
         return found._replace(cautions=(*troubles, *found.cautions))
 
     def comparison(self, test: str) -> Comparison:
-        """The statistics of its samples."""
         return Comparison(self.batch.shared(_drawn)[test][self.sample], "draws", "bootstrap")
 
     @classmethod
     def cost(cls, options: Options, nobs: int) -> tuple[float, int]:
-        """That of the fit and of the draws."""
         dates = nobs * (options.draws or 0)
         return 3e-3 + 6e-8 * dates, dates
 

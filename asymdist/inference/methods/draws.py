@@ -1,7 +1,5 @@
 """A decision from the statistics of a bootstrap's samples, for any method that draws them."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

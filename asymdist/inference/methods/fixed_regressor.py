@@ -1,7 +1,5 @@
 """The LM and SupF tests of Georgiev, Harvey, Leybourne and Taylor (2018), with their bootstrap."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np
@@ -37,21 +35,17 @@ class FixedRegressor(Method):
         return self._found[test][0]
 
     def decide(self, test: str, statistic: float) -> Decision | str:
-        """Compare the statistic with its bootstrap's."""
         return against_draws(statistic, self._found[test][1], self.options.level)
 
     def comparison(self, test: str) -> Comparison:
-        """The statistics of its bootstrap."""
         return Comparison(self._found[test][1], "draws", "its bootstrap")
 
     @classmethod
     def remarks(cls, options: Options) -> list[str]:
-        """How its regression differs."""
         return ["The fixed-regressor tests add the predictor's change to the regression."]
 
     @classmethod
     def cost(cls, options: Options, nobs: int) -> tuple[float, int]:
-        """That of the draws."""
         return 3e-8 * nobs * (options.draws or 0), 0
 
     @cached_property

@@ -1,7 +1,5 @@
 """The hybrid of Andrews and Guggenberger (2009)."""
 
-from __future__ import annotations
-
 from asymdist.inference.methods.interface import (
     Decision,
 )
@@ -17,7 +15,6 @@ class Hybrid(Subsampling):
     default_for = ("lm", "product", "lt")
 
     def compare(self, test: str, statistic: float, windows: Floats) -> Decision:
-        """The larger critical value, and the larger p-value."""
         level = self.options.level
         both = against_windows(statistic, windows, level), against_textbook(test, statistic, level)
         return Decision(

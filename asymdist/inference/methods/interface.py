@@ -1,7 +1,5 @@
 """What a method of testing must say. A test rejects just when its p-value is at most the level."""
 
-from __future__ import annotations
-
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """What the methods share that use the limit laws at the correlations estimated from the data."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -67,7 +65,6 @@ class WithLimitLaws(Method):
 
     @classmethod
     def remarks(cls, options: Options) -> list[str]:
-        """Which laws are used."""
         return ["Limit laws are at the estimated correlations."]
 
     @classmethod
@@ -81,7 +78,6 @@ class WithLimitLaws(Method):
 
     @classmethod
     def cost(cls, options: Options, nobs: int) -> tuple[float, int]:
-        """That of the look-ups."""
         return 0.03, 0
 
 

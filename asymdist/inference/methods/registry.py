@@ -1,7 +1,5 @@
 """The methods that commands and functions know by name, and the tests that they serve."""
 
-from __future__ import annotations
-
 from asymdist.inference.methods.asymptotic import Asymptotic
 from asymdist.inference.methods.bootstrap import Bootstrap
 from asymdist.inference.methods.fixed_regressor import FixedRegressor

@@ -1,7 +1,5 @@
 """Size-adjusted power, which compares statistics apart from their critical values."""
 
-from __future__ import annotations
-
 from asymdist.inference.methods.interface import (
     Method,
 )

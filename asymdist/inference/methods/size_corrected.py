@@ -1,7 +1,5 @@
 """Size-corrected subsampling (Andrews and Guggenberger 2009)."""
 
-from __future__ import annotations
-
 import math
 
 from asymdist.curves.critical_values import SCAN, kappa_terms
@@ -23,7 +21,6 @@ class SizeCorrected(WithLimitLaws, Subsampling):
     default_for = ()
 
     def decide(self, test: str, statistic: float) -> Decision | str:
-        """As subsampling does, if the limit laws are known."""
         return super().decide(test, statistic) if self.limits(test, SCAN) else NO_LAW
 
     def compare(self, test: str, statistic: float, windows: Floats) -> Decision:

@@ -1,7 +1,5 @@
 """The textbook critical value, which is right only for a stationary predictor."""
 
-from __future__ import annotations
-
 import math
 
 from asymdist.arguments import complement
@@ -33,5 +31,4 @@ class Stationary(Method):
     name = "stationary"
 
     def decide(self, test: str, statistic: float) -> Decision:
-        """Compare the statistic with that law."""
         return against_textbook(test, statistic, self.options.level)

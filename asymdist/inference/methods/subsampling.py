@@ -1,7 +1,5 @@
 """Subsampling: compare a statistic with those of all windows of one length (Section 4)."""
 
-from __future__ import annotations
-
 from typing import ClassVar
 
 import numpy as np
@@ -58,6 +56,5 @@ class Subsampling(Method):
         return against_windows(statistic, windows, self.options.level)
 
     def comparison(self, test: str) -> Comparison:
-        """The windows' statistics."""
         block, windows, _ = self.batch.subsamples[test][self.sample]
         return Comparison(windows, "windows", f"block of {block}")

@@ -1,7 +1,5 @@
 """What lies behind a test: the windows' statistics, the choice of block, the rolling slope."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The results of tests on data, laid out and put into words."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 

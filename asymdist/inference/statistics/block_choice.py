@@ -1,7 +1,5 @@
 """The choice of the block size by Kolmogorov-Smirnov distance (Section 4.2)."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Mapping

@@ -1,7 +1,5 @@
 """The Parzen kernel and its lag truncation (Section 5.2)."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from asymdist.laws.exact import Floats

@@ -1,7 +1,5 @@
 """The finite-sample statistics, in double precision, for many samples at once."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The slope in a moving window. It is a picture of the data, and no test."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from asymdist.inference.statistics.regression import Specification

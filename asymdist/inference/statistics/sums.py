@@ -4,8 +4,6 @@ The formulas in ``statistics`` use only this interface. ``Arrays`` implements it
 and ``compiled`` with loops that JAX compiles.
 """
 
-from __future__ import annotations
-
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -55,18 +53,14 @@ class Arrays:
         self._weights = parzen(lags)
 
     def total(self, a: Floats) -> Floats:
-        """The sum of a_t."""
         return a.sum(axis=0)
 
     def dot(self, a: Floats, b: Floats) -> Floats:
-        """The sum of a_t b_t."""
         return np.einsum("t...,t...->...", a, b)
 
     def lagged_dot(self, early: Floats, late: Floats) -> Floats | float:
-        """The sum over lags i of the Parzen weight times the sum of early_{t-i} late_t."""
         return sum(w * self.dot(early[:-i], late[i:]) for i, w in enumerate(self._weights, start=1))
 
     def running_square(self, a: Floats) -> Floats:
-        """The sum of (a_1 + ... + a_t)^2."""
         running = np.cumsum(a, axis=0)
         return self.dot(running, running)

@@ -5,8 +5,6 @@ else is formed once for each interval. Arrays have intervals on the first axis a
 the last. docs/method.md derives both schemes.
 """
 
-from __future__ import annotations
-
 import itertools
 import math
 from typing import NamedTuple

@@ -4,8 +4,6 @@ Each addition is one more driver, with a weight that depends on g. The formulas 
 laws then apply unchanged, and one reduction of a path serves every g.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

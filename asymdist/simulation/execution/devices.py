@@ -1,7 +1,5 @@
 """Where the kernels run."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Iterator
 from typing import Any

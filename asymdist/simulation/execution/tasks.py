@@ -1,7 +1,5 @@
 """The units of work. A job counts something over many paths, and a task is a share of them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, Protocol, TypeAlias
 

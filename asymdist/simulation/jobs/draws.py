@@ -1,7 +1,5 @@
 """The normal draws of a block, as a function of the seed and the paths' numbers alone."""
 
-from __future__ import annotations
-
 import math
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """A functional on the paths of a run."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from jax import Array
@@ -24,7 +22,6 @@ class FunctionalValues:
         self.layout += statistic.moved(arguments).items()
 
     def __call__(self, paths: dict[str, Array], part: slice, shared: dict[Any, Any]) -> Any:
-        """The functional on each grid."""
         values = pilots.values_on(self._cell, self.thinnings, paths)[:, part]
         pilots.require_finite(self._cell, values)
         return values

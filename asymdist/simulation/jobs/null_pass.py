@@ -1,7 +1,5 @@
 """Counting the null laws of the paper's statistics into histograms."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple

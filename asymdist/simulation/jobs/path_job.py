@@ -1,7 +1,5 @@
 """Counting laws over whole paths: those of functionals, and those under local alternatives."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, Protocol

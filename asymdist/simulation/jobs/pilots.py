@@ -3,8 +3,6 @@
 Pilots have a seed of their own, so that what they decide is the same in every run.
 """
 
-from __future__ import annotations
-
 import functools
 import hashlib
 import time

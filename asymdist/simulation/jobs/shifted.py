@@ -1,7 +1,5 @@
 """The paper's statistics under local alternatives. One reduction of a path serves every g."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import jax

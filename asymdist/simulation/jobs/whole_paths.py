@@ -1,7 +1,5 @@
 """Whole paths for a block, on which alternatives and functionals are computed."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 
