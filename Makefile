@@ -23,7 +23,7 @@ test-slow: $(VENV)/.extra-test
 # Every "name>=version" of pyproject.toml is pinned at that version.
 test-floors:
 	test -x $(FLOORS)/bin/pip || $(PYTHON) -m venv --clear $(FLOORS)
-	sed -n 's/.*"\([a-z-]*\)\(\[.*\]\)*>=\([0-9.]*\)".*/\1==\3/p' pyproject.toml > $(FLOORS)/pins.txt
+	sed -n 's/.*"\([a-z][a-z-]*\)\(\[.*\]\)*>=\([0-9.]*\)".*/\1==\3/p' pyproject.toml > $(FLOORS)/pins.txt
 	$(FLOORS)/bin/python -m pip install --quiet -c $(FLOORS)/pins.txt --editable '.[test]'
 	$(FLOORS)/bin/python -m pytest $(PARALLEL)
 
