@@ -6,4 +6,6 @@ global setting.
 
 import lazy_loader
 
+from asymdist import forks  # noqa: F401  (it must be there before any fork)
+
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,11 +1,12 @@
 """Turn what users pass, as Python values or as command-line text, into checked values."""
 
+import contextlib
 import difflib
 import inspect
 import math
 import numbers
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal, InvalidOperation
 from typing import Any, TypeAlias, TypeVar
 
@@ -28,6 +29,32 @@ def forward(function: Callable[..., _Result], arguments: Arguments, **more: Any)
     """Call a function with those of the arguments that it names."""
     names = inspect.signature(function).parameters
     return function(**{name: arguments[name] for name in names if name in arguments} | more)
+
+
+class Usual(str):
+    """A default that can be told from the same word as a user gives it."""
+
+
+def stated(value: Any, default: Any) -> bool:
+    """Whether an argument was given. The command line's are text, so even a default counts."""
+    unchanged = type(value) in (int, float, bool, str) and value == default
+    return value is not default and (isinstance(default, Usual) or not unchanged)
+
+
+def idle(names: Sequence[str], reason: str) -> list[str]:
+    """The notice, if there are any, about options that were given and cannot act."""
+    verb = "have" if len(names) > 1 else "has"
+    return [f"{', '.join(names)} {verb} no effect here, since {reason}."] * bool(names)
+
+
+def level_queries(levels: Iterable[float]) -> list[str]:
+    """A notice about any level that looks like a confidence level."""
+    return [
+        f"level = {level:g} is the chance of rejecting a true null. Did you mean "
+        f"{complement(level):g}?"
+        for level in levels
+        if level > 0.5
+    ]
 
 
 def number_list(name: str, given: Numbers) -> tuple[float, ...]:
@@ -125,7 +152,8 @@ def items(name: str, given: Any) -> Iterator[Any]:
 
 def _decimal(name: str, given: Any) -> Decimal:
     if getattr(given, "ndim", None) == 0 and hasattr(given, "__array__"):
-        given = given.__array__()[()]
+        with contextlib.suppress(TypeError):  # a JAX key is no number, as is said below
+            given = given.__array__()[()]
     if isinstance(given, bool) or not isinstance(given, str | numbers.Real | Decimal):
         raise InputError(f"{name} must be a number, but got {given!r}.")
     # Going through text reads the float32 nearest to 0.3 as 0.3.

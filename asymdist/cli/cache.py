@@ -1,9 +1,17 @@
 """Keeping compiled kernels between commands. The library itself changes no setting of JAX."""
 
+import contextlib
+import functools
+import glob
 import os
 import platform
+import re
 import warnings
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
+
+_UNREADABLE = "Error reading persistent compilation cache entry for '([^']+)'"
 
 
 def use_compilation_cache() -> None:
@@ -27,8 +35,23 @@ def use_compilation_cache() -> None:
         return
     os.environ["JAX_COMPILATION_CACHE_DIR"] = str(folder)
     os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0.05")
-    # A kill can leave an entry half written, and a disk can be full. JAX then compiles afresh.
-    warnings.filterwarnings("ignore", "Error (reading|writing) persistent compilation cache")
+    # On a full disk, JAX compiles afresh each time.
+    warnings.filterwarnings("ignore", "Error writing persistent compilation cache")
+    warnings.filterwarnings("always", _UNREADABLE)
+    warnings.showwarning = functools.partial(_discard_unreadable, folder, warnings.showwarning)
+
+
+def _discard_unreadable(folder: Path, show: Callable[..., None], *warning: Any) -> None:
+    """A kill can leave an entry half written, and JAX writes only those that are absent.
+
+    Its warning names the kernel but not the entry, so all entries of that kernel go.
+    """
+    if not (found := re.match(_UNREADABLE, str(warning[0]))):
+        return show(*warning)
+    for entry in folder.glob(f"{glob.escape(found[1])}-*"):
+        with contextlib.suppress(OSError):
+            entry.unlink()
+    return None
 
 
 def _is_private(folder: Path) -> bool:

@@ -1,7 +1,8 @@
 """From the options that describe an alternative, to the departures from the null."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from asymdist.arguments import Names, Numbers, choice_list, number_list
 from asymdist.errors import InputError
@@ -40,12 +41,11 @@ def read_sizes(name: str, given: Numbers) -> tuple[float, ...]:
     return values
 
 
-def idle_parameters(families: Iterable[Law]) -> list[str]:
-    """A notice for each nuisance parameter that was set, and enters none of the laws."""
-    given: dict[str, None] = {}
+def idle_parameters(families: Iterable[Law], given: Mapping[str, Any]) -> list[str]:
+    """A notice for each nuisance parameter that was given, and enters none of the laws."""
     entering: set[str] = set()
-    for family in families:
-        if family.departure:
-            given |= dict.fromkeys(family.departure.nuisance.changed)
-            entering |= family.departure.entering(PAPER[family.statistic].halves)
-    return [f"{name} does not enter these laws." for name in given if name not in entering]
+    for family in (family for family in families if family.statistic in PAPER):
+        departure = family.departure or Departure(None, 0.0, Nuisance())
+        entering |= departure.entering(PAPER[family.statistic].halves)
+    names = (name for name, value in given.items() if value is not None)
+    return [f"{name} does not enter these laws." for name in names if name not in entering]

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from asymdist.arguments import Arguments, choice, number_list, suggestion
+from asymdist.arguments import Arguments, choice, idle, number_list, stated, suggestion
 from asymdist.curves.departures import idle_parameters, read_departures
 from asymdist.curves.selection import Statistics, read_statistics
 from asymdist.errors import InputError
@@ -49,7 +49,11 @@ class Grid:
             options["departures"] = read_departures(
                 arguments["alternative"], arguments["g"], arguments["nuisance"]
             )
-        return cls.of(arguments["statistic"], **given | options)
+        grid = cls.of(arguments["statistic"], **given | options)
+        notices = idle_parameters(grid.families, arguments.get("nuisance", {}))
+        if arguments.get("prob") is not None and arguments["tail"] is not None:
+            notices += idle(["tail"], "prob already says which quantiles are wanted")
+        return dataclasses.replace(grid, notices=(*grid.notices, *notices))
 
     @classmethod
     def of(
@@ -92,20 +96,16 @@ class Grid:
         if not families:
             raise InputError(skipped[0].infeasibility())
         by_default, entering = c_x is DEFAULT_C_X, {name for law in laws for name, _ in law.values}
-        given = shared | ({} if by_default else {"c_x": persistence})
+        given = [n for n, v in common.items() if n in shared and stated(v, COMMON[n].default)]
+        given += ["c_x"] * (not by_default and stated(c_x, 0))
         notices = [_skipped(skipped)] if skipped else []
-        notices += [
-            f"{name} does not enter the law of {' or '.join(s.name for s in statistics)}, "
-            "so it is left empty."
-            for name, values in given.items()
-            if list(values) != [COMMON[name].default] and name not in entering
-        ]
+        notices += [_ignored(name, statistics, entering) for name in given if name not in entering]
         endless = [_no_limit(law) for law in families if not reaches_infinity(law)]
         if endless and persistence == (-math.inf,):
             raise InputError(f"{endless[0]} Give a finite c_x.")
         if -math.inf in persistence and not by_default:
             notices += [f"{reason} That value is left out." for reason in dict.fromkeys(endless)]
-        return cls(families, persistence, (*notices, *idle_parameters(families)))
+        return cls(families, persistence, tuple(notices))
 
     def curve(self, family: Law) -> list[Law]:
         """The family at each c_x of the grid at which it has a law."""
@@ -190,6 +190,14 @@ def _with_own_values(
             one = dataclasses.replace(one, examples=tried)
         found.append((one, own))
     return found
+
+
+def _ignored(name: str, statistics: Sequence[Statistic], entering: set[str]) -> str:
+    """Model and trend both set the deterministic terms, so one is easily given for the other."""
+    other = {"model": "trend", "trend": "model"}.get(name)
+    remedy = f" Its deterministic terms are set by {other}." * (other in entering)
+    names = " or ".join(one.name for one in statistics)
+    return f"{name} does not enter the law of {names}, so it is ignored.{remedy}"
 
 
 def _no_limit(family: Law) -> str:

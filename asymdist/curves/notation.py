@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from asymdist.display.latex import escape
+from asymdist.display.latex_text import escape
 from asymdist.display.report import Typeset
 from asymdist.laws.parameters import TRENDS
 from asymdist.laws.registry import STATISTICS

@@ -28,6 +28,7 @@ from asymdist.errors import InputError
 from asymdist.files.output import PathLike
 from asymdist.laws.alternatives import ALTERNATIVES, LARGEST, Departure, Nuisance, NuisanceArguments
 from asymdist.laws.law import Law
+from asymdist.laws.parameters import MODEL
 from asymdist.laws.registry import PAPER
 from asymdist.progress import Progress
 from asymdist.simulation.cells import departure_of
@@ -106,7 +107,7 @@ def power_curve(
     rho_xy: Numbers = 0,
     rho_xeta: Numbers = 0,
     rho_yeta: Numbers = 0,
-    model: Names = "no-intercept",
+    model: Names = MODEL.default,
     level: Numbers = 0.05,
     method: Names = "exact",
     windows: Names = "origin",

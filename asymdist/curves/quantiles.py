@@ -6,7 +6,7 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Unpack
 
-from asymdist.arguments import Names, Numbers, complement, probability_list
+from asymdist.arguments import Names, Numbers, complement, level_queries, probability_list
 from asymdist.curves.critical_values import sides
 from asymdist.curves.grid import DEFAULT_C_X, Grid, Params
 from asymdist.curves.quantile_results import AlternativeRow, QuantileRow, QuantileTable
@@ -16,7 +16,7 @@ from asymdist.errors import InputError
 from asymdist.files.output import PathLike
 from asymdist.laws.alternatives import NuisanceArguments
 from asymdist.laws.law import Law
-from asymdist.laws.parameters import WINDOW
+from asymdist.laws.parameters import MODEL, TREND, WINDOW
 from asymdist.laws.registry import PAPER
 from asymdist.progress import Progress
 from asymdist.simulation.engine import Engine
@@ -41,6 +41,11 @@ class Probs(NamedTuple):
             raise InputError("Give prob or level, not both: prob is 1 - level.")
         return cls(probability_list("prob", prob))
 
+    @property
+    def notices(self) -> list[str]:
+        """A query about any odd level."""
+        return level_queries(self.values) if self.are_levels else []
+
     def below(self, tail: str) -> Sequence[float]:
         """The probabilities for a statistic that rejects in this tail."""
         if not self.are_levels:
@@ -61,11 +66,11 @@ def quantile_table(
     rho_xy: Numbers = 0,
     rho_xeta: Numbers = 0,
     rho_yeta: Numbers = 0,
-    model: Names = "no-intercept",
+    model: Names = MODEL.default,
     prob: Numbers | None = None,
     level: Numbers | None = None,
     windows: Names = "origin",
-    trend: Names = "c",
+    trend: Names = TREND.default,
     params: Params | None = None,
     tail: str | None = None,
     alternative: Names | None = None,
@@ -159,7 +164,7 @@ def tabulate_quantiles(
     """``quantile_table`` for arguments that have been checked."""
     grid.limit_rows(len(probs.values), len(windows))
     laws = grid.laws(windows)
-    notices = (*grid.notices, *engine.check(laws, probs.every(grid)))
+    notices = (*grid.notices, *probs.notices, *engine.check(laws, probs.every(grid)))
 
     # A lower tail takes a run of its own on a finer grid, unless the steps are set.
     runs: dict[bool, dict[Law, list[float]]] = {}

@@ -8,17 +8,25 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
-from asymdist.arguments import Names, Numbers, choice_list, complement, probability_list
+from asymdist.arguments import (
+    Names,
+    Numbers,
+    choice_list,
+    complement,
+    idle,
+    level_queries,
+    probability_list,
+)
 from asymdist.curves import layout
 from asymdist.curves.common_results import FAMILY, LAW, FamilyRow, SimulatedResult
-from asymdist.curves.critical_values import METHODS, CriticalValues, reference_laws, sides
+from asymdist.curves.critical_values import METHODS, RULES, CriticalValues, reference_laws, sides
 from asymdist.curves.grid import DEFAULT_C_X, Grid, Params
 from asymdist.curves.selection import Statistics
 from asymdist.display.charts import Chart
 from asymdist.display.report import Panel, Report
 from asymdist.display.result import announced
 from asymdist.files.output import PathLike
-from asymdist.laws.parameters import CORRELATIONS, WINDOW
+from asymdist.laws.parameters import CORRELATIONS, MODEL, TREND, WINDOW
 from asymdist.progress import Progress
 from asymdist.simulation.engine import Engine
 from asymdist.simulation.run import Run, first_round
@@ -54,13 +62,9 @@ class Procedures:
 
     @property
     def notices(self) -> list[str]:
-        """A query about any level that looks like a confidence level."""
-        return [
-            f"level = {level:g} is the chance of rejecting a true null. Did you mean "
-            f"{complement(level):g}? The steps are chosen for small levels."
-            for level in self.levels
-            if level > 0.5
-        ]
+        """Queries about odd levels, and about windows that no method has."""
+        unused = "far" in self.windows and not any(RULES[m].subsamples for m in self.methods)
+        return level_queries(self.levels) + idle(["windows"] * unused, "no method subsamples")
 
     def probs(self, grid: Grid) -> list[float]:
         """The probabilities of the critical values, counted from the tail that rejects."""
@@ -146,11 +150,11 @@ def size_curve(
     rho_xy: Numbers = 0,
     rho_xeta: Numbers = 0,
     rho_yeta: Numbers = 0,
-    model: Names = "no-intercept",
+    model: Names = MODEL.default,
     level: Numbers = 0.05,
     method: Names = "subsampling",
     windows: Names = "origin",
-    trend: Names = "c",
+    trend: Names = TREND.default,
     params: Params | None = None,
     tail: str | None = None,
     reps: int | str | None = None,

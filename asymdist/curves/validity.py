@@ -21,6 +21,7 @@ from asymdist.display.result import announced
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike
 from asymdist.laws.law import Law
+from asymdist.laws.parameters import MODEL, TREND
 from asymdist.progress import Progress
 from asymdist.simulation.engine import Engine
 from asymdist.simulation.run import Run
@@ -112,11 +113,11 @@ def check_validity(
     rho_xy: Numbers = 0,
     rho_xeta: Numbers = 0,
     rho_yeta: Numbers = 0,
-    model: Names = "no-intercept",
+    model: Names = MODEL.default,
     level: Numbers = 0.05,
     method: Names = "subsampling",
     windows: Names = "origin",
-    trend: Names = "c",
+    trend: Names = TREND.default,
     params: Params | None = None,
     tail: str | None = None,
     reps: int | str | None = None,

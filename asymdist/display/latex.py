@@ -1,9 +1,9 @@
 """A report as LaTeX floats that need no package but booktabs."""
 
 import itertools
-import re
 from collections.abc import Sequence
 
+from asymdist.display.latex_text import escape
 from asymdist.display.report import (
     Entry,
     Measured,
@@ -12,32 +12,10 @@ from asymdist.display.report import (
     Typeset,
     numeral,
     plain,
-    printable,
 )
 
 _LINES_ON_A_PAGE, _CHARACTERS_ACROSS = 44, 82
 _FLOATS_IN_A_ROW = 12  # LaTeX can hold only so many unplaced
-_SPECIAL = str.maketrans(
-    {
-        **{character: "\\" + character for character in "&%$#_{}"},
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        # At the start of a row, these would be read as part of the line break before it.
-        **{character: f"{{{character}}}" for character in "[]*"},
-        "ä": r"{\"a}",
-    }
-)
-
-
-def escape(text: str) -> str:
-    """Make every character print as itself."""
-    return re.sub(
-        r"([-`'!?,])(?=[-`',])", r"\1{}", printable(text).translate(_SPECIAL)
-    )  # ligatures
 
 
 def to_latex(report: Report) -> str:

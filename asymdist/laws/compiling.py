@@ -7,9 +7,12 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
+from asymdist.forks import require_jax
+
 
 def _known(options: dict[str, Any]) -> dict[str, Any]:
     """The options if this version of XLA has them. They change only the speed."""
+    require_jax()
     try:
         jax.jit(lambda: 0, compiler_options=options).lower().compile()
     except jax.errors.JaxRuntimeError:

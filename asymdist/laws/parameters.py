@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from asymdist.arguments import choice, choice_list, items, number_list
+from asymdist.arguments import Usual, choice, choice_list, items, number_list
 from asymdist.errors import InputError
 
 MODELS = ("no-intercept", "intercept", "demeaned")
@@ -85,8 +85,8 @@ def own_parameter(name: str, default: Any, kind: type) -> Parameter:
     return Parameter(name, default, partial(_of_kind, kind), continuous=kind is float)
 
 
-MODEL = Parameter("model", MODELS[0], partial(choice_list, accepted=MODELS))
-TREND = Parameter("trend", "c", partial(choice_list, accepted=TRENDS))
+MODEL = Parameter("model", Usual(MODELS[0]), partial(choice_list, accepted=MODELS))
+TREND = Parameter("trend", Usual("c"), partial(choice_list, accepted=TRENDS))
 RHO_XY, RHO_XETA, RHO_YETA = (Parameter(name, 0.0, _correlations, True) for name in CORRELATIONS)
 WINDOW = Parameter("windows", WINDOWS[0], partial(choice_list, accepted=WINDOWS))
 C_X = Parameter("c_x", 0.0, _persistences, True)

@@ -10,6 +10,7 @@ from jax import Array
 
 from asymdist.arguments import choice
 from asymdist.errors import InputError
+from asymdist.forks import require_jax
 from asymdist.laws.parameters import TRENDS
 from asymdist.laws.processes import recursion
 
@@ -131,6 +132,7 @@ def series_read(
     name: str, functions: Iterable[Callable[[Path], Any]], series: Sequence[str]
 ) -> frozenset[str]:
     """Those of the series that a functional reads in any of its versions."""
+    require_jax()
     steps, read = 256, set()
 
     def trace(given: dict[str, Array]) -> None:

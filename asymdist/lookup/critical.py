@@ -16,7 +16,7 @@ from asymdist.display.report import Typeset
 from asymdist.display.result import announced
 from asymdist.files.output import PathLike
 from asymdist.laws.exact import Floats
-from asymdist.laws.parameters import WINDOW
+from asymdist.laws.parameters import MODEL, TREND, WINDOW
 from asymdist.lookup import answers
 from asymdist.lookup.finder import Finder
 from asymdist.lookup.notes import only, sources_note
@@ -75,11 +75,11 @@ def critical_value(
     rho_xy: Numbers = 0,
     rho_xeta: Numbers = 0,
     rho_yeta: Numbers = 0,
-    model: Names = "no-intercept",
+    model: Names = MODEL.default,
     prob: Numbers | None = None,
     level: Numbers | None = None,
     windows: Names = "origin",
-    trend: Names = "c",
+    trend: Names = TREND.default,
     params: Params | None = None,
     tail: str | None = None,
     table: PathLike | QuantileTable | StoredTable | None = None,
@@ -128,5 +128,5 @@ def look_up_quantiles(
             CriticalRow.of(law, prob=prob, quantile=q, se=se, source=source)
             for prob, q, se, source in zip(some, *columns, strict=True)
         ]
-    notices = (*grid.notices, *finder.notices)
+    notices = (*grid.notices, *probs.notices, *finder.notices)
     return CriticalTable(tuple(rows), notices, finder.settings, _families=grid.families)

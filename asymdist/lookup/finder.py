@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from asymdist.arguments import Arguments, complement, forward
+from asymdist.arguments import Arguments, complement, forward, idle
 from asymdist.curves.common_results import law_phrase
 from asymdist.errors import InputError
 from asymdist.laws.exact import ExactLaw
@@ -24,7 +24,7 @@ from asymdist.lookup.transforms import Quantiles, transform_around, transform_of
 from asymdist.progress import Progress
 from asymdist.simulation.cells import departure_of
 from asymdist.simulation.engine import Engine, exact_law
-from asymdist.simulation.settings import LOWER_TAIL_STEPS, MIN_TAIL_PATHS, Settings
+from asymdist.simulation.settings import LOWER_TAIL_STEPS, MIN_TAIL_PATHS, Settings, unsimulated
 
 
 @dataclasses.dataclass(frozen=True)
@@ -40,12 +40,14 @@ class Finder:
     notices: list[str] = dataclasses.field(default_factory=list)
     least_steps: int = LOWER_TAIL_STEPS
     stored: Callable[[Law], Quantiles | None] = shipped_quantiles
+    if_stored: Sequence[str] = ()  # notices for a request that needs no paths
 
     @classmethod
     def asked(cls, arguments: Arguments) -> Finder:
         """The finder that a public function's arguments describe."""
         table, settings = arguments["table"], forward(Settings.of, arguments)
-        return cls(settings, None if table is None else load_table(table), arguments["progress"])
+        table = None if table is None else load_table(table)
+        return cls(settings, table, arguments["progress"], if_stored=unsimulated(arguments))
 
     def find(
         self, laws: Sequence[Law], serves: Callable[[Law, Tabulated], bool] = lambda *_: True
@@ -65,6 +67,8 @@ class Finder:
                     f"{self.table.name} does not cover these values for {law_phrase(absent[0])}"
                     f"{more}, so it was not used there."
                 )
+            elif all(odds and odds.source == "exact" for odds in found.values()):
+                self.notices.extend(idle(["table"], "these laws are known exactly"))
         simulated = self._simulated([law for law, odds in found.items() if odds is None])
         return [found[law] or simulated[law] for law in laws]
 
@@ -80,6 +84,7 @@ class Finder:
 
     def _simulated(self, laws: list[Law]) -> dict[Law, Odds]:
         if not laws:
+            self.notices.extend(self.if_stored)
             return {}
         laws.sort(key=lambda law: check_c_x(law.c_x))
         # The outermost nodes anchor the tails, so they must rest on more than a few paths.

@@ -17,6 +17,7 @@ from asymdist.files.output import PathLike
 from asymdist.laws.alternatives import NuisanceArguments
 from asymdist.laws.exact import Floats
 from asymdist.laws.law import Law
+from asymdist.laws.parameters import MODEL, TREND
 from asymdist.lookup import answers
 from asymdist.lookup.finder import Finder
 from asymdist.lookup.stored import StoredTable
@@ -103,9 +104,9 @@ def limit(
     rho_xy: float | str = 0,
     rho_xeta: float | str = 0,
     rho_yeta: float | str = 0,
-    model: str = "no-intercept",
+    model: str = MODEL.default,
     windows: str = "origin",
-    trend: str = "c",
+    trend: str = TREND.default,
     params: Params | None = None,
     alternative: str | None = None,
     g: float | str | None = None,

@@ -21,6 +21,7 @@ from asymdist.errors import InputError
 from asymdist.files.output import PathLike
 from asymdist.laws.exact import Floats
 from asymdist.laws.law import Law
+from asymdist.laws.parameters import MODEL, TREND
 from asymdist.lookup import answers
 from asymdist.lookup.finder import Finder
 from asymdist.lookup.notes import only, sources_note
@@ -155,9 +156,9 @@ def pvalue(
     rho_xy: Numbers = 0,
     rho_xeta: Numbers = 0,
     rho_yeta: Numbers = 0,
-    model: Names = "no-intercept",
+    model: Names = MODEL.default,
     windows: Names = "origin",
-    trend: Names = "c",
+    trend: Names = TREND.default,
     params: Params | None = None,
     tail: str | None = None,
     table: PathLike | QuantileTable | StoredTable | None = None,

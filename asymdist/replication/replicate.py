@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from asymdist._version import library_versions
-from asymdist.arguments import Names, choice, items, switch, whole_number
+from asymdist.arguments import Names, choice, idle, items, switch, whole_number
 from asymdist.curves import layout
 from asymdist.display.plots import save_figure
 from asymdist.display.report import Report
@@ -112,7 +112,10 @@ def replicate(
     usual = _QUICK_SAMPLES if quick else printed.SAMPLES
     samples = whole_number("reps", usual if reps is None else reps, _MIN_SAMPLES, MAX_SAMPLES)
     effort = Effort(samples, settings.reps, settings.seed, settings.workers)
-    notices = []
+    simulated = set(wanted) - set(_EMPIRICAL)
+    needs = {"data": set(wanted) - simulated, "reps": simulated - set(FIGURES), "quick": simulated}
+    given = {"data": data is not None, "reps": reps is not None, "quick": quick}
+    notices = idle([n for n in needs if given[n] and not needs[n]], "no part needs it")
     if data is None and set(wanted) & set(_EMPIRICAL):
         notices.append(f"Skipped. {empirical.DIRECTIONS}")
         wanted = [part for part in wanted if part not in _EMPIRICAL]

@@ -6,7 +6,7 @@ import contextlib
 import dataclasses
 import logging
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -19,7 +19,7 @@ from asymdist.simulation.engine import Engine
 from asymdist.simulation.execution.checkpoint import Checkpoint
 from asymdist.simulation.execution.cluster import connected
 from asymdist.simulation.execution.runner import Runner
-from asymdist.simulation.settings import DEFAULT_CAP, GROUPS, Settings
+from asymdist.simulation.settings import DEFAULT_CAP, GROUPS, Settings, unsimulated
 
 _Result = TypeVar("_Result", bound=Any)  # a frozen dataclass with notices and relative_error
 
@@ -45,11 +45,13 @@ class Run:
     client: Any = None
     has_steps: bool = True
     usual_cap: int = DEFAULT_CAP
+    if_exact: Sequence[str] = ()  # notices for a request that needs no paths
 
     @classmethod
     def asked(cls, arguments: Arguments) -> Run:
         """The run that a public function's arguments describe."""
-        return forward(cls, arguments, settings=forward(Settings.of, arguments))
+        settings = forward(Settings.of, arguments)
+        return forward(cls, arguments, settings=settings, if_exact=unsimulated(arguments))
 
     def result(
         self,
@@ -67,7 +69,9 @@ class Run:
                 found = self._until_precise(compute, runner, checkpoint, first)
             else:
                 found = compute(Engine(self.settings, self.progress, runner=runner))
-        return _with_notices(found, _other_versions(checkpoint))
+        return _with_notices(
+            found, _other_versions(checkpoint) if runner.used else [*self.if_exact]
+        )
 
     @contextlib.contextmanager
     def _opened(

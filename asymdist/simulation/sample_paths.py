@@ -110,13 +110,12 @@ def simulate_paths(
 
 
 def _in_batches(c_x: float, rho: Correlations, reps: int, steps: int, seed: int) -> Floats:
-    import jax
-
     from asymdist.laws.processes import transition, whole_paths
+    from asymdist.simulation.execution.devices import computing_on
 
     rng, batch = np.random.default_rng(seed), max(1, _POINTS_IN_A_BATCH // steps)
     paths = np.empty((4, reps, steps + 1))
-    with jax.enable_x64(True):
+    with computing_on("cpu", 0, double=True):
         for first in range(0, reps, batch):
             normals = rng.standard_normal((min(batch, reps - first), 4, steps)).transpose(1, 2, 0)
             some = whole_paths(normals, transition(c_x, steps), rho.loadings())

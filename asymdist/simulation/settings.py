@@ -6,9 +6,9 @@ import math
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from asymdist.arguments import choice, complement, number, whole_number
+from asymdist.arguments import Arguments, choice, complement, idle, number, stated, whole_number
 from asymdist.errors import InputError
 
 DEFAULT_SEED = 230904926  # the paper's arXiv number
@@ -27,7 +27,7 @@ BASE_STEPS, PATH_STEPS = 128, 256
 # LM is small only when S has no large swing, so its lower tail depends on the fine detail.
 LOWER_TAIL, LOWER_TAIL_STEPS = 0.25, 512
 CHUNK, LARGEST_BLOCK = 256, 2048  # paths that share a stream of bits; paths computed at once
-_GPU_FACTOR = 8
+_GPU_FACTOR, _GPU_PATH_STEPS = 8, 2**23  # a block with so many steps has 340 MiB of draws
 _LONGEST_STEP = 4  # in units of 1 / |c_x|
 
 
@@ -180,9 +180,20 @@ def automatic_path_steps(c_x: float, order: float | None = None) -> int:
     return int(2 ** math.ceil(math.log2(max(-(4 if order == 2 else 16) * c_x, PATH_STEPS))))
 
 
-def block_size(block: int, device: str) -> int:
+def block_size(block: int, steps: int, device: str) -> int:
     """The paths computed at once on a device, given those on a CPU. A GPU needs more to fill it."""
-    return block * (_GPU_FACTOR if device == "gpu" else 1)
+    fitting = 2 ** int(math.log2(_GPU_PATH_STEPS / steps))
+    return max(block, min(block * _GPU_FACTOR, fitting)) if device == "gpu" else block
+
+
+def unsimulated(arguments: Arguments) -> list[str]:
+    """The notice for a request that turns out to need no paths, if it said how to draw them."""
+    usual: dict[str, Any] = dict.fromkeys(
+        ("reps", "steps", "tol", "checkpoint", "scheduler", "client")
+    )
+    usual |= {"seed": DEFAULT_SEED, "recipe": RECIPES[0]}
+    given = [name for name, value in usual.items() if stated(arguments.get(name, value), value)]
+    return idle(given, "nothing had to be simulated")
 
 
 def check_tol(tol: float | str | None) -> float | None:
@@ -197,7 +208,14 @@ def check_tol(tol: float | str | None) -> float | None:
 
 
 def check_seed(seed: int | str) -> int:
-    """Read a seed. All of its bits are used."""
+    """Read a seed, or the number that a JAX key spells. All of its bits are used."""
+    key: Any = seed
+    if str(getattr(key, "dtype", "")).startswith("key<"):
+        import jax
+
+        key = jax.random.key_data(key)
+    if str(getattr(key, "dtype", "")) == "uint32" and key.shape in ((2,), (4,)):
+        seed = int.from_bytes(key.__array__().astype(">u4").tobytes())
     return whole_number("seed", seed, 0, 2**128 - 1)
 
 

@@ -75,6 +75,8 @@ def test_the_command_gives_the_functions_numbers(cli):
         ("table lm --c-x 0:-1000:1e-9", "coarser grid"),
         ("table sum --rho-xy -1:1:0.001 --rho-xeta -1:1:0.001", "above the limit"),
         ("table lm --c-x 0:-999 --prob 0.1:0.9:0.0001", "above the limit"),
+        ("power lm --c-x=0:-9999:1 --g=0:9999:1", "above the limit"),
+        ("power lm --c-x=0:-9999:1 --nobs 100 --omega=0:9999:1", "above the limit"),
         ("table lm --out missing/t.csv", "does not exist"),
         ("table lm --out ~no-such-user/t.csv", "does not exist"),
         ("table lm --c-x 0 -5", "commas"),
@@ -144,7 +146,22 @@ def test_every_public_name_loads():
 
 @pytest.mark.parametrize(
     ("line", "notice"),
-    [("size wald --level 0.95", "Did you mean 0.05"), ("table wald --model demeaned", "not enter")],
+    [
+        ("size wald --level 0.95", "Did you mean 0.05"),
+        ("table wald --level 95%", "Did you mean 0.05"),
+        ("critical lm --level 95%", "Did you mean 0.05"),
+        ("table wald --model demeaned", "not enter"),
+        ("critical df --model no-intercept", "are set by trend"),
+        ("pvalue lm 1 --trend c", "are set by model"),
+        ("critical lm --rho-xeta 0", "rho_xeta does not enter"),
+        ("critical kpss --c-x 0", "c_x does not enter"),
+        ("critical df --prob 0.5 --tail upper", "tail has no effect"),
+        ("critical lm --reps 1e6 --seed 1", "reps, seed have no effect"),
+        ("size wald --recipe paper", "recipe has no effect"),
+        ("size wald --method stationary --windows far", "windows has no effect"),
+        ("power wald --g 0 --tau 0.5", "tau does not enter"),
+        ("replicate --parts table6 --reps 300", "reps has no effect"),
+    ],
 )
 def test_likely_slips_get_a_notice(cli, line, notice):
     status, _, err = cli(line)

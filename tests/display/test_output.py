@@ -1,12 +1,14 @@
 import dataclasses
 import json
 import os
+from types import SimpleNamespace
 
 import pytest
 
 from asymdist import InputError, check_validity, quantile_table, size_curve
 from asymdist.display.formats import FORMATS
 from asymdist.display.latex import to_latex
+from asymdist.display.latex_text import escape
 from asymdist.display.report import Measured, Panel, Report, measured
 from asymdist.display.text import to_html, to_markdown
 from asymdist.files.output import write_whole
@@ -136,3 +138,14 @@ def test_writing_keeps_links_permissions_and_devices(tmp_path):
     write_whole(pipe, b"through")
     assert (os.read(reader, 99), pipe.is_fifo()) == (b"through", True)
     os.close(reader)
+
+
+def test_latex_compiles_whatever_the_script_of_a_name(typeset_page):
+    assert escape("\u0394p\u00b2 \u00e9") == r"$\Delta$p\textsuperscript{2} {\'{e}}"
+    blocks = [(0x20, 0x250), (0x370, 0x460), (0x1E00, 0x2230), (0x4E2D, 0x4E30), (0x1F600, 0x1F602)]
+    letters = [chr(code) for block in blocks for code in range(*block)]
+    rows = [["".join(letters[k : k + 10])] for k in range(0, len(letters), 10)]
+    text = to_latex(Report([Panel("\u03b2 \u4e2d", ["\u0416"], rows, [False])], "note"))
+    assert "Output written" in typeset_page(
+        SimpleNamespace(save=lambda path: path.write_text(text))
+    )

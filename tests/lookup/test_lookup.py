@@ -222,6 +222,7 @@ def test_a_look_up_imports_neither_jax_nor_matplotlib():
     assert (done.returncode, done.stdout.count("interpolated")) == (0, 2)
 
 
+@pytest.mark.filterwarnings("ignore:table has no effect")
 @pytest.mark.parametrize("name", ["table-v1.csv", "table-v1.json"])
 def test_tables_of_format_version_1_open_whole(name):
     rows = json.loads((DATA / "table-v1.json").read_text())["rows"]

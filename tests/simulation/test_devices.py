@@ -4,6 +4,7 @@ import math
 import os
 import subprocess
 import sys
+import warnings
 
 import jax
 import pytest
@@ -12,7 +13,9 @@ from asymdist import InputError, power_curve, quantile_table
 from asymdist.cli.cache import use_compilation_cache
 from asymdist.laws import compiling
 from asymdist.simulation.execution import devices
+from asymdist.simulation.execution.runner import Runner
 from asymdist.simulation.jobs import draws, null_pass, pilots, shifted, whole_paths
+from asymdist.simulation.settings import MAX_STEPS, Settings, block_size
 
 KERNELS = {
     draws: {"device_words": 1, "null_draws": 2, "brownian_steps": 0},
@@ -95,7 +98,8 @@ print(asymdist.quantile_table("lm", c_x=-5, reps=5000).to_text("csv"), len(used)
 def test_the_cache_is_the_users_alone(tmp_path, monkeypatch):
     def chosen(**variables):
         monkeypatch.setattr(os, "environ", {"XDG_CACHE_HOME": str(tmp_path), **variables})
-        use_compilation_cache()
+        with warnings.catch_warnings():
+            use_compilation_cache()
         return os.environ.get("JAX_COMPILATION_CACHE_DIR")
 
     folder = chosen()
@@ -107,3 +111,83 @@ def test_the_cache_is_the_users_alone(tmp_path, monkeypatch):
     assert chosen(ASYMDIST_CACHE="off") is None
     os.chmod(folder, 0o777)
     assert chosen() is None
+
+
+@pytest.mark.slow
+def test_a_truncated_entry_of_the_cache_is_written_again(tmp_path):
+    environment = {name: value for name, value in os.environ.items() if "JAX_COMP" not in name}
+    command = [sys.executable, "-m", "asymdist", "table", "kpss", "--reps", "1000"]
+
+    def run():
+        settings = environment | {"ASYMDIST_CACHE": str(tmp_path)}
+        settings["JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS"] = "0"
+        done = subprocess.run(command, env=settings, capture_output=True, check=True)
+        return done.stdout, done.stderr
+
+    before = run()
+    entry = max(tmp_path.glob("*/*"), key=lambda path: path.stat().st_size)
+    entry.write_bytes(half := entry.read_bytes()[:100])
+    assert run() == before
+    assert len(entry.read_bytes()) > 2 * len(half)
+
+
+def test_the_draws_on_a_gpu_are_bounded_whatever_the_threads(monkeypatch):
+    monkeypatch.setattr(devices, "find_devices", lambda _: ["first", "second"])
+    (runner := Runner(workers=64)).require("gpu")
+    for steps in (128, 1000, 4096, 20_000, MAX_STEPS):
+        grid = Settings.of(steps=steps).grid(0)
+        words = (2 * grid.steps + 2 * grid.intervals) * block_size(grid.block, steps, "gpu")
+        assert runner._workers / 2 * 4 * 4 * words < 2**30  # four arrays of that many floats
+
+
+def test_tests_on_data_stay_on_the_cpu_whatever_the_default_device():
+    code = """
+import jax, numpy as np
+from asymdist.inference.statistics.compiled import Loops
+from asymdist.inference.statistics.regression import Specification
+
+jax.config.update("jax_default_device", jax.devices()[1])
+y, x = Loops(*np.ones((2, 9, 1)), Specification("intercept"))._data
+print(y.device.id)
+"""
+    flags = {"XLA_FLAGS": "--xla_force_host_platform_device_count=2"}
+    done = subprocess.run([sys.executable, "-c", code], env=os.environ | flags, capture_output=True)
+    assert done.stdout.strip() == b"0", done.stderr
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_a_forked_child_answers_or_names_the_fork():
+    code = """
+import multiprocessing, asymdist
+from asymdist.inference import rejection_rates
+
+CALLS = [
+    lambda: asymdist.quantile_table("kpss", reps=1000),
+    lambda: asymdist.quantile_table("lm", c_x=0, reps=1000),
+    lambda: asymdist.limit(lambda path: path.J[-1]),
+    lambda: asymdist.simulate_paths(),
+    lambda: asymdist.critical_value("lm"),
+    lambda: asymdist.monte_carlo(reps=10),
+]
+def attempt(k):
+    try:
+        return CALLS[k]() and "answered"
+    except asymdist.InputError as error:
+        return "refused" if "forked" in str(error) and "spawn" in str(error) else str(error)
+
+rejection_rates.LARGE = 0  # so that the study would be compiled
+CALLS[0]()
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    print(*pool.map(attempt, range(len(CALLS))))
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=600)
+    assert done.stdout.split() == ["refused"] * 4 + ["answered"] * 2, done.stderr
+
+
+@pytest.mark.parametrize("make", [jax.random.key, jax.random.PRNGKey])
+def test_a_jax_key_is_the_seed_that_made_it(make):
+    assert Settings.of(seed=make(7)).seed == 7
+    assert len({Settings.of(seed=key).seed for key in jax.random.split(make(7))}) == 2
+    for arguments in ({"seed": jax.random.split(make(7), 3)}, {"reps": make(7)}):
+        with pytest.raises(InputError, match="must be a number"):
+            Settings.of(**arguments)

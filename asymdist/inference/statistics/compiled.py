@@ -20,6 +20,7 @@ from asymdist.inference.statistics.longrun import MAX_LAGS, parzen
 from asymdist.inference.statistics.regression import Regression, Specification
 from asymdist.laws.compiling import kernel
 from asymdist.laws.exact import Floats
+from asymdist.simulation.execution.devices import computing_on
 
 _LANES, _TURNS = 1024, 16  # windows computed at once, and such runs in one call
 _UNROLLED = 4  # times in one turn of a loop
@@ -154,7 +155,7 @@ class Loops:
         needed = y.size + _LANES + 2 * (_UNROLLED + _LAGS_AT_ONCE) * self._samples
         length = next(2**k for k in range(16, 64, 2) if 2**k >= needed)
         self._data = []
-        with jax.enable_x64(True):
+        with computing_on("cpu", 0, double=True):
             for series in (y, x):
                 padded = np.zeros(length)
                 padded[: y.size].reshape(y.shape)[:] = series
@@ -165,7 +166,7 @@ class Loops:
         count, weights = (self._dates - size) * self._samples, np.zeros(MAX_LAGS + _LAGS_AT_ONCE)
         weights[:lags] = parzen(lags)
         run, parts = functools.partial(window_kernel, self._spec, tests, *self._data, weights), []
-        with jax.enable_x64(True):
+        with computing_on("cpu", 0, double=True):
             for first in range(0, count, _TURNS * _LANES):
                 turns = min(_TURNS, -(-(count - first) // _LANES))
                 found = run(np.array([first, turns, size, lags, self._samples]))

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from asymdist.forks import jax_works
 from asymdist.inference.statistics.longrun import truncation
 from asymdist.inference.statistics.regression import Regression, Specification
 from asymdist.inference.statistics.sums import Arrays
@@ -113,7 +114,7 @@ def _evaluator(
     y: Floats, x: Floats, spec: Specification, compiled: bool
 ) -> Callable[[tuple[str, ...], int, int], dict[str, Floats]]:
     """A function of (tests, size, lags) that gives statistics of shape (windows, samples)."""
-    if compiled:
+    if compiled and jax_works():
         from asymdist.inference.statistics.compiled import Loops
 
         return Loops(y, x, spec)

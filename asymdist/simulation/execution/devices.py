@@ -7,10 +7,12 @@ from typing import Any
 import jax
 
 from asymdist.errors import InputError
+from asymdist.forks import require_jax
 
 
 def find_devices(name: str) -> list[Any]:
     """The local devices of one kind."""
+    require_jax()
     try:
         return jax.local_devices(backend=name)
     except RuntimeError:
@@ -21,8 +23,8 @@ def find_devices(name: str) -> list[Any]:
 
 
 @contextlib.contextmanager
-def computing_on(name: str, group: int) -> Iterator[None]:
-    """Give the groups to the devices in turn, in single precision whatever JAX is set to."""
+def computing_on(name: str, group: int, double: bool = False) -> Iterator[None]:
+    """Give the groups to the devices in turn, in the precision asked for whatever JAX is set to."""
     devices = find_devices(name)
-    with jax.default_device(devices[group % len(devices)]), jax.enable_x64(False):
+    with jax.default_device(devices[group % len(devices)]), jax.enable_x64(double):
         yield

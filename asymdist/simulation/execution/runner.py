@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from asymdist.simulation.execution.checkpoint import Checkpoint
     from asymdist.simulation.execution.cluster import Cluster
 
+_THREADS_TO_A_GPU = 2  # one computes while the other counts; each holds a block's draws
 _SLOTS_SERVED = 16  # by one process that merges the counts of tasks of the usual length
 
 
@@ -38,6 +39,11 @@ class Runner:
         """As measured over all the jobs, without their compilation."""
         return sum(self._paces.values())
 
+    @property
+    def used(self) -> bool:
+        """Whether it has been given a job."""
+        return self._number > 0
+
     def restart(self) -> None:
         """Prepare for the same jobs again, with more paths."""
         self._number = 0
@@ -47,7 +53,8 @@ class Runner:
         if device != "cpu" and not self._cluster:
             from asymdist.simulation.execution.devices import find_devices
 
-            self._workers = max(self._workers, len(find_devices(device)))
+            count = len(find_devices(device))
+            self._workers = min(max(self._workers, count), _THREADS_TO_A_GPU * count)
 
     def tally(self, jobs: Sequence[Job], reps: int, progress: Progress | None) -> Iterator[Counts]:
         """Each job's counts over ``reps`` paths, with a row for each group."""

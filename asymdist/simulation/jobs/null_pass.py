@@ -67,7 +67,7 @@ class NullJob:
             [c.statistic, c.c_x, c.grid, list(map(_name, c.parts)), c.loadings] for c in self.cells
         ]
         self.size = sum(_bins(cell.statistic).count for cell in cells)
-        self.block = block_size(self._grid.block, settings.device)
+        self.block = block_size(self._grid.block, self._grid.steps, settings.device)
         self.seconds = 5e-9 * self._grid.steps * (len(c_x) + 4) + 3e-8 * len(cells)
 
     def __call__(self, task: Task) -> Counts:

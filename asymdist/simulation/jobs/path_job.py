@@ -54,7 +54,7 @@ class PathJob:
         self.layout = [values.layout for values in self._values]
         self._shapes = [(len(values.thinnings), values.bins.count) for values in self._values]
         self.size = sum(grids * bins for grids, bins in self._shapes)
-        self.block = block_size(path_block(self._steps), settings.device)
+        self.block = block_size(path_block(self._steps), self._steps, settings.device)
         self.seconds = 3e-8 * self._steps * (len(self._places) + 1)
         self.seconds += sum(values.seconds for values in self._values)
 
