@@ -32,6 +32,7 @@ from .inference.report.rows import ConstancyRow as ConstancyRow
 from .laws.functional import Functional as Functional
 from .laws.functional import functional as functional
 from .laws.path import Path as Path
+from .laws.quadratic.inversion import Quadratic as Quadratic
 from .lookup.critical import CriticalRow as CriticalRow
 from .lookup.critical import CriticalTable as CriticalTable
 from .lookup.critical import critical_value as critical_value

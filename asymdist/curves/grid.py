@@ -18,7 +18,7 @@ from asymdist.laws.correlations import Correlations
 from asymdist.laws.functional import RESERVED, Functional
 from asymdist.laws.law import Law, Statistic
 from asymdist.laws.parameters import C_X, COMMON, TAILS, WINDOW, check_c_x
-from asymdist.laws.registry import definition, law_of
+from asymdist.laws.registry import STATISTICS, definition, law_of
 from asymdist.simulation.cells import FunctionalCell, cell_of
 from asymdist.simulation.settings import Settings
 
@@ -185,9 +185,9 @@ def _with_own_values(
         for p in (p for p in one.own_parameters if p.default is None and p.name not in given):
             raise InputError(f"{one.name} needs a value for {p.name}; give --param {p.name}=VALUE.")
         own = {p.name: p.read(given.get(p.name, [p.default])) for p in one.own_parameters}
-        if isinstance(one, Functional) and one.declared is None:
-            tried = {p.name: own[p.name][: 1 if p.continuous else None] for p in one.own_parameters}
-            one = dataclasses.replace(one, examples=tried)
+        _refuse_above(MAX_LAWS, "laws", math.prod(map(len, own.values())))
+        if isinstance(one, Functional) and STATISTICS.get(one.name) is not one:
+            one = dataclasses.replace(one, examples=own)
         found.append((one, own))
     return found
 

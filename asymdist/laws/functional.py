@@ -8,20 +8,29 @@ import itertools
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import TYPE_CHECKING, Any, overload
 
 from asymdist.arguments import choice
 from asymdist.errors import InputError
 from asymdist.laws.alternatives import Departure
-from asymdist.laws.law import Law, Statistic
-from asymdist.laws.parameters import C_X, COMMON, TAILS, TREND, TRENDS, Parameter, own_parameter
+from asymdist.laws.law import Law, Statistic, Values, refusal
+from asymdist.laws.parameters import (
+    C_X,
+    COMMON,
+    PROCESSES,
+    TAILS,
+    TREND,
+    TRENDS,
+    Parameter,
+    own_parameter,
+)
 from asymdist.laws.tabulation import Tabulation
 
 if TYPE_CHECKING:
     from asymdist.laws.path import Path
 
-SERIES = ("J", "W_x", "W_y", "W_eta", "c_x")
+SERIES = (*PROCESSES, "c_x", "brownian")
 ORDERS = (0.5, 1.0, 2.0)
 _KINDS = {kind.__name__: kind for kind in (float, int, str, bool)}
 # Results have these attributes, so an argument of such a name cannot be a parameter.
@@ -30,6 +39,7 @@ RESERVED = {
     *("statistic", "params", "of", "prob", "quantile", "se", "source", "value", "pvalue", "level"),
     *("method", "size", "max_size", "worst_c_x", "worst_window_c_x", "verdict", "repair", "g"),
     *("other_windows_verdict", "sentence", "alternative", "power", "nobs", "omega"),
+    "fingerprint",
     *(f"{lower}critical_value{se}" for lower in ("", "lower_") for se in ("", "_se")),
 }
 
@@ -39,6 +49,7 @@ class Functional(Statistic):
     """A statistic's limit as a function of a ``Path``. ``functional`` makes one.
 
     ``examples`` has the values of its own parameters at which it is traced, beside the defaults.
+    ``inputs`` remembers which of them a compiled program can take as numbers.
     """
 
     function: Callable[..., Any]
@@ -51,7 +62,10 @@ class Functional(Statistic):
     label: str = ""
     tabulation: Tabulation | None = None
     about_size: str = ""
+    quadratic: bool | Callable[..., Any] = False
+    checker: Callable[..., Any] | None = None
     examples: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    inputs: dict[Any, tuple[str, ...]] = field(default_factory=dict, init=False)
 
     def __call__(self, path: Path, trend: str | None = None, **params: Any) -> Any:
         """The value on one path."""
@@ -76,7 +90,10 @@ class Functional(Statistic):
             if plain and by_name and p.name not in RESERVED:
                 hint = str(getattr(p.annotation, "__name__", p.annotation))
                 kind = _KINDS.get(hint) or _KINDS.get(type(default).__name__, int)
-                found.append(own_parameter(p.name, default, kind))
+                # A default of 0, say, does not tell whether values between whole ones make sense.
+                real = any(type(value) is float for value in self.examples.get(p.name, ()))
+                parameter = own_parameter(p.name, default, kind)
+                found.append(parameter._replace(continuous=parameter.continuous or real))
         return tuple(found)
 
     @functools.cached_property
@@ -84,11 +101,32 @@ class Functional(Statistic):
         """The attributes of the path that the function reads."""
         if self.declared is not None:
             return self.declared
-        from asymdist.laws.path import series_read
+        from asymdist.laws.tracing import series_read
 
         tried: dict[str, Any] = {"trend": TRENDS if self.takes_trend else [None], **self.examples}
-        each = (dict(zip(tried, some, strict=True)) for some in itertools.product(*tried.values()))
-        return series_read(self.name, (functools.partial(self, **some) for some in each), SERIES)
+        each = (tuple(zip(tried, some, strict=True)) for some in itertools.product(*tried.values()))
+        return series_read(self, list(each))
+
+    def arguments(self, law: Law) -> Values:
+        """What it is called with for a law."""
+        return ("trend", law.trend), *law.own
+
+    def keywords(self, law: Law) -> dict[str, Any]:
+        """All of a law's parameters that are arguments of the function."""
+        return {name: value for name, value in self.arguments(law) if value is not None}
+
+    def check(self, law: Law) -> None:
+        """Let its ``check`` refuse the values."""
+        try:
+            if self.checker:
+                self.checker(**self.keywords(law))
+        except Exception as error:
+            raise refusal(self.name, self.arguments(law), error) from error
+
+    @property
+    def processes(self) -> list[str]:
+        """Those of J, W_x, W_y and W_eta that it reads."""
+        return [name for name in PROCESSES if name in self.uses]
 
     @property
     def motions(self) -> tuple[bool, bool, bool]:
@@ -100,7 +138,7 @@ class Functional(Statistic):
         if departure:
             raise InputError(
                 f"{self.name} has no local alternatives, nor their parameters. Leave those "
-                "out; the size command traces its rejections against c_x."
+                "out. For its power along c_x or a parameter of its own, give --null NAME=VALUE."
             )
         needed = itertools.compress(("x", "y", "eta"), self.motions)
         rhos = (COMMON[f"rho_{a}{b}"] for a, b in itertools.combinations(needed, 2))
@@ -135,6 +173,8 @@ def functional(
     order: float | None = None,
     name: str | None = None,
     uses: Iterable[str] | None = None,
+    quadratic: bool | Callable[..., Any] = False,
+    check: Callable[..., Any] | None = None,
     label: str = "",
     tabulation: Tabulation | None = None,
     about_size: str = "",
@@ -159,6 +199,12 @@ def functional(
         As it stands in results. The default is the function's name.
     uses
         The attributes of the path that it reads. By default they are found by tracing it.
+    quadratic
+        ``True`` claims that it is quadratic in the paths, or a ratio of two such. The claim is
+        checked, and the law is found without simulation. To do that without JAX, give instead a
+        function of ``steps`` and the law's parameters that returns a ``Quadratic``, or a pair.
+    check
+        A function of its parameters that raises an error for values that make no sense.
     label, tabulation, about_size
         For a law of the catalogue; see ``Statistic``.
 
@@ -190,14 +236,23 @@ def functional(
     if name is not None and not re.fullmatch(r"\w[\w .:()-]{0,79}", name):
         raise InputError(f"The name {name!r} must be up to 80 letters, digits and . : ( ) -")
 
+    if not (isinstance(quadratic, bool) or callable(quadratic)):
+        raise InputError(f"quadratic must be True, False or a function, but got {quadratic!r}.")
+
     def make(function: Callable[..., Any]) -> Functional:
         if not callable(function):
             raise InputError(f"A functional must be a function of a path, but got {function!r}.")
+        if isinstance(function, functools.partial) and isinstance(function.func, Functional):
+            whole = function.func  # whose options hold for the part too
+            part = functools.partial(whole.function, *function.args, **function.keywords)
+            return replace(whole, function=part, name=name or whole.name)
         own = name or re.sub(r"\W", "", getattr(function, "__name__", "")) or "functional"
         listed: dict[str, Any] = {
             "label": label,
             "tabulation": tabulation,
             "about_size": about_size,
+            "quadratic": quadratic,
+            "checker": check,
         }
         return Functional(function, own, tail, stationary, order, declared, **listed)
 

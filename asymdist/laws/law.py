@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
+from asymdist.errors import InputError
 from asymdist.laws.alternatives import Departure
 from asymdist.laws.correlations import Correlations
 from asymdist.laws.parameters import C_X, COMMON, CORRELATIONS, Parameter
@@ -133,3 +134,16 @@ class Statistic(ABC):
     def parameters(self) -> tuple[str, ...]:
         """The columns of results that its parameters fill, apart from c_x and the windows."""
         return tuple(p.column for p in self.declarations() if p.name not in ("c_x", "windows"))
+
+
+def located(values: Values) -> str:
+    """Words such as `` at trim = 0.15``, for a message; none if there are no plain values."""
+    shown = [f"{name} = {value}" for name, value in values if isinstance(value, str | int | float)]
+    return f" at {', '.join(shown)}" if shown else ""
+
+
+def refusal(name: str, values: Values, error: Exception, hint: str = "") -> InputError:
+    """What to tell users about an error inside their own function."""
+    kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+    cause = f"{kind}{(str(error).splitlines() or [''])[0]}{hint}".rstrip(".")
+    return InputError(f"The functional {name} failed{located(values)}: {cause}.")

@@ -13,6 +13,8 @@ WINDOWS = ("origin", "far")  # where the predictor starts: at 0, or so far off t
 TRENDS = ("n", "c", "ct")
 TAILS = ("upper", "lower", "both")
 CORRELATIONS = ("rho_xy", "rho_xeta", "rho_yeta")
+PROCESSES = ("J", "W_x", "W_y", "W_eta")
+MAX_DIM = 64  # further motions of a path
 C_X_LOWEST, C_X_HIGHEST = -10_000.0, 5.0
 
 

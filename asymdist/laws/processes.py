@@ -11,6 +11,9 @@ from scipy.special import exprel
 
 from asymdist.laws.correlations import Loadings
 
+# Each process, with the driver that it adds to those of the ones before it.
+_OWN_DRIVER = {"J": 0, "W_x": 0, "W_y": 1, "W_eta": 2, "W_beta": 3, "J_beta": 3}
+
 
 def autoregression(root: Any, innovations: Array, lagged: bool = False) -> tuple[Array, Array]:
     """X_k = root X_{k-1} + innovation_k from X_0 = 0: the last X, and each X_k or each X_{k-1}.
@@ -46,6 +49,34 @@ def process(weights: Sequence[Any], normals: Sequence[Array], root: Any = 1) -> 
     """The recursion whose innovations are the weighted sum of the normals."""
     first, *others = (weight * z for weight, z in zip(weights, normals, strict=True))
     return recursion(root, sum(others, first))
+
+
+def recipes(
+    names: Sequence[str],
+    steps: int,
+    c_x: float,
+    loadings: Loadings,
+    c_beta: float = 0.0,
+    beta: Sequence[float] = (),
+    euler: bool = False,
+) -> list[list[float]]:
+    """For each named process, its root and then its weights on ``drivers(names)``."""
+    x, y, eta = ((*row, 0.0) for row in loadings.rows)
+    kinds = {
+        **{"J": (c_x, x), "W_x": (0, x), "W_y": (0, y), "W_eta": (0, eta)},
+        **{"W_beta": (0, beta), "J_beta": (c_beta, beta)},
+    }
+    rows = []
+    for rate, weights in map(kinds.__getitem__, names):
+        root, *spreads = transition(rate, steps)
+        sd = steps**-0.5 if euler else math.hypot(*spreads)
+        rows.append([root, *(sd * weights[driver] for driver in drivers(names))])
+    return rows
+
+
+def drivers(names: Sequence[str]) -> list[int]:
+    """The numbers of the independent motions behind the named processes."""
+    return sorted({_OWN_DRIVER[name] for name in names})
 
 
 @jax.jit

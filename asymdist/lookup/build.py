@@ -100,7 +100,7 @@ def _functional(folder: Path, name: str, settings: Settings, progress: Progress)
     )
     own = {p.name: plan.nodes[p.name] for p in STATISTICS[name].own_parameters}
     grid = Grid.asked({"statistic": name, **plan.nodes, "params": own})
-    engine = Engine(dataclasses.replace(settings, reps=reps), progress)
+    engine = Engine(dataclasses.replace(settings, reps=reps), progress, numerical=False)
     table = tabulate_quantiles(grid, Probs(plan.probs), ["origin"], engine)
     return _write(folder, [(table, {law.c_x: steps_needed(law, False) for law in grid.laws()})])
 

@@ -67,17 +67,51 @@ class AlternativeCell(NamedTuple):
         return Share(kind, self.paths, 4 * self.paths.steps)
 
 
+class Extras(NamedTuple):
+    """The draws that a functional needs besides the four processes; see ``Usage``."""
+
+    dim: int = 0
+    starts: int = 0
+    coin: bool = False
+
+
+class Scheme(NamedTuple):
+    """How a functional's step bias is taken out. ``jobs/convergence.py`` chooses it.
+
+    Attributes
+    ----------
+    thinnings
+        Every so many times make a grid. The first two give the answer, and a third checks it.
+    slack
+        A bound on any bias that the grids cannot show, in standard errors of a run of one path.
+    needed
+        The steps that the law calls for.
+    """
+
+    thinnings: tuple[int, ...] = (1,)
+    order: float = 1.0
+    repeats: bool = False
+    slack: float = 0.0
+    needed: int = 0
+
+
 class FunctionalCell(NamedTuple):
     """The law of a functional, which is called with ``arguments``."""
 
     functional: Functional
     paths: PathLaw
     arguments: Values
+    extras: Extras = Extras()
+    scheme: Scheme = Scheme()
 
     @property
     def share(self) -> Share:
         """What it has in common with other cells."""
-        return Share((self.paths.steps, self.functional), self, self.paths.steps)
+        return Share((self.paths.steps, self.functional, self.extras), self, self.paths.steps)
+
+    def on(self, steps: int) -> "FunctionalCell":
+        """The same cell with other steps."""
+        return self._replace(paths=self.paths._replace(steps=steps))
 
 
 Cell: TypeAlias = NullCell | AlternativeCell | FunctionalCell
@@ -94,7 +128,7 @@ def cell_of(law: Law, settings: Settings, least_steps: int = 0) -> Cell:
     loadings, wanted = law.correlations.loadings(), steps_needed(law, False)
     if isinstance(statistic, Functional):
         paths = PathLaw(settings.path_steps(min(c_x, 0), wanted), c_x, loadings)
-        return FunctionalCell(statistic, paths, (("trend", law.trend), *law.own))
+        return FunctionalCell(statistic, paths, statistic.arguments(law))
     tuned = PAPER[law.statistic]
     if departure := tuned.departure(law):
         steps = settings.path_steps(min(c_x, c_beta), max(wanted, least_steps))

@@ -2,20 +2,32 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
 
 from asymdist.laws.exact import ExactLaw
 from asymdist.laws.law import Law
+from asymdist.laws.quadratic.numerical import MAX_ORDER
+from asymdist.laws.quadratic.route import numerical_law
 from asymdist.laws.registry import definition
 from asymdist.progress import Progress, staged
 from asymdist.simulation.cells import Cell, FunctionalCell, NullCell, cell_of, steps_needed
-from asymdist.simulation.estimates import ClosedForm, Distribution
+from asymdist.simulation.estimates import ClosedForm, Computed, Distribution
 from asymdist.simulation.execution.runner import Runner
+from asymdist.simulation.histograms import Extrapolated
 from asymdist.simulation.settings import LOWER_TAIL, Settings
 
 CELLS_IN_A_PASS = 640  # of null laws, whose histograms then take about 200 MB
 _STEPS_IN_A_JOB = 40_000  # over its sets of paths, so that one block takes under a second
+
+
+class Extrapolation(NamedTuple):
+    """The grids of a simulated functional, and what they added to its quantile at ``prob``."""
+
+    law: Law
+    steps: tuple[int, ...]
+    prob: float
+    correction: float
 
 
 @dataclass(frozen=True)
@@ -30,13 +42,15 @@ class Engine:
     least_steps: int = 0  # raises the number of steps that is chosen for each c_x
     cells_in_a_pass: int | None = None
     runner: Runner | None = None  # by default, this machine's threads
+    numerical: bool = True  # false to simulate even quadratic laws
+    extrapolations: dict[Law, Extrapolation] = field(default_factory=dict)  # filled as it works
 
     def stage(self, start: float, share: float) -> Self:
         """The same engine, for a request that is one stage of the work."""
         return replace(self, progress=staged(self.progress, start, share))
 
     def distributions(self, laws: Sequence[Law]) -> Iterator[Distribution]:
-        """Yield each law's distribution, in order: exact where possible, else simulated.
+        """Yield each law's distribution, in order: exact, else numerical, else simulated.
 
         Laws that stand close together in the list and have the same c_x share their paths.
         """
@@ -44,30 +58,61 @@ class Engine:
         runner.require(self.settings.device)
         for number, sources in enumerate(passes):
             stage = self.stage(number / len(passes), 1 / len(passes))
-            cells = [source for source in sources if isinstance(source, Cell)]
+            cells = [source for _, source in sources if isinstance(source, Cell)]
             found = stage._simulate(list(dict.fromkeys(cells)), runner)
-            for source in sources:
-                yield found[source] if isinstance(source, Cell) else ClosedForm(source)
+            for law, source in sources:
+                if isinstance(source, FunctionalCell):
+                    self._note(law, source, found[source])
+                yield found[source] if isinstance(source, Cell) else source
             del found
 
     def check(self, laws: Sequence[Law], probs: Sequence[float]) -> list[str]:
         """Refuse quantiles that the settings cannot give, and return any notices about bias."""
-        simulated = [law for law in laws if exact_law(law) is None]
+        simulated = [law for law in laws if self._known(law) is None]
         if not simulated:
             return []
         self.settings.require_tail(probs)
+        own = {
+            law: cell for law in simulated if isinstance(cell := self._cell(law), FunctionalCell)
+        }
         needed = max(steps_needed(law, min(probs) < LOWER_TAIL) for law in simulated)
-        return [*self.settings.bias_notices(needed), *self._cautions(simulated)]
+        needed = max([needed, *(cell.scheme.needed for cell in own.values())])
+        cautions = (caution for pair in own.items() for caution in self._cautions(*pair))
+        return [*self.settings.bias_notices(needed), *dict.fromkeys(cautions)]
 
-    def _passes(self, laws: Sequence[Law]) -> list[list[Cell | ExactLaw]]:
-        passes: list[list[Cell | ExactLaw]] = [[]]
+    @property
+    def _released(self) -> bool:
+        return bool(self.runner and self.runner.released)
+
+    @property
+    def _computes(self) -> bool:
+        """Whether quadratic laws are found without simulation."""
+        return self.numerical and self.settings.recipe != "paper" and not self._released
+
+    def _known(self, law: Law) -> Distribution | None:
+        if exact := exact_law(law):
+            return ClosedForm(exact)
+        numerical = numerical_law(law) if self._computes else None
+        return Computed(numerical) if numerical else None
+
+    def _cell(self, law: Law) -> Cell:
+        cell = cell_of(law, self.settings, self.least_steps)
+        if not isinstance(cell, FunctionalCell):
+            return cell
+        from asymdist.simulation.jobs.convergence import planned
+
+        return planned(cell, self.settings, self._released)
+
+    def _passes(self, laws: Sequence[Law]) -> list[list[tuple[Law, Any]]]:
+        """Each law with its cell, or with its distribution if that needs no paths."""
+        passes: list[list[tuple[Law, Any]]] = [[]]
         held: set[Cell] = set()
         room = self.cells_in_a_pass or CELLS_IN_A_PASS
         for law in laws:
-            if exact := exact_law(law):
-                passes[-1].append(exact)
+            if known := self._known(law):
+                passes[-1].append((law, known))
                 continue
-            cell = cell_of(law, self.settings, self.least_steps)
+            cell = self._cell(law)
             if cell not in held:
                 if room <= 0:
                     passes.append([])
@@ -75,7 +120,7 @@ class Engine:
                     room = self.cells_in_a_pass or CELLS_IN_A_PASS
                 room -= cell.share.memory
                 held.add(cell)
-            passes[-1].append(cell)
+            passes[-1].append((law, cell))
         return passes
 
     def _simulate(self, cells: list[Cell], runner: Runner) -> dict[Cell, Distribution]:
@@ -86,20 +131,42 @@ class Engine:
             found.update(zip(job.cells, job.distributions(totals), strict=True))
         return found
 
-    def _cautions(self, laws: Sequence[Law]) -> list[str]:
-        """What a first look at users' functionals shows."""
-        cells = [cell_of(law, self.settings) for law in laws if law.functional]
-        if not cells:
-            return []
-        from asymdist.simulation.jobs.pilots import habits
+    def _note(self, law: Law, cell: FunctionalCell, found: Distribution) -> None:
+        steps = tuple(cell.paths.steps // k for k in cell.scheme.thinnings)
+        prob, correction = 0.05 if law.tail == "lower" else 0.95, 0.0
+        if isinstance(found, Extrapolated) and not cell.scheme.repeats:
+            correction = replace(found, tol=None).correction(prob)
+        self.extrapolations[law] = Extrapolation(law, steps, prob, correction)
 
-        own = (cell for cell in cells if isinstance(cell, FunctionalCell))
-        return [
-            f"The functional {name} takes some values repeatedly. Quantiles and sizes treat its "
-            "law as continuous, and their standard errors do not cover the gaps between those "
-            "values."
-            for name in dict.fromkeys(c.functional.name for c in own if habits(c).repeats)
-        ]
+    def _cautions(self, law: Law, cell: FunctionalCell) -> Iterator[str]:
+        """What a first look at a functional shows."""
+        statistic, scheme = cell.functional, cell.scheme
+        name = f"The functional {statistic.name}"
+        if scheme.repeats:
+            yield (
+                f"{name} takes some values repeatedly. Quantiles and sizes treat its law as "
+                "continuous, and their standard errors do not cover the gaps between those values."
+            )
+        if scheme.slack**2 * self.settings.reps > 0.25:
+            yield (
+                f"{name} converges unevenly or slowly as its steps shrink, so its standard errors "
+                "are widened. If it rounds a time, as in int(b * n), use path.lag, path.at or over=."
+            )
+        if len(scheme.thinnings) == 2 and law.functional and not self._released:
+            yield (
+                f"{name} cannot be computed on a third, coarser grid, so its extrapolation is not "
+                "checked. Set more steps, in a multiple of 16."
+            )
+        if self._released and scheme.needed > cell.paths.steps:
+            yield (
+                f"{name} calls for {scheme.needed} steps, but the checkpoint was begun with fewer, "
+                "and the standard errors may not cover the step bias. Begin a new one."
+            )
+        if statistic.quadratic and self._computes:
+            yield (
+                f"{name} is simulated wherever its quadratic form would need over {MAX_ORDER:,} "
+                "rows, as with a fast process or with many coupled motions."
+            )
 
 
 def exact_law(law: Law) -> ExactLaw | None:

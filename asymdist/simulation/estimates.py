@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
-from scipy.special import ndtr, stdtrit
+from scipy.special import expit, logit, ndtr, stdtrit
 
 from asymdist.arguments import complement
 from asymdist.laws.exact import ExactLaw, Floats
+from asymdist.laws.quadratic.numerical import NumericalLaw
 from asymdist.simulation.settings import GROUPS
 
 _CLEAR_LEAD = 3  # standard errors
@@ -50,6 +51,15 @@ class Estimate:
     def mapped(self, value: float, slope: float) -> Estimate:
         """A function of this number, given the function's value and slope here."""
         return Estimate(float(value), slope * self.shares)
+
+    def widened(self, bias: float) -> Estimate:
+        """The same number, with an error that also covers a bias of this size."""
+        if not self.se:
+            return Estimate.allowing(self.value, bias)
+        return self.mapped(self.value, math.hypot(1, bias / self.se))
+
+    def __mul__(self, factor: float) -> Estimate:
+        return self.mapped(factor * self.value, factor)
 
     def __add__(self, other: Estimate) -> Estimate:
         return Estimate(self.value + other.value, self.shares + other.shares)
@@ -98,6 +108,24 @@ class ClosedForm:
     def exceedance(self, threshold: Estimate) -> Estimate:
         x = threshold.value
         return Estimate(float(self.law.sf(x)), -self.law.pdf(x) * threshold.shares)
+
+
+@dataclass(frozen=True)
+class Computed:
+    """A quadratic law as a ``Distribution``. Its errors are numerical ones."""
+
+    law: NumericalLaw
+
+    def quantile(self, prob: float) -> Estimate:
+        return Estimate.allowing(*self.law.quantile(float(logit(prob)))[:2])
+
+    def exceedance(self, threshold: Estimate) -> Estimate:
+        odds, error = self.law.log_odds(threshold.value)
+        chance = float(expit(-odds))
+        if math.isinf(odds):
+            return Estimate(chance)
+        error += threshold.se * self.law.slope(threshold.value)
+        return Estimate.allowing(chance, chance * float(expit(odds)) * error)
 
 
 @dataclass(frozen=True)

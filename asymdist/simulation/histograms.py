@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +15,8 @@ from scipy.special import expit, logit
 from asymdist.errors import InputError
 from asymdist.laws.exact import Floats
 from asymdist.simulation.estimates import Estimate
+
+_BEYOND_NOISE = 2.5  # standard errors by which two extrapolations must differ to show a bias
 
 
 @dataclass(frozen=True)
@@ -140,47 +144,75 @@ class Histogram:
         return prob * (1 - prob) * 2 * reach / max(spacing, math.ulp(middle))  # 0 at an atom
 
 
+def richardson(fine: Any, coarse: Any, ratio: float) -> Any:
+    """The limit, if the coarse value has ``ratio`` times the bias of the fine one."""
+    return fine + (fine - coarse) * (1 / (ratio - 1))
+
+
 @dataclass(frozen=True)
 class Extrapolated:
-    """A law without its leading step bias, from the same paths on two grids (Richardson).
+    """A law without its leading step bias, from the same paths on several grids, finest first.
 
-    The coarse grid has ``ratio`` times the bias of the fine one.
+    Each grid has ``ratio`` times the bias of the one before. The first two give the answer. What
+    a third shows to be left joins its error, as does ``slack`` times that error.
     """
 
-    fine: Histogram
-    coarse: Histogram
+    grids: Sequence[Histogram]
     ratio: float
+    slack: float = 0.0
+    tol: float | None = None
 
     def quantile(self, prob: float) -> Estimate:
-        return self._limit(self.fine.quantile(prob), self.coarse.quantile(prob))
+        found, bias = self._limit([grid.quantile(prob) for grid in self.grids])
+        if self.tol and bias > max(2 * found.se, self.tol * abs(found.value)):
+            raise InputError(
+                f"tol = {self.tol:g} cannot be met by more paths, since a step bias of about "
+                f"{bias:.2g} is left in the quantile {found.value:.4g}. Set more steps."
+            )
+        return found.widened(bias)
 
     def exceedance(self, threshold: Estimate) -> Estimate:
         """P(statistic > threshold). Extrapolating its log-odds keeps it within (0, 1)."""
-        fine, coarse = self.fine.exceedance(threshold), self.coarse.exceedance(threshold)
-        if {fine.value, coarse.value} & {0, 1}:
-            return fine
-        near, far = (p.mapped(logit(p.value), 1 / (p.value - p.value**2)) for p in (fine, coarse))
-        odds = self._limit(near, far)
+        each = (grid.exceedance(threshold) for grid in self.grids)
+        inside = list(itertools.takewhile(lambda p: 0 < p.value < 1, each))
+        if len(inside) < 2:
+            return self.grids[0].exceedance(threshold)
+        odds, bias = self._limit(
+            [p.mapped(logit(p.value), 1 / (p.value - p.value**2)) for p in inside]
+        )
         chance = float(expit(odds.value))
-        return odds.mapped(chance, chance * (1 - chance))
+        return odds.widened(bias).mapped(chance, chance * (1 - chance))
 
-    def _limit(self, fine: Estimate, coarse: Estimate) -> Estimate:
-        gap, weight = fine - coarse, 1 / (self.ratio - 1)
-        return fine + gap.mapped(weight * gap.value, weight)
+    def correction(self, prob: float) -> float:
+        """What extrapolation adds to a quantile of the finest grid."""
+        return self.quantile(prob).value - self.grids[0].quantile(prob).value
+
+    def _limit(self, each: Sequence[Estimate]) -> tuple[Estimate, float]:
+        """The limit, and the size of the bias that may be left in it."""
+        found, *rougher = (richardson(*pair, self.ratio) for pair in itertools.pairwise(each))
+        left = 0.0
+        if rougher and abs((gap := found - rougher[0]).value) > _BEYOND_NOISE * gap.se:
+            # The next term of the bias has the ratio's square, unless the grids say otherwise.
+            near, far = (fine.value - coarse.value for fine, coarse in itertools.pairwise(each))
+            seen = far / near if near else math.inf
+            slow = 0 < seen < 0.8 * self.ratio
+            left = abs(gap.value) / (max(seen, 1.1) - 1 if slow else self.ratio**2 - 1)
+        return found, max(left, self.slack * found.se)
 
 
 class Stepwise(Extrapolated):
     """A law with atoms, which extrapolation could carry out of its range.
 
-    The fine grid gives the answers, and its distance from the coarse one joins a quantile's error.
+    The fine grid gives the answers, and its distance from the next joins their errors.
     """
 
     def quantile(self, prob: float) -> Estimate:
-        fine = self.fine.quantile(prob)
-        return fine + Estimate.allowing(0.0, (fine - self.coarse.quantile(prob)).value)
+        fine, coarse = (grid.quantile(prob) for grid in self.grids[:2])
+        return fine.widened(max(abs(fine.value - coarse.value), self.slack * fine.se))
 
     def exceedance(self, threshold: Estimate) -> Estimate:
-        return self.fine.exceedance(threshold)
+        fine, coarse = (grid.exceedance(threshold) for grid in self.grids[:2])
+        return fine.widened(max(abs(fine.value - coarse.value), self.slack * fine.se))
 
 
 def count_levels(bins: Bins | Edges, values: NDArray[np.float32]) -> NDArray[np.int32]:

@@ -23,7 +23,7 @@ from asymdist.files.output import PathLike, check_writable
 from asymdist.interrupts import on_interrupt
 from asymdist.simulation.execution.tasks import Counts, Job, group_size
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _APPLICATION, _JOURNAL = b"asym", bytes.fromhex("d9d505f920a163d7")
 _SECONDS_BETWEEN_WRITES = 0.4
 _SCHEMA = (
@@ -42,6 +42,8 @@ class Checkpoint:
     ----------
     stored
         The description that the file had when it was opened; empty for a new file.
+    version
+        The file's format version, which it keeps.
     """
 
     def __init__(self, path: PathLike | None, description: dict[str, Any]) -> None:
@@ -49,6 +51,7 @@ class Checkpoint:
         self.path = None if path is None else _checked(path)
         self.description, self._used = json.loads(json.dumps(description)), False
         self.stored: dict[str, Any] = {}
+        self.version = FORMAT_VERSION
         self._file = "" if path is None else os.path.realpath(os.path.expanduser(path))
         self._exits = contextlib.ExitStack()
         if self.path is not None:
@@ -152,7 +155,7 @@ class Checkpoint:
             raise self._refusal(reason, "Upgrade asymdist.")
         runs = self._db.execute("SELECT description FROM run").fetchall()
         if not (
-            version == FORMAT_VERSION
+            version >= 1
             and len(runs) == 1
             and {sql for (sql,) in self._db.execute("SELECT sql FROM sqlite_master")}
             == {*_SCHEMA, None}
@@ -165,7 +168,7 @@ class Checkpoint:
             )
         ):
             raise self._refusal("is damaged")
-        self.stored = json.loads(runs[0][0])
+        self.stored, self.version = json.loads(runs[0][0]), version
         theirs, ours = _comparable(self.stored["request"], self.description["request"])
         for name in (name for name in {**ours, **theirs} if ours.get(name) != theirs.get(name)):
             old, new = (json.dumps(request.get(name)) for request in (theirs, ours))

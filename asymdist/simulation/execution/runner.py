@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from asymdist.simulation.execution.cluster import Cluster
 
 _THREADS_TO_A_GPU = 2  # one computes while the other counts; each holds a block's draws
+_MEMORY = 2**30  # for all the threads of a job that says what each takes
 _SLOTS_SERVED = 16  # by one process that merges the counts of tasks of the usual length
 
 
@@ -38,6 +39,11 @@ class Runner:
     def seconds_per_path(self) -> float:
         """As measured over all the jobs, without their compilation."""
         return sum(self._paces.values())
+
+    @property
+    def released(self) -> bool:
+        """Whether it resumes a checkpoint of format version 1, whose jobs must stay as they were."""
+        return bool(self._checkpoint and self._checkpoint.version == 1)
 
     @property
     def used(self) -> bool:
@@ -93,13 +99,14 @@ class Runner:
             with self._cluster.serving(job) as (submit, collect):
                 yield from _in_order(queue, submit, collect, self._cluster.window)
             return
-        pool = ThreadPoolExecutor(self._workers)
+        workers = min(self._workers, max(1, _MEMORY // max(getattr(job, "memory", 0), 1)))
+        pool = ThreadPoolExecutor(workers)
         try:
             yield from _in_order(
                 queue,
                 lambda task: pool.submit(job, task),
                 lambda future: future.result(),
-                lambda: 2 * self._workers,
+                lambda: 2 * workers,
             )
         finally:
             pool.shutdown(cancel_futures=True)

@@ -68,9 +68,21 @@ def null_draws(grid: TimeGrid, copies: int, words: Array) -> tuple[Draws, Copies
     return _arrange(words[head:], grid), _stratify(words[:head].reshape(_COPY_ROWS, copies, -1))
 
 
-def draw_steps(block: Block, steps: int, driver: int) -> Array:
+def draw_steps(block: Block, steps: int, *stream: int) -> Array:
     """The standardised increments of one Brownian motion, of shape (steps, paths)."""
-    return brownian_steps(block.words(steps, driver))
+    return brownian_steps(block.words(steps, *stream))
+
+
+def draw_scalars(block: Block, count: int, stream: int) -> tuple[Array, Array]:
+    """For each path, a uniform draw on (0, 1) and so many normal ones."""
+    return scalars(block.words(1 + count, stream))
+
+
+@kernel()
+def scalars(words: Array) -> tuple[Array, Array]:
+    """``draw_scalars``, given the bits."""
+    words = _by_row(words)
+    return (1 + _uniform(words[0])) / 2, _normal(words[1:])
 
 
 @kernel()

@@ -1,35 +1,35 @@
 """A functional on the paths of a run."""
 
+import math
 from typing import Any
 
 from jax import Array
 
-from asymdist.laws.registry import STATISTICS
 from asymdist.simulation.cells import FunctionalCell
 from asymdist.simulation.histograms import Extrapolated, Histogram, Stepwise
 from asymdist.simulation.jobs import pilots
+from asymdist.simulation.settings import Settings
 
 
 class FunctionalValues:
     """The ``CellValues`` of a functional."""
 
-    def __init__(self, cell: FunctionalCell, recipe: str) -> None:
-        self._cell, (statistic, paths, arguments) = cell, cell
-        self.processes = pilots.processes_of(statistic)
-        self.thinnings, self.bins = pilots.thinnings_of(cell, recipe), pilots.edges_of(cell, recipe)
-        self.seconds = pilots.seconds_per_path(cell, self.thinnings)
-        self.layout = [statistic.name, paths, dict(arguments)["trend"], self.thinnings]
-        self.layout += statistic.moved(arguments).items()
+    def __init__(self, cell: FunctionalCell, settings: Settings) -> None:
+        self._cell, self._settings, statistic = cell, settings, cell.functional
+        self.processes, self.thinnings = statistic.processes, cell.scheme.thinnings
+        self.bins = pilots.edges_of(cell, settings.recipe)
+        self._evaluator = pilots.Evaluator(cell, self.thinnings)
+        self.seconds, self.memory = pilots.seconds_per_path(cell), self._evaluator.memory
+        self.layout = [statistic.name, cell.paths, dict(cell.arguments)["trend"], self.thinnings]
+        self.layout += statistic.moved(cell.arguments).items()
 
     def __call__(self, paths: dict[str, Array], part: slice, shared: dict[Any, Any]) -> Any:
-        values = pilots.values_on(self._cell, self.thinnings, paths)[:, part]
+        values = self._evaluator(paths)[:, part]
         pilots.require_finite(self._cell, values)
         return values
 
-    def limit(self, fine: Histogram, coarse: Histogram) -> Extrapolated:
-        """Its coarse grid has twice the bias, or four times at the order 2."""
-        statistic = self._cell.functional
-        repeats = statistic.name not in STATISTICS and pilots.habits(self._cell).repeats
-        return (Stepwise if repeats else Extrapolated)(
-            fine, coarse, max(2, 2 ** (statistic.order or 1))
-        )
+    def limit(self, *grids: Histogram) -> Extrapolated:
+        """Each grid has twice the bias of the one before, or four times at the order 2."""
+        scheme, settings = self._cell.scheme, self._settings
+        ratio, slack = scheme.thinnings[1] ** scheme.order, scheme.slack * math.sqrt(settings.reps)
+        return (Stepwise if scheme.repeats else Extrapolated)(grids, ratio, slack, settings.tol)

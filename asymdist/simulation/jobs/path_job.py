@@ -8,7 +8,7 @@ import numpy as np
 from jax import Array
 from numpy.typing import NDArray
 
-from asymdist.simulation.cells import AlternativeCell, FunctionalCell, PathLaw
+from asymdist.simulation.cells import AlternativeCell, Extras, FunctionalCell, PathLaw
 from asymdist.simulation.estimates import Distribution
 from asymdist.simulation.execution.devices import computing_on
 from asymdist.simulation.execution.tasks import Counts, Task
@@ -28,13 +28,14 @@ class CellValues(Protocol):
     bins: Bins | Edges
     layout: list[Any]
     seconds: float  # for one path
+    memory: int  # in bytes, for one block, if that can be much
 
     def __call__(
         self, paths: dict[str, Array], part: slice, shared: dict[Any, Any]
     ) -> NDArray[Any]:
         """Values (grids, paths) for part of a block. Cells with these paths share ``shared``."""
 
-    def limit(self, fine: Histogram, coarse: Histogram) -> Distribution:
+    def limit(self, *grids: Histogram) -> Distribution:
         """The law without its step bias."""
 
 
@@ -47,14 +48,17 @@ class PathJob:
         self.cells, self._settings, self._steps = cells, settings, cells[0].paths.steps
         self.functional = getattr(cells[0], "functional", None)  # a cluster must be sent its code
         kind: Any = FunctionalValues if self.functional else ShiftedValues
-        self._values: list[CellValues] = [kind(cell, settings.recipe) for cell in cells]
+        self._values: list[CellValues] = [kind(cell, settings) for cell in cells]
         self._places: dict[PathLaw, list[int]] = defaultdict(list)
         for place, cell in enumerate(cells):
             self._places[cell.paths].append(place)
         self.layout = [values.layout for values in self._values]
         self._shapes = [(len(values.thinnings), values.bins.count) for values in self._values]
         self.size = sum(grids * bins for grids, bins in self._shapes)
-        self.block = block_size(path_block(self._steps), self._steps, settings.device)
+        self._extras = getattr(cells[0], "extras", Extras())
+        points = self._steps * max(self._extras.dim, 1)
+        self.block = block_size(path_block(points), points, settings.device)
+        self.memory = max(values.memory for values in self._values)
         self.seconds = 3e-8 * self._steps * (len(self._places) + 1)
         self.seconds += sum(values.seconds for values in self._values)
 
@@ -64,7 +68,8 @@ class PathJob:
         with computing_on(settings.device, task.group):
             for first, start, stop in task.blocks(self.block):
                 block = Block(settings.seed, task.group, first, self.block, settings.device)
-                drawn = BlockPaths(block, self._steps, self._values[0].processes, settings.recipe)
+                names = self._values[0].processes
+                drawn = BlockPaths(block, self._steps, names, settings.recipe, self._extras)
                 for law, places in self._places.items():
                     paths, shared = drawn.paths(law), dict[Any, Any]()
                     for k in places:

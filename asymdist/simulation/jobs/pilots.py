@@ -1,4 +1,4 @@
-"""A first look at a functional: where its values lie, and how fast they converge.
+"""A functional's values on blocks of paths, and what a first sample of them shows.
 
 Pilots have a seed of their own, so that what they decide is the same in every run.
 """
@@ -6,7 +6,7 @@ Pilots have a seed of their own, so that what they decide is the same in every r
 import functools
 import hashlib
 import time
-from typing import Any, NamedTuple
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -17,114 +17,121 @@ from numpy.typing import NDArray
 from asymdist._version import library_versions
 from asymdist.errors import InputError
 from asymdist.laws.compiling import kernel
-from asymdist.laws.correlations import Correlations
-from asymdist.laws.functional import SERIES, Functional
-from asymdist.laws.law import Values
-from asymdist.laws.path import Path, evaluate
-from asymdist.simulation.cells import FunctionalCell, PathLaw
+from asymdist.laws.functional import Functional
+from asymdist.laws.law import Values, located
+from asymdist.laws.path import Path
+from asymdist.laws.tracing import evaluate, inputs_of, needs_of, split
+from asymdist.simulation.cells import Extras, FunctionalCell
 from asymdist.simulation.execution.devices import computing_on
 from asymdist.simulation.histograms import Edges
 from asymdist.simulation.jobs.draws import Block
 from asymdist.simulation.jobs.whole_paths import BlockPaths, path_block
+from asymdist.simulation.settings import CHUNK, PATH_STEPS
 
-_SEED, _PATHS = 1, 2048
-_PROBE_STEPS, _PROBE_C_X = 1024, -1.0
-_DIVERGENT = 0.15  # a shift in mean rank, between two grids, that no bias explains
-_BETWEEN_ORDERS = 2.8  # a grid four times as coarse has 2 times the bias at order 1/2, and 4 at 1
+PATHS = 2048
+_SEED = 1
+_WORKING_BYTES, _MOST_BYTES = 2**27, 2**29  # for the paths of one call; for one path or one block
 
 
 @kernel(static=3)
 def functional_values(
     statistic: Functional,
-    arguments: Values,
-    thinnings: tuple[int, ...],
+    fixed: Values,
+    grids: tuple[int, ...],
     paths: dict[str, Array],
     c_x: Array,
+    inputs: dict[str, Array],
 ) -> Array:
-    """The values on each path, of shape (grids, paths), using every k-th time for each k."""
-    call = functools.partial(statistic, **dict(arguments))
+    """The values, of shape (grids, paths), on grids with so many steps. The first is the paths'."""
 
-    def value(series: dict[str, Array]) -> Array:
-        steps = len(next(iter(series.values()))) - 1
+    def value(steps: int, series: dict[str, Array]) -> Array:
         given = series | ({"c_x": c_x} if statistic.uses_c_x else {})
-        return evaluate(statistic.name, call, Path(given, steps))
+        return evaluate(statistic, (*fixed, *inputs.items()), Path(given, steps))
 
-    grids = ({name: path[::k] for name, path in paths.items()} for k in thinnings)
-    return jnp.stack([jax.vmap(value, in_axes=1)(grid) for grid in grids])
+    def on(steps: int) -> Array:
+        k = grids[0] // steps
+        thinned = {n: p if n in ("coin", "starts") else p[::k] for n, p in paths.items()}
+        return jax.vmap(functools.partial(value, steps), in_axes=-1)(thinned)
 
-
-def values_on(cell: FunctionalCell, thinnings: tuple[int, ...], paths: dict[str, Array]) -> Any:
-    """``functional_values`` for a cell."""
-    c_x = np.float32(cell.paths.c_x)
-    return np.asarray(functional_values(cell.functional, cell.arguments, thinnings, paths, c_x))
+    return jnp.stack([on(steps) for steps in grids])
 
 
-def processes_of(statistic: Functional) -> list[str]:
-    """The processes that must be simulated."""
-    return [name for name in SERIES if name in statistic.uses - {"c_x"}]
+class Evaluator:
+    """Gives a cell's values, of shape (grids, paths), a few paths at a time if they are large."""
+
+    def __init__(self, cell: FunctionalCell, thinnings: tuple[int, ...]) -> None:
+        statistic, steps = cell.functional, cell.paths.steps
+        if not fits(cell):
+            raise InputError(
+                f"The functional {statistic.name}{located(cell.arguments)} needs too much memory "
+                f"at {steps:,} steps. Use fewer steps or dimensions, or loop with jax.lax.scan in "
+                "place of arrays over pairs of times."
+            )
+        fixed, inputs = split(cell.arguments, inputs_of(statistic, cell.arguments))
+        self._program = (statistic, fixed, tuple(steps // k for k in thinnings))
+        self._numbers = (np.float32(cell.paths.c_x), inputs)
+        each = max(_path_bytes(cell), 1)
+        self._width = 2 ** max(0, (_WORKING_BYTES // each).bit_length() - 1)
+        self.memory = each * min(self._width, path_block(steps, cell.extras.dim))
+        self.memory += _block_bytes(cell)
+
+    def __call__(self, paths: dict[str, Any]) -> NDArray[np.float32]:
+        count, width = next(iter(paths.values())).shape[-1], self._width
+        parts: Any = [paths]
+        if width < count:
+            whole = {name: np.asarray(path) for name, path in paths.items()}
+            parts = (
+                {n: p[..., k : k + width] for n, p in whole.items()} for k in range(0, count, width)
+            )
+        return np.hstack(
+            [np.asarray(functional_values(*self._program, part, *self._numbers)) for part in parts]
+        )
+
+
+def furnished(cell: FunctionalCell) -> FunctionalCell:
+    """The cell, with the further draws that its functional asks for."""
+    usage = needs_of(cell.functional, cell.arguments).usage
+    return cell._replace(extras=Extras(usage.dim, usage.starts, "coin" in usage.series))
+
+
+def fits(cell: FunctionalCell) -> bool:
+    """Whether one path's work, and one block's draws, each fit in memory."""
+    return max(_path_bytes(cell), _block_bytes(cell)) <= _MOST_BYTES
+
+
+def _path_bytes(cell: FunctionalCell) -> int:
+    return needs_of(cell.functional, cell.arguments, cell.paths.steps).memory
+
+
+def _block_bytes(cell: FunctionalCell) -> int:
+    """The motions are held twice while they are gathered, and a process has its normals."""
+    steps, dim = cell.paths.steps, cell.extras.dim
+    return 8 * steps * (dim + len(cell.functional.processes)) * path_block(steps, dim)
 
 
 def require_finite(cell: FunctionalCell, values: NDArray[np.float32]) -> None:
     """Refuse a functional that is not a finite number on every path."""
     if not np.isfinite(values).all():
         what = "NaN" if np.isnan(values).any() else "infinite"
-        where = f" at c_x = {cell.paths.c_x:g}" if cell.functional.uses_c_x else ""
+        c_x = [("c_x", f"{cell.paths.c_x:g}")] * cell.functional.uses_c_x
         raise InputError(
-            f"The functional {cell.functional.name} is {what} on some paths{where}. Look for a "
-            "division by 0 (every process starts at 0), the root or log of a negative number, or "
-            "a value beyond the range of single precision."
+            f"The functional {cell.functional.name} is {what} on some paths"
+            f"{located((*c_x, *cell.arguments))}. Look for a division by 0 (every process starts "
+            "at 0), the root or log of a negative number, or a value beyond the range of single "
+            "precision."
         )
-
-
-class Habits(NamedTuple):
-    """The order of a functional's step bias, and whether its values repeat."""
-
-    order: float
-    repeats: bool
-
-
-def habits(cell: FunctionalCell) -> Habits:
-    """Compare ranks on three grids. Refuse a functional that has no limit as they get finer."""
-    return _habits(cell._replace(paths=PathLaw(_PROBE_STEPS, _PROBE_C_X, cell.paths.loadings)))
-
-
-@functools.lru_cache(maxsize=1024)
-def _habits(cell: FunctionalCell) -> Habits:
-    from scipy.stats import rankdata
-
-    statistic = cell.functional
-    values = _sample(cell, (1, 4, 16), "corrected")
-    if not np.isfinite(values).all():
-        return Habits(statistic.order or 1.0, False)  # the run itself reports it, if it recurs
-    slow = False
-    for view in (values, np.abs(values - np.median(values[0]))):  # a bias in level, or in spread
-        near, far = np.diff(rankdata(view).reshape(view.shape) / view.size, axis=0)
-        if abs(near.mean()) > _DIVERGENT:
-            raise InputError(
-                f"The functional {statistic.name} changes with the number of steps, so it has no "
-                "limit. Use path.integral or path.ito in place of a sum over the times."
-            )
-        biased = abs(near.mean()) > 5 * near.std() / np.sqrt(len(near))
-        slow |= bool(biased and 1 < far.mean() / near.mean() < _BETWEEN_ORDERS)
-    repeats = len(np.unique(values[0])) < 0.95 * len(values[0])
-    return Habits(statistic.order or (0.5 if slow else 1.0), repeats)
-
-
-def thinnings_of(cell: FunctionalCell, recipe: str) -> tuple[int, ...]:
-    """The fine grid, and a thinning of it that at least doubles the bias."""
-    if recipe == "paper":
-        return (1,)
-    order = cell.functional.order or habits(cell).order
-    return 1, 4 if order < 1 else 2
 
 
 @functools.lru_cache(maxsize=1024)
 def edges_of(cell: FunctionalCell, recipe: str) -> Edges:
     """Bins that suit the cell's law."""
-    values = _sample(cell, thinnings_of(cell, recipe), recipe)
+    values = sample(cell, cell.scheme.thinnings, recipe)
     require_finite(cell, values)
     if np.ptp(values[0]) == 0:
-        raise InputError(f"The functional {cell.functional.name} is the same on every path.")
+        raise InputError(
+            f"The functional {cell.functional.name}{located(cell.arguments)} is the same on every "
+            "path."
+        )
     return Edges.around(values[0])
 
 
@@ -133,41 +140,46 @@ def signature(cell: FunctionalCell) -> dict[str, Any]:
 
     Its traced code shows any edit, but changes with the versions. Rounded values do not.
     """
-    thinnings = thinnings_of(cell, "corrected")
-    values = np.nan_to_num(_sample(cell, thinnings, "corrected")[0])
-    paths = dict.fromkeys(
-        processes_of(cell.functional), np.zeros((cell.paths.steps + 1, 1), np.float32)
-    )
+    cell = furnished(cell)
+    values, steps = np.nan_to_num(sample(cell, (1,))[0]), cell.paths.steps
     with computing_on("cpu", 0):
-        traced = functional_values.trace(
-            cell.functional, cell.arguments, (1,), paths, np.float32(0)
-        )
-        code = traced.lower().as_text()  # its constants are written out in full
+        paths = _drawn(cell, Block(_SEED, 0, 0, CHUNK), "corrected")
+        program = (cell.functional, cell.arguments, (steps,))
+        code = functional_values.trace(*program, paths, np.float32(0), {}).lower().as_text()
     return {
         "values": [f"{value:.3g}" for value in np.quantile(values, [0.01, 0.5, 0.99])],
-        "code": hashlib.sha256(code.encode()).hexdigest(),
+        "code": hashlib.sha256(code.encode()).hexdigest(),  # with its constants in full
         "versions": library_versions(["jax"]),
     }
 
 
-def seconds_per_path(cell: FunctionalCell, thinnings: tuple[int, ...]) -> float:
-    """The cost of a functional, which may be anything. It is measured once for all its laws."""
-    paths = PathLaw(cell.paths.steps, 0.0, Correlations(0, 0, 0).loadings())
-    return _seconds(cell._replace(paths=paths), thinnings)
+def fingerprint(cell: FunctionalCell) -> float:
+    """One number that sums up the values on fixed paths, by which a table knows its function.
+
+    Cube roots keep any one path from ruling it, and so from making it depend on the processor.
+    """
+    values = sample(furnished(cell.on(PATH_STEPS)), (1,))[0]
+    roots = np.cbrt(np.nan_to_num(values.astype(float), posinf=0, neginf=0))
+    return float(f"{np.mean((2 * np.abs(roots) + roots) * np.linspace(1, 2, len(roots))):.7g}")
 
 
-@functools.lru_cache(maxsize=1024)
-def _seconds(cell: FunctionalCell, thinnings: tuple[int, ...]) -> float:
-    start, count = time.perf_counter(), path_block(cell.paths.steps)
-    _sample(cell, thinnings, "corrected", count)
+def seconds_per_path(cell: FunctionalCell) -> float:
+    """The cost of a functional, which may be anything. Its program must have been compiled."""
+    start = time.perf_counter()
+    count = sample(cell, cell.scheme.thinnings, count=1).shape[1]
     return (time.perf_counter() - start) / count
 
 
-def _sample(
-    cell: FunctionalCell, thinnings: tuple[int, ...], recipe: str, count: int = _PATHS
+def sample(
+    cell: FunctionalCell, thinnings: tuple[int, ...], recipe: str = "corrected", count: int = PATHS
 ) -> NDArray[np.float32]:
-    steps, names = cell.paths.steps, processes_of(cell.functional)
-    blocks = (Block(_SEED, 0, k, path_block(steps)) for k in range(0, count, path_block(steps)))
+    """The values on each grid, for the pilot's first blocks that hold so many paths."""
+    size = path_block(cell.paths.steps, cell.extras.dim)
     with computing_on("cpu", 0):
-        drawn = (BlockPaths(block, steps, names, recipe).paths(cell.paths) for block in blocks)
-        return np.hstack([values_on(cell, thinnings, paths) for paths in drawn])
+        values, blocks = Evaluator(cell, thinnings), range(0, count, size)
+        return np.hstack([values(_drawn(cell, Block(_SEED, 0, k, size), recipe)) for k in blocks])
+
+
+def _drawn(cell: FunctionalCell, block: Block, recipe: str) -> dict[str, Array]:
+    names = cell.functional.processes
+    return BlockPaths(block, cell.paths.steps, names, recipe, cell.extras).paths(cell.paths)

@@ -13,6 +13,7 @@ from asymdist.laws.paper.tuned import Part
 from asymdist.laws.registry import PAPER
 from asymdist.simulation.cells import AlternativeCell
 from asymdist.simulation.histograms import Bins, Extrapolated, Histogram
+from asymdist.simulation.settings import Settings
 
 _LARGEST = 2.0**36  # a statistic grows as g^4, and Product faster
 _COEFFICIENT = {"stationary": ("W_beta",), "persistent": ("J_beta",), "break": ()}
@@ -21,11 +22,12 @@ _COEFFICIENT = {"stationary": ("W_beta",), "persistent": ("J_beta",), "break": (
 class ShiftedValues:
     """The ``CellValues`` of a law that departs from the null."""
 
-    def __init__(self, cell: AlternativeCell, recipe: str) -> None:
+    def __init__(self, cell: AlternativeCell, settings: Settings) -> None:
         self._cell, self._kind = cell, cell.departure.alternative or "stationary"  # any, at g = 0
         self.processes = ("J", "W_y", "W_eta", *_COEFFICIENT[self._kind])
-        self.thinnings = (1,) if recipe == "paper" else (1, 2)
+        self.thinnings = (1,) if settings.recipe == "paper" else (1, 2)
         self.bins, self.seconds = Bins(PAPER[cell.statistic].smallest, _LARGEST), 5e-8
+        self.memory = 0
         self.layout = [cell.statistic, cell.paths, cell.intercept, self._kind, cell.departure.g]
 
     def __call__(self, paths: dict[str, Array], part: slice, shared: dict[Any, Any]) -> Any:
@@ -42,9 +44,9 @@ class ShiftedValues:
         values = np.asarray(statistic.value(mixture, *parts))[:, part]
         return np.minimum(values, 2 * _LARGEST).astype(np.float32)  # all beyond share one bin
 
-    def limit(self, fine: Histogram, coarse: Histogram) -> Extrapolated:
+    def limit(self, *grids: Histogram) -> Extrapolated:
         """Sums at the left ends of the steps have a bias of the order of a step."""
-        return Extrapolated(fine, coarse, ratio=2)
+        return Extrapolated(grids, ratio=2)
 
 
 @kernel(static=4)

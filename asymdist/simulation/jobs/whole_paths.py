@@ -3,46 +3,56 @@
 import math
 from collections.abc import Sequence
 
+import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
 from asymdist.laws.compiling import kernel
-from asymdist.laws.processes import process, transition
-from asymdist.simulation.cells import PathLaw
-from asymdist.simulation.jobs.draws import Block, draw_steps
+from asymdist.laws.processes import drivers, process, recipes
+from asymdist.simulation.cells import Extras, PathLaw
+from asymdist.simulation.jobs.draws import Block, draw_scalars, draw_steps
 from asymdist.simulation.settings import CHUNK, LARGEST_BLOCK, PATH_STEPS
 
-# Each process, with the driver that it adds to those of the ones before it.
-_OWN_DRIVER = {"J": 0, "W_x": 0, "W_y": 1, "W_eta": 2, "W_beta": 3, "J_beta": 3}
+_MOTIONS, _SCALARS = 4, 5  # the streams of draws after those of the four drivers
 
 
-def path_block(steps: int) -> int:
+def path_block(steps: int, dim: int = 0) -> int:
     """Paths computed at once on a CPU."""
-    return max(CHUNK, LARGEST_BLOCK >> max(0, math.ceil(math.log2(steps / PATH_STEPS))))
+    points = steps * max(dim, 1)
+    return max(CHUNK, LARGEST_BLOCK >> max(0, math.ceil(math.log2(points / PATH_STEPS))))
 
 
 class BlockPaths:
     """The draws of one block, which all laws with the same steps share."""
 
-    def __init__(self, block: Block, steps: int, names: Sequence[str], recipe: str) -> None:
-        self._names, self._steps, self._recipe = names, steps, recipe
-        self._drivers = sorted({_OWN_DRIVER[name] for name in names})
-        self._normals = [draw_steps(block, steps, driver) for driver in self._drivers]
+    def __init__(
+        self, block: Block, steps: int, names: Sequence[str], recipe: str, extras: Extras
+    ) -> None:
+        self._names, self._euler = names, recipe == "paper"
+        self._normals = [draw_steps(block, steps, driver) for driver in drivers(names)]
+        self._extras = {}
+        if extras.dim:
+            # A stream for each motion, so that laws with fewer have the first of the same ones.
+            row = np.array([[1, steps**-0.5]], np.float32)
+            each = (draw_steps(block, steps, _MOTIONS, k) for k in range(extras.dim))
+            self._extras["brownian"] = side_by_side([processes(row, [z])[0] for z in each])
+        if extras.starts or extras.coin:
+            self._extras["coin"], self._extras["starts"] = draw_scalars(
+                block, extras.starts, _SCALARS
+            )
 
     def paths(self, law: PathLaw) -> dict[str, Array]:
-        """The named processes, each of shape (steps + 1, paths)."""
-        x, y, eta = ((*row, 0.0) for row in law.loadings.rows)
-        kinds = {
-            **{"J": (law.c_x, x), "W_x": (0, x), "W_y": (0, y), "W_eta": (0, eta)},
-            **{"W_beta": (0, law.beta), "J_beta": (law.c_beta, law.beta)},
-        }
-        rows = []
-        for rate, weights in map(kinds.__getitem__, self._names):
-            root, *spreads = transition(rate, self._steps)
-            sd = self._steps**-0.5 if self._recipe == "paper" else math.hypot(*spreads)
-            rows.append([root, *(sd * weights[driver] for driver in self._drivers)])
-        found = processes(np.array(rows, np.float32), self._normals)
-        return dict(zip(self._names, found, strict=True))
+        """The named processes, each of shape (steps + 1, paths), and the extras, paths last."""
+        if not self._names:
+            return self._extras
+        rows = np.array(recipes(self._names, *law, euler=self._euler), np.float32)
+        return dict(zip(self._names, processes(rows, self._normals), strict=True)) | self._extras
+
+
+@kernel()
+def side_by_side(motions: list[Array]) -> Array:
+    """One array of shape (steps + 1, dim, paths)."""
+    return jnp.stack(motions, axis=1)
 
 
 @kernel()

@@ -1,0 +1,1 @@
+"""The laws of quadratic functionals, and of ratios of two, without simulation."""

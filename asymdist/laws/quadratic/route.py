@@ -1,0 +1,44 @@
+"""Which laws are found without simulation. JAX is imported only if a function must be traced."""
+
+import functools
+
+import numpy as np
+
+from asymdist.laws.functional import Functional
+from asymdist.laws.law import Law, located, refusal
+from asymdist.laws.quadratic.inversion import Quadratic
+from asymdist.laws.quadratic.numerical import FEWEST_GRIDS, Forms, NumericalLaw, ladder
+from asymdist.laws.registry import definition
+
+
+@functools.lru_cache(maxsize=1024)
+def numerical_law(law: Law) -> NumericalLaw | None:
+    """The law, if it is claimed to be quadratic and its matrices are not too large."""
+    statistic = definition(law)
+    if not isinstance(statistic, Functional) or not statistic.quadratic:
+        return None
+    name = statistic.name + located(law.values)
+    if callable(statistic.quadratic):
+        steps = ladder(abs(law.c_x), (), 1)
+        forms = functools.partial(_supplied, law)
+        return NumericalLaw(name, forms, steps) if len(steps) >= FEWEST_GRIDS else None
+    from asymdist.laws.quadratic.extraction import Extractor
+
+    extractor = Extractor(statistic, law)
+    usage = extractor.needs.usage
+    steps = ladder(max(abs(law.c_x), usage.rate), usage.times, extractor.rows)
+    return NumericalLaw(name, extractor, steps) if len(steps) >= FEWEST_GRIDS else None
+
+
+def _supplied(law: Law, steps: int) -> Forms:
+    """The forms from a function that gives them in NumPy."""
+    statistic = definition(law)
+    assert isinstance(statistic, Functional)
+    assert callable(statistic.quadratic)
+    try:
+        found = statistic.quadratic(steps, **dict(law.values))
+        pair = [found] if isinstance(found, Quadratic) else found
+        above, *below = (q._replace(matrix=np.add(q.matrix, q.matrix.T) / 2) for q in pair)
+    except Exception as error:
+        raise refusal(statistic.name, law.values, error) from error
+    return [above], below or None

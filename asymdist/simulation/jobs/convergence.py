@@ -1,0 +1,181 @@
+"""How a functional converges as its steps shrink, and so which steps and grids it gets.
+
+A pilot follows the same paths on seven grids. Some are 5 times a power of two, since a rounded lag
+like ``int(0.02 * n)`` can be off by the same share on every grid that is a power of two.
+"""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from asymdist.errors import InputError
+from asymdist.laws.exact import Floats
+from asymdist.laws.law import located
+from asymdist.laws.registry import STATISTICS
+from asymdist.laws.tracing import needs_of
+from asymdist.simulation.cells import FunctionalCell, Scheme
+from asymdist.simulation.histograms import richardson
+from asymdist.simulation.jobs import pilots
+from asymdist.simulation.settings import PATH_STEPS, Settings, automatic_path_steps
+
+_PROBE_C_X, _MOST_STEPS = -1.0, 4096
+_BATCHES, _CLEAR = 32, 5  # whose spread gives a pilot's errors; errors that make a finding
+_POINTS = 2**25  # of a pilot's paths, unless that leaves too few
+_BANDS = ((1 / 16, 1 / 4), (1 / 4, 3 / 4), (3 / 4, 15 / 16))
+# Biases, in standard errors of a run of one path. The first is about that of a default run.
+_NEGLIGIBLE, _HOPELESS = 0.004, 0.1
+_BETWEEN_ORDERS = 2.8  # a grid four times as coarse has 2 times the bias at order 1/2, and 4 at 1
+_FINE_TOL = 0.003  # a tolerance that the bias left in a maximum could pass
+# The pilot's steps as a multiple of the run's, and its thinnings. The second is for a function
+# that needs a power of two.
+_LAYOUTS = ((5, (1, 4, 16, 5, 8, 10, 20)), (4, (1, 4, 16, 2, 8)))
+
+
+class Finding(NamedTuple):
+    """What a pilot shows of a run with ``steps``.
+
+    ``miss`` is the bias that extrapolation leaves, and ``rough`` over the steps bounds the part
+    that jumps about from grid to grid.
+    """
+
+    steps: int
+    order: float
+    repeats: bool
+    miss: float = 0.0
+    rough: float = 0.0
+
+    @property
+    def bias(self) -> float:
+        """The larger of the two."""
+        return max(self.miss, self.rough / self.steps)
+
+
+def planned(cell: FunctionalCell, settings: Settings, released: bool) -> FunctionalCell:
+    """The cell with its steps and its scheme. ``released`` keeps those of format version 1."""
+    cell = pilots.furnished(cell)
+    statistic, rate = cell.functional, needs_of(cell.functional, cell.arguments).rate
+    probe = cell._replace(paths=cell.paths._replace(steps=0, c_x=_PROBE_C_X))
+    least = min(automatic_path_steps(-max(rate, cell.extras.dim / 2)), _MOST_STEPS)
+    if STATISTICS.get(statistic.name) is statistic and not statistic.own_parameters:
+        found = Finding(least, statistic.order or 1, False)  # docs/accuracy.md has its bias
+    else:
+        found = _settled(probe, least)
+    order, needed = found.order, max(found.steps, automatic_path_steps(cell.paths.c_x, 2))
+    if released:
+        order = statistic.order or _order(pilots.sample(probe.on(4 * PATH_STEPS), (1, 4, 16)))
+    elif settings.steps is None:
+        finer = 4 if order < 1 and (settings.tol or 1) <= _FINE_TOL else 1
+        wanted = max(found.steps, finer * PATH_STEPS)
+        cell = cell.on(max(cell.paths.steps, settings.path_steps(-rate, wanted)))
+    k, steps = 4 if order < 1 else 2, cell.paths.steps
+    thinnings: tuple[int, ...] = (1,) if settings.recipe == "paper" else (1, k)
+    slack = max(3 * found.miss, found.rough / steps)
+    cell = cell._replace(scheme=Scheme(thinnings, order, found.repeats, slack, needed))
+    if released or len(thinnings) == 1 or steps % k**2:
+        return cell
+    checked = cell._replace(scheme=cell.scheme._replace(thinnings=(1, k, k**2)))
+    try:
+        pilots.edges_of(checked, settings.recipe)
+    except InputError:  # it cannot be computed on so few steps; a notice says that two grids served
+        return cell
+    return checked
+
+
+@functools.lru_cache(maxsize=4096)
+def _settled(cell: FunctionalCell, steps: int) -> Finding:
+    """Add steps until the bias is negligible. Refuse a functional whose bias stays large."""
+    found = _examined(cell.on(steps))
+    while found.bias > _NEGLIGIBLE:
+        if found.order >= 1 and not found.rough and found.miss <= 4 * _NEGLIGIBLE:
+            return found._replace(steps=2 * steps, miss=0.0)  # it falls as the step's square
+        more = min(4 * steps, _MOST_STEPS)
+        if more == steps or not pilots.fits(cell.on(_LAYOUTS[0][0] * more)):
+            break
+        steps, found = more, _examined(cell.on(more))
+    if found.miss == math.inf:  # the run itself reports values that are not numbers
+        return found._replace(miss=0.0)
+    if max(3 * found.miss, found.bias) > _HOPELESS:
+        raise InputError(
+            f"The functional {cell.functional.name}{located(cell.arguments)} has not settled at "
+            f"{steps:,} steps, so it has no limit, or nears one too slowly to simulate. If it is a "
+            "supremum that is unbounded near 0 or 1, trim it with path.sup(f, over=(a, b)); and "
+            "write a lag as path.lag(f, b)."
+        )
+    # A small miss is left to the run's own three grids, which measure it better.
+    return found if found.miss > _NEGLIGIBLE else found._replace(miss=0.0)
+
+
+def _examined(cell: FunctionalCell) -> Finding:
+    statistic, steps = cell.functional, cell.paths.steps
+    values, grids = _on_many_grids(cell)
+    if not np.isfinite(values).all():
+        only_coarse = np.isfinite(values[0]).all()
+        return Finding(steps, statistic.order or 1, False, math.inf if only_coarse else 0.0)
+    order = statistic.order or _order(values[:3])
+    repeats = len(np.unique(values[0])) < 0.95 * values.shape[1]
+
+    # The mean of each band of a batch's sorted values moves as the quantiles there do.
+    batches = np.sort(values.astype(float).reshape(len(grids), _BATCHES, -1))
+    size = batches.shape[-1]
+    bands = np.stack([batches[..., int(a * size) : int(b * size)].mean(-1) for a, b in _BANDS], -1)
+    unit = bands[0].std(axis=0, ddof=1) * math.sqrt(size)
+    _require_limit(cell, bands.mean(axis=1), unit)
+    bands = bands[..., unit > 0] / unit[unit > 0]
+
+    def limit(fine: int, k: int) -> Floats:
+        return richardson(bands[grids.index(fine)], bands[grids.index(fine // k)], k**order)
+
+    miss = _clear(limit(grids[0], 4) - limit(steps, 4 if order < 1 else 2))
+    # What no series in the step explains, where rounding would give each grid one step's worth.
+    n = np.array(grids)[:, None]
+    smooth = np.linalg.qr(n * (n / steps) ** (-order * np.arange(4)))[0]
+    left = np.tensordot((np.eye(len(n)) - smooth @ smooth.T) * n.T, bands, 1)
+    return Finding(steps, order, repeats, miss, 4 / min(order, 1) * max(map(_clear, left)))
+
+
+def _on_many_grids(cell: FunctionalCell) -> tuple[NDArray[np.float32], list[int]]:
+    def run(factor: int, thinnings: tuple[int, ...]) -> tuple[NDArray[np.float32], list[int]]:
+        steps = factor * cell.paths.steps
+        count = pilots.PATHS if pilots.PATHS * steps * cell.extras.dim <= _POINTS else 512
+        values = pilots.sample(cell.on(steps), thinnings, count=count)
+        return values, [steps // k for k in thinnings]
+
+    try:
+        return run(*_LAYOUTS[0])
+    except InputError:
+        return run(*_LAYOUTS[1])
+
+
+def _clear(gaps: Floats) -> float:
+    """The largest mean of gaps (batches, bands) that is beyond doubt, or else 0."""
+    mean, se = np.abs(gaps.mean(axis=0)), gaps.std(axis=0, ddof=1) / math.sqrt(len(gaps))
+    return float(mean[mean > _CLEAR * se].max(initial=0))
+
+
+def _require_limit(cell: FunctionalCell, bands: Floats, unit: Floats) -> None:
+    """Refuse at once a law that moves far and no less with finer grids, or changes its scale."""
+    near, far = np.abs(np.diff(bands[:3], axis=0))
+    narrow, wide = sorted(bands[:2, -1] - bands[:2, 0])
+    if ((near > 0.3 * unit) & (near > 0.9 * far) & (unit > 0)).any() or wide > 1.6 * narrow > 0:
+        raise InputError(
+            f"The functional {cell.functional.name}{located(cell.arguments)} changes with the "
+            "number of steps, so it has no limit. Use path.integral or path.ito in place of a sum "
+            "over the times, and path.lag in place of a shift by so many of them."
+        )
+
+
+def _order(values: NDArray[np.float32]) -> float:
+    """1/2 or 1, from the ranks on three grids, each four times as coarse as the last."""
+    from scipy.stats import rankdata
+
+    if not np.isfinite(values).all():
+        return 1.0
+    for view in (values, np.abs(values - np.median(values[0]))):  # a bias in level, or in spread
+        near, far = np.diff(rankdata(view).reshape(view.shape) / view.size, axis=0)
+        biased = abs(near.mean()) > _CLEAR * near.std() / np.sqrt(len(near))
+        if biased and 1 < far.mean() / near.mean() < _BETWEEN_ORDERS:
+            return 0.5
+    return 1.0
