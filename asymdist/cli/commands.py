@@ -71,12 +71,12 @@ def validity(**flags: Any) -> None:
 
 @app.command()
 @takes(
-    {"statistic": o.argument("STAT", f"Any of {', '.join(PAPER)}.")},
-    o.law(f"{o.ROOT} From -10000 to 5.", "0"),
-    *(o.POWER, o.LEVELS, o.WINDOWS, o.NUISANCE, o.ENGINE),
+    {"statistic": o.argument("STAT", f"Any of {', '.join(PAPER)}; with --null, any other too.")},
+    o.law(f"{o.ROOT} From -10000 to 5.", "0, or 0:-30:2.5 if --null sets c_x"),
+    *(o.POWER, o.LEVELS, o.FUNCTIONAL, o.WINDOWS, o.NUISANCE, o.ENGINE),
 )
 def power(**flags: Any) -> None:
-    """Trace local power against the size of the slope's moves.
+    """Trace local power against the size of the slope's moves, or along any parameter.
 
     Example: asymdist power lm wald sum product --c-x -5 --nobs 500 --plot power.pdf
     """

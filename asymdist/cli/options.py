@@ -123,6 +123,12 @@ DEPARTURE = {
     "g": many(_ALTERNATIVE, "NUMBERS", _G),
 }
 POWER = {
+    "null": many(
+        _ALTERNATIVE,
+        "NAME=VALUE",
+        "For any statistic: take the critical value here, as in c_x=0, and trace the power along "
+        "that parameter's grid.",
+    ),
     "alternative": many(_ALTERNATIVE, "NAMES", _KINDS, "stationary"),
     "g": many(_ALTERNATIVE, "NUMBERS", _G, "most of the curve"),
     "nobs": one(_ALTERNATIVE, "T", "A sample size, to compare tests on one axis in omega."),

@@ -9,13 +9,16 @@ from dataclasses import dataclass, field
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from asymdist.curves.notation import assignment, phrase, typeset
+from asymdist.curves.layout import grouped
+from asymdist.curves.notation import assignment, phrase, typeset, written
 from asymdist.display.charts import Chart
 from asymdist.display.report import Typeset
 from asymdist.display.result import Result, Row
 from asymdist.laws.law import Law, Values
 from asymdist.laws.parameters import CORRELATIONS
+from asymdist.laws.quadratic.route import is_quadratic
 from asymdist.laws.registry import definition
+from asymdist.simulation.engine import Extrapolation
 from asymdist.simulation.settings import Settings
 
 if TYPE_CHECKING:
@@ -23,6 +26,7 @@ if TYPE_CHECKING:
 
 FAMILY = ("statistic", "model", *CORRELATIONS)
 LAW = ("statistic", "model", "c_x", *CORRELATIONS)
+NUMERICAL = "Quadratic laws are computed without simulation, and their errors are numerical bounds."
 _REJECTING = {"upper": "large", "lower": "small", "both": "large and small"}
 
 
@@ -79,6 +83,36 @@ class LawResult(Result[Row]):
 
     settings: Settings
     _families: tuple[Law, ...] = field(default=(), compare=False, kw_only=True)
+    _extrapolations: tuple[Extrapolation, ...] = field(default=(), compare=False, kw_only=True)
+
+    @property
+    def extrapolations(self) -> list[dict[str, Any]]:
+        """For each simulated functional's law: its grids' ``steps``, and their ``correction``.
+
+        That is what extrapolation added to the finest grid's quantile at ``prob``.
+        """
+        return [
+            {"statistic": law.statistic, **dict(law.values), "steps": [*steps], "prob": prob}
+            | {"correction": correction}
+            for law, steps, prob, correction in self._extrapolations
+        ]
+
+    @property
+    def _about_steps(self) -> str:
+        """Sentences about those, for a note."""
+        sentences = ""
+        for some in grouped([e for e in self._extrapolations if e.steps[1:]], ["statistic"]):
+            worst = max(some, key=lambda one: abs(one.correction))
+            grids = dict.fromkeys("/".join(map(str, one.steps)) for one in some)
+            sentences += (
+                f" For {written('statistic', worst.law.statistic)}, extrapolation from "
+                f"{' or '.join(grids)} steps moved the {written('prob', worst.prob)} point by "
+                f"{'up to ' * (len(some) > 1)}{abs(worst.correction):.2g}."
+            )
+        return sentences
+
+    def _details(self) -> dict[str, Any]:
+        return {"extrapolations": self.extrapolations} if self._extrapolations else {}
 
     @functools.cached_property
     def _own(self) -> tuple[str, ...]:
@@ -126,7 +160,7 @@ class SimulatedResult(LawResult[Row]):
 
     def _details(self) -> dict[str, Any]:
         tails = {f.statistic: f.tail for f in self._families if f.tail != "upper"}
-        more = {"parameters": self.parameters, "tails": tails}
+        more = {"parameters": self.parameters, "tails": tails, **super()._details()}
         return {"precision": "float32"} | {name: value for name, value in more.items() if value}
 
     @property
@@ -141,7 +175,11 @@ class SimulatedResult(LawResult[Row]):
             meaning += f" Here {', '.join(assignment(*pair) for pair in self.parameters.items())}."
         if not any(getattr(row, name) for row in self.rows for name in errors):
             return typeset(f"{meaning} All entries are exact.")
+        simulated = {one.statistic for one in self._extrapolations}
+        computed = [f.statistic not in simulated and is_quadratic(f) for f in self._families]
+        if all(computed):
+            return typeset(f"{meaning} {NUMERICAL}")
         return typeset(
             f"{meaning} Standard errors of the simulation are in parentheses "
-            f"({self.settings.describe()})."
+            f"({self.settings.describe()}).{self._about_steps}" + f" {NUMERICAL}" * any(computed)
         )

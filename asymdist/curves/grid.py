@@ -65,11 +65,13 @@ class Grid:
         tail: str | None = None,
         departures: Sequence[Departure | None] = (None,),
         any_c_x: bool = False,
+        also: Mapping[str, Any] | None = None,
         **common: Any,
     ) -> Grid:
         """Check the values, and combine those that each statistic declares.
 
         ``any_c_x`` admits values too far down to simulate, which can still be interpolated.
+        ``also`` has values that are not on the grid, but at which functionals will be called.
         """
         statistics, persistence = read_statistics(statistic), number_list("c_x", c_x)
         for value in (value for value in persistence if value > 0 or not any_c_x):
@@ -78,7 +80,7 @@ class Grid:
         tail = None if tail is None else choice("tail", tail, TAILS)
 
         kinds = []
-        for one, own in _with_own_values(statistics, _by_name(params)):
+        for one, own in _with_own_values(statistics, by_name(params), also or {}):
             for departure in departures:
                 names = [p.name for p in one.declarations(departure)]
                 axes = {name: (shared | own)[name] for name in names if name in shared | own}
@@ -151,7 +153,8 @@ def reaches_infinity(family: Law) -> bool:
     return definition(family).reaches_infinity and not family.departure
 
 
-def _by_name(params: Params | None) -> dict[str, Any]:
+def by_name(params: Params | None) -> dict[str, Any]:
+    """The values given for each parameter, still unchecked."""
     if params is None or isinstance(params, Mapping):
         return dict(params or {})
     found: dict[str, Any] = {}
@@ -168,7 +171,7 @@ def _by_name(params: Params | None) -> dict[str, Any]:
 
 
 def _with_own_values(
-    statistics: Sequence[Statistic], given: Mapping[str, Any]
+    statistics: Sequence[Statistic], given: Mapping[str, Any], also: Mapping[str, Any]
 ) -> list[tuple[Statistic, dict[str, Sequence[Any]]]]:
     """Each statistic, with the values of its own parameters."""
     known = list({p.name: None for one in statistics for p in one.own_parameters})
@@ -187,7 +190,9 @@ def _with_own_values(
         own = {p.name: p.read(given.get(p.name, [p.default])) for p in one.own_parameters}
         _refuse_above(MAX_LAWS, "laws", math.prod(map(len, own.values())))
         if isinstance(one, Functional) and STATISTICS.get(one.name) is not one:
-            one = dataclasses.replace(one, examples=own)
+            more = {p.name: p.read(also[p.name]) for p in one.own_parameters if p.name in also}
+            tried = {name: [*values, *more.get(name, ())] for name, values in own.items()}
+            one = dataclasses.replace(one, examples=tried)
         found.append((one, own))
     return found
 

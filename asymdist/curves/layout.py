@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from asymdist.curves.notation import mathtext, phrase, typeset, written
 from asymdist.display.charts import Chart, Curve
 from asymdist.display.report import Entry, Measured, Panel, measured
+from asymdist.laws.parameters import CORRELATIONS
 
 Row = TypeVar("Row")
 # Columns that are set flush left.
@@ -60,10 +61,11 @@ def panel(title: str, columns: dict[str, Sequence[Entry]]) -> Panel:
     return Panel(typeset(title), [typeset(name) for name in columns], rows, numeric)
 
 
-def axis_of(rows: Sequence[Any]) -> str:
-    """What curves run along: c_x, or where that is fixed, a number of the statistic's own."""
+def axis_of(rows: Sequence[Any], first: Sequence[str] = ()) -> str:
+    """What curves run along: the first that varies of ``first``, c_x and its own numbers."""
     numbers = [name for name, value in rows[0].params if not isinstance(value, str | bool)]
-    return next(iter(varying(rows, ["c_x", *numbers])), "c_x")
+    first = [name for name in first if name in (*numbers, "c_x", *CORRELATIONS)]
+    return next(iter(varying(rows, [*first, "c_x", *numbers])), "c_x")
 
 
 def curves(
@@ -72,9 +74,10 @@ def curves(
     title: Sequence[str],
     rules: Sequence[tuple[str, float]],
     between: Sequence[str],
+    along: Sequence[str] = (),
 ) -> Chart:
     """One curve of ``value`` along the axis, for each combination of the parameters ``between``."""
-    axis = axis_of(rows)
+    axis = axis_of(rows, along)
     between = ["c_x" if name == axis else name for name in between]
     moving, sign = varying(rows, between), -1 if axis == "c_x" else 1
     found = [

@@ -19,7 +19,8 @@ from asymdist.arguments import (
 from asymdist.curves import detection
 from asymdist.curves.critical_values import RULES, CriticalValues, reference_laws
 from asymdist.curves.departures import read_sizes
-from asymdist.curves.grid import Grid
+from asymdist.curves.grid import Grid, Params
+from asymdist.curves.null_power import power_along
 from asymdist.curves.power_results import Detection, PowerCurve, PowerRow
 from asymdist.curves.selection import Statistics
 from asymdist.curves.size import Procedures
@@ -28,7 +29,7 @@ from asymdist.errors import InputError
 from asymdist.files.output import PathLike
 from asymdist.laws.alternatives import ALTERNATIVES, LARGEST, Departure, Nuisance, NuisanceArguments
 from asymdist.laws.law import Law
-from asymdist.laws.parameters import MODEL
+from asymdist.laws.parameters import MODEL, TREND
 from asymdist.laws.registry import PAPER
 from asymdist.progress import Progress
 from asymdist.simulation.cells import departure_of
@@ -111,6 +112,10 @@ def power_curve(
     level: Numbers = 0.05,
     method: Names = "exact",
     windows: Names = "origin",
+    null: Params | None = None,
+    trend: Names = TREND.default,
+    params: Params | None = None,
+    tail: str | None = None,
     reps: int | str | None = None,
     steps: int | str | None = None,
     seed: int | str = DEFAULT_SEED,
@@ -141,6 +146,10 @@ def power_curve(
     method
         The critical value. ``exact`` is the null quantile at the same c_x; the others are those
         of ``size_curve``.
+    null
+        For any statistic, such as ``"c_x=0"`` or ``{"drift": 0}``: take the critical value at that
+        value of a parameter, and give the chance of rejecting at each law of the grid. The slope's
+        options then have no part, and a null in c_x has the default grid 0 to -30.
     m, c_beta, tau : float, default 0, 0 and 0.5
         Corr(e_y, s) = m T^(-1/4) for a stationary slope; a persistent one has the root
         1 + c_beta/T; a break comes at the share tau of the sample.
@@ -167,6 +176,8 @@ def power_curve(
     >>> [round(row.power, 1) for row in curve.rows[1:]], curve.rows[0].power
     ([0.4, 0.8], 0.05)
     """
+    if null is not None:
+        return announced(power_along(null, locals()))
     axis, parameters = Axis.of(g, omega, nobs, target), Nuisance.of(nuisance)
     departures = [
         Departure(name, 0.0, parameters, axis.nobs)

@@ -19,8 +19,8 @@ _CLEAR = 2  # standard errors by which one test must lead another to be called t
 
 @dataclass(frozen=True, kw_only=True)
 class _TestRow(FamilyRow):
-    c_x: float
-    alternative: str
+    c_x: float | None
+    alternative: str | None
     nobs: int | None
     level: float
     method: str
@@ -31,15 +31,18 @@ class _TestRow(FamilyRow):
 class PowerRow(_TestRow):
     """The power at one g, which is on the statistic's own rate. ``omega`` needs a sample size.
 
-    ``se`` covers the critical value's error too.
+    ``se`` covers the critical value's error too. Along a parameter, there is no ``alternative``
+    or ``g``, and a test in both tails also has a ``lower_critical_value``.
     """
 
-    g: float
+    g: float | None
     omega: float | None
     critical_value: float
     critical_value_se: float
     power: float
     se: float
+    lower_critical_value: float | None = None
+    lower_critical_value_se: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,8 +1,9 @@
 """A table of quantiles, and how it is printed and drawn."""
 
+import functools
 import math
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from asymdist.curves import layout
 from asymdist.curves.common_results import LAW, FamilyRow, SimulatedResult, rejecting
@@ -17,13 +18,17 @@ _MOST_ACROSS = 4  # columns of quantiles that fit a terminal and a page
 
 @dataclass(frozen=True, kw_only=True)
 class QuantileRow(FamilyRow):
-    """One quantile. ``se`` is 0 where the law is exact."""
+    """One quantile. ``se`` is 0 where the law is exact.
+
+    ``fingerprint`` sums up a user's function, so that a look-up can tell it from another.
+    """
 
     c_x: float | None
     windows: str
     prob: float
     quantile: float
     se: float
+    fingerprint: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +49,15 @@ class QuantileTable(SimulatedResult[QuantileRow]):
     @property
     def columns(self) -> tuple[str, ...]:
         """The law, ``prob``, ``quantile`` and ``se``; then what sets it apart from a null law."""
-        return (*LAW, "prob", "quantile", "se", *self._further, *self.parameters, *self._own)
+        last = (*self.parameters, *self._own, *["fingerprint"] * self._marked)
+        return (*LAW, "prob", "quantile", "se", *self._further, *last)
+
+    @functools.cached_property
+    def _marked(self) -> bool:
+        return any(row.fingerprint is not None for row in self.rows)
+
+    def _record(self, row: Any) -> dict[str, Any]:
+        return {k: v for k, v in super()._record(row).items() if k != "fingerprint" or self._marked}
 
     @property
     def relative_error(self) -> float:

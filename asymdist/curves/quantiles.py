@@ -19,7 +19,7 @@ from asymdist.laws.law import Law
 from asymdist.laws.parameters import MODEL, TREND, WINDOW
 from asymdist.laws.registry import PAPER
 from asymdist.progress import Progress
-from asymdist.simulation.engine import Engine
+from asymdist.simulation.engine import Engine, fingerprint_of, has_fingerprint
 from asymdist.simulation.run import Run, first_round
 from asymdist.simulation.settings import DEFAULT_SEED, LOWER_TAIL, LOWER_TAIL_STEPS
 
@@ -178,8 +178,17 @@ def tabulate_quantiles(
         found = finer.stage(number / len(runs), 1 / len(runs)).distributions(list(wanted))
         for (law, some), distribution in zip(wanted.items(), found, strict=True):
             kind = AlternativeRow if law.departure else QuantileRow
+            mark = fingerprint_of(law) if has_fingerprint(law) else None
             for prob in some:
                 q = distribution.quantile(prob)
-                rows[law, prob] = kind.of(law, prob=prob, quantile=q.value, se=q.se)
+                rows[law, prob] = kind.of(
+                    law, prob=prob, quantile=q.value, se=q.se, fingerprint=mark
+                )
     ordered = tuple(rows[law, prob] for law in laws for prob in probs.below(law.tail))
-    return QuantileTable(ordered, notices, engine.settings, _families=grid.families)
+    return QuantileTable(
+        ordered,
+        notices,
+        engine.settings,
+        _families=grid.families,
+        _extrapolations=tuple(engine.extrapolations.values()),
+    )

@@ -228,4 +228,10 @@ def tabulate_sizes(grid: Grid, procedures: Procedures, engine: Engine) -> SizeCu
                 found |= lower[0].named("lower_critical_value") if lower else {}
                 some.append(SizeRow.of(law, level=level, method=method, windows=windows, **found))
         rows += itertools.chain.from_iterable(layout.grouped(some, PROCEDURE))
-    return SizeCurve(tuple(rows), notices, engine.settings, _families=grid.families)
+    return SizeCurve(
+        tuple(rows),
+        notices,
+        engine.settings,
+        _families=grid.families,
+        _extrapolations=tuple(engine.extrapolations.values()),
+    )

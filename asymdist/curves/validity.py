@@ -189,7 +189,14 @@ def tabulate_verdicts(grid: Grid, procedures: Procedures, engine: Engine) -> Val
         for level, method, windows in procedures.each:
             rows.append(_row(family, judges[level], level, method, windows))
             curves.append(_curves(judges[level].judge(method, windows).cases))
-    return Validity(tuple(rows), notices, engine.settings, tuple(curves), _families=grid.families)
+    return Validity(
+        tuple(rows),
+        notices,
+        engine.settings,
+        tuple(curves),
+        _families=grid.families,
+        _extrapolations=tuple(engine.extrapolations.values()),
+    )
 
 
 def _row(family: Law, judge: Judge, level: float, method: str, windows: str) -> ValidityRow:

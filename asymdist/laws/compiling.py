@@ -1,4 +1,4 @@
-"""Two ways of steering XLA, each kept because it measures faster on a CPU."""
+"""Ways of steering XLA, each kept because it measures faster on a CPU."""
 
 from collections.abc import Callable
 from typing import Any
@@ -25,12 +25,21 @@ def _known(options: dict[str, Any]) -> dict[str, Any]:
 _ONE_CORE = {"xla_disable_hlo_passes": "cpu-parallel-task-assigner"} | _known(
     {"xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED"}
 )
+_QUICK = _known({"xla_backend_optimization_level": 0, "xla_cpu_use_fusion_emitters": False})
 
 
 def kernel(static: int = 0, donate: tuple[int, ...] = ()) -> Callable[[Callable[..., Any]], Any]:
     """Compile a whole program for one worker. Its first ``static`` arguments select the program."""
     return lambda function: jax.jit(
         function, static_argnums=range(static), donate_argnums=donate, compiler_options=_ONE_CORE
+    )
+
+
+def brief_kernel(static: int = 0) -> Callable[[Callable[..., Any]], Any]:
+    """``kernel`` for a program that runs too briefly to repay the time that optimising takes."""
+    options = _ONE_CORE | _QUICK
+    return lambda function: jax.jit(
+        function, static_argnums=range(static), compiler_options=options
     )
 
 

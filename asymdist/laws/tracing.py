@@ -13,6 +13,7 @@ from jax.extend.core import ClosedJaxpr, Jaxpr, jaxpr_as_fun
 
 from asymdist.errors import InputError
 from asymdist.forks import require_jax
+from asymdist.laws.compiling import brief_kernel
 from asymdist.laws.law import Values, refusal
 from asymdist.laws.parameters import MAX_DIM, PROCESSES
 from asymdist.laws.path import Path, Usage
@@ -118,7 +119,7 @@ def _acts_alike(statistic: Any, arguments: Values, names: tuple[str, ...]) -> bo
         return [jaxpr_as_fun(p)(*some) for p, some in zip(programs, flat, strict=True)]
 
     with jax.enable_x64(False), jax.default_device(jax.local_devices(backend="cpu")[0]):
-        found = jax.jit(jax.vmap(both, (0, None)))(given, split(arguments, names)[1])
+        found = brief_kernel()(jax.vmap(both, (0, None)))(given, split(arguments, names)[1])
     plain, traced = np.array(found)
     return np.allclose(plain, traced, rtol=1e-4, atol=0, equal_nan=True)
 

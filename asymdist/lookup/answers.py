@@ -9,6 +9,7 @@ from scipy.special import expit
 from asymdist.arguments import MAX_VALUES, number
 from asymdist.errors import InputError
 from asymdist.laws.exact import Floats
+from asymdist.lookup.computed import Numerical
 from asymdist.lookup.tabulated import Odds
 
 SMALLEST_PVALUE = 1e-300  # a smaller one is reported as this bound
@@ -44,7 +45,11 @@ def pvalues(odds: Odds, x: Floats, tail: str = "upper") -> Answers:
     z, x, sides = log_odds(odds, x), odds.transform.of(x), 1 + (tail == "both")
     outwards = np.abs(z) if tail == "both" else z if tail == "upper" else -z
     p, se, source = sides * expit(-outwards), np.zeros_like(z), _sources(odds, z)
-    if odds.source != "exact":
+    if isinstance(odds, Numerical):
+        known = np.isfinite(z)
+        errors = np.expm1(np.minimum(odds.log_odds_with_errors(x[known])[1], 50))
+        se[known] = np.maximum(p[known] * expit(outwards[known]) * errors, np.spacing(p[known]))
+    elif odds.source != "exact":
         known = (np.abs(z) < -np.log(SMALLEST_PVALUE)) & (x > 1e-300)  # elsewhere p is 0 or 1
         near = z[known]
         # The map is straight between close nodes, so a one-sided difference is its slope.

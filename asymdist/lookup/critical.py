@@ -65,7 +65,7 @@ class CriticalTable(QuantileTable):
         return only(self.quantile)
 
     def _note(self, meaning: str, *errors: str) -> Typeset:
-        return sources_note(meaning, set(self.source), self.settings)
+        return sources_note(meaning + self._about_steps, set(self.source), self.settings)
 
 
 def critical_value(
@@ -90,7 +90,7 @@ def critical_value(
     device: str = "cpu",
     progress: Progress | None = None,
 ) -> CriticalTable:
-    """Critical values from a closed form, else from the stored tables, else by simulation.
+    """Critical values from a closed or quadratic form, else from a table, else by simulation.
 
     Each row's ``source`` says which. One that ends in ``-tail`` lies beyond the last stored
     probability, and follows the known form of the law's tail.
@@ -129,4 +129,10 @@ def look_up_quantiles(
             for prob, q, se, source in zip(some, *columns, strict=True)
         ]
     notices = (*grid.notices, *probs.notices, *finder.notices)
-    return CriticalTable(tuple(rows), notices, finder.settings, _families=grid.families)
+    return CriticalTable(
+        tuple(rows),
+        notices,
+        finder.settings,
+        _families=grid.families,
+        _extrapolations=tuple(finder.extrapolations),
+    )

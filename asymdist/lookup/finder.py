@@ -1,4 +1,4 @@
-"""Finding a law: in closed form, in a table, or else by simulation."""
+"""Finding a law: in closed form, numerically, in a table, or else by simulation."""
 
 from __future__ import annotations
 
@@ -11,11 +11,15 @@ from asymdist.arguments import Arguments, complement, forward, idle
 from asymdist.curves.common_results import law_phrase
 from asymdist.errors import InputError
 from asymdist.laws.exact import ExactLaw
+from asymdist.laws.functional import Functional
 from asymdist.laws.law import Law
 from asymdist.laws.parameters import check_c_x
+from asymdist.laws.quadratic.route import numerical_law
 from asymdist.laws.registry import definition
 from asymdist.laws.tabulation import PROBS
 from asymdist.lookup.closed import Closed, Supplied
+from asymdist.lookup.computed import Numerical
+from asymdist.lookup.own_table import OwnTable
 from asymdist.lookup.shipped import shipped_quantiles
 from asymdist.lookup.stored import StoredTable, load_table
 from asymdist.lookup.table_error import user_law
@@ -23,7 +27,7 @@ from asymdist.lookup.tabulated import Odds, Tabulated
 from asymdist.lookup.transforms import Quantiles, transform_around, transform_of
 from asymdist.progress import Progress
 from asymdist.simulation.cells import departure_of
-from asymdist.simulation.engine import Engine, exact_law
+from asymdist.simulation.engine import Engine, Extrapolation, exact_law
 from asymdist.simulation.settings import LOWER_TAIL_STEPS, MIN_TAIL_PATHS, Settings, unsimulated
 
 
@@ -41,6 +45,8 @@ class Finder:
     least_steps: int = LOWER_TAIL_STEPS
     stored: Callable[[Law], Quantiles | None] = shipped_quantiles
     if_stored: Sequence[str] = ()  # notices for a request that needs no paths
+    extrapolations: list[Extrapolation] = dataclasses.field(default_factory=list)
+    _own: dict[Functional, OwnTable] = dataclasses.field(default_factory=dict)
 
     @classmethod
     def asked(cls, arguments: Arguments) -> Finder:
@@ -67,20 +73,33 @@ class Finder:
                     f"{self.table.name} does not cover these values for {law_phrase(absent[0])}"
                     f"{more}, so it was not used there."
                 )
-            elif all(odds and odds.source == "exact" for odds in found.values()):
+            elif all(odds and odds.source != "user-table" for odds in found.values()):
                 self.notices.extend(idle(["table"], "these laws are known exactly"))
+            self.notices.extend({n: None for own in self._own.values() for n in own.notices})
         simulated = self._simulated([law for law, odds in found.items() if odds is None])
         return [found[law] or simulated[law] for law in laws]
 
     def _stored(self, law: Law, serves: Callable[[Law, Tabulated], bool]) -> Odds | None:
         if exact := exact_law(law):
             return Closed(exact) if isinstance(exact, ExactLaw) else Supplied(exact)
-        if not definition(law).tabulation or departure_of(law):
+        statistic = definition(law)
+        if numerical := numerical_law(law):
+            return Numerical(numerical, transform_of(law) if statistic.tabulation else None)
+        if isinstance(statistic, Functional) and self.table and not self._is_shipped(law):
+            if statistic not in self._own:
+                self._own[statistic] = OwnTable(self.table, statistic)
+            own = self._own[statistic].law(law)
+            return own if own and serves(law, own) else None
+        if not self._is_shipped(law) or departure_of(law):
             return None
         if self.table and (own := user_law(self.table, law)) and serves(law, own):
             return own
         quantiles = self.stored(law)
         return Tabulated(quantiles, transform_of(law), "interpolated") if quantiles else None
+
+    @staticmethod
+    def _is_shipped(law: Law) -> bool:
+        return bool(definition(law).tabulation) and not law.functional
 
     def _simulated(self, laws: list[Law]) -> dict[Law, Odds]:
         if not laws:
@@ -103,4 +122,5 @@ class Finder:
             quartiles = np.interp([0.25, 0.5, 0.75], probs, values)
             image = transform_of(law) if definition(law).tabulation else transform_around(quartiles)
             found[law] = Tabulated(image.quantiles(probs, values, se), image, "simulated")
+        self.extrapolations.extend(engine.extrapolations.values())
         return found

@@ -38,7 +38,7 @@ class Limit:
 
     @property
     def source(self) -> str:
-        """``exact``, ``interpolated``, ``simulated`` or ``user-table``."""
+        """``exact``, ``numerical``, ``interpolated``, ``simulated`` or ``user-table``."""
         return self._odds.source
 
     def cdf(self, x: ArrayLike) -> Any:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from asymdist.curves.common_results import NUMERICAL
 from asymdist.curves.notation import typeset
 from asymdist.display.report import Typeset
 from asymdist.laws.exact import Floats
@@ -12,8 +13,10 @@ from asymdist.simulation.settings import Settings
 def sources_note(meaning: str, sources: Collection[str], settings: Settings) -> Typeset:
     """The note under a table, which explains the sources that appear in it."""
     sentences = [meaning]
-    if set(sources) - {"exact", "bound"}:
+    if set(sources) - {"exact", "bound", "numerical"}:
         sentences.append("Standard errors, in parentheses, cover simulation and interpolation.")
+    if "numerical" in sources:
+        sentences.append(NUMERICAL)
     if any(source.startswith("simulated") for source in sources):
         sentences.append(f"What no table covers was simulated ({settings.describe()}).")
     if any(source.endswith("-tail") for source in sources):

@@ -133,7 +133,9 @@ class PValues(LawResult[PValueRow]):
         meaning = f"The limiting p-value under the null; {rejecting(self.rows.laws)}."
         if len(self.rows) > len(rows):
             meaning += f" These are the first {len(rows)} of {len(self.rows):,} rows; CSV has all."
-        note = sources_note(meaning, {row.source for row in rows}, self.settings)
+        note = sources_note(
+            meaning + self._about_steps, {row.source for row in rows}, self.settings
+        )
         groups = layout.grouped(rows, ("statistic", "model", "windows"))
         return Report([self._panel(some) for some in groups], note)
 
@@ -202,7 +204,11 @@ def pvalue(
     found = [answers.pvalues(odds, x, law.tail) for law, odds in zip(laws, each, strict=True)]
     rows = _Rows(laws, values, answers.Answers(*map(np.stack, zip(*found, strict=True))))
     notices = (*grid.notices, *finder.notices)
-    return announced(PValues(rows, notices, finder.settings, _families=grid.families))
+    made: dict[str, Any] = {
+        "_families": grid.families,
+        "_extrapolations": (*finder.extrapolations,),
+    }
+    return announced(PValues(rows, notices, finder.settings, **made))
 
 
 def _reaching(x: Floats) -> Callable[[Law, Tabulated], bool]:

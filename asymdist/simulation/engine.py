@@ -1,11 +1,13 @@
 """From a list of laws to their distributions, in passes of bounded memory."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
 from asymdist.laws.exact import ExactLaw
+from asymdist.laws.functional import Functional
 from asymdist.laws.law import Law
 from asymdist.laws.quadratic.numerical import MAX_ORDER
 from asymdist.laws.quadratic.route import numerical_law
@@ -28,6 +30,11 @@ class Extrapolation(NamedTuple):
     steps: tuple[int, ...]
     prob: float
     correction: float
+
+    @property
+    def statistic(self) -> str:
+        """The functional's name."""
+        return self.law.statistic
 
 
 @dataclass(frozen=True)
@@ -135,7 +142,7 @@ class Engine:
         steps = tuple(cell.paths.steps // k for k in cell.scheme.thinnings)
         prob, correction = 0.05 if law.tail == "lower" else 0.95, 0.0
         if isinstance(found, Extrapolated) and not cell.scheme.repeats:
-            correction = replace(found, tol=None).correction(prob)
+            correction = found.correction(prob)
         self.extrapolations[law] = Extrapolation(law, steps, prob, correction)
 
     def _cautions(self, law: Law, cell: FunctionalCell) -> Iterator[str]:
@@ -172,6 +179,22 @@ class Engine:
 def exact_law(law: Law) -> ExactLaw | None:
     """The law's closed form, if it has one."""
     return definition(law).exact(law)
+
+
+def has_fingerprint(law: Law) -> bool:
+    """Whether a saved table must show which function it is of: one without stored tables."""
+    statistic = definition(law)
+    shipped = statistic.tabulation and not law.functional
+    return isinstance(statistic, Functional) and not shipped and law.c_x > -math.inf
+
+
+def fingerprint_of(law: Law) -> float:
+    """A number by which that table knows the function; see ``pilots.fingerprint``."""
+    from asymdist.simulation.jobs.pilots import fingerprint
+
+    cell = cell_of(law, Settings.of())
+    assert isinstance(cell, FunctionalCell)
+    return fingerprint(cell)
 
 
 def _shares(cells: list[Cell]) -> list[list[Any]]:

@@ -185,7 +185,8 @@ class Extrapolated:
 
     def correction(self, prob: float) -> float:
         """What extrapolation adds to a quantile of the finest grid."""
-        return self.quantile(prob).value - self.grids[0].quantile(prob).value
+        fine, coarse = (grid.quantile(prob).value for grid in self.grids[:2])
+        return richardson(fine, coarse, self.ratio) - fine
 
     def _limit(self, each: Sequence[Estimate]) -> tuple[Estimate, float]:
         """The limit, and the size of the bias that may be left in it."""

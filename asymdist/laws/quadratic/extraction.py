@@ -13,14 +13,16 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from jax.extend.core import ClosedJaxpr, Var, jaxpr_as_fun
+from scipy.linalg import toeplitz
 from scipy.sparse.csgraph import connected_components
 
 from asymdist.errors import InputError
+from asymdist.laws.compiling import brief_kernel
 from asymdist.laws.exact import Floats
 from asymdist.laws.functional import Functional
 from asymdist.laws.law import Law, Values, located
 from asymdist.laws.path import Path
-from asymdist.laws.processes import drivers, process, recipes
+from asymdist.laws.processes import drivers, recipes
 from asymdist.laws.quadratic.inversion import Quadratic, Spectrum
 from asymdist.laws.quadratic.numerical import Forms, ladder
 from asymdist.laws.tracing import evaluate, inputs_of, needs_of, split
@@ -73,9 +75,15 @@ class Extractor:
         return self._statistic, fixed, steps, self.needs.usage.dim
 
     def _numbers(self, steps: int) -> tuple[Any, ...]:
+        """Each process as a matrix on its normals, which compiles faster than a recursion."""
         law, names = self._law, self._statistic.processes
-        rows = np.array(recipes(names, steps, law.c_x, law.correlations.loadings()))
-        return rows, law.c_x, split(self._arguments, inputs_of(self._statistic, self._arguments))[1]
+        linear = {"brownian": np.tri(steps + 1, steps, -1) / math.sqrt(steps)}
+        rows = recipes(names, steps, law.c_x, law.correlations.loadings())
+        for name, (root, *weights) in zip(names, rows, strict=True):
+            response = np.tril(toeplitz(np.append(0, root ** np.arange(steps))))[:, :-1]
+            linear[name] = np.kron(weights, response)
+        inputs = split(self._arguments, inputs_of(self._statistic, self._arguments))[1]
+        return linear, law.c_x, inputs
 
     def _at(self, steps: int, divisor: Divisor, points: Floats) -> tuple[Floats, Floats]:
         """The values (points, 2) and gradients (points, 2, z) of numerator and denominator."""
@@ -190,18 +198,15 @@ def _value(
     steps: int,
     dim: int,
     z: Array,
-    rows: Array,
+    linear: dict[str, Array],
     c_x: Array,
     inputs: dict[str, Array],
 ) -> Array:
     """The functional, given the normals of the drivers, the further motions and the starts."""
-    names = statistic.processes
-    own, count = len(drivers(names)), len(drivers(names)) + dim
-    normals = z[: count * steps].reshape(count, steps)
-    series = {
-        n: process(list(rows[k, 1:]), list(normals[:own]), rows[k, 0]) for k, n in enumerate(names)
-    }
-    series |= {"brownian": process([steps**-0.5], [normals[own:].T]), "starts": z[count * steps :]}
+    own = len(drivers(statistic.processes))
+    normals, starts = z[: (own + dim) * steps].reshape(own + dim, steps), z[(own + dim) * steps :]
+    series = {name: linear[name] @ z[: own * steps] for name in statistic.processes}
+    series |= {"brownian": linear["brownian"] @ normals[own:].T, "starts": starts}
     series |= {"c_x": c_x} if statistic.uses_c_x else {}
     return evaluate(statistic, (*fixed, *inputs.items()), Path(series, steps))
 
@@ -220,9 +225,7 @@ def _divisors(program: Any) -> list[Any]:
     return found[::-1]
 
 
-@functools.partial(
-    jax.jit, static_argnums=range(5), compiler_options={"xla_backend_optimization_level": 0}
-)
+@brief_kernel(static=5)
 def _gradients(
     statistic: Functional,
     fixed: Values,
@@ -232,7 +235,7 @@ def _gradients(
     points: Array,
     *numbers: Any,
 ) -> tuple[Array, Array]:
-    """The numerator is the function times its divisor. It runs too briefly to repay optimising."""
+    """The numerator is the function times its divisor."""
     value = functools.partial(_value, statistic, fixed, steps, dim)
     traced = jax.make_jaxpr(value)(points[0], *numbers)
     program, flat = traced.jaxpr, jax.tree.leaves(numbers)

@@ -16,7 +16,7 @@ MAX_ORDER = 2100  # the rows of a matrix whose eigenvalues are sought
 FEWEST_GRIDS = 5
 _TOLERANCE, _FLOOR = 5e-6, 1e-9  # of the log-odds, and so of a small chance relative to itself
 _UNSETTLED = 5e-3  # an error in the middle of the law that shows that there is no limit
-_FURTHEST = 700  # log-odds beyond which a chance is reported as a bound
+_FAR = 70  # log-odds, about 1e-30, beyond which only their own first digits are sought
 _LARGEST_BASE, _LONGEST_SERIES = 200, 7
 
 # The independent parts of a numerator, and of any denominator.
@@ -78,7 +78,7 @@ class NumericalLaw:
         spread = Spectrum.of(above).sd / scale
         if not spread > 1e-12 * abs(centre):
             raise InputError(f"The functional {self._name} is the same on every path.")
-        if not any(error < _UNSETTLED for _, error in self._refined(centre)):
+        if not any(error < _UNSETTLED and abs(z) < _FAR for z, error in self._refined(centre)):
             raise InputError(
                 f"The functional {self._name} does not settle as its steps shrink, so it has no "
                 "limit that can be computed. Use path.integral in place of a sum, and path.lag, "
@@ -90,11 +90,13 @@ class NumericalLaw:
         """The log-odds of falling below x, and a bound on their error."""
         _ = self.location
         for odds, error in self._refined(x):
-            if error <= _TOLERANCE * max(1, abs(odds) / 30) or abs(odds) - error > _FURTHEST:
+            if error <= (_TOLERANCE if abs(odds) < _FAR else 1e-3 * abs(odds)):
                 return odds, error
-        if not error < 0.5:
+        if error < 0.5:
+            return odds, error
+        if not abs(odds := self._on_grid(self._steps[-1], x)) > _FAR / 2:
             raise self._too_far(f"the value {x:g}")
-        return odds, error
+        return odds, abs(odds) / 2  # all that is known is that the chance is very small
 
     def slope(self, x: float) -> float:
         """Roughly the derivative of the log-odds."""
@@ -152,8 +154,8 @@ class NumericalLaw:
         """
         steps = self._steps[:count]
         values = np.array([self._on_grid(n, x) for n in steps])
-        if abs(values[-3:].sum()) > 3e4 and np.abs(values[-3:]).min() > 1e4:
-            return float(values[-1]), 0.0  # outside the law's range, or as good as that
+        if abs(np.sign(values[-3:]).sum()) == 3 and np.abs(values[-3:]).min() > 1000:
+            return math.copysign(math.inf, values[-1]), 0.0  # as good as outside the law's range
         best = (math.inf, float(values[-1]))
         for power, terms in itertools.product(
             (2, 1), range(2, min(count - 2, _LONGEST_SERIES) + 1)

@@ -11,6 +11,11 @@ from asymdist.laws.quadratic.numerical import FEWEST_GRIDS, Forms, NumericalLaw,
 from asymdist.laws.registry import definition
 
 
+def is_quadratic(law: Law) -> bool:
+    """Whether its statistic is claimed to be quadratic."""
+    return bool(getattr(definition(law), "quadratic", False))
+
+
 @functools.lru_cache(maxsize=1024)
 def numerical_law(law: Law) -> NumericalLaw | None:
     """The law, if it is claimed to be quadratic and its matrices are not too large."""

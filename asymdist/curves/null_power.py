@@ -1,0 +1,154 @@
+"""Local power along any parameter, with the critical value of one of its values."""
+
+import dataclasses
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from asymdist.arguments import Arguments, idle, stated, suggestion
+from asymdist.curves import layout
+from asymdist.curves.common_results import FAMILY, LAW, rejecting
+from asymdist.curves.critical_values import CriticalValues
+from asymdist.curves.grid import Grid, Params, by_name, reaches_infinity
+from asymdist.curves.notation import assignment
+from asymdist.curves.power_results import PowerCurve, PowerRow
+from asymdist.curves.size import Procedures
+from asymdist.display.charts import Chart
+from asymdist.display.report import Report
+from asymdist.errors import InputError
+from asymdist.laws.law import Law
+from asymdist.laws.registry import definition
+from asymdist.simulation.engine import Engine
+from asymdist.simulation.run import Run, first_round
+
+_USUAL_C_X = "0:-30:2.5"
+# The options that describe the paper's random slope, with their defaults.
+_OF_THE_SLOPE = dict.fromkeys(("g", "nobs", "omega", "target")) | {"alternative": "stationary"}
+
+
+@dataclass(frozen=True, repr=False)
+class NullPowerCurve(PowerCurve):
+    """The result of ``power_curve`` with ``null``, which has the null's values by name."""
+
+    null: tuple[tuple[str, Any], ...] = ()
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Those of any power curve, with ``alternative`` and ``g`` empty; then own parameters."""
+        return (*super().columns, *self._own)
+
+    def charts(self) -> list[Chart]:
+        """A panel for each statistic, model and level, along the null's parameter if it varies."""
+        between, along = (*FAMILY[2:], *self._own), [name for name, _ in self.null]
+        return [
+            layout.curves(
+                rows, "power", ["level"], [("nominal level", rows[0].level)], between, along
+            )
+            for rows in self._groups()
+        ]
+
+    def _groups(self) -> list[list[PowerRow]]:
+        return layout.grouped(self.rows, ("statistic", "model", "level"))
+
+    def _details(self) -> dict[str, Any]:
+        return super()._details() | {"null": dict(self.null)}
+
+    def _report(self) -> Report:
+        panels, names = [], (*LAW, *self._own, "level")
+        for rows in self._groups():
+            columns = layout.labels(rows, layout.varying(rows, names) or ["statistic"])
+            if rows[0].lower_critical_value is not None:
+                lower = ("lower_critical_value", "lower_critical_value_se")
+                columns["lower critical value"] = layout.estimates(rows, *lower)
+            columns["critical value"] = layout.estimates(
+                rows, "critical_value", "critical_value_se"
+            )
+            columns["power"] = layout.estimates(rows, "power")
+            panels.append(layout.panel(f"Local power: {layout.fixed(rows, names)}", columns))
+        meaning = (
+            "Power is the limiting chance of rejecting, with the critical value at "
+            f"{', '.join(assignment(*pair) for pair in self.null)}; {rejecting(self._families)}."
+        )
+        return Report(panels, self._note(meaning, "se", "critical_value_se"))
+
+
+def power_along(null: Params, arguments: Arguments) -> PowerCurve:
+    """``power_curve`` when it is given a null."""
+    asked = by_name(null)
+    if not asked:
+        raise InputError("null is empty; write NAME=VALUE, as in c_x=0.")
+    spread = "c_x" in asked and not stated(arguments["c_x"], 0)
+    given = {name: value for name, value in arguments.items() if name != "nuisance"}
+    grid = Grid.asked(given, also=asked, **({"c_x": _USUAL_C_X} if spread else {}))
+    procedures = Procedures.of(arguments["level"], "exact", "origin", ["exact"])
+    unused = [name for name, usual in _OF_THE_SLOPE.items() if stated(arguments[name], usual)]
+    unused += [name for name, value in arguments["nuisance"].items() if value is not None]
+    usual = {"method": "exact", "windows": "origin"}
+    notices = idle(unused, "the alternatives are the values on the grid")
+    notices += idle(
+        [n for n in usual if stated(arguments[n], usual[n])], "null sets the critical value"
+    )
+    values = {family: _null_values(family, asked) for family in grid.families}
+    grid = dataclasses.replace(grid, notices=(*grid.notices, *notices))
+    described = {"command": "power", "null": str(values[grid.families[0]]), **vars(procedures)}
+    return Run.asked(arguments).result(
+        partial(_tabulate, grid, values, procedures),
+        lambda: described | grid.described(),
+        first_round(procedures.probs(grid)),
+    )
+
+
+def _null_values(family: Law, asked: dict[str, Any]) -> dict[str, Any]:
+    declared = {p.name: p for p in definition(family).declarations() if p.name != "windows"}
+    found = {}
+    for name, given in asked.items():
+        if name not in declared:
+            remedy = suggestion(str(name), list(declared)) if declared else " It has none."
+            raise InputError(
+                f"null names {name!r}, which is no parameter of {family.statistic}.{remedy}"
+            )
+        found[name], *more = declared[name].read(given)
+        if more:
+            raise InputError(f"null takes one value of {name}, but got {1 + len(more)}.")
+    law = family.at(**found)
+    if not law.correlations.feasible:
+        raise InputError(law.correlations.infeasibility())
+    if law.c_x == -float("inf") and not reaches_infinity(law):
+        raise InputError(f"{law.statistic} has no law at c_x = -inf. Give null a finite c_x.")
+    definition(law).check(law)
+    return found
+
+
+def _tabulate(
+    grid: Grid, values: dict[Law, dict[str, Any]], procedures: Procedures, engine: Engine
+) -> NullPowerCurve:
+    grid.limit_rows(len(procedures.levels))
+    points: dict[Law, list[Law]] = {}  # by their null law
+    for family in grid.families:
+        for law in grid.curve(family):
+            points.setdefault(law.at(**values[family]), []).append(law)
+    laws = [law for null, some in points.items() for law in (null, *some)]
+    notices = [*grid.notices, *procedures.notices, *engine.check(laws, procedures.probs(grid))]
+    if all(some == [null] for null, some in points.items()):
+        notices.append("Every law of the grid is its own null. Give other values of the parameter.")
+
+    rows, stream = {}, engine.distributions(laws)
+    for null, some in points.items():
+        known = {null: next(stream)}
+        tests = {level: CriticalValues(null, level, known) for level in procedures.levels}
+        for law, distribution in zip(some, stream, strict=False):
+            for level, test in tests.items():
+                critical, *lower = both = test("exact", "origin")
+                found = test.size(distribution, both).named("power", "se")
+                found |= critical.named("critical_value")
+                found |= lower[0].named("lower_critical_value") if lower else {}
+                found |= dict.fromkeys(("alternative", "g", "nobs", "omega"))
+                rows[law, level] = PowerRow.of(law, level=level, method="exact", **found)
+    return NullPowerCurve(
+        tuple(rows[law, level] for level in procedures.levels for law in grid.laws()),
+        tuple(notices),
+        engine.settings,
+        null=tuple(values[grid.families[0]].items()),
+        _families=grid.families,
+        _extrapolations=tuple(engine.extrapolations.values()),
+    )
