@@ -16,8 +16,8 @@ from asymdist.display.report import Typeset
 from asymdist.display.result import Result, Row
 from asymdist.laws.law import Law, Values
 from asymdist.laws.parameters import CORRELATIONS
-from asymdist.laws.quadratic.route import is_quadratic
 from asymdist.laws.registry import definition
+from asymdist.laws.route import is_quadratic
 from asymdist.simulation.engine import Extrapolation
 from asymdist.simulation.settings import Settings
 

@@ -127,7 +127,7 @@ def _acts_alike(statistic: Any, arguments: Values, names: tuple[str, ...]) -> bo
 def _blanks(steps: int) -> dict[str, Any]:
     shapes = {"c_x": (), "coin": (), "starts": (MAX_DIM,), "brownian": (steps + 1, MAX_DIM)}
     shapes |= dict.fromkeys(PROCESSES, (steps + 1,))
-    return {name: jax.ShapeDtypeStruct(shape, np.float32) for name, shape in shapes.items()}
+    return {name: np.zeros(shape, np.float32) for name, shape in shapes.items()}
 
 
 def _traced(

@@ -48,7 +48,7 @@ def pvalues(odds: Odds, x: Floats, tail: str = "upper") -> Answers:
     if isinstance(odds, Numerical):
         known = np.isfinite(z)
         errors = np.expm1(np.minimum(odds.log_odds_with_errors(x[known])[1], 50))
-        se[known] = np.maximum(p[known] * expit(outwards[known]) * errors, np.spacing(p[known]))
+        se[known] = p[known] * expit(outwards[known]) * errors
     elif odds.source != "exact":
         known = (np.abs(z) < -np.log(SMALLEST_PVALUE)) & (x > 1e-300)  # elsewhere p is 0 or 1
         near = z[known]

@@ -11,6 +11,7 @@ from asymdist.laws.exact import Floats
 from asymdist.laws.quadratic.numerical import NumericalLaw
 from asymdist.lookup.transforms import Transform
 
+_ROUNDING = 1e-15  # of the map to positive numbers
 _NODES = 14  # of one polynomial piece; twice as many values are computed one by one
 
 
@@ -19,8 +20,9 @@ class Numerical:
 
     source = "numerical"
 
-    def __init__(self, law: NumericalLaw, transform: Transform | None) -> None:
-        self._law, self.transform = law, transform or Transform((-1, 1), *law.location)
+    def __init__(self, law: NumericalLaw) -> None:
+        self._law, around = law, Transform((-1, 1), *law.location)
+        self.transform = Transform((0, 0)) if law.is_positive else around
 
     def log_odds(self, x: Floats) -> Floats:
         return self.log_odds_with_errors(x)[0]
@@ -46,7 +48,7 @@ class Numerical:
     def _log_value(self, z: float) -> tuple[float, float]:
         value, error = self._law.quantile(z)
         image = self.transform.of(np.array(value))
-        return math.log(image), error / float(self.transform.slope(image))
+        return math.log(image), error / float(self.transform.slope(image)) + _ROUNDING
 
 
 def _piecewise(direct: Callable[[float], tuple[float, float]], t: Floats, tol: float) -> Floats:

@@ -14,8 +14,8 @@ from asymdist.laws.exact import ExactLaw
 from asymdist.laws.functional import Functional
 from asymdist.laws.law import Law
 from asymdist.laws.parameters import check_c_x
-from asymdist.laws.quadratic.route import numerical_law
 from asymdist.laws.registry import definition
+from asymdist.laws.route import numerical_law
 from asymdist.laws.tabulation import PROBS
 from asymdist.lookup.closed import Closed, Supplied
 from asymdist.lookup.computed import Numerical
@@ -84,7 +84,7 @@ class Finder:
             return Closed(exact) if isinstance(exact, ExactLaw) else Supplied(exact)
         statistic = definition(law)
         if numerical := numerical_law(law):
-            return Numerical(numerical, transform_of(law) if statistic.tabulation else None)
+            return Numerical(numerical)
         if isinstance(statistic, Functional) and self.table and not self._is_shipped(law):
             if statistic not in self._own:
                 self._own[statistic] = OwnTable(self.table, statistic)

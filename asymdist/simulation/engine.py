@@ -10,8 +10,8 @@ from asymdist.laws.exact import ExactLaw
 from asymdist.laws.functional import Functional
 from asymdist.laws.law import Law
 from asymdist.laws.quadratic.numerical import MAX_ORDER
-from asymdist.laws.quadratic.route import numerical_law
 from asymdist.laws.registry import definition
+from asymdist.laws.route import numerical_law
 from asymdist.progress import Progress, staged
 from asymdist.simulation.cells import Cell, FunctionalCell, NullCell, cell_of, steps_needed
 from asymdist.simulation.estimates import ClosedForm, Computed, Distribution
@@ -157,7 +157,7 @@ class Engine:
         if scheme.slack**2 * self.settings.reps > 0.25:
             yield (
                 f"{name} converges unevenly or slowly as its steps shrink, so its standard errors "
-                "are widened. If it rounds a time, as in int(b * n), use path.lag, path.at or over=."
+                "are widened. In place of int(b * n), use path.lag, path.at or over=."
             )
         if len(scheme.thinnings) == 2 and law.functional and not self._released:
             yield (

@@ -41,17 +41,19 @@ class Extractor:
         self.needs = needs_of(statistic, self._arguments)
         self._motions = len(drivers(statistic.processes)) + self.needs.usage.dim
         self._first = ladder(0, self.needs.usage.times, 0)[0]  # steps, to test the claim on
+        self._ready: tuple[int, Any] = (0, None)  # the numbers for one grid, while it is in hand
 
     def __call__(self, steps: int) -> Forms:
         found = self._forms(steps, self._divisor, _BATCH)
+        self._ready = (0, None)
         if found is None:
             raise self._false_claim()
         return found
 
     @property
-    def rows(self) -> int:
-        """The most motions that are coupled, and so must share a matrix."""
-        return max(len(part.matrix) for part in self(self._first)[0]) // self._first or 1
+    def rows(self) -> float:
+        """The rows to a step of one matrix that would be as large as all of its own."""
+        return math.hypot(*(len(part.matrix) // self._first for part in self(self._first)[0]))
 
     @functools.cached_property
     def _divisor(self) -> Divisor:
@@ -88,7 +90,9 @@ class Extractor:
     def _at(self, steps: int, divisor: Divisor, points: Floats) -> tuple[Floats, Floats]:
         """The values (points, 2) and gradients (points, 2, z) of numerator and denominator."""
         padded = np.resize(points, (_BATCH * math.ceil(len(points) / _BATCH), points.shape[1]))
-        program, numbers = (*self._program(steps), divisor), self._numbers(steps)
+        if steps != self._ready[0]:
+            self._ready = steps, self._numbers(steps)
+        program, numbers = (*self._program(steps), divisor), self._ready[1]
         with jax.enable_x64(True), jax.default_device(jax.local_devices(backend="cpu")[0]):
             batches = padded.reshape(-1, _BATCH, points.shape[1])
             found = [jax.device_get(_gradients(*program, some, *numbers)) for some in batches]
@@ -123,8 +127,8 @@ class Extractor:
         for places in _alike(groups, responses, slope, noise):
             own = places[0]
             matrices = np.zeros((2, len(own), len(own)))
-            for k in range(0, len(own), 8 * _BATCH):
-                some = own[k : k + 8 * _BATCH]
+            for k in range(0, len(own), _BATCH):
+                some = own[k : k + _BATCH]
                 units = (some[:, None] == np.arange(size)).astype(float)
                 matrices[:, k : k + len(some)] = changes(units)[..., own].swapaxes(0, 1) / 2
             matrices = (matrices + matrices.swapaxes(1, 2)) / 2
@@ -177,7 +181,7 @@ class Extractor:
 
 def _alike(groups: list[Any], responses: Floats, slope: Floats, noise: Floats) -> list[list[Any]]:
     """The places in z of each set of coupled groups. Sets that have the same form are gathered."""
-    felt = (np.abs(responses) > noise[:, None]).any(axis=1)
+    felt: Any = (np.abs(responses) > noise[:, None]).any(axis=1)
     count, labels = connected_components(np.array([felt[:, g].any(axis=1) for g in groups]))
     kinds: list[tuple[Floats, list[Any]]] = []
     for members in (np.flatnonzero(labels == label) for label in range(count)):
@@ -219,7 +223,7 @@ def _divisors(program: Any) -> list[Any]:
         if any(v is not None for v in inputs):
             random.update(equation.outvars)
         place = _DIVISORS.get(equation.primitive.name)
-        operand = None if place is None else inputs[place]
+        operand: Any = None if place is None else inputs[place]
         if operand is not None and operand.aval.size == 1 and equation.params.get("y", -1) < 0:
             found.append(operand)
     return found[::-1]

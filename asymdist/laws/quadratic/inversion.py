@@ -26,14 +26,15 @@ class Quadratic(NamedTuple):
     copies: int = 1
 
     def less(self, x: float, other: "Quadratic") -> "Quadratic":
-        """This form less x times another in the same normals."""
-        linear = sum(f * q.linear for f, q in ((1, self), (-x, other)) if q.linear is not None)
+        """The form less x times another in the same normals."""
+        pairs = ((1, self.linear), (-x, other.linear))
+        linear: Any = sum(factor * one for factor, one in pairs if one is not None)
         matrix, constant = self.matrix - x * other.matrix, self.constant - x * other.constant
         return Quadratic(matrix, linear if np.any(linear) else None, constant, self.copies)
 
 
 class Spectrum(NamedTuple):
-    """constant + Σ (weight z² + √shift z), where each term stands for ``copies`` independent ones."""
+    """constant + Σ (weight z² + √shift z), with ``copies`` independent terms of each kind."""
 
     weights: Floats
     shifts: Floats
@@ -111,7 +112,7 @@ class Spectrum(NamedTuple):
             rest = 1 - 2 * s * weights
             if high - low < 1e-3:
                 curvature = copies @ (2 * (weights / rest) ** 2 + shifts / rest**3) + s**-2
-                return s, curvature**-0.5
+                return s, 1 / math.sqrt(curvature)
             slope = constant + copies @ ((weights + shifts * s * (1 - s * weights) / rest) / rest)
             low, high = (low, middle) if slope > 1 / s else (middle, high)
 

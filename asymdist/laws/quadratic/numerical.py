@@ -30,7 +30,7 @@ class Root(NamedTuple):
     error: float
 
 
-def ladder(rate: float, times: Iterable[float], rows: int) -> list[int]:
+def ladder(rate: float, times: Iterable[float], rows: float) -> list[int]:
     """Numbers of steps, in ratios near √2, for a form with so many rows to a step.
 
     Where they can, all have the functional's own times on the grid. Otherwise they have no
@@ -85,6 +85,12 @@ class NumericalLaw:
                 "path.at or over= in place of a rounded time."
             )
         return centre, spread
+
+    @property
+    def is_positive(self) -> bool:
+        """Whether it takes no negative values."""
+        above = Spectrum.of(self._forms(self._steps[FEWEST_GRIDS - 1])[0])
+        return above.mirrored().highest <= 0
 
     def log_odds(self, x: float) -> tuple[float, float]:
         """The log-odds of falling below x, and a bound on their error."""

@@ -42,7 +42,7 @@ class Runner:
 
     @property
     def released(self) -> bool:
-        """Whether it resumes a checkpoint of format version 1, whose jobs must stay as they were."""
+        """Whether it resumes a checkpoint of format version 1, whose jobs must not change."""
         return bool(self._checkpoint and self._checkpoint.version == 1)
 
     @property

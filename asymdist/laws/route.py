@@ -1,6 +1,7 @@
 """Which laws are found without simulation. JAX is imported only if a function must be traced."""
 
 import functools
+from collections.abc import Callable
 
 import numpy as np
 
@@ -24,15 +25,16 @@ def numerical_law(law: Law) -> NumericalLaw | None:
         return None
     name = statistic.name + located(law.values)
     if callable(statistic.quadratic):
+        forms: Callable[[int], Forms] = functools.partial(_supplied, law)
         steps = ladder(abs(law.c_x), (), 1)
-        forms = functools.partial(_supplied, law)
-        return NumericalLaw(name, forms, steps) if len(steps) >= FEWEST_GRIDS else None
-    from asymdist.laws.quadratic.extraction import Extractor
+    else:
+        from asymdist.laws.quadratic.extraction import Extractor
 
-    extractor = Extractor(statistic, law)
-    usage = extractor.needs.usage
-    steps = ladder(max(abs(law.c_x), usage.rate), usage.times, extractor.rows)
-    return NumericalLaw(name, extractor, steps) if len(steps) >= FEWEST_GRIDS else None
+        forms = extractor = Extractor(statistic, law)
+        usage = extractor.needs.usage
+        grids = functools.partial(ladder, max(abs(law.c_x), usage.rate), usage.times)
+        steps = grids(extractor.rows) if len(grids(1)) >= FEWEST_GRIDS else []
+    return NumericalLaw(name, forms, steps) if len(steps) >= FEWEST_GRIDS else None
 
 
 def _supplied(law: Law, steps: int) -> Forms:
