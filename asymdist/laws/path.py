@@ -69,12 +69,8 @@ class Path:
     @property
     def time(self) -> Array:
         """The times r, from 0 to 1."""
-        times = np.linspace(0, 1, self._steps + 1, dtype=self._dtype)
-        if self._dtype == np.float64:
-            # Derivatives are being taken. A weight like 1 / (r (1 - r)) must then be finite even
-            # where a range leaves it out, or it would make every derivative NaN.
-            times[[0, -1]] = 1e-30, np.nextafter(1, 0)
-        return jnp.asarray(times)
+        times = self._series.get("time", np.linspace(0, 1, self._steps + 1))
+        return jnp.asarray(times, self._dtype)
 
     def brownian(self, dim: int) -> Array:
         """Further standard motions, independent of all else, of shape (times, dim)."""
@@ -159,7 +155,7 @@ class Path:
     def bridge(self, W: Any) -> Array:
         """The process W(r) - r W(1)."""
         W = self._process(W)
-        return W - _times(self.time, W[-1:])
+        return W - _times(jnp.asarray(self._places / self._steps), W[-1:])
 
     def stack(self, *processes: Any) -> Array:
         """One vector process from constants, scalar processes and vector ones."""

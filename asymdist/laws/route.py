@@ -31,7 +31,7 @@ def numerical_law(law: Law) -> NumericalLaw | None:
         from asymdist.laws.quadratic.extraction import Extractor
 
         forms = extractor = Extractor(statistic, law)
-        usage = extractor.needs.usage
+        usage = extractor.usage
         grids = functools.partial(ladder, max(abs(law.c_x), usage.rate), usage.times)
         steps = grids(extractor.rows) if len(grids(1)) >= FEWEST_GRIDS else []
     return NumericalLaw(name, forms, steps) if len(steps) >= FEWEST_GRIDS else None

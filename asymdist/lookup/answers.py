@@ -33,22 +33,28 @@ def quantiles(odds: Odds, z: Floats) -> Answers:
 
 def log_odds(odds: Odds, x: Floats) -> Floats:
     """The log-odds of falling at or below any value."""
+    return _odds_with_errors(odds, x)[0]
+
+
+def _odds_with_errors(odds: Odds, x: Floats) -> tuple[Floats, Floats]:
+    """Only a numerical law has errors in its log-odds; others have them in their values."""
     x = odds.transform.of(x)
-    z = np.where(x > 0, np.inf, -np.inf)
+    z, errors = np.where(x > 0, np.inf, -np.inf), np.zeros(x.shape)
     inside = (x > 0) & (x < np.inf)
-    z[inside] = odds.log_odds(x[inside])
-    return z
+    if isinstance(odds, Numerical):
+        z[inside], errors[inside] = odds.log_odds_with_errors(x[inside])
+    else:
+        z[inside] = odds.log_odds(x[inside])
+    return z, errors
 
 
 def pvalues(odds: Odds, x: Floats, tail: str = "upper") -> Answers:
     """The chance of a value further out than each: above, below, or twice the lesser of those."""
-    z, x, sides = log_odds(odds, x), odds.transform.of(x), 1 + (tail == "both")
+    (z, errors), x, sides = _odds_with_errors(odds, x), odds.transform.of(x), 1 + (tail == "both")
     outwards = np.abs(z) if tail == "both" else z if tail == "upper" else -z
     p, se, source = sides * expit(-outwards), np.zeros_like(z), _sources(odds, z)
-    if isinstance(odds, Numerical):
-        known = np.isfinite(z)
-        errors = np.expm1(np.minimum(odds.log_odds_with_errors(x[known])[1], 50))
-        se[known] = p[known] * expit(outwards[known]) * errors
+    if odds.source == "numerical":
+        se = p * expit(outwards) * np.expm1(np.minimum(errors, 500))
     elif odds.source != "exact":
         known = (np.abs(z) < -np.log(SMALLEST_PVALUE)) & (x > 1e-300)  # elsewhere p is 0 or 1
         near = z[known]

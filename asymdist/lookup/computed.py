@@ -11,6 +11,7 @@ from asymdist.laws.exact import Floats
 from asymdist.laws.quadratic.numerical import NumericalLaw
 from asymdist.lookup.transforms import Transform
 
+_TOLERANCE = 8e-6
 _ROUNDING = 1e-15  # of the map to positive numbers
 _NODES = 14  # of one polynomial piece; twice as many values are computed one by one
 
@@ -33,13 +34,13 @@ class Numerical:
         def direct(log: float) -> tuple[float, float]:
             return self._law.log_odds(float(self.transform.back(np.exp(log))))
 
-        return _piecewise(direct, np.log(x), 3e-6)
+        return _piecewise(direct, np.log(x))
 
     def value(self, z: Floats) -> Floats:
-        return np.exp(_piecewise(self._log_value, z, 3e-7)[0])
+        return np.exp(_piecewise(self._log_value, z)[0])
 
     def relative_se(self, z: Floats) -> Floats:
-        return _piecewise(self._log_value, z, 3e-7)[1]
+        return _piecewise(self._log_value, z)[1]
 
     def beyond(self, z: Floats) -> NDArray[np.bool_]:
         """Nowhere."""
@@ -51,23 +52,23 @@ class Numerical:
         return math.log(image), error / float(self.transform.slope(image)) + _ROUNDING
 
 
-def _piecewise(direct: Callable[[float], tuple[float, float]], t: Floats, tol: float) -> Floats:
+def _piecewise(direct: Callable[[float], tuple[float, float]], t: Floats) -> Floats:
     """A function's values and errors, in two rows. Many points share polynomials."""
     if len(t) <= 2 * _NODES:
         return np.reshape([direct(one) for one in t.tolist()], (-1, 2)).T
     low, high = t.min(), t.max()
     if high - low < 1e-12:
-        return np.repeat(_piecewise(direct, t[:1], tol), len(t), axis=1)
+        return np.repeat(_piecewise(direct, t[:1]), len(t), axis=1)
     nodes = low + (high - low) * (1 + chebyshev.chebpts2(_NODES)) / 2
-    values, errors = _piecewise(direct, nodes, tol)
+    values, errors = _piecewise(direct, nodes)
     if np.isinf(values[0]) and values[0] == values[-1]:  # the function rises, so all are alike
         return np.repeat([values[:1], errors[:1]], len(t), axis=1)
     if np.isfinite(values).all():
         curve = Chebyshev.fit(nodes, values, _NODES - 1)
-        missed = np.abs(curve.coef[-3:]).sum() + 2 * errors.max()
-        if missed < tol + 10 * errors.min():
+        missed = np.abs(curve.coef[-3:]).sum() + errors.max()
+        if missed < _TOLERANCE + 100 * errors.min():
             return np.array([curve(t), np.full_like(t, missed)])
     found, left = np.empty((2, len(t))), t <= (low + high) / 2
     for half in (left, ~left):
-        found[:, half] = _piecewise(direct, t[half], tol)
+        found[:, half] = _piecewise(direct, t[half])
     return found

@@ -153,8 +153,8 @@ def richardson(fine: Any, coarse: Any, ratio: float) -> Any:
 class Extrapolated:
     """A law without its leading step bias, from the same paths on several grids, finest first.
 
-    Each grid has ``ratio`` times the bias of the one before. The first two give the answer. What
-    a third shows to be left joins its error, as does ``slack`` times that error.
+    Each grid has ``ratio`` times the bias of the one before. The first two give the answer, unless
+    a third shows a further bias, which also widens the error. So does ``slack`` times the error.
     """
 
     grids: Sequence[Histogram]
@@ -185,19 +185,21 @@ class Extrapolated:
 
     def correction(self, prob: float) -> float:
         """What extrapolation adds to a quantile of the finest grid."""
-        fine, coarse = (grid.quantile(prob).value for grid in self.grids[:2])
-        return richardson(fine, coarse, self.ratio) - fine
+        each = [grid.quantile(prob) for grid in self.grids]
+        return self._limit(each)[0].value - each[0].value
 
     def _limit(self, each: Sequence[Estimate]) -> tuple[Estimate, float]:
         """The limit, and the size of the bias that may be left in it."""
         found, *rougher = (richardson(*pair, self.ratio) for pair in itertools.pairwise(each))
         left = 0.0
         if rougher and abs((gap := found - rougher[0]).value) > _BEYOND_NOISE * gap.se:
-            # The next term of the bias has the ratio's square, unless the grids say otherwise.
             near, far = (fine.value - coarse.value for fine, coarse in itertools.pairwise(each))
             seen = far / near if near else math.inf
-            slow = 0 < seen < 0.8 * self.ratio
-            left = abs(gap.value) / (max(seen, 1.1) - 1 if slow else self.ratio**2 - 1)
+            if 0 < seen < 0.8 * self.ratio:  # slower than assumed: all that the series has to come
+                left = abs(gap.value) / (max(seen, 1.1) - 1)
+            else:  # the bias's next term, which has the ratio's square
+                better = richardson(found, rougher[0], self.ratio**2)
+                found, left = better, abs(better.value - found.value) / 2
         return found, max(left, self.slack * found.se)
 
 

@@ -5,6 +5,7 @@ linear in z, and its changes along the axes are the columns of the matrix.
 """
 
 import functools
+import itertools
 import math
 from typing import Any
 
@@ -28,8 +29,11 @@ from asymdist.laws.quadratic.numerical import Forms, ladder
 from asymdist.laws.tracing import evaluate, inputs_of, needs_of, split
 
 _BATCH, _TRIALS = 32, 512  # points in one call; points at which the claim is tested
-_ROUNDING = 1e-8  # relative; a function may use single-precision constants, but not arithmetic
+_ROUNDING, _NOISE = 1e-8, 1e-11  # relative: a miss that refutes the claim; a term that counts as 0
 _DIVISORS = {"div": 1, "integer_pow": 0, "pow": 0, "rsqrt": 0}  # the operand that may divide
+# The first and last times. A weight like 1 / (r (1 - r)) makes every derivative NaN unless it is
+# finite, even where it is masked. So the ends may have to move by a hair, inwards or outwards.
+_ENDS = ((0.0, 1.0), (1e-30, 1 - 2**-53), (-1e-30, 1 + 2**-52))
 Divisor = tuple[int, int] | None  # its place among those that the function has, and its power
 
 
@@ -37,15 +41,13 @@ class Extractor:
     """Gives a law's ``Forms`` on a grid with so many steps, and refuses a false claim."""
 
     def __init__(self, statistic: Functional, law: Law) -> None:
-        self._statistic, self._law, self._arguments = statistic, law, statistic.arguments(law)
-        self.needs = needs_of(statistic, self._arguments)
-        self._motions = len(drivers(statistic.processes)) + self.needs.usage.dim
-        self._first = ladder(0, self.needs.usage.times, 0)[0]  # steps, to test the claim on
-        self._ready: tuple[int, Any] = (0, None)  # the numbers for one grid, while it is in hand
+        self._statistic, self._law = statistic, law
+        self.usage = needs_of(statistic, statistic.arguments(law)).usage
+        self._first = ladder(0, self.usage.times, 0)[0]  # steps, to test the claim on
 
     def __call__(self, steps: int) -> Forms:
-        found = self._forms(steps, self._divisor, _BATCH)
-        self._ready = (0, None)
+        ends, divisor = self._reading
+        found = _Grid(self._statistic, self._law, steps, ends).forms(divisor, _BATCH)
         if found is None:
             raise self._false_claim()
         return found
@@ -56,99 +58,99 @@ class Extractor:
         return math.hypot(*(len(part.matrix) // self._first for part in self(self._first)[0]))
 
     @functools.cached_property
-    def _divisor(self) -> Divisor:
-        """What must multiply the function to make it quadratic: nothing, or one of its divisors."""
-        steps = self._first
-        with jax.enable_x64(True):
-            program = jax.make_jaxpr(functools.partial(_value, *self._program(steps)))(
-                np.zeros(self._size(steps)), *self._numbers(steps)
-            )
-        places = range(len(_divisors(program.jaxpr)))
-        for divisor in [*((k, power) for k in places for power in (1, 2)), None]:
-            if self._forms(steps, divisor, _TRIALS):
-                return divisor
+    def _reading(self) -> tuple[tuple[float, float], Divisor]:
+        """The ends, and what must multiply the function to make it quadratic, if anything."""
+        grids = [_Grid(self._statistic, self._law, self._first, ends) for ends in _ENDS]
+        for divisor in grids[0].divisors():
+            for ends, grid in zip(_ENDS, grids, strict=True):
+                if grid.forms(divisor, _TRIALS):
+                    return ends, divisor
         raise self._false_claim()
 
-    def _size(self, steps: int) -> int:
-        return self._motions * steps + self.needs.usage.starts
+    def _false_claim(self) -> InputError:
+        return InputError(
+            f"The functional {self._law.statistic}{located(self._law.own)} is not quadratic in its "
+            "paths, nor one quadratic divided by another, or it is not finite. Leave quadratic "
+            "out, to simulate it."
+        )
 
-    def _program(self, steps: int) -> tuple[Any, ...]:
-        fixed, _ = split(self._arguments, inputs_of(self._statistic, self._arguments))
-        return self._statistic, fixed, steps, self.needs.usage.dim
 
-    def _numbers(self, steps: int) -> tuple[Any, ...]:
-        """Each process as a matrix on its normals, which compiles faster than a recursion."""
-        law, names = self._law, self._statistic.processes
+class _Grid:
+    """A functional as a function of z, on one grid."""
+
+    def __init__(
+        self, statistic: Functional, law: Law, steps: int, ends: tuple[float, float]
+    ) -> None:
+        arguments, names = statistic.arguments(law), statistic.processes
+        usage, self._law, self._steps = needs_of(statistic, arguments).usage, law, steps
+        # The draws come in groups: those of each motion, and then each start.
+        sizes = [steps] * (len(drivers(names)) + usage.dim) + [1] * usage.starts
+        self._size = sum(sizes)
+        self._groups = np.split(np.arange(self._size), np.cumsum(sizes)[:-1])
+        # Each process as a matrix on its draws, which compiles faster than a recursion.
         linear = {"brownian": np.tri(steps + 1, steps, -1) / math.sqrt(steps)}
         rows = recipes(names, steps, law.c_x, law.correlations.loadings())
         for name, (root, *weights) in zip(names, rows, strict=True):
             response = np.tril(toeplitz(np.append(0, root ** np.arange(steps))))[:, :-1]
             linear[name] = np.kron(weights, response)
-        inputs = split(self._arguments, inputs_of(self._statistic, self._arguments))[1]
-        return linear, law.c_x, inputs
+        given: dict[str, Any] = {"time": np.r_[ends[0], np.arange(1, steps) / steps, ends[1]]}
+        given |= {"c_x": np.float64(law.c_x)} if statistic.uses_c_x else {}
+        fixed, inputs = split(arguments, inputs_of(statistic, arguments))
+        self._program, self._numbers = (statistic, fixed, steps, usage.dim), (linear, given, inputs)
 
-    def _at(self, steps: int, divisor: Divisor, points: Floats) -> tuple[Floats, Floats]:
-        """The values (points, 2) and gradients (points, 2, z) of numerator and denominator."""
-        padded = np.resize(points, (_BATCH * math.ceil(len(points) / _BATCH), points.shape[1]))
-        if steps != self._ready[0]:
-            self._ready = steps, self._numbers(steps)
-        program, numbers = (*self._program(steps), divisor), self._ready[1]
-        with jax.enable_x64(True), jax.default_device(jax.local_devices(backend="cpu")[0]):
-            batches = padded.reshape(-1, _BATCH, points.shape[1])
-            found = [jax.device_get(_gradients(*program, some, *numbers)) for some in batches]
-        values, gradients = (np.concatenate(one)[: len(points)] for one in zip(*found, strict=True))
-        return values, gradients
+    def divisors(self) -> list[Divisor]:
+        """Those worth trying: each that it has, and its square; and then none."""
+        with jax.enable_x64(True):
+            value = functools.partial(_value, *self._program)
+            program = jax.make_jaxpr(value)(np.zeros(self._size), *self._numbers).jaxpr
+        return [*itertools.product(range(len(_divisors(program))), (1, 2)), None]
 
-    def _forms(self, steps: int, divisor: Divisor, trials: int) -> Forms | None:
+    def forms(self, divisor: Divisor, trials: int) -> Forms | None:
         """The forms, if they give the function's values at so many points of all sizes."""
-        rng, size = np.random.default_rng(0), self._size(steps)
-        groups = np.split(np.arange(size), np.arange(steps, size)[self._edges(steps)])
-        origin, probe = (rng.standard_normal(steps) for _ in range(2))
+        rng, at = np.random.default_rng(0), functools.partial(self._at, divisor)
         # A ratio is 0 / 0 at z = 0, so work from another point, which is alike in every motion.
-        base = np.concatenate([origin[: len(group)] for group in groups])
-
-        def changes(moves: Floats) -> Floats:
-            return self._at(steps, divisor, base + moves)[1] - slope
-
-        (value,), (slope,) = self._at(steps, divisor, base[None])
-        moves = np.zeros((len(groups), size))
-        for move, group in zip(moves, groups, strict=True):
-            move[group] = probe[: len(group)]
-        responses = changes(moves)
+        base, probe = (
+            np.concatenate([draws[: len(group)] for group in self._groups])
+            for draws in rng.standard_normal((2, self._steps))
+        )
+        (constants,), (slope,) = at(base[None])
+        moves = np.array([np.isin(np.arange(self._size), group) for group in self._groups])
+        responses = at(base + moves * probe)[1] - slope
         if not np.isfinite(responses).all():
             return None
-        noise = (
-            _ROUNDING / 1e3 * np.maximum(np.abs(responses).max(axis=(0, 2)), np.abs(slope).max(1))
-        )
+        noise = _NOISE * np.maximum(np.abs(responses).max(axis=(0, 2)), np.abs(slope).max(axis=1))
 
         scales = np.concatenate([np.ones(trials // 2), np.geomspace(1e-2, 1e3, trials // 2)])
-        points = scales[:, None] * rng.standard_normal((trials, size))
-        fitted, constants, parts = np.zeros((trials, 2)), value.copy(), []
-        for places in _alike(groups, responses, slope, noise):
-            own = places[0]
-            matrices = np.zeros((2, len(own), len(own)))
+        points = scales[:, None] * rng.standard_normal((trials, self._size))
+        fitted, parts = np.zeros((trials, 2)), []
+        for places in _alike(self._groups, responses, slope, noise):
+            own, columns = places[0], []
             for k in range(0, len(own), _BATCH):
-                some = own[k : k + _BATCH]
-                units = (some[:, None] == np.arange(size)).astype(float)
-                matrices[:, k : k + len(some)] = changes(units)[..., own].swapaxes(0, 1) / 2
-            matrices = (matrices + matrices.swapaxes(1, 2)) / 2
+                units = own[k : k + _BATCH, None] == np.arange(self._size)
+                columns.append((at(base + units)[1] - slope)[..., own])
+            hessians = np.concatenate(columns).swapaxes(0, 1)
+            matrices = (hessians + hessians.swapaxes(1, 2)) / 4
             linear = slope[:, own] - 2 * matrices @ base[own]
             linear[np.abs(linear).max(axis=1) < noise] = 0
-            constants -= len(places) * (matrices @ base[own] + linear) @ base[own]
+            constants = constants - len(places) * (matrices @ base[own] + linear) @ base[own]
             for z in (points[:, copy] for copy in places):
                 fitted += (((z @ matrices) + linear[:, None]) * z).sum(axis=-1).T
             parts.append((matrices, linear, len(places)))
         typical = np.abs(fitted[: trials // 2]).mean(axis=0)
-        constants[np.abs(constants) < _ROUNDING / 1e2 * typical] = 0
+        constants[np.abs(constants) < 10 * _NOISE * typical] = 0
         allowed = _ROUNDING * (np.outer(1 + scales**2, typical) + 1e-4 * np.abs(constants))
-        if not (np.abs(fitted + constants - self._at(steps, divisor, points)[0]) <= allowed).all():
+        if not (np.abs(fitted + constants - at(points)[0]) <= allowed).all():
             return None
         return self._signed(parts, constants, divisor is not None)
 
-    def _edges(self, steps: int) -> Any:
-        """Which of the draws after the first motion's begin a group: a motion, or one start."""
-        places = np.arange(steps, self._size(steps))
-        return (places % steps == 0) | (places >= self._motions * steps)
+    def _at(self, divisor: Divisor, points: Floats) -> tuple[Floats, Floats]:
+        """The values (points, 2) and gradients (points, 2, z) of numerator and denominator."""
+        batches = np.resize(points, (math.ceil(len(points) / _BATCH), _BATCH, self._size))
+        with jax.enable_x64(True), jax.default_device(jax.local_devices(backend="cpu")[0]):
+            calls = (_gradients(*self._program, divisor, some, *self._numbers) for some in batches)
+            found = list(map(jax.device_get, calls))
+        values, gradients = (np.concatenate(one)[: len(points)] for one in zip(*found, strict=True))
+        return values, gradients
 
     def _signed(self, parts: list[Any], constants: Floats, is_ratio: bool) -> Forms:
         """The two forms, with the sign that makes the denominator positive."""
@@ -166,17 +168,10 @@ class Extractor:
         below = Spectrum.of(forms(1, sign))
         if below.sd and below.mirrored().highest > _ROUNDING * below.mean:
             raise InputError(
-                f"The functional {self._statistic.name}{located(self._arguments)} has a "
+                f"The functional {self._law.statistic}{located(self._law.own)} has a "
                 "denominator that takes both signs. Leave quadratic out, to simulate it."
             )
         return forms(0, sign), forms(1, sign)
-
-    def _false_claim(self) -> InputError:
-        return InputError(
-            f"The functional {self._statistic.name}{located(self._arguments)} is not quadratic in "
-            "its paths, nor one quadratic divided by another, or it is not finite. Leave quadratic "
-            "out, to simulate it."
-        )
 
 
 def _alike(groups: list[Any], responses: Floats, slope: Floats, noise: Floats) -> list[list[Any]]:
@@ -203,7 +198,7 @@ def _value(
     dim: int,
     z: Array,
     linear: dict[str, Array],
-    c_x: Array,
+    given: dict[str, Array],
     inputs: dict[str, Array],
 ) -> Array:
     """The functional, given the normals of the drivers, the further motions and the starts."""
@@ -211,8 +206,7 @@ def _value(
     normals, starts = z[: (own + dim) * steps].reshape(own + dim, steps), z[(own + dim) * steps :]
     series = {name: linear[name] @ z[: own * steps] for name in statistic.processes}
     series |= {"brownian": linear["brownian"] @ normals[own:].T, "starts": starts}
-    series |= {"c_x": c_x} if statistic.uses_c_x else {}
-    return evaluate(statistic, (*fixed, *inputs.items()), Path(series, steps))
+    return evaluate(statistic, (*fixed, *inputs.items()), Path(series | given, steps))
 
 
 def _divisors(program: Any) -> list[Any]:

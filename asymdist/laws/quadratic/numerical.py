@@ -16,7 +16,7 @@ MAX_ORDER = 2100  # the rows of a matrix whose eigenvalues are sought
 FEWEST_GRIDS = 5
 _TOLERANCE, _FLOOR = 5e-6, 1e-9  # of the log-odds, and so of a small chance relative to itself
 _UNSETTLED = 5e-3  # an error in the middle of the law that shows that there is no limit
-_FAR = 70  # log-odds, about 1e-30, beyond which only their own first digits are sought
+_FAR = 35  # log-odds, about 1e-15, beyond which the finest grids are not worth their time
 _LARGEST_BASE, _LONGEST_SERIES = 200, 7
 
 # The independent parts of a numerator, and of any denominator.
@@ -95,14 +95,17 @@ class NumericalLaw:
     def log_odds(self, x: float) -> tuple[float, float]:
         """The log-odds of falling below x, and a bound on their error."""
         _ = self.location
-        for odds, error in self._refined(x):
-            if error <= (_TOLERANCE if abs(odds) < _FAR else 1e-3 * abs(odds)):
-                return odds, error
-        if error < 0.5:
-            return odds, error
-        if not abs(odds := self._on_grid(self._steps[-1], x)) > _FAR / 2:
+        for steps, (odds, error) in zip(
+            self._steps[FEWEST_GRIDS - 1 :], self._refined(x), strict=True
+        ):
+            if error <= _TOLERANCE:
+                break
+            if abs(plain := self._on_grid(steps, x)) > _FAR and steps >= 8 * self._steps[0]:
+                # If the grids disagree, all that is known is that the chance is very small.
+                return (odds, error) if error < abs(plain) / 2 else (plain, abs(plain) / 2)
+        if not error < 0.5:
             raise self._too_far(f"the value {x:g}")
-        return odds, abs(odds) / 2  # all that is known is that the chance is very small
+        return odds, error
 
     def slope(self, x: float) -> float:
         """Roughly the derivative of the log-odds."""
@@ -168,7 +171,7 @@ class NumericalLaw:
         ):
             if np.isfinite(values[-terms - 2 :]).all():
                 windows = (slice(end - terms, end) for end in (count, count - 1, count - 2))
-                a, b, c = (_at_zero(tuple(steps[w]), power) @ values[w] for w in windows)
+                a, b, c = (at_zero(tuple(steps[w]), power) @ values[w] for w in windows)
                 best = min(best, (float(max(3 * abs(a - b), abs(a - c))), float(a)))
         return best[1], best[0] + _FLOOR * max(1, abs(best[1]))
 
@@ -196,6 +199,6 @@ def _kept(forms: Callable[[int], Forms], steps: int) -> Forms:
 
 
 @functools.lru_cache(maxsize=1024)
-def _at_zero(steps: tuple[int, ...], power: int) -> Sequence[float]:
+def at_zero(steps: tuple[int, ...], power: float) -> Sequence[float]:
     """The weights that give the limit of a polynomial in this power of the step."""
     return [math.prod(1 / (1 - (m / n) ** power) for m in steps if m != n) for n in steps]

@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from asymdist.errors import InputError
 from asymdist.laws.exact import Floats
 from asymdist.laws.law import located
+from asymdist.laws.quadratic.numerical import at_zero
 from asymdist.laws.registry import STATISTICS
 from asymdist.laws.tracing import needs_of
 from asymdist.simulation.cells import FunctionalCell, Scheme
-from asymdist.simulation.histograms import richardson
 from asymdist.simulation.jobs import pilots
 from asymdist.simulation.settings import PATH_STEPS, Settings, automatic_path_steps
 
@@ -38,7 +38,7 @@ class Finding(NamedTuple):
     """What a pilot shows of a run with ``steps``.
 
     ``miss`` is the bias that extrapolation leaves, and ``rough`` over the steps bounds the part
-    that jumps about from grid to grid.
+    that jumps about from grid to grid. It is ``smooth`` if a third grid takes most of that away.
     """
 
     steps: int
@@ -46,6 +46,7 @@ class Finding(NamedTuple):
     repeats: bool
     miss: float = 0.0
     rough: float = 0.0
+    smooth: bool = False
 
     @property
     def bias(self) -> float:
@@ -89,8 +90,9 @@ def _settled(cell: FunctionalCell, steps: int) -> Finding:
     """Add steps until the bias is negligible. Refuse a functional whose bias stays large."""
     found = _examined(cell.on(steps))
     while found.bias > _NEGLIGIBLE:
-        if found.order >= 1 and not found.rough and found.miss <= 4 * _NEGLIGIBLE:
-            return found._replace(steps=2 * steps, miss=0.0)  # it falls as the step's square
+        if found.smooth:
+            doubled = 2 * steps if pilots.fits(cell.on(2 * steps)) else steps
+            return found._replace(steps=doubled, miss=0.0, rough=0.0)
         more = min(4 * steps, _MOST_STEPS)
         if more == steps or not pilots.fits(cell.on(_LAYOUTS[0][0] * more)):
             break
@@ -114,7 +116,6 @@ def _examined(cell: FunctionalCell) -> Finding:
     if not np.isfinite(values).all():
         only_coarse = np.isfinite(values[0]).all()
         return Finding(steps, statistic.order or 1, False, math.inf if only_coarse else 0.0)
-    order = statistic.order or _order(values[:3])
     repeats = len(np.unique(values[0])) < 0.95 * values.shape[1]
 
     # The mean of each band of a batch's sorted values moves as the quantiles there do.
@@ -125,15 +126,23 @@ def _examined(cell: FunctionalCell) -> Finding:
     _require_limit(cell, bands.mean(axis=1), unit)
     bands = bands[..., unit > 0] / unit[unit > 0]
 
-    def limit(fine: int, k: int) -> Floats:
-        return richardson(bands[grids.index(fine)], bands[grids.index(fine // k)], k**order)
+    near, far = -np.diff(bands[:3], axis=0)
+    # Ranks cannot compare shifts that are larger than the law's spread, as in many dimensions.
+    large = _clear(far) > 1 and _clear(far) > _BETWEEN_ORDERS * _clear(near)
+    order = statistic.order or (1.0 if large else _order(values[:3]))
 
-    miss = _clear(limit(grids[0], 4) - limit(steps, 4 if order < 1 else 2))
+    def limit(*some: int) -> Floats:
+        return np.tensordot(at_zero(some, order), bands[list(map(grids.index, some))], 1)
+
+    miss = _clear(limit(*grids[:2]) - limit(steps, steps // (4 if order < 1 else 2)))
+    after = limit(*sorted(grids)[-3:]) - limit(steps, steps // 2, steps // 4)
     # What no series in the step explains, where rounding would give each grid one step's worth.
     n = np.array(grids)[:, None]
-    smooth = np.linalg.qr(n * (n / steps) ** (-order * np.arange(4)))[0]
-    left = np.tensordot((np.eye(len(n)) - smooth @ smooth.T) * n.T, bands, 1)
-    return Finding(steps, order, repeats, miss, 4 / min(order, 1) * max(map(_clear, left)))
+    series = np.linalg.qr(n * (n / steps) ** (-order * np.arange(4)))[0]
+    left = np.tensordot((np.eye(len(n)) - series @ series.T) * n.T, bands, 1)
+    rough = 4 / min(order, 1) * max(map(_clear, left))
+    smooth = order >= 1 and max(np.abs(after.mean(axis=0)).max(initial=0), rough / steps) < miss / 2
+    return Finding(steps, order, repeats, miss, rough, bool(smooth))
 
 
 def _on_many_grids(cell: FunctionalCell) -> tuple[NDArray[np.float32], list[int]]:
