@@ -18,6 +18,10 @@ from asymdist.laws.law import Values, refusal
 from asymdist.laws.parameters import MAX_DIM, PROCESSES
 from asymdist.laws.path import Path, Usage
 
+_LAPACK = {
+    *("cholesky", "eig", "eigh", "geqrf", "geqp3", "hessenberg", "householder_product", "lu"),
+    *("qr", "schur", "svd", "triangular_solve", "tridiagonal", "tridiagonal_solve"),
+}
 _LIVE_ARRAYS = 6  # of a functional's largest, which are taken to be in memory at once
 
 
@@ -26,6 +30,7 @@ class Needs(NamedTuple):
 
     usage: Usage
     memory: int
+    factorises: bool  # whether it solves a system or decomposes a matrix
 
     @property
     def rate(self) -> float:
@@ -66,7 +71,8 @@ def needs_of(statistic: Any, arguments: Values, steps: int = 256) -> Needs:
             "are independent standard normals."
         )
     sizes = sorted(math.prod(getattr(v.aval, "shape", ())) for e in equations for v in e.outvars)
-    return Needs(usage, 4 * sum(sizes[-_LIVE_ARRAYS:]))
+    factorises = any(e.primitive.name in _LAPACK for e in equations)
+    return Needs(usage, 4 * sum(sizes[-_LIVE_ARRAYS:]), factorises)
 
 
 def series_read(statistic: Any, versions: list[Values]) -> frozenset[str]:

@@ -54,7 +54,7 @@ def pvalues(odds: Odds, x: Floats, tail: str = "upper") -> Answers:
     outwards = np.abs(z) if tail == "both" else z if tail == "upper" else -z
     p, se, source = sides * expit(-outwards), np.zeros_like(z), _sources(odds, z)
     if odds.source == "numerical":
-        se = p * expit(outwards) * np.expm1(np.minimum(errors, 500))
+        se = sides * (expit(errors - np.abs(z)) - expit(-np.abs(z)))
     elif odds.source != "exact":
         known = (np.abs(z) < -np.log(SMALLEST_PVALUE)) & (x > 1e-300)  # elsewhere p is 0 or 1
         near = z[known]

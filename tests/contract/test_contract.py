@@ -84,12 +84,22 @@ def test_numbers_of_functions(folder):
         assert now[name] == pytest.approx(then, rel=1e-8), name
 
 
-def assert_same_output(name, now):
+def assert_kpss_is_more_exact(old, new):
+    """The release simulated kpss. Its law is now computed, within the errors that were reported."""
+    assert abs(new["quantile"] - old["quantile"]) < 3 * old["se"], old
+    assert 0 < new["se"] < 1e-5 * new["quantile"]
+    assert new.get("source", "numerical") == "numerical"
+    return {key: old[key] for key in old.keys() - {"quantile", "se", "source"}}
+
+
+def assert_same_output(name, now, resumed=False):
     then = released("outputs")[name]
     assert now["columns"][: len(then["columns"])] == then["columns"]
     assert set(then["keys"]) <= set(now["keys"])
     assert now["format"] == then["format"]
     for old, new in zip(then["rows"], now["rows"], strict=True):
+        if old.get("statistic") == "kpss" and not resumed:  # a checkpoint goes on as it began
+            old = assert_kpss_is_more_exact(old, new)
         for key, value in old.items():
             error = old.get(f"{key}_se", value if key.endswith("_se") else old.get("se"))
             slack = SHARE_OF_AN_ERROR * (error or 0) if name in observation.SIMULATED else 0
@@ -112,5 +122,6 @@ def counts(path):
 def test_checkpoints_open_whole(stored, folder):
     path = shutil.copy(stored, folder)
     before = counts(path)
-    assert_same_output(stored.stem, observation.output(stored.stem, "--checkpoint", path))
+    now = observation.output(stored.stem, "--checkpoint", path)
+    assert_same_output(stored.stem, now, resumed=True)
     assert counts(path) == before

@@ -24,13 +24,13 @@ from asymdist import (
 )
 from asymdist.lookup.shipped import FOLDER
 
-# At 10, 5 and 1%: MacKinnon (2010); Anderson and Darling (1952); and the arch package.
+# At 10, 5 and 1%: MacKinnon (2010); Anderson and Darling (1952); and catalogue.csv of the references.
 PUBLISHED = {
     ("df", "n"): (-1.61682, -1.94100, -2.56574),
     ("df", "c"): (-2.56677, -2.86154, -3.43035),
     ("df", "ct"): (-3.12705, -3.41049, -3.95877),
     ("kpss", "c"): (0.34730, 0.46136, 0.74346),
-    ("kpss", "ct"): (0.1193, 0.1479, 0.2175),
+    ("kpss", "ct"): (0.11922, 0.14789, 0.21775),
 }
 
 
@@ -41,9 +41,10 @@ def assert_near(rows, expected):
 
 @pytest.mark.parametrize(("name", "trend"), PUBLISHED)
 def test_simulated_and_stored_values_match_the_published_ones(name, trend):
-    assert_near(quantile_table(name, c_x=0, trend=trend, reps=131_072).rows, PUBLISHED[name, trend])
+    run = {"c_x": 0, "reps": 131_072} if name == "df" else {}
+    assert_near(quantile_table(name, trend=trend, **run).rows, PUBLISHED[name, trend])
     stored = critical_value(name, trend=trend)
-    assert set(stored.source) == {"interpolated"}
+    assert set(stored.source) == {"interpolated" if name == "df" else "numerical"}
     assert_near(stored.rows, PUBLISHED[name, trend])
     np.testing.assert_allclose(stored.quantile, PUBLISHED[name, trend], rtol=0.004)
 
@@ -79,7 +80,7 @@ def test_the_stored_tables_say_how_they_were_made():
 
 
 def test_c_x_does_not_enter_kpss(cli):
-    done = cli("table KPSS --trend c,ct --level 5% --reps 2000 --format csv")
+    done = cli("table KPSS --trend c,ct --level 5% --format csv")
     frame = pd.read_csv(io.StringIO(done.out))
     assert (list(frame.model), frame.c_x.isna().all(), done.err) == (["c", "ct"], True, "")
 
@@ -89,7 +90,7 @@ def test_a_table_of_several_statistics_reads_back(tmp_path, suffix):
     table = quantile_table(["df", "kpss", "lm"], c_x=[0, -5], reps=4000)
     table.save(tmp_path / f"t.{suffix}")
     found = critical_value(["df", "kpss", "lm"], c_x=[0, -5], table=tmp_path / f"t.{suffix}")
-    assert set(found.source) == {"user-table"}
+    assert set(found.source) == {"user-table", "numerical"}
     assert found.quantile == pytest.approx([row.quantile for row in table.rows])
 
 

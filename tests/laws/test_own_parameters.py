@@ -16,6 +16,7 @@ from asymdist.laws.functional import RESERVED, functional
 from asymdist.laws.registry import law_of
 from asymdist.lookup.surface import Surfaces
 from asymdist.lookup.transforms import Quantiles
+from asymdist.simulation.jobs import pilots
 
 RUN = {"reps": 8000}
 
@@ -42,7 +43,7 @@ def test_each_combination_has_its_law_and_its_columns(table):
     assert [(row.scale, row.on) for row in own] == [(0.5, "W"), (0.5, "J"), (1, "W"), (1, "J")]
     for row in own:
         assert abs(row.quantile - stats.norm.ppf(0.9) * variance(row) ** 0.5) < 4 * row.se
-    assert table.columns[-4:] == ("se", "scale", "on", "copies")
+    assert table.columns[-5:] == ("se", "scale", "on", "copies", "fingerprint")
     assert table.to_frame().scale.isna().tolist() == [False] * 4 + [True]
     assert [row["scale"] for row in json.loads(table.to_text("json"))["rows"]][-2:] == [1, None]
     assert not hasattr(wald, "scale")
@@ -95,6 +96,50 @@ def test_a_table_is_interpolated_along_numbers_but_not_along_whole_numbers():
     law, truth = node(-4, 2.5)
     assert table.quantiles(law).values == pytest.approx(truth.values)
     assert table.quantiles(node(-4, 5)[0]) is table.quantiles(node(0, 1, 2)[0]) is None
+
+
+def test_a_real_parameter_is_compiled_once():
+    def programs(values):
+        before = pilots.functional_values._cache_size()
+        quantile_table(end, params={"scale": values}, reps=1000)
+        return pilots.functional_values._cache_size() - before
+
+    assert 0 < programs([0.5, 1, 1.5, 2.5]) == programs([0.5])
+
+
+def branching(path, scale=1.0):
+    if scale > 3:
+        raise ValueError("scale must be at most 3")
+    return scale * path.W_y[-1]
+
+
+def typed(path, scale=1.0):
+    return (scale if isinstance(scale, float) else 1) * path.W_y[-1]
+
+
+def sliced(path, scale=1.0, lags=3):
+    return math.sqrt(scale**2) * path.W_y[lags:][-1]
+
+
+@pytest.mark.parametrize("function", [branching, typed, sliced])
+def test_python_may_still_use_the_value(function):
+    for row in quantile_table(function, params={"scale": [0.5, 2]}, prob=0.9, **RUN).rows:
+        assert abs(row.quantile - row.scale * stats.norm.ppf(0.9)) < 4 * row.se
+
+
+def test_a_value_that_the_function_refuses():
+    with pytest.raises(InputError, match=r"at scale = 4.0: ValueError: scale must be at most 3"):
+        quantile_table(branching, params={"scale": [1, 4, 2]})
+    checked = functional(typed, check=lambda scale: math.sqrt(scale))
+    with pytest.raises(InputError, match=r"at scale = -1.0: ValueError"):
+        quantile_table(checked, params={"scale": [1, -1]})
+
+
+def test_a_partial_keeps_the_options_of_a_functional():
+    lower = functools.partial(functional(typed, tail="lower"), scale=2.0)
+    (row,) = quantile_table(lower, level=0.1, **RUN).rows
+    assert (row.statistic, row.scale, row.prob) == ("typed", 2, 0.1)
+    assert abs(row.quantile - 2 * stats.norm.ppf(0.1)) < 4 * row.se
 
 
 def test_the_flag(cli, tmp_path):

@@ -66,6 +66,14 @@ def test_a_functional_travels_without_its_module(dask, cli, tmp_path):
     assert (done.status, done.out) == (0, cli(line).out)
 
 
+def test_parameters_and_further_motions_travel_too(dask):
+    def shifted(path, drift=0.0, dim=1):
+        return path.at(path.brownian(dim), 0.7).sum() + drift
+
+    options = {"null": "drift=0", "params": {"drift": [0.5, 1], "dim": 2}, "reps": 2000}
+    assert power_curve(shifted, client=dask[0], **options) == power_curve(shifted, **options)
+
+
 @pytest.mark.slow
 def test_studies_and_power_with_a_checkpoint(dask, tmp_path):
     remote = {"client": dask[0], "checkpoint": tmp_path / "c"}

@@ -18,9 +18,9 @@ from asymdist.simulation.jobs import draws, null_pass, pilots, shifted, whole_pa
 from asymdist.simulation.settings import MAX_STEPS, Settings, block_size
 
 KERNELS = {
-    draws: {"device_words": 1, "null_draws": 2, "brownian_steps": 0},
+    draws: {"device_words": 1, "null_draws": 2, "brownian_steps": 0, "scalars": 0},
     null_pass: {"reduce_paths": 2, "count_values": 1},
-    whole_paths: {"processes": 0},
+    whole_paths: {"processes": 0, "side_by_side": 0},
     shifted: {"reduce_shifted": 4},
     pilots: {"functional_values": 3},
 }  # with the number of each one's static arguments
@@ -64,6 +64,10 @@ def test_every_kernel_lowers_for_cuda_and_the_gpu_route_gives_the_same_laws(monk
         assert 0 < abs(ours.quantile - usual.quantile) < 4 * math.hypot(ours.se, usual.se)
     (row,) = power_curve("lm", alternative="persistent", g=30, device="gpu", **run).rows
     assert abs(row.power - 0.486) < 4 * row.se + 0.005  # tests/data/local-power.csv
+    (row,) = quantile_table(
+        lambda p: p.at(p.brownian(2), 0.3).sum(), prob=0.9, device="gpu", reps=8192
+    ).rows
+    assert abs(row.quantile - 1.281552 * math.sqrt(0.6)) < 4 * row.se
     assert {key[0] for key in lowered} == {name for some in KERNELS.values() for name in some}
 
 
@@ -116,7 +120,7 @@ def test_the_cache_is_the_users_alone(tmp_path, monkeypatch):
 @pytest.mark.slow
 def test_a_truncated_entry_of_the_cache_is_written_again(tmp_path):
     environment = {name: value for name, value in os.environ.items() if "JAX_COMP" not in name}
-    command = [sys.executable, "-m", "asymdist", "table", "kpss", "--reps", "1000"]
+    command = [sys.executable, "-m", "asymdist", "table", "df", "--c-x", "0", "--reps", "1000"]
 
     def run():
         settings = environment | {"ASYMDIST_CACHE": str(tmp_path)}
@@ -162,7 +166,7 @@ import multiprocessing, asymdist
 from asymdist.inference import rejection_rates
 
 CALLS = [
-    lambda: asymdist.quantile_table("kpss", reps=1000),
+    lambda: asymdist.quantile_table("df", c_x=0, reps=1000),
     lambda: asymdist.quantile_table("lm", c_x=0, reps=1000),
     lambda: asymdist.limit(lambda path: path.J[-1]),
     lambda: asymdist.simulate_paths(),

@@ -3,8 +3,10 @@
 Pilots have a seed of their own, so that what they decide is the same in every run.
 """
 
+import contextlib
 import functools
 import hashlib
+import threading
 import time
 from typing import Any
 
@@ -30,6 +32,8 @@ from asymdist.simulation.settings import CHUNK, PATH_STEPS
 
 PATHS = 2048
 _SEED = 1
+# A batch of LAPACK calls waits for XLA's other threads, so one on every thread would never end.
+_ONE_AT_A_TIME = threading.Lock()
 _WORKING_BYTES, _MOST_BYTES = 2**27, 2**29  # for the paths of one call; for one path or one block
 
 
@@ -70,6 +74,7 @@ class Evaluator:
         fixed, inputs = split(cell.arguments, inputs_of(statistic, cell.arguments))
         self._program = (statistic, fixed, tuple(steps // k for k in thinnings))
         self._numbers = (np.float32(cell.paths.c_x), inputs)
+        self._factorises = needs_of(statistic, cell.arguments).factorises
         each = max(_path_bytes(cell), 1)
         self._width = 2 ** max(0, (_WORKING_BYTES // each).bit_length() - 1)
         self.memory = each * min(self._width, path_block(steps, cell.extras.dim))
@@ -83,9 +88,9 @@ class Evaluator:
             parts = (
                 {n: p[..., k : k + width] for n, p in whole.items()} for k in range(0, count, width)
             )
-        return np.hstack(
-            [np.asarray(functional_values(*self._program, part, *self._numbers)) for part in parts]
-        )
+        with _ONE_AT_A_TIME if self._factorises else contextlib.nullcontext():
+            found = (functional_values(*self._program, part, *self._numbers) for part in parts)
+            return np.hstack(list(map(np.asarray, found)))
 
 
 def furnished(cell: FunctionalCell) -> FunctionalCell:

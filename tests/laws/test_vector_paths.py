@@ -1,0 +1,104 @@
+"""Further motions, and the operations on vectors, ranges and lags."""
+
+import math
+
+import jax.numpy as jnp
+import limits
+import numpy as np
+import pytest
+from scipy import stats
+
+from asymdist import InputError, Path, quantile_table
+from asymdist.laws.parameters import MAX_DIM
+
+# From catalogue.csv of the references, with its precision: Estrella (2003); MacKinnon, Haug and
+# Michelis (1999), case 3; and MacKinnon (1996), with a constant.
+KNOWN = [
+    (limits.sup_wald, {"dim": 2, "trim": [0.15, 0.25]}, 0.95, [11.872, 10.956], 0.001),
+    (limits.johansen_trace, {"dim": 3}, 0.95, [29.797], 0.06),
+    (limits.engle_granger, {"dim": 2}, 0.05, [-3.74017], 0.0009),
+]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("function", "params", "prob", "expected", "precision"), KNOWN)
+def test_known_laws(function, params, prob, expected, precision):
+    rows = quantile_table(function, params=params, prob=prob, reps=65_536).rows
+    for row, value in zip(rows, expected, strict=True):
+        assert abs(row.quantile - value) < 4 * row.se + precision
+        assert row.se < 0.01 * abs(value)
+
+
+def test_the_motions_are_independent_of_each_other_and_of_the_rest():
+    def squares(path):
+        return (path.stack(path.brownian(40), path.W_x)[-1] ** 2).sum()
+
+    for row in quantile_table(squares, prob=[0.1, 0.9], reps=4096).rows:
+        assert abs(row.quantile - stats.chi2(41).ppf(row.prob)) < 4 * row.se
+
+
+def test_ou_processes_have_their_own_rates_and_starts():
+    def ends(path, start="zero"):
+        return path.at(path.ou(path.brownian(2), [-0.5, -3], start), 0.4).sum()
+
+    rates = np.array([0.5, 3])
+    variances = [(-np.expm1(-0.8 * rates) / (2 * rates)).sum(), (1 / (2 * rates)).sum()]
+    rows = quantile_table(ends, params={"start": "zero,stationary"}, prob=0.9, reps=20_000).rows
+    for row, variance in zip(rows, variances, strict=True):
+        assert abs(row.quantile - stats.norm.ppf(0.9) * math.sqrt(variance)) < 4 * row.se
+
+
+def test_a_lag_between_the_times_keeps_its_variance():
+    """It is 4.5 steps long. Interpolating the path would take 5% from the variance."""
+
+    def increment(path):
+        return (path.W_y - path.lag(path.W_y, 4.5 / 256))[-1]
+
+    with pytest.warns(UserWarning, match="step bias"):
+        (row,) = quantile_table(increment, prob=0.9, steps=256, reps=131_072).rows
+    assert abs(row.quantile - stats.norm.ppf(0.9) * math.sqrt(4.5 / 256)) < 4 * row.se
+
+
+def test_the_operations_against_calculus():
+    path = Path({}, 1000)
+    r = path.time
+    X, singular = path.stack(1, r), 1 / r
+    hilbert = np.array([[1, 1 / 2], [1 / 2, 1 / 3]])
+    for found, expected in [
+        (path.integral(X, X), hilbert),
+        (path.running_integral(X, X)[-1], hilbert),
+        (path.integral(path.running_integral(X, X)), [[1 / 2, 1 / 6], [1 / 6, 1 / 12]]),
+        (path.ito(X, path.stack(r, r**2, 1)), [[1, 1, 0], [1 / 2, 2 / 3, 0]]),
+        (path.running_ito(X, r**2)[-1], [1, 2 / 3]),
+        (path.ito(singular, r, over=(0.5, 1)), math.log(2)),
+        (path.integral(singular, over=(0.1234, 0.9)), math.log(0.9 / 0.1234)),
+        (path.sup(path.stack(singular, r), over=(0.25, 0.5)), [4, 0.5]),
+        (path.regress(r**2, 1, r), [-1 / 6, 1]),
+        (path.regress(r, 1, over=(0.2, 0.4)), [0.3]),
+        (path.residual(path.stack(r**2, r), X)[0], [1 / 6, 0]),
+        (path.detrend(path.stack(r**2, r), "ct")[0], [1 / 6, 0]),
+        (path.at(X, 0.12345), [1, 0.12345]),
+        (path.integral(path.lag(r, 0.3)), 0.7**2 / 2),
+        (path.integral(path.lag(1 - r, -0.4)), 0.6**2 / 2),
+        (path.bridge(path.stack(r**2))[500], [-0.25]),
+    ]:
+        np.testing.assert_allclose(found, expected, atol=1.1e-3)  # an Itô sum is off by a step
+
+
+@pytest.mark.parametrize(
+    ("function", "cause"),
+    [
+        (lambda p: p.brownian(MAX_DIM + 1).sum(), f"from 1 to {MAX_DIM}"),
+        (lambda p: p.brownian(1.5).sum(), "whole number"),
+        (lambda p: (p.brownian(1) * p.brownian(1))[-1, 0], "calls brownian twice"),
+        (lambda p: p.sup(p.W_y, over=(0.6, 0.4)), "is empty"),
+        (lambda p: p.at(p.W_y, 1.2), r"must lie in \[0, 1\]"),
+        (lambda p: p.at(p.W_y, jnp.exp(0.2)), "NaN"),
+        (lambda p: p.ou(p.W_y, 0, "stationary")[-1], "negative rate"),
+        (lambda p: p.ou(p.W_y, -1, "steady")[-1], "Unknown start"),
+        (lambda p: jnp.einsum("i,j,k->ijk", p.W_y, p.W_y, p.W_y).max(), "too much memory"),
+    ],
+)
+def test_bad_input(function, cause):
+    with pytest.raises(InputError, match=cause):
+        quantile_table(function, reps=1000)
