@@ -24,7 +24,7 @@ from asymdist import (
 )
 from asymdist.lookup.shipped import FOLDER
 
-# At 10, 5 and 1%: MacKinnon (2010); Anderson and Darling (1952); and catalogue.csv of the references.
+# At 10, 5 and 1%: MacKinnon (2010); Anderson and Darling (1952); and the references' catalogue.
 PUBLISHED = {
     ("df", "n"): (-1.61682, -1.94100, -2.56574),
     ("df", "c"): (-2.56677, -2.86154, -3.43035),

@@ -32,7 +32,7 @@ def anderson_darling(path):
     return path.integral(limits.wald_process(path, 1))
 
 
-# From catalogue.csv of the references, with its precision; the last is Marsaglia's (2004).
+# From catalogue.csv of the references, with its precision; the last is Anderson-Darling's.
 @pytest.mark.parametrize(
     ("function", "law", "prob", "expected", "precision"),
     [
@@ -137,6 +137,7 @@ def test_sizes_are_computed_too():
     assert "without simulation" in " ".join(str(curve).split())
 
 
+@pytest.mark.slow
 def test_a_time_that_no_grid_has_gets_an_error_that_covers_it():
     law = limit(quadratic(lambda p: p.at(p.W_y, 0.3137) ** 2))
     assert abs(law.sf(1.0) - stats.chi2.sf(1 / 0.3137, 1)) < law.sf_se(1.0) < 1e-3
@@ -151,6 +152,7 @@ def test_forms_may_be_supplied():
     assert float(found) == pytest.approx(stats.chi2.ppf(0.95, 30), rel=1e-7)
 
 
+@pytest.mark.slow
 def test_a_process_too_fast_for_the_matrices_is_simulated_with_a_notice():
     with pytest.warns(AsymdistWarning, match="is simulated wherever"):
         found = critical_value(quadratic(lambda p: p.J[-1] ** 2), c_x=-1100, prob=0.9, reps=1000)
@@ -167,7 +169,7 @@ def test_a_process_too_fast_for_the_matrices_is_simulated_with_a_notice():
         (lambda p: jnp.minimum(p.W_y[-1] ** 2, 40), "not quadratic"),
         (lambda p: p.W_x[-1] / p.W_y[-1], "both signs"),
         (lambda p: p.W_x[-1] ** 2 / p.W_x[-1] ** 2, "the same on every path"),
-        (lambda p: jnp.sum(p.W_y**2), "no limit"),
+        pytest.param(lambda p: jnp.sum(p.W_y**2), "no limit", marks=pytest.mark.slow),
     ],
 )
 def test_a_false_claim_is_refused(function, cause):

@@ -29,6 +29,20 @@ def test_known_laws(function, params, prob, expected, precision):
         assert row.se < 0.01 * abs(value)
 
 
+@pytest.mark.slow
+def test_several_threads_can_solve_large_systems():
+    """Given the regressors, the explained sum of squares is chi-square."""
+
+    def explained(path):
+        W = path.brownian(40)
+        score = path.ito(W, path.W_y)
+        return score @ jnp.linalg.solve(path.integral(W, W), score)
+
+    (row,) = quantile_table(explained, prob=0.9, reps=2048, workers=4).rows
+    assert abs(row.quantile - stats.chi2(40).ppf(0.9)) < 4 * row.se
+
+
+@pytest.mark.slow
 def test_the_motions_are_independent_of_each_other_and_of_the_rest():
     def squares(path):
         return (path.stack(path.brownian(40), path.W_x)[-1] ** 2).sum()

@@ -34,7 +34,7 @@ def untrimmed_sup_wald(path):
 
 @pytest.mark.slow
 def test_a_rounded_lag_gets_more_steps_and_a_wider_error():
-    """On 256 steps it is 1.8. Kiefer and Vogelsang's (2005) cubic in b gives 2.02."""
+    """On 256 steps it is 1.8. The numerical route gives 2.012 for the same lag in path.lag."""
     with pytest.warns(AsymdistWarning, match="converges unevenly"):
         table = quantile_table(rounded_fixed_b, prob=0.975, reps=32_768)
     assert abs(table.rows[0].quantile - 2.012) < 3 * table.rows[0].se < 0.1
@@ -90,7 +90,7 @@ def test_a_third_grid_corrects_or_widens():
 
 
 def test_results_show_the_steps_and_the_correction():
-    """A maximum over n steps is too low by 0.5826 / √n (Siegmund 1979)."""
+    """A maximum over n steps is too low by 0.5826 / √n."""
     table = quantile_table(lambda path: path.sup(path.W_y), reps=65_536)
     (shown,) = json.loads(table.to_text("json"))["extrapolations"]
     assert shown["steps"] == [256, 64, 16]

@@ -64,7 +64,7 @@ def planned(cell: FunctionalCell, settings: Settings, released: bool) -> Functio
         found = Finding(least, statistic.order or 1, False)  # docs/accuracy.md has its bias
     else:
         found = _settled(probe, least)
-    order, needed = found.order, max(found.steps, automatic_path_steps(cell.paths.c_x, 2))
+    order, needed = found.order, found.steps
     if released:
         order = statistic.order or _order(pilots.sample(probe.on(4 * PATH_STEPS), (1, 4, 16)))
     elif settings.steps is None:
