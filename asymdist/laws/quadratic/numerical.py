@@ -141,7 +141,7 @@ class NumericalLaw:
             for _ in range(8):
                 if not (math.isfinite(found) and 0 < slope < math.inf):
                     break
-                if abs(found - odds) < max(error / 10, _FLOOR):
+                if abs(found - odds) < max(error / 50, _FLOOR):
                     break
                 move, last = (odds - found) / slope, found
                 x, (found, error) = x + move, self._limit(x + move, count)
@@ -157,6 +157,15 @@ class NumericalLaw:
         return (self._limit(x, count) for count in range(FEWEST_GRIDS, len(self._steps) + 1))
 
     def _limit(self, x: float, count: int) -> tuple[float, float]:
+        """The log-odds and their error, from the first so many grids."""
+        odds, error = self._extrapolated(x, count)
+        if error > _TOLERANCE and count == len(self._steps) > FEWEST_GRIDS + 1:
+            # Grids that are not closing in may yet agree by chance, so look further back.
+            last, earlier = (abs(self._extrapolated(x, count - k)[0] - odds) for k in (1, 2))
+            error = error if earlier > 4 * last else max(error, 2 * last, 2 * earlier)
+        return odds, error
+
+    def _extrapolated(self, x: float, count: int) -> tuple[float, float]:
         """Extrapolate from the first so many grids, by the series in the step that fits best.
 
         The error comes from moving the series back by one grid and by two.

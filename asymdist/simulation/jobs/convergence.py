@@ -68,8 +68,11 @@ def planned(cell: FunctionalCell, settings: Settings, released: bool) -> Functio
     if released:
         order = statistic.order or _order(pilots.sample(probe.on(4 * PATH_STEPS), (1, 4, 16)))
     elif settings.steps is None:
-        finer = 4 if order < 1 and (settings.tol or 1) <= _FINE_TOL else 1
-        wanted = max(found.steps, finer * PATH_STEPS)
+        wanted = found.steps
+        if order < 1 and wanted < 4 * PATH_STEPS:
+            demanding = (settings.tol or 1) <= _FINE_TOL or _too_coarse(probe.on(wanted))
+            resolving = automatic_path_steps(-4 * rate)  # its third grid has every 16th time
+            wanted = min(max(wanted * 4**demanding, resolving), 4 * PATH_STEPS)
         cell = cell.on(max(cell.paths.steps, settings.path_steps(-rate, wanted)))
     k, steps = 4 if order < 1 else 2, cell.paths.steps
     thinnings: tuple[int, ...] = (1,) if settings.recipe == "paper" else (1, k)
@@ -118,11 +121,8 @@ def _examined(cell: FunctionalCell) -> Finding:
         return Finding(steps, statistic.order or 1, False, math.inf if only_coarse else 0.0)
     repeats = len(np.unique(values[0])) < 0.95 * values.shape[1]
 
-    # The mean of each band of a batch's sorted values moves as the quantiles there do.
-    batches = np.sort(values.astype(float).reshape(len(grids), _BATCHES, -1))
-    size = batches.shape[-1]
-    bands = np.stack([batches[..., int(a * size) : int(b * size)].mean(-1) for a, b in _BANDS], -1)
-    unit = bands[0].std(axis=0, ddof=1) * math.sqrt(size)
+    bands = _bands(values)
+    unit = bands[0].std(axis=0, ddof=1) * math.sqrt(values.shape[1] / _BATCHES)
     _require_limit(cell, bands.mean(axis=1), unit)
     bands = bands[..., unit > 0] / unit[unit > 0]
 
@@ -158,10 +158,31 @@ def _on_many_grids(cell: FunctionalCell) -> tuple[NDArray[np.float32], list[int]
         return run(*_LAYOUTS[1])
 
 
-def _clear(gaps: Floats) -> float:
+@functools.lru_cache(maxsize=4096)
+def _too_coarse(cell: FunctionalCell) -> bool:
+    """Whether a maximum's third grid is too coarse to have the bias that its order implies."""
+    try:
+        values = pilots.sample(cell, (1, 4, 16))
+    except InputError:
+        return True
+    if not np.isfinite(values).all():
+        return True
+    near, far = -np.diff(_bands(values), axis=0)
+    short = (1.6 * near - far) * np.sign(near.mean(axis=0))
+    return _clear(short[:, short.mean(axis=0) > 0], errors=2) > 0
+
+
+def _bands(values: NDArray[np.float32]) -> Floats:
+    """Means of the sorted values, of shape (grids, batches, bands). They move as quantiles do."""
+    batches = np.sort(values.astype(float).reshape(len(values), _BATCHES, -1))
+    size = batches.shape[-1]
+    return np.stack([batches[..., int(a * size) : int(b * size)].mean(-1) for a, b in _BANDS], -1)
+
+
+def _clear(gaps: Floats, errors: float = _CLEAR) -> float:
     """The largest mean of gaps (batches, bands) that is beyond doubt, or else 0."""
     mean, se = np.abs(gaps.mean(axis=0)), gaps.std(axis=0, ddof=1) / math.sqrt(len(gaps))
-    return float(mean[mean > _CLEAR * se].max(initial=0))
+    return float(mean[mean > errors * se].max(initial=0))
 
 
 def _require_limit(cell: FunctionalCell, bands: Floats, unit: Floats) -> None:
