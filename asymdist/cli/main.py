@@ -5,6 +5,7 @@ import re
 import signal
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 from asymdist.cli.cache import use_compilation_cache
 from asymdist.errors import InputError
@@ -25,12 +26,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     from asymdist.cli.commands import app
     from asymdist.cli.console import tell
 
+    # Typer's versions differ in the name of the error that all misuses derive from.
+    misuse: Any = [c for c in typer.BadParameter.__mro__ if hasattr(c, "format_message")][-1]
     try:
         return int(app(args=arguments, prog_name="asymdist", standalone_mode=False) or 0)
     except InputError as error:
         tell(f"Error: {error}")
         return 2
-    except typer.TyperException as error:
+    except misuse as error:
         message = error.format_message()
         stray_number = re.search(r"No such option: -[\d.]", message)
         hint = "Join a list with commas: --c-x=0,-5." if stray_number else "See asymdist --help."

@@ -63,8 +63,6 @@ def _spelt(character: str) -> str | None:
     if kind.startswith("<"):  # another form of some characters, as a superscript or a wide digit is
         each = [_spelt(part) for part in parts]
         return None if None in each else _SCRIPTS.get(kind, "{}").format("".join(map(str, each)))
-    if not marks or not set(marks) <= set(_ACCENTS) or (spelt := _spelt(base)) is None:
+    if len(marks) != 1 or marks[0] not in _ACCENTS or (spelt := _spelt(base)) is None:
         return None
-    for mark in marks:
-        spelt = rf"{{\{_ACCENTS[mark]}{{{spelt}}}}}"
-    return spelt
+    return rf"{{\{_ACCENTS[marks[0]]}{{{spelt}}}}}"
