@@ -20,12 +20,13 @@ test: $(VENV)/.extra-test
 test-slow: $(VENV)/.extra-test
 	$(PYTEST) -m slow
 
-# Every "name>=version" of pyproject.toml is pinned at that version.
+# Every "name>=version" of pyproject.toml is pinned at that version. Old libraries call what their
+# own, newer dependencies have deprecated, so those warnings are not errors here.
 test-floors:
 	test -x $(FLOORS)/bin/pip || $(PYTHON) -m venv --clear $(FLOORS)
 	sed -n 's/.*"\([a-z][a-z-]*\)\(\[.*\]\)*>=\([0-9.]*\)".*/\1==\3/p' pyproject.toml > $(FLOORS)/pins.txt
 	$(FLOORS)/bin/python -m pip install --quiet -c $(FLOORS)/pins.txt --editable '.[test]'
-	$(FLOORS)/bin/python -m pytest $(PARALLEL)
+	$(FLOORS)/bin/python -m pytest $(PARALLEL) -W ignore::DeprecationWarning
 
 lint: $(VENV)/.extra-lint
 	$(BIN)/ruff check .
