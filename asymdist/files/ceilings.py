@@ -19,13 +19,19 @@ def check_bytes(source: str, size: int) -> None:
 
 def check_shape(source: str, rows: int, columns: int) -> None:
     """Refuse a table with too many rows, columns or cells."""
-    for count, limit, what in (
-        (rows, MAX_ROWS, "rows"),
-        (columns, MAX_COLUMNS, "columns"),
-        (rows * columns, MAX_CELLS, "cells"),
-    ):
-        if count > limit:
-            raise InputError(
-                f"{source} has {count:,} {what}, but the limit is {limit:,}. "
-                "Keep only the rows and columns that you need."
-            )
+    _check(source, rows, MAX_ROWS, "rows")
+    _check(source, columns, MAX_COLUMNS, "columns")
+    check_cells(source, rows * columns)
+
+
+def check_cells(source: str, count: int) -> None:
+    """Refuse too many cells, whatever their shape."""
+    _check(source, count, MAX_CELLS, "cells")
+
+
+def _check(source: str, count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(
+            f"{source} has {count:,} {what}, but the limit is {limit:,}. "
+            "Keep only the rows and columns that you need."
+        )

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pandas.tseries.holiday import GoodFriday, USFederalHolidayCalendar
 
 from asymdist.errors import InputError
-from asymdist.files.cells.grid import counted, listed, quoted
+from asymdist.files.cells.grid import capitalized, counted, listed, quoted
 from asymdist.files.dates.timeline import DAILY, LONGEST_CLOSURE, Days, Integers, Timeline
 from asymdist.files.variables.series import Series
 
@@ -87,7 +87,7 @@ class Dataset:
         )
 
     def _refusal(self, cause: str) -> InputError:
-        return InputError(f"{cause[0].upper()}{cause[1:]}, or {self._way_round}.")
+        return InputError(f"{capitalized(cause)}, or {self._way_round}.")
 
     def _hole(self, name: str, x: Series, i: int) -> str:
         name, series = (self.y_name, self._y) if np.isnan(self._y.values[i]) else (name, x)

@@ -1,24 +1,20 @@
 """From files and the names or expressions that the user typed, to a dataset."""
 
 import os
-import re
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from asymdist.arguments import choice
 from asymdist.errors import InputError
-from asymdist.files.cells.grid import listed, quoted
+from asymdist.files.cells.grid import capitalized, listed, quoted
 from asymdist.files.cells.names import Directory, Name, folded
-from asymdist.files.cells.numerals import MARK_NAMES
 from asymdist.files.dataset import Dataset
 from asymdist.files.dates.calendar import read_bound
-from asymdist.files.dates.spellings import ORDERS
 from asymdist.files.dates.timeline import DAILY, Timeline
 from asymdist.files.output import PathLike
 from asymdist.files.preset import Preset
-from asymdist.files.tabular.table import Hints
+from asymdist.files.tabular.hints import Where, as_keywords, checked_hints
 from asymdist.files.variables.expressions import Reference, evaluate, parse, split_list, split_name
 from asymdist.files.variables.joined import Joined
 from asymdist.files.variables.series import Series
@@ -37,6 +33,8 @@ def load_dataset(
     date_order: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    epoch: str | int | None = None,
+    where: Where | None = None,
 ) -> Dataset:
     """Read a response and its predictors from files.
 
@@ -52,10 +50,10 @@ def load_dataset(
         Supplies ``y`` and ``x`` where they are not given.
     start, end : str, optional
         The first and last period of the sample. Lags may reach back before ``start``.
-    sheet, date, date_order, decimal, encoding : str, optional
+    sheet, date, date_order, decimal, encoding, epoch, where : optional
         As in `read_data`.
     """
-    hints = _hints(sheet, date, date_order, decimal, encoding)
+    hints = checked_hints(sheet, date, date_order, decimal, encoding, epoch, where)
     formulas = [f for layout in preset.layouts.values() for f in layout.values()] if preset else []
     data = Joined(paths, hints, " ".join([y or "", *x, *formulas]))
     scope = _Scope(data, preset)
@@ -100,15 +98,18 @@ def read_data(
     date_order: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    epoch: str | int | None = None,
+    where: Where | None = None,
 ) -> pd.DataFrame:
     r"""Read the numeric columns of one or more files, joined on their dates.
 
     Parameters
     ----------
     paths : path or sequence of paths
-        Text files, workbooks or Stata files, compressed or not.
+        Text files, workbooks, or Stata, R, MATLAB, Parquet or Feather files, compressed or not.
     sheet : str, optional
-        The sheet of a workbook; by default the first that holds data.
+        The sheet of a workbook, or the object in an R or MATLAB file; by default the first that
+        holds data.
     date : str, optional
         The column of dates, or ``"none"`` to take the rows as they stand.
     date_order : {"dmy", "mdy", "ymd"}, optional
@@ -117,6 +118,11 @@ def read_data(
         How to read 1,234, where the other numbers do not settle it.
     encoding : str, optional
         The encoding of text files.
+    epoch : {1900, 1904, 1960, 1970}, optional
+        The year from which day numbers count, where neither format nor calendar settles it.
+    where : dict, str or sequence of str, optional
+        The unit of a panel, as ``{"country": "France"}`` or ``"country=France"``. With several
+        values for one column, each unit's series are named like ``France.ret``.
 
     Returns
     -------
@@ -139,11 +145,11 @@ def read_data(
         raise InputError(
             f"paths must be a path or a list of paths, but got {type(paths).__name__}."
         )
-    hints = _hints(sheet, date, date_order, decimal, encoding)
+    hints = checked_hints(sheet, date, date_order, decimal, encoding, epoch, where)
     try:
         return _frame(Joined([os.fspath(entry) for entry in entries], hints))
     except InputError as error:
-        raise InputError(_as_keywords(str(error))) from error.__cause__
+        raise InputError(as_keywords(str(error))) from error.__cause__
 
 
 def _frame(data: Joined) -> pd.DataFrame:
@@ -155,11 +161,11 @@ def _frame(data: Joined) -> pd.DataFrame:
         series = data.series(i)
         if wrong := [at for at in series.faults if not np.isinf(series.values[at])]:
             cause = series.faults[min(wrong)]
-            raise InputError(f"{cause[0].upper()}{cause[1:]}.")
+            raise InputError(f"{capitalized(cause)}.")
         columns[name.text] = series.values
     frame = pd.DataFrame(columns, index=data.timeline.index())
     notes = data.notes() + ([f"Left out the text in {listed(texts, 8)}."] if texts else [])
-    frame.attrs["notes"] = tuple(map(_as_keywords, notes))
+    frame.attrs["notes"] = tuple(map(as_keywords, notes))
     return frame
 
 
@@ -216,31 +222,6 @@ class _Scope:
         except InputError:
             return False
         return True
-
-
-def _hints(
-    sheet: str | None,
-    date: str | None,
-    date_order: str | None,
-    decimal: str | None,
-    encoding: str | None,
-) -> Hints:
-    if date_order is not None:
-        date_order = choice("date order", date_order, ORDERS)
-    if decimal is not None and decimal not in MARK_NAMES:
-        marks = {name: mark for mark, name in MARK_NAMES.items()}
-        decimal = marks[choice("decimal mark", decimal, marks)]
-    sheet, date = (None if name is None else str(name) for name in (sheet, date))
-    return Hints(sheet, date, date_order, decimal, encoding)
-
-
-def _as_keywords(message: str) -> str:
-    """Rewrite a message's flags, such as ``--date none``, as keyword arguments."""
-    return re.sub(
-        r"--(date-order|date|decimal|sheet|encoding)\b( (none|point|comma|dmy|mdy|ymd)\b)?",
-        lambda flag: flag[1].replace("-", "_") + "=" + (repr(flag[3]) if flag[3] else "..."),
-        message,
-    )
 
 
 def _same(first: Series | InputError, second: Series | InputError) -> bool:

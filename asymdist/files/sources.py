@@ -67,6 +67,8 @@ def _unpacked(source: str, content: bytes) -> bytes:
         if {"[Content_Types].xml", "content.xml"}.intersection(names):
             return content  # a workbook
         members = [name for name in names if not name.endswith("/")]
+        # The World Bank packs two files of metadata with each table.
+        members = [name for name in members if not name.startswith("Metadata_")] or members
         if len(members) != 1:
             raise InputError(
                 f"{source} is an archive of {len(members)} files ({listed(members, 5)}). "

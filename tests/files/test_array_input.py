@@ -63,7 +63,24 @@ def test_many_predictors():
         (Y, np.ones((4, 1, 1)), "shape"),
         (np.zeros(200_001), Y, "limit"),
         (pd.Series(Y), pd.Series(Y, index=[0, 1, 3, 2]), "disagree: row 3"),
-        (pd.Series(Y, index=MONTHS), pd.Series(Y, index=MONTHS + 1), "disagree: row 1"),
+        (pd.Series(Y, index=MONTHS), pd.Series(Y), "only some of them hold dates"),
+        (pd.Series(Y), pd.Series(Y[1:]), "y has 4 values, but 'x' has 3"),
+        (
+            pd.Series(Y, index=MONTHS),
+            pd.Series(Y, index=MONTHS + 9),
+            "No row .* has values of both",
+        ),
+        (
+            pd.Series(Y, index=MONTHS),
+            pd.Series(Y[1:], index=MONTHS.delete(1)),
+            "1990-02 is skipped",
+        ),
+        (pd.Series(Y), pd.Series(Y[1:], index=[0, 2, 3]), "no value at label 1"),
+        (
+            pd.Series(Y, index=MONTHS),
+            pd.Series(Y, index=range(1990, 1994)[::1]).rename_axis("year"),
+            "is annual",
+        ),
         (Y, {"x": pd.Series(Y), "z": pd.Series(Y, index=MONTHS)}, "disagree"),
     ],
 )
@@ -96,6 +113,29 @@ def test_indexes_of_dates(index):
 @pytest.mark.parametrize("index", [pd.RangeIndex(1900, 1950), pd.Index([3, 5, 9]), list("abc")])
 def test_other_indexes_are_not_dates(index):
     assert not on(index).sample("x").dated
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        MONTHS + 1,
+        (MONTHS + 1).to_timestamp(how="end"),
+        (MONTHS + 1).to_timestamp().tz_localize("Europe/Berlin").tz_convert("UTC"),
+    ],
+)
+def test_pandas_objects_are_aligned_and_trimmed(index):
+    data = dataset_from_arrays(pd.Series(Y, index=MONTHS), pd.Series([20, 30, 40, 50], index=index))
+    sample = data.sample("x")
+    assert sample.dates == ("1990-02", "1990-03", "1990-04")
+    assert (sample.y.tolist(), sample.x.tolist()) == ([2, 3, 4], [20, 30, 40])
+    assert "aligned by month" in data.notes[-1]
+    assert sample.notes[0] == "Trimmed 1 row at the start (1990-01), where x is missing."
+
+
+def test_each_predictor_keeps_its_own_span():
+    y = pd.Series(Y)
+    data = dataset_from_arrays(y, {"late": y.diff().dropna(), "whole": 2 * y})
+    assert (data.sample("late").y.tolist(), data.sample("whole").y.tolist()) == (Y[1:], Y)
 
 
 def test_times_of_day_are_refused():

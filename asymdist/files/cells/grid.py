@@ -2,8 +2,8 @@
 
 import datetime
 import unicodedata
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 Cell: TypeAlias = str | float | datetime.date
@@ -20,7 +20,9 @@ class Grid:
     """Rows of cells, in which an empty cell is ``""`` and an empty line is ``[]``.
 
     ``numbers`` holds the line or row number at which the user finds each row. ``separator`` is
-    that of a text file, and None for any other.
+    that of a text file, and None for any other. ``is_named`` says that the format itself makes
+    the first row the header. ``epoch`` is the year from which the format counts days, and
+    ``labels`` gives, by the name of a column, the words for which its numbers stand.
     """
 
     source: str
@@ -28,6 +30,9 @@ class Grid:
     numbers: Sequence[int]
     separator: str | None = None
     notes: tuple[str, ...] = ()
+    is_named: bool = False
+    epoch: str | None = None
+    labels: Mapping[str, Mapping[Cell, str]] = field(default_factory=dict)
 
     @property
     def unit(self) -> str:
@@ -47,11 +52,11 @@ def plain(text: str) -> str:
 
 
 def as_cell(value: object) -> Cell:
-    """Turn what a library has read into a cell."""
+    """Turn what a library has read into a cell. A time of day is kept, unless it is midnight."""
     if isinstance(value, int | float):
         return float(value)
-    if isinstance(value, datetime.datetime):
-        return value.date()
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        return value.date() if value.tzinfo is None else value
     return value if isinstance(value, datetime.date) else plain(str(value))
 
 
@@ -76,3 +81,8 @@ def listed(names: Iterable[str], most: int = 80) -> str:
 def counted(count: int, noun: str) -> str:
     """Write ``1 row`` or ``2 rows``."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def capitalized(text: str) -> str:
+    """Begin a sentence, and leave the other letters as they are."""
+    return text[:1].upper() + text[1:]

@@ -11,10 +11,11 @@ from asymdist.files.cells.grid import listed, plain, quoted
 
 @dataclass(frozen=True)
 class Name:
-    """What a column is called, and the other names to which it answers."""
+    """What a column is called, the other names to which it answers, and its heading's words."""
 
     text: str
     aliases: tuple[str, ...] = ()
+    words: tuple[str, ...] = ()
 
 
 def tidy(text: str) -> str:
@@ -44,19 +45,22 @@ def column_names(heading: Sequence[Sequence[str]], header: int | None, width: in
         runs = (" ".join(words[a:b]) for b in range(len(words) + 1) for a in range(b))
         aliases.append((*runs, f"column{i + 1}"))
     return [
-        Name(text, (original, *others))
-        for text, original, others in zip(distinct(texts), texts, aliases, strict=True)
+        Name(text, (original, *others), tuple(filter(None, stack)))
+        for text, original, others, stack in zip(
+            distinct(texts), texts, aliases, stacks, strict=True
+        )
     ]
 
 
 def distinct(texts: Sequence[str]) -> list[str]:
     """Number the names that occur more than once, as ``ret_1`` and ``ret_2``."""
     counts, taken, result = Counter(texts), set(texts), []
+    numbers: Counter[str] = Counter()
     for text in texts:
-        name, number = text, 0
+        name = text
         while counts[text] > 1 and name in taken:
-            number += 1
-            name = f"{text}_{number}"
+            numbers[text] += 1
+            name = f"{text}_{numbers[text]}"
         taken.add(name)
         result.append(name)
     return result

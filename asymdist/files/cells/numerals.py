@@ -5,24 +5,27 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from asymdist.files.cells.codes import CRSP_LETTERS, blank_codes
 from asymdist.files.cells.grid import Cell, quoted
 
 POINT, COMMA = ".", ","
 MARK_NAMES = {POINT: "point", COMMA: "comma"}
-NUMERIC_CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
 
 _MISSING = re.compile(
     r"|\.+|-+|\?|:|\.[a-z]|[-+]?nan|nat|<na>|n[./]?[ad]\.?|null|none|nil|missing|\\n"
-    r"|#n/?a.*|#nv|#(div/0|value|num|ref|null)!",
+    r"|#n/?a.*|#nv|#(div/0|value|num|ref|null)!|\$\$er.*|no data",
     re.IGNORECASE,
 )
 _WORDS = {"inf": math.inf, "infinity": math.inf, "\u221e": math.inf, "true": 1.0, "false": 0.0}
-_DECORATION = re.compile(r"^'|^=(?=\")|\"|(US|R)?[$\u20ac\u00a3\u00a5\u20b9]|\b(USD|EUR|GBP|CHF)\b")
+_DECORATION = re.compile(
+    r"^'|^=(?=\")|\"|(US|R)?[$\u20ac\u00a3\u00a5\u20b9]|\b(USD|EUR|GBP|CHF)\b"
+    r"|\([PR]\)$"  # preliminary or revised
+)
 _SIMPLE = re.compile(r"[-+]?(0?\.\d+|\d+\.(\d{1,2}|\d{4,}))([eE][-+]?\d+)?")
 _FORMS = {
     mark: re.compile(
@@ -31,6 +34,9 @@ _FORMS = {
     )
     for mark, other in ((POINT, COMMA), (COMMA, POINT))
 }
+
+
+Fault: TypeAlias = tuple[str, str]  # what is wrong with a cell, and what to do about it
 
 
 class Numeral(NamedTuple):
@@ -43,13 +49,10 @@ class Numeral(NamedTuple):
 
 @dataclass(frozen=True)
 class Numbers:
-    """A column's values, with NaN for each cell that is missing or has a fault.
-
-    A fault is a pair: what is wrong with the cell, and what to do about it.
-    """
+    """A column's values, with NaN for each cell that is missing or has a fault."""
 
     values: NDArray[np.float64]
-    faults: dict[int, tuple[str, str]]
+    faults: dict[int, Fault]
     remarks: tuple[str, ...] = ()
 
 
@@ -107,11 +110,11 @@ def read_numbers(
     numerals = [numeral(cell) for cell in cells]
     mark = decimal or _mark(numerals, elsewhere, separator)
     values = np.full(len(cells), np.nan)
-    faults: dict[int, tuple[str, str]] = {}
+    faults: dict[int, Fault] = {}
     codes: dict[str, None] = {}
     for row, (cell, found) in enumerate(zip(cells, numerals, strict=True)):
         if found is None:
-            if not is_missing(cell):
+            if not is_missing(cell) and cell not in CRSP_LETTERS:
                 faults[row] = f"{quoted(cell)} is not a number", "Correct or empty the cell"
             elif cell:
                 codes[quoted(cell)] = None
@@ -132,7 +135,7 @@ def read_numbers(
         remarks.insert(0, "decimal comma")
     elif any(found and "," in str(cell) for cell, found in zip(cells, numerals, strict=True)):
         remarks.insert(0, "commas read as thousands marks")
-    remarks += _numeric_codes(values)
+    remarks += blank_codes(values)
     signed = np.array([bool(found and found.percent) for found in numerals], dtype=bool)
     if signed.any():
         remarks.append("percentages divided by 100")
@@ -170,21 +173,3 @@ def _mark(
     has_hundreds = any(point == comma and 100 <= abs(point) < 1000 for point, comma in pairs)
     is_doubtful = separator == ";" or (has_hundreds and separator != COMMA)
     return None if has_commas or is_doubtful else POINT
-
-
-def _numeric_codes(values: NDArray[np.float64]) -> list[str]:
-    """Blank codes such as -99.99, where they lie below all of the column's other values."""
-    others = values[np.isfinite(values) & ~np.isin(values, NUMERIC_CODES)]
-    lowest, are_whole = others.min(initial=np.inf), (others % 1 == 0).all()
-    remarks = []
-    for code in NUMERIC_CODES:
-        if not (count := (values == code).sum()):
-            continue
-        # Among whole numbers that come near it, a single -99 is just the lowest of them.
-        fits_in = count == 1 and are_whole and code.is_integer() and lowest < code / 2
-        if code < lowest and not fits_in:
-            values[values == code] = np.nan
-            remarks.append(f"{code:g} read as missing")
-        else:
-            remarks.append(f"{code:g} read as a number, because others like it occur")
-    return remarks

@@ -3,31 +3,33 @@
 import datetime
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from asymdist.errors import InputError
 from asymdist.files.cells.grid import Cell, plain, quoted
 from asymdist.files.dates import spellings
+from asymdist.files.dates.day_numbers import Epoch, counted_days
+from asymdist.files.dates.repairs import repaired
 from asymdist.files.dates.spellings import CERTAIN, ORDERS, Readings, Stamp, readings
 from asymdist.files.dates.timeline import (
-    DAILY,
     FREQUENCIES,
-    LONGEST_CLOSURE,
     QUARTERLY,
+    STATA_WEEKLY,
     Days,
     Frequency,
     frequency_of,
+    regularity,
 )
+from asymdist.files.dates.zones import meant_days
 
 
 @dataclass(frozen=True)
 class Dates:
     """One reading of a column: a day for each row, or NaT where the cell is no date.
 
-    ``orderly`` is the share of rows that follow their neighbour by one period, and ``covered``
-    is the share of the whole span that such steps would cover once the rows were sorted.
+    ``orderly`` and ``covered`` are as `regularity` gives them, and ``notes`` says what was mended.
     """
 
     reading: str
@@ -35,7 +37,8 @@ class Dates:
     frequency: Frequency | None
     orderly: float
     covered: float
-    short_years: bool
+    short_years: bool = False
+    notes: tuple[str, ...] = ()
 
     @property
     def readable(self) -> float:
@@ -48,13 +51,17 @@ class Dates:
         return self.readable * (1 + self.orderly + self.covered)
 
 
-def best_readings(cells: Sequence[Cell], order: str | None = None) -> list[Dates]:
+def best_readings(
+    cells: Sequence[Cell], order: str | None = None, epoch: Epoch | None = None
+) -> list[Dates]:
     """Return the best reading, followed by any that is as good and gives other periods.
 
-    The list is empty unless most cells are dates. ``order`` is a key of ``ORDERS``.
+    The list is empty unless most cells are dates. ``order`` is a key of ``ORDERS``. Numbers may
+    count days only if there is an ``epoch``.
     """
     probe = cells[:: len(cells) // 50 + 1]
-    if 4 * sum(bool(readings(cell)) for cell in probe) < len(probe):
+    could_be = 4 * sum(bool(readings(cell)) for cell in probe) >= len(probe)
+    if not could_be and epoch is None:
         return []
     options = [readings(cell) for cell in cells]
     counts = Counter(reading for option in options for reading in option)
@@ -65,10 +72,19 @@ def best_readings(cells: Sequence[Cell], order: str | None = None) -> list[Dates
         if reading not in barred and 2 * (count + counts[CERTAIN]) > len(cells)
     ]
     found = [dates for dates in found if dates.readable > 0.5 and _is_plausible(dates)]
+    if any(counts[reading] > 2 for reading in ORDERS.values()) and len(found) > 1:
+        found = [dates for dates in found if dates.reading != CERTAIN]  # it ignores those cells
+    is_settled = any(dates.covered > 0.5 and dates.readable > 0.95 for dates in found)
+    if epoch and (epoch.chosen or not is_settled) and (counted := counted_days(cells, epoch)):
+        reading, days = counted
+        if counts[CERTAIN]:
+            days = np.where(np.isnat(days), _dates(CERTAIN, options).days, days)
+        found += [dates for dates in [_judged(reading, days)] if dates.readable > 0.5]
     if not found:
         return []
     best = max(found, key=lambda dates: dates.merit)
-    return [best, *(dates for dates in found if _rivals(best, dates))]
+    rivals = [dates for dates in found if _rivals(best, dates)]
+    return [best, *rivals] if rivals else [_mended(best, cells, options)]
 
 
 def read_bound(
@@ -76,11 +92,11 @@ def read_bound(
 ) -> tuple[datetime.date, datetime.date]:
     """Read one end of a sample, and return the first and last day of the period it names."""
     found = {r: stamp for r, stamp in readings(plain(text)).items() if stamp.year >= 100}
-    found.pop(spellings.SERIAL, None)
     quarters = frequency is QUARTERLY and any(mark in text for mark in ":.")
     preferred = [
         ORDERS.get(order or ""),
         spellings.YEARS,
+        spellings.STATA_WEEKS if frequency is STATA_WEEKLY else CERTAIN,
         spellings.YEAR_QUARTER if quarters else None,
         "yyyyq" if frequency is QUARTERLY else "yyyymm",
         "yyyymmdd",
@@ -123,19 +139,29 @@ def _dates(reading: str, options: Sequence[Readings]) -> Dates:
     dates: list[datetime.date | None] = [None] * len(options)
     for (row, stamp), year in zip(stamps.items(), _full_years(written), strict=True):
         dates[row] = _date(stamp, year)
-    days = np.array(dates, dtype="datetime64[D]")
+    found = _judged(reading, np.array(dates, dtype="datetime64[D]"))
+    if np.unique(found.days[~np.isnat(found.days)]).size == 1:
+        longest = max(stamp.months for stamp in stamps.values())
+        found = replace(found, frequency=next(f for f in FREQUENCIES if f.months == longest))
+    return replace(found, short_years=bool((written < 100).any()))
+
+
+def _judged(reading: str, days: Days) -> Dates:
     known = days[~np.isnat(days)]
     frequency = frequency_of(known)
-    if np.unique(known).size == 1:
-        longest = max(stamp.months for stamp in stamps.values())
-        frequency = next(f for f in FREQUENCIES if f.months == longest)
-    orderly = covered = 0.0
-    if frequency and np.unique(periods := frequency.periods(known)).size > 1:
-        most = LONGEST_CLOSURE if frequency is DAILY else 1
-        steps, spans = np.diff(periods), np.diff(np.unique(periods))
-        orderly = max(float(np.mean((s > 0) & (s <= most))) for s in (steps, -steps))
-        covered = float(spans[spans <= most].sum() / spans.sum())
-    return Dates(reading, days, frequency, orderly, covered, bool((written < 100).any()))
+    return Dates(reading, days, frequency, *regularity(known, frequency))
+
+
+def _mended(dates: Dates, cells: Sequence[Cell], options: Sequence[Readings]) -> Dates:
+    """Allow for time zones, and for the harm that a spreadsheet has done."""
+    days, notes = meant_days(cells, dates.days)
+    if min(dates.orderly, dates.covered) < 1:
+        converted = [CERTAIN in option and not option[CERTAIN].months for option in options]
+        days, more = repaired(cells, days, np.array(converted))
+        notes += more
+    if not notes:
+        return dates
+    return replace(_judged(dates.reading, days), short_years=dates.short_years, notes=notes)
 
 
 def _full_years(written: np.ndarray) -> list[int]:
@@ -152,10 +178,7 @@ def _full_years(written: np.ndarray) -> list[int]:
 
 
 def _is_plausible(dates: Dates) -> bool:
-    """Nearly any number can be a day number or a fraction of a year, so these must be regular."""
-    if dates.reading == spellings.SERIAL:
-        latest = dates.days[~np.isnat(dates.days)].max()
-        return dates.orderly > 0.5 and bool(latest > np.datetime64("1930"))
+    """Nearly any number can be a fraction of a year or yymmdd, so these must be regular."""
     return dates.reading not in (spellings.FRACTION, "yymmdd") or dates.orderly > 0.5
 
 

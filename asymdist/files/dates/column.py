@@ -1,17 +1,21 @@
 """Find the column, or the columns, that hold a table's dates."""
 
+import contextlib
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from asymdist.errors import InputError
-from asymdist.files.cells.grid import Cell, listed, quoted, spelled
+from asymdist.files.cells.grid import Cell, counted, listed, quoted, spelled
 from asymdist.files.cells.names import folded
 from asymdist.files.cells.numerals import is_missing, numeral
 from asymdist.files.dates import spellings
 from asymdist.files.dates.calendar import Dates, best_readings
+from asymdist.files.dates.day_numbers import Epoch, day_number
+from asymdist.files.dates.parts import AVERAGE, PARTS, joined_parts
+from asymdist.files.dates.timeline import FREQUENCIES
 
 NO_DATES = "none"
 DATE_NAME = re.compile(
@@ -20,12 +24,6 @@ DATE_NAME = re.compile(
 _TIME_NAME = re.compile(
     r"time(stamp|.period)?|period[eo]?|obs(ervation)?|ym|year.?mo(nth)?|week|data|dt"
 )
-_PARTS = {
-    "year": re.compile(r"year|yr|yyyy|jahr|annee|ano|anno"),
-    "month": re.compile(r"month|mon?|mm|mth|monat|mois|mes|mese"),
-    "quarter": re.compile(r"quarter|qtr|q|quartal|trimestre"),
-    "day": re.compile(r"day|dd|tag|jour|dia"),
-}
 _REMEDY = "name another column with --date, or give --date none to take the rows as they stand"
 
 
@@ -38,36 +36,44 @@ class DateColumn:
     dates: Dates
 
 
+def is_time_name(key: str) -> bool:
+    """Whether a folded name is one for dates, or for a part of them."""
+    return any(name.fullmatch(key) for name in (DATE_NAME, _TIME_NAME, *PARTS.values()))
+
+
 def find_dates(
     names: Sequence[str],
     columns: Sequence[Sequence[Cell]],
     *,
     chosen: int | None,
     order: str | None,
+    epoch: Epoch,
     place: Callable[[int], str],
 ) -> DateColumn | None:
     """Return the dates, or None if there are none. ``place`` names a row for messages."""
     keys = [folded(name) for name in names]
     named = [i for i, key in enumerate(keys) if DATE_NAME.fullmatch(key)]
-    timed = [
-        i
-        for i, key in enumerate(keys)
-        if any(p.fullmatch(key) for p in (_TIME_NAME, *_PARTS.values()))
-    ]
+    timed = [i for i, key in enumerate(keys) if is_time_name(key) and i not in named]
     named, timed = ([i for i in own if not _is_counter(columns[i])] for own in (named, timed))
     if chosen is not None:
         named, timed = [chosen], []
     candidates: list[tuple[tuple[int, ...], Sequence[Cell]]]
     candidates = [((i,), columns[i]) for i in named + timed]
-    if (parts := _from_parts(keys, columns)) and chosen in (None, parts[0][0]):
+    if (parts := joined_parts(keys, columns)) and chosen in (None, parts[0][0]):
         is_year = bool(named) and named[0] == parts[0][0]
         candidates.insert(0 if is_year else len(named), parts)
     for positions, cells in candidates:
-        if found := best_readings(cells, order):
+        with _about(names[positions[0]], place):
+            found = _without_averages(cells, order, epoch)
+        if found:
             return _settled(positions, cells, found, place)
     for i, cells in enumerate(columns if chosen is None else []):
         could_be = i not in named + timed and (i < 2 or not _is_numeric(cells))
-        if could_be and (found := unnamed_dates(cells, order)):
+        with _about(names[i], place):
+            found = unnamed_dates(cells, order) if could_be else []
+            if not found and keys[i] == "column1" and _steps_by_months(cells):
+                found = best_readings(cells, order, epoch)
+        if found:
             return _settled((i,), cells, found, place)
     for i in named + timed:
         cells = columns[i]
@@ -86,7 +92,7 @@ def unnamed_dates(cells: Sequence[Cell], order: str | None) -> list[Dates]:
     if not found or not _is_numeric(cells):
         return found
     best = found[0]
-    if best.reading in (spellings.SERIAL, "yymmdd") or best.readable < 0.8:
+    if best.reading == "yymmdd" or best.readable < 0.8:
         return []
     if best.reading == spellings.YEARS:
         years = best.days[~np.isnat(best.days)].astype("datetime64[Y]").astype(int) + 1970
@@ -94,6 +100,28 @@ def unnamed_dates(cells: Sequence[Cell], order: str | None) -> list[Dates]:
             return []
     is_long = best.reading in ("yyyymm", "yyyymmdd") and best.readable > 0.95
     return found if best.orderly > 0.6 or (is_long and best.frequency) else []
+
+
+@contextlib.contextmanager
+def _about(name: str, place: Callable[[int], str]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"In the column {listed([name])}, from {place(0)}: {error}") from None
+
+
+def _without_averages(cells: Sequence[Cell], order: str | None, epoch: Epoch) -> list[Dates]:
+    """Read the cells, of which annual averages neither have a day nor count against a reading."""
+    if AVERAGE not in cells:
+        return best_readings(cells, order, epoch)
+    rows = [row for row, cell in enumerate(cells) if cell != AVERAGE]
+    found = []
+    for dates in best_readings([cells[row] for row in rows], order):
+        days = np.full(len(cells), "NaT", dtype="datetime64[D]")
+        days[rows] = dates.days
+        note = f"left out {counted(len(cells) - len(rows), AVERAGE)}"
+        found.append(replace(dates, days=days, notes=(*dates.notes, note)))
+    return found
 
 
 def _settled(
@@ -122,26 +150,17 @@ def _settled(
     return DateColumn(positions, cells, best)
 
 
-def _from_parts(
-    keys: Sequence[str], columns: Sequence[Sequence[Cell]]
-) -> tuple[tuple[int, ...], Sequence[Cell]] | None:
-    """Join a column of years with those of months and days, or of quarters."""
-    at = {part: i for part, name in _PARTS.items() for i, k in enumerate(keys) if name.fullmatch(k)}
-    for parts in (("year", "month", "day"), ("year", "month"), ("year", "quarter")):
-        if not all(part in at for part in parts):
-            continue
-        positions = tuple(at[part] for part in parts)
-        rows = zip(*(map(spelled, columns[i]) for i in positions), strict=True)
-        glue = "Q" if "quarter" in parts else "-"
-        cells = [glue.join(text.lstrip("Qq").removesuffix(".0") for text in row) for row in rows]
-        if 2 * sum(bool(spellings.readings(cell)) for cell in cells[:50]) > len(cells[:50]):
-            return positions, cells
-    return None
-
-
 def _is_numeric(cells: Sequence[Cell]) -> bool:
     probe = [cell for cell in cells[:: len(cells) // 50 + 1] if not is_missing(cell)]
     return 2 * sum(numeral(cell) is not None for cell in probe) >= len(probe)
+
+
+def _steps_by_months(cells: Sequence[Cell]) -> bool:
+    """Whether numbers lie months or years apart, as day numbers would and row numbers do not."""
+    numbers = [number for cell in cells if (number := day_number(cell)) is not None]
+    steps = set(np.abs(np.diff(numbers)).tolist())
+    periods = (range(f.steps[0], f.steps[1] + 1) for f in FREQUENCIES if f.months)
+    return len(steps) > 1 and any(steps.issubset(usual) for usual in periods)
 
 
 def _is_counter(cells: Sequence[Cell]) -> bool:

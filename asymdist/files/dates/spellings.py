@@ -28,7 +28,7 @@ CERTAIN = "as written"
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "day first", "month first", "year first"
 YEAR_MONTH, YEAR_QUARTER = "year and month", "year and quarter"
 DECIMAL_MONTH, FRACTION = "year.month", "fractions of a year"
-YEARS, SERIAL = "years", "spreadsheet day numbers"
+YEARS, STATA_WEEKS = "years", "Stata's weeks"
 ORDERS = {"dmy": DAY_FIRST, "mdy": MONTH_FIRST, "ymd": YEAR_FIRST}
 
 # English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.
@@ -54,16 +54,18 @@ MONTH_NUMBERS = {
     if name[:length] != "jui"
 }
 _ISO = re.compile(r"([1-9]\d{3})-(0[1-9]|1[0-2])-([0-3]\d)")
+_STATA_WEEK = re.compile(r"([12]\d{3})w(\d\d?)")
 _TIME = re.compile(
-    r"(?<=\d)(t|,? +)\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt)?([-+]\d\d:?(\d\d)?)?$"
+    r"(?<=\d)(t|,? +|:(?=\d\d:\d\d:))\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?"
+    r"(z|utc|[a-z]{2,3}t)?([-+]\d\d:?(\d\d)?)?$"
 )
 _FILLER = re.compile(
     r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\b(of|de)\b|^['=]|\""
+    r"|(?<=\d) ?\[\w+\]$"  # the World Bank writes 1990 [YR1990]
 )
 _PARTS_OF_YEAR = {"m": 1, "q": 3, "qtr": 3, "quarter": 3, "t": 3, "h": 6, "s": 6}
 _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 _CJK = str.maketrans(dict.fromkeys("\u5e74\u6708\u65e5\ub144\uc6d4\uc77c", " "))
-_SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 
 
 def readings(cell: Cell) -> Readings:
@@ -91,6 +93,9 @@ def readings(cell: Cell) -> Readings:
         found = _tokens(re.findall(r"\d+|[a-z]+", text))
     else:
         return {}
+    if (week := _STATA_WEEK.fullmatch(str(cell))) and 1 <= int(week[2]) <= 52:
+        first = datetime.date(int(week[1]), 1, 1) + datetime.timedelta(weeks=int(week[2]) - 1)
+        found = {STATA_WEEKS: _day(first)} | found
     return {
         reading: stamp
         for reading, stamp in found.items()
@@ -139,8 +144,6 @@ def _number(whole: str, decimals: str) -> Readings:
             found |= _three(whole[:2], whole[2:4], whole[4:])
     if not fraction and len(whole) == 6:
         found["yymmdd"] = Stamp(int(whole[:2]), int(whole[2:4]), int(whole[4:]))
-    if int(whole) < 80_000:
-        found[SERIAL] = _day(_SPREADSHEET_EPOCH + datetime.timedelta(int(whole)))
     return found
 
 

@@ -27,9 +27,12 @@ class Frequency:
     steps: tuple[int, int]
 
     def periods(self, days: Days) -> Integers:
-        """Number the period in which each day lies. Weeks start on Mondays."""
+        """Number the period in which each day lies. Usual weeks start on Mondays."""
         if self.months:
             return days.astype("datetime64[M]").astype(np.int64) // self.months
+        if self is STATA_WEEKLY:
+            years = days.astype("datetime64[Y]")
+            return 52 * years.astype(np.int64) + np.minimum((days - years).astype(int) // 7, 51)
         count = days.astype(np.int64)
         return count if self is DAILY else (count + 3) // 7
 
@@ -37,6 +40,9 @@ class Frequency:
         """The first day of each period."""
         if self.months:
             return (periods * self.months).astype("datetime64[M]").astype("datetime64[D]")
+        if self is STATA_WEEKLY:
+            years = (periods // 52).astype("datetime64[Y]")
+            return years.astype("datetime64[D]") + 7 * (periods % 52)
         return (periods if self is DAILY else 7 * periods - 3).astype("datetime64[D]")
 
     def label(self, day: datetime.date) -> str:
@@ -53,6 +59,8 @@ class Frequency:
 
 DAILY = Frequency("daily", "day", 0, (1, 4))
 WEEKLY = Frequency("weekly", "week", 0, (6, 8))
+# Stata's first week starts on 1 January, and its 52nd lasts eight or nine days.
+STATA_WEEKLY = Frequency("weekly (52 weeks a year)", "week", 0, (6, 8))
 MONTHLY = Frequency("monthly", "month", 1, (26, 35))
 QUARTERLY = Frequency("quarterly", "quarter", 3, (85, 97))
 HALF_YEARLY = Frequency("half-yearly", "half-year", 6, (175, 190))
@@ -109,4 +117,25 @@ def frequency_of(days: Days) -> Frequency | None:
     if not steps.size:
         return None
     typical = steps[(steps.size - 1) // 2]
-    return next((f for f in FREQUENCIES if f.steps[0] <= typical <= f.steps[1]), None)
+    found = next((f for f in FREQUENCIES if f.steps[0] <= typical <= f.steps[1]), None)
+    spans_years = found is WEEKLY and np.unique(days.astype("datetime64[Y]")).size > 1
+    return STATA_WEEKLY if spans_years and are_stata_weeks(days) else found
+
+
+def are_stata_weeks(days: Days) -> bool:
+    """Whether each day is the first of one of Stata's weeks."""
+    return bool((STATA_WEEKLY.first_days(STATA_WEEKLY.periods(days)) == days).all())
+
+
+def regularity(days: Days, frequency: Frequency | None) -> tuple[float, float]:
+    """How orderly the days are, and how well they cover their span.
+
+    The first is the share of rows that follow their neighbour by one period. The second is the
+    share of the whole span that such steps would cover once the rows were sorted.
+    """
+    if frequency is None or np.unique(periods := frequency.periods(days)).size < 2:
+        return 0.0, 0.0
+    most = LONGEST_CLOSURE if frequency is DAILY else 1
+    steps, spans = np.diff(periods), np.diff(np.unique(periods))
+    orderly = max(float(np.mean((s > 0) & (s <= most))) for s in (steps, -steps))
+    return orderly, float(spans[spans <= most].sum() / spans.sum())

@@ -16,7 +16,11 @@ _MARKS = (
 # A table has too few words to choose among all code pages, so only the usual ones compete.
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "big5", "mac_roman"]
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
-_OTHER_FORMAT = re.compile(r"\s*(<[!?a-zA-Z]|%PDF|\{\s*\"|\[\s*[{\[])")
+_OTHER_TEXT = {
+    "a web page": re.compile(r"\s*<(!doctype html|html|table|head|body)", re.IGNORECASE),
+    "XML or HTML": re.compile(r"\s*<[!?a-zA-Z]"),
+    "JSON": re.compile(r"\s*(\{\s*\"|\[\s*[{\[])"),
+}
 
 
 def decode(source: str, content: bytes, encoding: str | None) -> tuple[str, str]:
@@ -27,17 +31,25 @@ def decode(source: str, content: bytes, encoding: str | None) -> tuple[str, str]
     except LookupError:
         raise InputError(f"Unknown encoding {name!r}. Try utf-8, cp1252 or shift-jis.") from None
     except UnicodeError:
+        if encoding is None and not content.startswith(tuple(mark for mark, _ in _MARKS)):
+            raise _unknown(source, "binary data") from None
         raise InputError(
             f"{source} is not text in the encoding {name}. Name its encoding with --encoding, "
             "or save it as CSV, xlsx, xls, ods or a Stata file."
         ) from None
     head = text[:4096]
-    if len(_CONTROL.findall(head)) > len(head) / 50 or _OTHER_FORMAT.match(text):
-        raise InputError(
-            f"{source} is not a table in a known format. Save it as CSV, xlsx, xls, ods or a "
-            "Stata file."
-        )
+    if len(_CONTROL.findall(head)) > len(head) / 50:
+        raise _unknown(source, "binary data")
+    if kind := next((kind for kind, start in _OTHER_TEXT.items() if start.match(text)), None):
+        raise _unknown(source, kind)
     return re.sub("\r*\n|\r", "\n", text) if "\r" in text else text, name
+
+
+def _unknown(source: str, kind: str) -> InputError:
+    return InputError(
+        f"{source} is not a table in a known format, but {kind}. Save it as CSV, xlsx, xls, ods "
+        "or a Stata file."
+    )
 
 
 def _encoding(content: bytes) -> str:

@@ -21,6 +21,7 @@ _SEPARATORS = {
     "  ": "runs of spaces",
 }
 _ONE_COLUMN = "\n"
+_QUOTED = re.compile(r'"[^"]*"')
 _SAMPLE_LINES = 200
 _LONGEST_CELL_IN_LINES = 5
 
@@ -33,8 +34,7 @@ def _read(source: str, content: bytes, encoding: str | None) -> Sheets:
         separator, lines[0] = declared[1], ""
     else:
         separator = _separator(lines)
-    if not separator.startswith(" "):
-        ceilings.check_shape(source, len(lines) - 1, text.count(separator) // len(lines))
+    _check_size(source, lines, separator)
     try:
         rows, numbers = _split(lines, separator)
     except csv.Error as error:
@@ -46,8 +46,23 @@ def _read(source: str, content: bytes, encoding: str | None) -> Sheets:
     return {WHOLE: lambda: Grid(source, rows, numbers, separator, tuple(notes))}
 
 
+def _check_size(source: str, lines: Sequence[str], separator: str) -> None:
+    """Count the cells roughly, for splitting too many of them would take minutes."""
+    sample = [line for line in lines[:: len(lines) // 20 + 1] if line.strip()] or [""]
+    usual = _QUOTED.sub("_", sorted(sample, key=len)[len(sample) // 2]).strip()
+    if separator.startswith(" "):
+        gaps = re.subn(rf"\s*\t\s*|{separator} *", "", usual)[1]
+    else:
+        gaps = usual.count(separator)
+    ceilings.check_shape(source, len(lines) - 1, gaps + 1)
+    if not separator.startswith(" "):
+        ceilings.check_cells(source, sum(line.count(separator) for line in lines))
+
+
 def _separator(lines: Sequence[str]) -> str:
     filled = [line for line in lines if line.strip()] or [""]
+    if re.match(r"[^\t]*\\time(_period)? *\t", filled[0], re.IGNORECASE):
+        return "\t"  # Eurostat's files have commas in their keys, and spaces before their flags
     is_one_number = (re.fullmatch(r"-?\d+(,\d+)?|[A-Za-z.]+", line.strip()) for line in filled[1:])
     if "," not in filled[0] and all(is_one_number):
         return _ONE_COLUMN  # the commas are decimal marks

@@ -1,8 +1,11 @@
-"""What a file format provides."""
+"""What a file format provides, and what the formats share."""
 
-from collections.abc import Callable
+import contextlib
+import warnings
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
 
+from asymdist.errors import InputError
 from asymdist.files.cells.grid import Grid
 
 # Each sheet by name, read when called. A file that has no sheets gives the one name WHOLE.
@@ -15,3 +18,21 @@ class Format(NamedTuple):
 
     claims: Callable[[bytes], object]
     read: Callable[[str, bytes, str | None], Sheets]
+
+
+@contextlib.contextmanager
+def reading_as(source: str, kind: str) -> Iterator[None]:
+    """Explain the failure of a library, none of which has one error for a damaged file."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about labels and attributes, which are not used
+            yield
+    except InputError:
+        raise
+    except ImportError as error:
+        raise InputError(
+            f"{source} is {kind}, and reading it needs {error.name or 'another package'}. Run pip "
+            "install 'asymdist[formats]', or save the data as CSV."
+        ) from error
+    except Exception as error:
+        raise InputError(f"Cannot read {source} as {kind}. Save it again, or as CSV.") from error

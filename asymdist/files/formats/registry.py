@@ -1,11 +1,15 @@
 """The file formats, in the order in which they are tried."""
 
-from asymdist.files.formats import delimited, stata, workbook
+from asymdist.files.formats import arrow, delimited, foreign, matlab, r_data, stata, workbook
 from asymdist.files.formats.interface import Sheets
 
 FORMATS = (
+    foreign.FORMAT,  # first, because documents are wrapped as workbooks are
     workbook.FORMAT,
     stata.FORMAT,
+    arrow.FORMAT,
+    r_data.FORMAT,
+    matlab.FORMAT,
     delimited.FORMAT,  # last, because it claims every file
 )
 

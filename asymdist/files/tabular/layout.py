@@ -1,5 +1,7 @@
 """Tell a grid's header and data from the titles above them and the notes below."""
 
+from __future__ import annotations
+
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -12,6 +14,15 @@ from asymdist.files.dates.spellings import is_value
 
 _PROFILE_ROWS = 200
 _HEADER_ROWS = 8
+_METADATA_ROWS = 30
+_NAMES_ROW = re.compile(
+    r"(.*[ _.])?(dates?|datum)|time(.period)?|year|month|quarter|(series.?)?(name|code|id)"
+    r"|ticker|mnemonic"
+)
+_PROPERTY = re.compile(
+    r".*:|units?( multiplier)?|multiplier|scale|decimals|currency|curr|frequency|source|comments?"
+    r"|last updated?|start|end|einheit|dimension|dezimalstellen|quelle|kommentar|stand( vom)?"
+)
 
 
 class NoTableError(InputError):
@@ -35,18 +46,12 @@ class Layout:
 def find_layout(grid: Grid) -> Layout:
     """Locate the first table of a grid."""
     rows = grid.rows
-    profile = _Profile(grid)
+    profile = _Profile(grid)  # which refuses a grid without numbers
+    if grid.is_named:
+        last = next(i for i in reversed(range(len(rows))) if _filled(rows[i]))
+        return Layout(0, [0], list(range(1, last + 1)), None)
     start = profile.first_data_row()
-    heading: list[int] = []
-    for i in range(start - 1, -1, -1):
-        if len(heading) == _HEADER_ROWS or (heading and not _filled(rows[i])):
-            break
-        if profile.could_name_columns(rows[i]):
-            heading.insert(0, i)
-    header = max(reversed(heading), key=lambda i: profile.merit_as_header(rows[i]), default=None)
-    if header is not None:  # below the names, a row with numbers is data with a bad cell
-        start = next((i for i in heading if i > header and profile.has_values(rows[i])), start)
-        heading = [i for i in heading if i < start]
+    header, heading, start = _heading(profile, start)
     body, second_table = [], None
     for i in range(start, len(rows)):
         if not profile.has_key(rows[i]) and profile.is_header(rows[i]):
@@ -66,6 +71,43 @@ def find_layout(grid: Grid) -> Layout:
     return Layout(header, heading, body, second_table)
 
 
+def _heading(profile: _Profile, start: int) -> tuple[int | None, list[int], int]:
+    """The row of names above ``start``, all rows of the heading, and the first row of data."""
+    rows = profile.rows
+    above: list[int] = []
+    for i in range(start - 1, -1, -1):
+        if len(above) == _METADATA_ROWS or (above and not _filled(rows[i])):
+            break
+        if profile.could_name_columns(rows[i]):
+            above.insert(0, i)
+    heading = above[-_HEADER_ROWS:]
+    header = max(reversed(heading), key=lambda i: profile.merit_as_header(rows[i]), default=None)
+    if header is None:
+        return None, heading, start
+    metadata = _metadata(profile, above)
+    naming = [i for i in above if i not in metadata and profile.names_every_series(rows[i])]
+    if metadata and naming and not _NAMES_ROW.fullmatch(profile.corner(rows[header])):
+        header = max(naming, key=lambda i: profile.merit_as_header(rows[i]))
+        heading = [i for i in above if i not in metadata and i >= naming[0]][:_HEADER_ROWS]
+        heading = sorted({*heading, header})
+    # Below the names, a row with numbers is data with a bad cell.
+    after = max(header, *metadata) if metadata else header
+    start = next((i for i in above if i > after and profile.has_values(rows[i])), start)
+    return header, [i for i in heading if i < start], start
+
+
+def _metadata(profile: _Profile, above: Sequence[int]) -> list[int]:
+    """The rows that give a property of each series, such as its unit, in place of its name."""
+    corners = {i: profile.corner(profile.rows[i]) for i in above}
+    labelled = [i for i, corner in corners.items() if corner and not _NAMES_ROW.fullmatch(corner)]
+    known = [i for i in labelled if _PROPERTY.fullmatch(corners[i])]
+    # In any language, several labelled rows below one without a label are properties.
+    blank = next((i for i in above if not corners[i]), len(profile.rows))
+    below = [i for i in labelled if i > blank and not re.search(r"\d", corners[i])]
+    is_list = len(below) > 2 and not all(profile.has_values(profile.rows[i]) for i in below)
+    return sorted({*known, *below}) if is_list else known
+
+
 def _filled(row: Row) -> list[str]:
     return [spelled(cell) for cell in row if cell != ""]
 
@@ -82,7 +124,7 @@ class _Profile:
         values: Counter[int] = Counter()
         texts: Counter[int] = Counter()
         widths: Counter[int] = Counter()
-        for row in self.rows[:: len(self.rows) // _PROFILE_ROWS + 1 | 1]:
+        for row in self.rows[grid.is_named :: len(self.rows) // _PROFILE_ROWS + 1 | 1]:
             if found := [i for i, cell in enumerate(row) if is_value(cell)]:
                 values.update(found)
                 texts.update(i for i, c in enumerate(row) if i not in found and not is_missing(c))
@@ -113,7 +155,14 @@ class _Profile:
 
     def is_header(self, row: Row) -> bool:
         texts = sum(map(_is_text, self.cells(row)))
-        return 2 * texts >= len(self.columns) and len(_filled(row)) >= min(2, len(self.columns))
+        needed = min(2, len(self.columns) - (self.corner(row) == ""))  # dates may have no name
+        return 2 * texts >= len(self.columns) and len(_filled(row)) >= needed
+
+    def corner(self, row: Row) -> str:
+        return spelled(row[self.key]).lower() if self.key < len(row) else ""
+
+    def names_every_series(self, row: Row) -> bool:
+        return all(i < len(row) and _is_text(row[i]) for i in self.columns if i != self.key)
 
     def could_name_columns(self, row: Row) -> bool:
         filled = [text for text in _filled(row) if not re.fullmatch(r"[-=_:+ ]+", text)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,16 @@ from asymdist.errors import InputError
 from asymdist.files import ceilings
 from asymdist.files.cells.grid import Cell, quoted
 from asymdist.files.cells.numerals import Numbers
-from asymdist.files.dates.timeline import DAILY, WEEKLY, Days, Frequency, Integers, Timeline
+from asymdist.files.dates.timeline import (
+    DAILY,
+    STATA_WEEKLY,
+    WEEKLY,
+    Days,
+    Frequency,
+    Integers,
+    Timeline,
+    are_stata_weeks,
+)
 from asymdist.files.variables.series import Series
 
 
@@ -72,11 +81,17 @@ class Placement:
 
 def align(sources: Sequence[DatedRows]) -> list[Placement]:
     """Place each source on the timeline that spans them all."""
+    if {rows.frequency for rows in sources} == {WEEKLY, STATA_WEEKLY}:
+        fit = all(are_stata_weeks(rows.days[~np.isnat(rows.days)]) for rows in sources)
+        sources = [replace(rows, frequency=STATA_WEEKLY if fit else WEEKLY) for rows in sources]
     frequency = sources[0].frequency
     if any(rows.frequency is not frequency for rows in sources):
-        found = ", ".join(f"{rows.source} is {rows.frequency.name}" for rows in sources)
+        first = {rows.frequency: rows.source for rows in reversed(sources)}
+        found = ", ".join(
+            f"{first[f]} is {f.name}" for f in dict.fromkeys(r.frequency for r in sources)
+        )
         raise InputError(
-            f"Files of different frequencies cannot be joined: {found}. Convert them to one "
+            f"Series of different frequencies cannot be joined: {found}. Convert them to one "
             "frequency first."
         )
     periods = [_periods(rows) for rows in sources]
@@ -137,9 +152,9 @@ def _skipped(rows: DatedRows, positions: Integers, timeline: Timeline) -> dict[i
     if rows.frequency is DAILY:
         return {}
     absent = np.setdiff1d(np.arange(positions.min(), positions.max()), positions)
+    noun = "week of" if rows.frequency.noun == "week" else rows.frequency.noun
     return {
-        i: f"the {rows.frequency.noun} {'of ' * (rows.frequency is WEEKLY)}{timeline.labels[i]} "
-        f"is skipped in {rows.source}. Add its row"
+        i: f"the {noun} {timeline.labels[i]} is skipped in {rows.source}. Add its row"
         for i in absent.tolist()
     }
 

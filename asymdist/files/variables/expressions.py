@@ -45,7 +45,7 @@ _SHIFTS = ("lag", "diff")
 _NUMBER = re.compile(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _WORD = re.compile(r"\w[\w.]*")
 _CALL = re.compile(r"(\w+) ?\(")
-_QUOTED = re.compile(r"""(?<!\w)(`[^`]*`|"[^"]*"|'[^']*'|\[[^\]]*\])""")
+_QUOTED = re.compile(r"""(?<!\w)(`[^`]*`|"[^"]*"|'[^']*'|\[[^\]]{0,500}+\])""")
 
 
 @dataclass(frozen=True)
@@ -78,6 +78,10 @@ def split_list(text: str, directory: Directory) -> list[str]:
         if letter == "," and depth <= 0:
             items.append(text[begin:i])
             begin = i + 1
+    if len(items) >= ceilings.MAX_COLUMNS:
+        raise InputError(
+            f"The list {quoted(text)} has more than {ceilings.MAX_COLUMNS:,} entries. Shorten it."
+        )
     return [item.strip() for item in [*items, text[begin:]] if item.strip()]
 
 

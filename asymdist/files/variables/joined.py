@@ -7,13 +7,14 @@ from pathlib import Path
 
 from asymdist.errors import InputError
 from asymdist.files.cells.grid import listed, quoted
-from asymdist.files.cells.names import Name, distinct, folded
-from asymdist.files.dates.column import NO_DATES
+from asymdist.files.cells.names import Directory, Name, distinct, folded
 from asymdist.files.formats.interface import WHOLE, Sheets
 from asymdist.files.formats.registry import read_sheets
 from asymdist.files.sources import STANDARD_INPUT, read_bytes, source_name
+from asymdist.files.tabular.contents import Contents
+from asymdist.files.tabular.hints import Hints
 from asymdist.files.tabular.layout import NoTableError
-from asymdist.files.tabular.table import Hints, Table
+from asymdist.files.tabular.table import Table
 from asymdist.files.variables.alignment import DatedRows, Placement, align
 from asymdist.files.variables.series import Series
 
@@ -29,7 +30,10 @@ class Joined:
             raise InputError("No file was given. Name a file, or - for standard input.")
         if len(set(paths)) < len(paths):
             raise InputError("The same file is given twice. Name each file once.")
-        self._tables = _tables(paths, hints, wanted)
+        wanted = folded(wanted)
+        self._files = _files(paths, hints, wanted)
+        tables = [_of_one_frequency(file, wanted) for file in self._files]
+        self._tables = [table for own in tables for table in own]
         self._placements = _placements(self._tables)
         self._columns = [
             (t, i) for t, table in enumerate(self._tables) for i in range(len(table.names))
@@ -37,7 +41,7 @@ class Joined:
         self._read: dict[int, Series] = {}
         self._remarks: dict[str, list[str]] = {}
         self.timeline = self._placements[0].timeline
-        self.names = _names(paths, self._tables)
+        self.names = _names(paths, [[n for t in own for n in t.names] for own in tables])
 
     def is_numeric(self, column: int) -> bool:
         """Whether a column holds numbers rather than text."""
@@ -56,15 +60,14 @@ class Joined:
 
     def notes(self) -> list[str]:
         """What was inferred about the files, and about the columns read so far."""
-        notes = []
-        for table, placement in zip(self._tables, self._placements, strict=True):
-            notes += [*table.notes, *placement.notes]
-        if len(self._tables) > 1 and self.timeline.frequency:
-            notes.append(f"Joined {len(self._tables)} files by {self.timeline.frequency.noun}.")
+        notes = [note for file in self._files for note in file.notes]
+        notes += dict.fromkeys(note for placement in self._placements for note in placement.notes)
+        if len(self._files) > 1 and self.timeline.frequency:
+            notes.append(f"Joined {len(self._files)} files by {self.timeline.frequency.noun}.")
         return notes + [f"In {listed(names, 4)}: {what}." for what, names in self._remarks.items()]
 
 
-def _tables(paths: Sequence[str], hints: Hints, wanted: str) -> list[Table]:
+def _files(paths: Sequence[str], hints: Hints, wanted: str) -> list[Contents]:
     names = [source_name(path) for path in paths]
     sources = [listed([p]) if names.count(n) > 1 else n for p, n in zip(paths, names, strict=True)]
     files = [
@@ -73,42 +76,47 @@ def _tables(paths: Sequence[str], hints: Hints, wanted: str) -> list[Table]:
     ]
     every = dict.fromkeys(name for _, sheets in files for name in sheets if name != WHOLE)
     if hints.sheet is not None and folded(hints.sheet) not in map(folded, every):
-        remedy = "Only workbooks have sheets; omit --sheet"
+        remedy = "Only workbooks, R and MATLAB files have sheets; omit --sheet"
         remedy = f"Choose from {listed(every)}" if every else remedy
         raise InputError(f"There is no sheet {quoted(hints.sheet)}. {remedy}.")
-    tables = [_sheet(source, sheets, hints, wanted) for source, sheets in files]
-    is_found = any(table.has_named_date for table in tables)
-    if hints.date is not None and folded(hints.date) != NO_DATES and not is_found:
-        columns = listed(name for table in tables for name in table.every_name)
+    found = [_sheet(source, sheets, hints, wanted) for source, sheets in files]
+    keys = Directory(name for file in found for name in file.keys)
+    if hints.date is not None and not hints.no_dates and not any(f.has_named_date for f in found):
         raise InputError(
-            f"There is no column {quoted(hints.date)} for --date. Choose from {columns}, or "
-            "give --date none."
+            f"There is no column {quoted(hints.date)} for --date. Choose from {keys.listing()}, "
+            "or give --date none."
         )
-    return tables
+    for name in hints.where:
+        if name not in keys:
+            raise InputError(
+                f"There is no column {quoted(name)} for --where. Choose from {keys.listing()}."
+            )
+    return found
 
 
-def _sheet(source: str, sheets: Sheets, hints: Hints, wanted: str) -> Table:
+def _sheet(source: str, sheets: Sheets, hints: Hints, wanted: str) -> Contents:
     """Take the named sheet, or else the first of those that have most of the wanted columns."""
     names = list(sheets)
     for name in names:
         if name == WHOLE or folded(name) == folded(hints.sheet or WHOLE):
-            return Table(sheets[name](), hints)
-    tables: dict[str, tuple[tuple[int, bool], Table]] = {}
+            return Contents(sheets[name](), hints)
+    tables: dict[str, tuple[tuple[int, bool], Contents]] = {}
     errors: dict[str, tuple[int, InputError]] = {}
     for name in names:
         grid = sheets[name]()
         heading = {folded(cell) for row in grid.rows[:30] for cell in row if isinstance(cell, str)}
         mentions = sum(_is_mentioned(text, wanted) for text in heading)
+        mentions += sum(folded(key) in heading for key in hints.where)
         try:
-            table = Table(grid, hints)
+            contents = Contents(grid, hints)
         except NoTableError as error:
             errors[name] = -1, error
         except InputError as error:
             errors[name] = mentions, error
         else:
-            filled = [n for n, cells in zip(table.names, table.columns, strict=True) if any(cells)]
-            count = sum(any(_is_mentioned(folded(a), wanted) for a in n.aliases) for n in filled)
-            tables[name] = (count, table.dates is not None), table
+            count = sum(_mentions(table, wanted) for table in contents.tables)
+            count += sum(key in Directory(contents.keys) for key in hints.where)
+            tables[name] = (count, contents.tables[0].dates is not None), contents
     best = max(tables, key=lambda name: tables[name][0], default=None)
     # A sheet that has the columns but cannot be read is reported, never passed over.
     for name, (mentions, cause) in sorted(errors.items(), key=lambda item: -item[1][0]):
@@ -117,48 +125,63 @@ def _sheet(source: str, sheets: Sheets, hints: Hints, wanted: str) -> Table:
             raise InputError(f"In the sheet {quoted(name)}: {cause}")
     if best is None:
         raise InputError(f"{source} has no worksheet. Give a workbook that holds the data.")
-    table = tables[best][1]
+    contents = tables[best][1]
     if others := [name for name in names if name != best]:
-        table.notes.append(f"{source} also has {listed(others, 8)}; choose with --sheet.")
-    return table
+        contents.notes.append(f"{source} also has {listed(others, 8)}; choose with --sheet.")
+    return contents
 
 
 def _is_mentioned(name: str, wanted: str) -> bool:
-    text = folded(wanted)
-    return bool(name) and name in text and bool(re.search(rf"(?<!\w){re.escape(name)}(?!\w)", text))
+    return (
+        bool(name)
+        and name in wanted
+        and bool(re.search(rf"(?<!\w){re.escape(name)}(?!\w)", wanted))
+    )
+
+
+def _mentions(table: Table, wanted: str) -> int:
+    """How many of the columns that hold something are wanted."""
+    filled = (name for name, cells in zip(table.names, table.columns, strict=True) if any(cells))
+    return sum(any(_is_mentioned(folded(a), wanted) for a in (n.text, *n.aliases)) for n in filled)
+
+
+def _of_one_frequency(file: Contents, wanted: str) -> list[Table]:
+    """Where a file's series have different frequencies, keep those that are wanted."""
+    if len({table.dates and table.dates.dates.frequency for table in file.tables}) == 1:
+        return file.tables
+    return [table for table in file.tables if _mentions(table, wanted)] or file.tables
 
 
 def _placements(tables: Sequence[Table]) -> list[Placement]:
     sources = []
+    in_file = Counter(table.body.grid.source for table in tables)
     for table in tables:
-
-        def place(row: int, table: Table = table) -> str:
-            return table.place(table.keep[row])
-
+        source = table.body.grid.source
         if table.dates and (dates := table.dates.dates).frequency:
+            if in_file[source] > 1:
+                source = f"{listed((name.text for name in table.names), 2)} of {source}"
             cells = [table.dates.cells[row] for row in table.keep]
             days = dates.days[table.keep]
-            sources.append(DatedRows(table.source, dates.frequency, days, cells, place))
+            sources.append(DatedRows(source, dates.frequency, days, cells, table.place))
         elif len(tables) == 1:
-            numbers = [table.grid.numbers[table.rows[row]] for row in table.keep]
-            return [Placement.undated(numbers, place)]
+            return [Placement.undated([table.body.numbers[row] for row in table.keep], table.place)]
         else:
             raise InputError(
-                f"Files are joined on their dates, but {table.source} has none. Add a column of "
+                f"Files are joined on their dates, but {source} has none. Add a column of "
                 "dates, name it with --date, or put the series in one file."
             )
     return align(sources)
 
 
-def _names(paths: Sequence[str], tables: Sequence[Table]) -> list[Name]:
+def _names(paths: Sequence[str], files: Sequence[list[Name]]) -> list[Name]:
     """Put the file's name before the name of a column that several files have."""
-    if len(tables) == 1:
-        return tables[0].names
+    if len(files) == 1:
+        return files[0]
     stems = ["stdin" if p == STANDARD_INPUT else Path(p).name.split(".")[0] for p in paths]
-    uses = Counter(key for table in tables for key in {folded(n.text) for n in table.names})
+    uses = Counter(key for own in files for key in {folded(name.text) for name in own})
     names = []
-    for number, (stem, table) in enumerate(zip(distinct(stems), tables, strict=True), start=1):
-        for name in table.names:
+    for number, (stem, own) in enumerate(zip(distinct(stems), files, strict=True), start=1):
+        for name in own:
             full = f"{stem}.{name.text}"
             aliases = (full, f"file{number}.{name.text}", name.text, *name.aliases)
             names.append(Name(full if uses[folded(name.text)] > 1 else name.text, aliases))

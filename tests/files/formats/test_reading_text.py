@@ -232,6 +232,8 @@ def test_limits_on_rows_and_columns(read):
         read("y,x\n" + "1,2\n" * 200_001)
     with pytest.raises(InputError, match="columns, but the limit is 2,000"):
         read(("1.5," * 2500 + "1\n") * 2)
+    with pytest.raises(InputError, match="30,000 columns, but the limit"):
+        read(("1.5 " * 30_000 + "\n") * 5)
 
 
 def test_a_century_of_daily_data_is_accepted(read):

@@ -243,6 +243,7 @@ def test_lists_of_predictors(load):
         ("3", "no column '3'"),
         ("(" * 40 + "a" + ")" * 40, "nested"),
         ("a" + "+a" * 300, "longer than"),
+        pytest.param("[" * 100_000, "longer than", id="brackets"),
     ],
 )
 def test_bad_expressions_stop_only_themselves(load, formula, message):

@@ -1,0 +1,59 @@
+"""Dates that are spread over a column of years and others of periods, months or days."""
+
+import re
+from collections.abc import Sequence
+
+from asymdist.files.cells.grid import Cell, spelled
+from asymdist.files.dates.spellings import readings
+
+PARTS = {
+    "year": re.compile(r"year|yr|yyyy|jahr|annee|ano|anno"),
+    "month": re.compile(r"month|mon?|mm|mth|monat|mois|mes|mese"),
+    "quarter": re.compile(r"quarter|qtr|q|quartal|trimestre"),
+    "day": re.compile(r"day|dd|tag|jour|dia"),
+    "period": re.compile(r"period[eo]?"),
+    "half": re.compile(r"half.?year|semester|halbjahr"),
+    "week": re.compile(r"week|wk|woche|kw|semaine"),
+}
+AVERAGE = "annual average"
+# Each set of columns, with what goes before a bare number in the last of them.
+_SETS = {
+    ("year", "month", "day"): "",
+    ("year", "month"): "",
+    ("year", "quarter"): "Q",
+    ("year", "period"): "",
+    ("year", "half"): "H",
+    ("year", "week"): "W",
+}
+_WHOLE_YEAR = re.compile(r"M13|Q0?5|S0?3|A01|annual( av.*)?", re.IGNORECASE)  # as the BLS writes
+
+
+def joined_parts(
+    keys: Sequence[str], columns: Sequence[Sequence[Cell]]
+) -> tuple[tuple[int, ...], Sequence[Cell]] | None:
+    """Return the positions of the columns, and one text for each row.
+
+    A row for a whole year among its months or quarters has the text ``AVERAGE``.
+    """
+    at = {part: i for part, name in PARTS.items() for i, k in enumerate(keys) if name.fullmatch(k)}
+    for parts, letter in _SETS.items():
+        if not all(part in at for part in parts):
+            continue
+        positions = tuple(at[part] for part in parts)
+        years, *rest = ([spelled(c).removesuffix(".0") for c in columns[i]] for i in positions)
+        if letter == "W" and "53" not in rest[0]:
+            letter = "w"  # Stata's, if that calendar is the more regular
+        cells, year = [], ""
+        for own, *others in zip(years, *rest, strict=True):
+            year = own or year  # a printed table names each year once
+            within = "-".join(others)
+            if _WHOLE_YEAR.fullmatch(within):
+                cells.append(AVERAGE)
+            elif letter and within:
+                cells.append(f"{year}{letter}{within.strip(letter + letter.swapcase())}")
+            else:
+                cells.append(f"{year}-{within}" if within else own)
+        probe = [cell for cell in cells if cell != AVERAGE][:50]
+        if 2 * sum(bool(readings(cell)) for cell in probe) > len(probe):
+            return positions, cells
+    return None

@@ -1,0 +1,82 @@
+"""Undo what a spreadsheet does to dates that it misreads as it opens a file."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from asymdist.errors import InputError
+from asymdist.files.cells.grid import Cell, quoted
+from asymdist.files.dates.timeline import DAILY, Days, frequency_of, regularity
+
+_IN_ORDER = 0.9
+
+
+def repaired(
+    cells: Sequence[Cell], days: Days, converted: np.ndarray
+) -> tuple[Days, tuple[str, ...]]:
+    """Return the days, mended if need be, and a notice if they were.
+
+    ``converted`` marks the cells that leave no doubt about their day, as date cells do. A
+    spreadsheet that expects the month first converts 02/01/2019 wrongly and leaves 14/01/2019 as
+    text. It also reads Jan-02, which is January 2002, as the second day of the current year.
+    """
+    is_known = ~np.isnat(days)
+    converted = converted & is_known
+    if not converted.any():
+        return days, ()
+    years, months = days.astype("datetime64[Y]"), days.astype("datetime64[M]")
+    month, day = (months - years).astype(int), (days - months).astype(int)  # both from 0
+    left = is_known & ~converted
+    if day[converted].max() < 12:
+        swapped = np.where(converted, _days(years, day, month), days)
+        if left.any() and day[left].min() >= 12 and (swapped != days)[converted].any():
+            if _needs_swap(cells, days, swapped, converted, left):
+                return swapped, _notice(cells, days, swapped, "swapped day and month")
+        elif _is_months_in_disguise(days, swapped):
+            return swapped, _notice(cells, days, swapped, "swapped day and month")
+    suspect = converted & (years == years[converted].max())
+    if frequency_of(days[suspect]) is DAILY:
+        dated = np.where(suspect, _days(np.datetime64("2001") + day * suspect, month, 0), days)
+        if _is_months_in_disguise(days, dated):
+            return dated, _notice(cells, days, dated, "taken the year for the day")
+    return days, ()
+
+
+def _days(years: np.ndarray, months: np.ndarray, days: np.ndarray | int) -> Days:
+    months = np.clip(months, 0, 11)  # only rows that are not taken lie beyond
+    return (years.astype("datetime64[M]") + months).astype("datetime64[D]") + days
+
+
+def _regularity(days: Days) -> tuple[float, float]:
+    known = days[~np.isnat(days)]
+    return regularity(known, frequency_of(known))
+
+
+def _needs_swap(
+    cells: Sequence[Cell], days: Days, swapped: Days, converted: np.ndarray, left: np.ndarray
+) -> bool:
+    before, after = _regularity(days), _regularity(swapped)
+    if before == after or max(before, after)[0] < _IN_ORDER:
+        date, text = cells[int((converted & (days != swapped)).argmax())], cells[int(left.argmax())]
+        raise InputError(
+            f"The dates mix ones that a spreadsheet converted, such as {quoted(date)}, with text, "
+            f"such as {quoted(text)}. It may have swapped day and month, and the order of the rows "
+            "does not settle it. Use the original file, or import its dates as text."
+        )
+    return after > before
+
+
+def _is_months_in_disguise(days: Days, mended: Days) -> bool:
+    """Whether daily dates that jump about become an unbroken run of months or quarters."""
+    before, after = (frequency_of(own[~np.isnat(own)]) for own in (days, mended))
+    if after is None or not after.months or (before is not None and before.months):
+        return False
+    return min(_regularity(mended)) > 0.98 and min(_regularity(days)) < _IN_ORDER
+
+
+def _notice(cells: Sequence[Cell], days: Days, mended: Days, harm: str) -> tuple[str, ...]:
+    row = int(((days != mended) & ~np.isnat(days)).argmax())
+    return (
+        f"a spreadsheet had {harm} in the dates that it converted, as the order of the rows "
+        f"shows, so {quoted(cells[row])} was read as {mended[row]}",
+    )

@@ -1,0 +1,105 @@
+"""Find the day that a time stamp means, where it is a midnight written in another time zone."""
+
+import datetime
+import re
+import zoneinfo
+from collections.abc import Sequence
+
+import numpy as np
+
+from asymdist.files.cells.grid import Cell, quoted
+from asymdist.files.dates.timeline import Days, frequency_of
+
+_HOUR = 3600
+_EARLIEST_IN_UTC = 10.25 * _HOUR  # midnight in the easternmost summer time
+_EARLIEST_ELSEWHERE = 18 * _HOUR  # before this, a local time is that of a market
+_CLOSES = {"America/New_York": 16, "Europe/London": 16}
+_CLOCK = re.compile(
+    r"[t ](\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt)?"
+    r"(?:([-+])(\d\d):?(\d\d)?)?$",
+    re.IGNORECASE,
+)
+
+
+def meant_days(cells: Sequence[Cell], days: Days) -> tuple[Days, tuple[str, ...]]:
+    """Return the days that the cells mean, given those that they spell, and a notice if due.
+
+    Berlin's 1 January is 23:00 on 31 December in UTC. Stamps move to the next day only if they
+    are midnights in some time zone and the calendar agrees, for a market's close looks alike.
+    """
+    rows = np.flatnonzero(~np.isnat(days)).tolist()
+    if all(_clock(cells[row])[0] < _EARLIEST_IN_UTC for row in rows[:: len(rows) // 50 + 1 | 1]):
+        return days, ()
+    clocks = [_clock(cells[row]) for row in rows]
+    times = np.array([time for time, _ in clocks])
+    offsets = np.array([offset or 0 for _, offset in clocks])
+    is_late = times >= (_EARLIEST_ELSEWHERE if offsets.any() else _EARLIEST_IN_UTC)
+    written = days[rows]
+    moved = written + is_late.astype("timedelta64[D]")
+    instants = written.astype("datetime64[s]").astype(np.int64) + times - offsets
+    frequency = frequency_of(moved)
+    if frequency is None or (times[is_late] >= 24 * _HOUR - 60).all():
+        return days, ()  # 23:59 is the end of its own day
+    in_utc = np.unique(instants % (24 * _HOUR))
+    if in_utc.size == 1:
+        is_midnight = in_utc[0] % (_HOUR // 4) == 0 and in_utc[0] != 12 * _HOUR
+    else:
+        is_midnight = in_utc.size <= 8 and _are_midnights(instants)
+    follows_summer_time = is_midnight and in_utc.size > 1
+    has_zone = follows_summer_time or any(offset is not None for _, offset in clocks)
+    if frequency.months:
+        changes = (frequency.periods(moved) != frequency.periods(written)).any()
+        is_possible = changes and (moved - moved.astype("datetime64[M]")).astype(int).max() < 5
+        is_shown = is_possible
+    else:
+        gain = int(np.is_busday(moved).sum() - np.is_busday(written).sum())
+        slack = 1 if np.unique(written.astype(int) % 7).size == 7 else 0  # from the two ends
+        is_possible = is_midnight and gain >= -slack
+        is_shown = is_possible and (gain > slack or follows_summer_time)
+    at = int(is_late.argmax())
+    example = quoted(cells[rows[at]])
+    if is_midnight and has_zone and is_shown:
+        days = days.copy()
+        days[rows] = moved
+        return days, (
+            f"the times are midnights of another time zone, so {example} was read as {moved[at]}; "
+            "delete the times to take the days as written",
+        )
+    if is_possible:
+        return days, (
+            f"{example} was read as {written[at]}; if it is the midnight of {moved[at]} in another "
+            "time zone, write the dates in that zone",
+        )
+    return days, ()
+
+
+def _clock(cell: Cell) -> tuple[int, int | None]:
+    """The seconds since midnight, and those by which the zone leads UTC, if one is given."""
+    if isinstance(cell, datetime.datetime):
+        lead = cell.utcoffset()
+        time = cell.hour * _HOUR + cell.minute * 60 + cell.second
+        return time, None if lead is None else int(lead.total_seconds())
+    if not isinstance(cell, str) or not (match := _CLOCK.search(cell)):
+        return 0, None
+    hour, minute, second, half, utc, sign, hours, minutes = match.groups("")
+    full_hour = int(hour) % 12 + 12 * (half.lower() == "pm") if half else int(hour)
+    time = full_hour * _HOUR + int(minute) * 60 + int(second or 0)
+    if sign:
+        return time, int(f"{sign}1") * (int(hours) * _HOUR + int(minutes or 0) * 60)
+    return time, 0 if utc else None
+
+
+def _are_midnights(instants: np.ndarray) -> bool:
+    """Whether these seconds since 1970 are all midnights in one zone, and no market's close."""
+    origin = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
+    probe = [
+        origin + datetime.timedelta(seconds=seconds)
+        for seconds in instants[:: instants.size // 2000 + 1].tolist()
+    ]
+    times = {
+        name: {moment.astimezone(zoneinfo.ZoneInfo(name)).time() for moment in probe}
+        for name in zoneinfo.available_timezones()
+        if name in _CLOSES or probe[0].astimezone(zoneinfo.ZoneInfo(name)).hour == 0
+    }
+    closes = (times.get(name) == {datetime.time(hour)} for name, hour in _CLOSES.items())
+    return {datetime.time()} in times.values() and not any(closes)

@@ -1,0 +1,212 @@
+"""Series that stand side by side, each with a column of dates of its own."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from asymdist.errors import InputError
+from asymdist.files.cells.grid import Cell, listed
+from asymdist.files.cells.names import Name, folded
+from asymdist.files.cells.numerals import is_missing, numeral
+from asymdist.files.dates.calendar import Dates, best_readings
+from asymdist.files.dates.column import is_time_name, unnamed_dates
+from asymdist.files.dates.day_numbers import Epoch, day_number
+from asymdist.files.dates.parts import PARTS
+from asymdist.files.dates.spellings import readings
+from asymdist.files.tabular.body import Body
+
+_NUMBERING = re.compile(r"[ _.]*\(?\d+\)?$")
+_DATE_WORD = re.compile(r"(^|[ _.])(dates?|datum|fecha|time|timestamp)($|[ _.])|^date|date$")
+
+
+def split_blocks(
+    body: Body, chosen: int | None, order: str | None, epoch: Epoch
+) -> tuple[list[Body], list[int]]:
+    """Split a body, so that each block has its dates in its first column.
+
+    If one column dates all the series, there are no blocks. The positions of the columns that
+    hold other dates are then returned, for a notice. ``chosen`` is a column that the user named.
+    """
+    found = [i for i, cells in enumerate(body.columns) if _could_be_dates(body, i, cells)]
+    if len(found) < 2 or chosen not in (None, *found):
+        return [], []
+    calendars = {i: _calendar(body, i, order, epoch) for i in found}
+    found = [i for i in found if calendars[i] or not _is_numeric(body.columns[i])]
+    if len(found) < 2 or chosen not in (None, *found):
+        return [], []
+    first = found[0] if chosen is None else chosen
+    # Equal years say nothing of the months that stand beside them.
+    years = [i for i in found if PARTS["year"].fullmatch(_stem(body.names[i]))]
+    differing = [
+        i
+        for i in found
+        if i != first and (i in years[1:] or not _agree(calendars[first], calendars[i]))
+    ]
+    if not differing:
+        return [], []
+    starts = [
+        i
+        for i in found
+        if i not in differing
+        or _is_twin(body, i, found)
+        or (chosen is None and _ends_with_its_series(body, i, first))
+    ]
+    members = _members(body, starts, found)
+    if len(members) > 1 and any(i in differing for i in members):
+        return [_block(body, start, own) for start, own in members.items()], []
+    for i in differing if chosen is None else []:
+        _check_is_attribute(body, first, i, found)
+    return [], [first, *differing]
+
+
+def _stem(name: Name) -> str:
+    """The last word of a heading, without the number that tells it from its namesakes."""
+    return _NUMBERING.sub("", folded(name.words[-1] if name.words else ""))
+
+
+def _is_date_word(word: str) -> bool:
+    key = _NUMBERING.sub("", folded(word))
+    return is_time_name(key) or _DATE_WORD.search(key) is not None
+
+
+def _tokens(name: Name) -> list[str]:
+    return re.split(r"[ _.]+", _stem(name))
+
+
+def _filled(cells: Sequence[Cell]) -> list[int]:
+    return [row for row, cell in enumerate(cells) if cell != ""]
+
+
+def _is_numeric(cells: Sequence[Cell]) -> bool:
+    return numeral(next((cell for cell in cells if not is_missing(cell)), "")) is not None
+
+
+def _could_be_dates(body: Body, column: int, cells: Sequence[Cell]) -> bool:
+    """A quick test, on a few cells, that nearly every column of values fails."""
+    name, filled = body.names[column], [cell for cell in cells if cell != ""]
+    is_named = any(map(_is_date_word, name.words))
+    probe = filled[:: len(filled) // 8 + 1]
+    hits = sum(_could_be_date(cell, is_named) for cell in probe)
+    if len(filled) < 2 or 2 * hits <= len(probe):
+        return False
+    has_namesake = is_named and sum(_stem(other) == _stem(name) for other in body.names) > 1
+    return has_namesake or 10 * len(set(filled)) >= 9 * len(filled)
+
+
+def _could_be_date(cell: Cell, is_named: bool) -> bool:
+    if (number := numeral(cell)) is None:
+        return bool(readings(cell))
+    if is_named:
+        return bool(readings(cell)) or abs(day_number(cell) or 0) >= 1000
+    return abs(number.point or 0) > 100_000 and bool(readings(cell))
+
+
+def _calendar(body: Body, column: int, order: str | None, epoch: Epoch) -> Dates | None:
+    """Read a column without its empty cells, which a short series leaves below it."""
+    rows = _filled(body.columns[column])
+    cells = [body.columns[column][row] for row in rows]
+    is_named = any(map(_is_date_word, body.names[column].words))
+    try:
+        found = best_readings(cells, order, epoch) if is_named else unnamed_dates(cells, order)
+    except InputError:  # the column does hold dates, and is refused if it comes to be used
+        return Dates("", np.full(len(body.numbers), "NaT", "datetime64[D]"), None, 0, 0)
+    if not found:
+        return None
+    days = np.full(len(body.numbers), "NaT", dtype="datetime64[D]")
+    days[rows] = found[0].days
+    return replace(found[0], days=days)
+
+
+def _agree(first: Dates | None, other: Dates | None) -> bool:
+    """Whether two columns name the same period in each row, such as a day and its month."""
+    if not (first and other and first.frequency and other.frequency):
+        return False
+    periods, known = first.frequency.periods, ~np.isnat(other.days)
+    return not np.isnat(first.days[known]).any() and np.array_equal(
+        periods(first.days[known]), periods(other.days[known])
+    )
+
+
+def _is_twin(body: Body, column: int, found: Sequence[int]) -> bool:
+    """Whether a column of dates is laid out or named as one of a set, like date_y and date_x."""
+    names, own = body.names, _tokens(body.names[column])
+    if column and not _filled(body.columns[column - 1]) and not names[column - 1].words:
+        return True
+    beside = names[column + 1 : column + 2]
+    if not own[0] or (beside and not beside[0].words) or _named_series(body, column, found):
+        return True
+    others = (_tokens(names[i]) for i in found if i != column)
+    return any(
+        own == other
+        or (len(own) == len(other) > 1 and (own[0] == other[0] or own[-1] == other[-1]))
+        for other in others
+    )
+
+
+def _named_series(body: Body, column: int, found: Sequence[int]) -> list[int]:
+    """The series whose name is part of that of a column of dates."""
+    own = folded(body.names[column].text)
+    rest = {re.sub(r"^dates?[ _.]*", "", own), re.sub(r"[ _.]*dates?$", "", own)} - {own}
+    return [i for i, name in enumerate(body.names) if i not in found and folded(name.text) in rest]
+
+
+def _ends_with_its_series(body: Body, column: int, first: int) -> bool:
+    """Whether the dates are an unbroken run of another length, as the next column's values are."""
+    rows = _filled(body.columns[column])
+    if column + 1 == len(body.columns) or rows[-1] - rows[0] >= len(rows):
+        return False
+    return _filled(body.columns[column + 1]) == rows != _filled(body.columns[first])
+
+
+def _members(body: Body, starts: Sequence[int], found: Sequence[int]) -> dict[int, list[int]]:
+    """Give each series to the dates that name it, or else to the nearest on its left.
+
+    Where the series come first and the last column of dates has none after it, it is the right.
+    """
+    series = [i for i, cells in enumerate(body.columns) if i not in found and _filled(cells)]
+    numeric = [i for i in series if _is_numeric(body.columns[i])]
+    if not numeric:
+        return {}
+    dates_follow = numeric[0] < starts[0] and numeric[-1] < starts[-1]
+    named = {i: start for start in starts for i in _named_series(body, start, found)}
+    members: dict[int, list[int]] = {}
+    for i in series:
+        before, after = [s for s in starts if s < i], [s for s in starts if s > i]
+        nearest = after[0] if after and (dates_follow or not before) else before[-1]
+        members.setdefault(named.get(i, nearest), []).append(i)
+    return members
+
+
+def _check_is_attribute(body: Body, first: int, other: int, found: Sequence[int]) -> None:
+    """Refuse a second column of dates that may or may not date the series to its right."""
+    numeric = [i for i, cells in enumerate(body.columns) if i not in found and _is_numeric(cells)]
+    is_between = any(first < i < other for i in numeric) and other + 1 in numeric
+    is_full = 10 * len(_filled(body.columns[other])) >= 9 * len(_filled(body.columns[first]))
+    if is_between and is_full and any(map(_is_date_word, body.names[other].words)):
+        one, two, series = (listed([body.names[i].text]) for i in (first, other, other + 1))
+        raise InputError(
+            f"{body.grid.source} has different dates in {one} and {two}, and {series} could "
+            f"belong to either. Name the one that dates every series with --date, or call both "
+            "Date if each dates the series to its right."
+        )
+
+
+def _block(body: Body, start: int, members: Sequence[int]) -> Body:
+    """Keep the block's own rows, and call its series after any title above its dates."""
+    block = body.with_columns([start, *members])
+    rows = [row for row in range(len(body.numbers)) if any(c[row] != "" for c in block.columns)]
+    dating, *names = block.names
+    title = next((word for word in dating.words if not _is_date_word(word)), "")
+    for i, name in enumerate(names):
+        own = " ".join(name.words)
+        if PARTS["year"].fullmatch(_stem(dating)) and is_time_name(_stem(name)):
+            names[i] = Name(_stem(name))
+        elif title:
+            full = title if len(names) == 1 else f"{title} {own}".strip()
+            text = full if not own or name.text != name.aliases[0] else name.text
+            names[i] = Name(text, (*name.aliases, name.text, full, f"{title} {own}".strip()))
+    if is_time_name(_stem(dating)):
+        dating = Name(_NUMBERING.sub("", dating.words[-1]))
+    return replace(block.with_rows(rows), names=[dating, *names])

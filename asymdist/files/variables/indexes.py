@@ -1,0 +1,168 @@
+"""Lay arrays and pandas objects on one timeline, by their indexes where they have them."""
+
+import datetime
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from asymdist.errors import InputError
+from asymdist.files.cells.grid import Cell, as_cell, capitalized, listed, plain, quoted
+from asymdist.files.dates.column import unnamed_dates
+from asymdist.files.dates.timeline import Timeline
+from asymdist.files.variables.alignment import DatedRows, Placement, align
+
+_WITHOUT_INDEX = "pass .to_numpy() to take the rows as they stand"
+
+
+def place_columns(columns: Sequence[tuple[str, Any]]) -> tuple[list[Placement], list[str]]:
+    """Place each of the named Series or arrays, of which y is the first, and say how."""
+    indexes: list[tuple[str, pd.Index]] = []
+    owners = []
+    for name, column in columns:
+        if isinstance(column, pd.Series):
+            same = (i for i, (_, index) in enumerate(indexes) if _are_same(index, column.index))
+            owners.append(next(same, len(indexes)))
+            if owners[-1] == len(indexes):
+                indexes.append((name, column.index))
+    # The numbers that pandas gives by default say nothing about where a series starts.
+    is_default = all(_is_default(index) and index[0] == 0 for _, index in indexes)
+    if is_default or len(indexes) == 1 or len(owners) < len(columns):
+        _check_lengths(columns)
+    if len(indexes) < 2:
+        rows, notes = _dated_rows("the index", indexes[0][1]) if indexes else (None, [])
+        numbers = list(range(1, len(columns[0][1]) + 1))
+        placement = align([rows])[0] if rows else Placement.undated(numbers, _place)
+        return [placement] * len(columns), list(map(capitalized, [*notes, *placement.notes]))
+    if len(owners) < len(columns):
+        raise _disagreement(indexes, "an array beside them has no index")
+    placements, notes = _aligned(indexes)
+    return [placements[owner] for owner in owners], notes
+
+
+def irregular_numbers(index: pd.Index) -> str | None:
+    """A notice, if an index holds row numbers that do not count up by one."""
+    if index.dtype.kind not in "iu" or unnamed_dates(_cells(index), None):
+        return None
+    if not (breaks := np.flatnonzero(np.diff(index.to_numpy(dtype=np.int64)) != 1)).size:
+        return None
+    before, after = index[breaks[0] : breaks[0] + 2]
+    return (
+        f"The index goes from {before} to {after}. The rows were taken as consecutive "
+        "periods, oldest first; check that none was removed from inside the sample."
+    )
+
+
+def _place(row: int) -> str:
+    return f"row {row + 1}"
+
+
+def _are_same(first: pd.Index, second: pd.Index) -> bool:
+    return first is second or first.equals(second)
+
+
+def _is_default(index: Any) -> bool:
+    return isinstance(index, pd.RangeIndex) and index.name is None and index.step == 1
+
+
+def _check_lengths(columns: Sequence[tuple[str, Any]]) -> None:
+    length = len(columns[0][1])
+    for name, column in columns:
+        if len(column) != length:
+            raise InputError(
+                f"y has {length:,} values, but {quoted(name)} has {len(column):,}. Give "
+                "both on the same dates, with a column for each predictor; x is lagged for you."
+            )
+
+
+def _aligned(indexes: Sequence[tuple[str, pd.Index]]) -> tuple[list[Placement], list[str]]:
+    found = [_dated_rows(f"the index of {quoted(name)}", index) for name, index in indexes]
+    dated = [rows for rows, _ in found if rows]
+    notes = [note for _, own in found for note in own]
+    if len(dated) == len(indexes):
+        placements, unit = align(dated), dated[0].frequency.noun
+    elif dated:
+        raise _disagreement(indexes, "only some of them hold dates")
+    else:
+        placements, unit = _by_number(indexes), "label"
+    notes += [note for placement in placements for note in placement.notes]
+    names = listed((name for name, _ in indexes), 4)
+    notes.append(
+        f"the indexes of {names} differ, so the series were aligned by {unit} and cut to the span "
+        "that they share; x is lagged for you."
+    )
+    return placements, list(map(capitalized, notes))
+
+
+def _by_number(indexes: Sequence[tuple[str, pd.Index]]) -> list[Placement]:
+    for _, index in indexes:
+        if index.dtype.kind not in "iuf" or not (index.is_monotonic_increasing and index.is_unique):
+            raise _disagreement(indexes, "they are neither dates nor rising numbers")
+    every = np.unique(np.concatenate([index.to_numpy() for _, index in indexes]))
+    timeline = Timeline(tuple(f"label {n}" for n in every), None, np.array([], "datetime64[D]"))
+    return [
+        Placement(timeline, np.searchsorted(every, index.to_numpy()), _place, {}, {})
+        for _, index in indexes
+    ]
+
+
+def _disagreement(indexes: Sequence[tuple[str, pd.Index]], cause: str) -> InputError:
+    (first_name, first), (name, index) = indexes[:2]
+    row = next((i for i, (a, b) in enumerate(zip(first, index, strict=False)) if a != b), None)
+    detail = f"one has {len(first):,} rows and the other {len(index):,}"
+    if row is not None:
+        one, other = quoted(str(first[row])), quoted(str(index[row]))
+        detail = f"row {row + 1} is {one} in one and {other} in the other"
+    return InputError(
+        f"The indexes of {quoted(first_name)} and {quoted(name)} disagree: {detail}. They cannot "
+        f"be aligned, because {cause}. Give each series an index of dates, or {_WITHOUT_INDEX}."
+    )
+
+
+def _dated_rows(source: str, index: pd.Index) -> tuple[DatedRows | None, list[str]]:
+    if isinstance(index, pd.MultiIndex):
+        raise InputError(
+            "The index has several levels, so the order of the rows in time cannot be checked. "
+            f"Give one series on an index of dates, or {_WITHOUT_INDEX}."
+        )
+    cells = [] if _is_default(index) else _cells(index)
+    found = unnamed_dates(cells, None) if cells else []
+    if not found:
+        return None, []
+    dates = found[0]
+    if len(found) > 1:
+        raise InputError(
+            f"The dates of {source}, such as {quoted(cells[-1])}, could be {dates.reading} or "
+            f"{found[1].reading}. Convert them with pandas.to_datetime and a format."
+        )
+    if dates.frequency is None:
+        raise InputError(
+            f"The dates of {source} are not daily, weekly, monthly, quarterly, half-yearly or "
+            f"annual. Correct them, or {_WITHOUT_INDEX}."
+        )
+    has_distinct_times = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and index.is_unique
+    if has_distinct_times and 2 * np.unique(dates.days).size <= len(index):
+        raise InputError(
+            f"{capitalized(source)} has several times in each day. Keep one row a day, or "
+            f"{_WITHOUT_INDEX}."
+        )
+    notes = [f"{source}: {note}." for note in dates.notes]
+    return DatedRows(source, dates.frequency, dates.days, cells, _place), notes
+
+
+def _cells(index: pd.Index) -> list[Cell]:
+    if isinstance(index, pd.PeriodIndex):
+        index = index.asfreq("D", how="END")  # pandas names a fiscal period after its end
+    cells: list[Cell] = []
+    for label in index:
+        if label is None or label is pd.NaT or label is pd.NA:
+            cells.append("")
+        elif isinstance(label, datetime.date | pd.Period) and 1 <= label.year <= 9999:
+            is_period = isinstance(label, pd.Period)
+            cells.append(
+                datetime.date(label.year, label.month, label.day) if is_period else as_cell(label)
+            )
+        else:
+            cells.append(plain(str(label)))
+    return cells
