@@ -119,7 +119,9 @@ def _without_averages(cells: Sequence[Cell], order: str | None, epoch: Epoch) ->
     for dates in best_readings([cells[row] for row in rows], order):
         days = np.full(len(cells), "NaT", dtype="datetime64[D]")
         days[rows] = dates.days
-        note = f"left out {counted(len(cells) - len(rows), AVERAGE)}"
+        note = (
+            f"left out {counted(len(cells) - len(rows), 'row')} of annual or half-yearly averages"
+        )
         found.append(replace(dates, days=days, notes=(*dates.notes, note)))
     return found
 

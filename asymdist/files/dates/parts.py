@@ -15,7 +15,7 @@ PARTS = {
     "half": re.compile(r"half.?year|semester|halbjahr"),
     "week": re.compile(r"week|wk|woche|kw|semaine"),
 }
-AVERAGE = "annual average"
+AVERAGE = "an average over several periods"
 # Each set of columns, with what goes before a bare number in the last of them.
 _SETS = {
     ("year", "month", "day"): "",
@@ -26,6 +26,7 @@ _SETS = {
     ("year", "week"): "W",
 }
 _WHOLE_YEAR = re.compile(r"M13|Q0?5|S0?3|A01|annual( av.*)?", re.IGNORECASE)  # as the BLS writes
+_WHOLE_OR_HALF = re.compile(rf"S0[12]|{_WHOLE_YEAR.pattern}", re.IGNORECASE)
 
 
 def joined_parts(
@@ -33,7 +34,7 @@ def joined_parts(
 ) -> tuple[tuple[int, ...], Sequence[Cell]] | None:
     """Return the positions of the columns, and one text for each row.
 
-    A row for a whole year among its months or quarters has the text ``AVERAGE``.
+    A row for a year or half-year among its months or quarters has the text ``AVERAGE``.
     """
     at = {part: i for part, name in PARTS.items() for i, k in enumerate(keys) if name.fullmatch(k)}
     for parts, letter in _SETS.items():
@@ -41,14 +42,20 @@ def joined_parts(
             continue
         positions = tuple(at[part] for part in parts)
         years, *rest = ([spelled(c).removesuffix(".0") for c in columns[i]] for i in positions)
+        if parts[1] in ("period", "half", "week") and len(set(years)) == len(years):
+            continue  # one row a year, whatever the other column counts
+        # Among months, the BLS also gives the averages of half-years.
+        longer = _WHOLE_OR_HALF if "M01" in rest[0] else _WHOLE_YEAR
         if letter == "W" and "53" not in rest[0]:
             letter = "w"  # Stata's, if that calendar is the more regular
         cells, year = [], ""
         for own, *others in zip(years, *rest, strict=True):
             year = own or year  # a printed table names each year once
             within = "-".join(others)
-            if _WHOLE_YEAR.fullmatch(within):
+            if longer.fullmatch(within):
                 cells.append(AVERAGE)
+            elif year and year in within:
+                cells.append(within)
             elif letter and within:
                 cells.append(f"{year}{letter}{within.strip(letter + letter.swapcase())}")
             else:

@@ -1,5 +1,6 @@
 """Series that stand side by side, each with a column of dates of its own."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -76,7 +77,7 @@ def _tokens(name: Name) -> list[str]:
 
 
 def _filled(cells: Sequence[Cell]) -> list[int]:
-    return [row for row, cell in enumerate(cells) if cell != ""]
+    return [row for row, cell in enumerate(cells) if not is_missing(cell)]
 
 
 def _is_numeric(cells: Sequence[Cell]) -> bool:
@@ -85,12 +86,12 @@ def _is_numeric(cells: Sequence[Cell]) -> bool:
 
 def _could_be_dates(body: Body, column: int, cells: Sequence[Cell]) -> bool:
     """A quick test, on a few cells, that nearly every column of values fails."""
-    name, filled = body.names[column], [cell for cell in cells if cell != ""]
+    name = body.names[column]
     is_named = any(map(_is_date_word, name.words))
-    probe = filled[:: len(filled) // 8 + 1]
-    hits = sum(_could_be_date(cell, is_named) for cell in probe)
-    if len(filled) < 2 or 2 * hits <= len(probe):
+    probe = list(itertools.islice(itertools.filterfalse(is_missing, filter(None, cells)), 9))
+    if len(probe) < 2 or 2 * sum(_could_be_date(cell, is_named) for cell in probe) <= len(probe):
         return False
+    filled = [cells[row] for row in _filled(cells)]
     has_namesake = is_named and sum(_stem(other) == _stem(name) for other in body.names) > 1
     return has_namesake or 10 * len(set(filled)) >= 9 * len(filled)
 
@@ -137,6 +138,8 @@ def _is_twin(body: Body, column: int, found: Sequence[int]) -> bool:
     beside = names[column + 1 : column + 2]
     if not own[0] or (beside and not beside[0].words) or _named_series(body, column, found):
         return True
+    if not any(_is_date_word(word) for i in found for word in names[i].words):
+        return not _is_numeric(body.columns[column])  # the names are those of the series
     others = (_tokens(names[i]) for i in found if i != column)
     return any(
         own == other
@@ -165,7 +168,11 @@ def _members(body: Body, starts: Sequence[int], found: Sequence[int]) -> dict[in
 
     Where the series come first and the last column of dates has none after it, it is the right.
     """
-    series = [i for i, cells in enumerate(body.columns) if i not in found and _filled(cells)]
+    series = [
+        i
+        for i, cells in enumerate(body.columns)
+        if i not in found and (body.names[i].words or _filled(cells))
+    ]
     numeric = [i for i in series if _is_numeric(body.columns[i])]
     if not numeric:
         return {}
@@ -196,7 +203,7 @@ def _check_is_attribute(body: Body, first: int, other: int, found: Sequence[int]
 def _block(body: Body, start: int, members: Sequence[int]) -> Body:
     """Keep the block's own rows, and call its series after any title above its dates."""
     block = body.with_columns([start, *members])
-    rows = [row for row in range(len(body.numbers)) if any(c[row] != "" for c in block.columns)]
+    rows = sorted({row for cells in block.columns for row in _filled(cells)})
     dating, *names = block.names
     title = next((word for word in dating.words if not _is_date_word(word)), "")
     for i, name in enumerate(names):

@@ -54,8 +54,8 @@ def find_layout(grid: Grid) -> Layout:
     header, heading, start = _heading(profile, start)
     body, second_table = [], None
     for i in range(start, len(rows)):
-        if not profile.has_key(rows[i]) and profile.is_header(rows[i]):
-            is_repeat = header is not None and rows[i] == rows[header]
+        is_repeat = header is not None and rows[i] == rows[header]
+        if not profile.has_key(rows[i]) and (is_repeat or profile.is_header(rows[i])):
             above = next((rows[j] for j in range(i - 1, -1, -1) if _filled(rows[j])), [])
             if is_repeat and profile.has_values(above):
                 continue  # at the top of a page, or where two files were pasted together

@@ -12,7 +12,7 @@ from asymdist.files.cells.grid import Cell, counted, listed, quoted, spelled
 from asymdist.files.cells.names import Directory, folded, tidy
 from asymdist.files.cells.numerals import is_missing, numeral
 from asymdist.files.dates.column import DateColumn, is_time_name
-from asymdist.files.dates.spellings import is_value
+from asymdist.files.dates.spellings import is_value, readings
 from asymdist.files.tabular.body import Body
 from asymdist.files.tabular.hints import Conditions, where_flags
 
@@ -61,9 +61,10 @@ def check_one_unit(body: Body, dates: DateColumn | None, where: Conditions) -> l
         periods = _codes(zip(*(body.columns[i] for i in dating), strict=True)) if dating else rows
     others = [i for i in range(len(body.names)) if i not in dating]
     named = [i for i in others if _UNIT_NAME.fullmatch(folded(body.names[i].text))]
-    if _repeats(periods) >= (2 if named else max(2, rows.size // 10)):
+    mixed = _frequency_key(body, dates, others) if dates else []
+    if mixed or _repeats(periods) >= (2 if named else max(2, rows.size // 10)):
         candidates = named + [i for i in others if i not in named and dates is not None]
-        if keys := _keys(body, rows, periods, candidates):
+        if keys := sorted({*_keys(body, rows, periods, candidates), *mixed}):
             raise _refusal(body, rows, keys, where)
     for i in named:
         cells = [cell for row in rows.tolist() if not is_missing(cell := body.columns[i][row])]
@@ -74,6 +75,20 @@ def check_one_unit(body: Body, dates: DateColumn | None, where: Conditions) -> l
                 f"takes the values {_listing(units, body.grid.labels.get(name, {}))}; choose one "
                 "with --where."
             ]
+    return []
+
+
+def _frequency_key(body: Body, dates: DateColumn, others: Sequence[int]) -> list[int]:
+    """The column, if any, that sets apart the rows whose dates are of a longer period."""
+    is_undated = np.isnat(dates.dates.days)
+    longer = [row for row in np.flatnonzero(is_undated).tolist() if readings(dates.cells[row])]
+    for i in others if len(longer) > 1 else []:
+        cells = body.columns[i]
+        own = {cells[row] for row in longer}
+        usual = {cells[row] for row in np.flatnonzero(~is_undated).tolist()}
+        is_text = not any(is_value(cell) or cell == "" for cell in own)
+        if is_text and len(own) < 4 and len(usual) == 1 and own.isdisjoint(usual):
+            return [i]
     return []
 
 
@@ -140,10 +155,11 @@ def _keys(body: Body, rows: np.ndarray, periods: np.ndarray, candidates: list[in
 
 def _refusal(body: Body, rows: np.ndarray, keys: Sequence[int], where: Conditions) -> InputError:
     found, first = [], []
+    filled = [row for row in range(len(body.numbers)) if any(map(is_value, body.row(row)))]
     for i in keys:
         name = body.names[i].text
         labels = body.grid.labels.get(name, {})
-        units = [cell for cell in dict.fromkeys(body.columns[i][r] for r in rows) if cell != ""]
+        units = [cell for cell in dict.fromkeys(body.columns[i][r] for r in filled) if cell != ""]
         found.append(
             f"{listed([name])} has {counted(len(units), 'value')} ({_listing(units, labels)})"
         )

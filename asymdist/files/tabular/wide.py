@@ -9,21 +9,22 @@ from dataclasses import dataclass
 from asymdist.errors import InputError
 from asymdist.files.cells.grid import Cell, Grid, Row, counted, listed, spelled
 from asymdist.files.cells.names import Directory, Name, column_names, distinct, folded, tidy
-from asymdist.files.cells.numerals import Fault, is_missing, numeral
-from asymdist.files.dates.column import find_dates, unnamed_dates
-from asymdist.files.dates.day_numbers import Epoch
-from asymdist.files.dates.spellings import CERTAIN, YEARS, is_value, readings
+from asymdist.files.cells.numerals import Fault, numeral
+from asymdist.files.dates.spellings import is_value, readings
 from asymdist.files.dates.timeline import FREQUENCIES
 from asymdist.files.tabular.body import Body, misshapen
+from asymdist.files.tabular.dates_across import (
+    FEWEST_DATES,
+    find_dates_across,
+    months_spanned,
+    without_flag,
+)
 from asymdist.files.tabular.hints import Conditions, where_flags
 from asymdist.files.tabular.panel import chosen_units
 
-_FEWEST_DATES = 3
-_HEADER_WITHIN = 40
 _FREQUENCY = "frequency"
-_PREFIX = re.compile(r"^(X|YR)(?=[12]\d{3})")  # R puts X before a name that starts with a digit
 _EUROSTAT_KEY = re.compile(r"(.+)\\time(_period)?", re.IGNORECASE)
-_EUROSTAT_FLAG = re.compile(r"(?<=[\d:]) +[a-zA-Z@|]{1,6}$")
+_NAMING = re.compile(r"(.* )?(name|label|country)")
 
 
 @dataclass(frozen=True)
@@ -41,12 +42,12 @@ class Wide:
 
 def read_wide(grid: Grid, where: Conditions) -> Wide | None:
     """Turn the table, keeping the rows that meet the conditions. Return None if it is not wide."""
-    if not (found := _header(grid)):
+    if not (found := find_dates_across(grid)):
         return None
-    top, dated = found
-    header, notes = grid.rows[top], []
+    top, header, dated = found
+    notes = []
     lines = [i for i in range(top + 1, len(grid.rows)) if any(cell != "" for cell in grid.rows[i])]
-    if again := [i for i in lines if _repeats_dates(grid.rows[i], header, dated)]:
+    if again := [i for i in lines if _repeats_dates(grid.rows[i], grid.rows[top], dated)]:
         lines = lines[: lines.index(again[0])]
         notes.append(f"left out the second table, which starts in {grid.place(again[0])}")
     faults = _faults(grid, lines, len(header))
@@ -55,20 +56,23 @@ def read_wide(grid: Grid, where: Conditions) -> Wide | None:
     chosen = sorted(itertools.chain(*chosen_units(labels, where).values()))
     values = {row: [rows[row][i] for i in dated] for row in chosen}
     if is_flagged:
-        bare = {row: list(map(_without_flag, cells)) for row, cells in values.items()}
+        bare = {row: list(map(without_flag, cells)) for row, cells in values.items()}
         notes += ["ignored the letters that flag some values"] if bare != values else []
         values = bare
     filled = [row for row in chosen if any(map(_is_number, values[row]))]
     if not filled:
-        raise InputError(f"The rows chosen from {grid.source} have no values. Choose others.")
+        raise InputError(
+            f"{grid.source} has dates across the top, but no values in the "
+            f"{'chosen ' if where else ''}rows below them. Give rows that hold the series."
+        )
     if empty := [str(grid.numbers[lines[row]]) for row in sorted({*chosen} - {*filled})]:
         notes.append(
             f"left out {counted(len(empty), grid.unit)} without values ({listed(empty, 5)})"
         )
-    dates = [_as_date(header[i]) for i in dated]
+    dates = [header[i] for i in dated]
     asked = () if _FREQUENCY in Directory(labels.names) else _asked(where)
     kept = _one_frequency(grid.source, dates, [values[row] for row in filled], asked)
-    names = _series_names(labels.with_rows(filled), dated[0])
+    names = _series_names(labels.with_rows(filled))
     body = Body(
         grid,
         [Name("date"), *names],
@@ -87,60 +91,12 @@ def _is_number(cell: Cell) -> bool:
     return cell != "" and numeral(cell) is not None
 
 
-def _as_date(cell: Cell) -> Cell:
-    return _PREFIX.sub("", cell) if isinstance(cell, str) else cell
-
-
-def _without_flag(cell: Cell) -> Cell:
-    return _EUROSTAT_FLAG.sub("", cell) if isinstance(cell, str) else cell
-
-
-def _header(grid: Grid) -> tuple[int, list[int]] | None:
-    """The row of dates, if it comes before any row of values, and the positions of the dates."""
-    for top, row in enumerate(grid.rows[:_HEADER_WITHIN]):
-        dated = [i for i, cell in enumerate(row) if cell != "" and readings(_as_date(cell))]
-        if len(dated) >= _FEWEST_DATES and dated[0] and _is_header(grid, top, dated):
-            return top, dated
-        if grid.is_named or sum(map(is_value, row)) >= _FEWEST_DATES:
-            break
-    return None
-
-
-def _is_header(grid: Grid, top: int, dated: list[int]) -> bool:
-    row, above = grid.rows[top], grid.rows[top - 1] if top else []
-    dates = [_as_date(row[i]) for i in dated]
-    usual = Counter(map(_length, dates)).most_common(1)[0][0]
-    found = unnamed_dates([date for date in dates if _length(date) == usual], None)
-    if not found or found[0].orderly < 0.5 or 10 * len(set(dates)) < 9 * len(dates):
-        return False
-    over = {above[i] for i in dated if i < len(above) and not is_value(above[i])} - {""}
-    if len(over) == len(dated):
-        return False  # the row above names each column, so this one holds data
-    below = [own + [""] * len(row) for own in grid.rows[top + 1 : top + 200] if own]
-    cells = [_without_flag(own[i]) for own in below for i in dated[:: len(dated) // 20 + 1]]
-    cells = [cell for cell in cells if not is_missing(cell)]
-    if not below or 2 * sum(map(_is_number, cells)) < len(cells):
-        return False
-    return not _has_dates_down(row[: dated[0]], below)
-
-
-def _has_dates_down(corner: Row, below: Sequence[Row]) -> bool:
-    """Whether the rows have dates, as where the dates on top are vintages or maturities."""
-    columns = [[own[i] for own in below] for i in range(len(corner))]
-    names = [spelled(cell) for cell in corner]
-    try:
-        found = find_dates(names, columns, chosen=None, order=None, epoch=Epoch(), place=str)
-    except InputError:
-        return any(2 * sum(bool(readings(c)) for c in cells) > len(cells) for cells in columns)
-    return found is not None and found.dates.covered > 0
-
-
 def _repeats_dates(row: Row, header: Row, dated: Sequence[int]) -> bool:
     """Whether a row is the header of a further table."""
     if row == header:
         return True
-    cells = [_as_date(row[i]) for i in dated[:12] if i < len(row) and row[i] != ""]
-    if len(cells) < _FEWEST_DATES or row[: dated[0]] != header[: dated[0]]:
+    cells = [row[i] for i in dated[:12] if i < len(row) and row[i] != ""]
+    if len(cells) < FEWEST_DATES or not dated[0] or row[: dated[0]] != header[: dated[0]]:
         return False
     return all(map(readings, cells))
 
@@ -165,24 +121,23 @@ def _labels(grid: Grid, header: Row, dated: list[int], rows: Sequence[Row]) -> t
     named = [i for i in range(len(header)) if i < dated[0] or (i > dated[-1] and header[i] != "")]
     columns: list[tuple[Name, Sequence[Cell]]]
     columns = [(names[i], [row[i] for row in rows]) for i in named]
-    key = _EUROSTAT_KEY.fullmatch(spelled(header[dated[0] - 1]))
-    if key:  # as in freq,unit,geo\TIME_PERIOD
-        parts = [spelled(cell).split(",") for cell in columns[dated[0] - 1][1]]
-        columns[dated[0] - 1 : dated[0]] = [
-            (Name(tidy(name)), [own[k].strip() if k < len(own) else "" for own in parts])
-            for k, name in enumerate(key[1].split(","))
-        ]
+    if dated[0] > 1:  # a printed table gives the outer label once for its group of rows
+        outer = list(columns[0][1])
+        for i, row in enumerate(rows):
+            if i and outer[i] == "" and any(map(_is_number, row[dated[0] :])):
+                outer[i] = outer[i - 1]
+        columns[0] = names[0], outer
+    keys = [_EUROSTAT_KEY.fullmatch(name.text) for name, _ in columns]
+    for at, key in enumerate(keys):
+        if key:  # as in freq,unit,geo\TIME_PERIOD
+            parts = [spelled(cell).split(",") for cell in columns[at][1]]
+            columns[at : at + 1] = [
+                (Name(tidy(name)), [own[k].strip() if k < len(own) else "" for own in parts])
+                for k, name in enumerate(key[1].split(","))
+            ]
+            break
     names, cells = [name for name, _ in columns], [own for _, own in columns]
-    return Body(grid, names, cells, range(len(rows)), grid.unit), key is not None
-
-
-def _length(date: Cell) -> int:
-    """The months that a date spans, or -1 if its spelling leaves that open."""
-    found = readings(date)
-    stamp = found.get(YEARS) or found.get(CERTAIN)
-    if stamp is None and re.fullmatch(r"\d{4}-\d\d", spelled(date)):
-        return 1
-    return stamp.months if stamp else -1
+    return Body(grid, names, cells, range(len(rows)), grid.unit), any(keys)
 
 
 def _asked(where: Conditions) -> tuple[str, ...]:
@@ -193,7 +148,7 @@ def _one_frequency(
     source: str, dates: Sequence[Cell], series: Sequence[Sequence[Cell]], asked: Sequence[str]
 ) -> list[int]:
     """Of years, quarters and months that stand side by side, keep those that have values."""
-    lengths = [_length(date) for date in dates]
+    lengths = [months_spanned(date) for date in dates]
     if -1 in lengths and not asked:
         return list(range(len(dates)))
     groups: dict[str, list[int]] = {}
@@ -212,16 +167,15 @@ def _one_frequency(
     return groups[chosen[0]]
 
 
-def _series_names(labels: Body, leading: int) -> list[Name]:
+def _series_names(labels: Body) -> list[Name]:
     """Name each row by the fewest labels that tell it from the others.
 
     It also answers to each of its labels, and to the like combinations of other columns.
     """
     columns = [[tidy(spelled(cell)) for cell in cells] for cells in labels.columns]
-    # Words come before numbers, and the columns to the left of the dates before the others.
-    order = sorted(
-        range(len(columns)), key=lambda i: (any(map(is_value, columns[i])), i >= leading)
-    )
+    # Names come first, then codes, then numbers.
+    is_code = [not _NAMING.fullmatch(folded(name.text)) for name in labels.names]
+    order = sorted(range(len(columns)), key=lambda i: (any(map(is_value, columns[i])), is_code[i]))
     order = [i for i in order if any(columns[i])]
 
     def count(keys: Sequence[int]) -> int:
@@ -230,7 +184,8 @@ def _series_names(labels: Body, leading: int) -> list[Name]:
     if not order:
         return [Name(f"series{row + 1}") for row in range(len(labels.numbers))]
     keys: list[int] = []
-    while count(keys) < count(order):
+    distinct_rows = count(order)
+    while count(keys) < distinct_rows:
         keys.append(max(order, key=lambda i: count([*keys, i])))
     keys.sort()
     alike = [[i for i in order if count([i]) == count([i, k]) == count([k])][:3] for k in keys]

@@ -215,7 +215,7 @@ def test_year_and_period_without_annual_averages(read, periods, average, last):
     frame = read(rows, "Year,Period")
     assert (len(frame), str(frame.index[-1])) == (3 * len(periods), last)
     assert frame["v"].iloc[len(periods)] == len(periods) + 1.5
-    assert "left out 3 annual averages" in notes(frame)
+    assert "left out 3 rows of annual" in notes(frame)
 
 
 def test_years_whose_period_is_the_whole_year(read):
@@ -226,3 +226,14 @@ def test_years_whose_period_is_the_whole_year(read):
 def test_a_year_that_is_written_only_once(read):
     rows = [f"{m.year if m.month == 1 else ''},{m.strftime('%b')}" for m in MONTHS]
     assert read(rows, "Year,Month").index.equals(MONTHS)
+
+
+def test_half_years_among_months_are_averages(read):
+    periods = [*(f"M{month:02}" for month in range(1, 14)), "S01", "S02"]
+    rows = [f"{year},{period}" for year in (2001, 2002, 2003) for period in periods]
+    assert read(rows, "Year,Period").index.equals(MONTHS)
+
+
+def test_a_period_may_be_a_whole_date_or_a_mere_count(read):
+    assert read([f"{m.year},{m}" for m in MONTHS], "year,period").index.equals(MONTHS)
+    assert len(read([f"{1990 + i},{i + 1}" for i in range(20)], "year,period")) == 20

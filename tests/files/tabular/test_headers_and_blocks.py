@@ -26,7 +26,9 @@ def side_by_side(heading, first, second, form="{0},{1},{2},{3}", date="%Y-%m-%d"
         cells = []
         for months in (first, second):
             cells += (
-                [months[row].strftime(date), months[row].month] if row < len(months) else ["", ""]
+                [months[row].strftime(date), months[row].month]
+                if row < len(months)
+                else ["," * date.count(","), ""]
             )
         lines.append(form.format(*cells))
     return "\n".join(lines) + "\n"
@@ -61,6 +63,7 @@ def test_the_header_among_metadata(path, heading):
         ("year,month,y,year,month,x", "{0},{1},{2},{3}", "%Y,%m", "y x"),
         ("SPX,,,GOLD,\nDate,PX_LAST,,Date,PX_LAST", "{0},{1},,{2},{3}", "%m/%d/%Y", "SPX GOLD"),
         (",SPX,,,GOLD\nDates,PX_LAST,,Dates,PX_LAST", "{0},{1},,{2},{3}", "%Y-%m", "SPX GOLD"),
+        ("SPX,y,GOLD,x", "{0},{1},{2},{3}", "%Y-%m-%d", "y x"),
         ("SPX,,GOLD,", "{0},{1},{2},{3}", "%Y-%m-%d", "SPX GOLD"),
     ],
 )
@@ -97,3 +100,13 @@ def test_series_of_another_frequency_matter_only_if_used(path):
     assert load_dataset([file], y="x", x=["x"]).sample("x").dates[0] == "2001Q1"
     with pytest.raises(InputError, match=r"y of data\.csv is monthly, x of data\.csv is quarterly"):
         load_dataset([file], y="y", x=["x"])
+
+
+def test_a_short_series_may_be_padded_with_errors(path):
+    text = side_by_side("Date,y,Date,x", MONTHS, MONTHS[9:]).replace(",,", ",#N/A,#N/A")
+    assert read_data(path(text))["x"].dropna().to_dict() == {m: m.month for m in MONTHS[9:]}
+
+
+def test_a_second_table_under_one_column_between_spaces(path):
+    frame = read_data(path(f"Mom\n{ROWS.replace(',', '  ')}\nAnnual\n\nMom\n2001  9.5\n"))
+    assert frame.index.equals(MONTHS)

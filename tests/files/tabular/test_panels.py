@@ -111,3 +111,11 @@ def test_a_revised_row_is_no_panel(path):
     text = "month,v,status\n" + "".join(f"{m},1.5,final\n" for m in MONTHS) + "2001-06,2.5,new\n"
     with pytest.raises(InputError, match="2001-06 is repeated"):
         read_data(path(text))
+
+
+def test_frequencies_stacked_in_one_file(path):
+    rows = [("A", 2000), ("A", 2001), *(("M", month) for month in MONTHS)]
+    file = path("FREQ,TIME,Value\n" + "".join(f"{f},{time},1.5\n" for f, time in rows))
+    with pytest.raises(InputError, match=r"FREQ has 2 values \(A, M\)"):
+        read_data(file)
+    assert read_data(file, where="FREQ=M").index.equals(MONTHS)

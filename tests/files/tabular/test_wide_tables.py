@@ -133,6 +133,29 @@ def test_a_table_turned_on_its_side(path, header):
     check(frame, "1990", {"y": [1.5, 2.5, 3.5], "x": [2001, 2002, 2003]})
 
 
+@pytest.mark.parametrize("years", [",2001,,2002,", ",2001,2001,2002,2002"])
+def test_years_above_quarters(path, years):
+    check(read_data(path(f"{years}\n,Q3,Q4,Q1,Q2\ngdp,1,2,3,4\n")), "2001Q3", {"gdp": [1, 2, 3, 4]})
+
+
+def test_labels_on_the_right_or_given_once(path):
+    check(read_data(path("1992,1991,1990,name\n3,2,1,y\n")), "1990", {"y": [1, 2, 3]})
+    text = ",,1990,1991,1992\nA,y,1,2,3\n,x,1,2,3\nB,y,1,2,3\n,x,1,2,3\n"
+    assert list(read_data(path(text))) == ["A.y", "A.x", "B.y", "B.x"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("name,1990,1995,2000\ny,1,2,3\n", "are not daily, weekly"),
+        ("name,1990,1991,1992\n", "no values in the rows below"),
+    ],
+)
+def test_wide_tables_that_cannot_be_used(path, text, message):
+    with pytest.raises(InputError, match=message):
+        read_data(path(text))
+
+
 def test_a_second_table_is_left_out(path):
     frame = read_data(
         path("name,1990,1991,1992\ny,1,2,3\n\nRevised\nname,1990,1991,1992\ny,4,5,6\n")
