@@ -75,6 +75,8 @@ def best_readings(
     if any(counts[reading] > 2 for reading in ORDERS.values()) and len(found) > 1:
         found = [dates for dates in found if dates.reading != CERTAIN]  # it ignores those cells
     is_settled = any(dates.covered > 0.5 and dates.readable > 0.95 for dates in found)
+    if epoch and counts[CERTAIN]:  # only a spreadsheet mixes dates with day numbers
+        epoch, is_settled = Epoch(epoch.chosen, epoch.native or "1900"), False
     if epoch and (epoch.chosen or not is_settled) and (counted := counted_days(cells, epoch)):
         reading, days = counted
         if counts[CERTAIN]:

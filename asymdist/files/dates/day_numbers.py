@@ -45,7 +45,10 @@ def counted_days(cells: Sequence[Cell], epoch: Epoch) -> tuple[str, Days] | None
     numbers = [day_number(cell) for cell in cells]
     counts = np.array(["NaT" if n is None else n for n in numbers], dtype="timedelta64[D]")
     known = counts[~np.isnat(counts)]
-    if 2 * known.size <= sum(isinstance(cell, str | float) for cell in cells):
+    if not known.size:
+        return None
+    is_few = 2 * known.size <= len(cells) or np.unique(known).size < 12
+    if is_few and known.max().astype(int) <= _YEAR_1930:
         return None
     days = EPOCHS["1900"][0] + known
     orderly, covered = regularity(days, frequency_of(days))

@@ -11,7 +11,7 @@ _KINDS = {
     rb"\0{12}\xc2\xea\x81\x60": ("a SAS data set", "Export it as CSV, with PROC EXPORT"),
     rb"HEADER RECORD\*{7}LIB": ("a SAS transport file", "Export it as CSV, with PROC EXPORT"),
     rb"\$FL[23]@": ("an SPSS file", "Save it as CSV or as a Stata file"),
-    rb"MATLAB 7\.3 MAT": ("a MATLAB 7.3 file", "Save it again with save -v7"),
+    rb"MATLAB 7\.\d MAT": ("a MATLAB 7.3 file", "Save it again with save -v7"),
     rb"\x89HDF": ("an HDF5 file", _AS_CSV),
     rb"CDF[\x01\x02\x05]": ("a NetCDF file", _AS_CSV),
     rb"New MicroTSP Workfile|EViews File": ("an EViews workfile", _AS_CSV),

@@ -22,6 +22,9 @@ def _read(source: str, content: bytes, encoding: str | None) -> Sheets:
 
 
 def _labels(content: bytes, numbers: pd.DataFrame) -> dict[str, dict[Cell, str]]:
+    with pd.read_stata(io.BytesIO(content), iterator=True) as file:
+        if not file.value_labels():
+            return {}
     with contextlib.suppress(ValueError):  # pandas refuses a label that two numbers share
         words = pd.read_stata(io.BytesIO(content)).select_dtypes("category")
         return {

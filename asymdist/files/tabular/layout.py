@@ -16,8 +16,8 @@ _PROFILE_ROWS = 200
 _HEADER_ROWS = 8
 _METADATA_ROWS = 30
 _NAMES_ROW = re.compile(
-    r"(.*[ _.])?(dates?|datum)|time(.period)?|year|month|quarter|(series.?)?(name|code|id)"
-    r"|ticker|mnemonic"
+    r"((.*[ _.])?(dates?|datum)|time(.period)?|year|month|quarter|(series.?)?(name|code|id)"
+    r"|ticker|mnemonic):?"
 )
 _PROPERTY = re.compile(
     r".*:|units?( multiplier)?|multiplier|scale|decimals|currency|curr|frequency|source|comments?"
@@ -159,6 +159,7 @@ class _Profile:
         return 2 * texts >= len(self.columns) and len(_filled(row)) >= needed
 
     def corner(self, row: Row) -> str:
+        """What a row has above the dates."""
         return spelled(row[self.key]).lower() if self.key < len(row) else ""
 
     def names_every_series(self, row: Row) -> bool:

@@ -113,7 +113,7 @@ def _shown(cell: Cell, labels: Mapping[Cell, str]) -> str:
 
 
 def _listing(cells: Iterable[Cell], labels: Mapping[Cell, str]) -> str:
-    return listed((_shown(cell, labels) for cell in cells if cell != ""), _MOST_LISTED)
+    return listed((_shown(cell, labels) for cell in cells if cell != ""), _MOST_LISTED) or "none"
 
 
 def _codes(values: Iterable[Any]) -> np.ndarray:

@@ -187,9 +187,9 @@ def _series_names(labels: Body) -> list[Name]:
     distinct_rows = count(order)
     while count(keys) < distinct_rows:
         keys.append(max(order, key=lambda i: count([*keys, i])))
-    keys.sort()
-    alike = [[i for i in order if count([i]) == count([i, k]) == count([k])][:3] for k in keys]
-    choices = list(itertools.islice(itertools.product(*alike), 9))
+    alike = {k: [i for i in order if count([i]) == count([i, k]) == count([k])][:3] for k in keys}
+    keys.sort(key=lambda k: min(alike[k]))
+    choices = list(itertools.islice(itertools.product(*(alike[k] for k in keys)), 9))
     texts, aliases = [], []
     for row in zip(*columns, strict=True):
         texts.append(".".join(filter(None, (row[i] for i in keys))) or "unnamed")

@@ -100,6 +100,12 @@ def test_day_numbers_before_their_epoch(read):
     assert read(since("1960-01-01", ends)).index.equals(ends.to_period("M"))
 
 
+def test_text_dates_among_day_numbers(read):
+    ends = pd.date_range("1871-01-31", "1935-12-31", freq="ME")
+    cells = [*ends[:540].date, *since("1899-12-30", ends[540:])]
+    assert read(cells).index.equals(ends.to_period("M"))
+
+
 def test_day_numbers_of_r_and_matlab(read):
     assert list(read(since("1970-01-01", DAYS)).index) == list(DAYS)
     assert list(read([day.toordinal() + 366 for day in DAYS]).index) == list(DAYS)
