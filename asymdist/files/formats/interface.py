@@ -31,8 +31,9 @@ def reading_as(source: str, kind: str) -> Iterator[None]:
         raise
     except ImportError as error:
         raise InputError(
-            f"{source} is {kind}, and reading it needs {error.name or 'another package'}. Run pip "
-            "install 'asymdist[formats]', or save the data as CSV."
+            f"{source} is {kind}, and reading it needs {error.name or 'another package'}. Install "
+            "the extra asymdist[formats] (in a clone, pip install '.[formats]'), or save the data "
+            "as CSV."
         ) from error
     except Exception as error:
         raise InputError(f"Cannot read {source} as {kind}. Save it again, or as CSV.") from error
