@@ -7,6 +7,7 @@ import pandas as pd
 import statsmodels.api as sm
 from scipy import stats
 
+from asymdist import simulate_data
 from asymdist.simulation.settings import GROUPS
 
 DATA = Path(__file__).parent / "data"
@@ -28,6 +29,19 @@ def series(seed, nobs=150):
     e = rng.standard_t(6, (2, nobs + 1))
     x = 3 + e[0].cumsum()
     return 0.5 + 0.1 * np.roll(x, 1) - 0.7 * e[0] + e[1], x
+
+
+def one_sample(dgp="common", nobs=200, **options):
+    data = simulate_data(dgp, nobs=nobs, **options)
+    return data.y[0], data.x[0]
+
+
+def assert_rates_within(rows, low, high):
+    """To three binomial standard errors at the ends of the range."""
+    for row in rows:
+        reps = row.rate * (1 - row.rate) / row.se**2 or 1 / row.se
+        least, most = (p + k * (p * (1 - p) / reps) ** 0.5 for p, k in ((low, -3), (high, 3)))
+        assert least <= row.rate <= most, row
 
 
 def literal(y, x, model, lags=None, residual_lambda=False):

@@ -54,9 +54,9 @@ def call(function: Callable[..., Result[Any]], arguments: Mapping[str, Any]) -> 
 
 def deliver(result: Result[Any], format: str = "table", out: str | None = None) -> None:
     """Print the notices, and print or save the result."""
-    # What a table on the screen already says need not stand above it too.
-    on_screen = out is None and format == "table" and sys.stdout.isatty()
-    shown = " ".join(str(result).split()) if on_screen else ""
+    # What the printed table says need not stand above it too.
+    is_printed = out is None and format == "table"
+    shown = " ".join(str(result).split()) if is_printed and result.notices else ""
     for notice in result.notices:
         if notice not in shown:
             tell(f"Notice: {notice}")

@@ -1,6 +1,8 @@
 """The flags of the commands that test data, real or simulated."""
 
 from asymdist.cli.options import RUN, TEST, argument, many, one, switch
+from asymdist.experiments.controls import CONTROLS
+from asymdist.experiments.designs import DESIGNS
 from asymdist.inference.methods import registry
 from asymdist.laws.alternatives import ALTERNATIVES
 from asymdist.laws.parameters import MODELS
@@ -10,13 +12,17 @@ _DESIGN, _CHANGES = "Design (each takes a list)", "Changes to every design"
 
 DATA = {
     "paths": argument(
-        "FILE", "Text, Excel, ODS or Stata files, joined on their dates. - is standard input."
+        "FILE",
+        "Text, Excel, ODS, Stata, R, MATLAB, Parquet or Feather files, joined on their dates. "
+        "- is standard input.",
     ),
     "y": one(_DATA, "SERIES", "The response: a column, or an expression of columns."),
     "x": many(
         _DATA, "SERIES", "Predictors, such as 'DP=log(D12/Index)'. Do not lag them: the test does."
     ),
+    "control": many(_DATA, "SERIES", "Further regressors with constant slopes, lagged as x is."),
     "preset": one(_DATA, "NAME", "goyal: the premium and 14 predictors of Goyal's file."),
+    "where": many(_DATA, "COLUMN=VALUE", "The unit of a panel, or rows of a wide table."),
     "start": one(_DATA, "DATE", "The first row to use.", None, "--from"),
     "end": one(_DATA, "DATE", "The last row to use.", None, "--to"),
 }
@@ -24,12 +30,13 @@ READING = {
     "sheet": one(_READING, "NAME", "The sheet of a workbook."),
     "date": one(_READING, "COLUMN", "The column of dates, or none."),
     "date_order": one(_READING, "ORDER", "dmy, mdy or ymd."),
+    "epoch": one(_READING, "YEAR", "From which day numbers count: 1900, 1904, 1960 or 1970."),
     "decimal": one(_READING, "MARK", "point or comma."),
     "encoding": one(_READING, "NAME", "The encoding of text, such as cp1252."),
 }
 
 _METHODS = [name for name, method in registry.METHODS.items() if not method.needs_null]
-_USUAL = "subsampling for wald and sum, else hybrid"
+_USUAL = "subsampling for wald and sum, wild for drift, else hybrid"
 TESTS = {
     "tests": many(TEST, "NAMES", f"Any of {', '.join(registry.TESTS)}.", "lm,wald,sum,product"),
     "model": one(TEST, "NAME", f"One of {', '.join(MODELS)}.", "intercept"),
@@ -37,6 +44,7 @@ TESTS = {
     "level": one(TEST, "NUMBER", "The significance level: 0.05 or 5%.", "5%"),
     "block": one(TEST, "N", "The length of the windows.", "chosen from the data"),
     "draws": one(TEST, "N", "Samples in a bootstrap.", "999"),
+    "y_lags": one(TEST, "N", "Lags by which drift allows for serial correlation; or 0.", "auto"),
     "robust": switch(TEST, "--robust/--plain", "Allow for heteroskedasticity. Default: robust."),
     "lags": one(TEST, "N", "The truncation of the Parzen kernel.", "4 (T/100)^(1/3)"),
     "residual_lambda": switch(
@@ -59,7 +67,7 @@ ONE_SAMPLE = {
 }
 
 DESIGN = {
-    "dgp": many(_DESIGN, "NAMES", "The paper's 1 to 6, or common: one volatility for both.", "1"),
+    "dgp": many(_DESIGN, "NAMES", f"Any of {', '.join(DESIGNS)}. The paper's are 1 to 6.", "1"),
     "nobs": many(_DESIGN, "NUMBERS", "Sample sizes T.", "100"),
     "omega2": many(_DESIGN, "NUMBERS", "The variance of the slope; 0 is the null.", "0"),
     "rho_beta": many(
@@ -73,8 +81,12 @@ DESIGN = {
     "df": one(_CHANGES, "NUMBER", "Give the innovations Student's tails.", "normal"),
     "x_mean": one(_CHANGES, "NUMBER", "A constant added to x.", "0"),
     "variance_ratio": one(_CHANGES, "NUMBER", "Multiplies the variances from mid-sample.", "1"),
+    "e_root": one(_CHANGES, "NUMBER", "The root of an AR(1) in the errors of y."),
+    "dx_root": one(_CHANGES, "NUMBER", "The root of an AR(1) in the errors of x.", "0"),
+    "horizon": one(_CHANGES, "N", "Each y adds up so many returns."),
 }
 STUDY = TESTS | {
     "method": many(TEST, "NAMES", f"Any of {', '.join(registry.METHODS)}.", _USUAL),
+    "control": many(TEST, "KINDS", f"Regressors to simulate and add: {', '.join(CONTROLS)}."),
     "reps": one(RUN, "N", "Samples from each design.", "1000"),
 }

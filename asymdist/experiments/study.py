@@ -8,13 +8,25 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any, NamedTuple, Unpack
 
-from asymdist.arguments import Names, Numbers, complement, items, number_list, whole_number
+from asymdist.arguments import (
+    Names,
+    Numbers,
+    choice,
+    complement,
+    idle,
+    items,
+    number_list,
+    whole_number,
+)
 from asymdist.display.result import announced
-from asymdist.errors import InputError
-from asymdist.experiments.designs import MAX_NOBS, Changes, Design, read_design
+from asymdist.errors import InputError, OtherSettingsError
+from asymdist.experiments.controls import CONTROLS, sample_with_controls
+from asymdist.experiments.designs import MAX_NOBS, Changes, read_design
+from asymdist.experiments.paper_designs import Design
 from asymdist.experiments.study_results import MonteCarlo, MonteCarloRow
 from asymdist.files.output import PathLike
 from asymdist.inference.battery import Battery
+from asymdist.inference.methods import former
 from asymdist.inference.methods.interface import Method
 from asymdist.inference.options import DEFAULT_REPS, MAX_SAMPLES, MIN_NOBS, MIN_SAMPLES
 from asymdist.inference.rejection_rates import Rate, RateJob
@@ -65,6 +77,8 @@ def monte_carlo(
     residual_lambda: bool = False,
     c_x: float | str | None = None,
     draws: int | str | None = None,
+    y_lags: int | str | None = None,
+    control: Names | None = None,
     reps: int | str | None = None,
     seed: int | str = DEFAULT_SEED,
     workers: int | str | None = None,
@@ -83,9 +97,11 @@ def monte_carlo(
     ----------
     dgp, nobs, rho_beta, omega2
         As in ``simulate_data``, but each may be a list. All combinations share their shocks.
-    tests, model, method, level, block, robust, lags, residual_lambda, c_x, draws
+    tests, model, method, level, block, robust, lags, residual_lambda, c_x, draws, y_lags
         As in ``constancy_test``. The further method ``size-adjusted`` takes its critical value
         from the same design under the null.
+    control
+        Persistent regressors to simulate and control for, each ``exogenous`` or ``endogenous``.
     reps
         The samples from each design: by default 1,000. Under ``tol`` it is the cap.
     **changes
@@ -103,6 +119,9 @@ def monte_carlo(
     >>> [row.rate < 0.1 for row in study.rows]
     [True, False]
     """
+    control = (
+        [choice("control", c, CONTROLS) for c in items("control", control)] if control else None
+    )
     battery = Battery.of(True, **locals() | {"reps": DEFAULT_REPS})
     cases, options = _cases(dgp, nobs, rho_beta, omega2, changes), battery.options
     for size in {case.nobs for case in cases}:  # refuse what does not fit before any work is done
@@ -117,14 +136,31 @@ def monte_carlo(
     if any(one.needs_null for one in battery.methods) and settings.reps < least:
         raise InputError(f"A size-adjusted critical value needs reps = {least} or more.")
 
-    fixed = {k: v for k, v in vars(options).items() if k not in ("reps", "workers")}
+    slope = {"rho_beta": rho_beta, **{name: changes.get(name) for name in ("alternative", "tau")}}
+    if not any(case.design.omega2 for case in cases):
+        unused = idle([name for name in slope if slope[name] is not None], "omega2 is 0")
+        battery = dataclasses.replace(battery, notices=(*battery.notices, *unused))
+
     run = Run(settings, progress, checkpoint, scheduler, client, False, usual_cap=MAX_SAMPLES)
-    study = run.result(
-        partial(run_study, cases, battery, changes),
-        lambda: {"command": "montecarlo", "designs": [c.described() for c in cases], **fixed},
-        max(DEFAULT_SAMPLES, least),
-    )
-    return announced(study)
+
+    def carried_out(battery: Battery) -> MonteCarlo:
+        compute = partial(run_study, cases, battery, changes)
+        return run.result(compute, partial(_request, cases, battery), max(DEFAULT_SAMPLES, least))
+
+    try:
+        return announced(carried_out(battery))
+    except OtherSettingsError as error:
+        if error.differing != ("recipes",):
+            raise
+    return announced(carried_out(battery.changed(former_recipes=True)))
+
+
+def _request(cases: Sequence[Case], battery: Battery) -> dict[str, Any]:
+    """What a checkpoint must have been made for. One of release 0.2.0 does not name its recipes."""
+    apart = ("reps", "workers", "former_recipes")
+    fixed = {name: value for name, value in vars(battery.options).items() if name not in apart}
+    revised = {"recipes": 2} if any(method in former.FORMER for method in battery.methods) else {}
+    return {"command": "montecarlo", "designs": [c.described() for c in cases], **fixed, **revised}
 
 
 def _cases(
@@ -157,10 +193,10 @@ def run_study(
     if adjusting := tuple(method.name for method in battery.methods if method.needs_null):
         bare = battery.changed(methods=adjusting, draws=None)  # for a null that was not asked for
         batteries = dict.fromkeys((case.null for case in cases), bare) | batteries
-    jobs = [
-        RateJob(partial(c.design.sample, c.nobs), c.nobs, own, c.described(), reps * len(batteries))
-        for c, own in batteries.items()
-    ]
+    jobs, kinds = [], battery.options.control or ()
+    for case, own in batteries.items():
+        sampler = partial(sample_with_controls, case.design, case.nobs, kinds)
+        jobs.append(RateJob(sampler, case.nobs, own, case.described(), reps * len(batteries)))
 
     nulls: dict[tuple[Case, str], Estimate] = {}
     found: dict[Case, list[MonteCarloRow]] = {}
@@ -176,7 +212,8 @@ def run_study(
         for case in cases
         for row in found[case.simulated]
     )
-    notices = battery.study_notices
+    notices = [*battery.notices, *battery.study_notices]
+    notices += [former.NOTICE] * battery.options.former_recipes
     if undecided := max(row.undecided for row in rows):
         notices.append(f"Up to {undecided} samples gave no decision; they count as not rejected.")
     given = tuple(f"{name} = {str(v).strip()}" for name, v in changes.items() if v is not None)

@@ -11,7 +11,7 @@ from asymdist.curves.notation import mathtext, phrase, typeset, written
 from asymdist.display.charts import Chart, Curve
 from asymdist.display.report import Panel, Report
 from asymdist.display.result import Result
-from asymdist.experiments.designs import Design
+from asymdist.experiments.paper_designs import Design
 from asymdist.inference.methods.registry import TESTS
 from asymdist.inference.options import Options
 
@@ -104,6 +104,10 @@ class MonteCarlo(Result[MonteCarloRow]):
         )
         note += f" A bootstrap has {options.draws:,} draws." if options.draws else ""
         note += f" Blocks are of {options.block}." if options.block else ""
+        note += (
+            f" The drift test has y_lags = {options.y_lags}." if options.y_lags is not None else ""
+        )
+        note += f" The controls are {', '.join(options.control)}." if options.control else ""
         note += "" if options.robust else " The statistics are the plain ones."
         note += f" The designs are changed: {', '.join(self._changes)}." if self._changes else ""
         return Report(
@@ -118,6 +122,8 @@ class MonteCarlo(Result[MonteCarloRow]):
         if any(row.median_block_share for row in rows):
             shares = (row.median_block_share for row in rows)
             columns["median b/T"] = [f"{share:.3f}" if share else "-" for share in shares]
+        if any(row.undecided for row in rows):
+            columns["no decision"] = [f"{r.undecided / self.settings.reps:.3f}" for r in rows]
         level = written("level", self.settings.level)
         title = f"{layout.fixed(rows, _CASE)}, {self.settings.model} model, {level} level"
         return layout.panel(f"Monte Carlo: {title}", columns)

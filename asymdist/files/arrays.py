@@ -18,7 +18,7 @@ from asymdist.files.dataset import Dataset
 from asymdist.files.variables.indexes import irregular_numbers, place_columns
 
 
-def dataset_from_arrays(y: Any, x: Any) -> Dataset:
+def dataset_from_arrays(y: Any, x: Any, control: Any = None) -> Dataset:
     """Check a response and its predictors, which are not modified.
 
     pandas objects are aligned on their indexes. Anything else must be on the same dates.
@@ -27,7 +27,7 @@ def dataset_from_arrays(y: Any, x: Any) -> Dataset:
     ----------
     y : array_like, shape (N,) or (N, 1)
         A list, a NumPy or JAX array, a Series or a DataFrame of one column.
-    x : array_like, shape (N,) or (N, K), or mapping
+    x, control : array_like, shape (N,) or (N, K), or mapping
         The same, or many predictors as a 2-D array, a DataFrame or a dict.
 
     Examples
@@ -39,7 +39,8 @@ def dataset_from_arrays(y: Any, x: Any) -> Dataset:
     if len(responses) != 1:
         raise InputError(f"y must be one series, but has {len(responses)} columns. Choose one.")
     ((y_name, response),) = responses.items()
-    columns = [(y_name, response), *predictors.items()]
+    controls = {} if control is None else _columns("control", control)
+    columns = [(y_name, response), *predictors.items(), *controls.items()]
     placements, notes = place_columns(columns)
     y_series, *others = (
         placement.series(name, _numbers(column))
@@ -52,7 +53,8 @@ def dataset_from_arrays(y: Any, x: Any) -> Dataset:
         timeline,
         y_name,
         y_series,
-        dict(zip(predictors, others, strict=True)),
+        dict(zip(predictors, others, strict=False)),
+        controls=dict(zip(controls, others[len(predictors) :], strict=True)),
         notes=list(dict.fromkeys(notes)),
         window=range(len(timeline.labels)),
         way_round="slice the data so as to leave it out",

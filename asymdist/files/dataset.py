@@ -1,7 +1,7 @@
 """A response and its predictors, and the unbroken sample that each pair shares."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,7 @@ class Sample:
     dates: tuple[str, ...]
     dated: bool
     notes: tuple[str, ...]
+    controls: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)  # on those dates
 
 
 class Dataset:
@@ -37,7 +38,7 @@ class Dataset:
     Attributes
     ----------
     y_name : str
-    predictors : tuple of str
+    predictors, controls : tuple of str
     notes : tuple of str
         What was inferred about the data.
     """
@@ -52,26 +53,44 @@ class Dataset:
         notes: Sequence[str],
         window: range,
         way_round: str,
+        controls: Mapping[str, Series],
     ) -> None:
         """``window`` bounds the sample, and ``way_round`` says how to leave a bad row out of it."""
         self.y_name, self.predictors, self.notes = y_name, tuple(predictors), tuple(notes)
         self._timeline, self._y, self._series = timeline, y, dict(predictors)
+        self.controls, self._controls = tuple(controls), dict(controls)
         self._window, self._way_round = np.arange(window.start, window.stop), way_round
 
     def sample(self, name: str) -> Sample:
-        """Return the rows that y and one predictor share, or say what is wrong with them."""
+        """Return the rows that y, one predictor and the controls share, or say what is wrong."""
         if name not in self._series:
             raise InputError(
                 f"There is no predictor {quoted(name)}. Choose from {listed(self.predictors)}."
             )
-        x, y, window = self._series[name], self._y, self._window
+        x = self._series[name]
         if isinstance(x, InputError):
             raise InputError(str(x))
+        rows, notes = self._shared(name, x, self._window)
+        for control, series in self._controls.items():
+            own, more = self._shared(control, series, np.arange(rows[0], rows[-1] + 1))
+            rows, notes = np.intersect1d(rows, own), [*notes, *more]
+            if not rows.size:
+                raise self._no_overlap(control, series, own)
+        dates, dated = tuple(self._timeline.labels[i] for i in rows), self._timeline.frequency
+        controls = {control: series.values[rows] for control, series in self._controls.items()}
+        values = self._y.values[rows], x.values[rows]
+        return Sample(
+            self.y_name, name, *values, dates, bool(dated), (*dict.fromkeys(notes),), controls
+        )
+
+    def _shared(self, name: str, x: Series, window: Integers) -> tuple[Integers, list[str]]:
+        """The rows of a window at which y and one series have values, and notes on the rest."""
+        y = self._y
         shared = window[(y.present & x.present)[window]]
         if not shared.size:
-            raise self._no_overlap(name, x)
+            raise self._no_overlap(name, x, window)
         span = np.arange(shared[0], shared[-1] + 1)
-        notes = self._trimmed(name, x, span)
+        notes = self._trimmed(name, x, span, window)
         is_daily = self._timeline.frequency is DAILY
         for i in span[~np.isfinite(y.values[span]) | ~np.isfinite(x.values[span])].tolist():
             if cause := y.faults.get(i) or x.faults.get(i):
@@ -80,11 +99,7 @@ class Dataset:
                 raise self._refusal(self._hole(name, x, i))
         if is_daily:
             notes += self._closed_days(name, x, span, shared)
-        dates = tuple(self._timeline.labels[i] for i in shared)
-        dated = self._timeline.frequency is not None
-        return Sample(
-            self.y_name, name, y.values[shared], x.values[shared], dates, dated, (*notes,)
-        )
+        return shared, notes
 
     def _refusal(self, cause: str) -> InputError:
         return InputError(f"{capitalized(cause)}, or {self._way_round}.")
@@ -100,19 +115,19 @@ class Dataset:
         first, last = (self._timeline.labels[i] for i in positions[[0, -1]])
         return first if first == last else f"{first} to {last}"
 
-    def _no_overlap(self, name: str, x: Series) -> InputError:
+    def _no_overlap(self, name: str, x: Series, window: Integers) -> InputError:
         spans = [
             f"{quoted(own)} has "
             + (f"values for {self._span(np.flatnonzero(s.present))}" if s.present.any() else "none")
             for own, s in ((self.y_name, self._y), (name, x))
         ]
         return InputError(
-            f"No row from {self._span(self._window)} has values of both series: {spans[0]}, and "
+            f"No row from {self._span(window)} has values of both series: {spans[0]}, and "
             f"{spans[1]}. Choose series and a sample that overlap."
         )
 
-    def _trimmed(self, name: str, x: Series, span: Integers) -> list[str]:
-        notes, window = [], self._window
+    def _trimmed(self, name: str, x: Series, span: Integers, window: Integers) -> list[str]:
+        notes = []
         for end, rows in (("start", window[window < span[0]]), ("end", window[window > span[-1]])):
             if rows.size:
                 pairs = ((self.y_name, self._y), (name, x))

@@ -25,6 +25,7 @@ def load_dataset(
     *,
     y: str | None = None,
     x: Sequence[str] = (),
+    control: Sequence[str] = (),
     preset: Preset | None = None,
     sheet: str | None = None,
     date: str | None = None,
@@ -44,7 +45,7 @@ def load_dataset(
         Files to join on their dates; ``-`` is standard input.
     y : str, optional
         A column or an expression. It replaces the preset's response.
-    x : sequence of str
+    x, control : sequence of str
         Columns, expressions or the preset's predictors; each entry may be a comma list.
     preset : Preset, optional
         Supplies ``y`` and ``x`` where they are not given.
@@ -55,7 +56,7 @@ def load_dataset(
     """
     hints = checked_hints(sheet, date, date_order, decimal, encoding, epoch, where)
     formulas = [f for layout in preset.layouts.values() for f in layout.values()] if preset else []
-    data = Joined(paths, hints, " ".join([y or "", *x, *formulas]))
+    data = Joined(paths, hints, " ".join([y or "", *x, *control, *formulas]))
     scope = _Scope(data, preset)
     items = [item for entry in x for item in split_list(entry, scope.directory)]
     if preset:
@@ -75,6 +76,14 @@ def load_dataset(
         if name in predictors and not _same(predictors[name], series):
             raise InputError(f"Two predictors are named {quoted(name)}. Give each its own name.")
         predictors[name] = series
+    controls: dict[str, Series] = {}
+    for item in (item for entry in control for item in split_list(entry, scope.directory)):
+        name, series = scope.series(item)
+        if isinstance(series, InputError):
+            raise series
+        if name in controls:
+            raise InputError(f"Two controls are named {quoted(name)}. Give each once.")
+        controls[name] = series
     window, window_notes = _window(data.timeline, start, end, hints.date_order)
     dated = data.timeline.frequency is not None
     return Dataset(
@@ -84,6 +93,7 @@ def load_dataset(
         predictors,
         notes=[*data.notes(), *scope.notes, *window_notes],
         window=window,
+        controls=controls,
         way_round="leave it out of the sample with --from or --to"
         if dated
         else "delete the rows on one side of it",

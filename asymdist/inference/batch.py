@@ -22,16 +22,15 @@ class Batch:
 
     Attributes
     ----------
-    y, x
-        Of the shape (dates, samples).
+    data
+        y, x and any controls, of the shape (series, dates, samples).
     blocks
         Those of the paper's tests whose statistics are needed, each with the sizes of its windows.
     in_study
         A study has threads of its own, and takes every limit law from the stored tables.
     """
 
-    y: Floats
-    x: Floats
+    data: Floats
     options: Options
     blocks: Mapping[str, Sequence[int]]
     seeds: Sequence[np.random.SeedSequence]  # one for each sample
@@ -39,6 +38,14 @@ class Batch:
     in_study: bool = False
     progress: Progress | None = None
     _shared: dict[Any, Any] = field(default_factory=dict)
+
+    @property
+    def y(self) -> Floats:
+        return self.data[0]
+
+    @property
+    def x(self) -> Floats:
+        return self.data[1]
 
     @property
     def nobs(self) -> int:
@@ -67,6 +74,10 @@ class Batch:
         data = (self.y, self.x, self.options.specification, self.lags, self.blocks)
         windows = window_statistics(*data, **self.speed, progress=self.progress)
         return {test: choose_blocks(windows[test], len(self.seeds)) for test in self.blocks}
+
+    def series(self, sample: int) -> tuple[Floats, Floats, Floats]:
+        """The y, x and controls of one sample."""
+        return self.y[:, sample], self.x[:, sample], self.data[2:, :, sample]
 
     def seed(self, sample: int, stream: int) -> np.random.SeedSequence:
         """Each method that draws has a stream, so its draws do not depend on the other methods."""

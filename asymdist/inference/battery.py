@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
-from asymdist.arguments import Names, choice_list, switch
+from asymdist.arguments import Names, choice_list, idle, level_queries, stated, switch
 from asymdist.errors import InputError
+from asymdist.inference.methods.former import FORMER
 from asymdist.inference.methods.interface import PAPER_TESTS, Method
 from asymdist.inference.methods.registry import METHODS, TESTS
-from asymdist.inference.options import MAX_DRAWS, Options
-from asymdist.simulation.settings import check_workers
+from asymdist.inference.options import DEFAULT_REPS, MAX_DRAWS, Options
+from asymdist.laws.registry import PAPER
+from asymdist.simulation.settings import DEFAULT_SEED, check_workers
 
 DEFAULT_DRAWS, _DRAWS_BEYOND, DEFAULT_SIZE_REPS = 999, 10, 500
 
@@ -22,15 +24,20 @@ class Battery:
     """Checked options, and what follows from the methods that they name."""
 
     options: Options
+    notices: tuple[str, ...] = ()  # about options that cannot act
 
     @classmethod
     def of(cls, in_study: bool = False, /, **given: Any) -> Self:
-        """Check the keywords of ``constancy_test``, singly and together. Others are passed over."""
+        """Check the keywords of ``constancy_test``, singly and together. Others are passed over.
+
+        ``control`` has the controls' names.
+        """
         accepted = [name for name, one in METHODS.items() if in_study or not one.needs_null]
         method, workers = given.get("method"), check_workers(given.get("workers"))
         methods = None if method is None else choice_list("method", method, accepted)
         tests = _tests(given.get("tests"), [METHODS[name] for name in methods or ()])
-        options = Options.read(given, tests=tests, methods=methods, workers=workers)
+        settled = {"workers": workers, "control": tuple(given.get("control") or ()) or None}
+        options = Options.read(given, tests=tests, methods=methods, **settled)
         if not options.robust and (options.lags is not None or options.residual_lambda):
             raise InputError("lags and residual_lambda belong to the robust statistics only.")
         if switch("check_size", given.get("check_size", False)):
@@ -38,6 +45,14 @@ class Battery:
         elif options.size_reps:
             raise InputError("size_reps belongs to the size check; ask for that (--check-size).")
         battery = cls(options)
+        for refusing in (
+            m for m in battery.methods if options.control and "control" not in m.takes
+        ):
+            able = " or ".join(name for name, one in METHODS.items() if "control" in one.takes)
+            raise InputError(
+                f"The {refusing.name} method cannot take controls, since it rests on a regression "
+                f"with one predictor. Use the {able} method, as --tests drift does."
+            )
         for name in dict.fromkeys(name for one in METHODS.values() for name in one.takes):
             value = getattr(options, name)
             if value is not None and value is not False and not battery.takes(name):
@@ -46,27 +61,45 @@ class Battery:
                     f"{name} belongs to the {', '.join(owners)} method{'s' * (len(owners) > 1)} "
                     "only. Choose such a method, or leave it out."
                 )
-        return battery.changed(draws=_draws(options)) if battery.takes("draws") else battery
+        options = battery.changed(draws=_draws(options) if battery.takes("draws") else None).options
+        return cls(options, (*level_queries([options.level]), *battery._idle(given, in_study)))
+
+    def _idle(self, given: dict[str, Any], in_study: bool) -> list[str]:
+        options, wald = self.options, any(TESTS[test].wald_based for test in self.options.tests)
+        laws, simulates = any(method.uses_limit_laws for method in self.methods), self._simulates
+        draws = in_study or simulates or self.takes("draws") or bool(options.size_reps)
+        unused = {
+            "force_wald": options.force_wald and not wald,
+            "residual_lambda": options.residual_lambda and not wald,
+            "lags": options.lags is not None and not (wald or laws),
+            "plain": not options.robust and all(method.own_statistics for method in self.methods),
+            "reps": stated(given.get("reps", DEFAULT_REPS), DEFAULT_REPS) and not simulates,
+            "seed": stated(given.get("seed", DEFAULT_SEED), DEFAULT_SEED) and not draws,
+        }
+        return idle(
+            [name for name in unused if unused[name]], "these tests and methods do not use it"
+        )
 
     def changed(self, **options: Any) -> Self:
         """The same with other options, which are not checked."""
-        return type(self)(dataclasses.replace(self.options, **options))
+        return dataclasses.replace(self, options=dataclasses.replace(self.options, **options))
 
     @cached_property
     def each(self) -> list[tuple[str, type[Method]]]:
         """Every test with each of its methods."""
-        named = [METHODS[name] for name in self.options.methods or ()]
-        return [
-            (test, method)
-            for test in self.options.tests
-            for method in named or METHODS.values()
-            if (TESTS[test] in method.tests if named else test in method.default_for)
-        ]
+        named, former = self.options.methods or (), FORMER if self.options.former_recipes else {}
+        pairs = []
+        for test in self.options.tests:
+            serving = [METHODS[name] for name in named if TESTS[test] in METHODS[name].tests]
+            usual = [method for method in METHODS.values() if test in method.default_for]
+            pairs += [(test, former.get(method, method)) for method in serving or usual]
+        return pairs
 
     @property
     def methods(self) -> list[type[Method]]:
         """The methods that are used, in the order of the registry."""
-        return [one for one in METHODS.values() if any(one is used for _, used in self.each)]
+        used = {method.name: method for _, method in self.each}
+        return [used[name] for name in METHODS if name in used]
 
     def takes(self, option: str) -> bool:
         """Whether any of them has this option."""
@@ -75,6 +108,8 @@ class Battery:
     def blocks(self, nobs: int) -> dict[str, list[int]]:
         """Each of the paper's tests that is used, with the sizes of the windows that it needs."""
         self.options.truncation(nobs)
+        for method in self.methods:
+            method.check(self.options, nobs)
         tests = dict.fromkeys(test for test, method in self.each if not method.own_statistics)
         return {t: self.options.blocks(t, nobs) if self.takes("block") else [] for t in tests}
 
@@ -88,8 +123,16 @@ class Battery:
     @property
     def study_notices(self) -> list[str]:
         """Where testing many simulated samples differs from testing one."""
-        notices = (method.study_notices(test) for test, method in self.each)
-        return list(dict.fromkeys(notice for some in notices for notice in some))
+        return [
+            "In simulated samples, the limit laws of Sum and Product come from the stored tables "
+            "at rho_yeta = 0, and at the nearest rho_xeta that this allows, since simulating them "
+            "for each sample would take hours."
+        ] * self._simulates
+
+    @property
+    def _simulates(self) -> bool:
+        """Whether a limit law is needed that depends on rho_yeta, as no stored one does."""
+        return any(m.uses_limit_laws and "rho_yeta" in PAPER[t].parameters for t, m in self.each)
 
 
 def _tests(given: Names | None, methods: Sequence[type[Method]]) -> tuple[str, ...]:
@@ -99,7 +142,9 @@ def _tests(given: Names | None, methods: Sequence[type[Method]]) -> tuple[str, .
         return tuple(name for name, test in TESTS.items() if test.by_default and test in served)
     tests = choice_list("test", given, TESTS)
     chosen = {TESTS[name] for name in tests}
-    if methods and not (chosen <= served and all(chosen & set(m.tests) for m in methods)):
+    # A test that has only one method needs no mention of it.
+    sole = {test for test in chosen if sum(test in m.tests for m in METHODS.values()) == 1}
+    if methods and not (chosen <= served | sole and all(chosen & set(m.tests) for m in methods)):
         offers = (f"{m.name} has {', '.join(test.name for test in m.tests)}" for m in methods)
         raise InputError(
             f"The tests {', '.join(tests)} do not fit the methods: {'; '.join(offers)}. Leave the "

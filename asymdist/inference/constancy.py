@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
     from asymdist.files.dataset import Dataset
 
+_COUNTS = ("nobs", "block", "windows_dropped", "y_lags", "x_lags")
+
 
 @dataclass(frozen=True, repr=False)
 class Constancy(Result[ConstancyRow]):
@@ -55,6 +57,7 @@ class Constancy(Result[ConstancyRow]):
             *("predictor", "test", "model", "method", "statistic", "critical_value", "pvalue"),
             *("reject", "nobs", "block", "windows_dropped", "note"),
             *(("size", "size_se") if self.settings.size_reps else ()),
+            *(column for method in Battery(self.settings).methods for column in method.columns),
         )
 
     @property
@@ -69,7 +72,7 @@ class Constancy(Result[ConstancyRow]):
 
     def to_frame(self) -> pd.DataFrame:
         """The CSV's columns. ``reject`` and the counts have types that allow for empty entries."""
-        counts = dict.fromkeys(("nobs", "block", "windows_dropped"), "Int64")
+        counts = dict.fromkeys({*_COUNTS} & {*self.columns}, "Int64")
         return super().to_frame().astype({"reject": "boolean", **counts})
 
     def _report(self) -> Report:
@@ -81,7 +84,7 @@ class Constancy(Result[ConstancyRow]):
         return draw_predictors(self._predictors, self.settings.model)
 
     def _details(self) -> dict[str, Any]:
-        flags = ("stationary_garch", "volatility_clusters")
+        flags = ("stationary_garch", "volatility_clusters", "serially_correlated")
         return {
             "y": self.y_name,
             "inferred": self.inferred,
@@ -108,6 +111,8 @@ def constancy_test(
     force_wald: bool = False,
     c_x: float | str | None = None,
     draws: int | str | None = None,
+    y_lags: int | str | None = None,
+    control: Any = None,
     check_size: bool = False,
     size_reps: int | str | None = None,
     reps: int | str = DEFAULT_REPS,
@@ -124,15 +129,15 @@ def constancy_test(
         They carry the same dates. This function lags x, so T = N - 1. Each predictor is tested
         on its own, after rows with missing values are trimmed from the ends.
     tests
-        Any of ``lm``, ``wald``, ``sum``, ``product`` and ``lt``; by default the first four. The
-        fixed-regressor method has ``lm`` and ``supf``.
+        Any of ``lm``, ``wald``, ``sum``, ``product``, ``lt``, ``supf`` and ``drift``; by default
+        the first four. On returns, prefer ``drift``, which changing volatility does not mislead.
     model
         ``intercept``, ``demeaned`` or ``no-intercept``. Only with ``demeaned`` is LM unchanged
         when a constant is added to x.
     method
         ``subsampling``, ``hybrid``, ``bootstrap``, ``fixed-regressor``, ``size-corrected``,
         ``asymptotic`` or ``stationary``, or several. The default is the paper's: subsampling for
-        Wald and Sum, and the hybrid for the rest.
+        Wald and Sum, and the hybrid for the rest. ``drift`` has the method ``wild``.
     level
         The significance level.
     block
@@ -150,6 +155,12 @@ def constancy_test(
         interval for c_x, and adds 0.01.
     draws
         The samples in a bootstrap: by default 999, or more for a level below 1%.
+    y_lags
+        The lags by which ``drift`` allows for serially correlated errors. The default, ``auto``,
+        takes at least one; 0 assumes that there is no such correlation.
+    control : as x
+        Further regressors with constant slopes, which are lagged as x is. Only ``drift`` and the
+        fixed-regressor tests take them.
     check_size, size_reps
         Also find how often each method rejects in so many samples, by default 500, from the null
         fitted to these data.
@@ -178,11 +189,15 @@ def constancy_test(
     >>> constancy_test(y, x, tests="lm").conclusion
     'At the 5% level, a constant slope on x is rejected by LM.'
     """
+    arguments = dict(locals())
     from asymdist.files.arrays import dataset_from_arrays, index_notices  # needs pandas
 
-    battery = Battery.of(**locals())
-    result = examine_dataset(dataset_from_arrays(y, x), battery, progress)
-    return announced(dataclasses.replace(result, notices=(*index_notices(y, x), *result.notices)))
+    dataset = dataset_from_arrays(y, x, control)
+    result = examine_dataset(
+        dataset, Battery.of(**arguments | {"control": dataset.controls}), progress
+    )
+    notices = (*index_notices(y, x, control), *dataset.notes, *result.notices)
+    return announced(dataclasses.replace(result, notices=notices))
 
 
 def examine_dataset(
@@ -192,6 +207,7 @@ def examine_dataset(
     rows: list[ConstancyRow] = []
     tested: list[PredictorResult] = []
     failures: dict[str, str] = {}
+    battery = battery.changed(control=dataset.controls or None)
     options, count = battery.options, len(dataset.predictors)
     for name, stage in zip(dataset.predictors, stages(progress, [1] * count), strict=True):
         try:
@@ -207,6 +223,7 @@ def examine_dataset(
 
     trimmed = [(f.sample.x_name, note) for f in tested for note in f.sample.notes]
     notices = (
+        *battery.notices,
         *wording.gathered(trimmed),
         *(f"{name} was not tested. {cause}" for name, cause in failures.items()),
         *wording.cautions(rows),

@@ -15,11 +15,17 @@ from asymdist.simulation.settings import DEFAULT_SEED, MAX_REPS, check_seed
 
 DEFAULT_REPS, MAX_DRAWS = 100_000, 1_000_000
 MIN_NOBS, MIN_SAMPLES, MAX_SAMPLES = 12, 10, 10**8
+_MAX_Y_LAGS, _DATES_TO_A_TERM = 60, 10
 MAX_NOBS_FOR_GRID = 50_000  # the work grows as the square; this takes a few minutes
 
 
 def _option(default: Any, read: Callable[..., Any], *limits: Any) -> Any:
     return field(default=default, metadata={"read": read, "limits": limits})
+
+
+def _y_lags(name: str, given: Any) -> int | str:
+    is_word = isinstance(given, str) and given.strip().isalpha()
+    return choice(name, given, ["auto"]) if is_word else whole_number(name, given, 0, _MAX_Y_LAGS)
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,9 @@ class Options:
     seed: int = _option(DEFAULT_SEED, lambda _, v: check_seed(v))
     draws: int | None = _option(None, whole_number, 1, MAX_DRAWS)  # if a method has a bootstrap
     size_reps: int | None = _option(None, whole_number, MIN_SAMPLES, MAX_SAMPLES)
+    y_lags: int | str | None = _option(None, _y_lags)
+    control: tuple[str, ...] | None = None  # the names of further regressors
+    former_recipes: bool = False  # those of release 0.2.0, to resume a checkpoint of then
 
     @classmethod
     def read(cls, given: Arguments, **settled: Any) -> Self:
@@ -54,6 +63,22 @@ class Options:
     def specification(self) -> Specification:
         """The version of the statistics."""
         return Specification(self.model, self.robust, self.residual_lambda)
+
+    @property
+    def has_intercept(self) -> bool:
+        """Whether the regression has a constant."""
+        return self.model != "no-intercept"
+
+    def room_for_lags(self, nobs: int, least: int = 0) -> int:
+        """The most lags that a sample can bear beside the controls."""
+        terms, controls = nobs // _DATES_TO_A_TERM, len(self.control or ())
+        if least + controls > terms:
+            raise InputError(
+                f"A sample with T = {nobs} can bear {terms} lags and controls together, one for "
+                f"every {_DATES_TO_A_TERM} dates, but got {least} and {controls}. Use fewer, or a "
+                "longer sample."
+            )
+        return terms - controls
 
     def truncation(self, nobs: int) -> int:
         """The number of lags for a sample of this length."""

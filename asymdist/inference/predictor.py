@@ -12,13 +12,16 @@ from asymdist.errors import InputError
 from asymdist.inference.batch import Batch
 from asymdist.inference.battery import Battery
 from asymdist.inference.diagnostics.description import Diagnostics, diagnose
+from asymdist.inference.diagnostics.fitted_null import FittedNull
 from asymdist.inference.methods.bootstrap import fitted_null
 from asymdist.inference.methods.interface import Method
-from asymdist.inference.methods.registry import TESTS
+from asymdist.inference.methods.registry import METHODS, TESTS
 from asymdist.inference.rejection_rates import RateJob
 from asymdist.inference.report import rows
 from asymdist.inference.report.rows import ConstancyRow, PredictorResult, cautioned, size_checked
-from asymdist.inference.statistics.regression import Regression
+from asymdist.inference.statistics.drift import DriftRegression
+from asymdist.inference.statistics.projections import basis_of, levels, residuals
+from asymdist.inference.statistics.regression import PERFECT_FIT, Regression
 from asymdist.inference.statistics.sums import Arrays, in_own_units
 from asymdist.inference.statistics.windows import LARGE, shortest_windows
 from asymdist.laws.exact import Floats
@@ -36,18 +39,17 @@ def examine(
     options, nobs = battery.options, len(sample.y) - 1
     (y, y_unit), (x, x_unit) = in_own_units(sample.y), in_own_units(sample.x)
     fit = Regression(Arrays(y, x, options.truncation(nobs)), options.specification)
+    data = np.array([y, x, *(in_own_units(control)[0] for control in sample.controls.values())])
+    wider = DriftRegression(y, x, data[2:], options.has_intercept)
     possible = battery.changed(tests=_possible_tests(sample, options.tests, fit, x))
 
     testing, checking = stages(progress, [1, 50 * bool(options.size_reps)])
-    seeds, large = (
-        [np.random.SeedSequence(options.seed)],
-        predictors * possible.cost(nobs)[1] > LARGE,
-    )
-    batch = Batch(
-        y[:, None], x[:, None], options, possible.blocks(nobs), seeds, large, False, testing
-    )
+    blocks, seeds = possible.blocks(nobs), [np.random.SeedSequence(options.seed)]
+    _require_distinct_controls(sample, data, options.has_intercept)
+    large = predictors * possible.cost(nobs)[1] > LARGE
+    batch = Batch(data[..., None], options, blocks, seeds, large, progress=testing)
     methods = {method.name: method(batch, 0) for method in possible.methods}
-    found = diagnose(sample, fit, batch.lags, float(y_unit), float(x_unit))
+    found = diagnose(sample, fit, wider, batch.lags, float(y_unit), float(x_unit))
     decided = [
         _decided(row, methods[row.method], found)
         if row.test in possible.options.tests
@@ -75,16 +77,15 @@ def _decided(row: ConstancyRow, method: Method, found: Diagnostics) -> Constancy
     """Fill in a row that names the test and the method."""
     if not math.isfinite(statistic := method.statistic(row.test)):
         return cautioned(row, rows.NO_DENOMINATOR)
-    row, decision = replace(row, statistic=statistic), method.decide(row.test, statistic)
+    row = replace(row, statistic=statistic, **method.details(row.test))
+    decision = method.decide(row.test, statistic)
     if isinstance(decision, str):
         return cautioned(row, decision)
 
     wald_based, forced = TESTS[row.test].wald_based, method.options.force_wald
     objections = [rows.NOT_APPLICABLE] * (wald_based and found.stationary_garch and not forced)
     objections += method.objections(row.test, found)
-    doubts = [rows.FORCED] * (wald_based and found.stationary_garch)
-    clusters = found.volatility_clusters and not method.allows_clustering
-    doubts += [rows.CLUSTERING] * (wald_based and clusters) + method.doubts(row.test, found)
+    doubts = [] if objections else _doubts(row.test, method, found)
     pvalue = decision.pvalue()
     row = replace(
         row,
@@ -97,23 +98,63 @@ def _decided(row: ConstancyRow, method: Method, found: Diagnostics) -> Constancy
         block=decision.block,
         windows_dropped=decision.windows_dropped,
     )
-    return cautioned(row, *objections, *decision.cautions, *([] if objections else doubts))
+    return cautioned(row, *objections, *decision.cautions, *doubts)
+
+
+def _doubts(test: str, method: Method, found: Diagnostics) -> list[str]:
+    """The reasons, if any, to treat a decision with care."""
+    doubts, wald_based = [], TESTS[test].wald_based
+    if wald_based and found.stationary_garch:
+        doubts.append(rows.FORCED)
+    if wald_based and found.volatility_clusters and not method.allows_clustering:
+        doubts.append(rows.CLUSTERING)
+    if found.overlap:
+        doubts.append(rows.OVERLAP.format(found.overlap))
+    elif found.serially_correlated and not method.allows_serial_correlation:
+        doubts.append(rows.SERIAL)
+    return doubts + method.doubts(test, found)
 
 
 def _with_sizes(
     decided: list[ConstancyRow], batch: Batch, battery: Battery, progress: Progress
 ) -> list[ConstancyRow]:
     """Add how often each method rejects in samples from the fitted null."""
-    options, null = battery.options, batch.shared(fitted_null, 0)
-    reps = options.size_reps or 0
-    job = RateJob(null.simulated, batch.nobs, battery, None, reps)
+    options, null = battery.options, batch.shared(fitted_null, 0, FittedNull)
+    reps, controls = options.size_reps or 0, batch.data[2:]
+
+    def sampler(rngs: list[np.random.Generator]) -> tuple[Floats, ...]:
+        return *null.simulated(rngs), *controls.repeat(len(rngs), axis=-1)
+
+    job = RateJob(sampler, batch.nobs, battery, None, reps)
     (totals,) = Runner(options.workers).tally([job], reps, progress)
-    return [
-        size_checked(r, *job.rate(totals, reps, r.test, r.method), options.level, null.troubles)
-        if r.critical_value is not None
-        else r
-        for r in decided
-    ]
+
+    def checked(row: ConstancyRow) -> ConstancyRow:
+        beyond = "it holds the controls fixed" if options.control else ""
+        beyond = METHODS[row.method].beyond_size_check or beyond
+        remarks = null.troubles + [rows.UNVOUCHED.format(beyond)] * bool(beyond)
+        return size_checked(
+            row, *job.rate(totals, reps, row.test, row.method), options.level, remarks
+        )
+
+    return [row if row.critical_value is None else checked(row) for row in decided]
+
+
+def _require_distinct_controls(sample: Sample, data: Floats, intercept: bool) -> None:
+    regressors, y = levels(data[1:, :-1], intercept), data[0, 1:]
+    span, names = f"from {sample.dates[0]} to {sample.dates[-2]}", [sample.x_name, *sample.controls]
+    for count, name in enumerate(sample.controls, start=2):
+        if shortest_windows(data[count, :-1])[2][0] > len(y):
+            raise InputError(f"The control {name!r} is constant {span}. Leave it out.")
+        if len(basis_of(regressors[: count + intercept])) < count + intercept:
+            others = ", ".join(map(repr, names[: count - 1]))
+            raise InputError(
+                f"The control {name!r} is collinear with {others} {span}. Leave it out."
+            )
+    if np.sum(residuals(y, basis_of(regressors)) ** 2) <= PERFECT_FIT * (y @ y):
+        raise InputError(
+            f"{sample.y_name!r} is fitted perfectly by lagged {', '.join(map(repr, names))}, "
+            "so there are no residuals to test. Check that y is not made from them."
+        )
 
 
 def _possible_tests(

@@ -16,7 +16,7 @@ from asymdist.simulation.execution.tasks import Counts, Task
 from asymdist.simulation.histograms import Bins, Histogram
 from asymdist.simulation.settings import GROUPS
 
-Sampler = Callable[[list[np.random.Generator]], tuple[Floats, Floats]]
+Sampler = Callable[[list[np.random.Generator]], tuple[Floats, ...]]
 
 _BINS = Bins(2.0**-24, 2.0**24)
 _MOST_AT_ONCE, _SECONDS_AT_ONCE = 64, 0.5
@@ -38,7 +38,7 @@ class Rate(NamedTuple):
 class RateJob:
     """A ``Job`` that counts decisions, chosen blocks and statistics.
 
-    ``sampler`` gives y and x of shape (nobs + 1, samples), with one generator for each sample.
+    ``sampler`` gives y, x and any controls, each (nobs + 1, samples), from a generator for each.
     ``total`` is the number of samples that will be tested in all, which may repay compiling.
     """
 
@@ -66,7 +66,7 @@ class RateJob:
 
     def rate(self, totals: Counts, reps: int, test: str, method: str) -> Rate:
         """A rate with its binomial error, which at 0 or 1 allows for one sample."""
-        place = 2 * self._decided.index((test, METHODS[method]))
+        place = 2 * [(own, kind.name) for own, kind in self._decided].index((test, method))
         rejected, undecided = totals[:, place : place + 2].sum(axis=0).tolist()
         rate = rejected / reps
         return Rate(rate, math.sqrt(rate * (1 - rate) / reps) or 1 / reps, undecided)
@@ -93,9 +93,9 @@ class RateJob:
     def _add(self, counts: Counts, numbers: Sequence[int]) -> None:
         seed = self._options.seed
         samples = self._sampler([np.random.default_rng(sample_seed(seed, n)) for n in numbers])
-        y, x = (in_own_units(series)[0] for series in samples)
+        series = np.array([in_own_units(one)[0] for one in samples])
         seeds = [sample_seed(seed, n, 1) for n in numbers]
-        batch = Batch(y, x, self._options, self._blocks, seeds, self._compiled, in_study=True)
+        batch = Batch(series, self._options, self._blocks, seeds, self._compiled, in_study=True)
         for k in range(len(numbers)):
             methods = {kind: kind(batch, k) for _, kind in self._decided}
             for place, (test, kind) in enumerate(self._decided):

@@ -21,6 +21,20 @@ RELEASE = Path(__file__).parent / "0.2.0"
 # point by a ninth of its standard error. Other draws would shift it by 1.4 of them.
 SHARE_OF_AN_ERROR = 0.3
 
+# Results that were wrong, and have been corrected. tests/inference has the right ones.
+CORRECTED = {
+    "test-bootstrap": (
+        "critical_value",
+        "critical_value_se",
+        "pvalue",
+        "pvalue_se",
+        "pvalue_is_bound",
+        "reject",
+    ),
+    "test-size": ("size", "size_se"),
+    "study-bootstrap": ("rate", "se", "undecided"),
+}
+
 
 def released(name):
     return json.loads((RELEASE / f"{name}.json").read_text())
@@ -84,13 +98,13 @@ def test_numbers_of_functions(folder):
         assert now[name] == pytest.approx(then, rel=1e-8), name
 
 
-def assert_same_output(name, now):
+def assert_same_output(name, now, but=()):
     then = released("outputs")[name]
     assert now["columns"][: len(then["columns"])] == then["columns"]
     assert set(then["keys"]) <= set(now["keys"])
     assert now["format"] == then["format"]
     for old, new in zip(then["rows"], now["rows"], strict=True):
-        for key, value in old.items():
+        for key, value in ((key, old[key]) for key in old.keys() - but):
             error = old.get(f"{key}_se", value if key.endswith("_se") else old.get("se"))
             slack = SHARE_OF_AN_ERROR * (error or 0) if name in observation.SIMULATED else 0
             if isinstance(value, float):
@@ -100,7 +114,7 @@ def assert_same_output(name, now):
 
 @pytest.mark.parametrize("name", released("outputs"))
 def test_columns_keys_and_numbers_of_commands(name, folder):
-    assert_same_output(name, observation.output(name))
+    assert_same_output(name, observation.output(name), but=CORRECTED.get(name, ()))
 
 
 def counts(path):
@@ -114,3 +128,15 @@ def test_checkpoints_open_whole(stored, folder):
     before = counts(path)
     assert_same_output(stored.stem, observation.output(stored.stem, "--checkpoint", path))
     assert counts(path) == before
+
+
+def test_a_study_of_the_released_bootstraps_resumes_with_their_recipes(folder):
+    path = shutil.copy(RELEASE / "study-bootstrap.sqlite", folder)
+    with contextlib.closing(sqlite3.connect(path)) as database, database:
+        database.execute("DELETE FROM counts WHERE stream > 0")  # as if it had been killed early
+    assert_same_output(
+        "study-bootstrap", observation.output("study-bootstrap", "--checkpoint", path)
+    )
+    line = observation.COMMANDS["study-bootstrap"]
+    longer = json.loads(observation.run(line, "--reps", 250, "--checkpoint", path, "--format=json"))
+    assert any("recipes of release 0.2.0" in notice for notice in longer["notices"])

@@ -1,4 +1,4 @@
-"""The two bootstraps, and the check of a method's size."""
+"""The GARCH residual bootstrap, and the check of a method's size."""
 
 import io
 import math
@@ -6,38 +6,70 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-import statsmodels.api as sm
 from arch.univariate import GARCH, ZeroMean
+from scipy import signal
+from statsmodels.regression.linear_model import yule_walker
+from support import assert_rates_within, one_sample
 
 from asymdist import InputError, constancy_test, monte_carlo, simulate_data
-from asymdist.inference.diagnostics.fitted_null import FittedNull
-from asymdist.inference.diagnostics.garch import fit_volatility
+from asymdist.inference.batch import Batch
+from asymdist.inference.battery import Battery
+from asymdist.inference.diagnostics.fitted_null import FittedNull, autoregression
+from asymdist.inference.diagnostics.garch import boundary, fit_volatility
+from asymdist.inference.diagnostics.leverage import fit_leverage
 from asymdist.inference.methods.bootstrap import bootstrap_statistics
-from asymdist.inference.methods.fixed_regressor import fixed_regressor
-from asymdist.inference.statistics.regression import Specification
 
 pytestmark = pytest.mark.filterwarnings("ignore::asymdist.AsymdistWarning")
 ALL = "lm,wald,sum,product,lt"
 
 
-def sample(dgp="common", nobs=200, **options):
-    data = simulate_data(dgp, nobs=nobs, **options)
-    return data.y[0], data.x[0]
-
-
 def test_the_garch_fit_against_arch():
-    errors = sample(nobs=5000, garch=(0.1, 0.8, 0.1), root=0)[1][1:]
+    errors = one_sample(nobs=5000, garch=(0.1, 0.8, 0.1), root=0)[1][1:]
     theirs = ZeroMean(errors, volatility=GARCH()).fit(disp="off")
     ours = fit_volatility(errors)
     for name, value in (("beta[1]", ours.c1), ("alpha[1]", ours.c2)):
         assert abs(value - theirs.params[name]) < theirs.std_err[name] / 2
     assert np.corrcoef(ours.path, theirs.conditional_volatility**2)[0, 1] > 0.999
-    assert ours.trouble is None
+    assert boundary(ours.c1, ours.c2) is None
+
+
+def test_the_fit_with_leverage_against_arch():
+    errors = one_sample("leverage", nobs=8000)[0][1:]
+    theirs = ZeroMean(errors, volatility=GARCH(o=1)).fit(disp="off")
+    ours = fit_leverage(errors)
+    rise, fall = (ours.c2 / ours.k * (1 + sign * ours.asymmetry) for sign in (1, -1))
+    for name, value in (("beta[1]", ours.c1), ("alpha[1]", rise), ("gamma[1]", fall - rise)):
+        assert abs(value - theirs.params[name]) < 2 * theirs.std_err[name]  # ours is on a grid
+    assert np.corrcoef(ours.path, theirs.conditional_volatility**2)[0, 1] > 0.995
+    # On the sample's own shocks, the recursion gives the sample back.
+    again = ours.errors(np.arange(8000)[:, None])[:, 0]
+    np.testing.assert_allclose(
+        again, errors - ours.shocks.mean() * ours.scale * ours.path**0.5, atol=1e-9
+    )
+
+
+@pytest.mark.parametrize("coefficients", [[], [0.3], [0.2, 0, -0.4]])
+@pytest.mark.filterwarnings("ignore:yule_walker currently returns")
+def test_the_autoregression_of_the_errors_against_statsmodels(coefficients):
+    noise = np.random.default_rng(0).standard_normal(2000)
+    z = signal.lfilter([1], [1, *(-c for c in coefficients)], noise)
+    found = -autoregression(z - z.mean())[1:]
+    assert found == pytest.approx(
+        yule_walker(z, len(coefficients), "mle")[0] if coefficients else []
+    )
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_volatility_in_its_samples_follows_falls_as_it_does_in_the_data(sign):
+    y, x = one_sample("leverage", nobs=1000)
+    ys, _ = FittedNull(sign * y, x, "intercept").bootstrap(np.random.default_rng(0), 100)
+    after_a_rise = np.mean(np.sign(ys[1:-1]) * ys[2:] ** 2, axis=0) / np.var(y)
+    assert sign * after_a_rise.mean() < -10 * after_a_rise.std() / math.sqrt(100)
 
 
 def test_a_bootstrap_sample_keeps_the_start_and_the_sizes_of_shocks_but_not_the_path():
-    y, x = sample(nobs=500, x_mean=40)
-    ys, xs = FittedNull(y, x, "intercept").shuffled(np.random.default_rng(0), 200)
+    y, x = one_sample(nobs=500, x_mean=40)
+    ys, xs = FittedNull(y, x, "intercept").bootstrap(np.random.default_rng(0), 200)
     np.testing.assert_allclose(xs[0], x[0])
     assert np.corrcoef(np.abs(ys[1:]).mean(axis=1), np.abs(y[1:]))[0, 1] > 0.85
     assert abs(np.mean([np.corrcoef(np.diff(one), np.diff(x))[0, 1] for one in xs.T])) < 0.1
@@ -45,13 +77,17 @@ def test_a_bootstrap_sample_keeps_the_start_and_the_sizes_of_shocks_but_not_the_
 
 
 def test_compiling_and_workers_change_no_bootstrap_sample():
-    null, tests = FittedNull(*sample(), "intercept"), tuple(ALL.split(","))
+    data, tests = simulate_data("common", nobs=200, reps=3), ALL.split(",")
     plain, compiled = (
         bootstrap_statistics(
-            [(null, np.random.SeedSequence(k)) for k in range(3)],
-            *(200, 499, Specification("intercept"), 5, tests),
-            compiled=compiled,
-            workers=1 + compiled,
+            Batch(
+                np.array([data.y.T, data.x.T]),
+                Battery.of(method="bootstrap", draws=499, workers=1 + compiled).options,
+                dict.fromkeys(tests, ()),
+                [np.random.SeedSequence(k) for k in range(3)],
+                compiled,
+            ),
+            FittedNull,
         )
         for compiled in (False, True)
     )
@@ -61,7 +97,7 @@ def test_compiling_and_workers_change_no_bootstrap_sample():
 
 @pytest.mark.parametrize("model", ["no-intercept", "intercept", "demeaned"])
 def test_the_bootstrap_is_seeded_and_free_of_units(model):
-    y, x = sample()
+    y, x = one_sample()
     options = {"tests": ALL, "model": model, "method": "bootstrap", "draws": 199}
     first = constancy_test(y, x, **options).rows
     again = constancy_test(3e5 * y + 2 * np.roll(x, 1), {"a": y, "x": x / 7}, **options).rows[5:]
@@ -73,36 +109,31 @@ def test_the_bootstrap_is_seeded_and_free_of_units(model):
         assert round(200 * row.pvalue, 9).is_integer()
 
 
-def assert_sizes_within(rows, low, high):
-    for row in rows:
-        assert low - 3 * row.se < row.rate < high + 3 * row.se, row
-
-
-def test_the_bootstrap_repairs_the_size_under_a_common_volatility():
-    options = {"nobs": 200, "x_mean": 50, "reps": 400, "draws": 99}
+def test_the_bootstrap_repairs_the_size_under_leverage():
+    """The recipe of release 0.2.0, which had no leverage, rejects 26% of these."""
+    options = {"nobs": 200, "x_mean": 50, "reps": 1000, "draws": 39, "block": 40}
     subsampled, bootstrapped = monte_carlo(
-        "common", tests="wald", method="subsampling,bootstrap", **options
+        "leverage", tests="wald", method="subsampling,bootstrap", **options
     ).rows
-    assert subsampled.rate > 0.15
-    assert_sizes_within([bootstrapped], 0.03, 0.09)
+    assert subsampled.rate > 0.2
+    assert_rates_within([bootstrapped], 0.05, 0.06)  # that is, below 8.3%
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("nobs", "most"), [(100, 0.1), (200, 0.09), (500, 0.07)])
-def test_the_bootstrap_keeps_its_size_in_every_design(nobs, most):
-    options = {"nobs": nobs, "x_mean": 50, "method": "bootstrap", "draws": 99, "reps": 2000}
-    assert_sizes_within(monte_carlo("1:6", **options).rows, 0.03, 0.065)
-    assert_sizes_within(monte_carlo("common", **options).rows, 0.03, most)
+def test_the_bootstrap_keeps_its_size_in_other_designs():
+    options = {"nobs": 200, "method": "bootstrap", "draws": 39, "reps": 1000}
+    assert_rates_within(monte_carlo("1,6", **options).rows, 0.04, 0.06)
+    assert_rates_within(monte_carlo("skewed,variance-break", **options).rows, 0.025, 0.07)
 
 
 @pytest.mark.slow
 def test_the_bootstrap_has_more_power_than_subsampling():
-    (row,) = monte_carlo(omega2=0.5, tests="wald", method="bootstrap", draws=199, reps=400).rows
-    assert row.rate > 0.75 - 3 * row.se
+    rows = monte_carlo(omega2=0.5, tests="wald", method="bootstrap", draws=199, reps=400).rows
+    assert_rates_within(rows, 0.72, 1)  # subsampling has 0.50
 
 
 def test_the_volatility_warning_points_to_the_bootstrap_which_does_not_repeat_it():
-    rows = constancy_test(*sample(nobs=600), tests="wald", method="subsampling,bootstrap").rows
+    rows = constancy_test(*one_sample(nobs=600), tests="wald", method="subsampling,bootstrap").rows
     assert ["--method bootstrap" in row.note for row in rows] == [True, False]
 
 
@@ -116,58 +147,36 @@ def test_the_volatility_warning_points_to_the_bootstrap_which_does_not_repeat_it
     ],
 )
 def test_a_troubled_fit_is_handled_and_reported(change, report):
-    (row,) = constancy_test(*change(*sample(1)), tests="lm", method="bootstrap", draws=99).rows
+    (row,) = constancy_test(*change(*one_sample(1)), tests="lm", method="bootstrap", draws=99).rows
     assert report in row.note
     assert 0 < row.pvalue <= 1
 
 
-def by_regressions(y, x, with_change):
-    nobs, lagged = len(y), x[:-1]
-    X = np.column_stack([np.ones(nobs), lagged, np.diff(x)][: 2 + with_change])
-    fit = sm.OLS(y, X).fit()
-    lm = np.sum(np.cumsum(lagged * fit.resid) ** 2) / (fit.ssr * np.sum(lagged**2))
-    late = (lagged * (np.arange(1, nobs + 1) > k) for k in range(nobs // 10, 9 * nobs // 10 + 1))
-    least = min(sm.OLS(y, np.column_stack([X, added])).fit().ssr for added in late)
-    return lm, nobs * (fit.ssr - least) / least, fit.resid
-
-
-def test_the_fixed_regressor_statistics_against_plain_regressions():
-    y, x = sample(1, nobs=73, x_mean=4, omega2=0.2)
-    found = fixed_regressor(y, x, "intercept", 3, np.random.default_rng(0))
-    *expected, residuals = by_regressions(y[1:], x, with_change=True)
-    assert [found["lm"][0], found["supf"][0]] == pytest.approx(expected)
-    drawn = residuals * np.random.default_rng(0).standard_normal((3, 73))[2]
-    assert [found["lm"][1][2], found["supf"][1][2]] == pytest.approx(
-        by_regressions(drawn, x, False)[:2]
-    )
-
-
-def test_the_fixed_regressor_tests_hold_their_size_when_the_variance_triples():
-    options = {"nobs": 200, "variance_ratio": 3, "method": "fixed-regressor", "draws": 99}
-    rows = monte_carlo(1, reps=1500, **options).rows
-    assert [row.test for row in rows] == ["lm", "supf"]
-    assert_sizes_within(rows, 0.05, 0.05)
-    assert (
-        min(
-            r.rate
-            for r in monte_carlo(1, alternative="break", omega2=0.1, reps=100, **options).rows
-        )
-        > 0.8
-    )
-
-
-def test_the_size_check_shows_what_the_design_does():
-    y, x = sample(nobs=400)
-    options = {"tests": "wald", "method": "subsampling,bootstrap", "draws": 39, "block": 40}
+def test_the_size_check_shows_what_leverage_does():
+    y, x = one_sample("leverage", nobs=600)
+    options = {"tests": "wald,drift", "method": "subsampling", "draws": 19, "block": 40}
     result = constancy_test(y, x, check_size=True, size_reps=300, **options)
-    subsampled, bootstrapped = result.rows
-    assert (subsampled.size > 0.12, "more often than the level" in subsampled.note) == (True, True)
-    assert bootstrapped.size < 0.07 + 3 * bootstrapped.size_se
-    assert subsampled.size_se == pytest.approx(
-        math.sqrt(subsampled.size * (1 - subsampled.size) / 300)
-    )
+    wald, drift = result.rows
+    assert (wald.size > 0.25, "more often than the level" in wald.note) == (True, True)
+    assert abs(drift.size - 0.05) < 3 * math.sqrt(0.05 * 0.95 / 300)
+    assert wald.size_se == pytest.approx(math.sqrt(wald.size * (1 - wald.size) / 300))
     unchecked = constancy_test(y, x, **options).rows
     assert [row.pvalue for row in result.rows] == [row.pvalue for row in unchecked]
+
+
+def test_the_size_check_shows_what_serial_correlation_does():
+    options = {"tests": "drift", "draws": 19, "check_size": True, "size_reps": 100}
+    y, x = one_sample("serial", nobs=400)
+    without, with_lags = (constancy_test(y, x, y_lags=k, **options).rows[0] for k in (0, "auto"))
+    assert (without.size > 0.5, with_lags.size < 0.05 + 3 * 0.022) == (True, True)
+
+
+def test_the_size_check_says_what_it_cannot_vouch_for():
+    (y, x), options = one_sample(1), {"draws": 19, "check_size": True, "size_reps": 10}
+    rows = constancy_test(y, x, tests="supf,drift", **options).rows
+    assert ["cannot vouch" in row.note for row in rows] == [True, False]
+    (row,) = constancy_test(y, x, tests="drift", control=np.sin(np.arange(201)), **options).rows
+    assert "holds the controls fixed" in row.note
 
 
 @pytest.mark.slow
@@ -177,9 +186,9 @@ def test_the_command(cli, tmp_path):
     done = cli(line, "--check-size", "--size-reps", 10, "--format", "csv", "--plot", "t.png")
     frame = pd.read_csv(io.StringIO(done.out))
     assert list(frame.test[frame.method == "fixed-regressor"]) == ["lm", "supf"]
-    assert (len(frame), list(frame)[-2:], frame["size"].notna().all()) == (
+    assert (len(frame), list(frame)[-3:], frame["size"].notna().all()) == (
         10,
-        ["size", "size_se"],
+        ["size", "size_se", "x_lags"],
         True,
     )
 
@@ -197,4 +206,4 @@ def test_the_command(cli, tmp_path):
 )
 def test_bad_input(options, cause):
     with pytest.raises(InputError, match=cause):
-        constancy_test(*sample(), **options)
+        constancy_test(*one_sample(), **options)

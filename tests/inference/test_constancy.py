@@ -165,6 +165,16 @@ def test_row_numbers_that_skip_get_a_notice():
     assert "from 69 to 71" in notice
 
 
+def test_pandas_objects_that_are_aligned_and_odd_codes_get_notices():
+    dates = pd.period_range("1990-01", periods=151, freq="M")
+    result = constancy_test(pd.Series(Y, dates)[5:], pd.Series(X, dates)[:-3], tests="lm")
+    assert (
+        result.rows[0].statistic == constancy_test(Y[5:-3], X[5:-3], tests="lm").rows[0].statistic
+    )
+    assert "aligned by month" in result.notices[0]
+    assert "9999" in constancy_test(np.append(Y[1:], 9999), X, tests="lm").notices[0]
+
+
 def test_a_time_trend_is_a_predictor_without_a_garch_fit():
     result = constancy_test(series(1)[0], np.arange(151))
     assert (result.diagnostics["x"].garch, result.diagnostics["x"].rho_xy) == (None, None)

@@ -121,7 +121,7 @@ def test_windows_with_a_flat_x_or_a_perfect_fit_are_dropped():
 
 
 def decide(test, method, statistic, windows, level):
-    one = METHODS[method](Batch(None, None, Battery.of(level=level).options, {}, [], False), 0)
+    one = METHODS[method](Batch(None, Battery.of(level=level).options, {}, [], False), 0)
     if method == "bootstrap":
         found = against_draws(statistic, np.repeat(windows, 1000), level)
     elif method == "stationary":

@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from asymdist.inference.diagnostics.garch import fit_volatility
+from asymdist.inference.diagnostics.garch import boundary, fit_volatility
 from asymdist.inference.diagnostics.persistence import PersistenceInterval, interval
+from asymdist.inference.diagnostics.serial import overlap_span, serial_pvalue
+from asymdist.inference.statistics.drift import DriftRegression
 from asymdist.inference.statistics.regression import Regression
 from asymdist.laws.exact import Floats
 
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
 # A predictor counts as stationary if its root is below the first figure, and T (1 - root) is
 # above the second. A unit root gives that about once in a thousand samples.
 STATIONARY_ROOT, STATIONARY_DISTANCE = 0.9, 30
-CLUSTERING_LEVEL = 0.01
+CLUSTERING_LEVEL = SERIAL_LEVEL = 0.01
 SPENT = 0.01  # the chance that the interval for c_x misses
 _CLUSTERING_LAGS, _CLUSTERING_DECAY = 20, 0.85
 # The likelihood can have several peaks. A fit starts from the best of a grid; if that lies on a
@@ -64,6 +66,10 @@ class Diagnostics:
         How far the first value of x and its mean lie from 0, in standard deviations.
     persistence
         The 99% interval for c_x, or ``None`` if x has no random error.
+    y_serial
+        The p-value of the hypothesis that the residuals of y are serially uncorrelated.
+    overlap
+        If they look like sums of returns that overlap, the number of returns in each.
     """
 
     predictor: str
@@ -82,6 +88,8 @@ class Diagnostics:
     start_offset: float
     mean_offset: float
     persistence: PersistenceInterval | None = None
+    y_serial: float = 1.0
+    overlap: int | None = None
 
     @property
     def stationary_garch(self) -> bool:
@@ -96,11 +104,16 @@ class Diagnostics:
         """Whether the volatility of the residuals of y clusters."""
         return self.y_clustering < CLUSTERING_LEVEL
 
+    @property
+    def serially_correlated(self) -> bool:
+        """Whether the residuals of y are."""
+        return self.y_serial < SERIAL_LEVEL
+
 
 def diagnose(
-    sample: Sample, fit: Regression, lags: int, y_unit: float, x_unit: float
+    sample: Sample, fit: Regression, wider: DriftRegression, lags: int, y_unit: float, x_unit: float
 ) -> Diagnostics:
-    """Describe a sample. ``fit`` is in the units given."""
+    """Describe a sample. ``fit`` is in the units given, and ``wider`` has any controls too."""
     x = sample.x / x_unit
     random = not fit.follows_its_lag
     rho_xy, rho_xeta, rho_yeta = fit.correlations
@@ -121,6 +134,8 @@ def diagnose(
         start_offset=float(abs(x[0]) / x.std()),
         mean_offset=float(abs(x.mean()) / x.std()),
         persistence=interval(x, 1 - SPENT),
+        y_serial=serial_pvalue(wider.errors),
+        overlap=overlap_span(wider),
     )
 
 
@@ -159,7 +174,7 @@ def fit_garch(x: Floats, fit: Regression, unit: float) -> Garch | None:
     converged = []
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")  # convergence is read from each result
-        to_beat = math.inf if rough.trouble else model.fix(first).loglikelihood
+        to_beat = math.inf if boundary(rough.c1, rough.c2) else model.fix(first).loglikelihood
         for start in (first, None, *others):
             found = model.fit(disp="off", show_warning=False, starting_values=start)
             if found.convergence_flag == 0 and math.isfinite(found.loglikelihood):

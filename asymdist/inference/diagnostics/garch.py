@@ -11,9 +11,9 @@ import numpy as np
 from asymdist.laws.exact import Floats
 
 # The first grid: c1, and c2 as a share of the 1 - c1 that a stationary variance leaves it.
-_C1 = np.array([0, 0.2, 0.4, 0.55, 0.68, 0.77, 0.84, 0.89, 0.93, 0.96, 0.98, 0.995])
-_SHARE = np.array([0, 0.1, 0.2, 0.35, 0.5, 0.65, 0.78, 0.88, 0.95, 0.98, 0.995])
-_ROUNDS, _POINTS = 3, 5
+C1 = np.array([0, 0.2, 0.4, 0.55, 0.68, 0.77, 0.84, 0.89, 0.93, 0.96, 0.98, 0.995])
+SHARE = np.array([0, 0.1, 0.2, 0.35, 0.5, 0.65, 0.78, 0.88, 0.95, 0.98, 0.995])
+ROUNDS, _POINTS = 3, 5
 
 
 class Volatility(NamedTuple):
@@ -24,16 +24,14 @@ class Volatility(NamedTuple):
     c2: float
     path: Floats  # of h_t
 
-    @property
-    def trouble(self) -> str | None:
-        """How the fit failed, or the boundary on which it ended, and what is done about it."""
-        if not self.variance:
-            return "fails, since the series has no random error; it is held fixed"
-        if not self.c2:
-            return "ends on the boundary c2 = 0; the variance is taken as constant"
-        if self.c1 == _C1[-1] or self.c2 >= _SHARE[-1] * (1 - self.c1):
-            return "ends on the boundary c1 + c2 = 1; a fit just inside it is used"
-        return None if self.c1 else "ends on the boundary c1 = 0; that ARCH(1) fit is used"
+
+def boundary(c1: float, c2: float) -> str | None:
+    """The boundary on which a fit ended, if any, and what is done about it."""
+    if not c2:
+        return "ends on the boundary c2 = 0; shocks are taken not to move the variance"
+    if c1 == C1[-1] or c2 >= SHARE[-1] * (1 - c1):
+        return "ends on the boundary c1 + c2 = 1; a fit just inside it is used"
+    return None if c1 else "ends on the boundary c1 = 0; that ARCH(1) fit is used"
 
 
 def fit_volatility(residuals: Floats) -> Volatility:
@@ -41,10 +39,10 @@ def fit_volatility(residuals: Floats) -> Volatility:
     variance = float(np.mean(residuals**2))
     if not variance:
         return Volatility(0.0, 0.0, 0.0, np.zeros_like(residuals))
-    squares, c1, share = residuals**2 / variance, _C1, _SHARE
-    for _ in range(_ROUNDS):
+    squares, c1, share = residuals**2 / variance, C1, SHARE
+    for _ in range(ROUNDS):
         memories = np.array([(1 - c) * _memory(squares, c) for c in c1])
-        losses = [_loss(squares, 1 + share[:, None] * memory) for memory in memories]
+        losses = [loss(squares, 1 + share[:, None] * memory) for memory in memories]
         i, j = np.unravel_index(np.argmin(losses), (len(c1), len(share)))
         best = Volatility(
             variance,
@@ -52,11 +50,11 @@ def fit_volatility(residuals: Floats) -> Volatility:
             float(share[j] * (1 - c1[i])),
             variance * (1 + share[j] * memories[i]),
         )
-        c1, share = _around(c1, int(i)), _around(share, int(j))
+        c1, share = around(c1, int(i)), around(share, int(j))
     return best
 
 
-def garch_scales(shocks: Floats, c0: float, c1: float, c2: float, first: float) -> Floats:
+def garch_scales(shocks: Floats, c0: float, c1: float, c2: float | Floats, first: float) -> Floats:
     """√h_t for errors √h_t times the shocks, from h_1 = ``first``. Time is on the first axis."""
     growth, h = c1 + c2 * shocks**2, np.empty_like(shocks)
     h[0] = first
@@ -72,11 +70,12 @@ def _memory(squares: Floats, c1: float) -> Floats:
     return lfilter([0, 1], [1, -c1], squares - 1)
 
 
-def _loss(squares: Floats, h: Floats) -> Floats:
+def loss(squares: Floats, h: Floats) -> Floats:
+    """Minus twice the normal log likelihood."""
     return (np.log(h) + squares / h).sum(axis=-1)
 
 
-def _around(grid: Floats, best: int) -> Floats:
+def around(grid: Floats, best: int) -> Floats:
     """A finer grid that keeps the best point, and reaches most of the way to its neighbours."""
     places = best + np.linspace(-2 / 3, 2 / 3, _POINTS)
     return np.unique(np.interp(places, np.arange(len(grid)), grid))

@@ -1,113 +1,94 @@
-"""The LM and SupF tests of Georgiev, Harvey, Leybourne and Taylor (2018), with their bootstrap."""
+"""The tests of Georgiev, Harvey, Leybourne and Taylor (2018), whose bootstrap holds x fixed."""
 
+import math
 from functools import cached_property
 
 import numpy as np
+from scipy.special import ndtri
 
+from asymdist.inference.diagnostics.serial import serial_t_beside_a_moving_slope
 from asymdist.inference.methods.draws import against_draws
-from asymdist.inference.methods.interface import (
-    Comparison,
-    Decision,
-    Method,
-    Test,
-)
+from asymdist.inference.methods.interface import Comparison, Decision, Method, Test
 from asymdist.inference.options import Options
-from asymdist.inference.statistics.regression import PERFECT_FIT
+from asymdist.inference.statistics.fixed_design import FixedDesign, best_lags
 from asymdist.laws.exact import Floats
 
-_TESTS = {"lm": Test("lm", "LM"), "supf": Test("supf", "SupF")}
-_TRIM = 10  # breaks are sought from T / 10 to 9 T / 10
-_ENTRIES = 60_000  # in a batch of samples
-_COLLINEAR = 1e-9  # the share of a regressor's squares below which the others explain it
+# Serial correlation causes false rejections, so less evidence of it sets a rejection aside.
+_SERIAL_LEVEL, _SERIAL_LEVEL_IF_REJECTED = 0.01, 0.05
+SERIAL = (
+    "No decision: the residuals stay serially correlated once the predictor's changes are taken "
+    "out. A moving slope can cause that, but so does a dividend yield, for which these tests "
+    "reject a true null almost always. Use the drift test (--tests drift)."
+)
 
 
 class FixedRegressor(Method):
-    """Its bootstrap holds x fixed, so the variance may change over time."""
+    """The variance may change over time, but the residuals must be serially uncorrelated."""
 
     name = "fixed-regressor"
-    tests = tuple(_TESTS.values())
+    tests = (Test("lm", "LM"), Test("supf", "SupF"))
     default_for = ("supf",)
-    takes = ("draws",)
-    own_statistics = True
+    takes = ("draws", "control")
+    columns = ("x_lags",)
+    own_statistics = allows_serial_correlation = True  # it checks its own residuals
+    beyond_size_check = "its simulated predictor has no serial correlation in its changes"
 
     def statistic(self, test: str) -> float:
-        """From a regression that also has the predictor's change."""
-        return self._found[test][0]
+        design = self._design
+        return math.nan if design.perfect_fit else float(design.observed()[self._place(test)])
 
     def decide(self, test: str, statistic: float) -> Decision | str:
-        return against_draws(statistic, self._found[test][1], self.options.level)
+        found = against_draws(statistic, self._drawn[self._place(test)], self.options.level)
+        if isinstance(found, str):
+            return found
+        level = _SERIAL_LEVEL_IF_REJECTED if statistic > found.critical_value else _SERIAL_LEVEL
+        return SERIAL if self.serial_t > -ndtri(level) else found
+
+    def details(self, test: str) -> dict[str, int]:
+        return {"x_lags": self.lags}
 
     def comparison(self, test: str) -> Comparison:
-        return Comparison(self._found[test][1], "draws", "its bootstrap")
+        return Comparison(self._drawn[self._place(test)], "draws", "its bootstrap")
+
+    @classmethod
+    def check(cls, options: Options, nobs: int) -> None:
+        options.room_for_lags(nobs)
 
     @classmethod
     def remarks(cls, options: Options) -> list[str]:
-        return ["The fixed-regressor tests add the predictor's change to the regression."]
+        return [
+            "The fixed-regressor tests add the predictor's change to the regression, with lags of "
+            "it chosen by BIC."
+        ]
 
     @classmethod
     def cost(cls, options: Options, nobs: int) -> tuple[float, int]:
-        return 3e-8 * nobs * (options.draws or 0), 0
+        return 2e-3 + 3e-8 * nobs * (options.draws or 0), 0
 
     @cached_property
-    def _found(self) -> dict[str, tuple[float, Floats]]:
-        y, x = self.batch.y[:, self.sample], self.batch.x[:, self.sample]
+    def lags(self) -> int:
+        """Of the changes."""
+        return best_lags(*self._data)
+
+    @cached_property
+    def serial_t(self) -> float:
+        """The evidence that its residuals are serially correlated."""
+        design = self._design
+        return serial_t_beside_a_moving_slope(design.errors, design.x, design.full)
+
+    def _place(self, test: str) -> int:
+        return [one.name for one in self.tests].index(test)
+
+    @property
+    def _data(self) -> tuple[Floats, Floats, str]:
+        y, x, controls = self.batch.series(self.sample)
+        return y, np.vstack([x, controls]), self.options.model
+
+    @cached_property
+    def _design(self) -> FixedDesign:
+        return FixedDesign(*self._data, self.lags)
+
+    @cached_property
+    def _drawn(self) -> Floats:
         rng = np.random.default_rng(self.batch.seed(self.sample, 1))
-        return fixed_regressor(y, x, self.options.model, self.options.draws or 0, rng)
-
-
-def fixed_regressor(
-    y: Floats, x: Floats, model: str, draws: int, rng: np.random.Generator
-) -> dict[str, tuple[float, Floats]]:
-    """Each test's statistic, and those of the bootstrap.
-
-    y_t is regressed on 1, x_{t-1} and Δx_t. A bootstrap sample is the residuals times standard
-    normals, regressed on the same x without Δx_t.
-    """
-    lagged, response = x[:-1], y[1:]
-    centred = lagged - lagged.mean()
-    regressors = [lagged] if model == "no-intercept" else [np.ones_like(lagged), centred]
-    weight = centred if model == "demeaned" else lagged
-    full, short = (_Design(weight, some) for some in ([*regressors, np.diff(x)], regressors))
-
-    residuals = full.residuals(response[None])
-    if np.sum(residuals**2) <= PERFECT_FIT * (response @ response):
-        return dict.fromkeys(_TESTS, (np.nan, np.empty(0)))
-    step = max(1, _ENTRIES // len(response))
-    sizes = (min(step, draws - done) for done in range(0, draws, step))
-    samples = (residuals * rng.standard_normal((size, len(response))) for size in sizes)
-    drawn = np.hstack([short.statistics(short.residuals(sample)) for sample in samples])
-    observed = full.statistics(residuals)[:, 0].tolist()
-    return dict(zip(_TESTS, zip(observed, drawn, strict=True), strict=True))
-
-
-class _Design:
-    """Fixed regressors, and a weight w whose slope is tested. Samples are rows."""
-
-    def __init__(self, weight: Floats, regressors: list[Floats]) -> None:
-        self._weight, self._basis = weight, np.empty((0, len(weight)))
-        for regressor in regressors:
-            left = self.residuals(regressor[None])
-            if np.sum(left**2) > _COLLINEAR * (regressor @ regressor):
-                self._basis = np.vstack([self._basis, left / np.linalg.norm(left)])
-
-        # What the regressors leave of w 1{t <= k}, which with them spans w 1{t > k} too.
-        nobs, squares = len(weight), np.cumsum(weight**2)
-        left = squares - np.sum(np.cumsum(self._basis * weight, axis=1) ** 2, axis=0)
-        breaks = np.arange(max(nobs // _TRIM, 1), nobs * (_TRIM - 1) // _TRIM + 1) - 1
-        self._inverse = np.zeros(nobs)
-        breaks = breaks[left[breaks] > _COLLINEAR * squares[-1]]
-        self._inverse[breaks] = 1 / left[breaks]
-
-    def residuals(self, samples: Floats) -> Floats:
-        # einsum, because a threaded BLAS would compete with the workers.
-        slopes = np.einsum("st,kt->sk", samples, self._basis)
-        return samples - np.einsum("sk,kt->st", slopes, self._basis)
-
-    def statistics(self, residuals: Floats) -> Floats:
-        """LM and SupF, of shape (2, samples)."""
-        scores = np.cumsum(self._weight * residuals, axis=1) ** 2
-        total = np.einsum("st,st->s", residuals, residuals)
-        explained = (scores * self._inverse).max(axis=1)
-        with np.errstate(divide="ignore"):
-            supf = len(self._weight) * explained / np.maximum(total - explained, 0)
-        return np.array([scores.sum(axis=1) / (total * (self._weight @ self._weight)), supf])
+        return self._design.drawn(self.options.draws or 0, rng)

@@ -2,9 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from asymdist.inference.batch import Batch
 from asymdist.inference.diagnostics.description import Diagnostics
@@ -14,15 +14,27 @@ from asymdist.laws.registry import PAPER
 
 
 class Test(NamedTuple):
-    """A statistic on data. One that is ``wald_based`` regresses squared residuals on x and x^2."""
+    """A statistic on data. One that is ``wald_based`` regresses squared residuals on x and x^2.
+
+    ``rejection`` says what a rejection means, if that needs saying.
+    """
 
     name: str
     label: str
     wald_based: bool = False
     by_default: bool = True  # whether a method runs it if no test is named
+    rejection: str = ""
 
 
-PAPER_TESTS = tuple(Test(n, s.label, "wald" in s.halves, n != "lt") for n, s in PAPER.items())
+_VARIANCE = (
+    "A rejection by {tests} may say only that the variance of y moves with x, which a random slope "
+    "or plain heteroskedasticity would both cause. The drift test (--tests drift) is the way to "
+    "tell: heteroskedasticity does not make it reject."
+)
+PAPER_TESTS = tuple(
+    Test(name, one.label, "wald" in one.halves, name != "lt", _VARIANCE * ("wald" in one.halves))
+    for name, one in PAPER.items()
+)
 
 
 class PValue(NamedTuple):
@@ -45,11 +57,15 @@ class Decision(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    """The statistics that a picture shows behind a test's own, what they are, and their label."""
+    """The statistics that a picture shows behind a test's own, what they are, and their label.
+
+    With ``along``, they are the test's own values at those points, and the label names that axis.
+    """
 
     values: Floats
     kind: str
     label: str
+    along: Floats | None = None
 
 
 class Method(ABC):
@@ -61,21 +77,30 @@ class Method(ABC):
         The tests that it serves, and the names of those that use it unless told otherwise.
     takes
         Those of the options that only some methods have: ``block``, ``draws``, ``c_x`` and so on.
+    columns
+        Attributes of a row that only this method fills, through ``details``.
     own_statistics
         Whether its statistics are other than the paper's, even under the same names.
     allows_clustering
         Whether its Wald-based tests keep their size when the volatility clusters.
+    uses_limit_laws
+        Whether it takes them at the correlations estimated from the sample.
     needs_null
         Whether its critical value comes from samples under the null, which only a study has.
+    beyond_size_check
+        Why samples from the fitted null cannot vouch for it, if they cannot.
     """
 
     name: ClassVar[str]
     tests: ClassVar[tuple[Test, ...]] = PAPER_TESTS
     default_for: ClassVar[tuple[str, ...]] = ()
     takes: ClassVar[tuple[str, ...]] = ("lags", "residual_lambda")
+    columns: ClassVar[tuple[str, ...]] = ()
     own_statistics: ClassVar[bool] = False
     allows_clustering: ClassVar[bool] = False
+    uses_limit_laws: ClassVar[bool] = False
     needs_null: ClassVar[bool] = False
+    beyond_size_check: ClassVar[str] = ""
 
     def __init__(self, batch: Batch, sample: int) -> None:
         self.batch, self.sample, self.options = batch, sample, batch.options
@@ -87,6 +112,15 @@ class Method(ABC):
     @abstractmethod
     def decide(self, test: str, statistic: float) -> Decision | str:
         """The decision on a finite statistic, or the reason why there is none."""
+
+    def details(self, test: str) -> Mapping[str, Any]:
+        """Its ``columns``, for a test that has a statistic."""
+        return {}
+
+    @property
+    def allows_serial_correlation(self) -> bool:
+        """Whether it keeps its size when the errors are serially correlated, short of overlap."""
+        return False
 
     def objections(self, test: str, found: Diagnostics) -> list[str]:
         """Why the method does not apply to such data. A row then has numbers but no decision."""
@@ -100,14 +134,13 @@ class Method(ABC):
         """What it draws."""
         return None
 
+    @classmethod  # noqa: B027
+    def check(cls, options: Options, nobs: int) -> None:
+        """Refuse options that a sample of this length cannot bear."""
+
     @classmethod
     def remarks(cls, options: Options) -> list[str]:
         """Sentences for the note under a table."""
-        return []
-
-    @classmethod
-    def study_notices(cls, test: str) -> list[str]:
-        """Where testing many simulated samples differs from testing one."""
         return []
 
     @classmethod

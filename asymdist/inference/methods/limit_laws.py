@@ -49,6 +49,8 @@ class Limits(NamedTuple):
 class WithLimitLaws(Method):
     """A method whose laws suppose that the predictor starts at 0."""
 
+    uses_limit_laws = True
+
     def limits(self, test: str, c_x: Sequence[float]) -> Limits | None:
         """The test's laws at these values; ``None`` if a correlation is unknown."""
         return self.batch.shared(_find_limits, self.sample, tuple(c_x)).get(test)
@@ -60,21 +62,12 @@ class WithLimitLaws(Method):
 
     def objections(self, test: str, found: Diagnostics) -> list[str]:
         """With an intercept, a predictor that is centred near 0 has nearly the same law."""
-        centred = self.options.model != "no-intercept" and found.mean_offset <= _LARGEST_OFFSET
+        centred = self.options.has_intercept and found.mean_offset <= _LARGEST_OFFSET
         return [FAR_FROM_ZERO] * (self.starts_away(test, found) and not centred)
 
     @classmethod
     def remarks(cls, options: Options) -> list[str]:
         return ["Limit laws are at the estimated correlations."]
-
-    @classmethod
-    def study_notices(cls, test: str) -> list[str]:
-        """Only laws at rho_yeta = 0 are stored."""
-        return [
-            "In simulated samples, the limit laws of Sum and Product come from the stored tables "
-            "at rho_yeta = 0, and at the nearest rho_xeta that this allows, since simulating them "
-            "for each sample would take hours."
-        ] * ("rho_yeta" in PAPER[test].parameters)
 
     @classmethod
     def cost(cls, options: Options, nobs: int) -> tuple[float, int]:

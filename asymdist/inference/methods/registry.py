@@ -9,6 +9,7 @@ from asymdist.inference.methods.size_adjusted import SizeAdjusted
 from asymdist.inference.methods.size_corrected import SizeCorrected
 from asymdist.inference.methods.stationary import Stationary
 from asymdist.inference.methods.subsampling import Subsampling
+from asymdist.inference.methods.wild import Wild
 
 _LISTED: tuple[type[Method], ...] = (
     Subsampling,
@@ -18,6 +19,7 @@ _LISTED: tuple[type[Method], ...] = (
     Stationary,
     Bootstrap,
     FixedRegressor,
+    Wild,
     SizeAdjusted,
 )
 METHODS = {method.name: method for method in _LISTED}

@@ -10,6 +10,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter, ScalarFormatter
 from asymdist.curves.layout import grouped
 from asymdist.display.plots import literal, new_figure, styles, tidy
 from asymdist.errors import InputError
+from asymdist.inference.methods.interface import Comparison
 from asymdist.inference.methods.registry import METHODS, TESTS
 from asymdist.inference.report.rows import ConstancyRow, PredictorResult
 from asymdist.inference.statistics.block_choice import Subsamples
@@ -40,7 +41,7 @@ def draw_predictors(tested: Sequence[PredictorResult], model: str) -> Figure:
         part.suptitle(literal(f"{title}, {model} model"))
         axes = [part.add_subplot(lines, columns, k + 1) for k in range(panels)]
         for one, rows in zip(axes, _by_statistic(found.rows), strict=False):
-            _against_windows(one, rows, found)
+            _statistic(one, rows, found)
         if with_blocks:
             _block_choice(axes[-2], found.subsamples)
         _rolling(axes[-1], found, model)
@@ -59,17 +60,21 @@ def _by_statistic(rows: list[ConstancyRow]) -> list[list[ConstancyRow]]:
     )
 
 
-def _against_windows(axes: Axes, rows: list[ConstancyRow], found: PredictorResult) -> None:
+def _statistic(axes: Axes, rows: list[ConstancyRow], found: PredictorResult) -> None:
     label, statistic = TESTS[rows[0].test].label, rows[0].statistic
     undecided = all(row.reject is None for row in rows)
-    axes.set_title(label + (" (not applicable)" if undecided else ""), fontsize=10)
+    axes.set_title(label + (" (no decision)" if undecided else ""), fontsize=10)
     if statistic is None:
         _say(axes, "not computed")
         return
     critical = [(row.method, row.critical_value) for row in rows if row.critical_value]
-    # The statistic may lie orders of magnitude beyond its windows.
     drawn = (found.comparisons[r.test, m] for m in METHODS for r in rows if r.method == m)
-    windows, kind, source = next(filter(None, drawn), (np.empty(0), "", ""))
+    comparison = next(filter(None, drawn), Comparison(np.empty(0), "", ""))
+    if comparison.along is not None:
+        _profile(axes, comparison, critical)
+        return
+    # The statistic may lie orders of magnitude beyond its windows.
+    windows, kind, source, _ = comparison
     windows = windows[(windows > 0) & np.isfinite(windows)]
     marks = [statistic, *(value for _, value in critical)]
     high = 1.5 * max(*marks, windows.max(initial=0))
@@ -88,6 +93,19 @@ def _against_windows(axes: Axes, rows: list[ConstancyRow], found: PredictorResul
     if high < 300 * low:  # too few powers of ten to label
         ticks = [float(f"{tick:.2g}") for tick in np.geomspace(low, high, 9)[1::2]]
         axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+
+
+def _profile(axes: Axes, found: Comparison, critical: list[tuple[str, float]]) -> None:
+    """A statistic that is the largest of several values."""
+    assert found.along is not None
+    axes.plot(found.along, found.values, color="black", marker="o", markerfacecolor="white")
+    for (_, value), (colour, dashes, _) in zip(critical, styles(skip=2), strict=False):
+        axes.axhline(value, color=colour, linestyle=dashes, label=f"critical value: {value:.3g}")
+    axes.set(xscale="log", xlabel=f"{found.label}, in periods", ylabel=found.kind)
+    axes.set_xticks(found.along, [f"{float(f'{x:.2g}'):g}" for x in found.along])
+    axes.set_xticks([], minor=True)
+    low, high = axes.get_ylim()
+    axes.set_ylim(min(low, 0), high + (high - min(low, 0)) / 4)  # room for the legend
 
 
 def _block_choice(axes: Axes, subsamples: dict[str, Subsamples]) -> None:

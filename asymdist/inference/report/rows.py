@@ -21,10 +21,20 @@ NOT_APPLICABLE = (
 )
 FORCED = "Forced: the predictor is a stationary GARCH process, so this test may be invalid."
 CLUSTERING = (
-    "The residuals' volatility clusters, and the Wald-based tests may then over-reject: in "
-    "simulations, the subsampling Wald test rejects a true null up to a third of the time. "
-    "--method bootstrap (method='bootstrap') allows for it, and --check-size measures it."
+    "The residuals' volatility clusters, so these tests may over-reject: in simulations with a "
+    "leverage effect, the subsampling Wald test rejects a true null half of the time. --method "
+    "bootstrap (method='bootstrap') allows for it, and --check-size measures it."
 )
+SERIAL = (
+    "The residuals are serially correlated. A moving slope can cause that, but if the errors "
+    "themselves are, these tests may reject a true null too often. The drift test with its default "
+    "lags (--tests drift) allows for it."
+)
+OVERLAP = (
+    "y looks like sums of {} returns that overlap. These tests then reject a true null far too "
+    "often, in simulations up to four times in five. Test the returns of single periods."
+)
+UNVOUCHED = "The size check cannot vouch for this method, since {}."
 TWO_VALUES = "Not computed: the predictor takes two values, so its square adds nothing to it."
 NO_DENOMINATOR = "Not computed: the statistic's denominator is 0 in this sample."
 OVERSIZED = (
@@ -51,6 +61,10 @@ class ConstancyRow:
         The sentences of ``note`` that a reader must not miss.
     size, size_se
         If it was checked, how often the method rejects under the null fitted to these data.
+    half_life, y_lags
+        For the drift test: the half-life of the slope that fits best, in periods; and its lags.
+    x_lags
+        For the fixed-regressor tests: the lags of the predictor's change.
     """
 
     predictor: str
@@ -71,6 +85,9 @@ class ConstancyRow:
     cautions: tuple[str, ...] = ()
     size: float | None = None
     size_se: float | None = None
+    half_life: float | None = None
+    y_lags: int | None = None
+    x_lags: int | None = None
 
 
 @dataclass(frozen=True)
@@ -96,10 +113,10 @@ def cautioned(row: ConstancyRow, *cautions: str) -> ConstancyRow:
 
 
 def size_checked(
-    row: ConstancyRow, size: float, se: float, undecided: int, level: float, troubles: list[str]
+    row: ConstancyRow, size: float, se: float, undecided: int, level: float, remarks: list[str]
 ) -> ConstancyRow:
     """The row with its size under the fitted null, and a caution if that is clearly too large."""
-    cautions = dict.fromkeys([*row.cautions, *troubles])
+    cautions = dict.fromkeys([*row.cautions, *remarks])
     if size - _CLEAR * se > level:
         cautions[OVERSIZED] = None
     if undecided:

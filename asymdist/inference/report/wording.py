@@ -31,6 +31,9 @@ def report(
         f"Tests of a constant slope: {y_name} on {subject}, {options.model} model, "
         f"{written('level', options.level)} level"
     )
+    title += (
+        f", controlling for lagged {_listed(options.control, 'and')}" if options.control else ""
+    )
     samples = {(d.start, d.end, d.nobs) for d in found.values()}
     if len(samples) == 1:
         title += ", {} to {} (T = {})".format(*next(iter(samples)))
@@ -53,21 +56,40 @@ def conclusions(rows: Sequence[ConstancyRow], level: float) -> list[str]:
             untested.append(f"{some[0].predictor} was not tested. {some[0].note}")
         else:
             alike.setdefault(tuple(row.reject for row in some), []).append(some)
-    return [
+    rejecting = dict.fromkeys(TESTS[row.test] for row in rows if row.reject)
+    meanings = [
+        meaning.format(tests=_listed([t.label for t in rejecting if t.rejection == meaning], "or"))
+        for meaning in dict.fromkeys(test.rejection for test in rejecting if test.rejection)
+    ]
+    outcomes = [
         _conclusion(_listed([some[0].predictor for some in group], "and"), group[0], level)
         for group in alike.values()
-    ] + untested
+    ]
+    return outcomes + _memories(rows) + meanings + untested
+
+
+def _memories(rows: Sequence[ConstancyRow]) -> list[str]:
+    return [
+        f"The slope on {row.predictor} is fitted best by a half-life of about "
+        f"{_half_life(row.half_life)} period{'s' * (row.half_life > 1.5)}."
+        for row in rows
+        if row.reject and row.half_life
+    ]
+
+
+def _half_life(periods: float) -> str:
+    """Those that are tried lie a factor of three apart, so two digits are plenty."""
+    return f"{float(f'{periods:.2g}'):,g}"
+
+
+def _test_name(row: ConstancyRow, rows: Sequence[ConstancyRow]) -> str:
+    several_methods = len({r.test for r in rows}) < len({(r.test, r.method) for r in rows})
+    return TESTS[row.test].label + f" ({row.method})" * several_methods
 
 
 def _conclusion(name: str, rows: Sequence[ConstancyRow], level: float) -> str:
-    several_methods = len({row.test for row in rows}) < len(rows)
-
     def tests(outcome: bool | None) -> str:
-        labels = [
-            TESTS[row.test].label + (f" ({row.method})" if several_methods else "")
-            for row in rows
-            if row.reject is outcome
-        ]
+        labels = [_test_name(row, rows) for row in rows if row.reject is outcome]
         return _listed(labels, "and" if outcome else "or")
 
     rejecting, others, undecided = map(tests, (True, False, None))
@@ -82,9 +104,21 @@ def _conclusion(name: str, rows: Sequence[ConstancyRow], level: float) -> str:
 
 
 def cautions(rows: Sequence[ConstancyRow]) -> list[str]:
-    """What a reader of the table must be told."""
-    remarks = [(row.predictor, remark) for row in rows for remark in row.cautions]
-    return gathered(sorted(remarks, key=lambda pair: pair[1] == CLUSTERING))
+    """Each caution once, after the tests and the predictors that it is about."""
+    concerned: dict[str, dict[str, list[str]]] = {}
+    for some in grouped(rows, ["predictor"]):
+        for row in some:
+            for remark in row.cautions:
+                tests = concerned.setdefault(remark, {}).setdefault(row.predictor, [])
+                tests.append(_test_name(row, some))
+    found = []
+    for remark in sorted(concerned, key=lambda remark: remark == CLUSTERING):
+        alike: dict[str, list[str]] = {}
+        for name, tests in concerned[remark].items():
+            alike.setdefault(_listed(tests, "and"), []).append(name)
+        about = "; ".join(f"{tests} on {', '.join(names)}" for tests, names in alike.items())
+        found.append(f"{about}: {remark}")
+    return found
 
 
 def gathered(remarks: Sequence[tuple[str, str]]) -> list[str]:
@@ -116,6 +150,11 @@ def _tests(title: str, rows: Sequence[ConstancyRow], named: bool) -> Panel:
         columns["block"] = [str(r.block or _NO_ENTRY) for r in rows]
     if any(r.windows_dropped for r in rows):
         columns["dropped"] = [str(r.windows_dropped) if r.block else _NO_ENTRY for r in rows]
+    if any(r.half_life for r in rows):
+        columns["half-life"] = [_half_life(r.half_life) if r.half_life else _NO_ENTRY for r in rows]
+    lags = [r.x_lags if r.y_lags is None else r.y_lags for r in rows]
+    if any(count is not None for count in lags):
+        columns["lags"] = [_NO_ENTRY if count is None else str(count) for count in lags]
     if any(r.size is not None for r in rows):
         columns["size"] = [
             measured([(r.size, r.size_se)])[0] if r.size is not None and r.size_se else _NO_ENTRY
@@ -197,12 +236,15 @@ def _note(options: Options) -> str:
     if options.draws:
         version += f" A bootstrap has {options.draws:,} draws, with the seed {options.seed}."
     if options.size_reps:
-        version += f" Size is from {options.size_reps:,} samples of the fitted null."
+        version += f" Size is from {options.size_reps:,} samples of the fitted null,"
+        version += " with its leverage and serial correlation."
     version = f"{version} Errors of simulation are in parentheses.".lstrip()
-    return (
-        f"{version} LM has more power against a persistent or breaking slope, and Wald against a "
-        "short-lived one. Each predictor and test is judged on its own."
-    )
+    if {"lm", "wald"} & set(options.tests):
+        version += (
+            " LM has more power against a persistent or breaking slope, and Wald against a "
+            "short-lived one."
+        )
+    return f"{version} Each predictor and test is judged on its own."
 
 
 def _number(value: float | None, form: str = "#.4g") -> Text:

@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from asymdist.errors import InputError
+from asymdist.errors import InputError, OtherSettingsError
 from asymdist.files.output import PathLike, check_writable
 from asymdist.interrupts import on_interrupt
 from asymdist.simulation.execution.tasks import Counts, Job, group_size
@@ -167,11 +167,13 @@ class Checkpoint:
             raise self._refusal("is damaged")
         self.stored = json.loads(runs[0][0])
         theirs, ours = _comparable(self.stored["request"], self.description["request"])
-        for name in (name for name in {**ours, **theirs} if ours.get(name) != theirs.get(name)):
+        differing = tuple(name for name in {**ours, **theirs} if ours.get(name) != theirs.get(name))
+        for name in differing:
             old, new = (json.dumps(request.get(name)) for request in (theirs, ours))
             detail = f"{name} was {old}, not {new}" if len(old + new) < 120 else f"other {name}"
             remedy = "Repeat the command that made it, or use another path."
-            raise self._refusal(f"was made with other settings ({detail})", remedy)
+            refusal = self._refusal(f"was made with other settings ({detail})", remedy)
+            raise OtherSettingsError(str(refusal), differing)
 
     def _remove_if_unused(self) -> None:
         if not self._used:

@@ -1,0 +1,102 @@
+"""The drift test, and its bootstrap with random signs on the residuals."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from asymdist.errors import InputError
+from asymdist.inference.diagnostics.serial import overlap_span
+from asymdist.inference.methods.draws import against_draws
+from asymdist.inference.methods.interface import Comparison, Decision, Method, Test
+from asymdist.inference.options import Options
+from asymdist.inference.statistics.drift import DriftRegression, slope_roots
+from asymdist.laws.exact import Floats
+
+_MIN_NOBS, _MOST_AUTOMATIC_LAGS = 20, 12
+OVERLAPPING = (
+    "No decision: y looks like sums of {} returns that overlap, for which no number of lags keeps "
+    "the size. Test the returns of single periods. To decide anyway, set --y-lags (y_lags=)."
+)
+
+
+class Wild(Method):
+    """The statistic is the largest standardised t over the roots that the slope might have."""
+
+    name = "wild"
+    tests = (
+        Test(
+            "drift",
+            "Drift",
+            rejection="A rejection by {tests} says that the slope moves, and has memory. Changing "
+            "volatility does not cause one, but a persistent predictor that is left out can; add "
+            "it with --control.",
+        ),
+    )
+    default_for = ("drift",)
+    takes = ("draws", "y_lags", "control")
+    columns = ("half_life", "y_lags")
+    own_statistics = True
+
+    def statistic(self, test: str) -> float:
+        return math.nan if self._fit.perfect_fit else float(self._t[0].max())
+
+    def decide(self, test: str, statistic: float) -> Decision | str:
+        if self._is_automatic and (span := overlap_span(self._fit)):
+            return OVERLAPPING.format(span)
+        return against_draws(statistic, self._t[1:].max(axis=1), self.options.level)
+
+    def details(self, test: str) -> dict[str, float]:
+        return {"half_life": float(self._half_lives[self._t[0].argmax()]), "y_lags": self._lags}
+
+    @property
+    def allows_serial_correlation(self) -> bool:
+        return self._lags > 0
+
+    def comparison(self, test: str) -> Comparison | None:
+        if self._fit.perfect_fit:
+            return None
+        return Comparison(self._t[0], "standardised t", "half-life of the slope", self._half_lives)
+
+    @classmethod
+    def check(cls, options: Options, nobs: int) -> None:
+        if nobs < _MIN_NOBS:
+            raise InputError(f"The sample is too short: T = {nobs}, and drift needs {_MIN_NOBS}.")
+        options.room_for_lags(nobs, options.y_lags if isinstance(options.y_lags, int) else 1)
+
+    @classmethod
+    def remarks(cls, options: Options) -> list[str]:
+        errors = "assumes that there is no" if options.y_lags == 0 else "has lags to allow for"
+        return [
+            "Drift is the largest t over the half-lives that the slope might have, and the "
+            f"half-life shown, in periods, is the one that gives it. It {errors} serial "
+            "correlation."
+        ]
+
+    @classmethod
+    def cost(cls, options: Options, nobs: int) -> tuple[float, int]:
+        return 2e-3 + 2e-8 * len(slope_roots(nobs)) * nobs * (options.draws or 0), 0
+
+    @property
+    def _is_automatic(self) -> bool:
+        return not isinstance(self.options.y_lags, int)
+
+    @property
+    def _half_lives(self) -> Floats:
+        return math.log(0.5) / np.log(slope_roots(self.batch.nobs))
+
+    @cached_property
+    def _fit(self) -> DriftRegression:
+        return DriftRegression(*self.batch.series(self.sample), self.options.has_intercept)
+
+    @cached_property
+    def _lags(self) -> int:
+        if isinstance(self.options.y_lags, int):
+            return self.options.y_lags
+        room = self.options.room_for_lags(self.batch.nobs)
+        return self._fit.best_lags(min(room, _MOST_AUTOMATIC_LAGS))
+
+    @cached_property
+    def _t(self) -> Floats:
+        rng = np.random.default_rng(self.batch.seed(self.sample, 2))
+        return self._fit.t_ratios(self._lags, self.options.draws or 0, rng)

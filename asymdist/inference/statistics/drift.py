@@ -1,0 +1,130 @@
+"""The t ratios of the drift test. docs/testing.md has the steps.
+
+A slope with any memory makes the scores w_t z_t serially correlated, where w is x_{t-1} less its
+mean and z the residual. Volatility alone never does. Time runs along the last axis.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from asymdist.inference.statistics.projections import (
+    basis_of,
+    dot,
+    levels,
+    ratio,
+    recursive,
+    residuals,
+)
+from asymdist.inference.statistics.regression import PERFECT_FIT
+from asymdist.inference.statistics.variance import smooth_variance
+from asymdist.laws.exact import Floats
+
+_LAG_PENALTY = 2  # times BIC's, because a random slope also makes y serially correlated
+_DATES_IN_A_BATCH = 30_000
+
+
+def slope_roots(nobs: int) -> Floats:
+    """The roots whose memories 1 / (1 - root) are 2, 6, 18, ..., up to T / 2."""
+    memories = 2 * 3.0 ** np.arange(20)
+    return 1 - 1 / memories[memories <= nobs / 2]
+
+
+class DriftRegression:
+    """y_t on x_{t-1} and any controls at t - 1, which are rows, with weights for the variance.
+
+    Attributes
+    ----------
+    errors
+        The residuals of plain least squares. Lags of these stand in for lags of y, so that the
+        slopes change no statistic.
+    perfect_fit
+        If so, nothing else may be used.
+    """
+
+    def __init__(self, y: Floats, x: Floats, controls: Floats, intercept: bool) -> None:
+        self._regressors = levels(np.vstack([x, controls])[:, :-1], intercept)
+        self._kept, self._plain = 1 + intercept, basis_of(self._regressors)
+        self.errors = residuals(y[1:], self._plain)
+        self._whitened = _unexplained(self.errors, self._plain, np.ones(len(y) - 1), 1)[0]
+        self.perfect_fit = bool(self._whitened @ self._whitened <= PERFECT_FIT * (y[1:] @ y[1:]))
+
+    @cached_property
+    def scale(self) -> Floats:
+        """One over the root of each date's variance."""
+        return smooth_variance(self._whitened, self._regressors[self._kept - 1]) ** -0.5
+
+    def best_lags(self, most: int) -> int:
+        """The number of lags, from 1 to ``most``, by BIC with a stiffer penalty.
+
+        A random slope correlates the errors only where x is far from its mean, so those dates
+        count for less.
+        """
+        scale = self.scale / np.sqrt(1 + self._w**2 / np.mean(self._w**2))
+        z, lags = _unexplained(self.errors, basis_of(self._regressors * scale), scale, most)
+        gains = (np.array(lags) @ (self.errors * scale)) ** 2
+        squares = np.maximum(z @ z + gains.sum() - gains.cumsum(), np.finfo(float).tiny)
+        penalties = _LAG_PENALTY * math.log(len(z)) * np.arange(most)
+        return 1 + int(np.argmin(len(z) * np.log(squares) + penalties))
+
+    def t_ratios(self, lags: int, draws: int, rng: np.random.Generator) -> Floats:
+        """t(root) for the data and then for each draw, standardised: (1 + draws, roots)."""
+        basis = basis_of(self._regressors * self.scale)
+        z = _unexplained(self.errors, basis, self.scale, lags)[0] / self.scale
+        found, step = [self._white(self.errors[None], basis, lags)], -(-_DATES_IN_A_BATCH // len(z))
+        for done in range(0, draws, step):
+            flipped = z * np.copysign(1, rng.random((min(step, draws - done), len(z))) - 0.5)
+            errors = residuals(flipped, self._plain[: self._kept])
+            found.append(self._white(errors, basis[: self._kept], lags, self._control(z, flipped)))
+        t = np.concatenate(found)
+        return ratio(t - t.mean(axis=0), t.std(axis=0))
+
+    @cached_property
+    def _w(self) -> Floats:
+        x = self._regressors[self._kept - 1]
+        return x - np.average(x, weights=self.scale**2) if self._kept > 1 else x
+
+    def _white(
+        self, errors: Floats, basis: Floats, lags: int, own: Sequence[Floats] = ()
+    ) -> Floats:
+        """White's t for adding r_t = w_t sum_{s<t} root^(t-s-1) w_s z_s / h_s, for each root."""
+        z, units = _unexplained(errors, basis, self.scale, lags, own)
+        w, found = self._w * self.scale, []
+        scores = w * z
+        for root in slope_roots(len(w)):
+            terms = residuals(w * recursive(scores, root), basis, units) * z
+            found.append(ratio(terms.sum(axis=-1), np.sqrt(dot(terms, terms))))
+        return np.stack(found, axis=-1)
+
+    def _control(self, z: Floats, flipped: Floats) -> list[Floats]:
+        """The one control that enters the draws, as it would have been under their shocks.
+
+        It is that whose AR(1) shocks are most correlated with z. Controls that are held fixed pull
+        t down further than endogenous ones, and would make the critical value too low.
+        """
+        controls = self._regressors[self._kept :]
+        if not len(controls):
+            return []
+        now, before = controls[:, 1:], controls[:, :-1]
+        roots = ratio(dot(now, before), dot(before, before)).clip(-1, 1)
+        shocks = now - roots[:, None] * before
+        products = shocks @ z[:-1]
+        k = ratio(products**2, dot(shocks, shocks)).argmax()
+        return [controls[k] + recursive(flipped - z, roots[k], products[k] / (z @ z))]
+
+
+def _unexplained(
+    errors: Floats, basis: Floats, scale: Floats, lags: int, own: Sequence[Floats] = ()
+) -> tuple[Floats, list[Floats]]:
+    """Weighted residuals on the basis, on each series' own regressors, and on its lags.
+
+    The last two are returned too, as orthonormal vectors. Lags from before the sample are 0.
+    """
+    units: list[Floats] = []
+    padded = np.concatenate([np.zeros_like(errors[..., :lags]), errors], axis=-1)
+    for regressor in (*own, *(padded[..., lags - k : -k] for k in range(1, lags + 1))):
+        left = residuals(regressor * scale, basis, units)
+        units.append(ratio(left, np.sqrt(dot(left, left))[..., None]))
+    return residuals(errors * scale, basis, units), units

@@ -1,0 +1,55 @@
+"""Least squares for many series at once, by orthonormal rows. Time runs along the last axis."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from asymdist.laws.exact import Floats
+
+COLLINEAR = 1e-9  # the share of a regressor's squares below which the others explain it
+
+
+def orthonormal(regressors: Iterable[Floats], start: Floats) -> Floats:
+    """Extend orthonormal rows by each regressor that the earlier ones do not explain."""
+    for regressor in regressors:
+        left = residuals(regressor, start)
+        if left @ left > COLLINEAR * (regressor @ regressor):
+            start = np.vstack([start, left / np.linalg.norm(left)])
+    return start
+
+
+def basis_of(regressors: Floats) -> Floats:
+    """Orthonormal rows with the same span."""
+    return orthonormal(regressors, regressors[:0])
+
+
+def residuals(series: Floats, basis: Floats, own: Sequence[Floats] = ()) -> Floats:
+    """What is left of each series by a shared basis, and by further unit vectors of its own."""
+    series = series - (series @ basis.T) @ basis
+    for unit in own:
+        series -= dot(series, unit)[..., None] * unit
+    return series
+
+
+def levels(series: Floats, intercept: bool) -> Floats:
+    """Rows of regressors; with an intercept, a constant and then the rows less their means."""
+    if not intercept:
+        return series
+    return np.vstack([np.ones(series.shape[1]), series - series.mean(axis=1, keepdims=True)])
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    """Inner products over time."""
+    return np.einsum("...t,...t->...", a, b)
+
+
+def ratio(a: Floats | float, b: Floats) -> Floats:
+    """The ratio a / b, and 0 where b is 0."""
+    return a / np.where(b > 0, b, np.inf)
+
+
+def recursive(series: Floats, root: float, weight: float = 1.0) -> Floats:
+    """The sum over s < t of weight root^(t - s - 1) series_s."""
+    from scipy.signal import lfilter  # slow to import
+
+    return lfilter([0, weight], [1, -root], series)
