@@ -1,10 +1,11 @@
 import math
 
+import jax.numpy as jnp
 import numpy as np
 import pytest
 from scipy import stats
 
-from asymdist import check_validity, quantile_table, size_curve
+from asymdist import check_validity, functional, quantile_table, size_curve
 from asymdist.curves.critical_values import METHODS, SCAN
 from asymdist.laws.exact import CRAMER_VON_MISES
 from asymdist.simulation.estimates import Estimate, largest
@@ -76,10 +77,35 @@ def test_critical_values_follow_their_definitions():
     assert [row.size for row in rows] == pytest.approx(stats.chi2.sf(expected, 2), rel=1e-9)
 
 
+@pytest.mark.filterwarnings("ignore:.*step bias")  # an end point has none
+@pytest.mark.parametrize("limit", [stats.norm(), None], ids=["a law at -inf", "none"])
+def test_size_correction_covers_a_quantile_that_peaks_at_a_finite_c_x(limit):
+    """The law is N(3, 1) at c_x = -5 and N(0, 1) at both ends, so kappa is sup q - q(0) = 3."""
+
+    @functional(stationary=limit, order=1)
+    def humped(path):
+        return path.W_x[-1] + 3 * jnp.exp(-((path.c_x + 5) ** 2))
+
+    methods = ["subsampling", "size-corrected"]
+    plain, corrected = size_curve(humped, c_x=-5, method=methods, reps=4096, steps=256).rows
+    z = stats.norm.isf(0.05)
+    assert abs(plain.size - stats.norm.sf(z - 3)) < 4 * plain.se
+    assert abs(corrected.critical_value - (z + 3)) < 4 * corrected.critical_value_se
+    assert corrected.size == pytest.approx(0.05)
+
+
 def test_size_is_the_level_where_the_windows_are_right():
     row = size_curve("product", c_x=0, reps=5000, **RHO).rows[0]
     assert (row.size, row.se) == (0.05, 0)
     assert row.critical_value_se > 0
+
+
+def test_a_tolerance_is_relative_to_the_size_or_else_to_the_level():
+    for c_x, windows in (("-inf", "origin"), (0, "far")):
+        curve = size_curve("lm", c_x=c_x, rho_xy=-0.6, windows=windows, reps=5000)
+        (row,) = curve.rows
+        scale = row.size if windows == "origin" else 0.05  # only origin windows over-reject
+        assert curve.relative_error == pytest.approx(row.se / scale)
 
 
 def test_far_windows_leave_wald_and_demeaned_alone():

@@ -143,11 +143,35 @@ def test_distant_c_x_nears_independent_cramer_von_mises_and_chi_square():
         assert abs(distant.quantile - limit.quantile) < 4 * distant.se + 0.0035 * limit.quantile
 
 
-def test_lm_is_even_in_rho_xy_and_wald_in_rho_xeta():
-    rows = quantile_table(
-        ["lm", "wald"], c_x=-3, rho_xy=[0.7, -0.7], rho_xeta=[0.7, -0.7], prob=0.9, reps=2000
-    ).rows
-    assert (rows[0].quantile, rows[2].quantile) == (rows[1].quantile, rows[3].quantile)
+def errors_off(draws, rows, paths):
+    """How far the share of draws below each quantile is from its probability, in errors."""
+    return [
+        abs(np.mean(draws[row.statistic] <= row.quantile) - row.prob)
+        / math.sqrt(row.prob * (1 - row.prob) * (1 / len(draws[row.statistic]) + 1 / paths))
+        for row in rows
+    ]
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_lm_is_even_in_rho_xy_and_wald_in_rho_xeta(sign):
+    """The engine drops the signs, so its law at one sign must fit regressions at the other."""
+    draws = finite_sample(0, (0.9 * sign, 0.9 * sign, 0.81), "no-intercept", "origin", 512, 5000)
+    law = {"c_x": 0, "prob": [0.3, 0.6, 0.95], "reps": 20_000}
+    for name, rho in (("lm", "rho_xy"), ("wald", "rho_xeta")):
+        rows = quantile_table(name, **law, **{rho: [-0.9 * sign, 0]}).rows
+        assert max(errors_off(draws, rows[:3], 20_000)) < 4
+        assert max(errors_off(draws, rows[3:], 20_000)) > 4  # the correlation does matter
+
+
+@pytest.mark.parametrize(
+    ("model", "windows"),
+    [("no-intercept", "origin"), ("intercept", "origin"), ("no-intercept", "far")],
+)
+def test_lin_terasvirta_against_plain_regressions(model, windows):
+    draws = finite_sample(0, (0, -0.8, 0), model, windows, 512, 5000)
+    law = {"c_x": 0, "model": model, "windows": windows, "prob": [0.3, 0.6, 0.95]}
+    rows = quantile_table("lt", rho_xeta=-0.8, reps=20_000, **law).rows
+    assert max(errors_off(draws, rows, 20_000)) < 4
 
 
 @pytest.mark.slow
