@@ -9,13 +9,24 @@ from scipy import stats
 from support import series
 
 from asymdist import constancy_test, critical_value, monte_carlo, persistence_interval, pvalue
+from asymdist.inference.batch import Batch
 from asymdist.inference.battery import Battery
+from asymdist.inference.methods.asymptotic import Asymptotic
 from asymdist.inference.methods.draws import against_draws
 from asymdist.inference.methods.limit_laws import WithLimitLaws
+from asymdist.inference.methods.subsampling import against_windows
 from asymdist.inference.rejection_rates import RateJob
 from asymdist.inference.report.rows import OVERSIZED, ConstancyRow, size_checked
 
 pytestmark = pytest.mark.filterwarnings("ignore::asymdist.AsymdistWarning")
+
+
+@pytest.mark.parametrize("percent", [1, 5, 10, 29])
+def test_the_subsampling_value_is_the_empirical_quantile_of_any_number_of_windows(percent):
+    for count in range(1, 201):
+        windows = np.arange(count, 0, -1.0)
+        rank = -(-(100 - percent) * count // 100)  # the ceiling, in whole numbers
+        assert against_windows(0, windows, percent / 100).critical_value == rank, count
 
 
 class ShiftedLaws:
@@ -53,6 +64,19 @@ def test_bonferroni_is_exact_where_the_least_favourable_c_x_is_an_end_of_the_int
     law = {"model": "demeaned", "c_x": lowest, "rho_xy": result.diagnostics["x"].rho_xy}
     assert row.critical_value == pytest.approx(float(critical_value("lm", level=0.04, **law)))
     assert row.pvalue == pytest.approx(float(pvalue("lm", row.statistic, **law)) + 0.01)
+
+
+def test_a_study_takes_the_nearest_stored_law_of_sum():
+    """With rho_yeta = 0, the squares of the other two correlations add up to 1 at most."""
+    y = np.random.default_rng(0).exponential(size=201)
+    x = np.cumsum(y - 1) - (y[0] - 1) + np.random.default_rng(1).standard_normal(201).cumsum() / 2
+    found = constancy_test(y, x, tests="lm", method="stationary").diagnostics["x"]
+    assert found.rho_xy**2 + found.rho_xeta**2 > 1
+    options = Battery.of(tests="sum", method="asymptotic", c_x=0).options
+    batch = Batch(y[:, None], x[:, None], options, {"sum": []}, [None], False, in_study=True)
+    law = {"rho_xy": found.rho_xy, "rho_xeta": math.cos(math.asin(found.rho_xy))}
+    expected = critical_value("sum", model="intercept", c_x=0, level=0.05, **law)
+    assert Asymptotic(batch, 0).decide("sum", 1.0).critical_value == pytest.approx(float(expected))
 
 
 def test_a_bootstrap_counts_the_sample_itself_and_has_binomial_errors():

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from asymdist import critical_value
 from asymdist.laws import exact
 from asymdist.laws.alternatives import Departure, Nuisance
 from asymdist.laws.correlations import Correlations
@@ -33,6 +34,12 @@ def test_dropping_the_signs_only_reverses_motions():
         assert Correlations(*rho).unsigned() == max(reversals)
 
 
+def test_an_interpolated_quantile_is_flat_where_the_correlation_is_zero():
+    """A smooth even function moves as rho^2 there, up to a share of the order of rho^2."""
+    q = critical_value("lm", c_x=0, rho_xy=[0.01, 0.02, 0.03], level=0.05).quantile
+    assert (q[2] - q[0]) / (q[1] - q[0]) == pytest.approx((9 - 1) / (4 - 1), rel=0.05)
+
+
 @pytest.mark.parametrize("name", ["sum", "product"])
 def test_a_combination_is_exact_only_if_its_halves_are_independent(name):
     """Here LM is Cramér-von Mises and Wald is chi-square, but rho_yeta ties them together."""
@@ -46,6 +53,12 @@ def test_the_upper_quantile_and_the_density_of_a_closed_form(level):
     x = stats.chi2.isf(level, 1)
     assert exact.CHI_SQUARE_1.isf(level) == pytest.approx(x, rel=1e-9)
     assert exact.CHI_SQUARE_1.pdf(x) == pytest.approx(stats.chi2.pdf(x, 1), rel=1e-6, abs=0)
+
+
+def test_the_two_series_for_cramer_von_mises_agree_where_they_meet():
+    """Each has its largest truncation error there. Smirnov's second term is about 4e-11."""
+    bessel, smirnov = exact.CRAMER_VON_MISES.sf([0.5 - 1e-14, 0.5])
+    assert bessel == pytest.approx(smirnov, abs=1e-12, rel=0)
 
 
 @pytest.mark.parametrize(
