@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.api as sm
 from arch.univariate import GARCH, ZeroMean
 from scipy import signal
 from statsmodels.regression.linear_model import yule_walker
@@ -65,6 +66,33 @@ def test_volatility_in_its_samples_follows_falls_as_it_does_in_the_data(sign):
     ys, _ = FittedNull(sign * y, x, "intercept").bootstrap(np.random.default_rng(0), 100)
     after_a_rise = np.mean(np.sign(ys[1:-1]) * ys[2:] ** 2, axis=0) / np.var(y)
     assert sign * after_a_rise.mean() < -10 * after_a_rise.std() / math.sqrt(100)
+
+
+def test_a_bootstrap_sample_follows_the_manuals_steps():
+    y, x = one_sample("leverage", nobs=125, x_mean=5)
+    fits = [fit_leverage(sm.OLS(v[1:], sm.add_constant(x[:-1])).fit().resid) for v in (y, x)]
+    root = sm.WLS(x[1:], sm.add_constant(x[:-1]), 1 / fits[1].path).fit().params[1]
+    root = min(root + (1 + 3 * root) / 125, 1)
+    by_size, edges = np.argsort(abs(fits[0].shocks)), np.round(125 * (np.arange(21) / 20) ** 0.6)
+    dates = []
+    for date, uniform in enumerate(np.random.default_rng(0).random(125)):
+        rank = list(by_size).index(date)
+        low, high = edges[edges <= rank].max(), edges[edges > rank].min()
+        dates.append(by_size[int(low + (high - low) * uniform)])
+
+    errors = []
+    for fit in fits:
+        u, h, drawn = fit.shocks, fit.path[0], []
+        fitted, stretched = (u**2 * (1 + k * fit.asymmetry * np.sign(u)) for k in (1, 1.5))
+        news = fit.c2 / fit.k * stretched * fitted.mean() / stretched.mean()
+        for date in dates:
+            drawn.append(fit.scale * math.sqrt(h) * (u[date] - u.mean()))
+            h = 1 - fit.c1 - fit.c2 + max(fit.c1 + news[date], 0) * h
+        errors.append(drawn)
+    moves = signal.lfilter([1], [1, -root], [x[0] - x.mean(), *errors[1]])
+    found = FittedNull(y, x, "intercept").bootstrap(np.random.default_rng(0), 1)
+    assert (abs(root) < 1, abs(fits[0].asymmetry) > 0.1) == (True, True)
+    np.testing.assert_allclose(np.hstack(found).T, [[0, *errors[0]], x.mean() + moves], atol=1e-9)
 
 
 def test_a_bootstrap_sample_keeps_the_start_and_the_sizes_of_shocks_but_not_the_path():

@@ -73,7 +73,7 @@ def test_a_study_takes_the_nearest_stored_law_of_sum():
     found = constancy_test(y, x, tests="lm", method="stationary").diagnostics["x"]
     assert found.rho_xy**2 + found.rho_xeta**2 > 1
     options = Battery.of(tests="sum", method="asymptotic", c_x=0).options
-    batch = Batch(y[:, None], x[:, None], options, {"sum": []}, [None], False, in_study=True)
+    batch = Batch(np.array([y, x])[..., None], options, {"sum": []}, [None], False, in_study=True)
     law = {"rho_xy": found.rho_xy, "rho_xeta": math.cos(math.asin(found.rho_xy))}
     expected = critical_value("sum", model="intercept", c_x=0, level=0.05, **law)
     assert Asymptotic(batch, 0).decide("sum", 1.0).critical_value == pytest.approx(float(expected))

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
+from scipy import signal
 from support import assert_rates_within, one_sample
 
 from asymdist import InputError, constancy_test, monte_carlo, simulate_data
@@ -45,6 +46,27 @@ def test_the_t_ratios_against_plain_regressions(lags, intercept):
     t = np.array([observed, *(by_the_book(z * some, *given)[1] for some in signs)])
     expected = (t - t.mean(axis=0)) / t.std(axis=0)
     np.testing.assert_allclose(fit.t_ratios(lags, 4, np.random.default_rng(0)), expected, atol=1e-8)
+
+
+def test_the_draws_rebuild_the_most_endogenous_control():
+    endogenous = signal.lfilter([1], [1, -0.9], Y + 0.3 * np.diff(CONTROL, prepend=0))
+    fit = DriftRegression(Y, X, np.array([CONTROL, endogenous]), True)
+    lagged = [v[:-1] - v[:-1].mean() for v in (X, CONTROL, endogenous)]
+    given = (X[:-1], fit.scale**-2, 0, True)
+    z, observed = by_the_book(Y[1:], sm.add_constant(np.column_stack(lagged)), *given)
+    own = sm.OLS(lagged[2][1:], lagged[2][:-1]).fit()
+    loading, t = own.resid @ z[:-1] / (z @ z), [observed]
+    for signs in np.sign(np.random.default_rng(0).random((4, 120)) - 0.5):
+        rebuilt = lagged[2] + signal.lfilter([0, loading], [1, -own.params[0]], z * (signs - 1))
+        t.append(by_the_book(z * signs, sm.add_constant(np.c_[lagged[0], rebuilt]), *given)[1])
+    expected = (t - np.mean(t, axis=0)) / np.std(t, axis=0)
+    np.testing.assert_allclose(fit.t_ratios(0, 4, np.random.default_rng(0)), expected, atol=1e-8)
+
+
+def test_the_roots_and_their_half_lives():
+    assert 1 / (1 - slope_roots(108)) == pytest.approx([2, 6, 18, 54])
+    assert len(slope_roots(107)) == 3
+    assert np.isclose(slope_roots(120) ** drift().half_life, 0.5).sum() == 1
 
 
 def test_the_fitted_variance_follows_a_break_and_a_link_with_x():
@@ -122,6 +144,25 @@ def test_the_lags_follow_the_errors():
     y, x = one_sample("leverage", nobs=1000)
     assert drift(y, x, draws=19).y_lags == 1
     assert drift(y + 0.5 * np.roll(y, 3), x, draws=19).y_lags >= 3
+
+
+@pytest.mark.parametrize("second", [0.1, 0.2, 0.25, 0.3])
+def test_a_lag_must_gain_twice_what_bic_asks(second):
+    y, x = one_sample(1, nobs=300)
+    fit = DriftRegression(y + second * np.roll(y, 2), x, np.empty((0, 301)), True)
+    w = x[:-1] - np.average(x[:-1], weights=fit.scale**2)
+    lagged = np.column_stack([pd.Series(fit.errors).shift(k, fill_value=0) for k in (1, 2)])
+    one, two = (
+        sm.WLS(
+            fit.errors,
+            np.c_[np.ones(300), w, lagged[:, :k]],
+            fit.scale**2 / (1 + w**2 / np.mean(w**2)),
+        )
+        .fit()
+        .ssr
+        for k in (1, 2)
+    )
+    assert fit.best_lags(2) == 1 + (300 * math.log(one / two) > 2 * math.log(300))
 
 
 def test_overlapping_returns_get_no_decision_unless_the_lags_are_set():

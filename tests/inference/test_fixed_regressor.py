@@ -4,9 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
+from scipy import stats
 from support import GOYAL, assert_rates_within, one_sample
 
-from asymdist import constancy_test, monte_carlo
+from asymdist import constancy_test, monte_carlo, simulate_data
+from asymdist.inference.diagnostics.serial import serial_t_beside_a_moving_slope
+from asymdist.inference.methods.fixed_regressor import FixedRegressor
 from asymdist.inference.statistics.fixed_design import FixedDesign, best_lags
 
 pytestmark = pytest.mark.filterwarnings("ignore::asymdist.AsymdistWarning")
@@ -84,3 +87,19 @@ def test_a_dividend_yield_gets_no_decision_but_a_break_is_still_found():
         assert (row.rate, row.undecided) == (0, 100)
     rows = monte_carlo(1, alternative="break", omega2=0.1, reps=100, **STUDY).rows
     assert min(row.rate for row in rows) > 0.8
+
+
+def test_the_check_on_the_residuals_is_a_standard_normal_under_heteroskedasticity():
+    data, found = simulate_data("leverage", nobs=300, reps=1000), []
+    for y, x in zip(data.y, data.x, strict=True):
+        design = FixedDesign(y, x[None], "intercept", 0)
+        found.append(serial_t_beside_a_moving_slope(design.errors, design.x, design.full))
+    assert stats.kstest(found, "norm").pvalue > 1e-3
+
+
+@pytest.mark.parametrize(("t", "undecided"), [(1.6, []), (1.7, [True]), (2.4, [False, True])])
+def test_less_serial_correlation_sets_aside_a_rejection(t, undecided, monkeypatch):
+    monkeypatch.setattr(FixedRegressor, "serial_t", t)
+    samples = {k > 0: one_sample(1, alternative="break", omega2=k) for k in (0, 1)}
+    rows = {k: constancy_test(*one, tests="supf", draws=99).rows[0] for k, one in samples.items()}
+    assert [rejects for rejects, row in rows.items() if row.reject is None] == undecided
