@@ -1,6 +1,7 @@
 """A report as LaTeX floats that need no package but booktabs."""
 
 import itertools
+import math
 from collections.abc import Sequence
 
 from asymdist.display.latex_text import escape
@@ -14,7 +15,9 @@ from asymdist.display.report import (
     plain,
 )
 
-_LINES_ON_A_PAGE, _CHARACTERS_ACROSS = 44, 82
+_LINES_ON_A_PAGE = 44
+# The characters that fit across the text of a standard article, at each size and gap in points.
+_TYPE_SIZES = ((82, "footnotesize", 4), (104, "scriptsize", 2), (math.inf, "tiny", 2))
 _FLOATS_IN_A_ROW = 12  # LaTeX can hold only so many unplaced
 
 
@@ -36,13 +39,12 @@ def _rows_on_a_page(panel: Panel) -> int:
 
 
 def _type_size(panel: Panel) -> str:
-    """Smaller and tighter for a table that would overrun the text of a standard article."""
     width = sum(
         2
         + max(len(entry.value if isinstance(entry, Measured) else plain(entry)) for entry in column)
         for column in zip(panel.header, *panel.rows, strict=True)
     )
-    size, gap = ("footnotesize", 4) if width <= _CHARACTERS_ACROSS else ("scriptsize", 2)
+    size, gap = next((size, gap) for most, size, gap in _TYPE_SIZES if width <= most)
     return rf"\{size}\setlength{{\tabcolsep}}{{{gap}pt}}"
 
 

@@ -42,6 +42,15 @@ class Design:
 
     def sample(self, nobs: int, rngs: list[np.random.Generator]) -> tuple[Floats, Floats]:
         """The series y and x, of shape (nobs + 1, samples). The first y, 0, enters no test."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            y, x = self._series(nobs, rngs)
+        if not (np.isfinite(y).all() and np.isfinite(x).all()):
+            raise InputError(
+                f"Samples of the design {self.name} overflow at T = {nobs:,}. Use a smaller root."
+            )
+        return y, x
+
+    def _series(self, nobs: int, rngs: list[np.random.Generator]) -> tuple[Floats, Floats]:
         u, v, b = np.stack([self._shocks(nobs, rng) for rng in rngs], axis=-1)
         v = self.v_sd * v
         first = 1.0 if self.carrier == "v" else self.mean_h

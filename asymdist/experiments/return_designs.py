@@ -49,7 +49,7 @@ class ReturnDesign(Design):
     dx_root: float = 0.0
     horizon: int = 1
 
-    def sample(self, nobs: int, rngs: list[np.random.Generator]) -> tuple[Floats, Floats]:
+    def _series(self, nobs: int, rngs: list[np.random.Generator]) -> tuple[Floats, Floats]:
         times = np.arange(-_DISCARDED, nobs + self.horizon)
         u, v, b, w = np.stack([self._shocks(len(times), rng) for rng in rngs], axis=-1)
         sigma = self._sigma(u, w, times / nobs) * self._shift(nobs, times)

@@ -18,6 +18,7 @@ from asymdist.arguments import (
     number_list,
     whole_number,
 )
+from asymdist.curves.layout import grouped
 from asymdist.display.result import announced
 from asymdist.errors import InputError, OtherSettingsError
 from asymdist.experiments.controls import CONTROLS, sample_with_controls
@@ -29,6 +30,7 @@ from asymdist.inference.battery import Battery
 from asymdist.inference.methods import former
 from asymdist.inference.methods.interface import Method
 from asymdist.inference.options import DEFAULT_REPS, MAX_SAMPLES, MIN_NOBS, MIN_SAMPLES
+from asymdist.inference.plan import Plan
 from asymdist.inference.rejection_rates import Rate, RateJob
 from asymdist.progress import Progress
 from asymdist.simulation.engine import Engine
@@ -214,11 +216,21 @@ def run_study(
     )
     notices = [*battery.notices, *battery.study_notices]
     notices += [former.NOTICE] * battery.options.former_recipes
-    if undecided := max(row.undecided for row in rows):
-        notices.append(f"Up to {undecided} samples gave no decision; they count as not rejected.")
+    notices += _undecided(rows, reps)
     given = tuple(f"{name} = {str(v).strip()}" for name, v in changes.items() if v is not None)
     designs = tuple(dict.fromkeys(c.null.design for c in cases))
-    return MonteCarlo(rows, tuple(notices), battery.changed(reps=reps).options, designs, given)
+    plan = Plan(**vars(battery.changed(reps=reps).options))
+    return MonteCarlo(rows, tuple(notices), plan, designs, given)
+
+
+def _undecided(rows: Sequence[MonteCarloRow], reps: int) -> list[str]:
+    counts = [
+        f"{some[0].test} ({some[0].method}) in {some[0].dgp}, up to {most:,}"
+        for some in grouped(rows, ["dgp", "test", "method"])
+        if (most := max(row.undecided for row in some))
+    ]
+    opening = f"Some of the {reps:,} samples gave no decision, and count as not rejected"
+    return [f"{opening}: {'; '.join(counts)}."] if counts else []
 
 
 def _row(

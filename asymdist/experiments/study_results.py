@@ -13,7 +13,7 @@ from asymdist.display.report import Panel, Report
 from asymdist.display.result import Result
 from asymdist.experiments.paper_designs import Design
 from asymdist.inference.methods.registry import TESTS
-from asymdist.inference.options import Options
+from asymdist.inference.plan import Plan
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,7 +53,7 @@ class MonteCarloRow:
 class MonteCarlo(Result[MonteCarloRow]):
     """The result of ``monte_carlo``. ``settings.reps`` is the number of samples of each design."""
 
-    settings: Options
+    settings: Plan
     designs: tuple[Design, ...]
     _changes: tuple[str, ...] = field(default=(), compare=False)  # as they were given
 

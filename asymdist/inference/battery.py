@@ -73,6 +73,7 @@ class Battery:
             "residual_lambda": options.residual_lambda and not wald,
             "lags": options.lags is not None and not (wald or laws),
             "plain": not options.robust and all(method.own_statistics for method in self.methods),
+            "demeaned": options.model == "demeaned" and options.tests == ("drift",),
             "reps": stated(given.get("reps", DEFAULT_REPS), DEFAULT_REPS) and not simulates,
             "seed": stated(given.get("seed", DEFAULT_SEED), DEFAULT_SEED) and not draws,
         }
@@ -101,6 +102,11 @@ class Battery:
         used = {method.name: method for _, method in self.each}
         return [used[name] for name in METHODS if name in used]
 
+    @property
+    def tests_of_the_paper(self) -> tuple[str, ...]:
+        """Those whose statistics are the paper's."""
+        return tuple(dict.fromkeys(test for test, method in self.each if not method.own_statistics))
+
     def takes(self, option: str) -> bool:
         """Whether any of them has this option."""
         return any(option in method.takes for _, method in self.each)
@@ -110,8 +116,8 @@ class Battery:
         self.options.truncation(nobs)
         for method in self.methods:
             method.check(self.options, nobs)
-        tests = dict.fromkeys(test for test, method in self.each if not method.own_statistics)
-        return {t: self.options.blocks(t, nobs) if self.takes("block") else [] for t in tests}
+        sizes = self.options.blocks if self.takes("block") else lambda *_: []
+        return {test: sizes(test, nobs) for test in self.tests_of_the_paper}
 
     def cost(self, nobs: int) -> tuple[float, int]:
         """The rough seconds for one sample, and the dates in all its windows and draws."""

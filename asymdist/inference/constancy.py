@@ -14,7 +14,8 @@ from asymdist.display.result import Result, announced
 from asymdist.errors import InputError
 from asymdist.inference.battery import Battery
 from asymdist.inference.diagnostics.description import Diagnostics
-from asymdist.inference.options import DEFAULT_REPS, Options
+from asymdist.inference.options import DEFAULT_REPS
+from asymdist.inference.plan import Plan
 from asymdist.inference.predictor import blank_rows, examine
 from asymdist.inference.report import wording
 from asymdist.inference.report.rows import ConstancyRow, PredictorResult
@@ -42,7 +43,7 @@ class Constancy(Result[ConstancyRow]):
         What was inferred about the data as they were read.
     """
 
-    settings: Options
+    settings: Plan
     y_name: str
     inferred: tuple[str, ...]
     _predictors: tuple[PredictorResult, ...] = field(compare=False)
@@ -229,4 +230,5 @@ def examine_dataset(
         *wording.cautions(rows),
         *(battery.study_notices if options.size_reps else ()),
     )
-    return Constancy(tuple(rows), notices, options, dataset.y_name, dataset.notes, tuple(tested))
+    plan = Plan(**vars(options))
+    return Constancy(tuple(rows), notices, plan, dataset.y_name, dataset.notes, tuple(tested))

@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from asymdist.arguments import Arguments, choice, number, probability_list, switch, whole_number
 from asymdist.errors import InputError
+from asymdist.inference.diagnostics.description import SPENT
 from asymdist.inference.statistics.block_choice import block_grid, shortest_sample
 from asymdist.inference.statistics.longrun import MAX_LAGS, truncation
 from asymdist.inference.statistics.regression import Specification
@@ -68,6 +69,11 @@ class Options:
     def has_intercept(self) -> bool:
         """Whether the regression has a constant."""
         return self.model != "no-intercept"
+
+    @property
+    def spends(self) -> bool:
+        """Whether ``asymptotic`` spends a part of the level on an interval for c_x."""
+        return self.c_x is None and self.level > SPENT
 
     def room_for_lags(self, nobs: int, least: int = 0) -> int:
         """The most lags that a sample can bear beside the controls."""

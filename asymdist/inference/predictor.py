@@ -80,12 +80,12 @@ def _decided(row: ConstancyRow, method: Method, found: Diagnostics) -> Constancy
     row = replace(row, statistic=statistic, **method.details(row.test))
     decision = method.decide(row.test, statistic)
     if isinstance(decision, str):
-        return cautioned(row, decision)
+        return cautioned(row, decision, *_faults_of_y(found))
 
     wald_based, forced = TESTS[row.test].wald_based, method.options.force_wald
     objections = [rows.NOT_APPLICABLE] * (wald_based and found.stationary_garch and not forced)
     objections += method.objections(row.test, found)
-    doubts = [] if objections else _doubts(row.test, method, found)
+    doubts = _faults_of_y(found) + ([] if objections else _doubts(row.test, method, found))
     pvalue = decision.pvalue()
     row = replace(
         row,
@@ -101,6 +101,12 @@ def _decided(row: ConstancyRow, method: Method, found: Diagnostics) -> Constancy
     return cautioned(row, *objections, *decision.cautions, *doubts)
 
 
+def _faults_of_y(found: Diagnostics) -> list[str]:
+    """They concern every test, whether it decides or not."""
+    overlap = [rows.OVERLAP.format(found.overlap)] if found.overlap else []
+    return overlap + ([rows.FLAT.format(*found.flat)] if found.flat else [])
+
+
 def _doubts(test: str, method: Method, found: Diagnostics) -> list[str]:
     """The reasons, if any, to treat a decision with care."""
     doubts, wald_based = [], TESTS[test].wald_based
@@ -108,9 +114,7 @@ def _doubts(test: str, method: Method, found: Diagnostics) -> list[str]:
         doubts.append(rows.FORCED)
     if wald_based and found.volatility_clusters and not method.allows_clustering:
         doubts.append(rows.CLUSTERING)
-    if found.overlap:
-        doubts.append(rows.OVERLAP.format(found.overlap))
-    elif found.serially_correlated and not method.allows_serial_correlation:
+    if found.serially_correlated and not (found.overlap or method.allows_serial_correlation):
         doubts.append(rows.SERIAL)
     return doubts + method.doubts(test, found)
 

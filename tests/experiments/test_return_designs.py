@@ -88,3 +88,13 @@ def test_bad_input(dgp, changes, cause):
 def test_a_slope_that_never_moves_has_no_root():
     with pytest.warns(AsymdistWarning, match="rho_beta has no effect here, since omega2 is 0"):
         monte_carlo(rho_beta=0.9, tests="lm", reps=10)
+
+
+def test_samples_that_overflow_are_refused():
+    with pytest.raises(InputError, match="variance-in-x overflow at T = 60"):
+        monte_carlo("variance-in-x", root=1.1, nobs=60, tests="drift", reps=10)
+
+
+def test_the_notice_says_where_there_was_no_decision():
+    with pytest.warns(AsymdistWarning, match=r"rejected: drift \(wild\) in overlap, up to 10\.$"):
+        monte_carlo("leverage,overlap", nobs=400, tests="drift", draws=19, reps=10)

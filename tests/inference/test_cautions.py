@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from statsmodels.api import OLS, add_constant
 from support import one_sample
 
 from asymdist import constancy_test, simulate_data
@@ -53,6 +54,33 @@ def test_each_caution_is_printed_once_and_names_its_tests(cli, tmp_path):
     assert "LM and Wald on a, b: y looks like sums of 12 returns that overlap" in text
 
 
+def test_overlap_is_named_by_a_test_that_gives_no_decision():
+    row = constancy_test(*one_sample("overlap", nobs=400), tests="supf", draws=19).rows[0]
+    assert row.reject is None
+    assert "sums of 12 returns" in row.note
+
+
+@pytest.mark.parametrize(("first", "count"), [(1, 12), (80, 30), (189, 12), (80, 11)])
+def test_a_stretch_of_equal_returns_is_named_and_leaves_drift_undecided(first, count):
+    y, x = one_sample("leverage", nobs=200)
+    dates = pd.period_range("1990-01", periods=201, freq="M")
+    y = pd.Series(y, dates, copy=True)
+    y.iloc[first : first + count] = 0
+    lm, drift = constancy_test(y, pd.Series(x, dates), tests="lm,drift", draws=19).rows
+    span = f"does not change from {dates[first]} to {dates[first + count - 1]}."
+    assert [span in lm.note, span in drift.note, drift.reject is None] == [count >= 12] * 3
+    assert lm.reject is not None
+
+
+def test_a_constant_that_is_left_out_gets_a_caution():
+    y, x = one_sample(1, nobs=200)
+    for shift in (0, 1):
+        result = constancy_test(y + shift, x, tests="drift", model="no-intercept", draws=19)
+        white = OLS(y[1:] + shift, add_constant(x[:-1])).fit(cov_type="HC0")
+        assert result.diagnostics["x"].constant_pvalue == pytest.approx(white.pvalues[0])
+        assert ("needs an intercept" in result.rows[0].note) == bool(shift)
+
+
 def test_a_wald_rejection_is_explained_once_and_points_to_the_drift_test():
     y, x = one_sample("variance-in-x", nobs=600)
     result = constancy_test(y, {"a": x, "b": -x}, tests="wald,sum", method="stationary")
@@ -69,6 +97,7 @@ def test_a_wald_rejection_is_explained_once_and_points_to_the_drift_test():
             {"tests": "lm", "residual_lambda": True, "lags": 2},
             "residual_lambda, lags have no effect",
         ),
+        ({"tests": "drift", "model": "demeaned"}, "demeaned has no effect"),
         ({"tests": "drift", "robust": False}, "plain has no effect"),
         ({"tests": "wald", "reps": 5000, "seed": 1}, "reps, seed have no effect"),
         ({"tests": "lm", "level": "95%"}, "Did you mean 0.05"),

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import signal, stats
-from support import ALL, DATA, GOYAL, literal, series
+from support import ALL, DATA, GOYAL, literal, one_sample, series
 
 from asymdist import AsymdistWarning, InputError, constancy_test, example_data
 from asymdist.display.formats import FORMATS
@@ -294,3 +294,22 @@ def test_the_command_never_writes_over_its_input(cli, tmp_path):
     (tmp_path / "data.csv").write_text("mine")
     status, _, err = cli("test data.csv --y a --x b --out ./data.csv")
     assert (status, "an input" in err, (tmp_path / "data.csv").read_text()) == (2, True, "mine")
+
+
+def test_settings_say_what_the_options_imply():
+    y, x = one_sample(1, nobs=100)
+    options = {"method": "bootstrap,fixed-regressor", "draws": 19, "workers": 1}
+    settings = constancy_test(y, x, tests="lm,supf", **options).settings
+    assert settings.each == [
+        ("lm", "bootstrap"),
+        ("lm", "fixed-regressor"),
+        ("supf", "fixed-regressor"),
+    ]
+    assert (settings.uses("hybrid", "bootstrap"), settings.uses("hybrid")) == (True, False)
+    assert (settings.tests_of_the_paper, settings.spends, settings.study_notices) == (
+        ("lm",),
+        True,
+        [],
+    )
+    assert settings.entries(100) == 100 + 19 * 100
+    assert settings.of("lm,supf", **options) == settings

@@ -14,7 +14,9 @@ from asymdist.inference.diagnostics.garch import boundary, fit_volatility
 from asymdist.inference.diagnostics.persistence import PersistenceInterval, interval
 from asymdist.inference.diagnostics.serial import overlap_span, serial_pvalue
 from asymdist.inference.statistics.drift import DriftRegression
+from asymdist.inference.statistics.projections import basis_of, levels, ratio, residuals
 from asymdist.inference.statistics.regression import Regression
+from asymdist.inference.statistics.sums import in_own_units
 from asymdist.laws.exact import Floats
 
 if TYPE_CHECKING:
@@ -23,7 +25,8 @@ if TYPE_CHECKING:
 # A predictor counts as stationary if its root is below the first figure, and T (1 - root) is
 # above the second. A unit root gives that about once in a thousand samples.
 STATIONARY_ROOT, STATIONARY_DISTANCE = 0.9, 30
-CLUSTERING_LEVEL = SERIAL_LEVEL = 0.01
+CLUSTERING_LEVEL = SERIAL_LEVEL = CONSTANT_LEVEL = 0.01
+FLAT_DATES = 12
 SPENT = 0.01  # the chance that the interval for c_x misses
 _CLUSTERING_LAGS, _CLUSTERING_DECAY = 20, 0.85
 # The likelihood can have several peaks. A fit starts from the best of a grid; if that lies on a
@@ -70,6 +73,10 @@ class Diagnostics:
         The p-value of the hypothesis that the residuals of y are serially uncorrelated.
     overlap
         If they look like sums of returns that overlap, the number of returns in each.
+    flat
+        The first and last dates of the longest run of equal values of y, if it has 12 or more.
+    constant_pvalue
+        The p-value of the hypothesis that the regression needs no intercept.
     """
 
     predictor: str
@@ -90,6 +97,8 @@ class Diagnostics:
     persistence: PersistenceInterval | None = None
     y_serial: float = 1.0
     overlap: int | None = None
+    flat: tuple[str, str] | None = None
+    constant_pvalue: float = 1.0
 
     @property
     def stationary_garch(self) -> bool:
@@ -136,7 +145,27 @@ def diagnose(
         persistence=interval(x, 1 - SPENT),
         y_serial=serial_pvalue(wider.errors),
         overlap=overlap_span(wider),
+        flat=_flat(sample),
+        constant_pvalue=_constant_pvalue(sample),
     )
+
+
+def _flat(sample: Sample) -> tuple[str, str] | None:
+    y = sample.y[1:]
+    edges = np.concatenate([[0], 1 + np.flatnonzero(np.diff(y)), [len(y)]])
+    first, after = edges[np.diff(edges).argmax() :][:2]
+    return (sample.dates[1 + first], sample.dates[after]) if after - first >= FLAT_DATES else None
+
+
+def _constant_pvalue(sample: Sample) -> float:
+    """By White's t."""
+    y, *regressors = (
+        in_own_units(one)[0] for one in (sample.y, sample.x, *sample.controls.values())
+    )
+    basis = basis_of(levels(np.array(regressors)[:, :-1], False))
+    ones, e = (residuals(one, basis) for one in (np.ones(len(y) - 1), y[1:]))
+    scores = ones * (e - ones * ratio(ones @ e, ones @ ones))
+    return float(2 * ndtr(-abs(ratio(ones @ e, np.sqrt(scores @ scores)))))
 
 
 def clustering_pvalue(residuals: Floats) -> float:

@@ -36,7 +36,7 @@ class Asymptotic(WithLimitLaws):
 
     def decide(self, test: str, statistic: float) -> Decision | str:
         """The interval's risk comes off the level, and is added to the p-value."""
-        limits, spent = self.limits(test, self._plausible), _spent(self.options)
+        limits, spent = self.limits(test, self._plausible), SPENT * self.options.spends
         if limits is None:
             return NO_LAW
 
@@ -55,7 +55,7 @@ class Asymptotic(WithLimitLaws):
 
     def doubts(self, test: str, found: Diagnostics) -> list[str]:
         """A stated c_x fits only roughly away from 0, and an interval may have been cut."""
-        cut = _spent(self.options) and found.persistence and found.persistence.upper > C_X_HIGHEST
+        cut = self.options.spends and found.persistence and found.persistence.upper > C_X_HIGHEST
         rough = self.options.c_x is not None and self.starts_away(test, found)
         return [STARTS_AWAY] * rough + [CUT_INTERVAL] * bool(cut)
 
@@ -64,13 +64,13 @@ class Asymptotic(WithLimitLaws):
         used = "the least favourable c_x up to 0, since the level leaves nothing for an interval"
         if options.c_x is not None:
             used = f"c_x = {options.c_x:g}"
-        elif _spent(options):
+        elif options.spends:
             used = f"the least favourable c_x in its interval, and adds {SPENT} to the p-value"
         return [*super().remarks(options), f"The asymptotic test uses {used}."]
 
     @cached_property
     def _plausible(self) -> Sequence[float]:
-        if not _spent(self.options):
+        if not self.options.spends:
             return SCAN if self.options.c_x is None else [self.options.c_x]
         found = interval(self.batch.x[:, self.sample], 1 - SPENT)
         if found is None or found.lower == C_X_HIGHEST:
@@ -79,8 +79,3 @@ class Asymptotic(WithLimitLaws):
         low = found.lower if found.lower >= SCAN[-2] else -math.inf
         high = min(max(found.upper, SCAN[-2]), C_X_HIGHEST)
         return [high, *(c_x for c_x in _NODES if low < c_x < high), low]
-
-
-def _spent(options: Options) -> float:
-    """The part of the level that goes on an interval for c_x, if the level allows one."""
-    return SPENT * (options.c_x is None and options.level > SPENT)

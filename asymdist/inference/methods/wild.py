@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from asymdist.errors import InputError
+from asymdist.inference.diagnostics.description import CONSTANT_LEVEL, Diagnostics
 from asymdist.inference.diagnostics.serial import overlap_span
 from asymdist.inference.methods.draws import against_draws
 from asymdist.inference.methods.interface import Comparison, Decision, Method, Test
@@ -15,8 +16,13 @@ from asymdist.laws.exact import Floats
 
 _MIN_NOBS, _MOST_AUTOMATIC_LAGS = 20, 12
 OVERLAPPING = (
-    "No decision: y looks like sums of {} returns that overlap, for which no number of lags keeps "
-    "the size. Test the returns of single periods. To decide anyway, set --y-lags (y_lags=)."
+    "No decision: when returns overlap, no number of lags keeps the size. To decide anyway, set "
+    "--y-lags (y_lags=)."
+)
+FLAT = "Not applicable: dates on which y does not change would get almost all the weight."
+NEEDS_CONSTANT = (
+    "The regression needs an intercept, and leaving it out can make this test reject. Use --model "
+    "intercept."
 )
 
 
@@ -29,8 +35,9 @@ class Wild(Method):
             "drift",
             "Drift",
             rejection="A rejection by {tests} says that the slope moves, and has memory. Changing "
-            "volatility does not cause one, but a persistent predictor that is left out can; add "
-            "it with --control.",
+            "volatility does not cause one. An intercept that moves can, and so can a curved "
+            "relation or a persistent predictor that is left out; add the square of x, or that "
+            "predictor, with --control.",
         ),
     )
     default_for = ("drift",)
@@ -42,8 +49,8 @@ class Wild(Method):
         return math.nan if self._fit.perfect_fit else float(self._t[0].max())
 
     def decide(self, test: str, statistic: float) -> Decision | str:
-        if self._is_automatic and (span := overlap_span(self._fit)):
-            return OVERLAPPING.format(span)
+        if self._is_automatic and overlap_span(self._fit):
+            return OVERLAPPING
         return against_draws(statistic, self._t[1:].max(axis=1), self.options.level)
 
     def details(self, test: str) -> dict[str, float]:
@@ -52,6 +59,13 @@ class Wild(Method):
     @property
     def allows_serial_correlation(self) -> bool:
         return self._lags > 0
+
+    def objections(self, test: str, found: Diagnostics) -> list[str]:
+        return [FLAT] * bool(found.flat)
+
+    def doubts(self, test: str, found: Diagnostics) -> list[str]:
+        is_missed = not self.options.has_intercept and found.constant_pvalue < CONSTANT_LEVEL
+        return [NEEDS_CONSTANT] * is_missed
 
     def comparison(self, test: str) -> Comparison | None:
         if self._fit.perfect_fit:

@@ -34,9 +34,16 @@ OVERLAP = (
     "y looks like sums of {} returns that overlap. These tests then reject a true null far too "
     "often, in simulations up to four times in five. Test the returns of single periods."
 )
+FLAT = (
+    "y does not change from {} to {}. If that is a gap that was filled in, a halt or a peg, test "
+    "the dates before or after it (--from, --to)."
+)
 UNVOUCHED = "The size check cannot vouch for this method, since {}."
 TWO_VALUES = "Not computed: the predictor takes two values, so its square adds nothing to it."
-NO_DENOMINATOR = "Not computed: the statistic's denominator is 0 in this sample."
+NO_DENOMINATOR = (
+    "Not computed: the statistic's denominator is 0 in this sample, as when the regressors, their "
+    "changes or the lags of y fit y exactly."
+)
 OVERSIZED = (
     "Under the null fitted to these data, a method rejects clearly more often than the level; "
     "see its size."

@@ -1,0 +1,47 @@
+"""The ``settings`` of a result: its options, and what they imply."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from asymdist.inference.battery import Battery
+from asymdist.inference.options import Options
+
+_IN_ORDER = (
+    *("tests", "model", "method", "level", "block", "robust", "lags", "residual_lambda"),
+    *("force_wald", "c_x", "reps", "seed", "workers", "draws", "check_size", "size_reps"),
+)
+
+
+@dataclass(frozen=True)
+class Plan(Options):
+    """Options that answer for their battery, in names rather than classes."""
+
+    @classmethod
+    def of(cls, *first: Any, **given: Any) -> Plan:
+        """Check the options, singly and together."""
+        return cls(**vars(Battery.of(**dict(zip(_IN_ORDER, first, strict=False)), **given).options))
+
+    @property
+    def each(self) -> list[tuple[str, str]]:
+        """Every (test, method)."""
+        return [(test, method.name) for test, method in Battery(self).each]
+
+    def uses(self, *methods: str) -> bool:
+        """Whether any of these methods is used."""
+        return any(method in methods for _, method in self.each)
+
+    @property
+    def tests_of_the_paper(self) -> tuple[str, ...]:
+        """Those whose statistics are the paper's."""
+        return Battery(self).tests_of_the_paper
+
+    @property
+    def study_notices(self) -> list[str]:
+        """Where testing many simulated samples differs from testing one."""
+        return Battery(self).study_notices
+
+    def entries(self, nobs: int) -> int:
+        """The dates in all the windows and bootstrap samples of one sample."""
+        return Battery(self).cost(nobs)[1]
