@@ -1,13 +1,14 @@
 """From files and the names or expressions that the user typed, to a dataset."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from asymdist.errors import InputError
-from asymdist.files.cells.grid import capitalized, listed, quoted
+from asymdist.errors import AsymdistWarning, InputError
+from asymdist.files.cells.grid import Doubt, capitalized, listed, quoted
 from asymdist.files.cells.names import Directory, Name, folded
 from asymdist.files.dataset import Dataset
 from asymdist.files.dates.calendar import read_bound
@@ -141,6 +142,11 @@ def read_data(
         and annual data have a PeriodIndex, other dated data a DatetimeIndex.
         ``attrs["notes"]`` says what was inferred.
 
+    Warns
+    -----
+    AsymdistWarning
+        For each note that could mean a misread, such as a suspected code or a moved date.
+
     Examples
     --------
     >>> import pathlib, tempfile
@@ -176,6 +182,9 @@ def _frame(data: Joined) -> pd.DataFrame:
     frame = pd.DataFrame(columns, index=data.timeline.index())
     notes = data.notes() + ([f"Left out the text in {listed(texts, 8)}."] if texts else [])
     frame.attrs["notes"] = tuple(map(as_keywords, notes))
+    for note in notes:
+        if isinstance(note, Doubt):
+            warnings.warn(as_keywords(note), AsymdistWarning, stacklevel=3)
     return frame
 
 

@@ -5,6 +5,8 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
+from asymdist.files.cells.grid import Doubt
+
 USUAL_CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
 CRSP_CODES = (-44.0, -55.0, -66.0, -77.0, -88.0)
 CRSP_LETTERS = frozenset("ABCDEPST")
@@ -26,7 +28,7 @@ def blank_codes(values: NDArray[np.float64]) -> list[str]:
             values[values == code] = np.nan
             remarks.append(f"{code:g} read as missing")
         else:
-            remarks.append(f"{code:g} read as a number, because others like it occur")
+            remarks.append(Doubt(f"{code:g} read as a number, because others like it occur"))
     return remarks + suspected_codes(values)
 
 
@@ -46,8 +48,10 @@ def suspected_codes(values: NDArray[np.float64]) -> list[str]:
         if max(low - value, value - high) <= 2 * (high - low):
             low, high = min(low, value), max(high, value)
     return [
-        f"{value:.15g} was read as a number, but lies far outside the others ({low:.4g} to "
-        f"{high:.4g}); if it is a code for a missing value, delete it"
+        Doubt(
+            f"{value:.15g} was read as a number, but lies far outside the others ({low:.4g} to "
+            f"{high:.4g}); if it is a code for a missing value, delete it"
+        )
         for value in distinct[suspects].tolist()
         if not low <= value <= high
     ]
@@ -66,6 +70,6 @@ def _blank_crsp(values: NDArray[np.float64], others: NDArray[np.float64]) -> lis
         return []
     are_returns = lowest >= -1 and np.median(np.abs(others)) < 1
     if not are_returns and (is_code.sum() == 1 or lowest < found.max() / 2):
-        return [f"{code:g} read as a number, though CRSP uses it for missing" for code in found]
+        return [Doubt(f"{c:g} read as a number, though CRSP uses it for missing") for c in found]
     values[is_code] = np.nan
     return [f"{code:g} read as missing, as in CRSP" for code in found]

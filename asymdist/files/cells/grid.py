@@ -15,6 +15,10 @@ _LOOKALIKES = str.maketrans(
 )
 
 
+class Doubt(str):
+    """A note that could mean a misread. ``type(note)(text)`` rewords a note and keeps its kind."""
+
+
 @dataclass(frozen=True)
 class Grid:
     """Rows of cells, in which an empty cell is ``""`` and an empty line is ``[]``.

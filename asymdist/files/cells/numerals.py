@@ -56,6 +56,14 @@ class Numbers:
     remarks: tuple[str, ...] = ()
 
 
+def are_numbers(cells: Sequence[Cell]) -> bool:
+    """Whether numbers make up at least half of what a column holds."""
+    probe = [cell for cell in cells[:: len(cells) // 100 + 1] if not is_missing(cell)]
+    if len(probe) < 20:  # a sparse column
+        probe = [cell for cell in cells if not is_missing(cell)]
+    return 2 * sum(numeral(cell) is not None for cell in probe) >= len(probe)
+
+
 def is_missing(cell: Cell) -> bool:
     """Whether a cell is empty or holds a usual word for a missing value."""
     return isinstance(cell, str) and _MISSING.fullmatch(cell) is not None

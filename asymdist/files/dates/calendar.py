@@ -4,11 +4,12 @@ import datetime
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
 from asymdist.errors import InputError
-from asymdist.files.cells.grid import Cell, plain, quoted
+from asymdist.files.cells.grid import Cell, Doubt, plain, quoted
 from asymdist.files.dates import spellings
 from asymdist.files.dates.day_numbers import Epoch, counted_days
 from asymdist.files.dates.repairs import repaired
@@ -50,6 +51,12 @@ class Dates:
         """How well the reading explains the column."""
         return self.readable * (1 + self.orderly + self.covered)
 
+    def spread(self, rows: Sequence[int], length: int) -> Self:
+        """Put the days at these rows of a longer column."""
+        days = np.full(length, "NaT", dtype="datetime64[D]")
+        days[rows] = self.days
+        return replace(self, days=days)
+
 
 def best_readings(
     cells: Sequence[Cell], order: str | None = None, epoch: Epoch | None = None
@@ -78,10 +85,14 @@ def best_readings(
     if epoch and counts[CERTAIN]:  # only a spreadsheet mixes dates with day numbers
         epoch, is_settled = Epoch(epoch.chosen, epoch.native or "1900"), False
     if epoch and (epoch.chosen or not is_settled) and (counted := counted_days(cells, epoch)):
-        reading, days = counted
+        reading, days, notes = counted
         if counts[CERTAIN]:
             days = np.where(np.isnat(days), _dates(CERTAIN, options).days, days)
-        found += [dates for dates in [_judged(reading, days)] if dates.readable > 0.5]
+        found += [
+            replace(dates, notes=notes)
+            for dates in [_judged(reading, days)]
+            if dates.readable > 0.5
+        ]
     if not found:
         return []
     best = max(found, key=lambda dates: dates.merit)
@@ -163,6 +174,7 @@ def _mended(dates: Dates, cells: Sequence[Cell], options: Sequence[Readings]) ->
         notes += more
     if not notes:
         return dates
+    notes = (*dates.notes, *map(Doubt, notes))
     return replace(_judged(dates.reading, days), short_years=dates.short_years, notes=notes)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from asymdist.errors import InputError
 from asymdist.files.cells.grid import Cell, counted, listed, quoted, spelled
 from asymdist.files.cells.names import folded
-from asymdist.files.cells.numerals import is_missing, numeral
+from asymdist.files.cells.numerals import are_numbers
 from asymdist.files.dates import spellings
 from asymdist.files.dates.calendar import Dates, best_readings
 from asymdist.files.dates.day_numbers import Epoch, day_number
@@ -62,13 +62,15 @@ def find_dates(
     if (parts := joined_parts(keys, columns)) and chosen in (None, parts[0][0]):
         is_year = bool(named) and named[0] == parts[0][0]
         candidates.insert(0 if is_year else len(named), parts)
+    if chosen in (None, 0) and columns and (stacked := _finest_of_stack(columns[0])):
+        candidates.insert(0, ((0,), stacked))
     for positions, cells in candidates:
         with _about(names[positions[0]], place):
             found = _without_averages(cells, order, epoch)
         if found:
             return _settled(positions, cells, found, place)
     for i, cells in enumerate(columns if chosen is None else []):
-        could_be = i not in named + timed and (i < 2 or not _is_numeric(cells))
+        could_be = i not in named + timed and (i < 2 or not are_numbers(cells))
         with _about(names[i], place):
             found = unnamed_dates(cells, order) if could_be else []
             if not found and keys[i] == "column1" and _steps_by_months(cells):
@@ -77,7 +79,7 @@ def find_dates(
             return _settled((i,), cells, found, place)
     for i in named + timed:
         cells = columns[i]
-        if i in named or not _is_numeric(cells):
+        if i in named or not are_numbers(cells):
             row = next((r for r, cell in enumerate(cells) if not spellings.readings(cell)), 0)
             raise InputError(
                 f"Cannot read the column {listed([names[i]])} as dates: {place(row)} has "
@@ -89,7 +91,7 @@ def find_dates(
 def unnamed_dates(cells: Sequence[Cell], order: str | None) -> list[Dates]:
     """Read cells that no name marks as dates. Numbers must then form a calendar."""
     found = best_readings(cells, order)
-    if not found or not _is_numeric(cells):
+    if not found or not are_numbers(cells):
         return found
     best = found[0]
     if best.reading == "yymmdd" or best.readable < 0.8:
@@ -115,15 +117,22 @@ def _without_averages(cells: Sequence[Cell], order: str | None, epoch: Epoch) ->
     if AVERAGE not in cells:
         return best_readings(cells, order, epoch)
     rows = [row for row, cell in enumerate(cells) if cell != AVERAGE]
-    found = []
-    for dates in best_readings([cells[row] for row in rows], order):
-        days = np.full(len(cells), "NaT", dtype="datetime64[D]")
-        days[rows] = dates.days
-        note = (
-            f"left out {counted(len(cells) - len(rows), 'row')} of annual or half-yearly averages"
-        )
-        found.append(replace(dates, days=days, notes=(*dates.notes, note)))
-    return found
+    note = f"left out {counted(len(cells) - len(rows), 'row')} of annual or other averages"
+    return [
+        replace(dates.spread(rows, len(cells)), notes=(*dates.notes, note))
+        for dates in best_readings([cells[row] for row in rows], order)
+    ]
+
+
+def _finest_of_stack(cells: Sequence[Cell]) -> list[Cell] | None:
+    """Where years, quarters and months follow each other, as the ONS has them, keep the last."""
+    span = spellings.months_spanned
+    if len(cells) < 3 or not 0 < (finest := span(cells[-1])) < span(cells[1]):
+        return None
+    spans = list(map(span, cells))
+    if spans != sorted(spans, reverse=True) or 2 * spans.count(finest) < len(spans):
+        return None
+    return [cell if own == finest else AVERAGE for cell, own in zip(cells, spans, strict=True)]
 
 
 def _settled(
@@ -150,11 +159,6 @@ def _settled(
             f"monthly, quarterly, half-yearly or annual. Correct them, {_REMEDY}."
         )
     return DateColumn(positions, cells, best)
-
-
-def _is_numeric(cells: Sequence[Cell]) -> bool:
-    probe = [cell for cell in cells[:: len(cells) // 50 + 1] if not is_missing(cell)]
-    return 2 * sum(numeral(cell) is not None for cell in probe) >= len(probe)
 
 
 def _steps_by_months(cells: Sequence[Cell]) -> bool:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from asymdist.errors import InputError
-from asymdist.files.cells.grid import Cell
-from asymdist.files.dates.timeline import Days, frequency_of, regularity
+from asymdist.files.cells.grid import Cell, Doubt
+from asymdist.files.dates.timeline import WEEKLY, Days, frequency_of, regularity
 
 EPOCHS = {
     "1900": (np.datetime64("1899-12-30"), "spreadsheet day numbers"),
@@ -34,14 +34,15 @@ class Epoch(NamedTuple):
 def day_number(cell: Cell) -> int | None:
     """The whole days that a cell could count."""
     if isinstance(cell, str) and (match := _NUMBER.fullmatch(cell)):
-        cell = float(cell.lstrip("'").replace(",", ".") if "-" in cell else _digits(match))
+        whole = re.sub(r"\D", "", match[1])  # three digits after two or three are thousands
+        cell = float(cell.lstrip("'").replace(",", ".") if "-" in cell else whole)
     if isinstance(cell, float) and (abs(cell) < 80_000 or 650_000 < cell < 770_000):
         return math.floor(cell)
     return None
 
 
-def counted_days(cells: Sequence[Cell], epoch: Epoch) -> tuple[str, Days] | None:
-    """Name the reading and give each cell's day, unless the numbers form no calendar."""
+def counted_days(cells: Sequence[Cell], epoch: Epoch) -> tuple[str, Days, tuple[str, ...]] | None:
+    """Give the reading, each cell's day and any doubt, unless the numbers form no calendar."""
     numbers = [day_number(cell) for cell in cells]
     counts = np.array(["NaT" if n is None else n for n in numbers], dtype="timedelta64[D]")
     known = counts[~np.isnat(counts)]
@@ -56,35 +57,37 @@ def counted_days(cells: Sequence[Cell], epoch: Epoch) -> tuple[str, Days] | None
     if (covered if is_panel else orderly) <= 0.5:
         return None
     if np.median(known.astype(int)) > 80_000:
-        origin, reading = _MATLAB
-    elif key := epoch.chosen or _inferred(known, epoch.native):
-        origin, reading = EPOCHS[key]
-    else:
+        return _MATLAB[1], _MATLAB[0] + counts, ()
+    if not (keys := [epoch.chosen] if epoch.chosen else _inferred(known, epoch.native)):
         return None
-    return reading, origin + counts
+    origin, reading = EPOCHS[keys[0]]
+    others = " or ".join(f"--epoch {key} for {EPOCHS[key][0] + known[0]}" for key in keys[1:])
+    doubt = f"the day number {known[0].astype(int)} was read as {origin + known[0]}; give {others}"
+    return reading, origin + counts, (Doubt(doubt),) if others else ()
 
 
-def _digits(match: re.Match[str]) -> str:
-    """The whole part. Three digits after two or three are a group of thousands."""
-    return re.sub(r"\D", "", match[1])
+def _inferred(counts: np.ndarray, native: str | None) -> list[str]:
+    """The epoch to take, followed by any that is about as likely.
 
-
-def _inferred(counts: np.ndarray, native: str | None) -> str | None:
-    """Take the format's epoch, unless the weekends or the ends of months contradict it."""
+    It is the format's, or a spreadsheet's, unless weekends or the ends of months contradict that.
+    """
     horizon = np.datetime64(datetime.date.today()) + 2 * 366
     past = [key for key in EPOCHS if key == "1900" or EPOCHS[key][0] + counts.max() < horizon]
     fitting = [key for key in past if _fits(EPOCHS[key][0] + counts)]
     if counts.max().astype(int) <= _YEAR_1930:
         fitting = [key for key in fitting if key == native or key in ("1960", "1970")]
         if not fitting or np.abs(counts.astype(int)).max() < 1000:
-            return None
+            return []
     usual, likely = native or "1900", fitting or past
-    if native in likely:
-        return native
+    is_weekly = frequency_of(EPOCHS[usual][0] + counts) is WEEKLY  # a week may end on any day
+    if native and (native in likely or is_weekly):
+        return [native]
     # Counted from 1904, the days fall as from 1960, but 56 years earlier.
     rivals = [key for key in likely if key != "1904"]
-    if native is None and len(rivals) == 1:
-        return rivals[0]
+    if is_weekly and usual not in rivals:
+        return [*rivals, usual] if rivals else [usual, *likely]
+    if native is None and (len(rivals) == 1 or usual in rivals):
+        return rivals
     first, second = list(dict.fromkeys([usual, *likely]))[:2]
     number = counts[0]
     raise InputError(

@@ -57,7 +57,8 @@ def joined_parts(
             elif year and year in within:
                 cells.append(within)
             elif letter and within:
-                cells.append(f"{year}{letter}{within.strip(letter + letter.swapcase())}")
+                count = re.findall(r"\d+", within)  # as in Q1 or 1st quarter; or else it is Roman
+                cells.append(f"{year}{letter}{count[0] if len(count) == 1 else f' {within}'}")
             else:
                 cells.append(f"{year}-{within}" if within else own)
         probe = [cell for cell in cells if cell != AVERAGE][:50]

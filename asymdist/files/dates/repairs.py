@@ -22,18 +22,21 @@ def repaired(
     """
     is_known = ~np.isnat(days)
     converted = converted & is_known
-    if not converted.any():
-        return days, ()
     years, months = days.astype("datetime64[Y]"), days.astype("datetime64[M]")
     month, day = (months - years).astype(int), (days - months).astype(int)  # both from 0
+    turned = np.where(is_known & (day < 12), _days(years, day, month), days)
+    if (mended := _between_neighbours(days, turned, is_known & (day >= 12))) is not None:
+        return mended, _notice(cells, days, mended)
+    if not converted.any():
+        return days, ()
     left = is_known & ~converted
     if day[converted].max() < 12:
-        swapped = np.where(converted, _days(years, day, month), days)
+        swapped = np.where(converted, turned, days)
         if left.any() and day[left].min() >= 12 and (swapped != days)[converted].any():
             if _needs_swap(cells, days, swapped, converted, left):
-                return swapped, _notice(cells, days, swapped, "swapped day and month")
+                return swapped, _notice(cells, days, swapped)
         elif _is_months_in_disguise(days, swapped):
-            return swapped, _notice(cells, days, swapped, "swapped day and month")
+            return swapped, _notice(cells, days, swapped)
     suspect = converted & (years == years[converted].max())
     if frequency_of(days[suspect]) is DAILY:
         dated = np.where(suspect, _days(np.datetime64("2001") + day * suspect, month, 0), days)
@@ -45,6 +48,21 @@ def repaired(
 def _days(years: np.ndarray, months: np.ndarray, days: np.ndarray | int) -> Days:
     months = np.clip(months, 0, 11)  # only rows that are not taken lie beyond
     return (years.astype("datetime64[M]") + months).astype("datetime64[D]") + days
+
+
+def _between_neighbours(days: Days, turned: Days, is_sure: np.ndarray) -> Days | None:
+    """Swap day and month wherever the sure dates around ask for it, if that puts all in order."""
+    if (sure := np.flatnonzero(is_sure)).size < 3 or _is_in_order(days):
+        return None
+    expected = np.interp(np.arange(days.size), sure, days[sure].astype(int))
+    is_nearer = np.abs(turned.astype(int) - expected) < np.abs(days.astype(int) - expected)
+    mended = np.where(is_nearer, turned, days)
+    return mended if is_nearer.sum() > 2 and _is_in_order(mended) else None
+
+
+def _is_in_order(days: Days) -> bool:
+    steps = np.diff(days[~np.isnat(days)]).astype(int)
+    return bool((steps >= 0).all() or (steps <= 0).all())
 
 
 def _regularity(days: Days) -> tuple[float, float]:
@@ -74,7 +92,9 @@ def _is_months_in_disguise(days: Days, mended: Days) -> bool:
     return min(_regularity(mended)) > 0.98 and min(_regularity(days)) < _IN_ORDER
 
 
-def _notice(cells: Sequence[Cell], days: Days, mended: Days, harm: str) -> tuple[str, ...]:
+def _notice(
+    cells: Sequence[Cell], days: Days, mended: Days, harm: str = "swapped day and month"
+) -> tuple[str, ...]:
     row = int(((days != mended) & ~np.isnat(days)).argmax())
     return (
         f"a spreadsheet had {harm} in the dates that it converted, as the order of the rows "

@@ -103,6 +103,15 @@ def readings(cell: Cell) -> Readings:
     }
 
 
+def months_spanned(date: Cell) -> int:
+    """The length of the period that a date names, or -1 if its spelling leaves that open."""
+    found = readings(date)
+    stamp = found.get(YEARS) or found.get(CERTAIN)
+    if stamp is None and re.fullmatch(r"\d{4}-\d\d", spelled(date)):
+        return 1
+    return stamp.months if stamp else -1
+
+
 def is_value(cell: Cell) -> bool:
     """Whether a cell could be a number or a date."""
     return cell != "" and (numeral(cell) is not None or bool(readings(cell)))

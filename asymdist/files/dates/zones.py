@@ -7,13 +7,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from asymdist.files.cells.grid import Cell, quoted
+from asymdist.files.cells.grid import Cell, quoted, spelled
 from asymdist.files.dates.timeline import Days, frequency_of
 
 _HOUR = 3600
 _EARLIEST_IN_UTC = 10.25 * _HOUR  # midnight in the easternmost summer time
 _EARLIEST_ELSEWHERE = 18 * _HOUR  # before this, a local time is that of a market
-_CLOSES = {"America/New_York": 16, "Europe/London": 16}
+_CLOSES = {"America/New_York": (16, 17), "Europe/London": (16,)}
 _CLOCK = re.compile(
     r"[t ](\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt)?"
     r"(?:([-+])(\d\d):?(\d\d)?)?$",
@@ -28,8 +28,15 @@ def meant_days(cells: Sequence[Cell], days: Days) -> tuple[Days, tuple[str, ...]
     are midnights in some time zone and the calendar agrees, for a market's close looks alike.
     """
     rows = np.flatnonzero(~np.isnat(days)).tolist()
-    if all(_clock(cells[row])[0] < _EARLIEST_IN_UTC for row in rows[:: len(rows) // 50 + 1 | 1]):
-        return days, ()
+    probe = [_clock(cells[row]) for row in rows[:: len(rows) // 50 + 1 | 1]]
+    if all(time < _EARLIEST_IN_UTC for time, _ in probe):
+        # 23:59 in the Americas is a minute before some hour of the next morning in UTC.
+        if not probe or not all(lead == 0 and time % _HOUR >= _HOUR - 60 for time, lead in probe):
+            return days, ()
+        return days - 1, (
+            f"the times end the days of another time zone, so {quoted(cells[rows[0]])} was read as "
+            f"{days[rows[0]] - 1}; delete the times to take the days as written",
+        )
     clocks = [_clock(cells[row]) for row in rows]
     times = np.array([time for time, _ in clocks])
     offsets = np.array([offset or 0 for _, offset in clocks])
@@ -79,6 +86,8 @@ def _clock(cell: Cell) -> tuple[int, int | None]:
         lead = cell.utcoffset()
         time = cell.hour * _HOUR + cell.minute * 60 + cell.second
         return time, None if lead is None else int(lead.total_seconds())
+    if fraction := re.fullmatch(r"\d{5}(\.\d+)", spelled(cell)):  # of a day number
+        return 60 * round(24 * 60 * float(fraction[1])), None
     if not isinstance(cell, str) or not (match := _CLOCK.search(cell)):
         return 0, None
     hour, minute, second, half, utc, sign, hours, minutes = match.groups("")
@@ -101,5 +110,5 @@ def _are_midnights(instants: np.ndarray) -> bool:
         for name in zoneinfo.available_timezones()
         if name in _CLOSES or probe[0].astimezone(zoneinfo.ZoneInfo(name)).hour == 0
     }
-    closes = (times.get(name) == {datetime.time(hour)} for name, hour in _CLOSES.items())
+    closes = (times.get(name) == {datetime.time(h)} for name, own in _CLOSES.items() for h in own)
     return {datetime.time()} in times.values() and not any(closes)

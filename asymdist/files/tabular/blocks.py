@@ -10,7 +10,7 @@ import numpy as np
 from asymdist.errors import InputError
 from asymdist.files.cells.grid import Cell, listed
 from asymdist.files.cells.names import Name, folded
-from asymdist.files.cells.numerals import is_missing, numeral
+from asymdist.files.cells.numerals import are_numbers, is_missing, numeral
 from asymdist.files.dates.calendar import Dates, best_readings
 from asymdist.files.dates.column import is_time_name, unnamed_dates
 from asymdist.files.dates.day_numbers import Epoch, day_number
@@ -20,6 +20,11 @@ from asymdist.files.tabular.body import Body
 
 _NUMBERING = re.compile(r"[ _.]*\(?\d+\)?$")
 _DATE_WORD = re.compile(r"(^|[ _.])(dates?|datum|fecha|time|timestamp)($|[ _.])|^date|date$")
+_PLAIN = re.compile(r"(obs(ervation)?[ _.]?)?dates?|datum|fecha")
+_EVENT = re.compile(
+    r"report|releas|announc|anndat|publi|fil(ed|ing)|rdq|settle|expir|matur|deliver|record|declar"
+    r"|updat|revis|vintage|realtime|fiscal|delist|(^|[ _.])(ex|end|next|pay(ment)?)($|[ _.]|d)"
+)
 
 
 def split_blocks(
@@ -27,14 +32,14 @@ def split_blocks(
 ) -> tuple[list[Body], list[int]]:
     """Split a body, so that each block has its dates in its first column.
 
-    If one column dates all the series, there are no blocks. The positions of the columns that
-    hold other dates are then returned, for a notice. ``chosen`` is a column that the user named.
+    If one column dates all the series, there are no blocks. The columns of dates are returned too
+    where the choice is open to doubt. ``chosen`` is a column that the user named.
     """
     found = [i for i, cells in enumerate(body.columns) if _could_be_dates(body, i, cells)]
     if len(found) < 2 or chosen not in (None, *found):
         return [], []
     calendars = {i: _calendar(body, i, order, epoch) for i in found}
-    found = [i for i in found if calendars[i] or not _is_numeric(body.columns[i])]
+    found = [i for i in found if calendars[i] or not are_numbers(body.columns[i])]
     if len(found) < 2 or chosen not in (None, *found):
         return [], []
     first = found[0] if chosen is None else chosen
@@ -47,18 +52,21 @@ def split_blocks(
     ]
     if not differing:
         return [], []
-    starts = [
+    candidates = [i for i in differing if not _is_attribute(body, i, first)]
+    owned = [
         i
-        for i in found
-        if i not in differing
-        or _is_twin(body, i, found)
-        or (chosen is None and _ends_with_its_series(body, i, first))
+        for i in candidates
+        if _is_twin(body, i, found) or (chosen is None and _ends_with_its_series(body, i, first))
     ]
+    starts = [i for i in found if i not in differing or i in owned]
     members = _members(body, starts, found)
     if len(members) > 1 and any(i in differing for i in members):
-        return [_block(body, start, own) for start, own in members.items()], []
-    for i in differing if chosen is None else []:
-        _check_is_attribute(body, first, i, found)
+        is_sure = all(_is_surely_own(body, i, first, found) for i in members if i in differing)
+        blocks = [_block(body, start, own) for start, own in members.items()]
+        return blocks, [] if is_sure else list(members)
+    for i in candidates:
+        if chosen is None and (own := calendars[i]) and own.orderly == 1:
+            _refuse_if_either(body, first, i, found)
     return [], [first, *differing]
 
 
@@ -78,10 +86,6 @@ def _tokens(name: Name) -> list[str]:
 
 def _filled(cells: Sequence[Cell]) -> list[int]:
     return [row for row, cell in enumerate(cells) if not is_missing(cell)]
-
-
-def _is_numeric(cells: Sequence[Cell]) -> bool:
-    return numeral(next((cell for cell in cells if not is_missing(cell)), "")) is not None
 
 
 def _could_be_dates(body: Body, column: int, cells: Sequence[Cell]) -> bool:
@@ -113,11 +117,7 @@ def _calendar(body: Body, column: int, order: str | None, epoch: Epoch) -> Dates
         found = best_readings(cells, order, epoch) if is_named else unnamed_dates(cells, order)
     except InputError:  # the column does hold dates, and is refused if it comes to be used
         return Dates("", np.full(len(body.numbers), "NaT", "datetime64[D]"), None, 0, 0)
-    if not found:
-        return None
-    days = np.full(len(body.numbers), "NaT", dtype="datetime64[D]")
-    days[rows] = found[0].days
-    return replace(found[0], days=days)
+    return found[0].spread(rows, len(body.numbers)) if found else None
 
 
 def _agree(first: Dates | None, other: Dates | None) -> bool:
@@ -130,6 +130,23 @@ def _agree(first: Dates | None, other: Dates | None) -> bool:
     )
 
 
+def _is_attribute(body: Body, column: int, first: int) -> bool:
+    """Whether dates are those of an event in each row, such as a report or a settlement."""
+    name = _stem(body.names[column])
+    own, every = _filled(body.columns[column]), _filled(body.columns[first])
+    is_full = {*own} <= {*every} and 10 * len(own) >= 9 * len(every)
+    return is_full and name != _stem(body.names[first]) and _EVENT.search(name) is not None
+
+
+def _is_surely_own(body: Body, column: int, first: int, found: Sequence[int]) -> bool:
+    """Dates as long as the first, and named like quote_date, could yet be an attribute."""
+    own = _tokens(body.names[column])
+    if own[1:] != ["date"] or own == _tokens(body.names[first]):
+        return True
+    is_ragged = _filled(body.columns[column]) != _filled(body.columns[first])
+    return is_ragged or bool(_named_series(body, column, found))
+
+
 def _is_twin(body: Body, column: int, found: Sequence[int]) -> bool:
     """Whether a column of dates is laid out or named as one of a set, like date_y and date_x."""
     names, own = body.names, _tokens(body.names[column])
@@ -139,9 +156,10 @@ def _is_twin(body: Body, column: int, found: Sequence[int]) -> bool:
     if not own[0] or (beside and not beside[0].words) or _named_series(body, column, found):
         return True
     if not any(_is_date_word(word) for i in found for word in names[i].words):
-        return not _is_numeric(body.columns[column])  # the names are those of the series
+        return not are_numbers(body.columns[column])  # the names are those of the series
     others = (_tokens(names[i]) for i in found if i != column)
-    return any(
+    is_plain = all(_PLAIN.fullmatch(_stem(names[i])) for i in (found[0], column))
+    return is_plain or any(
         own == other
         or (len(own) == len(other) > 1 and (own[0] == other[0] or own[-1] == other[-1]))
         for other in others
@@ -160,7 +178,9 @@ def _ends_with_its_series(body: Body, column: int, first: int) -> bool:
     rows = _filled(body.columns[column])
     if column + 1 == len(body.columns) or rows[-1] - rows[0] >= len(rows):
         return False
-    return _filled(body.columns[column + 1]) == rows != _filled(body.columns[first])
+    values = _filled(body.columns[column + 1])
+    is_within = values == rows or (rows[0] == 0 and {*values} <= {*rows})
+    return is_within and rows != _filled(body.columns[first])
 
 
 def _members(body: Body, starts: Sequence[int], found: Sequence[int]) -> dict[int, list[int]]:
@@ -173,7 +193,7 @@ def _members(body: Body, starts: Sequence[int], found: Sequence[int]) -> dict[in
         for i, cells in enumerate(body.columns)
         if i not in found and (body.names[i].words or _filled(cells))
     ]
-    numeric = [i for i in series if _is_numeric(body.columns[i])]
+    numeric = [i for i in series if are_numbers(body.columns[i])]
     if not numeric:
         return {}
     dates_follow = numeric[0] < starts[0] and numeric[-1] < starts[-1]
@@ -186,9 +206,9 @@ def _members(body: Body, starts: Sequence[int], found: Sequence[int]) -> dict[in
     return members
 
 
-def _check_is_attribute(body: Body, first: int, other: int, found: Sequence[int]) -> None:
+def _refuse_if_either(body: Body, first: int, other: int, found: Sequence[int]) -> None:
     """Refuse a second column of dates that may or may not date the series to its right."""
-    numeric = [i for i, cells in enumerate(body.columns) if i not in found and _is_numeric(cells)]
+    numeric = [i for i, cells in enumerate(body.columns) if i not in found and are_numbers(cells)]
     is_between = any(first < i < other for i in numeric) and other + 1 in numeric
     is_full = 10 * len(_filled(body.columns[other])) >= 9 * len(_filled(body.columns[first]))
     if is_between and is_full and any(map(_is_date_word, body.names[other].words)):

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 
-from asymdist.files.cells.grid import Grid, counted, listed
+from asymdist.files.cells.grid import Doubt, Grid, counted, listed
 from asymdist.files.cells.names import Directory, Name, distinct, folded
 from asymdist.files.cells.numerals import marks_shown, numeral
 from asymdist.files.dates.column import find_dates
@@ -15,7 +15,7 @@ from asymdist.files.tabular.blocks import split_blocks
 from asymdist.files.tabular.body import Body, read_body
 from asymdist.files.tabular.hints import Hints
 from asymdist.files.tabular.layout import Layout
-from asymdist.files.tabular.panel import check_one_unit, chosen_units
+from asymdist.files.tabular.panel import check_one_unit, chosen_units, with_units_repeated
 from asymdist.files.tabular.table import Table
 from asymdist.files.tabular.wide import read_wide
 
@@ -41,7 +41,8 @@ class Contents:
             self.tables.append(self._table(wide.body, 0))
             self._remarks += [f"{self.source}: {note}." for note in wide.notes]
         else:
-            self._body, layout = read_body(grid)
+            body, layout = read_body(grid)
+            self._body = with_units_repeated(body)
             self.keys, header = self._body.names, layout.header
             self.has_named_date = hints.date is not None and hints.date in Directory(self.keys)
             units = chosen_units(self._body, hints.where)
@@ -61,13 +62,18 @@ class Contents:
         else:
             blocks, rivals = split_blocks(body, chosen, hints.date_order, self._epoch)
             tables = [self._table(block, 0) for block in blocks] or [self._table(body, chosen)]
-            if rivals and (dates := tables[0].dates):
-                used = listed(body.names[i].text for i in dates.positions)
-                unused = listed((body.names[i].text for i in rivals if i not in dates.positions), 4)
-                self._remarks.append(
-                    f"{self.source}: every series follows {used}, and not the other dates in "
-                    f"{unused}."
+            names = [body.names[i].text for i in rivals]
+            if rivals and blocks:
+                note = (
+                    f"{listed(names, 4)} each date their own series; if one dates all, give --date"
                 )
+                self._remarks.append(Doubt(f"{self.source}: {note}."))
+            elif rivals and (dates := tables[0].dates):
+                used = [body.names[i].text for i in dates.positions]
+                unused = listed((name for name in names if name not in used), 4)
+                note = f"every series follows {listed(used)}, and not the other dates in {unused}"
+                kind = Doubt if chosen is None else str
+                self._remarks.append(kind(f"{self.source}: {note}."))
         for table in tables if unit else []:
             table.names = _of_unit(table, unit)
         self.tables += tables
@@ -83,7 +89,7 @@ class Contents:
         )
         self._remarks += check_one_unit(body, dates, self._hints.where)
         if dates:
-            self._remarks += [f"{self.source}: {note}." for note in dates.dates.notes]
+            self._remarks += [type(note)(f"{self.source}: {note}.") for note in dates.dates.notes]
         return Table(body, dates, self._hints.decimal, self._marks)
 
     def _count_marks(self) -> Counter[str]:
@@ -156,7 +162,7 @@ class Contents:
         if hints.epoch and found.isdisjoint(READINGS):
             reasons["--epoch"] = "its dates are not day numbers"
         return [
-            f"{flag} has no effect on {self.source}, because {reason}."
+            Doubt(f"{flag} has no effect on {self.source}, because {reason}.")
             for flag, reason in reasons.items()
         ]
 

@@ -10,11 +10,15 @@ from asymdist.files.cells.grid import Cell, Grid, Row, spelled
 from asymdist.files.cells.numerals import is_missing, numeral
 from asymdist.files.dates.column import find_dates, unnamed_dates
 from asymdist.files.dates.day_numbers import Epoch
-from asymdist.files.dates.spellings import CERTAIN, YEARS, is_value, readings
+from asymdist.files.dates.spellings import is_value, months_spanned, readings
 
 FEWEST_DATES = 3
 _HEADER_WITHIN = 40
-_PREFIX = re.compile(r"^(x|y|yr)(?=[12]\d{3})", re.IGNORECASE)  # where names cannot be numbers
+_TRIMMINGS = re.compile(
+    r"^(x|f|yr?)(?=[12]\d{3})|\.\.yr\d{4}\.$"  # where names cannot be numbers
+    r"|(?<=\d) ?[(\[]?(\*+|[efpr]|(est|pro[jv]|prel|forec)[a-z]*\.?)[)\]]?$",  # not yet final
+    re.IGNORECASE,
+)
 _YEAR = re.compile(r"(1[6-9]|2[01])\d\d")
 _EUROSTAT_FLAG = re.compile(r"(?<=[\d:]) +[a-zA-Z@|]{1,6}$")
 
@@ -31,7 +35,7 @@ def find_dates_across(grid: Grid) -> DatesAcross | None:
     """Return the row of dates, if it comes before any row of values."""
     for top, row in enumerate(grid.rows[:_HEADER_WITHIN]):
         stacked = _stacked(row, grid.rows[top + 1]) if top + 1 < len(grid.rows) else None
-        header = stacked or [_PREFIX.sub("", c) if isinstance(c, str) else c for c in row]
+        header = stacked or [_TRIMMINGS.sub("", c) if isinstance(c, str) else c for c in row]
         dated = [i for i, cell in enumerate(header) if cell != "" and readings(cell)]
         found = DatesAcross(top + bool(stacked), header, dated)
         if len(dated) >= FEWEST_DATES and _is_calendar(found) and _heads_values(grid, found):
@@ -39,15 +43,6 @@ def find_dates_across(grid: Grid) -> DatesAcross | None:
         if grid.is_named or sum(map(is_value, row)) >= FEWEST_DATES:
             break
     return None
-
-
-def months_spanned(date: Cell) -> int:
-    """The length of the period that a date names, or -1 if its spelling leaves that open."""
-    found = readings(date)
-    stamp = found.get(YEARS) or found.get(CERTAIN)
-    if stamp is None and re.fullmatch(r"\d{4}-\d\d", spelled(date)):
-        return 1
-    return stamp.months if stamp else -1
 
 
 def without_flag(cell: Cell) -> Cell:

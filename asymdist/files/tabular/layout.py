@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from asymdist.errors import InputError
 from asymdist.files.cells.grid import Cell, Grid, Row, spelled
-from asymdist.files.cells.numerals import is_missing
+from asymdist.files.cells.numerals import is_missing, numeral
 from asymdist.files.dates.spellings import is_value
 
 _PROFILE_ROWS = 200
@@ -151,7 +151,9 @@ class _Profile:
         texts = sum(map(_is_text, cells))
         if or_codes and cells and not texts:
             return True
-        return self.has_key(row) or (any(map(is_value, cells)) and 2 * texts <= len(cells))
+        # A date beside a label, such as that of a release, is metadata.
+        has_data = any(map(numeral if texts else is_value, cells))
+        return self.has_key(row) or (has_data and 2 * texts <= len(cells))
 
     def is_header(self, row: Row) -> bool:
         texts = sum(map(_is_text, self.cells(row)))

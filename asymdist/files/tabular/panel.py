@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from asymdist.errors import InputError
-from asymdist.files.cells.grid import Cell, counted, listed, quoted, spelled
+from asymdist.files.cells.grid import Cell, Doubt, counted, listed, quoted, spelled
 from asymdist.files.cells.names import Directory, folded, tidy
 from asymdist.files.cells.numerals import is_missing, numeral
 from asymdist.files.dates.column import DateColumn, is_time_name
@@ -21,6 +22,24 @@ _UNIT_NAME = re.compile(
     r"|country(.?(code|name))?|iso.?3?|geo|ref.area|location|region|state|series|key|variable"
 )
 _MOST_LISTED = 12
+
+
+def with_units_repeated(body: Body) -> Body:
+    """Fill down a first column that names each unit once, beside dates that start again."""
+    if len(body.columns) < 3:
+        return body
+    units, dates, *rest = body.columns
+    given = [cell for cell in units if cell != ""]
+    if not 1 < len(given) <= len(units) // 3 or units[0] == "" or not readings(dates[0]):
+        return body
+    is_label = _UNIT_NAME.fullmatch(folded(body.names[0].text)) or not any(map(is_value, given))
+    if not is_label or len(set(dates)) == len(dates):
+        return body
+    filled, latest = [], units[0]
+    for own, date in zip(units, dates, strict=True):
+        latest = latest if own == "" else own
+        filled.append(own if date == "" else latest)
+    return replace(body, columns=[filled, dates, *rest])
 
 
 def chosen_units(body: Body, where: Conditions) -> dict[tuple[str, ...], list[int]]:
@@ -56,7 +75,8 @@ def check_one_unit(body: Body, dates: DateColumn | None, where: Conditions) -> l
         rows = np.flatnonzero(~np.isnat(dates.dates.days))
         periods, dating = dates.dates.frequency.periods(dates.dates.days[rows]), dates.positions
     else:  # a count of periods may start again for each unit
-        dating = tuple(i for i, name in enumerate(body.names) if _counts_time(name.text))
+        words = (folded(name.text) for name in body.names)
+        dating = tuple(i for i, word in enumerate(words) if word == "t" or is_time_name(word))
         rows = np.arange(len(body.numbers))
         periods = _codes(zip(*(body.columns[i] for i in dating), strict=True)) if dating else rows
     others = [i for i in range(len(body.names)) if i not in dating]
@@ -71,9 +91,11 @@ def check_one_unit(body: Body, dates: DateColumn | None, where: Conditions) -> l
         if 1 < len(units := dict.fromkeys(cells)) <= len(cells) // 3:
             name = body.names[i].text
             return [
-                f"{body.grid.source}: the rows were read as one series, though {listed([name])} "
-                f"takes the values {_listing(units, body.grid.labels.get(name, {}))}; choose one "
-                "with --where."
+                Doubt(
+                    f"{body.grid.source}: the rows were read as one series, though "
+                    f"{listed([name])} takes the values "
+                    f"{_listing(units, body.grid.labels.get(name, {}))}; choose one with --where."
+                )
             ]
     return []
 
@@ -90,10 +112,6 @@ def _frequency_key(body: Body, dates: DateColumn, others: Sequence[int]) -> list
         if is_text and len(own) < 4 and len(usual) == 1 and own.isdisjoint(usual):
             return [i]
     return []
-
-
-def _counts_time(name: str) -> bool:
-    return folded(name) == "t" or is_time_name(folded(name))
 
 
 def _matches(value: str, cells: Iterable[Cell], labels: Mapping[Cell, str]) -> set[Cell]:

@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from asymdist.files.cells.grid import Row, listed, spelled
+from asymdist.files.cells.grid import Doubt, Row, listed, spelled
 from asymdist.files.cells.names import folded
-from asymdist.files.cells.numerals import Numbers, is_missing, numeral, read_numbers
+from asymdist.files.cells.numerals import Numbers, are_numbers, read_numbers
 from asymdist.files.dates.column import DateColumn
 from asymdist.files.dates.parts import AVERAGE
 from asymdist.files.dates.spellings import CERTAIN, is_value
@@ -52,9 +52,7 @@ class Table:
 
     def is_numeric(self, column: int) -> bool:
         """Whether numbers make up at least half of what a column holds."""
-        cells = [cell for cell in self.columns[column] if not is_missing(cell)]
-        probe = cells[:: len(cells) // 100 + 1]
-        return 2 * sum(numeral(cell) is not None for cell in probe) >= len(probe)
+        return are_numbers(self.columns[column])
 
     def numbers(self, column: int) -> Numbers:
         """Read a column, with one entry for each of ``keep``."""
@@ -71,7 +69,7 @@ class Table:
                     numbers.values[i], numbers.faults[i] = np.nan, fault
         if folded(name) in _CRSP_PRICES and (numbers.values < 0).any():
             remark = f"CRSP marks an average of bid and ask with a minus sign; use abs({name})"
-            return Numbers(numbers.values, numbers.faults, (*numbers.remarks, remark))
+            return Numbers(numbers.values, numbers.faults, (*numbers.remarks, Doubt(remark)))
         return numbers
 
     def calendar(self) -> str:

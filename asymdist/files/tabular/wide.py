@@ -10,15 +10,10 @@ from asymdist.errors import InputError
 from asymdist.files.cells.grid import Cell, Grid, Row, counted, listed, spelled
 from asymdist.files.cells.names import Directory, Name, column_names, distinct, folded, tidy
 from asymdist.files.cells.numerals import Fault, numeral
-from asymdist.files.dates.spellings import is_value, readings
+from asymdist.files.dates.spellings import is_value, months_spanned, readings
 from asymdist.files.dates.timeline import FREQUENCIES
 from asymdist.files.tabular.body import Body, misshapen
-from asymdist.files.tabular.dates_across import (
-    FEWEST_DATES,
-    find_dates_across,
-    months_spanned,
-    without_flag,
-)
+from asymdist.files.tabular.dates_across import FEWEST_DATES, find_dates_across, without_flag
 from asymdist.files.tabular.hints import Conditions, where_flags
 from asymdist.files.tabular.panel import chosen_units
 
@@ -70,7 +65,9 @@ def read_wide(grid: Grid, where: Conditions) -> Wide | None:
             f"left out {counted(len(empty), grid.unit)} without values ({listed(empty, 5)})"
         )
     dates = [header[i] for i in dated]
-    asked = () if _FREQUENCY in Directory(labels.names) else _asked(where)
+    has_frequency = _FREQUENCY in Directory(labels.names)
+    asked = next((own for name, own in where.items() if folded(name) == _FREQUENCY), ())
+    asked = () if has_frequency else asked
     kept = _one_frequency(grid.source, dates, [values[row] for row in filled], asked)
     names = _series_names(labels.with_rows(filled))
     body = Body(
@@ -83,7 +80,7 @@ def read_wide(grid: Grid, where: Conditions) -> Wide | None:
             n.text: faults[row] for n, row in zip(names, filled, strict=True) if row in faults
         },
     )
-    keys = [*labels.names, *([] if _FREQUENCY in Directory(labels.names) else [Name(_FREQUENCY)])]
+    keys = [*labels.names, *([] if has_frequency else [Name(_FREQUENCY)])]
     return Wide(body, keys, top, notes)
 
 
@@ -138,10 +135,6 @@ def _labels(grid: Grid, header: Row, dated: list[int], rows: Sequence[Row]) -> t
             break
     names, cells = [name for name, _ in columns], [own for _, own in columns]
     return Body(grid, names, cells, range(len(rows)), grid.unit), any(keys)
-
-
-def _asked(where: Conditions) -> tuple[str, ...]:
-    return next((values for name, values in where.items() if folded(name) == _FREQUENCY), ())
 
 
 def _one_frequency(

@@ -9,7 +9,7 @@ import numpy as np
 
 from asymdist.errors import InputError
 from asymdist.files import ceilings
-from asymdist.files.cells.grid import Cell, quoted
+from asymdist.files.cells.grid import Cell, Doubt, quoted
 from asymdist.files.cells.numerals import Numbers
 from asymdist.files.dates.timeline import (
     DAILY,
@@ -165,4 +165,4 @@ def _order_notes(rows: DatedRows) -> tuple[str, ...]:
         return ()
     if (steps <= 0).all():
         return (f"{rows.source}: the newest row came first, so the order was reversed.",)
-    return (f"{rows.source}: the rows were out of order, and were sorted by date.",)
+    return (Doubt(f"{rows.source}: the rows were out of order, and were sorted by date."),)

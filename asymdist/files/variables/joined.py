@@ -64,7 +64,9 @@ class Joined:
         notes += dict.fromkeys(note for placement in self._placements for note in placement.notes)
         if len(self._files) > 1 and self.timeline.frequency:
             notes.append(f"Joined {len(self._files)} files by {self.timeline.frequency.noun}.")
-        return notes + [f"In {listed(names, 4)}: {what}." for what, names in self._remarks.items()]
+        return notes + [
+            type(what)(f"In {listed(names, 4)}: {what}.") for what, names in self._remarks.items()
+        ]
 
 
 def _files(paths: Sequence[str], hints: Hints, wanted: str) -> list[Contents]:

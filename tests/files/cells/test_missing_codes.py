@@ -6,6 +6,8 @@ import pytest
 from asymdist.files.arrays import dataset_from_arrays
 from asymdist.files.load import read_data
 
+pytestmark = pytest.mark.filterwarnings("ignore::asymdist.errors.AsymdistWarning")
+
 RETURNS = np.random.default_rng(0).normal(0, 0.05, 40).round(4)
 
 

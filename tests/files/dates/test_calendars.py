@@ -11,6 +11,8 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from asymdist.errors import InputError
 from asymdist.files.load import load_dataset, read_data
 
+pytestmark = pytest.mark.filterwarnings("ignore::asymdist.errors.AsymdistWarning")
+
 STARTS = pd.date_range("2001-01-01", periods=36, freq="MS")
 ENDS = pd.date_range("2001-01-31", periods=36, freq="ME")
 MONTHS = STARTS.to_period("M")
@@ -76,6 +78,10 @@ def test_other_shifted_midnights(read, stamps, index):
         lambda days: (days + pd.Timedelta("16h")).tz_localize("America/New_York"),
         lambda days: (days + pd.Timedelta("16h")).tz_localize("America/New_York").tz_convert("UTC"),
         lambda days: (days + pd.Timedelta("23:59:59")).tz_localize("UTC"),
+        lambda days: (days + pd.Timedelta("17h")).tz_localize("America/New_York").tz_convert("UTC"),
+        lambda days: (
+            (days + pd.Timedelta("23:59:59")).tz_localize("America/Chicago").tz_convert("UTC")
+        ),
         lambda days: (days + pd.Timedelta("12h")).tz_localize("UTC"),
         lambda days: days + pd.Timedelta("16h"),
     ],
@@ -95,6 +101,17 @@ def test_the_calendar_shows_the_epoch(read, epoch, days):
     assert read(since(epoch, days)).index.equals(read(days).index)
 
 
+@pytest.mark.parametrize(("start", "step"), [("2019", "W-SAT"), ("1955", "W-FRI"), ("1950", "ME")])
+def test_a_spreadsheets_numbers_that_another_epoch_also_fits(read, start, step):
+    days = pd.date_range(start, periods=60, freq=step)
+    assert read(since("1899-12-30", days)).index.equals(read(days).index)
+
+
+def test_midnights_among_day_numbers(read):
+    stamps = STARTS.tz_localize("Europe/Berlin").tz_convert(None)
+    assert read((stamps - pd.Timestamp("1899-12-30")) / pd.Timedelta("1D")).index.equals(MONTHS)
+
+
 def test_day_numbers_before_their_epoch(read):
     ends = pd.date_range("1926-01-31", "1965-12-31", freq="ME")
     assert read(since("1960-01-01", ends)).index.equals(ends.to_period("M"))
@@ -111,13 +128,11 @@ def test_day_numbers_of_r_and_matlab(read):
     assert list(read([day.toordinal() + 366 for day in DAYS]).index) == list(DAYS)
 
 
-def test_an_epoch_that_nothing_shows_must_be_given(read):
+def test_an_epoch_that_nothing_shows_is_a_spreadsheets_with_a_notice(read):
     numbers = since("1960-01-01", EVERY_DAY)
-    with pytest.raises(InputError, match=r"21550 could be 1958-12-31 or 2019-01-01.*epoch='1960'"):
-        read(numbers)
+    assert "21550 was read as 1958-12-31; give epoch='1960' for 2019-01-01" in notes(read(numbers))
     assert list(read(numbers, epoch=1960).index) == list(EVERY_DAY)
-    with pytest.raises(InputError, match="could be 1940-12-31 or 2001-01-01"):
-        read(since("1960-01-01", STARTS))
+    assert "as 1940-12-31; give epoch='1960' for 2001" in notes(read(since("1960-01-01", STARTS)))
     assert "epoch=... has no effect" in notes(read(DAYS, epoch=1960))
 
 
@@ -184,6 +199,24 @@ def test_swapped_days_and_months_are_repaired(read, days, text):
     assert "swapped day and month" in notes(frame)
 
 
+@pytest.mark.parametrize("days", [DAYS, DAYS[::5], DAYS[::-1]])
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda days: half_converted(days, "%Y-%m-%d"),
+        lambda days: [day.strftime("%m/%d/%Y" if day.day <= 12 else "%d/%m/%Y") for day in days],
+        lambda days: [*half_converted(days[:40]), *days[40:].date],
+    ],
+)
+def test_swaps_in_one_spelling_or_in_part_of_the_file(read, spoil, days):
+    assert read(spoil(days))["v"].to_dict() == {day: i + 0.5 for i, day in enumerate(days)}
+
+
+def test_a_row_added_at_the_end_is_not_swapped(read):
+    days = DAYS[DAYS < "2019-04-01"]
+    assert list(read([*days.drop("2019-03-04").date, "2019-03-04"]).index) == list(days)
+
+
 def test_half_converted_dates_that_are_right_stay(read):
     frame = read([day.strftime("%Y-%m-%d" if day.day <= 12 else "%d/%m/%Y") for day in DAYS])
     assert (list(frame.index), in_order(frame)) == (list(DAYS), True)
@@ -227,6 +260,22 @@ def test_year_and_period_without_annual_averages(read, periods, average, last):
 def test_years_whose_period_is_the_whole_year(read):
     frame = read([f"{year},A01" for year in range(2001, 2009)], "Year,Period")
     assert frame.index.equals(pd.period_range("2001", "2008", freq="Y"))
+
+
+@pytest.mark.parametrize(
+    "names", [["I", "II", "III", "IV"], ["1st qtr", "2nd qtr", "3rd qtr", "4th qtr"]]
+)
+def test_quarters_in_words(read, names):
+    frame = read([f"{year},{name}" for year in (2001, 2002) for name in names], "Year,Quarter")
+    assert frame.index.equals(pd.period_range("2001Q1", "2002Q4", freq="Q"))
+
+
+def test_years_then_quarters_then_months_below_dated_metadata(tmp_path):
+    dates = [2001, 2002, 2003, *MONTHS[::3].strftime("%Y Q%q"), *MONTHS.strftime("%Y %b")]
+    heading = "Title,Rate\nCDID,D7G7\nUnit,%\nRelease date,17-01-2024\nImportant notes,\n"
+    (tmp_path / "a.csv").write_text(heading + "".join(f"{d},{i}\n" for i, d in enumerate(dates)))
+    sample = load_dataset([str(tmp_path / "a.csv")], y="D7G7", x=["Rate"]).sample("Rate")
+    assert (sample.dates, sample.y.tolist()) == (tuple(map(str, MONTHS)), list(range(15, 51)))
 
 
 def test_a_year_that_is_written_only_once(read):

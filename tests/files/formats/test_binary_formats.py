@@ -49,6 +49,7 @@ def arrow(frame, kind="parquet"):
         pd.DataFrame({"date": STARTS.date, "v": [Decimal(str(v)) for v in VALUES]}),
     ],
 )
+@pytest.mark.filterwarnings("ignore::asymdist.errors.AsymdistWarning")
 def test_parquet_and_feather(read, frame, kind):
     found = read(arrow(frame, kind))
     assert found.index.equals(MONTHS)
@@ -60,6 +61,7 @@ def test_names_that_are_numbers_are_not_data(read):
     assert read(arrow(frame)).fillna(0).to_dict("list") == {"0": [1.5, 2.5], "1": [0, 4]}
 
 
+@pytest.mark.filterwarnings("ignore::asymdist.errors.AsymdistWarning")
 def test_options_that_cannot_act_say_so(read):
     content = arrow(pd.DataFrame({"v": VALUES}, index=MONTHS))
     notes = read(content, decimal="comma", encoding="cp1252", date_order="dmy").attrs["notes"]
@@ -130,6 +132,7 @@ ONE_COLUMN = {"dim": r(12, 1), "dimnames": r(struct.pack(">i", 254), r("x"))}
     ids=range(10),
 )
 @pytest.mark.parametrize("save", [rds, lambda vector: rda(x=vector)])
+@pytest.mark.filterwarnings("ignore::asymdist.errors.AsymdistWarning")
 def test_r_objects(read, vector, save):
     frame = read(save(vector))
     assert frame.index.equals(MONTHS)
@@ -197,7 +200,7 @@ def test_matlab_matrices(read):
 )
 def test_the_extra_is_named_where_it_is_missing(read, monkeypatch, content, module):
     monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(InputError, match=r"pip install 'asymdist\[formats\]'"):
+    with pytest.raises(InputError, match=r"extra asymdist\[formats\]"):
         read(content)
 
 

@@ -119,6 +119,7 @@ def test_encoding_can_be_named(read):
         (["1", "NA", ".", "#N/A", "n/a", "..", "-", "null", "", "2"], [1, *[np.nan] * 8, 2]),
     ],
 )
+@pytest.mark.filterwarnings("ignore::asymdist.errors.AsymdistWarning")
 def test_numbers(read, cells, values):
     np.testing.assert_array_equal(read(column(*cells))["v"], values)
 

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from asymdist.errors import InputError
+from asymdist.errors import AsymdistWarning, InputError
 from asymdist.files.load import load_dataset, read_data
 
 MONTHS = pd.period_range("2001-01", periods=12, freq="M")
@@ -56,6 +56,7 @@ def test_the_header_among_metadata(path, heading):
     [
         ("Date,y,Date,x", "{0},{1},{2},{3}", "%Y-%m-%d", "y x"),
         ("date,y,date.1,x", "{0},{1},{2},{3}", "%Y%m", "y x"),
+        ("Date,y,observation_date,x", "{0},{1},{2},{3}", "%Y-%m", "y x"),
         ("date_a,y,date_b,x", "{0},{1},{2},{3}", "%d/%m/%Y", "y x"),
         (",y,,x", "{0},{1},{2},{3}", "%b %Y", "y x"),
         ("y,y_date,x,x_date", "{1},{0},{3},{2}", "%Y-%m", "y x"),
@@ -80,12 +81,31 @@ def test_each_series_follows_its_own_dates(path, heading, form, date, names, fir
 
 
 def test_dates_that_may_be_an_attribute_need_a_choice(path):
-    file = path(side_by_side("date,y,report_date,x", MONTHS, MONTHS + 2))
-    with pytest.raises(InputError, match=r"different dates in date and report_date.*date=\.\.\."):
+    file = path(side_by_side("date,y,other_date,x", MONTHS, MONTHS + 2))
+    with pytest.raises(InputError, match=r"different dates in date and other_date.*date=\.\.\."):
         read_data(file)
     frame = read_data(file, date="date")
     assert frame["x"].iloc[0] == 3
-    assert "not the other dates in report_date" in frame.attrs["notes"][1]
+    assert "not the other dates in other_date" in frame.attrs["notes"][1]
+
+
+@pytest.mark.parametrize("heading", ["date,y,report_date,x", "trade_date,y,settle_date,x"])
+@pytest.mark.parametrize("count", [12, 11])
+def test_the_dates_of_an_event_move_no_series(path, heading, count):
+    with pytest.warns(AsymdistWarning, match="not the other dates"):
+        frame = read_data(path(side_by_side(heading, MONTHS, MONTHS[:count] + 2)))
+    assert (frame.index.equals(MONTHS), frame["x"].iloc[0]) == (True, 3)
+
+
+def test_dates_whose_names_leave_a_doubt(path):
+    with pytest.warns(AsymdistWarning, match="stock_date, bond_date each date their own"):
+        frame = read_data(path(side_by_side("stock_date,y,bond_date,x", MONTHS, MONTHS + 2)))
+    assert frame.loc["2001-05"].tolist() == [5, 5]
+
+
+def test_a_short_series_whose_last_value_is_missing(path):
+    text = side_by_side("date,y,asof,x", MONTHS, MONTHS[4:]).replace("-12-31,12\n", "-12-31,\n")
+    assert read_data(path(text)).loc["2001-05"].tolist() == [5, 5]
 
 
 def test_two_spellings_of_one_date_are_one_calendar(path):

@@ -102,9 +102,19 @@ def test_stata_labels_name_the_units(tmp_path):
     assert read_data(tmp_path / "a.dta", where="nation=Bland")["v"].tolist() == [3, 4, 5]
 
 
+@pytest.mark.filterwarnings("ignore::asymdist.errors.AsymdistWarning")
 def test_units_that_follow_each_other_get_a_notice(path):
     text = "country,month,v\n" + "".join(f"{'AB'[m.month > 3]},{m},1.5\n" for m in MONTHS)
     assert "though country takes the values A, B" in read_data(path(text)).attrs["notes"][1]
+
+
+@pytest.mark.parametrize(("name", "units"), [("land", ["A", "B"]), ("permno", [10001, 10002])])
+def test_a_unit_that_is_named_only_once(path, name, units):
+    rows = (f"{u if m.month == 1 else ''},{m},{k}.5\n" for k, u in enumerate(units) for m in MONTHS)
+    file = path(f"{name},month,v\n" + "".join(rows))
+    assert read_data(file, where={name: units[1]})["v"].to_dict() == dict.fromkeys(MONTHS, 1.5)
+    with pytest.raises(InputError, match="is a panel"):
+        read_data(file)
 
 
 def test_a_revised_row_is_no_panel(path):

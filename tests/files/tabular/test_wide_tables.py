@@ -179,3 +179,18 @@ def test_a_line_with_a_separator_too_many_is_not_shifted(path):
 )
 def test_what_only_looks_wide(path, text, columns):
     assert list(read_data(path(text)))[-3:] == columns
+
+
+@pytest.mark.parametrize(
+    "years",
+    [
+        "1990,1991,1992,1993 (p),1994*",
+        "1990,1991,1992,1993e,1994 Estimate",
+        "F1990,F1991,F1992,F1993,F1994",
+        ",".join(f"X{year}..YR{year}." for year in range(1990, 1995)),
+    ],
+)
+def test_years_with_marks(tmp_path, years):
+    (tmp_path / "a.csv").write_text(f"land,{years}\nA,1,2,3,4,5\nB,6,7,8,9,10\n")
+    frame = read_data(tmp_path / "a.csv")
+    assert (str(frame.index[-1]), frame["B"].tolist()) == ("1994", [6, 7, 8, 9, 10])
