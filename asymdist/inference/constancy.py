@@ -187,8 +187,8 @@ def constancy_test(
     >>> x = rng.standard_normal(301).cumsum()
     >>> slope = np.where(np.arange(301) < 150, 0.0, 0.3)
     >>> y = slope * np.roll(x, 1) + rng.standard_normal(301)
-    >>> constancy_test(y, x, tests="lm").conclusion
-    'At the 5% level, a constant slope on x is rejected by LM.'
+    >>> print(constancy_test(y, x, tests="drift").conclusion.splitlines()[0])
+    At the 5% level, a constant slope on x is rejected by Drift.
     """
     arguments = dict(locals())
     from asymdist.files.arrays import dataset_from_arrays, index_notices  # needs pandas

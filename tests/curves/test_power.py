@@ -180,8 +180,8 @@ def test_a_larger_long_run_variance_scales_the_chi_square():
 
 def test_plain_lt_has_the_kurtosis_factor():
     plain, robust = (
-        power_curve("lt", g=0, sigma_eta=3, robust=robust, method="stationary", reps=30_000).rows[0]
-        for robust in (False, True)
+        power_curve("lt", g=0, sigma_eta=3, method="stationary", **options).rows[0]
+        for options in ({"reps": 30_000}, {"robust": True})
     )
     assert abs(plain.power - stats.chi2.sf(stats.chi2.isf(0.05, 1) / 4.5, 1)) < 4 * plain.se
     assert robust.power == 0.05

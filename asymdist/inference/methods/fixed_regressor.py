@@ -18,7 +18,7 @@ _SERIAL_LEVEL, _SERIAL_LEVEL_IF_REJECTED = 0.01, 0.05
 SERIAL = (
     "No decision: the residuals stay serially correlated once the predictor's changes are taken "
     "out. A moving slope can cause that, but so does a dividend yield, for which these tests "
-    "reject a true null almost always. On returns that do not overlap, use the drift test (--tests "
+    "reject a true null far too often. On returns that do not overlap, use the drift test (--tests "
     "drift)."
 )
 

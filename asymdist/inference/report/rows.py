@@ -22,8 +22,8 @@ NOT_APPLICABLE = (
 FORCED = "Forced: the predictor is a stationary GARCH process, so this test may be invalid."
 CLUSTERING = (
     "The residuals' volatility clusters, so these tests may over-reject: in simulations with a "
-    "leverage effect, the subsampling Wald test rejects a true null half of the time. --method "
-    "bootstrap (method='bootstrap') allows for it, and --check-size measures it."
+    "leverage effect, the subsampling Wald test rejects a true null 30% of the time or more. "
+    "--method bootstrap (method='bootstrap') allows for it, and --check-size measures it."
 )
 SERIAL = (
     "The residuals are serially correlated. A moving slope can cause that, but if the errors "
@@ -31,8 +31,8 @@ SERIAL = (
     "lags (--tests drift) allows for it."
 )
 OVERLAP = (
-    "y looks like sums of {} returns that overlap. These tests then reject a true null far too "
-    "often, in simulations up to four times in five. Test the returns of single periods."
+    "y looks like sums of {} returns that overlap. These tests can then reject a true null "
+    "most of the time. Test the returns of single periods."
 )
 FLAT = (
     "y does not change from {} to {}. If that is a gap that was filled in, a halt or a peg, test "
