@@ -14,7 +14,8 @@ from asymdist.display.result import Result, announced
 from asymdist.errors import InputError
 from asymdist.inference.battery import Battery
 from asymdist.inference.diagnostics.description import Diagnostics
-from asymdist.inference.options import DEFAULT_REPS, Options
+from asymdist.inference.options import DEFAULT_REPS
+from asymdist.inference.plan import Plan
 from asymdist.inference.predictor import blank_rows, examine
 from asymdist.inference.report import wording
 from asymdist.inference.report.rows import ConstancyRow, PredictorResult
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from asymdist.files.dataset import Dataset
+
+_COUNTS = ("nobs", "block", "windows_dropped", "y_lags", "x_lags")
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,7 +43,7 @@ class Constancy(Result[ConstancyRow]):
         What was inferred about the data as they were read.
     """
 
-    settings: Options
+    settings: Plan
     y_name: str
     inferred: tuple[str, ...]
     _predictors: tuple[PredictorResult, ...] = field(compare=False)
@@ -55,6 +58,7 @@ class Constancy(Result[ConstancyRow]):
             *("predictor", "test", "model", "method", "statistic", "critical_value", "pvalue"),
             *("reject", "nobs", "block", "windows_dropped", "note"),
             *(("size", "size_se") if self.settings.size_reps else ()),
+            *(column for method in Battery(self.settings).methods for column in method.columns),
         )
 
     @property
@@ -69,7 +73,7 @@ class Constancy(Result[ConstancyRow]):
 
     def to_frame(self) -> pd.DataFrame:
         """The CSV's columns. ``reject`` and the counts have types that allow for empty entries."""
-        counts = dict.fromkeys(("nobs", "block", "windows_dropped"), "Int64")
+        counts = dict.fromkeys({*_COUNTS} & {*self.columns}, "Int64")
         return super().to_frame().astype({"reject": "boolean", **counts})
 
     def _report(self) -> Report:
@@ -81,7 +85,7 @@ class Constancy(Result[ConstancyRow]):
         return draw_predictors(self._predictors, self.settings.model)
 
     def _details(self) -> dict[str, Any]:
-        flags = ("stationary_garch", "volatility_clusters")
+        flags = ("stationary_garch", "volatility_clusters", "serially_correlated")
         return {
             "y": self.y_name,
             "inferred": self.inferred,
@@ -108,6 +112,8 @@ def constancy_test(
     force_wald: bool = False,
     c_x: float | str | None = None,
     draws: int | str | None = None,
+    y_lags: int | str | None = None,
+    control: Any = None,
     check_size: bool = False,
     size_reps: int | str | None = None,
     reps: int | str = DEFAULT_REPS,
@@ -124,15 +130,15 @@ def constancy_test(
         They carry the same dates. This function lags x, so T = N - 1. Each predictor is tested
         on its own, after rows with missing values are trimmed from the ends.
     tests
-        Any of ``lm``, ``wald``, ``sum``, ``product`` and ``lt``; by default the first four. The
-        fixed-regressor method has ``lm`` and ``supf``.
+        Any of ``lm``, ``wald``, ``sum``, ``product``, ``lt``, ``supf`` and ``drift``; by default
+        the first four. On returns, prefer ``drift``, which changing volatility does not mislead.
     model
         ``intercept``, ``demeaned`` or ``no-intercept``. Only with ``demeaned`` is LM unchanged
         when a constant is added to x.
     method
         ``subsampling``, ``hybrid``, ``bootstrap``, ``fixed-regressor``, ``size-corrected``,
         ``asymptotic`` or ``stationary``, or several. The default is the paper's: subsampling for
-        Wald and Sum, and the hybrid for the rest.
+        Wald and Sum, and the hybrid for the rest. ``drift`` has the method ``wild``.
     level
         The significance level.
     block
@@ -150,6 +156,12 @@ def constancy_test(
         interval for c_x, and adds 0.01.
     draws
         The samples in a bootstrap: by default 999, or more for a level below 1%.
+    y_lags
+        The lags by which ``drift`` allows for serially correlated errors. The default, ``auto``,
+        takes at least one; 0 assumes that there is no such correlation.
+    control : as x
+        Further regressors with constant slopes, which are lagged as x is. Only ``drift`` and the
+        fixed-regressor tests take them.
     check_size, size_reps
         Also find how often each method rejects in so many samples, by default 500, from the null
         fitted to these data.
@@ -175,14 +187,18 @@ def constancy_test(
     >>> x = rng.standard_normal(301).cumsum()
     >>> slope = np.where(np.arange(301) < 150, 0.0, 0.3)
     >>> y = slope * np.roll(x, 1) + rng.standard_normal(301)
-    >>> constancy_test(y, x, tests="lm").conclusion
-    'At the 5% level, a constant slope on x is rejected by LM.'
+    >>> print(constancy_test(y, x, tests="drift").conclusion.splitlines()[0])
+    At the 5% level, a constant slope on x is rejected by Drift.
     """
+    arguments = dict(locals())
     from asymdist.files.arrays import dataset_from_arrays, index_notices  # needs pandas
 
-    battery = Battery.of(**locals())
-    result = examine_dataset(dataset_from_arrays(y, x), battery, progress)
-    return announced(dataclasses.replace(result, notices=(*index_notices(y, x), *result.notices)))
+    dataset = dataset_from_arrays(y, x, control)
+    result = examine_dataset(
+        dataset, Battery.of(**arguments | {"control": dataset.controls}), progress
+    )
+    notices = (*index_notices(y, x, control), *dataset.notes, *result.notices)
+    return announced(dataclasses.replace(result, notices=notices))
 
 
 def examine_dataset(
@@ -192,6 +208,7 @@ def examine_dataset(
     rows: list[ConstancyRow] = []
     tested: list[PredictorResult] = []
     failures: dict[str, str] = {}
+    battery = battery.changed(control=dataset.controls or None)
     options, count = battery.options, len(dataset.predictors)
     for name, stage in zip(dataset.predictors, stages(progress, [1] * count), strict=True):
         try:
@@ -207,9 +224,11 @@ def examine_dataset(
 
     trimmed = [(f.sample.x_name, note) for f in tested for note in f.sample.notes]
     notices = (
+        *battery.notices,
         *wording.gathered(trimmed),
         *(f"{name} was not tested. {cause}" for name, cause in failures.items()),
         *wording.cautions(rows),
         *(battery.study_notices if options.size_reps else ()),
     )
-    return Constancy(tuple(rows), notices, options, dataset.y_name, dataset.notes, tuple(tested))
+    plan = Plan(**vars(options))
+    return Constancy(tuple(rows), notices, plan, dataset.y_name, dataset.notes, tuple(tested))
