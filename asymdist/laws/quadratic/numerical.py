@@ -102,7 +102,8 @@ class NumericalLaw:
                 break
             if abs(plain := self._on_grid(steps, x)) > _FAR and steps >= 8 * self._steps[0]:
                 # If the grids disagree, all that is known is that the chance is very small.
-                return (odds, error) if error < abs(plain) / 2 else (plain, abs(plain) / 2)
+                doubt = abs(plain) / 2 if math.isfinite(plain) else 0.0
+                return (odds, error) if error < doubt else (plain, doubt)
         if not error < 0.5:
             raise self._too_far(f"the value {x:g}")
         return odds, error
