@@ -7,7 +7,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 PARALLEL := -n 2 --dist loadfile
 PYTEST := $(BIN)/python -m pytest $(PARALLEL)
 BENCHMARKS := efficiency scale step_bias path_bias power_and_df subsampling \
-	lookup_speed lookup_accuracy finite_samples methods
+	lookup_speed lookup_accuracy finite_samples methods predictability
 
 .PHONY: demo test test-slow test-floors lint bench tables clean
 

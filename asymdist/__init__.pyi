@@ -28,6 +28,9 @@ from .inference.diagnostics.description import Garch as Garch
 from .inference.diagnostics.persistence import PersistenceInterval as PersistenceInterval
 from .inference.diagnostics.persistence import persistence_interval as persistence_interval
 from .inference.example import example_data as example_data
+from .inference.predictability import predictability_test as predictability_test
+from .inference.report.predictability import Predictability as Predictability
+from .inference.report.predictability import PredictabilityRow as PredictabilityRow
 from .inference.report.rows import ConstancyRow as ConstancyRow
 from .laws.functional import Functional as Functional
 from .laws.functional import functional as functional

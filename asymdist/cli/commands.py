@@ -124,6 +124,18 @@ def constancy(**flags: Any) -> None:
 
 
 @app.command()
+@takes(d.DATA, d.PREDICTABILITY, d.READING, o.TEXT)
+def predictability(**flags: Any) -> None:
+    """Test by IVX whether a lagged predictor predicts y, however persistent it is.
+
+    Example: asymdist example | asymdist predictability - --y excess_return --x tbill
+    """
+    from asymdist.cli.testing import predict_files
+
+    run(predict_files, flags)
+
+
+@app.command()
 @takes(d.DESIGN, d.STUDY, o.only(o.SIMULATION, "seed", "workers"), o.LONG_RUN, o.RESULTS)
 def montecarlo(**flags: Any) -> None:
     """Simulate the size and power of the tests in finite samples.

@@ -1,6 +1,6 @@
 """The flags of the commands that test data, real or simulated."""
 
-from asymdist.cli.options import RUN, TEST, argument, many, one, switch
+from asymdist.cli.options import RUN, TEST, argument, many, one, only, switch
 from asymdist.experiments.controls import CONTROLS
 from asymdist.experiments.designs import DESIGNS
 from asymdist.inference.methods import registry
@@ -64,6 +64,15 @@ ONE_SAMPLE = {
     "size_reps": one(RUN, "N", "Samples for --check-size.", "500"),
     "reps": one(RUN, "N", "Paths for limit laws that must be simulated.", "100000"),
     "seed": one(RUN, "N", "Seed of those paths, and of bootstraps.", "fixed"),
+}
+PREDICTABILITY = {
+    "horizon": one(TEST, "N", "The periods over which y is summed.", "1"),
+    "joint": switch(
+        TEST, "--joint", "Put all predictors in one regression, and test them together."
+    ),
+    "method": one(TEST, "NAME", "wild for a bootstrap's p-value, or ivx for chi-square's.", "wild"),
+    **only(TESTS, "robust", "draws"),
+    "seed": one(RUN, "N", "Seed of the bootstrap.", "fixed"),
 }
 
 DESIGN = {

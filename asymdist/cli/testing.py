@@ -1,21 +1,40 @@
-"""The ``test`` command's call: read the files, say what was inferred, and test."""
+"""The calls of the commands on data: read the files, test, and say what was inferred."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 from asymdist.arguments import choice, forward
 from asymdist.cli.console import tell
+from asymdist.files.dataset import Dataset
 from asymdist.files.load import load_dataset
 from asymdist.inference.battery import Battery
 from asymdist.inference.constancy import Constancy, examine_dataset
 from asymdist.inference.goyal import PRESETS
+from asymdist.inference.options import IvxOptions
+from asymdist.inference.predictability import predict_dataset
+from asymdist.inference.report.predictability import Predictability
 from asymdist.progress import Progress
 
+_Result = TypeVar("_Result", Constancy, Predictability)
 
-def examine_files(progress: Progress | None, preset: str | None = None, **flags: Any) -> Constancy:
-    """Flags that ``Battery`` takes go to it, and the rest to the reader."""
+
+def examine_files(progress: Progress | None, **flags: Any) -> Constancy:
+    """``test``. Its options are checked before any file is read."""
     battery = Battery.of(**flags)
+    return _told(examine_dataset(_dataset(**flags), battery, progress))
+
+
+def predict_files(progress: Progress | None, **flags: Any) -> Predictability:
+    """``predictability``, likewise."""
+    options = IvxOptions.read(flags)
+    return _told(predict_dataset(_dataset(**flags), options, progress))
+
+
+def _dataset(preset: str | None = None, **flags: Any) -> Dataset:
     chosen = None if preset is None else PRESETS[choice("preset", preset, PRESETS)]
-    result = examine_dataset(forward(load_dataset, flags, preset=chosen), battery, progress)
+    return forward(load_dataset, flags, preset=chosen)
+
+
+def _told(result: _Result) -> _Result:
     for line in result.inferred:
         tell(line)
     return result

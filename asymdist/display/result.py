@@ -90,7 +90,7 @@ class Result(ABC, Generic[Row]):
 
     def _document(self) -> dict[str, Any]:
         settings = dataclasses.asdict(self.settings)
-        del settings["workers"]  # it changes no number, so equal results give equal files
+        settings.pop("workers", None)  # it changes no number, so equal results give equal files
         return {
             "format": f"asymdist.{self._KIND}",
             "format_version": FORMAT_VERSION,

@@ -61,8 +61,27 @@ class Dataset:
         self.controls, self._controls = tuple(controls), dict(controls)
         self._window, self._way_round = np.arange(window.start, window.stop), way_round
 
-    def sample(self, name: str) -> Sample:
-        """Return the rows that y, one predictor and the controls share, or say what is wrong."""
+    def sample(self, name: str, *others: str) -> Sample:
+        """Return the rows that y, a predictor and the controls share, or say what is wrong.
+
+        Other predictors come first among the sample's controls.
+        """
+        x, beside = self._predictor(name), {other: self._predictor(other) for other in others}
+        beside |= self._controls
+        rows, notes = self._shared(name, x, self._window)
+        for control, series in beside.items():
+            own, more = self._shared(control, series, np.arange(rows[0], rows[-1] + 1))
+            rows, notes = np.intersect1d(rows, own), [*notes, *more]
+            if not rows.size:
+                raise self._no_overlap(control, series, own)
+        dates, dated = tuple(self._timeline.labels[i] for i in rows), self._timeline.frequency
+        controls = {control: series.values[rows] for control, series in beside.items()}
+        values = self._y.values[rows], x.values[rows]
+        return Sample(
+            self.y_name, name, *values, dates, bool(dated), (*dict.fromkeys(notes),), controls
+        )
+
+    def _predictor(self, name: str) -> Series:
         if name not in self._series:
             raise InputError(
                 f"There is no predictor {quoted(name)}. Choose from {listed(self.predictors)}."
@@ -70,18 +89,7 @@ class Dataset:
         x = self._series[name]
         if isinstance(x, InputError):
             raise InputError(str(x))
-        rows, notes = self._shared(name, x, self._window)
-        for control, series in self._controls.items():
-            own, more = self._shared(control, series, np.arange(rows[0], rows[-1] + 1))
-            rows, notes = np.intersect1d(rows, own), [*notes, *more]
-            if not rows.size:
-                raise self._no_overlap(control, series, own)
-        dates, dated = tuple(self._timeline.labels[i] for i in rows), self._timeline.frequency
-        controls = {control: series.values[rows] for control, series in self._controls.items()}
-        values = self._y.values[rows], x.values[rows]
-        return Sample(
-            self.y_name, name, *values, dates, bool(dated), (*dict.fromkeys(notes),), controls
-        )
+        return x
 
     def _shared(self, name: str, x: Series, window: Integers) -> tuple[Integers, list[str]]:
         """The rows of a window at which y and one series have values, and notes on the rest."""

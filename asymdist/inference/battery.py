@@ -12,11 +12,11 @@ from asymdist.errors import InputError
 from asymdist.inference.methods.former import FORMER
 from asymdist.inference.methods.interface import PAPER_TESTS, Method
 from asymdist.inference.methods.registry import METHODS, TESTS
-from asymdist.inference.options import DEFAULT_REPS, MAX_DRAWS, Options
+from asymdist.inference.options import DEFAULT_DRAWS, DEFAULT_REPS, MAX_DRAWS, Options
 from asymdist.laws.registry import PAPER
 from asymdist.simulation.settings import DEFAULT_SEED, check_workers
 
-DEFAULT_DRAWS, _DRAWS_BEYOND, DEFAULT_SIZE_REPS = 999, 10, 500
+_DRAWS_BEYOND, DEFAULT_SIZE_REPS = 10, 500
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 from asymdist.arguments import Names
 from asymdist.display.report import Report
 from asymdist.display.result import Result, announced
-from asymdist.errors import InputError
 from asymdist.inference.battery import Battery
 from asymdist.inference.diagnostics.description import Diagnostics
 from asymdist.inference.options import DEFAULT_REPS
@@ -19,7 +18,8 @@ from asymdist.inference.plan import Plan
 from asymdist.inference.predictor import blank_rows, examine
 from asymdist.inference.report import wording
 from asymdist.inference.report.rows import ConstancyRow, PredictorResult
-from asymdist.progress import Progress, stages
+from asymdist.inference.samples import each_predictor, left_out
+from asymdist.progress import Progress
 from asymdist.simulation.settings import DEFAULT_SEED
 
 if TYPE_CHECKING:
@@ -137,8 +137,9 @@ def constancy_test(
         when a constant is added to x.
     method
         ``subsampling``, ``hybrid``, ``bootstrap``, ``fixed-regressor``, ``size-corrected``,
-        ``asymptotic`` or ``stationary``, or several. The default is the paper's: subsampling for
-        Wald and Sum, and the hybrid for the rest. ``drift`` has the method ``wild``.
+        ``asymptotic``, ``stationary`` or, for Wald, ``ivx``; or several. The default is the
+        paper's: subsampling for Wald and Sum, and the hybrid for the rest. ``drift`` has the method
+        ``wild``.
     level
         The significance level.
     block
@@ -205,28 +206,19 @@ def examine_dataset(
     dataset: Dataset, battery: Battery, progress: Progress | None = None
 ) -> Constancy:
     """Test each predictor. One that cannot be tested gets empty rows that say why."""
-    rows: list[ConstancyRow] = []
-    tested: list[PredictorResult] = []
-    failures: dict[str, str] = {}
     battery = battery.changed(control=dataset.controls or None)
     options, count = battery.options, len(dataset.predictors)
-    for name, stage in zip(dataset.predictors, stages(progress, [1] * count), strict=True):
-        try:
-            tested.append(examine(dataset.sample(name), battery, count, stage))
-            rows += tested[-1].rows
-        except InputError as error:
-            failures[name] = str(error)
-            rows += [dataclasses.replace(row, note=str(error)) for row in blank_rows(name, battery)]
-    if not tested:
-        name, cause = next(iter(failures.items()))
-        several = f"None of the {len(failures)} predictors can be tested. The first, {name!r}: "
-        raise InputError((several if len(failures) > 1 else "") + cause)
-
-    trimmed = [(f.sample.x_name, note) for f in tested for note in f.sample.notes]
+    found, failures = each_predictor(
+        dataset, lambda sample, stage: examine(sample, battery, count, stage), progress
+    )
+    rows: list[ConstancyRow] = []
+    for name in dataset.predictors:
+        blank = (dataclasses.replace(row, note=failures[name]) for row in blank_rows(name, battery))
+        rows += found[name].rows if name in found else blank
+    tested = found.values()
     notices = (
         *battery.notices,
-        *wording.gathered(trimmed),
-        *(f"{name} was not tested. {cause}" for name, cause in failures.items()),
+        *left_out((one.sample for one in tested), failures),
         *wording.cautions(rows),
         *(battery.study_notices if options.size_reps else ()),
     )

@@ -1,10 +1,18 @@
-"""The options of a test on data. Each declares its default and how it is read."""
+"""The options of the tests on data. Each declares its default and how it is read."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
-from asymdist.arguments import Arguments, choice, number, probability_list, switch, whole_number
+from asymdist.arguments import (
+    Arguments,
+    choice,
+    idle,
+    number,
+    probability_list,
+    switch,
+    whole_number,
+)
 from asymdist.errors import InputError
 from asymdist.inference.diagnostics.description import SPENT
 from asymdist.inference.statistics.block_choice import block_grid, shortest_sample
@@ -14,9 +22,10 @@ from asymdist.laws.parameters import MODELS, check_c_x
 from asymdist.laws.registry import PAPER
 from asymdist.simulation.settings import DEFAULT_SEED, MAX_REPS, check_seed
 
-DEFAULT_REPS, MAX_DRAWS = 100_000, 1_000_000
+DEFAULT_REPS, DEFAULT_DRAWS, MAX_DRAWS = 100_000, 999, 1_000_000
 MIN_NOBS, MIN_SAMPLES, MAX_SAMPLES = 12, 10, 10**8
-_MAX_Y_LAGS, _DATES_TO_A_TERM = 60, 10
+_MAX_Y_LAGS, _DATES_TO_A_TERM, _LEAST_ROWS, _MOST_REGRESSORS = 60, 10, 20, 50
+_IVX_DRAWS = {"wild": DEFAULT_DRAWS, "ivx": None}  # the methods for its p-value
 MAX_NOBS_FOR_GRID = 50_000  # the work grows as the square; this takes a few minutes
 
 
@@ -30,7 +39,58 @@ def _y_lags(name: str, given: Any) -> int | str:
 
 
 @dataclass(frozen=True)
-class Options:
+class _Declared:
+    @classmethod
+    def read(cls, given: Arguments, **settled: Any) -> Self:
+        """Check each option that was given, on its own."""
+        for one in (one for one in fields(cls) if one.metadata):
+            if (value := given.get(one.name, one.default)) is not one.default:
+                settled[one.name] = one.metadata["read"](one.name, value, *one.metadata["limits"])
+        return cls(**settled)
+
+
+@dataclass(frozen=True)
+class IvxOptions(_Declared):
+    """How to test for predictability. ``draws`` is ``None`` just if there is no bootstrap."""
+
+    horizon: int = _option(1, whole_number, 1, 10**9)
+    robust: bool = _option(True, switch)
+    method: str = _option("wild", choice, _IVX_DRAWS)
+    joint: bool = _option(False, switch)
+    draws: int | None = _option(None, whole_number, 19, MAX_DRAWS)
+    seed: int = _option(DEFAULT_SEED, lambda _, v: check_seed(v))
+    control: tuple[str, ...] | None = None
+
+    def __post_init__(self) -> None:
+        if usual := _IVX_DRAWS[self.method]:
+            object.__setattr__(self, "draws", self.draws or usual)
+        elif self.draws:
+            raise InputError("draws belongs to the wild method only. Choose that, or leave it out.")
+
+    @property
+    def notices(self) -> list[str]:
+        """About options that cannot act."""
+        unused = self.seed != DEFAULT_SEED and not self.draws
+        return idle(["seed"] * unused, "the ivx method draws nothing")
+
+    def check(self, nobs: int, regressors: int) -> None:
+        """Refuse what a sample of this length cannot bear."""
+        if nobs < _LEAST_ROWS:
+            raise InputError(f"The sample is too short: T = {nobs}, and IVX needs {_LEAST_ROWS}.")
+        if self.horizon > (longest := min(nobs // 2, nobs + 1 - _LEAST_ROWS)):
+            raise InputError(
+                f"A horizon of {self.horizon:,} leaves too few rows of T = {nobs:,}. Use at most "
+                f"{longest:,}."
+            )
+        if regressors > (most := min(nobs // _DATES_TO_A_TERM, _MOST_REGRESSORS)):
+            raise InputError(
+                f"A regression with T = {nobs:,} can bear {most} predictors and controls, but got "
+                f"{regressors:,}. Use fewer."
+            )
+
+
+@dataclass(frozen=True)
+class Options(_Declared):
     """What to test and how. ``None`` leaves a method, a block or the lags to the default rule."""
 
     tests: tuple[str, ...]
@@ -51,14 +111,6 @@ class Options:
     y_lags: int | str | None = _option(None, _y_lags)
     control: tuple[str, ...] | None = None  # the names of further regressors
     former_recipes: bool = False  # those of release 0.2.0, to resume a checkpoint of then
-
-    @classmethod
-    def read(cls, given: Arguments, **settled: Any) -> Self:
-        """Check each option that was given, on its own."""
-        for one in (one for one in fields(cls) if one.metadata):
-            if (value := given.get(one.name, one.default)) is not one.default:
-                settled[one.name] = one.metadata["read"](one.name, value, *one.metadata["limits"])
-        return cls(**settled)
 
     @property
     def specification(self) -> Specification:

@@ -19,10 +19,10 @@ from asymdist.inference.methods.registry import METHODS, TESTS
 from asymdist.inference.rejection_rates import RateJob
 from asymdist.inference.report import rows
 from asymdist.inference.report.rows import ConstancyRow, PredictorResult, cautioned, size_checked
+from asymdist.inference.samples import require_a_regression, stacked
 from asymdist.inference.statistics.drift import DriftRegression
-from asymdist.inference.statistics.projections import basis_of, levels, residuals
-from asymdist.inference.statistics.regression import PERFECT_FIT, Regression
-from asymdist.inference.statistics.sums import Arrays, in_own_units
+from asymdist.inference.statistics.regression import Regression
+from asymdist.inference.statistics.sums import Arrays
 from asymdist.inference.statistics.windows import LARGE, shortest_windows
 from asymdist.laws.exact import Floats
 from asymdist.progress import Progress, staged, stages
@@ -37,15 +37,16 @@ def examine(
 ) -> PredictorResult:
     """Test one of so many predictors. Raise ``InputError`` if it cannot be tested."""
     options, nobs = battery.options, len(sample.y) - 1
-    (y, y_unit), (x, x_unit) = in_own_units(sample.y), in_own_units(sample.x)
-    fit = Regression(Arrays(y, x, options.truncation(nobs)), options.specification)
-    data = np.array([y, x, *(in_own_units(control)[0] for control in sample.controls.values())])
+    truncation = options.truncation(nobs)
+    require_a_regression(sample, options.has_intercept)
+    data, (y_unit, x_unit, *_) = stacked(sample)
+    y, x = data[:2]
+    fit = Regression(Arrays(y, x, truncation), options.specification)
     wider = DriftRegression(y, x, data[2:], options.has_intercept)
     possible = battery.changed(tests=_possible_tests(sample, options.tests, fit, x))
 
     testing, checking = stages(progress, [1, 50 * bool(options.size_reps)])
     blocks, seeds = possible.blocks(nobs), [np.random.SeedSequence(options.seed)]
-    _require_distinct_controls(sample, data, options.has_intercept)
     large = predictors * possible.cost(nobs)[1] > LARGE
     batch = Batch(data[..., None], options, blocks, seeds, large, progress=testing)
     methods = {method.name: method(batch, 0) for method in possible.methods}
@@ -143,39 +144,11 @@ def _with_sizes(
     return [row if row.critical_value is None else checked(row) for row in decided]
 
 
-def _require_distinct_controls(sample: Sample, data: Floats, intercept: bool) -> None:
-    regressors, y = levels(data[1:, :-1], intercept), data[0, 1:]
-    span, names = f"from {sample.dates[0]} to {sample.dates[-2]}", [sample.x_name, *sample.controls]
-    for count, name in enumerate(sample.controls, start=2):
-        if shortest_windows(data[count, :-1])[2][0] > len(y):
-            raise InputError(f"The control {name!r} is constant {span}. Leave it out.")
-        if len(basis_of(regressors[: count + intercept])) < count + intercept:
-            others = ", ".join(map(repr, names[: count - 1]))
-            raise InputError(
-                f"The control {name!r} is collinear with {others} {span}. Leave it out."
-            )
-    if np.sum(residuals(y, basis_of(regressors)) ** 2) <= PERFECT_FIT * (y @ y):
-        raise InputError(
-            f"{sample.y_name!r} is fitted perfectly by lagged {', '.join(map(repr, names))}, "
-            "so there are no residuals to test. Check that y is not made from them."
-        )
-
-
 def _possible_tests(
     sample: Sample, asked: tuple[str, ...], fit: Regression, x: Floats
 ) -> tuple[str, ...]:
     span = f"from {sample.dates[0]} to {sample.dates[-1]}"
     shortest = shortest_windows(x[:-1])
-    if shortest[2][0] > fit.nobs:
-        raise InputError(
-            f"The predictor {sample.x_name!r} is constant from {sample.dates[0]} to "
-            f"{sample.dates[-2]}, so it has no slope to test. Choose another, or a longer sample."
-        )
-    if fit.perfect_fit or np.ptp(sample.y[1:]) == 0:
-        raise InputError(
-            f"{sample.y_name!r} is constant or fitted perfectly by lagged {sample.x_name!r} "
-            f"{span}, so there are no residuals to test. Check that y is not made from x."
-        )
     tests = tuple(t for t in asked if shortest[3 if TESTS[t].wald_based else 2][0] <= fit.nobs)
     if not tests:
         raise InputError(

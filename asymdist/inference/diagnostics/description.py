@@ -145,12 +145,13 @@ def diagnose(
         persistence=interval(x, 1 - SPENT),
         y_serial=serial_pvalue(wider.errors),
         overlap=overlap_span(wider),
-        flat=_flat(sample),
+        flat=flat_stretch(sample),
         constant_pvalue=_constant_pvalue(sample),
     )
 
 
-def _flat(sample: Sample) -> tuple[str, str] | None:
+def flat_stretch(sample: Sample) -> tuple[str, str] | None:
+    """The first and last dates of the longest run of equal values of y, if it is long."""
     y = sample.y[1:]
     edges = np.concatenate([[0], 1 + np.flatnonzero(np.diff(y)), [len(y)]])
     first, after = edges[np.diff(edges).argmax() :][:2]

@@ -1,6 +1,7 @@
 """A decision from the statistics of a bootstrap's samples, for any method that draws them."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,21 @@ from asymdist.laws.exact import Floats
 NO_DRAWS = "No decision: too few of the bootstrap's samples have a statistic."
 
 
+def share_beyond(statistic: float, drawn: Floats) -> PValue:
+    """The p-value, in which the statistic counts as one more draw."""
+    count, beyond = int(np.sum(~np.isnan(drawn))), int(np.sum(drawn >= statistic))
+    p = (1 + beyond) / (count + 1)
+    return PValue(p, not beyond, math.sqrt(p * (1 - p) / count) if beyond else 0.0)
+
+
+def lost(drawn: Floats) -> tuple[str, ...]:
+    """A caution, if some draws are NaN."""
+    count = np.isnan(drawn).sum()
+    return (f"{count} of the bootstrap's samples have no statistic, and are left out.",) * bool(
+        count
+    )
+
+
 def against_draws(statistic: float, drawn: Floats, level: float) -> Decision | str:
     """Compare a statistic with a bootstrap's, which are NaN where they could not be computed."""
     ordered = np.sort(drawn[~np.isnan(drawn)])[::-1]
@@ -21,14 +37,9 @@ def against_draws(statistic: float, drawn: Floats, level: float) -> Decision | s
     if rank == 0:
         return NO_DRAWS
 
-    def pvalue() -> PValue:
-        beyond = int(np.count_nonzero(ordered >= statistic))
-        p = (1 + beyond) / (count + 1)
-        return PValue(p, not beyond, math.sqrt(p * (1 - p) / count) if beyond else 0.0)
-
     # The number of draws beyond the true quantile is binomial, and the spacing turns that into x.
     spread = math.sqrt(count * level * (1 - level))
     high, low = max(rank - 1 - math.ceil(spread), 0), min(rank - 1 + math.ceil(spread), count - 1)
     se = spread * float(ordered[high] - ordered[low]) / max(low - high, 1)
-    lost = f"{len(drawn) - count} of the bootstrap's samples have no statistic, and are left out."
-    return Decision(float(ordered[rank - 1]), pvalue, se, cautions=(lost,) * (count < len(drawn)))
+    pvalue = partial(share_beyond, statistic, ordered)
+    return Decision(float(ordered[rank - 1]), pvalue, se, cautions=lost(drawn))

@@ -5,6 +5,7 @@ from asymdist.inference.methods.bootstrap import Bootstrap
 from asymdist.inference.methods.fixed_regressor import FixedRegressor
 from asymdist.inference.methods.hybrid import Hybrid
 from asymdist.inference.methods.interface import Method
+from asymdist.inference.methods.ivx import Ivx
 from asymdist.inference.methods.size_adjusted import SizeAdjusted
 from asymdist.inference.methods.size_corrected import SizeCorrected
 from asymdist.inference.methods.stationary import Stationary
@@ -20,6 +21,7 @@ _LISTED: tuple[type[Method], ...] = (
     Bootstrap,
     FixedRegressor,
     Wild,
+    Ivx,
     SizeAdjusted,
 )
 METHODS = {method.name: method for method in _LISTED}

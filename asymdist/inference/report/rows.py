@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -110,13 +111,14 @@ class PredictorResult:
 
 def cautioned(row: ConstancyRow, *cautions: str) -> ConstancyRow:
     """The row with its note, which also holds what the CSV has no column for."""
-    remarks = list(cautions)
-    if row.pvalue_is_bound:
-        remarks.append("The p-value is an upper bound.")
-    for name, se in (("critical value", row.critical_value_se), ("p-value", row.pvalue_se)):
-        if se:
-            remarks.append(f"The {name} has a standard error of {se:.2g}.")
-    return replace(row, cautions=cautions, note=" ".join(remarks))
+    errors = {"critical value": row.critical_value_se, "p-value": row.pvalue_se}
+    return replace(row, cautions=cautions, note=note_of(cautions, row.pvalue_is_bound, errors))
+
+
+def note_of(cautions: Sequence[str], is_bound: bool, errors: Mapping[str, float]) -> str:
+    """The cautions, whether the p-value is a bound, and the errors of simulation."""
+    remarks = [f"The {name} has a standard error of {se:.2g}." for name, se in errors.items() if se]
+    return " ".join([*cautions, *["The p-value is an upper bound."] * is_bound, *remarks])
 
 
 def size_checked(

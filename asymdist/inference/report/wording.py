@@ -139,12 +139,12 @@ def _tests(title: str, rows: Sequence[ConstancyRow], named: bool) -> Panel:
     }
     words = len(columns)
     columns |= {
-        "statistic": [_number(r.statistic) for r in rows],
+        "statistic": [number(r.statistic) for r in rows],
         "critical value": [
-            _with_se(r.critical_value, r.critical_value_se) or _number(r.critical_value)
+            _with_se(r.critical_value, r.critical_value_se) or number(r.critical_value)
             for r in rows
         ],
-        "p-value": [_pvalue(r) for r in rows],
+        "p-value": [pvalue_entry(r.pvalue, r.pvalue_is_bound, r.pvalue_se) for r in rows],
     }
     if any("block" in METHODS[r.method].takes for r in rows):
         columns["block"] = [str(r.block or _NO_ENTRY) for r in rows]
@@ -173,7 +173,7 @@ def _diagnostics(found: Mapping[str, Diagnostics], options: Options, dated: bool
         fitted = [g.root, g.c0, g.c1, g.c2] if g else [None] * 4
         numbers = [d.root, *fitted, d.rho_xy, d.rho_xeta, d.rho_yeta]
         cells = [
-            _number(v, ".2e" if k == 2 else "z.3f" if k < 5 else "z.2f")
+            number(v, ".2e" if k == 2 else "z.3f" if k < 5 else "z.2f")
             for k, v in enumerate(numbers)
         ]
         return [d.predictor, *([f"{d.start} to {d.end}", str(d.nobs)] if dated else []), *cells]
@@ -209,7 +209,7 @@ def _persistence(found: Mapping[str, Diagnostics]) -> Panel:
     lines: list[list[Entry]] = [
         [
             name,
-            _number(p.statistic, ".2f"),
+            number(p.statistic, ".2f"),
             str(p.lags),
             end(p.lower, p.lower_se),
             end(p.upper, p.upper_se),
@@ -247,7 +247,8 @@ def _note(options: Options) -> str:
     return f"{version} Each predictor and test is judged on its own."
 
 
-def _number(value: float | None, form: str = "#.4g") -> Text:
+def number(value: float | None, form: str = "#.4g") -> Text:
+    """An entry of a table, which may be empty."""
     return _NO_ENTRY if value is None else numeral(format(value, form).removesuffix("."))
 
 
@@ -255,14 +256,14 @@ def _with_se(value: float | None, se: float) -> Measured | None:
     return measured([(value, se)])[0] if value and se else None
 
 
-def _pvalue(row: ConstancyRow) -> Entry:
-    pvalue, bound = row.pvalue, row.pvalue_is_bound
+def pvalue_entry(pvalue: float | None, bound: bool, se: float) -> Entry:
+    """A p-value with its error of simulation, or as the bound that it is."""
     if pvalue is None:
         return _NO_ENTRY
     if pvalue < 1e-4 or bound:
         shown = f"{math.ceil(round(pvalue * 1e4, 6)) / 1e4 or 1e-4:.4f}"  # a bound is rounded up
         return Typeset(f"< {shown}", f"$<{shown}$")
-    return _with_se(pvalue, row.pvalue_se) or f"{pvalue:.4f}"
+    return _with_se(pvalue, se) or f"{pvalue:.4f}"
 
 
 def _listed(names: Sequence[str], conjunction: str) -> str:

@@ -1,0 +1,198 @@
+"""Tests of whether a persistent predictor predicts at all."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.special import chdtrc
+
+from asymdist.display.result import announced
+from asymdist.errors import InputError
+from asymdist.inference.diagnostics.description import SERIAL_LEVEL, flat_stretch
+from asymdist.inference.diagnostics.serial import overlap_span, serial_pvalue
+from asymdist.inference.methods.draws import NO_DRAWS, lost, share_beyond
+from asymdist.inference.methods.interface import PValue
+from asymdist.inference.options import IvxOptions
+from asymdist.inference.report.predictability import JOINT, Predictability, PredictabilityRow
+from asymdist.inference.report.rows import FLAT, note_of
+from asymdist.inference.report.wording import gathered
+from asymdist.inference.samples import each_predictor, left_out, require_a_regression, stacked
+from asymdist.inference.statistics.drift import DriftRegression
+from asymdist.inference.statistics.ivx import ivx
+from asymdist.inference.statistics.ivx_bootstrap import wild_samples
+from asymdist.laws.exact import Floats
+from asymdist.progress import Progress, staged
+from asymdist.simulation.settings import DEFAULT_SEED
+
+if TYPE_CHECKING:
+    from asymdist.files.dataset import Dataset, Sample
+
+SERIAL = (
+    "The residuals are serially correlated, which IVX does not allow for. Positive correlation "
+    "makes its p-values too small."
+)
+OVERLAP = (
+    "No p-value: y looks like sums of {0} returns that overlap, and IVX would then find "
+    "predictability where there is none. Give the returns of single periods, with --horizon {0} "
+    "(horizon={0})."
+)
+NO_VARIANCE = "Not computed: the estimate of the variance is not positive. Try --plain."
+
+
+def predictability_test(
+    y: Any,
+    x: Any,
+    *,
+    horizon: int | str = 1,
+    robust: bool = True,
+    method: str = "wild",
+    joint: bool = False,
+    control: Any = None,
+    draws: int | str | None = None,
+    seed: int | str = DEFAULT_SEED,
+    progress: Progress | None = None,
+) -> Predictability:
+    """Test beta = 0 in y_t = alpha + beta x_{t-1} + e_t by IVX, however persistent x is.
+
+    Parameters
+    ----------
+    y, x, control, draws, seed, progress
+        As in ``constancy_test``.
+    horizon
+        The periods over which y is summed. Give y itself for single periods.
+    robust
+        Allow for heteroskedasticity in the standard errors.
+    method
+        ``wild`` for the p-value of the wild bootstrap, or ``ivx`` for the chi-square one.
+    joint
+        Put all predictors in one regression, and add a row ``(joint)`` that tests them together.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, or no predictor can be tested; under ``joint``, if any
+        cannot.
+
+    References
+    ----------
+    Kostakis, Magdalinos and Stamatogiannis (2015); Demetrescu, Georgiev, Rodrigues and Taylor
+    (2023).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> rng = np.random.default_rng(1)
+    >>> x = rng.standard_normal(301).cumsum()
+    >>> y = 0.2 * np.roll(x, 1) + rng.standard_normal(301)
+    >>> predictability_test(y, x).rows[0].pvalue
+    0.001
+    """
+    options = IvxOptions.read(dict(locals()))
+    from asymdist.files.arrays import dataset_from_arrays, index_notices  # needs pandas
+
+    dataset = dataset_from_arrays(y, x, control)
+    result = predict_dataset(dataset, options, progress)
+    notices = (*index_notices(y, x, control), *dataset.notes, *result.notices)
+    return announced(dataclasses.replace(result, notices=notices))
+
+
+def predict_dataset(
+    dataset: Dataset, options: IvxOptions, progress: Progress | None = None
+) -> Predictability:
+    """``predictability_test`` for data that have been read, and options that have been checked."""
+    options, names = (
+        dataclasses.replace(options, control=dataset.controls or None),
+        dataset.predictors,
+    )
+    rows: list[PredictabilityRow] = []
+    if options.joint:
+        if twice := [name for name in names if name in (*dataset.controls, JOINT)]:
+            raise InputError(f"The name {twice[0]!r} would stand for two things. Rename one.")
+        samples, failures = [dataset.sample(*names)], dict[str, str]()
+        rows = _rows(samples[0], (*names, JOINT), options, staged(progress))
+    else:
+        found, failures = each_predictor(
+            dataset, lambda one, stage: (one, _rows(one, (one.x_name,), options, stage)), progress
+        )
+        samples = [sample for sample, _ in found.values()]
+        for name in names:
+            blank = PredictabilityRow(
+                name, options.horizon, options.method, note=failures.get(name, "")
+            )
+            rows += found[name][1] if name in found else [blank]
+    cautions = gathered([(row.predictor, caution) for row in rows for caution in row.cautions])
+    notices = (*options.notices, *left_out(samples, failures), *cautions)
+    return Predictability(tuple(rows), notices, options, dataset.y_name, dataset.notes)
+
+
+def _rows(
+    sample: Sample, names: tuple[str, ...], options: IvxOptions, progress: Progress
+) -> list[PredictabilityRow]:
+    """The rows of one regression, whose first regressors are the predictors."""
+    nobs, count = len(sample.y) - 1, len(names) - options.joint
+    options.check(nobs, 1 + len(sample.controls))
+    require_a_regression(sample, True)
+    data, units = stacked(sample)
+    fit = ivx(data[:1], data[None, 1:], options.horizon, options.robust)
+    slopes, errors = (values[0] * units[0] / units[1:] for values in (fit.slope, fit.se))
+    drawn = _drawn(data, count, options, progress)
+    errors_of_y = DriftRegression(data[0], data[1], data[2:], True)
+    overlap, flat = overlap_span(errors_of_y), flat_stretch(sample)
+    faults = [FLAT.format(*flat)] if flat else []
+    if overlap:
+        faults.append(OVERLAP.format(overlap))
+    elif serial_pvalue(errors_of_y.errors) < SERIAL_LEVEL:
+        faults.append(SERIAL)
+
+    rows = []
+    for k, (name, wald) in enumerate(zip(names, fit.wald(count)[0].tolist(), strict=False)):
+        df = count if k == count else 1
+        pvalue, cautions = (None, []) if overlap else _pvalue(wald, df, drawn, k)
+        rows.append(
+            PredictabilityRow(
+                name,
+                options.horizon,
+                options.method,
+                slope=float(slopes[k]) if k < count else None,
+                se=float(errors[k]) if k < count and np.isfinite(wald) else None,
+                statistic=wald if np.isfinite(wald) else None,
+                df=df,
+                nobs=nobs - options.horizon + 1,
+                start=sample.dates[0],
+                end=sample.dates[-1],
+                cautions=(*cautions, *faults),
+                **_reported(pvalue, [*cautions, *faults]),
+            )
+        )
+    return rows
+
+
+def _drawn(data: Floats, count: int, options: IvxOptions, progress: Progress) -> Floats | None:
+    """The Wald statistics of each of the bootstrap's samples, if there is one."""
+    if options.draws is None:
+        progress(1.0)
+        return None
+    found, done = [], 0
+    for y, x in wild_samples(data[0], data[1:], options.draws, np.random.default_rng(options.seed)):
+        found.append(ivx(y, x, options.horizon, options.robust).wald(count))
+        done += len(y)
+        progress(done / options.draws)
+    return np.concatenate(found)
+
+
+def _pvalue(wald: float, df: int, drawn: Floats | None, k: int) -> tuple[PValue | None, list[str]]:
+    if np.isnan(wald):
+        return None, [NO_VARIANCE]
+    if drawn is None:
+        return PValue(float(chdtrc(df, wald))), []
+    if np.isnan(drawn[:, k]).mean() > 0.5:
+        return None, [NO_DRAWS]
+    return share_beyond(wald, drawn[:, k]), list(lost(drawn[:, k]))
+
+
+def _reported(pvalue: PValue | None, cautions: list[str]) -> dict[str, Any]:
+    value, is_bound, se = pvalue or (None, False, 0.0)
+    note = note_of(cautions, is_bound, {"p-value": se})
+    return {"pvalue": value, "pvalue_is_bound": is_bound, "pvalue_se": se, "note": note}

@@ -1,0 +1,120 @@
+"""The result of tests of predictability, and how it is printed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from asymdist.display.report import Entry, Panel, Report, Text
+from asymdist.display.result import Result
+from asymdist.inference.options import IvxOptions
+from asymdist.inference.report.wording import gathered, number, pvalue_entry
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+JOINT = "(joint)"
+
+
+@dataclass(frozen=True)
+class PredictabilityRow:
+    """One predictor, or all together. What could not be computed is ``None``; ``note`` says why.
+
+    Attributes
+    ----------
+    slope, se
+        The IVX slope and its sampling error, in the units of y per unit of x. At any horizon it is
+        that of one period.
+    statistic, df
+        The Wald statistic, and its degrees of freedom.
+    pvalue_se, pvalue_is_bound
+        The bootstrap's error of simulation, and whether the statistic exceeds all its draws.
+    nobs, start, end
+        The rows of the regression, T - horizon + 1; and the first and last dates that it uses.
+    """
+
+    predictor: str
+    horizon: int
+    method: str
+    slope: float | None = None
+    se: float | None = None
+    statistic: float | None = None
+    df: int | None = None
+    pvalue: float | None = None
+    nobs: int | None = None
+    note: str = ""
+    pvalue_se: float = 0.0
+    pvalue_is_bound: bool = False
+    start: str | None = None
+    end: str | None = None
+    cautions: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, repr=False)
+class Predictability(Result[PredictabilityRow]):
+    """The result of ``predictability_test``. ``inferred`` says how the data were read."""
+
+    settings: IvxOptions
+    y_name: str
+    inferred: tuple[str, ...]
+
+    _KIND = "predictability"
+    _LIBRARIES = ("numpy", "scipy", "pandas")
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The columns of the CSV form."""
+        numbers = ("slope", "se", "statistic", "df", "pvalue", "nobs")
+        return "predictor", "horizon", "method", *numbers, "note"
+
+    def to_frame(self) -> pd.DataFrame:
+        """The CSV's columns. The counts have a type that allows for empty entries."""
+        return super().to_frame().astype({"df": "Int64", "nobs": "Int64"})
+
+    def _details(self) -> dict[str, Any]:
+        return {"y": self.y_name, "inferred": self.inferred}
+
+    def _report(self) -> Report:
+        options, rows = self.settings, self.rows
+        subject = "the lagged predictors together" if options.joint else "each lagged predictor"
+        subject = subject if len(rows) > 1 else f"lagged {rows[0].predictor}"
+        title = (
+            f"IVX tests of predictability: {self.y_name} on {subject}, horizon {options.horizon}"
+        )
+        title += f", controlling for lagged {', '.join(options.control)}" if options.control else ""
+        columns: dict[Text, Sequence[Entry]] = {"predictor": [row.predictor for row in rows]}
+        spans = [f"{row.start} to {row.end}" if row.nobs else "" for row in rows]
+        if len({*spans} - {""}) > 1:
+            columns["sample"] = spans
+        else:
+            title += f", {max(spans)}"
+        words = len(columns)
+        columns |= {
+            "rows": [number(row.nobs, "d") for row in rows],
+            "slope": [number(row.slope) for row in rows],
+            "std. error": [number(row.se) for row in rows],
+            "Wald": [number(row.statistic, ".3f") for row in rows],
+            "df": [number(row.df, "d") for row in rows],
+            "p-value": [pvalue_entry(r.pvalue, r.pvalue_is_bound, r.pvalue_se) for r in rows],
+        }
+        lines, numeric = (
+            zip(*columns.values(), strict=True),
+            [k >= words for k in range(len(columns))],
+        )
+        remarks = [(row.predictor, caution) for row in rows for caution in row.cautions]
+        remarks += [(row.predictor, f"Not tested. {row.note}") for row in rows if not row.nobs]
+        panel = Panel(title, list(columns), list(lines), numeric)
+        return Report([panel], self._note(), gathered(remarks), ["H0: the slope is 0."])
+
+    def _note(self) -> str:
+        options = self.settings
+        errors = "allow for heteroskedasticity" if options.robust else "assume a constant variance"
+        source = "the chi-square law"
+        if options.draws:
+            source = f"a wild bootstrap with {options.draws:,} draws and the seed {options.seed}, "
+            source += "whose error of simulation is in parentheses"
+        return (
+            f"Standard errors {errors}. The p-values are two-sided, come from {source}, and are "
+            "not adjusted for the number of predictors."
+        )

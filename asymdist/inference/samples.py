@@ -1,0 +1,76 @@
+"""What the commands on data share: a sample's checks, and going from predictor to predictor."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+
+from asymdist.errors import InputError
+from asymdist.inference.report.wording import gathered
+from asymdist.inference.statistics.projections import basis_of, levels, residuals
+from asymdist.inference.statistics.regression import PERFECT_FIT
+from asymdist.inference.statistics.sums import in_own_units
+from asymdist.inference.statistics.windows import shortest_windows
+from asymdist.laws.exact import Floats
+from asymdist.progress import Progress, stages
+
+if TYPE_CHECKING:
+    from asymdist.files.dataset import Dataset, Sample
+
+Found = TypeVar("Found")
+
+
+def each_predictor(
+    dataset: Dataset, examine: Callable[[Sample, Progress], Found], progress: Progress | None
+) -> tuple[dict[str, Found], dict[str, str]]:
+    """By name, what was found for each predictor; and why each of the others was not tested."""
+    found, failures, names = {}, {}, dataset.predictors
+    for name, stage in zip(names, stages(progress, [1] * len(names)), strict=True):
+        try:
+            found[name] = examine(dataset.sample(name), stage)
+        except InputError as error:
+            failures[name] = str(error)
+    if not found:
+        name, cause = next(iter(failures.items()))
+        several = f"None of the {len(failures)} predictors can be tested. The first, {name!r}: "
+        raise InputError((several if len(failures) > 1 else "") + cause)
+    return found, failures
+
+
+def left_out(samples: Iterable[Sample], failures: Mapping[str, str]) -> list[str]:
+    """Notices of the rows and the predictors that were."""
+    trimmed = gathered([(sample.x_name, note) for sample in samples for note in sample.notes])
+    return trimmed + [f"{name} was not tested. {cause}" for name, cause in failures.items()]
+
+
+def stacked(sample: Sample) -> tuple[Floats, Floats]:
+    """y, x and any controls as rows, each in its own unit; and those units."""
+    data, units = in_own_units(np.column_stack([sample.y, sample.x, *sample.controls.values()]))
+    return np.ascontiguousarray(data.T), units
+
+
+def require_a_regression(sample: Sample, intercept: bool) -> None:
+    """Refuse regressors that are constant or collinear, and a y that leaves no residuals."""
+    data = stacked(sample)[0]
+    regressors, y = levels(data[1:, :-1], intercept), data[0, 1:]
+    span, names = f"from {sample.dates[0]} to {sample.dates[-2]}", [sample.x_name, *sample.controls]
+    for count, name in enumerate(names, start=1):
+        if shortest_windows(data[count, :-1])[2][0] > len(y):
+            raise InputError(
+                f"The regressor {name!r} is constant {span}, so it has no slope to test. Leave it "
+                "out, or use a longer sample."
+            )
+        if count > 1 and len(basis_of(regressors[: count + intercept])) < count + intercept:
+            others = ", ".join(map(repr, names[: count - 1]))
+            raise InputError(
+                f"The regressor {name!r} is collinear with {others} {span}. Leave it out."
+            )
+    left = residuals(y, basis_of(regressors))
+    if np.ptp(y) == 0 or left @ left <= PERFECT_FIT * (y @ y):
+        raise InputError(
+            f"{sample.y_name!r} is constant or fitted perfectly by lagged "
+            f"{', '.join(map(repr, names))} from {sample.dates[0]} to {sample.dates[-1]}, so there "
+            "are no residuals to test. Check that y is not made from x."
+        )

@@ -1,0 +1,86 @@
+"""IVX (Kostakis, Magdalinos and Stamatogiannis 2015), for many samples at once.
+
+y has the shape (samples, T + 1), and x (samples, predictors, T + 1).
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from asymdist.laws.exact import Floats
+
+
+class Ivx(NamedTuple):
+    """Slopes (samples, predictors), and their covariance matrices."""
+
+    slope: Floats
+    covariance: Floats
+
+    @property
+    def se(self) -> Floats:
+        """NaN where a variance is not positive, as the robust one can fail to be."""
+        variance = np.diagonal(self.covariance, axis1=1, axis2=2)
+        return np.sqrt(np.where(variance > 0, variance, np.nan))
+
+    def wald(self, count: int) -> Floats:
+        """For each of the first so many predictors, and in a last column for those together."""
+        values, vectors = np.linalg.eigh(self.covariance[:, :count, :count])
+        along = (self.slope[:, None, :count] @ vectors)[:, 0]
+        joint = np.sum(along**2 / np.where(values > 0, values, np.nan), axis=1)
+        return np.column_stack([(self.slope / self.se)[:, :count] ** 2, joint])
+
+
+def instrument(x: Floats) -> Floats:
+    """zeta_{t-1} for t = 1, ..., T, where zeta_t = (1 - T^-0.95) zeta_{t-1} + Δx_t from 0."""
+    from scipy.signal import lfilter  # slow to import
+
+    return lfilter([0, 1], [1, (x.shape[-1] - 1) ** -0.95 - 1], np.diff(x))
+
+
+def null_residuals(y: Floats, x: Floats) -> Floats:
+    """Those of y_t on 1 and x_{t-1}, of shape (samples, 1, T)."""
+    lagged, response = _centred(x[..., :-1]), _centred(y[:, None, 1:])
+    return response - np.linalg.solve(lagged @ lagged.mT, lagged @ response.mT).mT @ lagged
+
+
+def ivx(y: Floats, x: Floats, horizon: int, robust: bool) -> Ivx:
+    """Regress sums of ``horizon`` values of y on as many lagged values of x."""
+    e, lagged, nobs = null_residuals(y, x), x[..., :-1], y.shape[1] - 1
+    root = np.vecdot(x[..., 1:], lagged) / np.vecdot(lagged, lagged)
+    u, s2 = x[..., 1:] - root[..., None] * lagged, e @ e.mT / nobs
+    lags = math.floor(round(nobs ** (1 / 3), 9))
+    one_way = _bartlett(u, u, lags)
+    Omega_uu = (u @ u.mT + one_way + one_way.mT) / nobs
+    Omega_ue = (u @ e.mT + _bartlett(u, e, lags)) / nobs
+    FM = s2 - Omega_ue.mT @ np.linalg.pinv(Omega_uu, hermitian=True) @ Omega_ue
+
+    zeta, rows = instrument(x), nobs - horizon + 1
+    response, regressors = (_centred(_sums(v, horizon)) for v in (y[:, None, 1:], lagged))
+    inverse = np.linalg.inv(zeta[..., :rows] @ regressors.mT)
+    slope = inverse @ (zeta[..., :rows] @ response.mT)
+    sums = _sums(zeta, horizon)
+    mean = sums.mean(axis=-1, keepdims=True)
+    # Each error meets the instruments of the last ``horizon`` dates, so their sum weights it.
+    spread = (sums * e[..., horizon - 1 :] ** 2) @ sums.mT if robust else s2 * (sums @ sums.mT)
+    return Ivx(slope[..., 0], inverse @ (spread - rows * FM * (mean @ mean.mT)) @ inverse.mT)
+
+
+def _centred(series: Floats) -> Floats:
+    return series - series.mean(axis=-1, keepdims=True)
+
+
+def _sums(series: Floats, count: int) -> Floats:
+    """Of so many values, from each date on."""
+    if count == 1:
+        return series
+    running = np.cumsum(np.concatenate([np.zeros_like(series[..., :1]), series], axis=-1), axis=-1)
+    return running[..., count:] - running[..., :-count]
+
+
+def _bartlett(late: Floats, early: Floats, lags: int) -> Floats:
+    """The sum over lags h of Bartlett's weight times the sum of late_t early_{t-h}'."""
+    terms = (
+        (late[..., h:] @ early[..., :-h].mT) * (1 - h / (lags + 1)) for h in range(1, lags + 1)
+    )
+    return sum(terms, np.zeros(1))
