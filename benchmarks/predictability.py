@@ -16,19 +16,24 @@ REPS, DRAWS = 2000, 39
 TARGETED = [{"dgp": d, "root": root} for d in ("leverage", "variance-break") for root in (1, 0.95)]
 OTHERS: list[dict[str, Any]] = [
     {"dgp": "leverage", "root": 1, "horizon": 12},
+    {"dgp": "leverage", "root": 1, "walks": 4},
     {"dgp": "dividend-yield"},
     {"dgp": "variance-in-x"},
     {"dgp": "serial", "correlation": 0},
 ]
 
 
-def sizes(nobs: int, horizon: int = 1, **design: Any) -> list[float]:
-    """In percent: with the bootstrap, and with the chi-square law."""
+def sizes(nobs: int, horizon: int = 1, walks: int = 0, **design: Any) -> list[float]:
+    """In percent: with the bootstrap, and with the chi-square law. The controls are walks."""
     seed = 10**6 + zlib.crc32(repr((nobs, horizon, design)).encode())
     data = asymdist.simulate_data(nobs=nobs, reps=REPS, seed=seed, **design)
+    steps = np.random.default_rng(seed).standard_normal((REPS, nobs + 1, walks))
+    controls = steps.cumsum(axis=1) if walks else [None] * REPS
     rows = [
-        asymdist.predictability_test(y, x, horizon=horizon, draws=DRAWS, seed=k).rows[0]
-        for k, (y, x) in enumerate(zip(data.y, data.x, strict=True))
+        asymdist.predictability_test(
+            y, x, horizon=horizon, control=control, draws=DRAWS, seed=k
+        ).rows[0]
+        for k, (y, x, control) in enumerate(zip(data.y, data.x, controls, strict=True))
     ]
     rejected = [((r.pvalue or 1) <= 0.05, (r.statistic or 0) > 3.8415) for r in rows]
     return (100 * np.mean(rejected, axis=0)).tolist()

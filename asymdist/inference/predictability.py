@@ -20,7 +20,7 @@ from asymdist.inference.report.rows import FLAT, note_of
 from asymdist.inference.report.wording import gathered
 from asymdist.inference.samples import each_predictor, left_out, require_a_regression, stacked
 from asymdist.inference.statistics.drift import DriftRegression
-from asymdist.inference.statistics.ivx import ivx
+from asymdist.inference.statistics.ivx import is_identified, ivx, telling_dates
 from asymdist.inference.statistics.ivx_bootstrap import wild_samples
 from asymdist.laws.exact import Floats
 from asymdist.progress import Progress, staged
@@ -38,7 +38,17 @@ OVERLAP = (
     "predictability where there is none. Give the returns of single periods, with --horizon {0} "
     "(horizon={0})."
 )
-NO_VARIANCE = "Not computed: the estimate of the variance is not positive. Try --plain."
+NO_VARIANCE = "Not computed: the estimate of the variance is not positive."
+SPARSE = (
+    "Almost all of the predictor's variation is in fewer than {} dates, whose errors the fit "
+    "absorbs. Robust errors and the bootstrap then reject too often. If the variance is constant, "
+    "use --plain --method ivx."
+)
+SEVERAL = (
+    "With several persistent regressors, chi-square p-values can be far too small. Use the "
+    "bootstrap (--method wild)."
+)
+_TOO_FEW_DATES, _FEW_DATES = 5, 10  # below which there is no p-value, and a caution
 
 
 def predictability_test(
@@ -135,6 +145,12 @@ def _rows(
     options.check(nobs, 1 + len(sample.controls))
     require_a_regression(sample, True)
     data, units = stacked(sample)
+    if not is_identified(data[1:], options.horizon):
+        raise InputError(
+            f"IVX cannot find the slopes of {', '.join([sample.x_name, *sample.controls])} at "
+            f"the horizon {options.horizon}: sums over it are constant or almost collinear, as "
+            "those of a seasonal dummy can be. Leave one out, or use another horizon."
+        )
     fit = ivx(data[:1], data[None, 1:], options.horizon, options.robust)
     slopes, errors = (values[0] * units[0] / units[1:] for values in (fit.slope, fit.se))
     drawn = _drawn(data, count, options, progress)
@@ -145,11 +161,17 @@ def _rows(
         faults.append(OVERLAP.format(overlap))
     elif serial_pvalue(errors_of_y.errors) < SERIAL_LEVEL:
         faults.append(SERIAL)
+    faults += [SEVERAL] * (drawn is None and len(data) > 2)
+    uses_squares = options.robust or drawn is not None  # those of single dates' residuals
+    dates = telling_dates(data[1:])[:count] if uses_squares else [nobs] * count
 
     rows = []
     for k, (name, wald) in enumerate(zip(names, fit.wald(count)[0].tolist(), strict=False)):
         df = count if k == count else 1
-        pvalue, cautions = (None, []) if overlap else _pvalue(wald, df, drawn, k)
+        telling = min(dates) if k == count else dates[k]
+        is_withheld = overlap or telling < _TOO_FEW_DATES
+        pvalue, cautions = (None, []) if is_withheld else _pvalue(wald, df, drawn, k)
+        cautions += [SPARSE.format(_FEW_DATES)] * (telling < _FEW_DATES)
         rows.append(
             PredictabilityRow(
                 name,

@@ -116,6 +116,18 @@ def test_overlapping_returns_get_no_pvalue_and_serial_errors_a_caution():
     assert predictability_test(Y, X, method="ivx").notices == ()
 
 
+@pytest.mark.parametrize(("ones", "has_pvalue", "is_cautioned"), [(2, 0, 1), (7, 1, 1), (15, 1, 0)])
+def test_a_dummy_with_few_ones(ones, has_pvalue, is_cautioned):
+    x = np.isin(np.arange(121), 3 + 7 * np.arange(ones))
+    (row,) = predictability_test(Y, x, draws=19).rows
+    assert (row.pvalue is not None, "fewer than 10 dates" in row.note) == (has_pvalue, is_cautioned)
+    assert predictability_test(Y, x, robust=False, method="ivx").rows[0].note == ""
+
+
+def test_chi_square_with_several_regressors_gets_a_caution():
+    assert "far too small" in predictability_test(Y, X, control=OTHER, method="ivx").rows[0].note
+
+
 def test_one_bad_predictor_does_not_stop_the_others(cli, tmp_path):
     pd.DataFrame({"y": Y, "x": X, "flat": 1.0}).to_csv(tmp_path / "d.csv", index=False)
     done = cli("predictability d.csv --y y --x flat,x --draws 99 --format json")
@@ -132,6 +144,12 @@ def test_one_bad_predictor_does_not_stop_the_others(cli, tmp_path):
         ({"x": {"a": X}, "control": {"a": OTHER}, "joint": True}, "'a' would stand for two"),
         ({"x": np.random.default_rng(0).random((121, 13)), "joint": True}, "can bear 12"),
         ({"horizon": 61}, "too few rows of T = 120. Use at most 60"),
+        ({"x": np.arange(121) % 12 == 0, "horizon": 12}, "seasonal dummy"),
+        ({"x": np.arange(121) > 112, "horizon": 12}, "at the horizon 12"),
+        (
+            {"x": {"a": X, "b": X + 3e-4 * X.std() * OTHER / OTHER.std()}, "joint": True},
+            "almost coll",
+        ),
         ({"horizon": 0}, "horizon"),
         ({"method": "ivx", "draws": 99}, "belongs to the wild method"),
         ({"y": np.roll(X, 1)}, "fitted perfectly"),

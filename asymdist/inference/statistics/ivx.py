@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asymdist.inference.statistics.projections import basis_of, levels, residuals
 from asymdist.laws.exact import Floats
 
 
@@ -42,6 +43,25 @@ def null_residuals(y: Floats, x: Floats) -> Floats:
     """Those of y_t on 1 and x_{t-1}, of shape (samples, 1, T)."""
     lagged, response = _centred(x[..., :-1]), _centred(y[:, None, 1:])
     return response - np.linalg.solve(lagged @ lagged.mT, lagged @ response.mT).mT @ lagged
+
+
+def is_identified(x: Floats, horizon: int) -> bool:
+    """Whether one sample's instruments tell its regressors apart, well clear of rounding error."""
+    sums, zeta = _sums(x[:, :-1], horizon), instrument(x)[:, : x.shape[1] - horizon]
+    regressors = _centred(sums)
+    sizes = np.linalg.norm(regressors, axis=1), np.linalg.norm(zeta, axis=1)
+    if (sizes[0] <= 1e-12 * np.linalg.norm(sums, axis=1)).any() or not sizes[1].all():
+        return False
+    return bool(np.linalg.svdvals(regressors @ zeta.T / np.outer(*sizes))[-1] > 1e-6)
+
+
+def telling_dates(x: Floats) -> list[float]:
+    """For each regressor, about how many dates set it apart from the others: k for k ones."""
+    regressors, found = levels(x[:, :-1], True), []
+    for k in range(1, len(regressors)):
+        squares = residuals(regressors[k], basis_of(np.delete(regressors, k, axis=0))) ** 2
+        found.append(float(squares.sum() ** 2 / (squares @ squares)))
+    return found
 
 
 def ivx(y: Floats, x: Floats, horizon: int, robust: bool) -> Ivx:
