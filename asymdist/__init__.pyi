@@ -41,6 +41,9 @@ from .lookup.critical import CriticalTable as CriticalTable
 from .lookup.critical import critical_value as critical_value
 from .lookup.limit import Limit as Limit
 from .lookup.limit import limit as limit
+from .lookup.listing import LawRow as LawRow
+from .lookup.listing import Laws as Laws
+from .lookup.listing import laws as laws
 from .lookup.pvalues import PValueRow as PValueRow
 from .lookup.pvalues import PValues as PValues
 from .lookup.pvalues import pvalue as pvalue

@@ -111,6 +111,13 @@ def pvalue(value: list[str], **flags: Any) -> None:
     run(asymdist.pvalue, flags | {"value": ",".join(value)})
 
 
+@app.command()
+@takes(o.TEXT)
+def laws(**flags: Any) -> None:
+    """List the limit laws that are known by name, with their parameters, tails and sources."""
+    run(lambda progress: asymdist.laws(), flags)
+
+
 @app.command("test")
 @takes(d.DATA, d.TESTS, d.ONE_SAMPLE, d.READING, o.only(o.SIMULATION, "workers"), o.RESULTS)
 def constancy(**flags: Any) -> None:

@@ -9,6 +9,7 @@ import typer
 from asymdist.curves import critical_values
 from asymdist.display.formats import FORMATS
 from asymdist.laws.alternatives import ALTERNATIVES
+from asymdist.laws.kernels import KERNELS
 from asymdist.laws.parameters import MODELS
 from asymdist.laws.registry import STATISTICS as NAMES
 
@@ -97,10 +98,19 @@ ROOT = "The predictor's root is 1 + c_x/T."
 GRID = law(f"{ROOT} From -10000 to 5, or -inf.", "0:-50:2.5,-inf")
 POINT = law(f"{ROOT} Up to 5, or -inf.", "0")
 FUNCTIONAL = {
-    "trend": many(_LAW, "NAMES", "For df and kpss: n (none), c (constant), ct (and trend).", "c"),
+    "trend": many(
+        _LAW, "NAMES", "For laws with a trend: n (none), c (constant), ct (and trend).", "c"
+    ),
     "params": many(
         _LAW, "NAME=VALUES", "A parameter of the functional's own: trim=0.1,0.15.", None, "--param"
     ),
+    "dim": many(_LAW, "NUMBERS", "Restrictions, regressors or common trends.", "1"),
+    "trim": many(
+        _LAW, "NUMBERS", "The share cut from each end, or the shortest window.", "the law's"
+    ),
+    "case": many(_LAW, "NUMBERS", "Johansen's deterministic terms, from 1 to 5.", "3"),
+    "b": many(_LAW, "NUMBERS", "For fixed-b: the bandwidth, as a share of the sample.", "0.1"),
+    "kernel": many(_LAW, "NAMES", f"For fixed-b: {', '.join(KERNELS)}.", "bartlett"),
     "tail": one(TEST, "NAME", "Where a functional rejects: upper, lower or both.", "its own"),
 }
 PROBS = {

@@ -17,7 +17,7 @@ from asymdist.display.result import Result, Row
 from asymdist.laws.law import Law, Values
 from asymdist.laws.parameters import CORRELATIONS
 from asymdist.laws.registry import definition
-from asymdist.laws.route import is_quadratic
+from asymdist.laws.route import is_computed
 from asymdist.simulation.engine import Extrapolation
 from asymdist.simulation.settings import Settings
 
@@ -176,7 +176,7 @@ class SimulatedResult(LawResult[Row]):
         if not any(getattr(row, name) for row in self.rows for name in errors):
             return typeset(f"{meaning} All entries are exact.")
         simulated = {one.statistic for one in self._extrapolations}
-        computed = [f.statistic not in simulated and is_quadratic(f) for f in self._families]
+        computed = [f.statistic not in simulated and is_computed(f) for f in self._families]
         if all(computed):
             return typeset(f"{meaning} {NUMERICAL}")
         return typeset(

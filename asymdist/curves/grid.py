@@ -25,6 +25,7 @@ from asymdist.simulation.settings import Settings
 Params: TypeAlias = Mapping[str, Any] | str | Iterable[str]  # or as in "trim=0.1,0.15"
 
 DEFAULT_C_X = "0:-50:2.5,-inf"  # the paper's grid, and its limit
+SHORT = ("dim", "trim", "case", "b", "kernel")  # parameters that have flags of their own
 MAX_LAWS, MAX_ROWS = 100_000, 1_000_000
 # A family leaves out c_x, along which curves run, and the windows, which tests can differ in.
 _OF_A_FAMILY = [p for p in COMMON.values() if p not in (C_X, WINDOW)]
@@ -45,6 +46,13 @@ class Grid:
     def asked(cls, arguments: Arguments, **options: Any) -> Grid:
         """The grid that a public function's arguments describe."""
         given = {n: arguments[n] for n in (*COMMON, "params", "tail") if n in arguments}
+        if short := {n: arguments[n] for n in SHORT if arguments.get(n) is not None}:
+            given["params"] = by_name(given.get("params"))
+            for name in short.keys() & given["params"].keys():
+                raise InputError(
+                    f"{name} is given twice, alone and among the params. Give it once."
+                )
+            given["params"] |= short
         if "nuisance" in arguments and "departures" not in options:
             options["departures"] = read_departures(
                 arguments["alternative"], arguments["g"], arguments["nuisance"]

@@ -7,7 +7,7 @@ from typing import Any
 from asymdist.display.latex_text import escape
 from asymdist.display.report import Typeset
 from asymdist.laws.parameters import TRENDS
-from asymdist.laws.registry import STATISTICS
+from asymdist.laws.registry import STATISTICS, TAKEN
 
 _SYMBOLS = {
     "c_x": "c_x",
@@ -42,7 +42,7 @@ def written(name: str, value: Any) -> str:
     if value is None:
         return ""
     if name in ("statistic", "test"):
-        return STATISTICS[value].label if value in STATISTICS else str(value)
+        return STATISTICS[value].label if value in TAKEN else str(value)
     if name in ("g", "omega"):  # either may have been computed from the other
         return f"{value:.7g}"
     if name in ("prob", "level"):

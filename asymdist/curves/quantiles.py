@@ -72,6 +72,11 @@ def quantile_table(
     windows: Names = "origin",
     trend: Names = TREND.default,
     params: Params | None = None,
+    dim: Numbers | None = None,
+    trim: Numbers | None = None,
+    case: Numbers | None = None,
+    b: Numbers | None = None,
+    kernel: Names | None = None,
     tail: str | None = None,
     alternative: Names | None = None,
     g: Numbers | None = None,
@@ -114,6 +119,8 @@ def quantile_table(
         values that reject are not the functional's usual ones.
     params
         Values for a functional's own parameters, by name: ``{"trim": [0.1, 0.15]}``.
+    dim, trim, case, b, kernel
+        Short for those entries of ``params``. They are the parameters of the catalogue's laws.
     alternative, g, **nuisance
         The law under a local alternative, as in ``power_curve``. ``lambda_xeta`` and
         ``sigma_eta_lr`` alone give Section 5.2's null law of the uncorrected Wald statistic.

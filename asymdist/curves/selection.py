@@ -12,7 +12,7 @@ from asymdist.arguments import choice, items
 from asymdist.errors import InputError
 from asymdist.laws.functional import Functional, functional
 from asymdist.laws.law import Statistic
-from asymdist.laws.registry import STATISTICS
+from asymdist.laws.registry import STATISTICS, TAKEN
 
 OneStatistic: TypeAlias = str | Callable[..., Any]
 Statistics: TypeAlias = OneStatistic | Iterable[OneStatistic]
@@ -25,13 +25,13 @@ def read_statistics(given: Statistics) -> list[Statistic]:
     for item in items("statistic", given):
         if callable(item) or ":" in str(item):
             statistic = _own(item if callable(item) else _load(item.strip()))
-            if sources.setdefault(statistic.name, item) != item:
-                raise InputError(
-                    f"Two functionals are called {statistic.name!r}. Tell them apart with "
-                    "asymdist.functional(name=...)."
-                )
         else:
-            statistic = _named(item)
+            statistic = item = _named(item)
+        if sources.setdefault(statistic.name, item) != item:
+            raise InputError(
+                f"Two functionals are called {statistic.name!r}. Tell them apart with "
+                "asymdist.functional(name=...)."
+            )
         found.setdefault(statistic.name, statistic)
     return list(found.values())
 
@@ -46,7 +46,7 @@ def _named(name: str) -> Statistic:
 def _own(function: Callable[..., Any]) -> Statistic:
     """A fresh copy, which is traced afresh and so sees any change in the variables that it uses."""
     made = function if isinstance(function, Functional) else functional(function)
-    if made.name.lower() in STATISTICS:  # it must not pass for the built-in one in a stored table
+    if made.name.lower() in TAKEN:  # it must not pass for the built-in one in a stored table
         return dataclasses.replace(made, name=f"own {made.name}")
     return dataclasses.replace(made)
 

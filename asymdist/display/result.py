@@ -89,7 +89,7 @@ class Result(ABC, Generic[Row]):
         return figure
 
     def _document(self) -> dict[str, Any]:
-        settings = dataclasses.asdict(self.settings)
+        settings = dataclasses.asdict(self.settings) if self.settings else {}
         settings.pop("workers", None)  # it changes no number, so equal results give equal files
         return {
             "format": f"asymdist.{self._KIND}",

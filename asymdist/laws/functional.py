@@ -62,6 +62,8 @@ class Functional(Statistic):
     label: str = ""
     tabulation: Tabulation | None = None
     about_size: str = ""
+    source: str = ""
+    log_odds: Callable[..., float] | None = None
     quadratic: bool | Callable[..., Any] = False
     checker: Callable[..., Any] | None = None
     examples: Mapping[str, Sequence[Any]] = field(default_factory=dict)
@@ -174,10 +176,12 @@ def functional(
     name: str | None = None,
     uses: Iterable[str] | None = None,
     quadratic: bool | Callable[..., Any] = False,
+    log_odds: Callable[..., float] | None = None,
     check: Callable[..., Any] | None = None,
     label: str = "",
     tabulation: Tabulation | None = None,
     about_size: str = "",
+    source: str = "",
     **unknown: Any,
 ) -> Any:
     """Make a statistic of a function that takes one ``Path`` and returns one number.
@@ -203,9 +207,12 @@ def functional(
         ``True`` claims that it is quadratic in the paths, or a ratio of two such. The claim is
         checked, and the law is found without simulation. To do that without JAX, give instead a
         function of ``steps`` and the law's parameters that returns a ``Quadratic``, or a pair.
+    log_odds
+        Another way to do without simulation: a function of ``steps``, ``x`` and the parameters that
+        gives the log-odds of falling below x, with an error that is a series in 1 / steps.
     check
         A function of its parameters that raises an error for values that make no sense.
-    label, tabulation, about_size
+    label, tabulation, about_size, source
         For a law of the catalogue; see ``Statistic``.
 
     Examples
@@ -251,7 +258,9 @@ def functional(
             "label": label,
             "tabulation": tabulation,
             "about_size": about_size,
+            "source": source,
             "quadratic": quadratic,
+            "log_odds": log_odds,
             "checker": check,
         }
         return Functional(function, own, tail, stationary, order, declared, **listed)

@@ -82,6 +82,8 @@ class Statistic(ABC):
         ``None`` if it has no stored table.
     about_size
         A sentence for results about its size, if those could be misread.
+    source
+        Who derived its law.
     """
 
     name: str
@@ -89,6 +91,7 @@ class Statistic(ABC):
     tail: str
     tabulation: Tabulation | None
     about_size: str
+    source: str = "Nishi (arXiv 2309.04926)"
 
     @abstractmethod
     def declarations(self, departure: Departure | None = None) -> tuple[Parameter, ...]:

@@ -4,7 +4,19 @@ from collections.abc import Mapping
 from typing import Any
 
 from asymdist.laws.alternatives import Departure
-from asymdist.laws.catalogue import df, kpss
+from asymdist.laws.catalogue import (
+    breaks,
+    df,
+    engle_granger,
+    fixed_b,
+    johansen,
+    kpss,
+    nyblom,
+    predictive_t,
+    qll,
+    sadf,
+    unit_roots,
+)
 from asymdist.laws.law import Law, Statistic
 from asymdist.laws.paper import combinations, lm, lt, wald
 from asymdist.laws.paper.tuned import Tuned
@@ -19,9 +31,25 @@ STATISTICS: dict[str, Statistic] = {
         lt.LT,
         df.DF,
         kpss.KPSS,
+        breaks.SUP,
+        breaks.AVE,
+        breaks.EXP,
+        nyblom.NYBLOM,
+        qll.QLL,
+        predictive_t.PREDICTIVE_T,
+        unit_roots.DF_COEF,
+        unit_roots.DF_GLS,
+        unit_roots.ERS,
+        engle_granger.ENGLE_GRANGER,
+        johansen.TRACE,
+        johansen.MAX,
+        sadf.SADF,
+        fixed_b.FIXED_B,
     )
 }
 PAPER = {name: one for name, one in STATISTICS.items() if isinstance(one, Tuned)}
+# A user's function may have any other name, and keeps it in its stored tables and checkpoints.
+TAKEN = (*PAPER, df.DF.name, kpss.KPSS.name)
 
 
 def definition(law: Law) -> Statistic:

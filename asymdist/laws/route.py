@@ -8,22 +8,26 @@ import numpy as np
 from asymdist.laws.functional import Functional
 from asymdist.laws.law import Law, located, refusal
 from asymdist.laws.quadratic.inversion import Quadratic
-from asymdist.laws.quadratic.numerical import FEWEST_GRIDS, Forms, NumericalLaw, ladder
+from asymdist.laws.quadratic.numerical import FEWEST_GRIDS, Forms, NumericalLaw, OddsLaw, ladder
 from asymdist.laws.registry import definition
 
 
-def is_quadratic(law: Law) -> bool:
-    """Whether its statistic is claimed to be quadratic."""
-    return bool(getattr(definition(law), "quadratic", False))
+def is_computed(law: Law) -> bool:
+    """Whether its statistic has a way to do without simulation."""
+    statistic = definition(law)
+    return isinstance(statistic, Functional) and bool(statistic.quadratic or statistic.log_odds)
 
 
 @functools.lru_cache(maxsize=1024)
 def numerical_law(law: Law) -> NumericalLaw | None:
-    """The law, if it is claimed to be quadratic and its matrices are not too large."""
+    """The law, if it has such a way and its matrices are not too large."""
     statistic = definition(law)
-    if not isinstance(statistic, Functional) or not statistic.quadratic:
+    if not isinstance(statistic, Functional) or not is_computed(law):
         return None
     name = statistic.name + located(law.values)
+    if statistic.log_odds:
+        odds = functools.partial(statistic.log_odds, **dict(law.values))
+        return OddsLaw(name, odds, ladder(0, (), 1))
     if callable(statistic.quadratic):
         forms: Callable[[int], Forms] = functools.partial(_supplied, law)
         steps = ladder(abs(law.c_x), (), 1)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, logit
 
+from asymdist.arguments import Names, Numbers
 from asymdist.curves.common_results import law_phrase
 from asymdist.curves.grid import Grid, Params
 from asymdist.curves.quantile_results import QuantileTable
@@ -108,6 +109,11 @@ def limit(
     windows: str = "origin",
     trend: str = TREND.default,
     params: Params | None = None,
+    dim: Numbers | None = None,
+    trim: Numbers | None = None,
+    case: Numbers | None = None,
+    b: Numbers | None = None,
+    kernel: Names | None = None,
     alternative: str | None = None,
     g: float | str | None = None,
     table: PathLike | QuantileTable | StoredTable | None = None,

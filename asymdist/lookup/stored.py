@@ -17,7 +17,7 @@ from asymdist.errors import InputError
 from asymdist.files.output import PathLike
 from asymdist.laws.law import Law, Statistic, located
 from asymdist.laws.parameters import COMMON, WINDOW, Parameter
-from asymdist.laws.registry import STATISTICS, definition, law_of
+from asymdist.laws.registry import STATISTICS, TAKEN, definition, law_of
 from asymdist.lookup.surface import Surfaces
 from asymdist.lookup.transforms import Quantiles, transform_of
 
@@ -106,7 +106,7 @@ def load_table(source: PathLike | QuantileTable | StoredTable) -> StoredTable:
         with _blamed(name, place):
             statistic = str(_field(record, "statistic")).strip()
             _entry(record)
-        known = statistic.lower() in STATISTICS
+        known = statistic.lower() in TAKEN
         by_name.setdefault(statistic.lower() if known else statistic, []).append((place, record))
     if not by_name:
         raise InputError(f"{name} has no rows. {_REMEDY}")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from asymdist.laws import kernels
 from asymdist.laws.exact import Floats
 
 MAX_LAGS = 500
@@ -21,5 +22,4 @@ def truncation(nobs: int, scale: tuple[int, int] = (1, 1)) -> int:
 
 def parzen(lags: int) -> Floats:
     """The weights w(i / (lags + 1)) for i = 1, ..., lags."""
-    u = np.arange(1, lags + 1) / (lags + 1)
-    return np.where(u <= 0.5, 1 - 6 * u**2 + 6 * u**3, 2 * (1 - u) ** 3)
+    return kernels.parzen(np.arange(1, lags + 1) / (lags + 1))

@@ -16,9 +16,11 @@ if TYPE_CHECKING:
 
     from asymdist.laws.path import Path
 
+ABOUT_SIZE = "For a unit-root test, any c_x counts as the null; below 0, a size is its power."
+
 
 def df(path: Path, trend: str) -> Array:
-    """∫ X dJ / (∫ X^2)^(1/2), where X is J detrended (Stock 1991).
+    """∫ X dJ / √∫ X², with X the detrended J
 
     Itô's formula gives the numerator from time integrals, which converge faster than an Itô sum:
     ∫ J dJ = (J(1)^2 - 1) / 2, and a line p has ∫ p dJ = p(1) J(1) - p' ∫ J.
@@ -49,5 +51,6 @@ DF = functional(
     order=2,
     uses=["J"],
     tabulation=_TABLE,
-    about_size="For df, any c_x counts as the null; below 0, a size is the unit-root test's power.",
+    about_size=ABOUT_SIZE,
+    source="Dickey and Fuller (1979); Stock (1991)",
 )

@@ -203,6 +203,38 @@ class NumericalLaw:
         )
 
 
+class OddsLaw(NumericalLaw):
+    """The same for a law whose log-odds on each grid are given, as ``odds(steps, x)``."""
+
+    def __init__(
+        self, name: str, odds: Callable[[int, float], float], steps: Sequence[int]
+    ) -> None:
+        self._name, self._steps, self._odds, self._roots = name, steps, odds, {}
+        self._on_grid = functools.lru_cache(maxsize=4096)(odds)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return OddsLaw, (self._name, self._odds, self._steps)
+
+    @functools.cached_property
+    def location(self) -> tuple[float, float]:
+        """From its quartiles."""
+        from scipy.optimize import brentq
+
+        def gap(t: float, odds: float) -> float:
+            return math.atan(self._on_grid(self._steps[FEWEST_GRIDS - 1], math.sinh(t)) - odds)
+
+        end = next((t for t in range(2, 30) if gap(-t, -1.1) < 0 < gap(t, 1.1)), None)
+        if end is None:
+            raise self._too_far("the middle of the law")
+        low, high = (math.sinh(brentq(gap, -end, end, (odds,), xtol=1e-4)) for odds in (-1.1, 1.1))
+        return (low + high) / 2, (high - low) / 1.35
+
+    @property
+    def is_positive(self) -> bool:
+        """Whether it takes no negative values."""
+        return self._on_grid(self._steps[0], 0.0) == -math.inf
+
+
 @functools.lru_cache(maxsize=16)
 def _kept(forms: Callable[[int], Forms], steps: int) -> Forms:
     return forms(steps)

@@ -1,0 +1,24 @@
+"""The values that the catalogue's parameters may take."""
+
+from collections.abc import Callable
+from typing import Any
+
+from asymdist.errors import InputError
+from asymdist.laws.parameters import MAX_DIM
+
+
+def dim(dim: Any, most: int = MAX_DIM, **others: Any) -> None:
+    """Refuse a dimension that a path cannot have."""
+    if dim not in range(1, most + 1):
+        raise InputError(f"dim must be a whole number from 1 to {most}")
+
+
+def trim(below: float) -> Callable[..., None]:
+    """A check of the trimming, and of any dimension."""
+
+    def check(trim: float, **others: Any) -> None:
+        dim(others.get("dim", 1))
+        if not 0 < trim < below:
+            raise InputError(f"trim must lie strictly between 0 and {below:g}")
+
+    return check

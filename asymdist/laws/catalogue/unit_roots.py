@@ -1,0 +1,72 @@
+"""Tests for a unit root other than the Dickey-Fuller t, when the root is 1 + c_x/T."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from asymdist.laws.catalogue.df import ABOUT_SIZE
+from asymdist.laws.functional import functional
+from asymdist.laws.quadratic.draws import Draws, square
+from asymdist.laws.quadratic.inversion import Quadratic
+
+if TYPE_CHECKING:
+    from jax import Array
+
+    from asymdist.laws.path import Path
+
+_C_BAR = {"n": -7.0, "c": -7.0, "ct": -13.5}
+
+
+def df_coef(path: Path, trend: str) -> Array:
+    """∫ X dJ / ∫ X², with X the detrended J"""
+    X = path.detrend(path.J, trend)
+    return (_ends(X) - 0.5) / path.integral(X, X)
+
+
+def df_gls(path: Path, trend: str) -> Array:
+    """(V(1)² - 1) / (2 √∫ V²), with V the GLS-detrended J"""
+    V = _gls(path, path.J, trend)
+    return (V[-1] ** 2 - 1) / (2 * path.integral(V, V) ** 0.5)
+
+
+def ers(path: Path, trend: str) -> Array:
+    """c̄² ∫ V² - c̄ V(1)² at c̄ = -7; with a trend, c̄² ∫ V² + (1 - c̄) V(1)² at c̄ = -13.5"""
+    return _point_optimal(path, path.J, trend)
+
+
+def _ends(X: Any) -> Any:
+    """By Itô's formula, ∫ X dJ + 1/2."""
+    return (square(X[-1]) - square(X[0])) / 2
+
+
+def _gls(path: Any, J: Any, trend: str) -> Any:
+    if trend != "ct":
+        return J
+    c, r = _C_BAR[trend], path.time
+    weight = (1 - c) / (1 - c + c**2 / 3)
+    return J - r * (weight * J[-1] + 3 * (1 - weight) * path.integral(r * J))
+
+
+def _point_optimal(path: Any, J: Any, trend: str) -> Any:
+    c, V = _C_BAR[trend], _gls(path, J, trend)
+    return c**2 * path.integral(V, V) + ((trend == "ct") - c) * square(V[-1])
+
+
+def _coef_forms(steps: int, trend: str, c_x: float) -> tuple[Quadratic, Quadratic]:
+    draws = Draws(steps)
+    X = draws.detrend(draws.process(c_x), trend)
+    return Quadratic(_ends(X), constant=-0.5), Quadratic(draws.integral(X, X))
+
+
+def _ers_form(steps: int, trend: str, c_x: float) -> Quadratic:
+    draws = Draws(steps)
+    return Quadratic(_point_optimal(draws, draws.process(c_x), trend))
+
+
+_ALIKE: dict[str, Any] = {"tail": "lower", "order": 2, "uses": ["J"], "about_size": ABOUT_SIZE}
+_ERS = "Elliott, Rothenberg and Stock (1996)"
+DF_COEF = functional(
+    df_coef, name="df-coef", quadratic=_coef_forms, source="Dickey and Fuller (1979)", **_ALIKE
+)
+DF_GLS = functional(df_gls, name="df-gls", source=_ERS, **_ALIKE)
+ERS = functional(ers, quadratic=_ers_form, source=_ERS, **_ALIKE)
