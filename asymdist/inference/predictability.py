@@ -45,8 +45,9 @@ SPARSE = (
     "use --plain --method ivx."
 )
 SEVERAL = (
-    "With several persistent regressors, chi-square p-values can be far too small. Use the "
-    "bootstrap (--method wild)."
+    "With several persistent regressors, chi-square p-values can be far too small, and the "
+    "bootstrap's somewhat so: with five, tests at 5% reject a true null up to 37% and 10% of "
+    "the time."
 )
 _TOO_FEW_DATES, _FEW_DATES = 5, 10  # below which there is no p-value, and a caution
 
@@ -161,7 +162,7 @@ def _rows(
         faults.append(OVERLAP.format(overlap))
     elif serial_pvalue(errors_of_y.errors) < SERIAL_LEVEL:
         faults.append(SERIAL)
-    faults += [SEVERAL] * (drawn is None and len(data) > 2)
+    faults += [SEVERAL] * (len(data) - 1 >= (2 if drawn is None else 3))
     uses_squares = options.robust or drawn is not None  # those of single dates' residuals
     dates = telling_dates(data[1:])[:count] if uses_squares else [nobs] * count
 
