@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 FAMILY = ("statistic", "model", *CORRELATIONS)
 LAW = ("statistic", "model", "c_x", *CORRELATIONS)
-NUMERICAL = "Quadratic laws are computed without simulation, and their errors are numerical bounds."
+NUMERICAL = "Where a law is computed without simulation, its errors are numerical bounds."
 _REJECTING = {"upper": "large", "lower": "small", "both": "large and small"}
 
 

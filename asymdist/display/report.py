@@ -66,8 +66,10 @@ def numeral(text: str) -> Typeset:
 def measured(pairs: Sequence[tuple[float, float]]) -> list[Measured]:
     """Round a column of (value, standard error) alike, to about two digits of the errors.
 
-    An entry whose error would round to nothing gets more digits. An error of 0 is ``exact``.
+    An entry whose error would round to nothing gets more digits. An error of 0 is ``exact``, and
+    one below a millionth of its value is rounded up to that, since nobody prints more digits.
     """
+    pairs = [(value, error and max(error, 1e-6 * abs(value))) for value, error in pairs]
     errors = sorted(error for _, error in pairs if error > 0)
     largest = max(abs(value) for value, _ in pairs) or 1
     shared = 1 - _exponent(errors[len(errors) // 2]) if errors else 5 - _exponent(largest)
