@@ -211,4 +211,6 @@ class Regression:
 
 
 def _unless(degenerate: Number, value: Number) -> Number:
-    return value.__array_namespace__().where(degenerate, np.nan, value)
+    # In NumPy 2.0 a scalar has no namespace.
+    library = np if isinstance(value, np.generic) else value.__array_namespace__()
+    return library.where(degenerate, np.nan, value)

@@ -247,7 +247,8 @@ def _work(shipped: bytes, versions: dict[str, str], *task: int) -> bytes:
 def _explained() -> Iterator[None]:
     import distributed
 
-    lost = (OSError, concurrent.futures.CancelledError, distributed.client.ClosedClientError)
+    closed = getattr(distributed.client, "ClosedClientError", OSError)  # older releases lack it
+    lost = (OSError, concurrent.futures.CancelledError, closed)
     try:
         yield
     except distributed.KilledWorker as error:
