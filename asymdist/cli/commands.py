@@ -188,13 +188,15 @@ def example(out: str | None) -> None:
 @takes(
     o.folder("tables"),
     {
-        "parts": o.many(o.RUN, "NAMES", "Any of paper (its five statistics), df, kpss.", "all"),
+        "parts": o.many(
+            o.RUN, "NAMES", "paper (its five statistics), or any other stored law.", "all"
+        ),
         "reps": o.one(o.RUN, "N", "Paths for LM and Wald.", "those of the stored tables"),
     },
     o.only(o.SIMULATION, "workers"),
 )
 def build(out: str | None, **flags: Any) -> None:
-    """Simulate the stored tables again. This takes most of an hour on two cores."""
+    """Simulate the stored tables again. This takes about an hour and a half on two cores."""
     from asymdist.lookup.build import build_tables
 
     with progress_bar() as progress:

@@ -95,7 +95,7 @@ class QuantileTable(SimulatedResult[QuantileRow]):
     def _limit(self, row: QuantileRow) -> list[tuple[str, float]]:
         family = next(f for f in self._families if f.statistic == row.statistic)
         law = exact_law(family.at(model=row.model, trend=row.model, c_x=-math.inf))
-        if law is None or family.departure:
+        if law is None or family.departure or row.c_x is None:
             return []
         value = float(law.ppf(row.prob))
         return [(f"c_x = -inf: {value:.4g}", value)]

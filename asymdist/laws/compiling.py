@@ -5,7 +5,8 @@ from typing import Any
 
 import jax
 import jax.numpy as jnp
-from jax import lax
+from jax import Array, lax
+from jax.custom_batching import custom_vmap
 
 from asymdist.forks import require_jax
 
@@ -25,6 +26,7 @@ def _known(options: dict[str, Any]) -> dict[str, Any]:
 _ONE_CORE = {"xla_disable_hlo_passes": "cpu-parallel-task-assigner"} | _known(
     {"xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED"}
 )
+_ONE_CORE |= _known({"xla_cpu_prefer_vector_width": 512})  # where the processor has such vectors
 _QUICK = _known({"xla_backend_optimization_level": 0, "xla_cpu_use_fusion_emitters": False})
 
 
@@ -56,3 +58,23 @@ def apart(when: Any, function: Callable[..., Any], *arguments: Any) -> Any:
         return jax.tree.map(lambda shape: jnp.zeros(shape.shape, shape.dtype), shapes)
 
     return lax.cond(when, traced, zeros, *arguments)
+
+
+def paths_last(function: Callable[..., Array]) -> Callable[..., Array]:
+    """A function of one path's arrays, from one whose arrays have a last axis for many paths.
+
+    ``vmap`` would put the paths first inside a loop, where they could not fill a vector. An
+    argument that is the same for all paths has a last axis of length 1.
+    """
+
+    @custom_vmap
+    def one(*arrays: Array) -> Array:
+        return function(*(a[..., None] for a in arrays))[..., 0]
+
+    @one.def_vmap
+    def many(size: int, batched: list[bool], *arrays: Array) -> tuple[Array, bool]:
+        pairs = zip(arrays, batched, strict=True)
+        found = function(*(jnp.moveaxis(a, 0, -1) if b else a[..., None] for a, b in pairs))
+        return jnp.moveaxis(found, -1, 0), True
+
+    return one

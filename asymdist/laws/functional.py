@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import TYPE_CHECKING, Any, overload
 
-from asymdist.arguments import choice
+from asymdist.arguments import choice, number
 from asymdist.errors import InputError
 from asymdist.laws.alternatives import Departure
 from asymdist.laws.law import Law, Statistic, Values, refusal
@@ -65,6 +65,9 @@ class Functional(Statistic):
     source: str = ""
     log_odds: Callable[..., float] | None = None
     quadratic: bool | Callable[..., Any] = False
+    closed_form: Callable[..., Any] | None = None
+    steps: Callable[..., int] | None = None
+    next_order: float | None = None
     checker: Callable[..., Any] | None = None
     examples: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     inputs: dict[Any, tuple[str, ...]] = field(default_factory=dict, init=False)
@@ -125,6 +128,15 @@ class Functional(Statistic):
         except Exception as error:
             raise refusal(self.name, self.arguments(law), error) from error
 
+    def next_ratio(self, thinning: int) -> float | None:
+        """How much the second term of its bias grows on a grid so many times as coarse."""
+        return thinning**self.next_order if self.next_order else None
+
+    @property
+    def is_computed(self) -> bool:
+        """Whether it has a way to do without simulation at any values."""
+        return bool(self.quadratic or self.log_odds)
+
     @property
     def processes(self) -> list[str]:
         """Those of J, W_x, W_y and W_eta that it reads."""
@@ -153,9 +165,9 @@ class Functional(Statistic):
         return self.stationary is not None or not self.uses_c_x
 
     def exact(self, law: Law) -> Any:
-        """The law that was supplied for c_x = -inf, at that value."""
+        """The law that was supplied for these values, or for c_x = -inf."""
         if law.c_x != -math.inf:
-            return None
+            return self.closed_form(**dict(law.values)) if self.closed_form else None
         by_trend = isinstance(self.stationary, dict)
         if by_trend and law.trend not in self.stationary:
             raise InputError(f"{self.name} supplies no stationary law for the trend {law.trend}.")
@@ -173,10 +185,13 @@ def functional(
     tail: str = "upper",
     stationary: Any = None,
     order: float | None = None,
+    next_order: float | None = None,
     name: str | None = None,
     uses: Iterable[str] | None = None,
     quadratic: bool | Callable[..., Any] = False,
     log_odds: Callable[..., float] | None = None,
+    closed_form: Callable[..., Any] | None = None,
+    steps: Callable[..., int] | None = None,
     check: Callable[..., Any] | None = None,
     label: str = "",
     tabulation: Tabulation | None = None,
@@ -199,6 +214,8 @@ def functional(
     order
         The power of the step in the discretisation's bias: 0.5 for maxima, 1 for Itô integrals,
         and 2 if there are only time integrals. By default a pilot run chooses 0.5 or 1.
+    next_order
+        The power in the bias's next term, if it is known. That term is then taken out too.
     name
         As it stands in results. The default is the function's name.
     uses
@@ -210,6 +227,12 @@ def functional(
     log_odds
         Another way to do without simulation: a function of ``steps``, ``x`` and the parameters that
         gives the log-odds of falling below x, with an error that is a series in 1 / steps.
+    closed_form
+        A function of the law's parameters that gives a frozen SciPy distribution where the law is
+        known, and otherwise ``None``.
+    steps
+        A function of its parameters that gives the steps that it needs at the given ``order``, as
+        a multiple of 16. No pilot run then examines its convergence.
     check
         A function of its parameters that raises an error for values that make no sense.
     label, tabulation, about_size, source
@@ -231,6 +254,12 @@ def functional(
     tail = choice("tail", tail, TAILS)
     if order is not None and order not in ORDERS:
         raise InputError(f"order must be 0.5, 1 or 2, but got {order!r}.")
+    if next_order is not None and not (order and order < number("next_order", next_order)):
+        raise InputError(f"next_order must be above a given order, but got {next_order!r}.")
+    if steps is not None and not (callable(steps) and order):
+        raise InputError(
+            "steps must be a function of the parameters, and needs an order beside it."
+        )
     for law in stationary.values() if isinstance(stationary, dict) else [stationary]:
         if law is not None and not all(hasattr(law, m) for m in ("cdf", "sf", "ppf", "isf", "pdf")):
             raise InputError(
@@ -261,6 +290,9 @@ def functional(
             "source": source,
             "quadratic": quadratic,
             "log_odds": log_odds,
+            "closed_form": closed_form,
+            "steps": steps,
+            "next_order": next_order,
             "checker": check,
         }
         return Functional(function, own, tail, stationary, order, declared, **listed)

@@ -1,21 +1,28 @@
 """One simulated path as a functional sees it, with the operations of stochastic calculus."""
 
+import functools
 import math
 import numbers
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
+from scipy.special import zeta
 
 from asymdist.arguments import choice
 from asymdist.errors import InputError
+from asymdist.laws import algebra
+from asymdist.laws.compiling import paths_last
 from asymdist.laws.parameters import MAX_DIM, TRENDS
 from asymdist.laws.processes import recursion
+from asymdist.laws.windows import largest_over_windows
 
 Range: TypeAlias = tuple[Any, Any] | None
+
+_OVERSHOOT = -float(zeta(0.5)) / math.sqrt(2 * math.pi)  # Siegmund's 0.5826
 
 
 @dataclass
@@ -24,7 +31,7 @@ class Usage:
 
     series: set[str] = field(default_factory=set)
     dim: int = 0  # further motions
-    starts: int = 0  # normal draws for stationary starts
+    starts: int = 0  # single normal draws, as for stationary starts
     times: set[float] = field(default_factory=set)  # ends of ranges, and lags
     rate: float = 0.0  # the fastest of its own OU processes
 
@@ -37,8 +44,9 @@ class Path:
     be a scalar, a vector or a matrix at each time. ``over=(a, b)`` keeps to the times from a to b.
     """
 
-    def __init__(self, series: Mapping[str, Any], steps: int) -> None:
+    def __init__(self, series: Mapping[str, Any], steps: int, simulated: bool = False) -> None:
         self._series, self._steps, self._usage = series, steps, Usage()
+        self._simulated = simulated  # among many, by code that need not be differentiated
         self._dtype = jnp.result_type(float)
 
     @property
@@ -72,6 +80,14 @@ class Path:
         times = self._series.get("time", np.linspace(0, 1, self._steps + 1))
         return jnp.asarray(times, self._dtype)
 
+    @property
+    def overshoot(self) -> float:
+        """How far, on average, a standard motion's peak lies above its highest value on the grid.
+
+        Add it to a process, times its volatility, and the bias of a supremum is of order 1.
+        """
+        return _OVERSHOOT / math.sqrt(self._steps)
+
     def brownian(self, dim: int) -> Array:
         """Further standard motions, independent of all else, of shape (times, dim)."""
         if not isinstance(dim, numbers.Real) or dim % 1 or not 1 <= int(dim) <= MAX_DIM:
@@ -83,6 +99,13 @@ class Path:
             )
         self._usage.dim = int(dim)
         return self._get("brownian")[:, : int(dim)]
+
+    def normal(self, count: int) -> Array:
+        """So many standard normal numbers, independent of all else and new at each call."""
+        first, self._usage.starts = self._usage.starts, self._usage.starts + count
+        if self._usage.starts > MAX_DIM:
+            raise InputError(f"it has more than {MAX_DIM} stationary starts and normal numbers")
+        return self._series["starts"][first : self._usage.starts]
 
     def ou(self, W: Any, rate: Any, start: str = "zero") -> Array:
         """The process dX = rate X dr + dW, with one rate or one for each coordinate of W.
@@ -100,10 +123,7 @@ class Path:
         X = recursion(jnp.exp(y), jnp.sqrt(jnp.expm1(2 * y) / (2 * y))[None] * jnp.diff(W, axis=0))
         if not stationary:
             return X
-        first, self._usage.starts = self._usage.starts, self._usage.starts + rate.size
-        if self._usage.starts > MAX_DIM:
-            raise InputError(f"it has more than {MAX_DIM} stationary starts")
-        normals = self._series["starts"][first : self._usage.starts].reshape(rate.shape)
+        normals = self.normal(rate.size).reshape(rate.shape)
         return X + (normals / jnp.sqrt(-2 * rate))[None] * jnp.exp(_times(self.time, rate[None]))
 
     def integral(self, f: Any, g: Any = None, *, over: Range = None) -> Array:
@@ -127,6 +147,15 @@ class Path:
         f, dW = self._process(f)[:-1], jnp.diff(self._process(W), axis=0)
         return self._sum(weights, f, dW, masked=over is not None)
 
+    def stratonovich(self, f: Any, W: Any) -> Array:
+        """∫ f ∘ dW', which is ∫ f dW' plus half their covariation. Its bias is of order 2.
+
+        Straight lines between the times miss some of the area that f and W sweep. It has the
+        variance of the area that the last halving of the steps added, so that counts √2 times.
+        """
+        shape = self._process(f).shape[1:] + self._process(W).shape[1:]
+        return algebra.stratonovich(self.stack(f), self.stack(W)).reshape(shape)
+
     def running_integral(self, f: Any, g: Any = None) -> Array:
         """The process ∫_0^r f ds, or ∫_0^r f g' ds."""
         f = self._process(f) if g is None else _times(self._process(f), self._process(g))
@@ -142,6 +171,18 @@ class Path:
         low, high = map(self._tossed, self._range(over)) if over is not None else (0, self._steps)
         inside = (low <= self._places) & (self._places <= high)
         return jnp.where(_along(inside, f), f, -jnp.inf).max(axis=0)
+
+    def sup_over_windows(
+        self, f: Callable[..., Any], *processes: Any, lengths: tuple[Any, Any]
+    ) -> Array:
+        """The largest f(b - a, at_a, at_b) over the windows [a, b] whose lengths lie in a range.
+
+        ``at_a`` and ``at_b`` list the values of the scalar processes at either end, and f must
+        act on them entry by entry.
+        """
+        least, most = map(self._tossed, self._range(lengths))
+        search = paths_last(functools.partial(largest_over_windows, f))
+        return search(least, most, *map(self._process, processes))
 
     def at(self, f: Any, r: Any) -> Array:
         """f(r), at any time from 0 to 1."""
@@ -160,13 +201,31 @@ class Path:
     def stack(self, *processes: Any) -> Array:
         """One vector process from constants, scalar processes and vector ones."""
         each = (self._process(f) for f in processes)
-        return jnp.hstack([f.reshape(len(f), math.prod(f.shape[1:])) for f in each])
+        columns = [f.reshape(len(f), math.prod(f.shape[1:])) for f in each]
+        return algebra.side_by_side(*columns) if self._simulated else jnp.hstack(columns)
+
+    def product(self, left: Any, right: Any) -> Array:
+        """``left @ right`` for two matrices, faster where they are small."""
+        left, right = (jnp.asarray(matrix, self._dtype) for matrix in (left, right))
+        return algebra.summed_products(left.T, right) if self._simulated else self._dot(left, right)
+
+    def whitening(self, gram: Any) -> Array:
+        """For ``gram`` = ∫ X X', the lower-triangular C that makes C X orthonormal.
+
+        Row k gives the residual of X_k on those before it, scaled so that its square integrates
+        to 1. C'C is the inverse of ``gram``.
+        """
+        return algebra.whitening(jnp.asarray(gram, self._dtype))
+
+    def largest_eigenvalue(self, matrix: Any) -> Array:
+        """That of a positive semi-definite matrix."""
+        return algebra.largest_eigenvalue(jnp.asarray(matrix, self._dtype))
 
     def regress(self, f: Any, *on: Any, over: Range = None) -> Array:
         """The coefficients (∫ X X')^-1 ∫ X f', where X is ``stack(*on)``."""
         X = self.stack(*on)
-        moments = self.integral(X, self.stack(f), over=over)
-        slopes = jnp.linalg.solve(self.integral(X, X, over=over), moments)
+        C = self.whitening(self.integral(X, X, over=over))
+        slopes = self._dot(C.T, self._dot(C, self.integral(X, self.stack(f), over=over)))
         return slopes.reshape(X.shape[1:] + self._process(f).shape[1:])
 
     def residual(self, f: Any, *on: Any, over: Range = None) -> Array:
@@ -213,6 +272,8 @@ class Path:
         f, *more = (jnp.where(_along(weights != 0, f), f, 0) if masked else f for f in factors)
         if more and f.ndim > 1 and more[0].ndim > 1:
             weighted = _times(jnp.asarray(weights, self._dtype), f)
+            if f.ndim == more[0].ndim == 2:
+                return self.product(weighted.T, more[0])
             return self._dot(jnp.moveaxis(weighted, 0, -1), more[0])
         return self._dot(weights, _times(f, *more) if more else f)
 

@@ -6,6 +6,7 @@ from typing import Any
 from asymdist.laws.alternatives import Departure
 from asymdist.laws.catalogue import (
     breaks,
+    bubbles,
     df,
     engle_granger,
     fixed_b,
@@ -14,7 +15,6 @@ from asymdist.laws.catalogue import (
     nyblom,
     predictive_t,
     qll,
-    sadf,
     unit_roots,
 )
 from asymdist.laws.law import Law, Statistic
@@ -43,7 +43,8 @@ STATISTICS: dict[str, Statistic] = {
         engle_granger.ENGLE_GRANGER,
         johansen.TRACE,
         johansen.MAX,
-        sadf.SADF,
+        bubbles.SADF,
+        bubbles.GSADF,
         fixed_b.FIXED_B,
     )
 }

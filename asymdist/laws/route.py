@@ -15,14 +15,14 @@ from asymdist.laws.registry import definition
 def is_computed(law: Law) -> bool:
     """Whether its statistic has a way to do without simulation."""
     statistic = definition(law)
-    return isinstance(statistic, Functional) and bool(statistic.quadratic or statistic.log_odds)
+    return isinstance(statistic, Functional) and statistic.is_computed
 
 
 @functools.lru_cache(maxsize=1024)
 def numerical_law(law: Law) -> NumericalLaw | None:
     """The law, if it has such a way and its matrices are not too large."""
     statistic = definition(law)
-    if not isinstance(statistic, Functional) or not is_computed(law):
+    if not isinstance(statistic, Functional) or not statistic.is_computed:
         return None
     name = statistic.name + located(law.values)
     if statistic.log_odds:

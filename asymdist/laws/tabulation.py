@@ -16,6 +16,18 @@ C_X_NODES = (
 )
 
 
+# For tables with fewer paths, or whose two tails are both used.
+EVEN_PROBS = (0.0005, *PROBS[:-1])
+
+
+class Batch(NamedTuple):
+    """Some of a table's nodes, simulated together on so many paths of at least so many steps."""
+
+    nodes: Mapping[str, Sequence[Any]]
+    paths: int
+    steps: int
+
+
 class Tabulation(NamedTuple):
     """How a statistic's laws are stored and interpolated.
 
@@ -27,8 +39,18 @@ class Tabulation(NamedTuple):
     nodes, probs, paths
         The values of each parameter in the table, its probabilities, and its paths as a share of
         those of the paper's statistics.
+    jointly, batches
+        A function of a path and of each parameter's nodes, apart from c_x, that gives the values at
+        all those nodes, with an axis for each parameter and perhaps a last one for further values
+        of the same laws. It is called for each batch, whose nodes are added to ``nodes``.
+    order
+        That of the step bias of ``jointly``, if it is not the statistic's.
+    coordinates
+        For a parameter of its own, the function of it in which quantiles are smooth.
+    signed
+        Whether it can be negative, and its quantiles are to be interpolated as they stand.
     centre
-        For a statistic that can be negative, roughly its middle as a function of c_x.
+        For one that can be negative and also very large, roughly its middle as a function of c_x.
     c_x_power
         The power of 20 - c_x in which its quantiles near their limit smoothly.
     centred_limit
@@ -39,6 +61,16 @@ class Tabulation(NamedTuple):
     nodes: Mapping[str, Sequence[Any]] = {}
     probs: tuple[float, ...] = PROBS
     paths: float = 1
+    jointly: Callable[..., Any] | None = None
+    batches: Sequence[Batch] = ()
+    order: float | None = None
+    coordinates: Mapping[str, Callable[[float], float]] = {}
+    signed: bool = False
     centre: Callable[[float], float] | None = None
     c_x_power: float = -1
     centred_limit: Callable[[Sequence[float]], Floats] | None = None
+
+
+def doubled(wanted: float, least: int) -> int:
+    """The first doubling of ``least`` steps that is enough. Each number is compiled apart."""
+    return least * 2 ** math.ceil(math.log2(max(wanted / least, 1)) - 1e-9)

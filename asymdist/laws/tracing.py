@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import jax
@@ -73,6 +73,11 @@ def needs_of(statistic: Any, arguments: Values, steps: int = 256) -> Needs:
     sizes = sorted(math.prod(getattr(v.aval, "shape", ())) for e in equations for v in e.outvars)
     factorises = any(e.primitive.name in _LAPACK for e in equations)
     return Needs(usage, 4 * sum(sizes[-_LIVE_ARRAYS:]), factorises)
+
+
+def usage_of(function: Callable[[Path], Array], steps: int) -> Usage:
+    """What a function that may return many numbers asks of its path."""
+    return _traced(lambda path: function(path).sum(), (), (), steps)[1]
 
 
 def series_read(statistic: Any, versions: list[Values]) -> frozenset[str]:

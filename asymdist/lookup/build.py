@@ -3,7 +3,7 @@
 import dataclasses
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +17,11 @@ from asymdist.display.records import to_csv, to_json
 from asymdist.display.result import FORMAT_VERSION
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike, check_writable, make_folder, write_whole
+from asymdist.laws.functional import Functional
 from asymdist.laws.law import Law
 from asymdist.laws.parameters import MODELS
-from asymdist.laws.registry import PAPER, STATISTICS
-from asymdist.laws.tabulation import C_X_NODES, PROBS
+from asymdist.laws.registry import PAPER, STATISTICS, TAKEN, law_of
+from asymdist.laws.tabulation import C_X_NODES, PROBS, doubled
 from asymdist.lookup.critical import look_up_quantiles
 from asymdist.lookup.finder import Finder
 from asymdist.lookup.shipped import read_shipped, stored_as, table_name
@@ -28,6 +29,7 @@ from asymdist.lookup.surface import Surfaces
 from asymdist.progress import Progress, staged, stages
 from asymdist.simulation.cells import steps_needed
 from asymdist.simulation.engine import Engine
+from asymdist.simulation.execution.runner import Runner
 from asymdist.simulation.settings import (
     LOWER_TAIL,
     LOWER_TAIL_STEPS,
@@ -67,7 +69,8 @@ def build_tables(
         if part == "paper":
             written += _paper(folder, settings, stage) + write_printable(folder)
         else:
-            written += _functional(folder, part, settings, stage)
+            make = _functional if part in TAKEN else _in_batches
+            written += make(folder, part, settings, stage)
     return written
 
 
@@ -105,9 +108,41 @@ def _functional(folder: Path, name: str, settings: Settings, progress: Progress)
     return _write(folder, [(table, {law.c_x: steps_needed(law, False) for law in grid.laws()})])
 
 
-def _write(folder: Path, runs: list[tuple[QuantileTable, dict[Any, int]]]) -> list[Path]:
+def _in_batches(folder: Path, name: str, settings: Settings, progress: Progress) -> list[Path]:
+    from asymdist.simulation.jobs.table_job import TableJob
+
+    statistic, runs = STATISTICS[name], []
+    assert isinstance(statistic, Functional)
+    plan = statistic.tabulation
+    assert plan is not None
+    fewest = MIN_TAIL_PATHS / min(1 - plan.probs[-1], *plan.probs)
+    for batch, stage in zip(plan.batches, stages(progress, [1] * len(plan.batches)), strict=True):
+        nodes, rows = {**plan.nodes, **batch.nodes}, []
+        reps = round(max(batch.paths * settings.reps / DEFAULT_REPS, fewest))
+        run = dataclasses.replace(settings, reps=reps)
+        steps = {c: doubled(-8 * c, batch.steps) for c in map(float, nodes.pop("c_x", [0]))}
+        jobs = [
+            TableJob(statistic, nodes, [c for c in steps if steps[c] == n], n, run)
+            for n in dict.fromkeys(steps.values())
+        ]
+        for job, totals in zip(jobs, Runner(run.workers).tally(jobs, reps, stage), strict=True):
+            for point, found in zip(job.points, job.distributions(totals), strict=True):
+                law, each = law_of(statistic, point), map(found.quantile, plan.probs)
+                rows += [
+                    QuantileRow.of(law, prob=prob, quantile=q.value, se=q.se)
+                    for prob, q in zip(plan.probs, each, strict=True)
+                ]
+        runs.append((QuantileTable(tuple(rows), (), run), steps))
+    return _write(folder, runs, [batch.nodes for batch in plan.batches])
+
+
+def _write(
+    folder: Path,
+    runs: list[tuple[QuantileTable, dict[Any, int]]],
+    nodes: Sequence[Mapping[str, Any]] = (),
+) -> list[Path]:
     """A CSV file and its description for each statistic and model. A run has its steps by c_x."""
-    description = {
+    description: dict[str, Any] = {
         "format": "asymdist.wide-quantiles",
         "format_version": FORMAT_VERSION,
         "seed": SEED,
@@ -123,6 +158,8 @@ def _write(folder: Path, runs: list[tuple[QuantileTable, dict[Any, int]]]) -> li
         ],
         "versions": runs[0][0].versions,
     }
+    for run, some in zip(description["runs"], nodes, strict=False):
+        run["nodes"] = {name: list(values) for name, values in some.items()}
     written = []
     for rows in grouped([row for table, _ in runs for row in table.rows], ("statistic", "model")):
         for suffix, text in ((".csv", _wide(rows)), (".json", to_json(description))):

@@ -14,7 +14,7 @@ from asymdist.laws.exact import ExactLaw
 from asymdist.laws.functional import Functional
 from asymdist.laws.law import Law
 from asymdist.laws.parameters import check_c_x
-from asymdist.laws.registry import definition
+from asymdist.laws.registry import TAKEN, definition
 from asymdist.laws.route import numerical_law
 from asymdist.laws.tabulation import PROBS
 from asymdist.lookup.closed import Closed, Supplied
@@ -23,8 +23,8 @@ from asymdist.lookup.own_table import OwnTable
 from asymdist.lookup.shipped import shipped_quantiles
 from asymdist.lookup.stored import StoredTable, load_table
 from asymdist.lookup.table_error import user_law
-from asymdist.lookup.tabulated import Odds, Tabulated
-from asymdist.lookup.transforms import Quantiles, transform_around, transform_of
+from asymdist.lookup.tabulated import Odds, Tabulated, tabulated
+from asymdist.lookup.transforms import Quantiles, transform_of
 from asymdist.progress import Progress
 from asymdist.simulation.cells import departure_of
 from asymdist.simulation.engine import Engine, Extrapolation, exact_law
@@ -82,24 +82,22 @@ class Finder:
     def _stored(self, law: Law, serves: Callable[[Law, Tabulated], bool]) -> Odds | None:
         if exact := exact_law(law):
             return Closed(exact) if isinstance(exact, ExactLaw) else Supplied(exact)
-        statistic = definition(law)
         if numerical := numerical_law(law):
             return Numerical(numerical)
-        if isinstance(statistic, Functional) and self.table and not self._is_shipped(law):
-            if statistic not in self._own:
-                self._own[statistic] = OwnTable(self.table, statistic)
-            own = self._own[statistic].law(law)
-            return own if own and serves(law, own) else None
-        if not self._is_shipped(law) or departure_of(law):
+        if departure_of(law):
             return None
-        if self.table and (own := user_law(self.table, law)) and serves(law, own):
+        if self.table and (own := self._in_table(self.table, law)) and serves(law, own):
             return own
-        quantiles = self.stored(law)
-        return Tabulated(quantiles, transform_of(law), "interpolated") if quantiles else None
+        image = None if law.functional else self.stored(law)
+        return tabulated(law, transform_of(law).undone(image), "interpolated") if image else None
 
-    @staticmethod
-    def _is_shipped(law: Law) -> bool:
-        return bool(definition(law).tabulation) and not law.functional
+    def _in_table(self, table: StoredTable, law: Law) -> Tabulated | None:
+        statistic = definition(law)
+        if not isinstance(statistic, Functional) or statistic.name in TAKEN:
+            return user_law(table, law)
+        if statistic not in self._own:
+            self._own[statistic] = OwnTable(table, statistic)
+        return self._own[statistic].law(law)
 
     def _simulated(self, laws: list[Law]) -> dict[Law, Odds]:
         if not laws:
@@ -119,8 +117,6 @@ class Finder:
                     f"The simulated quantiles of {law.statistic} do not rise steadily, so they "
                     "cannot be made into a law. Use more paths, or ask table for single quantiles."
                 )
-            quartiles = np.interp([0.25, 0.5, 0.75], probs, values)
-            image = transform_of(law) if definition(law).tabulation else transform_around(quartiles)
-            found[law] = Tabulated(image.quantiles(probs, values, se), image, "simulated")
+            found[law] = tabulated(law, Quantiles(probs, values, se), "simulated")
         self.extrapolations.extend(engine.extrapolations.values())
         return found

@@ -58,6 +58,6 @@ def _row(statistic: Statistic) -> LawRow:
     parameters = ", ".join([*(f"{p.name}={p.default}" for p in statistic.own_parameters), *common])
     found, formula = "stored" if statistic.tabulation else "simulated", ""
     if isinstance(statistic, Functional):
-        found = "numerical" if statistic.quadratic or statistic.log_odds else found
+        found = "numerical" if statistic.is_computed else found
         formula = (inspect.getdoc(statistic.function) or "").partition("\n")[0]
     return LawRow(statistic.name, parameters, statistic.tail, statistic.source, found, formula)

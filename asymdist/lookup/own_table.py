@@ -1,4 +1,4 @@
-"""Look-ups in the saved table of a functional that has no stored table to compare it with."""
+"""Look-ups in a user's table of a functional, whose errors are those that its nodes show."""
 
 import dataclasses
 import math
@@ -10,11 +10,11 @@ from asymdist.curves.common_results import law_phrase
 from asymdist.errors import InputError
 from asymdist.laws.functional import Functional
 from asymdist.laws.law import Law
-from asymdist.laws.registry import law_of
+from asymdist.laws.registry import STATISTICS, law_of
 from asymdist.lookup.stored import StoredTable, gathered
 from asymdist.lookup.surface import Surfaces, surface_key
-from asymdist.lookup.tabulated import Tabulated
-from asymdist.lookup.transforms import Quantiles, Transform, transform_around
+from asymdist.lookup.tabulated import Tabulated, tabulated
+from asymdist.lookup.transforms import straight
 from asymdist.simulation.engine import fingerprint_of
 
 _ALIKE = 1e-4  # relative: fingerprints from two processors, or after a spreadsheet's rounding
@@ -26,6 +26,7 @@ class OwnTable:
 
     def __init__(self, table: StoredTable, statistic: Functional) -> None:
         self._name, self.notices = table.name, list[str]()
+        self._listed = STATISTICS.get(statistic.name) is statistic
         records = table.records_of(statistic.name)
         # The stored values show which parameters are real-valued, and what the function reads.
         examples = {
@@ -34,11 +35,10 @@ class OwnTable:
         }
         self._statistic = dataclasses.replace(statistic, examples=examples)
         self._nodes = gathered(table.name, records, self._statistic) if records else {}
-        # So wide a map is as good as straight: quantiles are interpolated as they stand.
         largest = max(
             (np.abs(node.quantiles.values).max() for node in self._nodes.values()), default=0
         )
-        self._straight = Transform((0, 0), 0.0, 1e3 * float(largest) or 1.0)
+        self._straight = straight(float(largest) or 1.0)
         self._surfaces = Surfaces(
             (law, self._straight.quantiles(*node.quantiles)) for law, node in self._nodes.items()
         )
@@ -46,29 +46,27 @@ class OwnTable:
 
     def law(self, law: Law) -> Tabulated | None:
         """The law, if the table covers it. Refuses a table that another function made."""
-        law = law_of(self._statistic, dict(law.values))
-        found = self._surfaces.quantiles(law)
+        found = self._surfaces.quantiles(own := law_of(self._statistic, dict(law.values)))
         if found is None:
             return None
-        if (key := surface_key(law)) not in self._checked:
+        if (key := surface_key(own)) not in self._checked:
             self._check([node for node in self._nodes if surface_key(node) == key])
             self._checked.add(key)
-        values = self._straight.back(found.values)
-        own = Quantiles(
-            found.probs, values, found.se / found.values * self._straight.slope(found.values)
-        )
-        image = Transform((-1, 1), values[0], abs(values[0]) or 1.0)
-        if len(values) > 1:
-            spanned = found.probs[0] <= 0.25 and found.probs[-1] >= 0.75
-            probs = [0.25, 0.5, 0.75] if spanned else np.quantile(found.probs, [0, 0.5, 1])
-            image = transform_around(np.interp(probs, found.probs, values))
-        return Tabulated(image.quantiles(*own), image, "user-table")
+        return tabulated(law, self._straight.undone(found), "user-table")
 
     def _check(self, laws: Sequence[Law]) -> None:
         laws = [law for law in laws if law.c_x > -math.inf]
         for k in np.unique(np.linspace(0, len(laws) - 1, _MOST_CHECKED * bool(laws)).round()):
             law = laws[int(k)]
-            if (stored := self._nodes[law].fingerprint) is None:
+            stored = self._nodes[law].fingerprint
+            if self._listed and stored is not None:
+                raise InputError(
+                    f"{self._name} has fingerprints, so it was made for a function of your own "
+                    f"called {law.statistic}. Pass that function, or write the table again."
+                )
+            if self._listed:
+                continue
+            if stored is None:
                 self.notices.append(
                     f"{self._name} has no fingerprint of {law.statistic}, so nothing shows that "
                     "this function made it. Write the table again to have that checked."

@@ -12,7 +12,7 @@ from asymdist.laws.law import Law
 from asymdist.laws.parameters import MODELS
 from asymdist.laws.registry import STATISTICS, definition, law_of
 from asymdist.lookup.surface import Surfaces, surface_key
-from asymdist.lookup.transforms import Quantiles, Transform, transform_of
+from asymdist.lookup.transforms import Quantiles, transform_of
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the folder inside the package; a checkout has it alongside.
@@ -57,8 +57,10 @@ def _table(path: Path) -> Surfaces:
     nodes = read_shipped(path)
     table, probs = definition(nodes[0][0]).tabulation, nodes[0][1].probs
     if table and table.centred_limit:
-        limit = Transform(table.tails, 0.0).quantiles(
-            probs, table.centred_limit(probs), np.zeros(len(probs))
+        limit = (
+            transform_of(nodes[0][0])
+            ._replace(centre=0.0)
+            .quantiles(probs, table.centred_limit(probs), np.zeros(len(probs)))
         )
         nodes += {law.at(c_x=-math.inf): limit for law, _ in nodes}.items()
     return Surfaces(nodes)

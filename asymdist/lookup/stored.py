@@ -112,9 +112,9 @@ def load_table(source: PathLike | QuantileTable | StoredTable) -> StoredTable:
         raise InputError(f"{name} has no rows. {_REMEDY}")
     laws = [
         (law, transform_of(law).quantiles(*node.quantiles))
-        for one in STATISTICS.values()
-        if one.tabulation and one.name in by_name
-        for law, node in gathered(name, by_name.pop(one.name), one).items()
+        for one in TAKEN
+        if one in by_name
+        for law, node in gathered(name, by_name.pop(one), STATISTICS[one]).items()
     ]
     return StoredTable(name, laws, by_name)
 
@@ -215,7 +215,7 @@ def _entry(record: Mapping[str, Any]) -> tuple[float, float, float]:
 
 def _law(record: Mapping[str, Any], statistic: Statistic) -> Law:
     declared = statistic.declarations()
-    if not statistic.tabulation:
+    if statistic.name not in TAKEN:
         # Where a user's table does not fit the function, the likely cause is another function.
         filled = {name for name in LAW[1:] if record.get(name) not in (None, "")}
         if odd := filled ^ ({p.column for p in declared} & set(LAW)):
@@ -233,6 +233,6 @@ def _law(record: Mapping[str, Any], statistic: Statistic) -> Law:
 
 def _require_possible(law: Law, quantile: float, se: float) -> None:
     statistic = definition(law)
-    room = quantile if statistic.tabulation and transform_of(law).centre is None else math.inf
+    room = quantile if statistic.name in TAKEN and transform_of(law).centre is None else math.inf
     if not (0 <= se < room and math.isfinite(quantile)) or not (se or statistic.exact(law)):
         raise InputError(f"a quantile of {quantile:g} with the error {se:g} is impossible here.")

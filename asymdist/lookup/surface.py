@@ -45,8 +45,11 @@ def surface_key(law: Law) -> tuple[object, ...]:
 def _coordinates(law: Law) -> tuple[float, ...]:
     """Those in which quantiles are smooth: for c_x, its own parameters, rho_xy and rho_xeta."""
     statistic = definition(law)
-    power = statistic.tabulation.c_x_power if statistic.tabulation else -1
-    own = (law.get(p.name) for p in statistic.own_parameters if p.continuous)
+    table = statistic.tabulation
+    power, maps = (table.c_x_power, table.coordinates) if table else (-1, {})
+    own = (
+        maps.get(p.name, float)(law.get(p.name)) for p in statistic.own_parameters if p.continuous
+    )
     return float((20 - law.c_x) ** power), *own, *statistic.plane(law)
 
 

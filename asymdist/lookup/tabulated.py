@@ -11,8 +11,16 @@ from numpy.typing import NDArray
 from scipy.special import logit
 
 from asymdist.laws.exact import Floats
+from asymdist.laws.law import Law
+from asymdist.laws.registry import definition
 from asymdist.lookup.surface import lagrange, orders
-from asymdist.lookup.transforms import Quantiles, Transform
+from asymdist.lookup.transforms import (
+    EXPONENTIAL,
+    Quantiles,
+    Transform,
+    transform_around,
+    transform_of,
+)
 
 _SUBDIVISIONS = 16
 _TAIL_FROM = float(logit(0.99)) - 1e-9  # a tail is continued only from this far out
@@ -85,6 +93,21 @@ class Tabulated:
 
     def beyond(self, z: Floats) -> NDArray[np.bool_]:
         return np.any([np.zeros(z.shape, bool), *(tail.holds(z) for tail in self._tails)], axis=0)
+
+
+def tabulated(law: Law, quantiles: Quantiles, source: str) -> Tabulated:
+    """A law from the statistic's own quantiles, with the tails that its table declares."""
+    table, (probs, values, _) = definition(law).tabulation, quantiles
+    if table and not table.signed and not law.functional:
+        image = transform_of(law)
+    elif len(values) > 1:
+        spanned = probs[0] <= 0.25 and probs[-1] >= 0.75
+        some = [0.25, 0.5, 0.75] if spanned else np.quantile(probs, [0, 0.5, 1])
+        tails = table.tails if table and table.signed else EXPONENTIAL
+        image = transform_around(np.interp(some, probs, values), tails)
+    else:
+        image = Transform(EXPONENTIAL, values[0], abs(values[0]) or 1.0)
+    return Tabulated(image.quantiles(*quantiles), image, source)
 
 
 class _Tail:

@@ -8,6 +8,8 @@ from asymdist.laws.exact import Floats
 from asymdist.laws.law import Law
 from asymdist.laws.registry import definition
 
+EXPONENTIAL = (-1, 1)  # the tails that a law is taken to have, if nothing is known of them
+
 
 class Quantiles(NamedTuple):
     """One law's quantiles at increasing probabilities, with their standard errors."""
@@ -51,15 +53,27 @@ class Transform(NamedTuple):
         image = self.of(values)
         return Quantiles(probs, image, se * (image / self.slope(image)))
 
+    def undone(self, image: Quantiles) -> Quantiles:
+        """The inverse of ``quantiles``."""
+        probs, values, se = image
+        return Quantiles(probs, self.back(values), se / values * self.slope(values))
+
 
 def transform_of(law: Law) -> Transform:
     """That of a statistic which has a stored table."""
     table = definition(law).tabulation
     assert table is not None
+    if table.signed:
+        return straight(1)
     return Transform(table.tails, table.centre(law.c_x) if table.centre else None)
 
 
-def transform_around(quartiles: Floats) -> Transform:
-    """That of any other statistic, whose tails are taken to be exponential."""
+def straight(size: float) -> Transform:
+    """So wide a map that values of this size are interpolated as they stand."""
+    return Transform((0, 0), 0.0, 1e3 * size)
+
+
+def transform_around(quartiles: Floats, tails: tuple[float, float] = EXPONENTIAL) -> Transform:
+    """That of a law with these quartiles."""
     low, middle, high = quartiles.tolist()
-    return Transform((-1, 1), middle, high - low)
+    return Transform(tails, middle, high - low)

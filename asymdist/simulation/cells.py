@@ -143,7 +143,9 @@ def cell_of(law: Law, settings: Settings, least_steps: int = 0) -> Cell:
 def steps_needed(law: Law, lower_tail: bool) -> int:
     """The steps that would be chosen for a law."""
     if isinstance(statistic := definition(law), Functional):
-        return automatic_path_steps(law.c_x, statistic.order)
+        usual = automatic_path_steps(law.c_x, statistic.order)
+        own = statistic.steps(**statistic.keywords(law)) if statistic.steps else usual
+        return max(own, usual) if statistic.uses_c_x else own
     departure = departure_of(law)
     usual = automatic_path_steps(min(_rates(law))) if departure else automatic_steps(law.c_x)
     if departure and departure.alternative == "break" and departure.g:

@@ -182,10 +182,8 @@ def exact_law(law: Law) -> ExactLaw | None:
 
 
 def has_fingerprint(law: Law) -> bool:
-    """Whether a saved table must show which function it is of: one without stored tables."""
-    statistic = definition(law)
-    shipped = statistic.tabulation and not law.functional
-    return isinstance(statistic, Functional) and not shipped and law.c_x > -math.inf
+    """Whether a saved table must show which function it is of: one of a user's own."""
+    return isinstance(law.functional, Functional) and law.c_x > -math.inf
 
 
 def fingerprint_of(law: Law) -> float:

@@ -155,10 +155,12 @@ class Extrapolated:
 
     Each grid has ``ratio`` times the bias of the one before. The first two give the answer, unless
     a third shows a further bias, which also widens the error. So does ``slack`` times the error.
+    If the ratio of the bias's next term is known, the third grid always takes that term out.
     """
 
     grids: Sequence[Histogram]
     ratio: float
+    next_ratio: float | None = None
     slack: float = 0.0
     tol: float | None = None
 
@@ -192,7 +194,10 @@ class Extrapolated:
         """The limit, and the size of the bias that may be left in it."""
         found, *rougher = (richardson(*pair, self.ratio) for pair in itertools.pairwise(each))
         left = 0.0
-        if rougher and abs((gap := found - rougher[0]).value) > _BEYOND_NOISE * gap.se:
+        if rougher and self.next_ratio:
+            better = richardson(found, rougher[0], self.next_ratio)
+            found, left = better, abs(better.value - found.value) / 2
+        elif rougher and abs((gap := found - rougher[0]).value) > _BEYOND_NOISE * gap.se:
             near, far = (fine.value - coarse.value for fine, coarse in itertools.pairwise(each))
             seen = far / near if near else math.inf
             if 0 < seen < 0.8 * self.ratio:  # slower than assumed: all that the series has to come

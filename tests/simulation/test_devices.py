@@ -20,7 +20,7 @@ from asymdist.simulation.settings import MAX_STEPS, Settings, block_size
 KERNELS = {
     draws: {"device_words": 1, "null_draws": 2, "brownian_steps": 0, "scalars": 0},
     null_pass: {"reduce_paths": 2, "count_values": 1},
-    whole_paths: {"processes": 0, "side_by_side": 0},
+    whole_paths: {"processes": 0, "motions": 0},
     shifted: {"reduce_shifted": 4},
     pilots: {"functional_values": 3},
 }  # with the number of each one's static arguments

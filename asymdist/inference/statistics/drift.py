@@ -37,6 +37,8 @@ class DriftRegression:
 
     Attributes
     ----------
+    regressors
+        Any constant, and then x and the controls, as rows.
     errors
         The residuals of plain least squares. Lags of these stand in for lags of y, so that the
         slopes change no statistic.
@@ -45,8 +47,8 @@ class DriftRegression:
     """
 
     def __init__(self, y: Floats, x: Floats, controls: Floats, intercept: bool) -> None:
-        self._regressors = levels(np.vstack([x, controls])[:, :-1], intercept)
-        self._kept, self._plain = 1 + intercept, basis_of(self._regressors)
+        self.regressors = levels(np.vstack([x, controls])[:, :-1], intercept)
+        self._kept, self._plain = 1 + intercept, basis_of(self.regressors)
         self.errors = residuals(y[1:], self._plain)
         self._whitened = _unexplained(self.errors, self._plain, np.ones(len(y) - 1), 1)[0]
         self.perfect_fit = bool(self._whitened @ self._whitened <= PERFECT_FIT * (y[1:] @ y[1:]))
@@ -54,7 +56,7 @@ class DriftRegression:
     @cached_property
     def scale(self) -> Floats:
         """One over the root of each date's variance."""
-        return smooth_variance(self._whitened, self._regressors[self._kept - 1]) ** -0.5
+        return smooth_variance(self._whitened, self.regressors[self._kept - 1]) ** -0.5
 
     def best_lags(self, most: int) -> int:
         """The number of lags, from 1 to ``most``, by BIC with a stiffer penalty.
@@ -63,7 +65,7 @@ class DriftRegression:
         count for less.
         """
         scale = self.scale / np.sqrt(1 + self._w**2 / np.mean(self._w**2))
-        z, lags = _unexplained(self.errors, basis_of(self._regressors * scale), scale, most)
+        z, lags = _unexplained(self.errors, basis_of(self.regressors * scale), scale, most)
         gains = (np.array(lags) @ (self.errors * scale)) ** 2
         squares = np.maximum(z @ z + gains.sum() - gains.cumsum(), np.finfo(float).tiny)
         penalties = _LAG_PENALTY * math.log(len(z)) * np.arange(most)
@@ -71,7 +73,7 @@ class DriftRegression:
 
     def t_ratios(self, lags: int, draws: int, rng: np.random.Generator) -> Floats:
         """t(root) for the data and then for each draw, standardised: (1 + draws, roots)."""
-        basis = basis_of(self._regressors * self.scale)
+        basis = basis_of(self.regressors * self.scale)
         z = _unexplained(self.errors, basis, self.scale, lags)[0] / self.scale
         found, step = [self._white(self.errors[None], basis, lags)], -(-_DATES_IN_A_BATCH // len(z))
         for done in range(0, draws, step):
@@ -83,7 +85,7 @@ class DriftRegression:
 
     @cached_property
     def _w(self) -> Floats:
-        x = self._regressors[self._kept - 1]
+        x = self.regressors[self._kept - 1]
         return x - np.average(x, weights=self.scale**2) if self._kept > 1 else x
 
     def _white(
@@ -104,7 +106,7 @@ class DriftRegression:
         It is that whose AR(1) shocks are most correlated with z. Controls that are held fixed pull
         t down further than endogenous ones, and would make the critical value too low.
         """
-        controls = self._regressors[self._kept :]
+        controls = self.regressors[self._kept :]
         if not len(controls):
             return []
         now, before = controls[:, 1:], controls[:, :-1]

@@ -1,4 +1,4 @@
-"""A smooth estimate of the errors' variance at each date, by which regressions are weighted."""
+"""Estimates of the errors' variance at each date, by which regressions are weighted."""
 
 import numpy as np
 
@@ -25,8 +25,28 @@ def smooth_variance(z: Floats, w: Floats) -> Floats:
         left_out = total / count + floor
         deviances.append(np.sum(np.log(shapes * left_out) + squares / left_out, axis=1))
         fits.append(shapes * ((total + squares) / (count + 1) + floor))
-    deviance = np.concatenate(deviances)
-    return np.average(np.concatenate(fits), axis=0, weights=np.exp((deviance.min() - deviance) / 2))
+    return _averaged(np.concatenate(fits), np.concatenate(deviances))
+
+
+def forecast_variance(z: Floats, w: Floats) -> Floats:
+    """The same from the past alone: 1 + b (w - c)^2, times a smooth that is drawn to the mean.
+
+    Under leverage, a two-sided smooth foretells the sign of z, and a filter would exploit that.
+    """
+    centres = np.array([-1.5, -0.5, 0.5, 1.5])[:, None, None]
+    shapes = (1 + _CURVATURES[1:, None] * (w / w.std() - centres) ** 2).reshape(-1, len(w))
+    shapes = np.vstack([np.ones_like(w), shapes])
+    shapes *= np.mean(z**2 / shapes, axis=1, keepdims=True)
+    squares, fits = z**2 / shapes, []
+    for root in (0.8, 0.9, 0.97):
+        past = (recursive(squares, root) + 1) / (recursive(np.ones_like(z), root) + 1)
+        fits += [shapes * (share + (1 - share) * past) for share in (0.03, 0.15, 0.4, 0.8)]
+    each = np.concatenate(fits)
+    return _averaged(each, np.sum(np.log(each) + z**2 / each, axis=1))
+
+
+def _averaged(fits: Floats, deviances: Floats) -> Floats:
+    return np.average(fits, axis=0, weights=np.exp((deviances.min() - deviances) / 2))
 
 
 def _neighbours(series: Floats, root: float) -> Floats:

@@ -6,6 +6,9 @@ correlation is exp(-|s| / 2). Working in that time puts any trimming on the grid
 
 from __future__ import annotations
 
+import itertools
+import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,7 +16,9 @@ import numpy as np
 from asymdist.laws.barrier import log_odds_of_staying
 from asymdist.laws.catalogue import checks
 from asymdist.laws.functional import functional
+from asymdist.laws.parameters import MAX_DIM
 from asymdist.laws.quadratic.inversion import Quadratic
+from asymdist.laws.tabulation import EVEN_PROBS, Batch, Tabulation, doubled
 
 if TYPE_CHECKING:
     from jax import Array
@@ -33,9 +38,24 @@ def ave_wald(path: Path, dim: int = 1, trim: float = 0.15) -> Array:
 
 def exp_wald(path: Path, dim: int = 1, trim: float = 0.15) -> Array:
     """The log of the mean of exp(F / 2)"""
-    F, xp = _F(path, dim, trim), path.time.__array_namespace__()
-    top = path.sup(F)  # taken out, so that nothing overflows
-    return top / 2 + xp.log(path.integral(xp.exp((F - top) / 2) * _density(path.time, trim)))
+    return _log_means(path, _F(path, dim, trim), _density(path.time, trim)[:, None])[0]
+
+
+def _log_means(path: Path, F: Array, densities: Any) -> Array:
+    """Under each column of ``densities``."""
+    top, xp = path.sup(F), path.time.__array_namespace__()  # taken out, so that nothing overflows
+    means = path.integral(xp.exp((F - top[None]) / 2), densities / path.integral(densities)[None])
+    return top[..., None] / 2 + xp.log(means)
+
+
+def _exp_jointly(path: Path, dim: Sequence[int], trim: Sequence[float]) -> Array:
+    """Narrower ranges lie in the middle of the widest, and end on the grid."""
+    r, widest = np.linspace(0, 1, len(path.time))[:, None], min(trim)
+    inside = _span(np.array(trim)) / _span(widest) / 2 - abs(r - 0.5)
+    weights = np.where(r % 1, 0.5 + 0.5 * np.sign(inside.round(9)), inside > -1e-9)
+    F = [*itertools.accumulate(_squares(path, max(dim), widest).T)]
+    densities = path.stack(weights * _density(r, widest))
+    return _log_means(path, path.stack(*(F[d - 1] for d in dim)), densities)
 
 
 def _span(trim: float, xp: Any = np) -> Any:
@@ -43,8 +63,12 @@ def _span(trim: float, xp: Any = np) -> Any:
 
 
 def _F(path: Path, dim: int, trim: float) -> Array:
+    return _squares(path, dim, trim).sum(axis=1)
+
+
+def _squares(path: Path, dim: int, trim: float) -> Array:
     span = _span(trim, path.time.__array_namespace__())
-    return span * (path.ou(path.brownian(dim), -span / 2, "stationary") ** 2).sum(axis=1)
+    return span * path.ou(path.brownian(dim), -span / 2, "stationary") ** 2
 
 
 def _density(time: Any, trim: float) -> Any:
@@ -72,4 +96,27 @@ SUP = functional(
     sup_wald, name="sup-wald", order=0.5, log_odds=_sup_odds, source="Andrews (1993)", **_ALIKE
 )
 AVE = functional(ave_wald, name="ave-wald", order=2, quadratic=_ave_form, source=_AP, **_ALIKE)
-EXP = functional(exp_wald, name="exp-wald", order=1, source=_AP, **_ALIKE)
+# The narrower spans are so many 32nds of that at the trimming 0.01.
+_TRIMS = [1 / (1 + 99 ** (k / 32)) for k in (1, 2, 3, 4, 6, 8, 11, 14, 17, 21, 26, 32)]
+_TABLE = Tabulation(
+    tails=(-1, 1),
+    nodes={"trim": _TRIMS},
+    probs=EVEN_PROBS,
+    jointly=_exp_jointly,
+    batches=[
+        Batch({"dim": [1, 2]}, 14_000_000, 256),
+        Batch({"dim": range(3, 7)}, 5_000_000, 256),
+        Batch({"dim": range(7, 21)}, 2_200_000, 256),
+    ],
+    coordinates={"trim": lambda trim: math.sqrt(_span(trim))},
+)
+EXP = functional(
+    exp_wald,
+    name="exp-wald",
+    order=2,
+    steps=lambda dim, trim: doubled(_span(trim) * (dim + 16), least=256),
+    tabulation=_TABLE,
+    source=_AP,
+    uses=["brownian"],
+    check=checks.trim(0.5, MAX_DIM),
+)

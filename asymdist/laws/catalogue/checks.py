@@ -4,20 +4,21 @@ from collections.abc import Callable
 from typing import Any
 
 from asymdist.errors import InputError
-from asymdist.laws.parameters import MAX_DIM
+
+_MOST_COMPUTED = 1000  # dimensions of a law that needs no paths
 
 
-def dim(dim: Any, most: int = MAX_DIM, **others: Any) -> None:
-    """Refuse a dimension that a path cannot have."""
+def dim(dim: Any, most: int = _MOST_COMPUTED, **others: Any) -> None:
+    """Refuse a dimension."""
     if dim not in range(1, most + 1):
         raise InputError(f"dim must be a whole number from 1 to {most}")
 
 
-def trim(below: float) -> Callable[..., None]:
+def trim(below: float, most_dim: int = _MOST_COMPUTED) -> Callable[..., None]:
     """A check of the trimming, and of any dimension."""
 
     def check(trim: float, **others: Any) -> None:
-        dim(others.get("dim", 1))
+        dim(others.get("dim", 1), most_dim)
         if not 0 < trim < below:
             raise InputError(f"trim must lie strictly between 0 and {below:g}")
 

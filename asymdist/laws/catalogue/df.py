@@ -34,10 +34,10 @@ def df(path: Path, trend: str) -> Array:
 
 # It changes fast under an explosive root. Far from a unit root, t + (-c_x / 2)^(1/2) is normal
 # with the variance 1/4.
-_C_X = (*(k / 4 for k in range(20, 0, -1)), *(c_x for c_x in C_X_NODES[:-1] if c_x <= 0))
-_TABLE = Tabulation(
+UNIT_ROOT_NODES = (*(k / 4 for k in range(20, 0, -1)), *(c_x for c_x in C_X_NODES[:-1] if c_x <= 0))
+TABLE = Tabulation(
     tails=(-2, 2),
-    nodes={"trend": TRENDS, "c_x": _C_X},
+    nodes={"trend": TRENDS, "c_x": UNIT_ROOT_NODES},
     probs=(0.0001, 0.0005, *PROBS),
     paths=2 / 7,
     centre=lambda c_x: -math.sqrt((20 - c_x) / 2),
@@ -50,7 +50,7 @@ DF = functional(
     tail="lower",
     order=2,
     uses=["J"],
-    tabulation=_TABLE,
+    tabulation=TABLE,
     about_size=ABOUT_SIZE,
     source="Dickey and Fuller (1979); Stock (1991)",
 )

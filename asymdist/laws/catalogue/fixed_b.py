@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
     from asymdist.laws.path import Path
 
-_LEAST_B = 0.01
+_NARROW = (0.01, 0.02, 0.04)  # bandwidths from which narrower ones are extrapolated
 
 
 def fixed_b(path: Path, b: float = 0.1, kernel: str = "bartlett") -> Array:
@@ -45,13 +45,28 @@ def _spectrum(steps: int, b: float, kernel: str) -> tuple[Floats, float]:
     return Spectrum.of([Quadratic(k / steps)]).weights.clip(0), 1 - means[0]
 
 
+def _log_determinants(steps: int, scales: Floats, b: float, kernel: str) -> Floats:
+    """-2 log E exp(-scale · variance / 2).
+
+    By Szegő's theorem, b times this is a series in b once b · scale is held fixed.
+    """
+    if b >= _NARROW[0]:
+        eigenvalues, within = _spectrum(steps, b, kernel)
+        return np.log1p(np.outer(scales, eigenvalues)).sum(axis=1) + scales * within
+    terms = (
+        math.prod((b - other) / (one - other) for other in _NARROW if other != one)
+        * (one / b * _log_determinants(steps, scales * (b / one), one, kernel))
+        for one in _NARROW
+    )
+    return np.maximum.accumulate(sum(terms, np.zeros_like(scales)))
+
+
 def _odds(steps: int, x: float, b: float, kernel: str) -> float:
     """W(1) is independent of B, so Craig's form of the normal tail gives one integral."""
     if abs(x) > 1e100:
         return math.copysign(math.inf, x)
     u, spacing = np.linspace(-36, 36, 481, retstep=True)
-    (eigenvalues, within), scales = _spectrum(steps, b, kernel), x**2 * (1 + np.exp(2 * u))
-    logs = np.log1p(np.outer(scales, eigenvalues)).sum(axis=1) + scales * within
+    logs = _log_determinants(steps, x**2 * (1 + np.exp(2 * u)), b, kernel)
     tail = logsumexp(-logs / 2 - np.log(np.cosh(u))) + math.log(spacing / 2 / math.pi)
     return math.copysign(math.log(-math.expm1(tail)) - tail, x)
 
@@ -59,8 +74,8 @@ def _odds(steps: int, x: float, b: float, kernel: str) -> float:
 def _check(b: float, kernel: str) -> None:
     if kernel not in KERNELS:
         raise InputError(f"kernel must be one of {', '.join(KERNELS)}")
-    if not _LEAST_B <= b <= 1:
-        raise InputError(f"b must lie in [{_LEAST_B}, 1]")
+    if not 0 < b <= 1:
+        raise InputError("b must lie above 0, and be at most 1")
 
 
 FIXED_B = functional(

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from asymdist.laws.catalogue.df import ABOUT_SIZE
+from asymdist.laws.catalogue.df import ABOUT_SIZE, TABLE, UNIT_ROOT_NODES
 from asymdist.laws.functional import functional
+from asymdist.laws.parameters import TRENDS
 from asymdist.laws.quadratic.draws import Draws, square
 from asymdist.laws.quadratic.inversion import Quadratic
+from asymdist.laws.tabulation import Batch
 
 if TYPE_CHECKING:
     from jax import Array
@@ -68,5 +70,17 @@ _ERS = "Elliott, Rothenberg and Stock (1996)"
 DF_COEF = functional(
     df_coef, name="df-coef", quadratic=_coef_forms, source="Dickey and Fuller (1979)", **_ALIKE
 )
-DF_GLS = functional(df_gls, name="df-gls", source=_ERS, **_ALIKE)
+# Far from a unit root, the line that is taken out keeps a share of ∫ V², so df's limit fails.
+_GLS_TABLE = TABLE._replace(
+    nodes={"trend": TRENDS},
+    jointly=lambda path, trend: path.J.__array_namespace__().stack(
+        [df_gls(path, t) for t in trend]
+    ),
+    batches=[
+        Batch({"c_x": [c_x for c_x in UNIT_ROOT_NODES if c_x >= -20]}, 6_000_000, 128),
+        Batch({"c_x": [c_x for c_x in UNIT_ROOT_NODES if c_x < -20]}, 1_000_000, 256),
+    ],
+    centred_limit=None,
+)
+DF_GLS = functional(df_gls, name="df-gls", tabulation=_GLS_TABLE, source=_ERS, **_ALIKE)
 ERS = functional(ers, quadratic=_ers_form, source=_ERS, **_ALIKE)

@@ -60,14 +60,16 @@ def planned(cell: FunctionalCell, settings: Settings, released: bool) -> Functio
     statistic, rate = cell.functional, needs_of(cell.functional, cell.arguments).rate
     probe = cell._replace(paths=cell.paths._replace(steps=0, c_x=_PROBE_C_X))
     least = min(automatic_path_steps(-max(rate, cell.extras.dim / 2)), _MOST_STEPS)
-    if STATISTICS.get(statistic.name) is statistic and not statistic.own_parameters:
+    if statistic.steps:
+        found = Finding(0, statistic.order or 1, False)  # the cell has those that it asked for
+    elif STATISTICS.get(statistic.name) is statistic and not statistic.own_parameters:
         found = Finding(least, statistic.order or 1, False)  # docs/accuracy.md has its bias
     else:
         found = _settled(probe, least)
     order, needed = found.order, found.steps
     if released:
         order = statistic.order or _order(pilots.sample(probe.on(4 * PATH_STEPS), (1, 4, 16)))
-    elif settings.steps is None:
+    elif settings.steps is None and not statistic.steps:
         wanted = found.steps
         if order < 1 and wanted < 4 * PATH_STEPS:
             demanding = (settings.tol or 1) <= _FINE_TOL or _too_coarse(probe.on(wanted))

@@ -8,6 +8,7 @@ import functools
 import hashlib
 import threading
 import time
+from collections.abc import Callable
 from typing import Any
 
 import jax
@@ -48,14 +49,27 @@ def functional_values(
 ) -> Array:
     """The values, of shape (grids, paths), on grids with so many steps. The first is the paths'."""
 
+    def value(path: Path) -> Array:
+        return evaluate(statistic, (*fixed, *inputs.items()), path)
+
+    return on_grids(value, grids, paths, {"c_x": c_x} if statistic.uses_c_x else {})
+
+
+def on_grids(
+    function: Callable[[Path], Array],
+    grids: tuple[int, ...],
+    paths: dict[str, Array],
+    common: dict[str, Array],
+) -> Array:
+    """A function's values, of shape (grids, ..., paths)."""
+
     def value(steps: int, series: dict[str, Array]) -> Array:
-        given = series | ({"c_x": c_x} if statistic.uses_c_x else {})
-        return evaluate(statistic, (*fixed, *inputs.items()), Path(given, steps))
+        return function(Path(series | common, steps, simulated=True))
 
     def on(steps: int) -> Array:
         k = grids[0] // steps
         thinned = {n: p if n in ("coin", "starts") else p[::k] for n, p in paths.items()}
-        return jax.vmap(functools.partial(value, steps), in_axes=-1)(thinned)
+        return jax.vmap(functools.partial(value, steps), in_axes=-1, out_axes=-1)(thinned)
 
     return jnp.stack([on(steps) for steps in grids])
 

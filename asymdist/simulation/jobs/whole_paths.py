@@ -33,9 +33,8 @@ class BlockPaths:
         self._extras = {}
         if extras.dim:
             # A stream for each motion, so that laws with fewer have the first of the same ones.
-            row = np.array([[1, steps**-0.5]], np.float32)
-            each = (draw_steps(block, steps, _MOTIONS, k) for k in range(extras.dim))
-            self._extras["brownian"] = side_by_side([processes(row, [z])[0] for z in each])
+            each = [draw_steps(block, steps, _MOTIONS, k) for k in range(extras.dim)]
+            self._extras["brownian"] = motions(each)
         if extras.starts or extras.coin:
             self._extras["coin"], self._extras["starts"] = draw_scalars(
                 block, extras.starts, _SCALARS
@@ -50,9 +49,9 @@ class BlockPaths:
 
 
 @kernel()
-def side_by_side(motions: list[Array]) -> Array:
-    """One array of shape (steps + 1, dim, paths)."""
-    return jnp.stack(motions, axis=1)
+def motions(normals: list[Array]) -> Array:
+    """The motions with these standardised steps, as one array of shape (steps + 1, dim, paths)."""
+    return process([len(normals[0]) ** -0.5], [jnp.stack(normals, axis=1)])
 
 
 @kernel()

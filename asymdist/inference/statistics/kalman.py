@@ -1,0 +1,119 @@
+"""The Kalman filter and smoother for y_t = z_t' b + s_t (w_t - pivot) + e_t, with s an AR(1).
+
+Many models run side by side, along the last axis. The variance of y_t given its past is supplied,
+and e_t gets what s leaves of it. So a model gains only by predicting y, and never by explaining
+its volatility.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from asymdist.laws.exact import Floats
+
+_LEAST_SHARE = 0.1  # of the supplied variance, which e_t keeps whatever s takes
+_DATES_AT_ONCE = 64
+
+
+class Models(NamedTuple):
+    """For each model: the root of s, its variance within the sample, and the pivot."""
+
+    root: Floats
+    variance: Floats
+    pivot: Floats
+
+    def shock_variance(self, nobs: int) -> Floats:
+        """That which gives s this variance about its mean over so many dates, on average."""
+        rho = self.root
+        of_mean = ((1 + rho) - 2 * rho * (1 - rho**nobs) / (nobs * (1 - rho))) / (nobs * (1 - rho))
+        return self.variance * (1 - rho**2) / (1 - of_mean)
+
+
+class Sample(NamedTuple):
+    """``columns`` has z and then y, of shape (dates, k + 1)."""
+
+    columns: Floats
+    w: Floats
+    variance: Floats
+
+
+class _Filtered(NamedTuple):
+    """Some dates: each column's errors of prediction, their variance, the gain, and that of s."""
+
+    errors: Floats
+    f: Floats
+    gain: Floats
+    P: Floats
+
+
+class Fit(NamedTuple):
+    """For each model: -2 times the log-likelihood, b, and the covariances of b."""
+
+    deviance: Floats
+    b: Floats
+    covariance: Floats
+
+
+def fit(sample: Sample, models: Models) -> Fit:
+    """Generalised least squares, by filtering every column alike."""
+    size = sample.columns.shape[1]
+    moments, logs = np.zeros((len(models.root), size, size)), np.zeros(len(models.root))
+    for part in _filtered(sample, models):
+        scaled = part.errors / np.sqrt(part.f)[:, None]
+        for i, j in zip(*np.triu_indices(size), strict=True):
+            moments[:, i, j] += np.einsum("tm,tm->m", scaled[:, i], scaled[:, j])
+        logs += np.log(part.f).sum(axis=0)
+    moments += np.triu(moments, 1).mT
+    covariance = np.linalg.inv(moments[:, :-1, :-1])
+    b = np.vecdot(covariance, moments[:, None, -1, :-1])
+    squares = moments[:, -1, -1] - np.vecdot(b, moments[:, -1, :-1])
+    return Fit(squares + logs, b, covariance)
+
+
+class Smoothed(NamedTuple):
+    """Of shape (dates, models): b_1 + s_t, its variance, and the errors of prediction of y."""
+
+    slope: Floats
+    variance: Floats
+    errors: Floats
+
+
+def smooth(sample: Sample, models: Models) -> Smoothed:
+    """Given the whole sample, and allowing for the error in b. Column 1 of z must be w."""
+    _, b, covariance = fit(sample, models)
+    errors, f, gain, P = map(np.concatenate, zip(*_filtered(sample, models), strict=True))
+    loading = sample.w[:, None] - models.pivot
+    kept = models.root * (1 - gain * loading)
+    # The backward recursions of de Jong (1989), and the forward one for the predictions.
+    r, N, a = errors * (loading / f)[:, None], loading**2 / f, np.zeros_like(errors)
+    for t in range(1, len(f)):
+        r[-1 - t] += kept[-1 - t] * r[-t]
+        N[-1 - t] += kept[-1 - t] ** 2 * N[-t]
+        a[t] = models.root * (a[t - 1] + gain[t - 1] * errors[t - 1])
+    s = a + P[:, None] * r
+    through_b = np.eye(b.shape[1])[1, :, None] - s[:, :-1]
+    return Smoothed(
+        s[:, -1] + np.einsum("tkm,mk->tm", through_b, b),
+        P - P**2 * N + np.einsum("tkm,mkl,tlm->tm", through_b, covariance, through_b),
+        errors[:, -1] - np.einsum("tkm,mk->tm", errors[:, :-1], b),
+    )
+
+
+def _filtered(sample: Sample, models: Models) -> Iterator[_Filtered]:
+    root, shocks = models.root, models.shock_variance(len(sample.w))
+    a, P, squared = np.zeros((sample.columns.shape[1], len(root))), models.variance, root**2
+    for first in range(0, len(sample.w), _DATES_AT_ONCE):
+        dates = slice(first, first + _DATES_AT_ONCE)
+        loadings, columns = sample.w[dates, None] - models.pivot, sample.columns[dates, :, None]
+        part = _Filtered(np.empty((len(loadings), *a.shape)), *np.empty((3, *loadings.shape)))
+        for t, variance in enumerate(sample.variance[dates].tolist()):
+            part.P[t], covariance = P, P * loadings[t]
+            f = np.maximum(
+                covariance * loadings[t] + _LEAST_SHARE * variance, variance, out=part.f[t]
+            )
+            gain = np.divide(covariance, f, part.gain[t])
+            a += gain * np.subtract(columns[t], loadings[t] * a, part.errors[t])
+            a *= root
+            P = squared * (P - gain * covariance) + shocks
+        yield part

@@ -1,0 +1,139 @@
+"""How much a slope moves, how long its moves last, and its path. docs/analyze.md has the method."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from asymdist.inference.statistics import kalman
+from asymdist.inference.statistics.drift import DriftRegression
+from asymdist.inference.statistics.variance import forecast_variance
+from asymdist.laws.exact import Floats
+
+# The rise in the deviance that bounds a 90% interval. It is above chi-square's 2.71, since the
+# variances are estimated too.
+_RISE = 3.5
+_SHORTEST_MEMORY = 1 / (1 - 0.4)  # a slope with none at all could not be told from volatility
+_FURTHEST_PIVOT = 3.0  # in standard deviations of x from its mean
+_PLAUSIBLE = 16  # the rise within which a finer grid is laid
+_MIXED = 12  # models whose paths are averaged
+
+
+class Estimate(NamedTuple):
+    """A value and its 90% interval."""
+
+    value: float
+    lower: float
+    upper: float
+
+
+class _Grid(NamedTuple):
+    """Every combination of a root, a value of omega and a pivot, with its deviance."""
+
+    axes: tuple[Floats, Floats, Floats]
+    deviance: Floats
+
+    def models(self, places: list[int]) -> kalman.Models:
+        """Those at these places of the flattened grid."""
+        return kalman.Models(*(values[places] for values in _models(*self.axes)))
+
+    def plausible(self, axis: int) -> tuple[float, float]:
+        """The nodes on either side of those that fit almost as well as the best."""
+        profile = np.moveaxis(self.deviance, axis, 0).min(axis=(1, 2))
+        near, nodes = np.flatnonzero(profile <= _PLAUSIBLE), self.axes[axis]
+        return nodes[max(near[0] - 1, 0)], nodes[min(near[-1] + 1, len(nodes) - 1)]
+
+
+class Variation:
+    """An AR(1) slope on x, in the units of a regression with an intercept and so many lags."""
+
+    def __init__(self, regression: DriftRegression, lags: int) -> None:
+        levels, nobs = regression.regressors, len(regression.errors)
+        spread, size = levels[1].std(), regression.errors.std()
+        self._unit, w, z = size / spread, levels[1] / spread, regression.errors / size
+        lagged = [np.append(np.zeros(k), z[:-k]) for k in range(1, lags + 1)]
+        columns = np.column_stack([levels[0], w, *levels[2:], *lagged, z])
+        self._sample = kalman.Sample(columns, w, z)
+
+        def roots(count: int) -> Floats:
+            return (
+                1 - (_SHORTEST_MEMORY / nobs) ** np.linspace(0, 1, count) ** 1.4 / _SHORTEST_MEMORY
+            )
+
+        # The variances and the slope are fitted in turn, at first on a rough grid.
+        rough = (
+            roots(5),
+            np.geomspace(0.1 / math.sqrt(nobs), 4, 12),
+            _pivots(-math.inf, math.inf, 5),
+        )
+        self._reweigh(z)
+        for _ in range(2):
+            grid = self._fitted(*rough)
+            best = grid.models([int(grid.deviance.argmin())])
+            self._reweigh(kalman.smooth(self._sample, best).errors[:, 0])
+        least, most = grid.plausible(1)
+        omegas = np.geomspace(least, most, 15)
+        self._grid = self._fitted(roots(12), omegas, _pivots(*grid.plausible(2), 7))
+
+    @cached_property
+    def omega(self) -> Estimate:
+        """The standard deviation of the slope over the sample."""
+        omegas, deviance = _refined(self._grid, axis=1)
+        return Estimate(*(self._unit * value for value in _interval(omegas, deviance)))
+
+    @cached_property
+    def half_life(self) -> Estimate:
+        """That of its moves, in periods."""
+        return Estimate(*_interval(*_refined(self._grid, axis=0)))
+
+    def path(self) -> tuple[Floats, Floats]:
+        """The slope less that of least squares at each date, and its standard error.
+
+        It is averaged over models in proportion to their likelihoods.
+        """
+        shares = np.exp(-self._grid.deviance / 2).cumsum()
+        places = np.searchsorted(shares, shares[-1] * (np.arange(_MIXED) + 0.5) / _MIXED)
+        found = kalman.smooth(self._sample, self._grid.models(places.tolist()))
+        se = np.sqrt(found.variance.mean(axis=1) + found.slope.var(axis=1))
+        return self._unit * found.slope.mean(axis=1), self._unit * se
+
+    def _reweigh(self, errors: Floats) -> None:
+        self._sample = self._sample._replace(variance=forecast_variance(errors, self._sample.w))
+
+    def _fitted(self, *axes: Floats) -> _Grid:
+        deviance = kalman.fit(self._sample, _models(*axes)).deviance
+        return _Grid(
+            (axes[0], axes[1], axes[2]), deviance.reshape(*map(len, axes)) - deviance.min()
+        )
+
+
+def _models(*axes: Floats) -> kalman.Models:
+    root, omega, pivot = (values.ravel() for values in np.meshgrid(*axes, indexing="ij"))
+    return kalman.Models(root, omega**2, pivot)
+
+
+def _pivots(low: float, high: float, count: int) -> Floats:
+    return np.tan(
+        np.linspace(*np.arctan(np.clip([low, high], -_FURTHEST_PIVOT, _FURTHEST_PIVOT)), count)
+    )
+
+
+def _refined(grid: _Grid, axis: int) -> tuple[Floats, Floats]:
+    """Many logs of the half-life or of omega, and the least deviance at each."""
+    from scipy.interpolate import Akima1DInterpolator  # slow to import
+
+    def finer(nodes: Floats, values: Floats, along: int) -> tuple[Floats, Floats]:
+        # A curve through the steep sides of a valley would dip below its floor, so they are eased.
+        points, eased = np.linspace(nodes[0], nodes[-1], 301), np.arcsinh(values / _RISE)
+        return points, _RISE * np.sinh(Akima1DInterpolator(nodes, eased, along)(points))
+
+    omegas, deviance = finer(np.log(grid.axes[1]), grid.deviance, 1)
+    if axis == 1:
+        return omegas, deviance.min(axis=(0, 2))
+    return finer(np.log(math.log(0.5) / np.log(grid.axes[0])), deviance.min(axis=(1, 2)), 0)
+
+
+def _interval(logs: Floats, deviance: Floats) -> list[float]:
+    inside = logs[deviance <= deviance.min() + _RISE]
+    return [math.exp(value) for value in (logs[deviance.argmin()], inside[0], inside[-1])]
