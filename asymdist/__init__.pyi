@@ -13,6 +13,7 @@ from .curves.size import size_curve as size_curve
 from .curves.validity import Validity as Validity
 from .curves.validity import ValidityRow as ValidityRow
 from .curves.validity import check_validity as check_validity
+from .display.summary import Summary as Summary
 from .errors import AsymdistWarning as AsymdistWarning
 from .errors import InputError as InputError
 from .experiments.designs import SimulatedData as SimulatedData
@@ -21,6 +22,7 @@ from .experiments.study import monte_carlo as monte_carlo
 from .experiments.study_results import MonteCarlo as MonteCarlo
 from .experiments.study_results import MonteCarloRow as MonteCarloRow
 from .files.load import read_data as read_data
+from .inference.analysis import analyze as analyze
 from .inference.constancy import Constancy as Constancy
 from .inference.constancy import constancy_test as constancy_test
 from .inference.diagnostics.description import Diagnostics as Diagnostics
@@ -29,6 +31,8 @@ from .inference.diagnostics.persistence import PersistenceInterval as Persistenc
 from .inference.diagnostics.persistence import persistence_interval as persistence_interval
 from .inference.example import example_data as example_data
 from .inference.predictability import predictability_test as predictability_test
+from .inference.report.analysis import Analysis as Analysis
+from .inference.report.analysis_rows import AnalysisRow as AnalysisRow
 from .inference.report.predictability import Predictability as Predictability
 from .inference.report.predictability import PredictabilityRow as PredictabilityRow
 from .inference.report.rows import ConstancyRow as ConstancyRow

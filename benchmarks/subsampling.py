@@ -18,9 +18,9 @@ from memory import measure
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal import lfilter
 
+from asymdist.files.goyal import PRESETS
 from asymdist.files.load import load_dataset
 from asymdist.inference.battery import Battery
-from asymdist.inference.goyal import PRESETS
 from asymdist.inference.statistics.block_choice import block_grid
 from asymdist.inference.statistics.longrun import parzen, truncation
 from asymdist.inference.statistics.windows import LARGE, window_statistics

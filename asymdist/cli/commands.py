@@ -36,6 +36,18 @@ def _root(
 
 
 @app.command()
+@takes(d.DATA, d.ANALYSIS, d.READING, o.only(o.SIMULATION, "workers"), o.RESULTS)
+def analyze(**flags: Any) -> None:
+    """Start here with data: does x predict y, is its slope constant, and how does it move?
+
+    Example: asymdist example | asymdist analyze - --y excess_return --x DFY=BAA-AAA --x tbill
+    """  # noqa: D400
+    from asymdist.cli.testing import analyze_files
+
+    run(analyze_files, flags)
+
+
+@app.command()
 @takes(o.STATISTICS, o.GRID, o.PROBS, o.FUNCTIONAL, o.WINDOWS, o.DEPARTURE, o.NUISANCE, o.ENGINE)
 def table(**flags: Any) -> None:
     """Simulate quantiles of the limit laws, each with its standard error.

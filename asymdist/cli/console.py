@@ -6,7 +6,7 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from typing import Any, cast
 
 from asymdist.display.formats import plot_format, text_format
 from asymdist.display.report import printable
@@ -24,14 +24,20 @@ def run(function: Callable[..., Result[Any]], flags: Mapping[str, Any]) -> None:
     """Call ``function`` with the flags, and deliver its result without touching its inputs."""
     arguments = given(flags)
     out, plot = arguments.pop("out", None), arguments.pop("plot", None)
-    if out is not None:
-        check_writable(out)
+    slopes = arguments.pop("slope_paths", None)
+    for path in (path for path in (out, slopes) if path is not None):
+        check_writable(path)
     format = text_format(arguments.pop("format", None), out)
     if plot is not None:
         check_writable(plot)
         plot_format(plot)
     inputs = [*arguments.get("paths", ()), *filter(None, [arguments.get("table")])]
-    outputs = {"--checkpoint": arguments.get("checkpoint"), "--out": out, "--plot": plot}
+    outputs = {
+        "--checkpoint": arguments.get("checkpoint"),
+        "--out": out,
+        "--plot": plot,
+        "--paths": slopes,
+    }
     taken = {os.path.realpath(os.path.expanduser(path)): "an input" for path in inputs}
     for flag, path in given(outputs).items():
         user = taken.setdefault(os.path.realpath(os.path.expanduser(path)), flag)
@@ -40,6 +46,9 @@ def run(function: Callable[..., Result[Any]], flags: Mapping[str, Any]) -> None:
 
     result = call(function, arguments)
     deliver(result, format, out)
+    if slopes is not None:
+        cast(Any, result).save_paths(slopes)
+        tell(f"Wrote {slopes}")
     if plot is not None:
         result.plot(plot)
         tell(f"Wrote {plot}")
@@ -80,6 +89,7 @@ def tell(message: str) -> None:
 def print_out(text: str) -> None:
     """Print on standard output, spelling out what its encoding lacks."""
     encoding = sys.stdout.encoding or "utf-8"
+    text = text if "±".encode(encoding, "ignore") else text.replace("±", "+-")
     sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
     sys.stdout.flush()
 

@@ -1,6 +1,6 @@
 """The flags of the commands that test data, real or simulated."""
 
-from asymdist.cli.options import RUN, TEST, argument, many, one, only, switch
+from asymdist.cli.options import OUTPUT, RUN, TEST, argument, many, one, only, switch
 from asymdist.experiments.controls import CONTROLS
 from asymdist.experiments.designs import DESIGNS
 from asymdist.inference.methods import registry
@@ -73,6 +73,12 @@ PREDICTABILITY = {
     "method": one(TEST, "NAME", "wild for a bootstrap's p-value, or ivx for chi-square's.", "wild"),
     **only(TESTS, "robust", "draws"),
     "seed": one(RUN, "N", "Seed of the bootstrap.", "fixed"),
+}
+ANALYSIS = {
+    **only(TESTS, "level", "y_lags"),
+    "draws": one(TEST, "N", "Samples in each bootstrap.", "999, or more for many predictors"),
+    **only(PREDICTABILITY, "seed"),
+    "slope_paths": one(OUTPUT, "FILE", "Also write each slope's path, as CSV.", None, "--paths"),
 }
 
 DESIGN = {

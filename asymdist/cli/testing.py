@@ -2,19 +2,20 @@
 
 from typing import Any, TypeVar
 
-from asymdist.arguments import choice, forward
+from asymdist.arguments import forward
 from asymdist.cli.console import tell
 from asymdist.files.dataset import Dataset
-from asymdist.files.load import load_dataset
+from asymdist.files.load import load_dataset, named_preset
+from asymdist.inference.analysis import analyze_dataset, read_options
 from asymdist.inference.battery import Battery
 from asymdist.inference.constancy import Constancy, examine_dataset
-from asymdist.inference.goyal import PRESETS
 from asymdist.inference.options import IvxOptions
 from asymdist.inference.predictability import predict_dataset
+from asymdist.inference.report.analysis import Analysis
 from asymdist.inference.report.predictability import Predictability
 from asymdist.progress import Progress
 
-_Result = TypeVar("_Result", Constancy, Predictability)
+_Result = TypeVar("_Result", Analysis, Constancy, Predictability)
 
 
 def examine_files(progress: Progress | None, **flags: Any) -> Constancy:
@@ -29,9 +30,14 @@ def predict_files(progress: Progress | None, **flags: Any) -> Predictability:
     return _told(predict_dataset(_dataset(**flags), options, progress))
 
 
+def analyze_files(progress: Progress | None, **flags: Any) -> Analysis:
+    """``analyze``, likewise."""
+    options = read_options(flags)
+    return _told(analyze_dataset(_dataset(**flags), options, progress))
+
+
 def _dataset(preset: str | None = None, **flags: Any) -> Dataset:
-    chosen = None if preset is None else PRESETS[choice("preset", preset, PRESETS)]
-    return forward(load_dataset, flags, preset=chosen)
+    return forward(load_dataset, flags, preset=named_preset(preset))
 
 
 def _told(result: _Result) -> _Result:

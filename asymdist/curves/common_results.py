@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 FAMILY = ("statistic", "model", *CORRELATIONS)
 LAW = ("statistic", "model", "c_x", *CORRELATIONS)
+_SETTINGS = (*LAW, "prob", "value", "level", "method", "windows", "alternative", "g")
 NUMERICAL = "Where a law is computed without simulation, its errors are numerical bounds."
 _REJECTING = {"upper": "large", "lower": "small", "both": "large and small"}
 
@@ -119,6 +120,10 @@ class LawResult(Result[Row]):
         """The names of the statistics' own parameters, whose columns come last."""
         return tuple({name: None for family in self._families for name, _ in family.own})
 
+    @property
+    def _keys(self) -> tuple[str, ...]:
+        return tuple(name for name in self.columns if name in (*_SETTINGS, *self._own))
+
     def _value(self, row: Row, column: str) -> Any:
         return getattr(row, column, None)
 
@@ -180,6 +185,6 @@ class SimulatedResult(LawResult[Row]):
         if all(computed):
             return typeset(f"{meaning} {NUMERICAL}")
         return typeset(
-            f"{meaning} Standard errors of the simulation are in parentheses "
+            f"{meaning} Standard errors of the simulation follow ± "
             f"({self.settings.describe()}).{self._about_steps}" + f" {NUMERICAL}" * any(computed)
         )

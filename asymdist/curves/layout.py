@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from asymdist.curves.notation import mathtext, phrase, typeset, written
-from asymdist.display.charts import Chart, Curve
+from asymdist.display.charts import RATES, Chart, Curve
 from asymdist.display.report import Entry, Measured, Panel, measured
 from asymdist.laws.parameters import CORRELATIONS
 
@@ -88,7 +88,8 @@ def curves(
         for some in grouped(rows, moving)
     ]
     heading = f"{fixed(rows, ('statistic', 'model', *between))}\n{phrase(rows[0], title)}"
-    return chart(heading, value, found, rules, "-c_x" if axis == "c_x" else axis)
+    drawn = chart(heading, value, found, rules, "-c_x" if axis == "c_x" else axis)
+    return drawn._replace(scale=rows[0].statistic) if value == "quantile" else drawn
 
 
 def chart(
@@ -98,6 +99,6 @@ def chart(
     rules: Sequence[tuple[str, float]],
     x_label: str = "-c_x",
 ) -> Chart:
-    """A chart whose symbols are set as mathematics."""
+    """A chart of rates, whose symbols are set as mathematics."""
     marked = [(mathtext(label), y) for label, y in rules]
-    return Chart(mathtext(title), mathtext(x_label), y_label, curves, marked)
+    return Chart(mathtext(title), mathtext(x_label), y_label, curves, marked, scale=RATES)

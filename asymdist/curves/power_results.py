@@ -8,7 +8,7 @@ from asymdist.curves import layout
 from asymdist.curves.common_results import LAW, FamilyRow, SimulatedResult
 from asymdist.curves.notation import assignment, mathtext, phrase, typeset, written
 from asymdist.curves.size import PROCEDURE
-from asymdist.display.charts import Chart, Curve
+from asymdist.display.charts import RATES, Chart, Curve
 from asymdist.display.report import Entry, Panel, Report, measured, plain
 from asymdist.laws.alternatives import Departure, Nuisance
 from asymdist.laws.registry import PAPER
@@ -93,7 +93,7 @@ class PowerCurve(SimulatedResult[PowerRow]):
             shared += [assignment(*pair) for pair in self.parameters.items()]
             half = (len(shared) + 1) // 2
             title = mathtext(f"{', '.join(shared[:half])}\n{', '.join(shared[half:])}")
-            charts.append(Chart(title, label, "power", curves, rules))
+            charts.append(Chart(title, label, "power", curves, rules, scale=RATES))
         return charts
 
     @property

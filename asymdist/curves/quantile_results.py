@@ -5,11 +5,15 @@ import math
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+import numpy as np
+
 from asymdist.curves import layout
 from asymdist.curves.common_results import LAW, FamilyRow, SimulatedResult, rejecting
 from asymdist.curves.notation import mathtext, phrase, written
+from asymdist.display.answer import Answer
 from asymdist.display.charts import Chart, Curve
 from asymdist.display.report import Entry, Panel, Report
+from asymdist.laws.exact import Floats
 from asymdist.laws.parameters import CORRELATIONS
 from asymdist.simulation.engine import exact_law
 
@@ -39,9 +43,9 @@ class AlternativeRow(QuantileRow):
     g: float
 
 
-@dataclass(frozen=True, repr=False)
-class QuantileTable(SimulatedResult[QuantileRow]):
-    """The result of ``quantile_table``."""
+@dataclass(frozen=True, repr=False, eq=False)
+class QuantileTable(Answer, SimulatedResult[QuantileRow]):
+    """The result of ``quantile_table``. It compares and computes as its quantiles do."""
 
     _KIND = "quantiles"
     _BESIDE: ClassVar[tuple[str, ...]] = ()  # attributes printed beside the quantiles
@@ -51,6 +55,16 @@ class QuantileTable(SimulatedResult[QuantileRow]):
         """The law, ``prob``, ``quantile`` and ``se``; then what sets it apart from a null law."""
         last = (*self.parameters, *self._own, *["fingerprint"] * self._marked)
         return (*LAW, "prob", "quantile", "se", *self._further, *last)
+
+    @property
+    def critical_values(self) -> Any:
+        """The quantiles, as a pandas Series."""
+        return self._series("quantile")
+
+    def _numbers(self) -> Floats:
+        return np.array(
+            [row.quantile for row in self.rows] if self.rows[1:] else self.rows[0].quantile
+        )
 
     @functools.cached_property
     def _marked(self) -> bool:

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+RATES = "rates"  # the scale of chances, which lie between 0 and 1
+
 
 class Curve(NamedTuple):
     """Points (x, y, standard error of y). One with x = inf is marked at the right edge."""
@@ -20,3 +22,4 @@ class Chart(NamedTuple):
     curves: Sequence[Curve]
     rules: Sequence[tuple[str, float]]  # labelled horizontal lines
     categories: Sequence[str] = ()  # if any, they stand at x = 0, 1, ..., and no line joins them
+    scale: str = ""  # panels with the same one share their axes

@@ -54,9 +54,11 @@ def _float(panel: Panel, first: int, note: str) -> str:
         r"\begin{table}[htbp]",
         r"\centering",
         rf"\caption{{{_markup(panel.title)}{' (continued)' if first else ''}}}",
+        *[rf"\label{{{panel.label}}}"] * bool(panel.label and not first),
         rf"\smallskip{_type_size(panel)}",
         rf"\begin{{tabular}}{{{''.join('r' if right else 'l' for right in panel.numeric)}}}",
         r"\toprule",
+        *_groups(panel),
         *_lines(panel.header),
         r"\midrule",
         *itertools.chain.from_iterable(map(_lines, rows)),
@@ -68,10 +70,18 @@ def _float(panel: Panel, first: int, note: str) -> str:
     return "\n".join(lines)
 
 
+def _groups(panel: Panel) -> list[str]:
+    cells = (rf"\multicolumn{{{n}}}{{c}}{{{escape(name)}}}" for name, _, n in panel.spans)
+    rules = (rf"\cmidrule(lr){{{k + 1}-{k + n}}}" for name, k, n in panel.spans if name)
+    return [" & ".join(cells) + r" \\", "".join(rules)] * bool(panel.groups)
+
+
+def _error(entry: Measured) -> str:
+    return entry.marked.replace(entry.error, numeral(entry.error).latex).replace("±", r"$\pm$")
+
+
 def _lines(row: Sequence[Entry]) -> list[str]:
-    errors = [
-        f"({numeral(entry.error).latex})" if isinstance(entry, Measured) else "" for entry in row
-    ]
+    errors = [_error(entry) if isinstance(entry, Measured) else "" for entry in row]
     lines = [list(map(_markup, row)), errors] if any(errors) else [list(map(_markup, row))]
     return [" & ".join(line) + r" \\" for line in lines]
 

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, SymmetricalLogLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator, SymmetricalLogLocator
 from numpy.typing import NDArray
 
-from asymdist.display.charts import Chart, Curve
+from asymdist.display.charts import RATES, Chart, Curve
 from asymdist.display.formats import plot_format
 from asymdist.display.report import printable
 from asymdist.errors import InputError
@@ -26,6 +26,7 @@ _COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#8E4585", "#8A6D00")
 _DASHES = ("-", (0, (5, 2)), (0, (5, 1.5, 1, 1.5)), (0, (1.2, 1.2)), (0, (4, 1, 1, 1, 1, 1)))
 _MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 _BAND = 1.96  # standard errors either side
+_VISIBLE = 1e-5  # a relative error; those of numerical laws are smaller
 
 
 class _Picture(Figure):
@@ -48,10 +49,30 @@ def draw(charts: Sequence[Chart]) -> Figure:
     width = 6.2 if len(charts) == 1 else 5.0 * columns
     height = 3.9 + 0.2 * math.ceil(curves / _legend_columns(charts))
     figure = new_figure(width, height * rows)
+    alike: dict[tuple[str, str], list[Axes]] = {}
     for place, chart in enumerate(charts, start=1):
-        _panel(figure.add_subplot(rows, columns, place), chart)
-    figure.supxlabel("Bands and bars: 95% intervals for the simulation error.", fontsize=8)
+        _panel(axes := figure.add_subplot(rows, columns, place), chart)
+        alike.setdefault((chart.scale or str(place), chart.y_label), []).append(axes)
+    for (scale, _), panels in alike.items():
+        share_y(panels, (0, 1.01) if scale == RATES else (-math.inf, math.inf))
+    points = (point for chart in charts for curve in chart.curves for point in curve.points)
+    if any(se > _VISIBLE * abs(y) for _, y, se in points):
+        figure.supxlabel("Bands and bars: 95% intervals for the simulation error.", fontsize=8)
     return figure
+
+
+def share_y(panels: Sequence[Axes], within: tuple[float, float] = (-math.inf, math.inf)) -> None:
+    """Give panels one vertical axis, which holds what each of them does."""
+    lows, highs = zip(*(axes.get_ylim() for axes in panels), strict=True)
+    for axes in panels[1:]:
+        axes.sharey(panels[0])
+    panels[0].set_ylim(max(min(lows), within[0]), min(max(highs), within[1]))
+
+
+def legend_below(axes: Axes, columns: int, gap: float = 0.17) -> None:
+    """Put the legend where it covers nothing."""
+    look: dict[str, Any] = {"fontsize": 8, "frameon": False, "handlelength": 3.5}
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -gap), ncols=columns, **look)
 
 
 def new_figure(width: float, height: float) -> Figure:
@@ -98,7 +119,7 @@ def _legend_columns(charts: Sequence[Chart]) -> int:
 
 def _panel(axes: Axes, chart: Chart) -> None:
     for curve, style in zip(chart.curves, styles(), strict=False):
-        _curve(axes, curve, not chart.categories, *style)
+        _curve(axes, curve, chart, *style)
     for (label, y), dashes in zip(chart.rules, itertools.cycle(("-", (0, (8, 4))))):
         axes.axhline(y, color="0.55", linewidth=1, linestyle=dashes, label=label, zorder=1)
 
@@ -106,6 +127,8 @@ def _panel(axes: Axes, chart: Chart) -> None:
     finite = xs[np.isfinite(xs)]
     if _thins_out(finite):
         _logarithmic(axes)
+    elif not (finite % 1).any():
+        axes.xaxis.set_major_locator(MaxNLocator("auto", steps=(1, 2, 5, 10), integer=True))
     if len(finite) < len(xs):
         axes.annotate(
             r"$\infty$", (1, 0), (0, -7), "axes fraction", "offset points", ha="center", va="top"
@@ -121,21 +144,17 @@ def _panel(axes: Axes, chart: Chart) -> None:
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
     axes.ticklabel_format(axis="y", useOffset=False)
     tidy(axes)
-    axes.legend(
-        loc="upper center",
-        bbox_to_anchor=(0.5, -0.17),
-        ncols=_legend_columns([chart]),
-        fontsize=8,
-        frameon=False,
-        handlelength=3.5,
-    )
+    legend_below(axes, _legend_columns([chart]))
 
 
 def _curve(
-    axes: Axes, curve: Curve, joined: bool, colour: str, dashes: object, marker: str
+    axes: Axes, curve: Curve, chart: Chart, colour: str, dashes: object, marker: str
 ) -> None:
     x, y, se = np.array(sorted(curve.points)).T
     finite, low, high = np.isfinite(x), y - _BAND * se, y + _BAND * se
+    if chart.scale == RATES:
+        low, high = low.clip(0), high.clip(max=1)
+    joined = not chart.categories
     look: dict[str, Any] = {
         "color": colour,
         "marker": marker,

@@ -1,5 +1,6 @@
 """A result laid out for reading, before it is given the syntax of any one format."""
 
+import itertools
 import math
 import re
 from collections.abc import Sequence
@@ -14,10 +15,23 @@ class Typeset(NamedTuple):
 
 
 class Measured(NamedTuple):
-    """A number and its standard error, both already rounded."""
+    """A number and its standard error of simulation, both already rounded."""
 
     value: str
     error: str
+
+    @property
+    def marked(self) -> str:
+        """The error as it is shown. Parentheses are kept for errors of sampling."""
+        return self.error if self.error == "exact" else f"±{self.error}"
+
+
+class Sampled(Measured):
+    """An estimate and its standard error of sampling."""
+
+    @property
+    def marked(self) -> str:
+        return f"({self.error})"
 
 
 Text: TypeAlias = str | Typeset
@@ -31,6 +45,15 @@ class Panel(NamedTuple):
     header: Sequence[Text]
     rows: Sequence[Sequence[Entry]]
     numeric: Sequence[bool]  # for each column: whether it is set flush right
+    groups: Sequence[str] = ()  # for each column, a heading that it shares with its neighbours
+    label: str = ""  # by which a LaTeX document refers to it
+
+    @property
+    def spans(self) -> list[tuple[str, int, int]]:
+        """Each group's heading, its first column and its number of columns."""
+        runs = [(name, len(list(run))) for name, run in itertools.groupby(self.groups)]
+        starts = itertools.accumulate((count for _, count in runs), initial=0)
+        return [(name, start, n) for (name, n), start in zip(runs, starts, strict=False)]
 
 
 class Report(NamedTuple):
@@ -45,7 +68,7 @@ class Report(NamedTuple):
 def plain(entry: Entry) -> str:
     """The entry without markup."""
     if isinstance(entry, Measured):
-        return f"{entry.value} ({entry.error})"
+        return f"{entry.value} {entry.marked}"
     return printable(entry.plain if isinstance(entry, Typeset) else entry)
 
 
@@ -63,8 +86,8 @@ def numeral(text: str) -> Typeset:
     return Typeset(text, f"${text}$" if text.startswith("-") else text)
 
 
-def measured(pairs: Sequence[tuple[float, float]]) -> list[Measured]:
-    """Round a column of (value, standard error) alike, to about two digits of the errors.
+def measured(pairs: Sequence[tuple[float, float]], digits: int = 2) -> list[Measured]:
+    """Round a column of (value, standard error) alike, to about so many digits of the errors.
 
     An entry whose error would round to nothing gets more digits. An error of 0 is ``exact``, and
     one below a millionth of its value is rounded up to that, since nobody prints more digits.
@@ -72,17 +95,17 @@ def measured(pairs: Sequence[tuple[float, float]]) -> list[Measured]:
     pairs = [(value, error and max(error, 1e-6 * abs(value))) for value, error in pairs]
     errors = sorted(error for _, error in pairs if error > 0)
     largest = max(abs(value) for value, _ in pairs) or 1
-    shared = 1 - _exponent(errors[len(errors) // 2]) if errors else 5 - _exponent(largest)
+    shared = digits - 1 - _exponent(errors[len(errors) // 2]) if errors else 5 - _exponent(largest)
 
     def rounded(value: float, error: float) -> Measured:
         decimals = max(shared, 0)
         if 0 < error < 10.0**-decimals:
-            decimals = 1 - _exponent(error)
+            decimals = digits - 1 - _exponent(error)
         elif error == 0 < abs(value) < 10.0 ** (1 - decimals):
             decimals = 3 - _exponent(abs(value))
         if decimals > 7 and 0 < abs(value) < 1e-4:
-            digits = max(0, decimals + _exponent(abs(value)))
-            return Measured(f"{value:.{digits}e}", f"{error:.1e}" if error else "exact")
+            places = max(0, decimals + _exponent(abs(value)))
+            return Measured(f"{value:.{places}e}", f"{error:.{digits - 1}e}" if error else "exact")
         return Measured(f"{value:.{decimals}f}", f"{error:.{decimals}f}" if error else "exact")
 
     return [rounded(*pair) for pair in pairs]

@@ -14,6 +14,7 @@ from asymdist.display.formats import text_format
 from asymdist.display.latex import to_latex
 from asymdist.display.records import to_csv, to_json
 from asymdist.display.report import Report
+from asymdist.display.summary import Summary
 from asymdist.display.text import to_html, to_markdown, to_terminal
 from asymdist.errors import AsymdistWarning, InputError
 from asymdist.files.output import PathLike, write_whole
@@ -29,13 +30,18 @@ Row = TypeVar("Row", bound="DataclassInstance")
 
 @dataclass(frozen=True, repr=False)
 class Result(ABC, Generic[Row]):
-    """Frozen rows, with the settings that made them and the notices that were raised."""
+    """Frozen rows, with the settings that made them and the notices that were raised.
+
+    ``result[name]`` is the row with that predictor, statistic or test. Give several names, or
+    numbers, to narrow it down; if several rows still match, they come as a DataFrame.
+    """
 
     rows: Sequence[Row]
     notices: tuple[str, ...]
     settings: Any  # a frozen dataclass
 
     _KIND: ClassVar[str]
+    _KEYS: ClassVar[tuple[str, ...]] = ()  # the columns that tell its rows apart
     _LIBRARIES: ClassVar[tuple[str, ...]] = ("jax", "numpy", "scipy")
 
     @property
@@ -45,6 +51,9 @@ class Result(ABC, Generic[Row]):
 
     @abstractmethod
     def _report(self) -> Report: ...
+
+    def _latex_report(self) -> Report:
+        return self._report()
 
     def _figure(self) -> Figure:
         raise InputError("This result has no picture.")
@@ -72,8 +81,55 @@ class Result(ABC, Generic[Row]):
             return to_csv(self.columns, self._values())
         if format == "json":
             return to_json(self._document())
-        render = {"table": to_terminal, "markdown": to_markdown, "latex": to_latex}[format]
-        return render(self._report())
+        if format == "latex":
+            return to_latex(self._latex_report())
+        return (to_terminal if format == "table" else to_markdown)(self._report())
+
+    def summary(self) -> Summary:
+        """The table, as in statsmodels."""
+        return Summary(self.to_text, self._repr_html_)
+
+    @property
+    def pvalues(self) -> Any:
+        """For a result that has p-values: those, as a pandas Series."""
+        return self._series("pvalue")
+
+    @property
+    def critical_values(self) -> Any:
+        """For a result that has critical values: those, as a pandas Series."""
+        return self._series("critical_value")
+
+    def __getitem__(self, names: Any) -> Any:
+        wanted = names if isinstance(names, tuple) else (names,)
+        keys = [[self._value(row, key) for key in self._keys] for row in self.rows]
+        places = [k for k, own in enumerate(keys) if all(name in own for name in wanted)]
+        if not places:
+            known = dict.fromkeys(name for own in keys for name in own if isinstance(name, str))
+            raise KeyError(
+                f"No row has {', '.join(map(repr, wanted))}. They have {', '.join(known)}."
+            )
+        return self._indexed().iloc[places] if places[1:] else self.rows[places[0]]
+
+    __iter__ = None  # or Python would try result[0], result[1] and so on; the rows are in ``rows``
+
+    @property
+    def _keys(self) -> tuple[str, ...]:
+        return self._KEYS or self.columns[:1]
+
+    def _indexed(self) -> pd.DataFrame:
+        """``to_frame``, by the first of the keys that vary and as many more as tell rows apart."""
+        frame, keys = self.to_frame(), list(self._keys)
+        varying = [key for key in keys if frame[key].nunique(dropna=False) > 1] or keys[:1]
+        enough = (k for k in range(1, len(varying)) if not frame.duplicated(varying[:k]).any())
+        return frame.set_index(varying[: next(enough, None)])
+
+    def _series(self, name: str) -> pd.Series[float]:
+        if not hasattr(self.rows[0], name):
+            raise AttributeError(f"The rows of {type(self).__name__} have no {name}.")
+        frame = self._indexed()
+        if name not in frame:
+            frame[name] = [getattr(row, name) for row in self.rows]
+        return frame[name].astype(float)
 
     def save(self, path: PathLike, format: str | None = None) -> None:
         """Write the result, whole or not at all. The format defaults to that of the suffix."""

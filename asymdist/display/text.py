@@ -11,18 +11,42 @@ def to_terminal(report: Report) -> str:
     """Aligned columns that are never cut short, however narrow the terminal."""
     blocks = ["\n".join(map(plain, report.preface))] if report.preface else []
     for panel in report.panels:
-        header, *rows = ("   ".join(row).rstrip() for row in _aligned(panel, _cells(panel)))
-        rule = "-" * max(map(len, [header, *rows]))
-        blocks.append("\n".join([_wrapped(plain(panel.title)), rule, header, rule, *rows, rule]))
+        *header, rule = _heading(panel)
+        rows = _lines(panel)[1:]
+        blocks.append("\n".join([_wrapped(plain(panel.title)), rule, *header, rule, *rows, rule]))
     blocks += [_wrapped(plain(text)) for text in (*report.conclusions, report.note)]
     return "\n\n".join(blocks) + "\n"
+
+
+def width_of(panel: Panel) -> int:
+    """The columns that it takes in a terminal."""
+    return len(_heading(panel)[-1])
+
+
+def _gap(panel: Panel) -> str:
+    return " " * (2 if panel.groups else 3)  # a table with groups is a wide one
+
+
+def _lines(panel: Panel) -> list[str]:
+    return [_gap(panel).join(row).rstrip() for row in _aligned(panel, _cells(panel))]
+
+
+def _heading(panel: Panel) -> list[str]:
+    """Any line of groups, the header, and a rule as wide as the table."""
+    lines, gap, cells = _lines(panel), _gap(panel), _aligned(panel, _cells(panel))[0]
+    widths = [(name, len(gap.join(cells[k : k + count]))) for name, k, count in panel.spans]
+    groups = gap.join(name.center(width, "-" if name else " ") for name, width in widths)
+    return [*filter(None, [groups.rstrip()]), lines[0], "-" * max(map(len, lines))]
 
 
 def to_markdown(report: Report) -> str:
     """Pipe tables."""
     blocks = list(map(_paragraph, report.preface))
     for panel in report.panels:
-        escaped = [[_markdown(cell).ljust(3) for cell in row] for row in _cells(panel, pad=False)]
+        cells = _cells(panel, pad=False)
+        for k, group in enumerate(panel.groups):
+            cells[0][k] = f"{group} {cells[0][k]}".lstrip()
+        escaped = [[_markdown(cell).ljust(3) for cell in row] for row in cells]
         header, *rows = _aligned(panel, escaped)
         rule = [
             "-" * (len(cell) - 1) + (":" if right else "-")
@@ -39,6 +63,11 @@ def to_html(report: Report) -> str:
     lines = [f"<p>{html.escape(plain(text))}</p>" for text in report.preface]
     for panel in report.panels:
         lines.append(f"<table><caption>{html.escape(plain(panel.title))}</caption>")
+        spans = (
+            f'<th colspan="{n}" style="text-align: center">{html.escape(name)}</th>'
+            for name, _, n in panel.spans
+        )
+        lines += [f"<tr>{''.join(spans)}</tr>"] * bool(panel.groups)
         for number, row in enumerate(_cells(panel, pad=False)):
             tag = "td" if number else "th"
             lines.append(f"<tr>{''.join(f'<{tag}>{html.escape(c)}</{tag}>' for c in row)}</tr>")
@@ -50,12 +79,12 @@ def to_html(report: Report) -> str:
 def _cells(panel: Panel, *, pad: bool = True) -> list[list[str]]:
     """The header and the rows. Errors are padded alike, so that the values line up."""
     widths = [
-        max((len(entry.error) for entry in column if isinstance(entry, Measured)), default=0)
+        max((len(entry.marked) for entry in column if isinstance(entry, Measured)), default=0)
         for column in zip(*panel.rows, strict=True)
     ]
 
     def cell(entry: Entry, width: int) -> str:
-        spare = width - len(entry.error) if pad and isinstance(entry, Measured) else 0
+        spare = width - len(entry.marked) if pad and isinstance(entry, Measured) else 0
         return plain(entry) + " " * spare
 
     return [list(map(cell, row, widths)) for row in (panel.header, *panel.rows)]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from asymdist.curves import layout
 from asymdist.curves.notation import mathtext, phrase, typeset, written
-from asymdist.display.charts import Chart, Curve
+from asymdist.display.charts import RATES, Chart, Curve
 from asymdist.display.report import Panel, Report
 from asymdist.display.result import Result
 from asymdist.experiments.paper_designs import Design
@@ -57,7 +57,7 @@ class MonteCarlo(Result[MonteCarloRow]):
     designs: tuple[Design, ...]
     _changes: tuple[str, ...] = field(default=(), compare=False)  # as they were given
 
-    _KIND = "montecarlo"
+    _KIND, _KEYS = "montecarlo", (*_CASE, "test", "method")
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -83,7 +83,7 @@ class MonteCarlo(Result[MonteCarloRow]):
             label = "T" if x == "nobs" else mathtext(x or "")
             rules, ticks = [("nominal level", options.level)], [TESTS[t].label for t in tests]
             charts.append(
-                Chart(title, label, "rejection rate", _curves(rows, x, tests), rules, ticks)
+                Chart(title, label, "rejection rate", _curves(rows, x, tests), rules, ticks, RATES)
             )
         return charts
 
@@ -99,7 +99,7 @@ class MonteCarlo(Result[MonteCarloRow]):
         options = self.settings
         note = (
             f"Rejection rates in {options.reps:,} samples of each design (seed {options.seed}), "
-            "with standard errors in parentheses. At omega2 = 0 a rate is a size, and otherwise a "
+            "with standard errors after ±. At omega2 = 0 a rate is a size, and otherwise a "
             "power."
         )
         note += f" A bootstrap has {options.draws:,} draws." if options.draws else ""

@@ -138,7 +138,7 @@ class Dataset:
         notes = []
         for end, rows in (("start", window[window < span[0]]), ("end", window[window > span[-1]])):
             if rows.size:
-                pairs = ((self.y_name, self._y), (name, x))
+                pairs = [(self.y_name, self._y), *[(name, x)] * bool(self._y.present[rows].any())]
                 lacking = dict.fromkeys(own for own, s in pairs if not s.present[rows].all())
                 notes.append(
                     f"Trimmed {counted(rows.size, 'row')} at the {end} ({self._span(rows)}), "

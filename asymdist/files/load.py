@@ -7,12 +7,14 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from asymdist.arguments import choice
 from asymdist.errors import AsymdistWarning, InputError
 from asymdist.files.cells.grid import Doubt, capitalized, listed, quoted
 from asymdist.files.cells.names import Directory, Name, folded
 from asymdist.files.dataset import Dataset
 from asymdist.files.dates.calendar import read_bound
 from asymdist.files.dates.timeline import DAILY, Timeline
+from asymdist.files.goyal import PRESETS
 from asymdist.files.output import PathLike
 from asymdist.files.preset import Preset
 from asymdist.files.tabular.hints import Where, as_keywords, checked_hints
@@ -56,8 +58,7 @@ def load_dataset(
         As in `read_data`.
     """
     hints = checked_hints(sheet, date, date_order, decimal, encoding, epoch, where)
-    formulas = [f for layout in preset.layouts.values() for f in layout.values()] if preset else []
-    data = Joined(paths, hints, " ".join([y or "", *x, *control, *formulas]))
+    data = Joined(paths, hints, " ".join([y or "", *x, *control, *_formulas(preset)]))
     scope = _Scope(data, preset)
     items = [item for entry in x for item in split_list(entry, scope.directory)]
     if preset:
@@ -104,6 +105,7 @@ def load_dataset(
 def read_data(
     paths: PathLike | Sequence[PathLike],
     *,
+    preset: str | None = None,
     sheet: str | None = None,
     date: str | None = None,
     date_order: str | None = None,
@@ -118,6 +120,9 @@ def read_data(
     ----------
     paths : path or sequence of paths
         Text files, workbooks, or Stata, R, MATLAB, Parquet or Feather files, compressed or not.
+    preset : {"goyal"}, optional
+        Instead of the columns, give the series that studies build from them: the response, and
+        then the predictors.
     sheet : str, optional
         The sheet of a workbook, or the object in an R or MATLAB file; by default the first that
         holds data.
@@ -162,25 +167,47 @@ def read_data(
             f"paths must be a path or a list of paths, but got {type(paths).__name__}."
         )
     hints = checked_hints(sheet, date, date_order, decimal, encoding, epoch, where)
+    chosen = named_preset(preset)
     try:
-        return _frame(Joined([os.fspath(entry) for entry in entries], hints))
+        return _frame(
+            Joined([os.fspath(entry) for entry in entries], hints, " ".join(_formulas(chosen))),
+            chosen,
+        )
     except InputError as error:
         raise InputError(as_keywords(str(error))) from error.__cause__
 
 
-def _frame(data: Joined) -> pd.DataFrame:
-    columns, texts = {}, []
-    for i, name in enumerate(data.names):
-        if not data.is_numeric(i):
-            texts.append(name.text)
+def named_preset(name: str | None) -> Preset | None:
+    """The preset so named, if one is."""
+    return None if name is None else PRESETS[choice("preset", name, PRESETS)]
+
+
+def _formulas(preset: Preset | None) -> list[str]:
+    return [f for layout in preset.layouts.values() for f in layout.values()] if preset else []
+
+
+def _frame(data: Joined, preset: Preset | None) -> pd.DataFrame:
+    scope, columns = _Scope(data, preset), {}
+    found: list[tuple[str, Series | InputError]]
+    if preset:
+        found, texts = [scope.series(name) for name in (preset.y_name, *preset.predictors)], []
+    else:
+        found = [(n.text, data.series(i)) for i, n in enumerate(data.names) if data.is_numeric(i)]
+        texts = [name.text for i, name in enumerate(data.names) if not data.is_numeric(i)]
+    for name, series in found:
+        if isinstance(series, InputError):
+            scope.notes.append(Doubt(f"Left out {name}. {series}"))
             continue
-        series = data.series(i)
         if wrong := [at for at in series.faults if not np.isinf(series.values[at])]:
             cause = series.faults[min(wrong)]
             raise InputError(f"{capitalized(cause)}.")
-        columns[name.text] = series.values
+        columns[name] = series.values
     frame = pd.DataFrame(columns, index=data.timeline.index())
-    notes = data.notes() + ([f"Left out the text in {listed(texts, 8)}."] if texts else [])
+    notes = (
+        data.notes()
+        + scope.notes
+        + ([f"Left out the text in {listed(texts, 8)}."] if texts else [])
+    )
     frame.attrs["notes"] = tuple(map(as_keywords, notes))
     for note in notes:
         if isinstance(note, Doubt):

@@ -18,7 +18,7 @@ from asymdist.inference.plan import Plan
 from asymdist.inference.predictor import blank_rows, examine
 from asymdist.inference.report import wording
 from asymdist.inference.report.rows import ConstancyRow, PredictorResult
-from asymdist.inference.samples import each_predictor, left_out
+from asymdist.inference.samples import each_predictor, from_arrays, left_out
 from asymdist.progress import Progress
 from asymdist.simulation.settings import DEFAULT_SEED
 
@@ -48,7 +48,7 @@ class Constancy(Result[ConstancyRow]):
     inferred: tuple[str, ...]
     _predictors: tuple[PredictorResult, ...] = field(compare=False)
 
-    _KIND = "constancy"
+    _KIND, _KEYS = "constancy", ("predictor", "test", "method")
     _LIBRARIES = ("numpy", "scipy", "pandas", "arch")
 
     @property
@@ -71,6 +71,11 @@ class Constancy(Result[ConstancyRow]):
         """The outcome in words, a line for each distinct outcome."""
         return "\n".join(wording.conclusions(self.rows, self.settings.level))
 
+    @property
+    def statistics(self) -> pd.Series[float]:
+        """The tests' statistics."""
+        return self._series("statistic")
+
     def to_frame(self) -> pd.DataFrame:
         """The CSV's columns. ``reject`` and the counts have types that allow for empty entries."""
         counts = dict.fromkeys({*_COUNTS} & {*self.columns}, "Int64")
@@ -82,7 +87,7 @@ class Constancy(Result[ConstancyRow]):
     def _figure(self) -> Figure:
         from asymdist.inference.report.pictures import draw_predictors
 
-        return draw_predictors(self._predictors, self.settings.model)
+        return draw_predictors(self._predictors, self.settings)
 
     def _details(self) -> dict[str, Any]:
         flags = ("stationary_garch", "volatility_clusters", "serially_correlated")
@@ -192,14 +197,12 @@ def constancy_test(
     At the 5% level, a constant slope on x is rejected by Drift.
     """
     arguments = dict(locals())
-    from asymdist.files.arrays import dataset_from_arrays, index_notices  # needs pandas
 
-    dataset = dataset_from_arrays(y, x, control)
-    result = examine_dataset(
-        dataset, Battery.of(**arguments | {"control": dataset.controls}), progress
-    )
-    notices = (*index_notices(y, x, control), *dataset.notes, *result.notices)
-    return announced(dataclasses.replace(result, notices=notices))
+    def examined(dataset: Dataset) -> Constancy:
+        battery = Battery.of(**arguments | {"control": dataset.controls})
+        return examine_dataset(dataset, battery, progress)
+
+    return announced(from_arrays(y, x, control, examined))
 
 
 def examine_dataset(

@@ -33,6 +33,10 @@ def _option(default: Any, read: Callable[..., Any], *limits: Any) -> Any:
     return field(default=default, metadata={"read": read, "limits": limits})
 
 
+def _level(name: str, given: Any) -> float:
+    return probability_list(name, number(name, given))[0]
+
+
 def _y_lags(name: str, given: Any) -> int | str:
     is_word = isinstance(given, str) and given.strip().isalpha()
     return choice(name, given, ["auto"]) if is_word else whole_number(name, given, 0, _MAX_Y_LAGS)
@@ -90,6 +94,18 @@ class IvxOptions(_Declared):
 
 
 @dataclass(frozen=True)
+class AnalysisOptions(_Declared):
+    """The choices that ``analyze`` leaves open. ``None`` leaves one to the default rule."""
+
+    workers: int = 1
+    level: float = _option(0.05, _level)
+    y_lags: int | str | None = _option(None, _y_lags)
+    draws: int | None = _option(None, whole_number, 19, MAX_DRAWS)
+    seed: int = _option(DEFAULT_SEED, lambda _, v: check_seed(v))
+    control: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True)
 class Options(_Declared):
     """What to test and how. ``None`` leaves a method, a block or the lags to the default rule."""
 
@@ -97,7 +113,7 @@ class Options(_Declared):
     methods: tuple[str, ...] | None
     workers: int
     model: str = _option("intercept", choice, MODELS)
-    level: float = _option(0.05, lambda name, v: probability_list(name, number(name, v))[0])
+    level: float = _option(0.05, _level)
     block: int | None = _option(None, whole_number, 5, 10**9)
     robust: bool = _option(True, switch)
     lags: int | None = _option(None, whole_number, 0, MAX_LAGS)

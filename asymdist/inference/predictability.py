@@ -15,10 +15,24 @@ from asymdist.inference.diagnostics.serial import overlap_span, serial_pvalue
 from asymdist.inference.methods.draws import NO_DRAWS, lost, share_beyond
 from asymdist.inference.methods.interface import PValue
 from asymdist.inference.options import IvxOptions
+from asymdist.inference.report.ivx_cautions import (
+    FEW_DATES,
+    NO_VARIANCE,
+    OVERLAP,
+    SERIAL,
+    SEVERAL,
+    SPARSE,
+)
 from asymdist.inference.report.predictability import JOINT, Predictability, PredictabilityRow
 from asymdist.inference.report.rows import FLAT, note_of
 from asymdist.inference.report.wording import gathered
-from asymdist.inference.samples import each_predictor, left_out, require_a_regression, stacked
+from asymdist.inference.samples import (
+    each_predictor,
+    from_arrays,
+    left_out,
+    require_a_regression,
+    stacked,
+)
 from asymdist.inference.statistics.drift import DriftRegression
 from asymdist.inference.statistics.ivx import is_identified, ivx, telling_dates
 from asymdist.inference.statistics.ivx_bootstrap import wild_samples
@@ -29,27 +43,7 @@ from asymdist.simulation.settings import DEFAULT_SEED
 if TYPE_CHECKING:
     from asymdist.files.dataset import Dataset, Sample
 
-SERIAL = (
-    "The residuals are serially correlated, which IVX does not allow for. Positive correlation "
-    "makes its p-values too small."
-)
-OVERLAP = (
-    "No p-value: y looks like sums of {0} returns that overlap, and IVX would then find "
-    "predictability where there is none. Give the returns of single periods, with --horizon {0} "
-    "(horizon={0})."
-)
-NO_VARIANCE = "Not computed: the estimate of the variance is not positive."
-SPARSE = (
-    "Almost all of the predictor's variation is in fewer than {} dates, whose errors the fit "
-    "absorbs. Robust errors and the bootstrap then reject too often. If the variance is constant, "
-    "use --plain --method ivx."
-)
-SEVERAL = (
-    "With several persistent regressors, chi-square p-values can be far too small, and the "
-    "bootstrap's somewhat so: with five, tests at 5% reject a true null up to 37% and 10% of "
-    "the time."
-)
-_TOO_FEW_DATES, _FEW_DATES = 5, 10  # below which there is no p-value, and a caution
+_TOO_FEW_DATES = 5  # for a p-value
 
 
 def predictability_test(
@@ -101,12 +95,9 @@ def predictability_test(
     0.001
     """
     options = IvxOptions.read(dict(locals()))
-    from asymdist.files.arrays import dataset_from_arrays, index_notices  # needs pandas
-
-    dataset = dataset_from_arrays(y, x, control)
-    result = predict_dataset(dataset, options, progress)
-    notices = (*index_notices(y, x, control), *dataset.notes, *result.notices)
-    return announced(dataclasses.replace(result, notices=notices))
+    return announced(
+        from_arrays(y, x, control, lambda data: predict_dataset(data, options, progress))
+    )
 
 
 def predict_dataset(
@@ -122,10 +113,12 @@ def predict_dataset(
         if twice := [name for name in names if name in (*dataset.controls, JOINT)]:
             raise InputError(f"The name {twice[0]!r} would stand for two things. Rename one.")
         samples, failures = [dataset.sample(*names)], dict[str, str]()
-        rows = _rows(samples[0], (*names, JOINT), options, staged(progress))
+        rows = ivx_rows(samples[0], (*names, JOINT), options, staged(progress))
     else:
         found, failures = each_predictor(
-            dataset, lambda one, stage: (one, _rows(one, (one.x_name,), options, stage)), progress
+            dataset,
+            lambda one, stage: (one, ivx_rows(one, (one.x_name,), options, stage)),
+            progress,
         )
         samples = [sample for sample, _ in found.values()]
         for name in names:
@@ -138,7 +131,7 @@ def predict_dataset(
     return Predictability(tuple(rows), notices, options, dataset.y_name, dataset.notes)
 
 
-def _rows(
+def ivx_rows(
     sample: Sample, names: tuple[str, ...], options: IvxOptions, progress: Progress
 ) -> list[PredictabilityRow]:
     """The rows of one regression, whose first regressors are the predictors."""
@@ -154,16 +147,17 @@ def _rows(
         )
     fit = ivx(data[:1], data[None, 1:], options.horizon, options.robust)
     slopes, errors = (values[0] * units[0] / units[1:] for values in (fit.slope, fit.se))
-    drawn = _drawn(data, count, options, progress)
     errors_of_y = DriftRegression(data[0], data[1], data[2:], True)
     overlap, flat = overlap_span(errors_of_y), flat_stretch(sample)
+    drawn = None if overlap else _drawn(data, count, options, progress)
+    progress(1.0)
     faults = [FLAT.format(*flat)] if flat else []
     if overlap:
         faults.append(OVERLAP.format(overlap))
     elif serial_pvalue(errors_of_y.errors) < SERIAL_LEVEL:
         faults.append(SERIAL)
-    faults += [SEVERAL] * (len(data) - 1 >= (2 if drawn is None else 3))
-    uses_squares = options.robust or drawn is not None  # those of single dates' residuals
+    faults += [SEVERAL] * (len(data) - 1 >= (3 if options.draws else 2))
+    uses_squares = options.robust or options.draws  # those of single dates' residuals
     dates = telling_dates(data[1:])[:count] if uses_squares else [nobs] * count
 
     rows = []
@@ -172,7 +166,7 @@ def _rows(
         telling = min(dates) if k == count else dates[k]
         is_withheld = overlap or telling < _TOO_FEW_DATES
         pvalue, cautions = (None, []) if is_withheld else _pvalue(wald, df, drawn, k)
-        cautions += [SPARSE.format(_FEW_DATES)] * (telling < _FEW_DATES)
+        cautions += [SPARSE] * (telling < FEW_DATES)
         rows.append(
             PredictabilityRow(
                 name,
@@ -195,7 +189,6 @@ def _rows(
 def _drawn(data: Floats, count: int, options: IvxOptions, progress: Progress) -> Floats | None:
     """The Wald statistics of each of the bootstrap's samples, if there is one."""
     if options.draws is None:
-        progress(1.0)
         return None
     found, done = [], 0
     for y, x in wild_samples(data[0], data[1:], options.draws, np.random.default_rng(options.seed)):

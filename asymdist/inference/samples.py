@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
+from asymdist.display.result import Result
 from asymdist.errors import InputError
 from asymdist.inference.report.wording import gathered
 from asymdist.inference.statistics.projections import basis_of, levels, residuals
@@ -14,24 +16,49 @@ from asymdist.inference.statistics.regression import PERFECT_FIT
 from asymdist.inference.statistics.sums import in_own_units
 from asymdist.inference.statistics.windows import shortest_windows
 from asymdist.laws.exact import Floats
-from asymdist.progress import Progress, stages
+from asymdist.progress import Progress, staged, stages
+from asymdist.simulation.execution.threads import threads
 
 if TYPE_CHECKING:
     from asymdist.files.dataset import Dataset, Sample
 
 Found = TypeVar("Found")
+_Result = TypeVar("_Result", bound=Result[Any])
+
+
+def from_arrays(y: Any, x: Any, control: Any, examine: Callable[[Dataset], _Result]) -> _Result:
+    """Examine a user's arrays, and add what reading them showed to the result's notices."""
+    from asymdist.files.arrays import dataset_from_arrays, index_notices  # needs pandas
+
+    result = examine(dataset := dataset_from_arrays(y, x, control))
+    notices = (*index_notices(y, x, control), *dataset.notes, *result.notices)
+    return dataclasses.replace(result, notices=notices)
 
 
 def each_predictor(
-    dataset: Dataset, examine: Callable[[Sample, Progress], Found], progress: Progress | None
+    dataset: Dataset,
+    examine: Callable[[Sample, Progress], Found],
+    progress: Progress | None,
+    workers: int = 1,
 ) -> tuple[dict[str, Found], dict[str, str]]:
     """By name, what was found for each predictor; and why each of the others was not tested."""
     found, failures, names = {}, {}, dataset.predictors
-    for name, stage in zip(names, stages(progress, [1] * len(names)), strict=True):
+    reports = dict(zip(names, stages(progress, [1] * len(names)), strict=True))
+    together = workers > 1 and len(names) > 1
+
+    def attempt(name: str) -> Found | InputError:
         try:
-            found[name] = examine(dataset.sample(name), stage)
+            return examine(dataset.sample(name), staged(None) if together else reports[name])
         except InputError as error:
-            failures[name] = str(error)
+            return error
+
+    with threads(workers if together else 1) as mapped:
+        for name, outcome in zip(names, mapped(attempt, names), strict=True):
+            if isinstance(outcome, InputError):
+                failures[name] = str(outcome)
+            else:
+                found[name] = outcome
+            reports[name](1.0)
     if not found:
         name, cause = next(iter(failures.items()))
         several = f"None of the {len(failures)} predictors can be tested. The first, {name!r}: "

@@ -19,7 +19,7 @@ from asymdist.laws.exact import Floats
 from asymdist.laws.parameters import MODEL, TREND, WINDOW
 from asymdist.lookup import answers
 from asymdist.lookup.finder import Finder
-from asymdist.lookup.notes import only, sources_note
+from asymdist.lookup.notes import sources_note
 from asymdist.lookup.stored import StoredTable
 from asymdist.progress import Progress
 from asymdist.simulation.settings import DEFAULT_SEED
@@ -32,9 +32,9 @@ class CriticalRow(QuantileRow):
     source: str
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class CriticalTable(QuantileTable):
-    """The result of ``critical_value``. ``float`` of it is its value, if it has just one."""
+    """The result of ``critical_value``. It compares and computes as its values do."""
 
     rows: tuple[CriticalRow, ...]
 
@@ -60,9 +60,6 @@ class CriticalTable(QuantileTable):
     def source(self) -> list[str]:
         """Where each came from."""
         return [row.source for row in self.rows]
-
-    def __float__(self) -> float:
-        return only(self.quantile)
 
     def _note(self, meaning: str, *errors: str) -> Typeset:
         return sources_note(meaning + self._about_steps, set(self.source), self.settings)

@@ -27,7 +27,7 @@ class LawRow:
 class Laws(Result[LawRow]):
     """The result of ``laws``."""
 
-    _KIND = "laws"
+    _KIND, _KEYS = "laws", ("name",)
     _LIBRARIES = ()
 
     @property

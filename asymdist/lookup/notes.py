@@ -5,7 +5,6 @@ from collections.abc import Collection
 from asymdist.curves.common_results import NUMERICAL
 from asymdist.curves.notation import typeset
 from asymdist.display.report import Typeset
-from asymdist.laws.exact import Floats
 from asymdist.lookup.answers import SMALLEST_PVALUE
 from asymdist.simulation.settings import Settings
 
@@ -14,7 +13,7 @@ def sources_note(meaning: str, sources: Collection[str], settings: Settings) -> 
     """The note under a table, which explains the sources that appear in it."""
     sentences = [meaning]
     if set(sources) - {"exact", "bound", "numerical"}:
-        sentences.append("Standard errors, in parentheses, cover simulation and interpolation.")
+        sentences.append("Standard errors, after ±, cover simulation and interpolation.")
     if "numerical" in sources:
         sentences.append(NUMERICAL)
     if any(source.startswith("simulated") for source in sources):
@@ -24,10 +23,3 @@ def sources_note(meaning: str, sources: Collection[str], settings: Settings) -> 
     if "bound" in sources:
         sentences.append(f"A bound stands for a p-value below {SMALLEST_PVALUE}.")
     return typeset(" ".join(sentences))
-
-
-def only(values: Floats) -> float:
-    """The value of a result that has just one."""
-    if values.size != 1:
-        raise TypeError(f"This result has {values.size} values; ask for one, or use its rows.")
-    return float(values.item())

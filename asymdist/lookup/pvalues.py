@@ -15,7 +15,8 @@ from asymdist.curves.common_results import LAW, FamilyRow, LawResult, law_fields
 from asymdist.curves.grid import Grid, Params
 from asymdist.curves.quantile_results import QuantileTable
 from asymdist.curves.selection import Statistics
-from asymdist.display.report import Panel, Report
+from asymdist.display.answer import Answer
+from asymdist.display.report import Panel, Report, measured
 from asymdist.display.result import announced
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike
@@ -24,7 +25,7 @@ from asymdist.laws.law import Law
 from asymdist.laws.parameters import MODEL, TREND
 from asymdist.lookup import answers
 from asymdist.lookup.finder import Finder
-from asymdist.lookup.notes import only, sources_note
+from asymdist.lookup.notes import sources_note
 from asymdist.lookup.stored import StoredTable
 from asymdist.lookup.tabulated import Tabulated
 from asymdist.progress import Progress
@@ -75,9 +76,9 @@ class _Rows(Sequence[PValueRow]):
         return isinstance(other, Sequence) and list(self) == list(other)
 
 
-@dataclass(frozen=True, repr=False)
-class PValues(LawResult[PValueRow]):
-    """The result of ``pvalue``. ``float`` of it is its p-value, if it has just one.
+@dataclass(frozen=True, repr=False, eq=False)
+class PValues(Answer, LawResult[PValueRow]):
+    """The result of ``pvalue``. It compares and computes as its p-values do.
 
     ``pvalue``, ``se`` and ``source`` are read-only arrays of the values' shape, behind a first
     axis for the laws if there are several.
@@ -120,8 +121,8 @@ class PValues(LawResult[PValueRow]):
         frame = frame.assign(value=np.tile(values, len(laws)), pvalue=p, se=se, source=source)
         return frame[list(self.columns)]
 
-    def __float__(self) -> float:
-        return only(self.pvalue)
+    def _numbers(self) -> Floats:
+        return self.pvalue
 
     def _shaped(self, array: NDArray[Any]) -> NDArray[Any]:
         view = array.reshape((-1,) * (len(array) > 1) + self.rows.values.shape)
@@ -142,7 +143,7 @@ class PValues(LawResult[PValueRow]):
     def _panel(self, rows: list[PValueRow]) -> Panel:
         columns = layout.labels(rows, [*layout.varying(rows, (*LAW, *self._own)), "value"])
         columns["p-value"] = [
-            f"< {row.pvalue}" if row.source == "bound" else layout.estimates([row], "pvalue")[0]
+            f"< {row.pvalue}" if row.source == "bound" else measured([(row.pvalue, row.se)], 1)[0]
             for row in rows
         ]
         columns |= layout.labels(rows, ["source"])

@@ -3,10 +3,10 @@
 from collections.abc import Collection, Iterator
 
 from asymdist.files.dataset import Dataset
+from asymdist.files.goyal import PRESETS
 from asymdist.files.load import load_dataset
 from asymdist.inference.battery import Battery
 from asymdist.inference.constancy import examine_dataset
-from asymdist.inference.goyal import PRESETS
 from asymdist.progress import Progress
 from asymdist.replication import printed
 from asymdist.replication.exhibits import Comparison, Exhibit

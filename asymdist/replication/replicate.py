@@ -183,8 +183,8 @@ def _about(exhibits: list[Exhibit], effort: Effort) -> list[str]:
     versions = ", ".join(map(" ".join, library_versions(Replication._LIBRARIES).items()))
     return [
         f"Of {entries} entries, {entries - differing} agree with the paper. Any others are marked, "
-        "and the note under each table gives its rule. Standard errors of our simulations are in "
-        "parentheses.",
+        "and the note under each table gives its rule. "
+        "Standard errors of our simulations follow ±.",
         f"Simulation tables rest on {effort.samples:,} samples, and figures on {effort.paths:,} "
         f"paths, with the seed {effort.seed}. Made with {versions}.",
     ]

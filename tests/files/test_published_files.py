@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from asymdist import AsymdistWarning, InputError
+from asymdist.files.goyal import PRESETS
 from asymdist.files.load import load_dataset, read_data
-from asymdist.inference.goyal import PRESETS
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the folder ../shared/data is absent")
@@ -68,3 +69,20 @@ def test_goyal_preset(tmp_path, names):
     assert data.predictors == tuple(expected)
     assert {name: data.sample(name).x[0] for name in expected} == pytest.approx(expected)
     assert data.sample("BM").y == pytest.approx([math.log(1.1 / 1.02)])
+
+
+@needs_data
+def test_read_data_takes_the_preset():
+    path = DATA / "PredictorData2018.xlsx"
+    raw, frame = read_data(path), read_data(path, preset="goyal")
+    assert list(frame.columns) == ["premium", *PRESETS["goyal"].predictors]
+    assert frame.DY["2000-02"] == pytest.approx(math.log(raw.D12["2000-02"] / raw.Index["2000-01"]))
+
+
+def test_a_preset_says_which_series_it_cannot_build(tmp_path):
+    (path := tmp_path / "g.csv").write_text("yyyymm,BAA,AAA\n200001,8,7\n200002,9,7\n")
+    with pytest.warns(AsymdistWarning, match="Left out") as caught:
+        assert read_data(path, preset="goyal").to_dict("list") == {"DFY": [1, 2]}
+    assert len(caught) == 14
+    with pytest.raises(InputError, match="preset"):
+        read_data(path, preset="welch")

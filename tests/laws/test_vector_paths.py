@@ -2,13 +2,14 @@
 
 import math
 
+import jax
 import jax.numpy as jnp
 import limits
 import numpy as np
 import pytest
 from scipy import stats
 
-from asymdist import InputError, Path, quantile_table
+from asymdist import InputError, Path, functional, quantile_table
 from asymdist.laws.parameters import MAX_DIM
 
 # From catalogue.csv of the references, with its precision: Estrella (2003); MacKinnon, Haug and
@@ -116,3 +117,47 @@ def test_the_operations_against_calculus():
 def test_bad_input(function, cause):
     with pytest.raises(InputError, match=cause):
         quantile_table(function, reps=1000)
+
+
+def test_the_algebra_of_small_matrices_is_numpys():
+    x = np.random.default_rng(0).standard_normal((5, 7, 30)).astype(np.float32)
+    grams, path = x @ x.mT, Path({}, 4)
+    C, largest = jax.vmap(path.whitening)(grams), jax.vmap(path.largest_eigenvalue)(grams)
+    assert np.asarray(C) == pytest.approx(np.linalg.inv(np.linalg.cholesky(grams)), abs=1e-5)
+    assert np.asarray(largest) == pytest.approx(np.linalg.eigvalsh(grams)[:, -1], rel=1e-4)
+
+
+@pytest.mark.parametrize("steps", [8, 9])
+def test_the_stratonovich_integral_keeps_the_variance_of_levys_area(steps):
+    """It is 1/4. Straight lines would give (1 - 1/steps) / 4, and an odd step stays straight."""
+    moves = np.random.default_rng(0).standard_normal((200_000, steps + 1, 2)) / math.sqrt(steps)
+    W = (moves.cumsum(axis=1) - moves[:, :1]).astype(np.float32)
+    A = np.asarray(jax.vmap(lambda W: Path({}, steps).stratonovich(W, W))(W))
+    squares = (A[:, 0, 1] - A[:, 1, 0]) ** 2 / 4
+    assert abs(squares.mean() - (1 - steps % 2 / steps**2) / 4) < 4 * stats.sem(squares)
+    assert A[:, 0, 0] == pytest.approx(W[:, -1, 0] ** 2 / 2, abs=1e-5)
+
+
+@pytest.mark.parametrize("lengths", [(0.1, 1), (0.25, 0.55), (0.95, 1)])
+def test_the_search_over_windows_tries_them_all(lengths):
+    W = np.random.default_rng(0).standard_normal((6, 41)).astype(np.float32)
+
+    def rise(length, at_a, at_b):
+        return (at_b[0] - at_a[0]) * length
+
+    found = jax.vmap(lambda f: Path({}, 40).sup_over_windows(rise, f, lengths=lengths))(W)
+    sizes = range(round(40 * lengths[0]), round(40 * lengths[1]) + 1)
+    expected = np.max([(W[:, k:] - W[:, :-k]).max(axis=1) * k / 40 for k in sizes], axis=0)
+    assert np.asarray(found) == pytest.approx(expected, rel=1e-5)
+
+
+def test_the_overshoot_gives_a_maximum_its_law_on_a_coarse_grid():
+    @functional(order=1, next_order=1.5, steps=lambda: 64)
+    def peak(path):
+        return path.sup(path.brownian(1)[:, 0] + path.overshoot)
+
+    found = quantile_table(peak, prob=[0.5, 0.95], reps=200_000)
+    assert found.extrapolations[0]["steps"] == [64, 32, 16]
+    assert abs(found.extrapolations[0]["correction"]) < 0.02  # the overshoot itself is 0.07
+    for row in found.rows:
+        assert abs(row.quantile - stats.halfnorm.ppf(row.prob)) < 4 * row.se

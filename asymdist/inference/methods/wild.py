@@ -46,19 +46,19 @@ class Wild(Method):
     own_statistics = True
 
     def statistic(self, test: str) -> float:
-        return math.nan if self._fit.perfect_fit else float(self._t[0].max())
+        return math.nan if self.fit.perfect_fit else float(self._t[0].max())
 
     def decide(self, test: str, statistic: float) -> Decision | str:
-        if self._is_automatic and overlap_span(self._fit):
+        if self._is_automatic and overlap_span(self.fit):
             return OVERLAPPING
         return against_draws(statistic, self._t[1:].max(axis=1), self.options.level)
 
     def details(self, test: str) -> dict[str, float]:
-        return {"half_life": float(self._half_lives[self._t[0].argmax()]), "y_lags": self._lags}
+        return {"half_life": float(self._half_lives[self._t[0].argmax()]), "y_lags": self.lags}
 
     @property
     def allows_serial_correlation(self) -> bool:
-        return self._lags > 0
+        return self.lags > 0
 
     def objections(self, test: str, found: Diagnostics) -> list[str]:
         return [FLAT] * bool(found.flat)
@@ -68,7 +68,7 @@ class Wild(Method):
         return [NEEDS_CONSTANT] * is_missed
 
     def comparison(self, test: str) -> Comparison | None:
-        if self._fit.perfect_fit:
+        if self.fit.perfect_fit:
             return None
         return Comparison(self._t[0], "standardised t", "half-life of the slope", self._half_lives)
 
@@ -100,17 +100,19 @@ class Wild(Method):
         return math.log(0.5) / np.log(slope_roots(self.batch.nobs))
 
     @cached_property
-    def _fit(self) -> DriftRegression:
+    def fit(self) -> DriftRegression:
+        """The regression under the null."""
         return DriftRegression(*self.batch.series(self.sample), self.options.has_intercept)
 
     @cached_property
-    def _lags(self) -> int:
+    def lags(self) -> int:
+        """Those of its errors."""
         if isinstance(self.options.y_lags, int):
             return self.options.y_lags
         room = self.options.room_for_lags(self.batch.nobs)
-        return self._fit.best_lags(min(room, _MOST_AUTOMATIC_LAGS))
+        return self.fit.best_lags(min(room, _MOST_AUTOMATIC_LAGS))
 
     @cached_property
     def _t(self) -> Floats:
         rng = np.random.default_rng(self.batch.seed(self.sample, 2))
-        return self._fit.t_ratios(self._lags, self.options.draws or 0, rng)
+        return self.fit.t_ratios(self.lags, self.options.draws or 0, rng)

@@ -8,29 +8,35 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter, ScalarFormatter
 
 from asymdist.curves.layout import grouped
-from asymdist.display.plots import literal, new_figure, styles, tidy
+from asymdist.display.plots import legend_below, literal, new_figure, styles, tidy
 from asymdist.errors import InputError
 from asymdist.inference.methods.interface import Comparison
 from asymdist.inference.methods.registry import METHODS, TESTS
+from asymdist.inference.options import Options
+from asymdist.inference.report.analysis_rows import SlopePath
 from asymdist.inference.report.rows import ConstancyRow, PredictorResult
+from asymdist.inference.report.slope_pictures import draw_slope, legend_for_all, short, time_panels
 from asymdist.inference.statistics.block_choice import Subsamples
 from asymdist.inference.statistics.rolling import rolling_slope
 
 MAX_PREDICTORS = 20
+_IN_DETAIL = 2  # predictors
+_LEAST_SHOWN = 0.001
 
 
-def draw_predictors(tested: Sequence[PredictorResult], model: str) -> Figure:
-    """One predictor fills a page. Many get a row each."""
+def draw_predictors(tested: Sequence[PredictorResult], options: Options) -> Figure:
+    """One or two predictors are shown in detail. More get one page, with their p-values."""
     if len(tested) > MAX_PREDICTORS:
         raise InputError(
             f"A plot shows at most {MAX_PREDICTORS} predictors, not {len(tested)}. Plot fewer."
         )
+    if len(tested) > _IN_DETAIL:
+        return _overview(tested, options)
     with_blocks = any(s.distances for f in tested for s in f.subsamples.values())
     panels = len(_by_statistic(tested[0].rows)) + 1 + with_blocks
-    in_a_line = panels < 5 or (len(tested) > 2 and panels < 8)
-    columns = panels if in_a_line else 3 if panels < 7 else 4
+    columns = panels if panels < 4 else 2 if panels == 4 else 3 if panels < 7 else 4
     lines = -(-panels // columns)
-    figure = new_figure(3.9 * columns, (3.1 * lines + 0.3) * len(tested))
+    figure = new_figure(3.9 * columns, (3.6 * lines + 0.3) * len(tested))
     for part, found in zip(
         figure.subfigures(len(tested), squeeze=False)[:, 0], tested, strict=True
     ):
@@ -38,18 +44,61 @@ def draw_predictors(tested: Sequence[PredictorResult], model: str) -> Figure:
         title = (
             f"{sample.y_name} on lagged {sample.x_name}, {sample.dates[0]} to {sample.dates[-1]}"
         )
-        part.suptitle(literal(f"{title}, {model} model"))
+        part.suptitle(literal(f"{title}, {options.model} model"))
         axes = [part.add_subplot(lines, columns, k + 1) for k in range(panels)]
         for one, rows in zip(axes, _by_statistic(found.rows), strict=False):
             _statistic(one, rows, found)
         if with_blocks:
             _block_choice(axes[-2], found.subsamples)
-        _rolling(axes[-1], found, model)
+        axes[-1].set_title(_rolling(axes[-1], found, options.model), fontsize=10)
         for one in axes:
             tidy(one)
             if one.get_legend_handles_labels()[0]:
-                one.legend(fontsize=8, framealpha=0.9, edgecolor="none", loc="upper right")
+                legend_below(one, 2 if one is axes[-2] and with_blocks else 1, gap=0.22)
     return figure
+
+
+def _overview(tested: Sequence[PredictorResult], options: Options) -> Figure:
+    columns = 2 if len(tested) < 7 else 3 if len(tested) < 13 else 4
+    heights = [1.6 + 0.17 * len(tested), 0.7 + 1.3 * -(-len(tested) // columns)]
+    figure = new_figure(7.8, sum(heights))
+    top, bottom = figure.subfigures(2, height_ratios=heights)
+    top.suptitle(
+        literal(f"Tests of a constant slope for {tested[0].sample.y_name}, {options.model} model"),
+        fontsize=11,
+    )
+    _pvalues(axes := top.add_subplot(), tested, options.level)
+    legend_for_all(top, axes)
+    bare = ", without the controls" * bool(options.control)
+    bottom.suptitle(f"Slopes over the last eighth of each sample{bare}", fontsize=11)
+    for axes, found in zip(time_panels(bottom, len(tested), columns), tested, strict=True):
+        _rolling(axes, found, options.model)
+        axes.set_title(short(found.sample.x_name), fontsize=9)
+        axes.tick_params(labelsize=7)
+    legend_for_all(bottom, axes)
+    return figure
+
+
+def _pvalues(axes: Axes, tested: Sequence[PredictorResult], level: float) -> None:
+    """A line for each predictor, and a mark for each test that gives a decision."""
+    by_test = list(zip(*(found.rows for found in tested), strict=True))
+    for k, (rows, (colour, _, marker)) in enumerate(zip(by_test, styles(), strict=False)):
+        places = np.arange(len(rows)) + 0.6 * ((k + 0.5) / len(by_test) - 0.5)
+        values = [np.nan if r.reject is None else max(r.pvalue or 0, _LEAST_SHOWN) for r in rows]
+        label = f"{TESTS[rows[0].test].label}, {rows[0].method}"
+        axes.plot(
+            values, places, marker, color=colour, markerfacecolor="none", markersize=5, label=label
+        )
+    axes.axvline(level, color="0.55", linewidth=1, label="level")
+    axes.set_yticks(
+        range(len(tested)), [short(found.sample.x_name) for found in tested], fontsize=8
+    )
+    axes.set(xscale="log", xlim=(_LEAST_SHOWN / 1.3, 1.3), ylim=(len(tested) - 0.5, -0.5))
+    axes.set_xlabel(
+        f"p-value, or its upper bound; drawn at {_LEAST_SHOWN} if it is smaller", fontsize=9
+    )
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda p, _: f"{p:g}"))
+    tidy(axes)
 
 
 def _by_statistic(rows: list[ConstancyRow]) -> list[list[ConstancyRow]]:
@@ -82,8 +131,7 @@ def _statistic(axes: Axes, rows: list[ConstancyRow], found: PredictorResult) -> 
     axes.set(xscale="log", xlim=(low, high), xlabel="statistic", ylabel=kind)
     if len(windows):
         bins = np.geomspace(low, high, 40).tolist()
-        counts = axes.hist(windows, bins, color="0.75", label=source)[0]
-        axes.set_ylim(0, 1.5 * np.max(counts))
+        axes.hist(windows, bins, color="0.75", label=source, histtype="stepfilled")
     else:
         axes.set(yticks=[], ylabel="")
     axes.axvline(statistic, color="black", label=f"full sample: {statistic:.4g}")
@@ -104,8 +152,6 @@ def _profile(axes: Axes, found: Comparison, critical: list[tuple[str, float]]) -
     axes.set(xscale="log", xlabel=f"{found.label}, in periods", ylabel=found.kind)
     axes.set_xticks(found.along, [f"{float(f'{x:.2g}'):g}" for x in found.along])
     axes.set_xticks([], minor=True)
-    low, high = axes.get_ylim()
-    axes.set_ylim(min(low, 0), high + (high - min(low, 0)) / 4)  # room for the legend
 
 
 def _block_choice(axes: Axes, subsamples: dict[str, Subsamples]) -> None:
@@ -127,24 +173,21 @@ def _block_choice(axes: Axes, subsamples: dict[str, Subsamples]) -> None:
             label=f"{TESTS[test].label}: {some.block}",
         )
     axes.set(xscale="log", xlabel="block", ylabel="distance to the next size")
-    axes.set_ylim(0, 1.5 * axes.get_ylim()[1])
+    axes.set_ylim(bottom=0)
     axes.xaxis.set_major_formatter(ScalarFormatter())
     axes.xaxis.set_minor_formatter(FuncFormatter(lambda b, _: f"{b:g}" * (f"{b:g}"[0] in "235")))
 
 
-def _rolling(axes: Axes, found: PredictorResult, model: str) -> None:
-    dates = found.sample.dates
-    width, slope, se = rolling_slope(found.sample.y, found.sample.x, model)
-    ends = np.arange(width, len(dates))
-    band = slope - 1.96 * se, slope + 1.96 * se
-    axes.fill_between(ends, *band, color="0.8", linewidth=0, label="pointwise 95% band")
-    axes.plot(ends, slope, color="black", linewidth=1)
-    axes.axhline(found.diagnostics.slope, color="#D55E00", linestyle="--", label="full sample")
-    bare = ", no controls" * bool(found.sample.controls)
-    axes.set_title(f"Slope over the last {width} observations{bare}", fontsize=10)
-    ticks = np.linspace(ends[0], ends[-1], 3).round().astype(int)
-    axes.set_xticks(ticks, [literal(dates[k]) for k in ticks])
-    axes.margins(x=0.08, y=0.2)
+def _rolling(axes: Axes, found: PredictorResult, model: str) -> str:
+    """Draw it, and return a title."""
+    sample = found.sample
+    width, slope, se = rolling_slope(sample.y, sample.x, model)
+    path = SlopePath("", sample.dates[width:], slope, slope - 1.96 * se, slope + 1.96 * se)
+    draw_slope(axes, path, "rolling slope", "pointwise 95% band")
+    axes.axhline(
+        found.diagnostics.slope, color="#D55E00", linestyle="--", linewidth=1, label="full sample"
+    )
+    return f"Slope over the last {width} observations" + ", no controls" * bool(sample.controls)
 
 
 def _say(axes: Axes, text: str) -> None:

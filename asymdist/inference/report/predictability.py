@@ -59,7 +59,7 @@ class Predictability(Result[PredictabilityRow]):
     y_name: str
     inferred: tuple[str, ...]
 
-    _KIND = "predictability"
+    _KIND, _KEYS = "predictability", ("predictor",)
     _LIBRARIES = ("numpy", "scipy", "pandas")
 
     @property
@@ -67,6 +67,21 @@ class Predictability(Result[PredictabilityRow]):
         """The columns of the CSV form."""
         numbers = ("slope", "se", "statistic", "df", "pvalue", "nobs")
         return "predictor", "horizon", "method", *numbers, "note"
+
+    @property
+    def params(self) -> pd.Series[float]:
+        """The IVX slopes."""
+        return self._series("slope")
+
+    @property
+    def bse(self) -> pd.Series[float]:
+        """Their sampling errors."""
+        return self._series("se")
+
+    @property
+    def statistics(self) -> pd.Series[float]:
+        """The Wald statistics."""
+        return self._series("statistic")
 
     def to_frame(self) -> pd.DataFrame:
         """The CSV's columns. The counts have a type that allows for empty entries."""
@@ -113,7 +128,7 @@ class Predictability(Result[PredictabilityRow]):
         source = "the chi-square law"
         if options.draws:
             source = f"a wild bootstrap with {options.draws:,} draws and the seed {options.seed}, "
-            source += "whose error of simulation is in parentheses"
+            source += "whose error of simulation follows ±"
         return (
             f"Standard errors {errors}. The p-values are two-sided, come from {source}, and are "
             "not adjusted for the number of predictors."

@@ -117,7 +117,11 @@ def cautioned(row: ConstancyRow, *cautions: str) -> ConstancyRow:
 
 def note_of(cautions: Sequence[str], is_bound: bool, errors: Mapping[str, float]) -> str:
     """The cautions, whether the p-value is a bound, and the errors of simulation."""
-    remarks = [f"The {name} has a standard error of {se:.2g}." for name, se in errors.items() if se]
+    remarks = [
+        f"The {name} has a standard error of {se:.2g} from simulation."
+        for name, se in errors.items()
+        if se
+    ]
     return " ".join([*cautions, *["The p-value is an upper bound."] * is_bound, *remarks])
 
 

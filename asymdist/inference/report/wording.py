@@ -18,7 +18,7 @@ _HYPOTHESES = (
     "H1: the slope varies at random over time.",
 )
 _DECISIONS = {True: "reject", False: "do not reject", None: "not applicable"}
-_NO_ENTRY = "-"
+NO_ENTRY = "-"
 
 
 def report(
@@ -31,9 +31,7 @@ def report(
         f"Tests of a constant slope: {y_name} on {subject}, {options.model} model, "
         f"{written('level', options.level)} level"
     )
-    title += (
-        f", controlling for lagged {_listed(options.control, 'and')}" if options.control else ""
-    )
+    title += f", controlling for lagged {listed(options.control, 'and')}" if options.control else ""
     samples = {(d.start, d.end, d.nobs) for d in found.values()}
     if len(samples) == 1:
         title += ", {} to {} (T = {})".format(*next(iter(samples)))
@@ -58,11 +56,11 @@ def conclusions(rows: Sequence[ConstancyRow], level: float) -> list[str]:
             alike.setdefault(tuple(row.reject for row in some), []).append(some)
     rejecting = dict.fromkeys(TESTS[row.test] for row in rows if row.reject)
     meanings = [
-        meaning.format(tests=_listed([t.label for t in rejecting if t.rejection == meaning], "or"))
+        meaning.format(tests=listed([t.label for t in rejecting if t.rejection == meaning], "or"))
         for meaning in dict.fromkeys(test.rejection for test in rejecting if test.rejection)
     ]
     outcomes = [
-        _conclusion(_listed([some[0].predictor for some in group], "and"), group[0], level)
+        _conclusion(listed([some[0].predictor for some in group], "and"), group[0], level)
         for group in alike.values()
     ]
     return outcomes + _memories(rows) + meanings + untested
@@ -71,15 +69,15 @@ def conclusions(rows: Sequence[ConstancyRow], level: float) -> list[str]:
 def _memories(rows: Sequence[ConstancyRow]) -> list[str]:
     return [
         f"The slope on {row.predictor} is fitted best by a half-life of about "
-        f"{_half_life(row.half_life)} period{'s' * (row.half_life > 1.5)}."
+        f"{rounded(row.half_life)} period{'s' * (row.half_life > 1.5)}."
         for row in rows
         if row.reject and row.half_life
     ]
 
 
-def _half_life(periods: float) -> str:
-    """Those that are tried lie a factor of three apart, so two digits are plenty."""
-    return f"{float(f'{periods:.2g}'):,g}"
+def rounded(value: float | None) -> str:
+    """Two digits, for a rough estimate."""
+    return NO_ENTRY if value is None else f"{float(f'{value:.2g}'):,g}"
 
 
 def _test_name(row: ConstancyRow, rows: Sequence[ConstancyRow]) -> str:
@@ -90,7 +88,7 @@ def _test_name(row: ConstancyRow, rows: Sequence[ConstancyRow]) -> str:
 def _conclusion(name: str, rows: Sequence[ConstancyRow], level: float) -> str:
     def tests(outcome: bool | None) -> str:
         labels = [_test_name(row, rows) for row in rows if row.reject is outcome]
-        return _listed(labels, "and" if outcome else "or")
+        return listed(labels, "and" if outcome else "or")
 
     rejecting, others, undecided = map(tests, (True, False, None))
     opening = f"At the {written('level', level)} level, a constant slope on {name} is"
@@ -115,7 +113,7 @@ def cautions(rows: Sequence[ConstancyRow]) -> list[str]:
     for remark in sorted(concerned, key=lambda remark: remark == CLUSTERING):
         alike: dict[str, list[str]] = {}
         for name, tests in concerned[remark].items():
-            alike.setdefault(_listed(tests, "and"), []).append(name)
+            alike.setdefault(listed(tests, "and"), []).append(name)
         about = "; ".join(f"{tests} on {', '.join(names)}" for tests, names in alike.items())
         found.append(f"{about}: {remark}")
     return found
@@ -147,17 +145,17 @@ def _tests(title: str, rows: Sequence[ConstancyRow], named: bool) -> Panel:
         "p-value": [pvalue_entry(r.pvalue, r.pvalue_is_bound, r.pvalue_se) for r in rows],
     }
     if any("block" in METHODS[r.method].takes for r in rows):
-        columns["block"] = [str(r.block or _NO_ENTRY) for r in rows]
+        columns["block"] = [str(r.block or NO_ENTRY) for r in rows]
     if any(r.windows_dropped for r in rows):
-        columns["dropped"] = [str(r.windows_dropped) if r.block else _NO_ENTRY for r in rows]
+        columns["dropped"] = [str(r.windows_dropped) if r.block else NO_ENTRY for r in rows]
     if any(r.half_life for r in rows):
-        columns["half-life"] = [_half_life(r.half_life) if r.half_life else _NO_ENTRY for r in rows]
+        columns["half-life"] = [rounded(r.half_life) for r in rows]
     lags = [r.x_lags if r.y_lags is None else r.y_lags for r in rows]
     if any(count is not None for count in lags):
-        columns["lags"] = [_NO_ENTRY if count is None else str(count) for count in lags]
+        columns["lags"] = [NO_ENTRY if count is None else str(count) for count in lags]
     if any(r.size is not None for r in rows):
         columns["size"] = [
-            measured([(r.size, r.size_se)])[0] if r.size is not None and r.size_se else _NO_ENTRY
+            measured([(r.size, r.size_se)])[0] if r.size is not None and r.size_se else NO_ENTRY
             for r in rows
         ]
     columns["decision"] = [
@@ -215,7 +213,7 @@ def _persistence(found: Mapping[str, Diagnostics]) -> Panel:
             end(p.upper, p.upper_se),
         ]
         if (p := d.persistence)
-        else [name, *[_NO_ENTRY] * 4]
+        else [name, *[NO_ENTRY] * 4]
         for name, d in found.items()
     ]
     title = f"Diagnostics: the {1 - SPENT:.0%} interval for c_x, from the Dickey-Fuller t"
@@ -238,7 +236,7 @@ def _note(options: Options) -> str:
     if options.size_reps:
         version += f" Size is from {options.size_reps:,} samples of the fitted null,"
         version += " with its leverage and serial correlation."
-    version = f"{version} Errors of simulation are in parentheses.".lstrip()
+    version = f"{version} ± marks a standard error of simulation, not of sampling.".lstrip()
     if {"lm", "wald"} & set(options.tests):
         version += (
             " LM has more power against a persistent or breaking slope, and Wald against a "
@@ -249,22 +247,31 @@ def _note(options: Options) -> str:
 
 def number(value: float | None, form: str = "#.4g") -> Text:
     """An entry of a table, which may be empty."""
-    return _NO_ENTRY if value is None else numeral(format(value, form).removesuffix("."))
+    return NO_ENTRY if value is None else numeral(format(value, form).removesuffix("."))
 
 
 def _with_se(value: float | None, se: float) -> Measured | None:
     return measured([(value, se)])[0] if value and se else None
 
 
+def pvalue_text(pvalue: float, bound: bool = False, se: float = 0.0) -> str:
+    """A p-value to the digits that it warrants, which are at most three."""
+    if pvalue < 1e-3 or bound:
+        return f"<{math.ceil(round(pvalue * 1e3, 6)) / 1e3 or 1e-3:.3f}"  # a bound is rounded up
+    return f"{pvalue:.{2 if pvalue >= 0.1 or se >= 0.01 else 3}f}"
+
+
 def pvalue_entry(pvalue: float | None, bound: bool, se: float) -> Entry:
-    """A p-value with its error of simulation, or as the bound that it is."""
+    """The same in a table, with any error of simulation."""
     if pvalue is None:
-        return _NO_ENTRY
-    if pvalue < 1e-4 or bound:
-        shown = f"{math.ceil(round(pvalue * 1e4, 6)) / 1e4 or 1e-4:.4f}"  # a bound is rounded up
-        return Typeset(f"< {shown}", f"$<{shown}$")
-    return _with_se(pvalue, se) or f"{pvalue:.4f}"
+        return NO_ENTRY
+    text = pvalue_text(pvalue, bound, se)
+    if text.startswith("<"):
+        return Typeset(text.replace("<", "< "), f"${text}$")
+    decimals = len(text) - len("0.")
+    return Measured(text, f"{max(se, 10**-decimals):.{decimals}f}") if se else text
 
 
-def _listed(names: Sequence[str], conjunction: str) -> str:
+def listed(names: Sequence[str], conjunction: str) -> str:
+    """As in ``a, b and c``."""
     return f" {conjunction} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

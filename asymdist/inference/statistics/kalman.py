@@ -72,7 +72,7 @@ def fit(sample: Sample, models: Models) -> Fit:
 
 
 class Smoothed(NamedTuple):
-    """Of shape (dates, models): b_1 + s_t, its variance, and the errors of prediction of y."""
+    """Of shape (dates, models): s_t, its variance, and the errors of prediction of y."""
 
     slope: Floats
     variance: Floats
@@ -80,7 +80,7 @@ class Smoothed(NamedTuple):
 
 
 def smooth(sample: Sample, models: Models) -> Smoothed:
-    """Given the whole sample, and allowing for the error in b. Column 1 of z must be w."""
+    """Given the whole sample, and allowing for the error in b."""
     _, b, covariance = fit(sample, models)
     errors, f, gain, P = map(np.concatenate, zip(*_filtered(sample, models), strict=True))
     loading = sample.w[:, None] - models.pivot
@@ -92,9 +92,9 @@ def smooth(sample: Sample, models: Models) -> Smoothed:
         N[-1 - t] += kept[-1 - t] ** 2 * N[-t]
         a[t] = models.root * (a[t - 1] + gain[t - 1] * errors[t - 1])
     s = a + P[:, None] * r
-    through_b = np.eye(b.shape[1])[1, :, None] - s[:, :-1]
+    through_b = s[:, :-1]
     return Smoothed(
-        s[:, -1] + np.einsum("tkm,mk->tm", through_b, b),
+        s[:, -1] - np.einsum("tkm,mk->tm", through_b, b),
         P - P**2 * N + np.einsum("tkm,mkl,tlm->tm", through_b, covariance, through_b),
         errors[:, -1] - np.einsum("tkm,mk->tm", errors[:, :-1], b),
     )

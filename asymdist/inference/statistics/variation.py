@@ -11,13 +11,14 @@ from asymdist.inference.statistics.drift import DriftRegression
 from asymdist.inference.statistics.variance import forecast_variance
 from asymdist.laws.exact import Floats
 
-# The rise in the deviance that bounds a 90% interval. It is above chi-square's 2.71, since the
-# variances are estimated too.
-_RISE = 3.5
+# Fat tails and estimated variances make the likelihood too sure of itself. It is flattened by this
+# factor, and variances are multiplied by it.
+_TEMPER = 1.85
+_RISE = 2.706  # in the deviance, which bounds a 90% interval
 _SHORTEST_MEMORY = 1 / (1 - 0.4)  # a slope with none at all could not be told from volatility
-_FURTHEST_PIVOT = 3.0  # in standard deviations of x from its mean
-_PLAUSIBLE = 16  # the rise within which a finer grid is laid
-_MIXED = 12  # models whose paths are averaged
+_FURTHEST_PIVOT = 1.5  # in sds of x. Further out, the slope would mimic a moving intercept.
+_PLAUSIBLE = 8  # the rise within which a finer grid is laid
+_MIXED = 24  # models whose paths are averaged
 
 
 class Estimate(NamedTuple):
@@ -49,12 +50,12 @@ class Variation:
     """An AR(1) slope on x, in the units of a regression with an intercept and so many lags."""
 
     def __init__(self, regression: DriftRegression, lags: int) -> None:
-        levels, nobs = regression.regressors, len(regression.errors)
-        spread, size = levels[1].std(), regression.errors.std()
-        self._unit, w, z = size / spread, levels[1] / spread, regression.errors / size
+        # The errors already lack x and the controls. Fitting those again, by generalised least
+        # squares, would let a predictor that is made of past errors stand in for the filter.
+        x, nobs, size = regression.regressors[1], len(regression.errors), regression.errors.std()
+        self._unit, w, z = size / x.std(), x / x.std(), regression.errors / size
         lagged = [np.append(np.zeros(k), z[:-k]) for k in range(1, lags + 1)]
-        columns = np.column_stack([levels[0], w, *levels[2:], *lagged, z])
-        self._sample = kalman.Sample(columns, w, z)
+        self._sample = kalman.Sample(np.column_stack([np.ones(nobs), *lagged, z]), w, z)
 
         def roots(count: int) -> Floats:
             return (
@@ -65,22 +66,25 @@ class Variation:
         rough = (
             roots(5),
             np.geomspace(0.1 / math.sqrt(nobs), 4, 12),
-            _pivots(-math.inf, math.inf, 5),
+            _pivots(-_FURTHEST_PIVOT, _FURTHEST_PIVOT, 5),
         )
+        self._least = rough[1][0]  # it stands for 0
         self._reweigh(z)
         for _ in range(2):
             grid = self._fitted(*rough)
             best = grid.models([int(grid.deviance.argmin())])
             self._reweigh(kalman.smooth(self._sample, best).errors[:, 0])
         least, most = grid.plausible(1)
-        omegas = np.geomspace(least, most, 15)
-        self._grid = self._fitted(roots(12), omegas, _pivots(*grid.plausible(2), 7))
+        omegas = np.geomspace(least, most, 14)
+        self._grid = self._fitted(roots(10), omegas, _pivots(*grid.plausible(2), 6))
 
     @cached_property
     def omega(self) -> Estimate:
         """The standard deviation of the slope over the sample."""
-        omegas, deviance = _refined(self._grid, axis=1)
-        return Estimate(*(self._unit * value for value in _interval(omegas, deviance)))
+        least, found = self._least * 1.001, _interval(*_refined(self._grid, axis=1))
+        return Estimate(
+            *(self._unit * value * (value > least) for value in found[:2]), self._unit * found[2]
+        )
 
     @cached_property
     def half_life(self) -> Estimate:
@@ -92,17 +96,25 @@ class Variation:
 
         It is averaged over models in proportion to their likelihoods.
         """
-        shares = np.exp(-self._grid.deviance / 2).cumsum()
-        places = np.searchsorted(shares, shares[-1] * (np.arange(_MIXED) + 0.5) / _MIXED)
+        deviance = self._grid.deviance
+        # Pivots are taken best first, so that the sign of x does not matter.
+        order = np.take_along_axis(
+            np.arange(deviance.size).reshape(deviance.shape), deviance.argsort(), 2
+        ).ravel()
+        shares = np.exp(-deviance.ravel()[order] / 2).cumsum()
+        places = order[np.searchsorted(shares, shares[-1] * (np.arange(_MIXED) + 0.5) / _MIXED)]
         found = kalman.smooth(self._sample, self._grid.models(places.tolist()))
-        se = np.sqrt(found.variance.mean(axis=1) + found.slope.var(axis=1))
+        of_the_level = self._sample.w**2 @ self._sample.variance / len(self._sample.w) ** 2
+        se = np.sqrt(
+            _TEMPER * (found.variance.mean(axis=1) + of_the_level) + found.slope.var(axis=1)
+        )
         return self._unit * found.slope.mean(axis=1), self._unit * se
 
     def _reweigh(self, errors: Floats) -> None:
         self._sample = self._sample._replace(variance=forecast_variance(errors, self._sample.w))
 
     def _fitted(self, *axes: Floats) -> _Grid:
-        deviance = kalman.fit(self._sample, _models(*axes)).deviance
+        deviance = kalman.fit(self._sample, _models(*axes)).deviance / _TEMPER
         return _Grid(
             (axes[0], axes[1], axes[2]), deviance.reshape(*map(len, axes)) - deviance.min()
         )
@@ -114,9 +126,7 @@ def _models(*axes: Floats) -> kalman.Models:
 
 
 def _pivots(low: float, high: float, count: int) -> Floats:
-    return np.tan(
-        np.linspace(*np.arctan(np.clip([low, high], -_FURTHEST_PIVOT, _FURTHEST_PIVOT)), count)
-    )
+    return np.tan(np.linspace(math.atan(low), math.atan(high), count))
 
 
 def _refined(grid: _Grid, axis: int) -> tuple[Floats, Floats]:

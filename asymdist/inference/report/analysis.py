@@ -1,0 +1,98 @@
+"""The result of ``analyze``."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from asymdist.display.records import to_csv
+from asymdist.display.report import Report
+from asymdist.display.result import Result
+from asymdist.files.output import PathLike, write_whole
+from asymdist.inference.options import AnalysisOptions
+from asymdist.inference.report import analysis_table, analysis_wording
+from asymdist.inference.report.analysis_rows import AnalysisRow, SlopePath
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+_PVALUES = (
+    *("predictability_pvalue", "constancy_pvalue"),
+    *("predictability_adjusted", "constancy_adjusted"),
+)
+_PATH_COLUMNS = ("date", "predictor", "slope", "lower", "upper")
+
+
+@dataclass(frozen=True, repr=False)
+class Analysis(Result[AnalysisRow]):
+    """A row for each predictor. ``inferred`` says how the data were read."""
+
+    settings: AnalysisOptions
+    y_name: str
+    inferred: tuple[str, ...]
+    _paths: tuple[SlopePath, ...] = field(compare=False)
+
+    _KIND, _KEYS = "analysis", ("predictor",)
+    _LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels")
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The columns of the CSV form."""
+        variation = ("kind", "half_life", "omega", "omega_lower", "omega_upper")
+        return "predictor", "nobs", "root", "slope", "slope_se", *_PVALUES, *variation, "note"
+
+    @property
+    def conclusion(self) -> str:
+        """A paragraph that can be quoted."""
+        return analysis_wording.paragraph(self.y_name, self.rows, self.settings)
+
+    @property
+    def params(self) -> pd.Series[float]:
+        """The IVX slopes."""
+        return self._series("slope")
+
+    @property
+    def bse(self) -> pd.Series[float]:
+        """Their sampling errors."""
+        return self._series("slope_se")
+
+    @property
+    def pvalues(self) -> pd.DataFrame:
+        """Those of both tests, before and after the adjustment."""
+        return self._indexed()[list(_PVALUES)]
+
+    @property
+    def paths(self) -> pd.DataFrame:
+        """Each slope at each ``date``, with the ``lower`` and ``upper`` ends of a 90% band."""
+        import pandas as pd
+
+        return pd.DataFrame(self._path_rows(), columns=list(_PATH_COLUMNS))
+
+    def save_paths(self, path: PathLike) -> None:
+        """Write ``paths`` as CSV."""
+        write_whole(path, to_csv(_PATH_COLUMNS, self._path_rows()).encode())
+
+    def to_frame(self) -> pd.DataFrame:
+        """The CSV's columns. ``nobs`` has a type that allows for empty entries."""
+        return super().to_frame().astype({"nobs": "Int64"})
+
+    def _path_rows(self) -> Iterator[tuple[Any, ...]]:
+        for name, dates, *numbers in self._paths:
+            columns = (dates, [name] * len(dates), *(values.tolist() for values in numbers))
+            yield from zip(*columns, strict=True)
+
+    def _details(self) -> dict[str, Any]:
+        return {"y": self.y_name, "inferred": self.inferred, "conclusion": self.conclusion}
+
+    def _report(self) -> Report:
+        return analysis_table.on_screen(self.y_name, self.rows, self.settings)
+
+    def _latex_report(self) -> Report:
+        return analysis_table.in_print(self.y_name, self.rows, self.settings)
+
+    def _figure(self) -> Figure:
+        from asymdist.inference.report.slope_pictures import draw_paths
+
+        return draw_paths(self.y_name, self._paths, self.rows)

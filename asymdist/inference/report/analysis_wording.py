@@ -1,0 +1,130 @@
+"""What ``analyze`` says in words. Nothing here names a flag, since it may go into a paper."""
+
+from collections.abc import Callable, Sequence
+
+from asymdist.curves.notation import written
+from asymdist.inference.options import AnalysisOptions
+from asymdist.inference.report import ivx_cautions
+from asymdist.inference.report.analysis_rows import AnalysisRow
+from asymdist.inference.report.wording import listed, rounded
+
+OVERLAP = (
+    "y looks like sums of {} returns that overlap, for which neither test is valid. Give the "
+    "returns of single periods."
+)
+FLAT = (
+    "y does not change from {} to {}, so constancy is not tested. If that is a filled gap, a halt "
+    "or a peg, use the dates before or after it."
+)
+NO_DRIFT = "Constancy is not tested, since the lags of y and the regressors fit y exactly."
+SPARSE = (
+    "Almost all of the predictor's variation is in a few dates, so the test of predictability "
+    "would reject too often."
+)
+UNCLEAR = "The data cannot tell a short-lived slope from a persistent one."
+UNADJUSTED_ONLY = "The rejection of constancy does not survive the adjustment."
+FEW_DRAWS = "With {:,} draws for {} predictors, no adjusted p-value can reach the level."
+_MOST_NAMED = 8
+
+
+def of_ivx(cautions: Sequence[str]) -> list[str]:
+    """The cautions of IVX, without those that the drift test gives too."""
+    said = (ivx_cautions.OVERLAP[:20], "y does not change")
+    kept = (caution for caution in cautions if not caution.startswith(said))
+    return [SPARSE if caution == ivx_cautions.SPARSE else caution for caution in kept]
+
+
+def subject(y_name: str, rows: Sequence[AnalysisRow], options: AnalysisOptions) -> str:
+    """Which regressions were run, and on which dates."""
+    tested = [row for row in rows if row.nobs]
+    text = f"{y_name} on " + (
+        f"lagged {tested[0].predictor}"
+        if len(tested) == 1
+        else f"each of {len(tested)} lagged predictors"
+    )
+    text += f", controlling for lagged {listed(options.control, 'and')}" if options.control else ""
+    sizes = sorted(row.nobs or 0 for row in tested)
+    nobs = " to ".join(dict.fromkeys(f"{size:,}" for size in (sizes[0], sizes[-1])))
+    if len({(row.start, row.end) for row in tested}) > 1:
+        longest = max(tested, key=lambda row: row.nobs or 0)
+        return f"{text}, on samples as long as {longest.start} to {longest.end} (T = {nobs})"
+    return f"{text}, {tested[0].start} to {tested[0].end} (T = {nobs})"
+
+
+def paragraph(y_name: str, rows: Sequence[AnalysisRow], options: AnalysisOptions) -> str:
+    """The findings."""
+    level, several = options.level, sum(bool(row.nobs) for row in rows) > 1
+    adjusted = ", and after Holm's adjustment for the number of predictors" * several
+    sentences = [f"We regress {subject(y_name, rows, options)}."]
+    opening = f"At the {written('level', level)} level{adjusted}, the"
+    for test, finds, fails in (
+        (
+            "predictability",
+            "IVX test finds predictability by {}",
+            "IVX test finds no predictability",
+        ),
+        (
+            "constancy",
+            "drift test rejects a constant slope for {}",
+            "drift test does not reject a constant slope",
+        ),
+    ):
+        if not any(row.pvalue(test) for row in rows):
+            sentences.append(f"{test.capitalize()} could not be tested.")
+            continue
+        firm = _rejecting(rows, test, level, adjusted=True)
+        weak = [row for row in _rejecting(rows, test, level, adjusted=False) if row not in firm]
+        sentence = f"{opening} {finds.format(_names(firm)) if firm else fails}"
+        sentence += (
+            f" (without the adjustment it {'also ' * bool(firm)}would for {_names(weak)})."
+            if weak
+            else "."
+        )
+        sentences.append(sentence)
+        opening = "The"
+    moving = _rejecting(rows, "constancy", level, adjusted=True)
+    sentences += map(_movement, moving if len(moving) <= 3 else [])
+    return " ".join(sentences + _ruled_out([row for row in rows if row.kind == "constant"]))
+
+
+def _rejecting(
+    rows: Sequence[AnalysisRow], test: str, level: float, adjusted: bool
+) -> list[AnalysisRow]:
+    return [row for row in rows if (p := row.pvalue(test, adjusted)) and p.value <= level]
+
+
+def _names(rows: Sequence[AnalysisRow]) -> str:
+    many = len(rows) > _MOST_NAMED
+    return f"{len(rows)} predictors" if many else listed([row.predictor for row in rows], "and")
+
+
+def _movement(row: AnalysisRow) -> str:
+    kind = f"its moves are {row.kind}, with a half-life of about {rounded(row.half_life)} periods"
+    if not row.kind_is_clear:
+        kind = "the data cannot tell whether its moves are short-lived or persistent"
+    return (
+        f"The slope on {row.predictor} has a standard deviation of {two_digits(row.omega)} (90% "
+        f"interval {two_digits(row.omega_lower)} to {two_digits(row.omega_upper)}), and {kind}."
+    )
+
+
+def _ruled_out(rows: Sequence[AnalysisRow]) -> list[str]:
+    if not rows:
+        return []
+    ends: tuple[Callable[..., float], ...] = (min, max)
+    shares = dict.fromkeys(f"{rounded(100 * end(r.share_upper for r in rows))}%" for end in ends)
+    share = f"{' to '.join(shares)} of the variance of the response"
+    if len(rows) > 1:
+        return [
+            "Where constancy is not rejected, the data rule out moves of the slope that would "
+            f"cause more than {share}, depending on the predictor."
+        ]
+    return [
+        f"The data rule out a standard deviation above {two_digits(rows[0].omega_upper)} for the "
+        f"slope on {rows[0].predictor}, which would cause {share}."
+    ]
+
+
+def two_digits(omega: float | None) -> str:
+    """A value of omega."""
+    return f"{omega:#.2g}".removesuffix(".") if omega and omega < 99 else rounded(omega)

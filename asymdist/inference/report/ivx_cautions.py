@@ -1,0 +1,23 @@
+"""The cautions that a test of predictability can carry."""
+
+FEW_DATES = 10
+SERIAL = (
+    "The residuals are serially correlated, which IVX does not allow for. Positive correlation "
+    "makes its p-values too small."
+)
+OVERLAP = (
+    "No p-value: y looks like sums of {0} returns that overlap, and IVX would then find "
+    "predictability where there is none. Give the returns of single periods, with --horizon {0} "
+    "(horizon={0})."
+)
+NO_VARIANCE = "Not computed: the estimate of the variance is not positive."
+SPARSE = (
+    f"Almost all of the predictor's variation is in fewer than {FEW_DATES} dates, whose errors "
+    "the fit absorbs. Robust errors and the bootstrap then reject too often. If the variance "
+    "is constant, use --plain --method ivx."
+)
+SEVERAL = (
+    "With several persistent regressors, chi-square p-values can be far too small, and the "
+    "bootstrap's somewhat so: with five, tests at 5% reject a true null up to 37% and 10% of "
+    "the time."
+)

@@ -1,0 +1,19 @@
+"""Sharing work among this process's threads."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+
+@contextlib.contextmanager
+def threads(workers: int) -> Iterator[Callable[..., Iterator[Any]]]:
+    """A ``map`` on so many threads. What has not begun when the block is left is dropped."""
+    if workers == 1:
+        yield map
+        return
+    pool = ThreadPoolExecutor(workers)
+    try:
+        yield pool.map
+    finally:
+        pool.shutdown(cancel_futures=True)
