@@ -11,26 +11,28 @@ import argparse
 import statistics
 import time
 from collections.abc import Callable
+from unittest import mock
 
 import numpy as np
 from baselines import numba_baseline, numpy_recipe
 from paper_grid import C_X, PROB, RHO_XETA, RHO_XY, Points, keys, mean_squared_error
 
 import asymdist
+from asymdist.simulation.engine import Engine
 from asymdist.simulation.settings import Settings
 
-TARGETS = {"NumPy recipe": 100, "Numba baseline": 3}
-TWO_WORKERS = 1.7  # times one
+TARGETS = {"NumPy recipe": 100, "Numba baseline": 6}
+OTHER_PROBS, MOST_WORSE = (0.05, 0.5), 1.2
 
 
-def engine(reps: int, workers: int) -> Points:
+def engine(reps: int, workers: int, prob: float = PROB) -> Points:
     """The public function, as a user would call it."""
     table = asymdist.quantile_table(
         ["lm", "wald", "sum", "product"],
         c_x=C_X,
         rho_xy=RHO_XY,
         rho_xeta=RHO_XETA,
-        prob=PROB,
+        prob=prob,
         reps=reps,
         workers=workers,
     )
@@ -54,9 +56,16 @@ def timed(
     return time.perf_counter() - start, points
 
 
-def scaling() -> float:
-    """The speed of two workers over that of one."""
-    return timed(engine, 2**18, 1)[0] / timed(engine, 2**18, 2)[0]
+def error_ratios(prob: float, reps: int = 2**14) -> list[float]:
+    """For Sum and Product: our errors over those of counting every value, on equal paths."""
+    found = engine(reps, Settings.of().workers, prob)
+    with mock.patch.object(Engine, "_combination", return_value=None):
+        plain = engine(reps, Settings.of().workers, prob)
+    cells = [[key for key in found if key[0] == name] for name in ("sum", "product")]
+    squares = [
+        [sum((p[k][1] / p[k][0]) ** 2 for k in some) for p in (found, plain)] for some in cells
+    ]
+    return [(ours / theirs) ** 0.5 for ours, theirs in squares]
 
 
 def disagreement(points: Points, other: Points) -> float:
@@ -95,9 +104,13 @@ def main() -> int:
     ratios = {name: efficiency["asymdist"] / efficiency[name] for name in TARGETS}
     for name, target in TARGETS.items():
         print(f"asymdist / {name}: {ratios[name]:,.2f} (target {target})")
-    gain = statistics.median(scaling() for _ in range(rounds))
-    print(f"Two workers / one: {gain:.2f} (target {TWO_WORKERS})")
-    return int(gain < TWO_WORKERS or any(ratios[name] < target for name, target in TARGETS.items()))
+    others = {prob: error_ratios(prob) for prob in OTHER_PROBS}
+    for prob, (of_sum, of_product) in others.items():
+        print(
+            f"Errors at {prob}, over plain counting's: Sum {of_sum:.2f}, Product {of_product:.2f}"
+        )
+    worse = max(map(max, others.values())) > MOST_WORSE
+    return int(worse or any(ratios[name] < target for name, target in TARGETS.items()))
 
 
 if __name__ == "__main__":

@@ -17,9 +17,9 @@ from asymdist.curves.grid import Grid
 from asymdist.curves.quantiles import Probs, tabulate_quantiles
 from asymdist.laws.parameters import MODELS
 from asymdist.laws.registry import PAPER
+from asymdist.laws.stored.shipped import FOLDER
 from asymdist.lookup.critical import look_up_quantiles
 from asymdist.lookup.finder import Finder
-from asymdist.lookup.shipped import FOLDER
 from asymdist.simulation.engine import Engine
 from asymdist.simulation.settings import Settings
 

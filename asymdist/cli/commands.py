@@ -155,7 +155,7 @@ def predictability(**flags: Any) -> None:
 
 
 @app.command()
-@takes(d.DESIGN, d.STUDY, o.only(o.SIMULATION, "seed", "workers"), o.LONG_RUN, o.RESULTS)
+@takes(d.DESIGN, d.STUDY, o.only(o.SIMULATION, "seed", "workers", "device"), o.LONG_RUN, o.RESULTS)
 def montecarlo(**flags: Any) -> None:
     """Simulate the size and power of the tests in finite samples.
 

@@ -28,6 +28,10 @@ FAMILY = ("statistic", "model", *CORRELATIONS)
 LAW = ("statistic", "model", "c_x", *CORRELATIONS)
 _SETTINGS = (*LAW, "prob", "value", "level", "method", "windows", "alternative", "g")
 NUMERICAL = "Where a law is computed without simulation, its errors are numerical bounds."
+_FROM_TABLES = (
+    "The laws come from the stored tables, which are more precise than a default run, and standard "
+    "errors follow ±. To simulate them, give reps or a seed."
+)
 _REJECTING = {"upper": "large", "lower": "small", "both": "large and small"}
 
 
@@ -137,6 +141,8 @@ class LawResult(Result[Row]):
 class SimulatedResult(LawResult[Row]):
     """A result that records how to reproduce it."""
 
+    _stored: bool = field(default=False, kw_only=True)
+
     _RATE: ClassVar[str]  # the attribute of a row that is a rate of rejection
 
     @abstractmethod
@@ -166,6 +172,7 @@ class SimulatedResult(LawResult[Row]):
     def _details(self) -> dict[str, Any]:
         tails = {f.statistic: f.tail for f in self._families if f.tail != "upper"}
         more = {"parameters": self.parameters, "tails": tails, **super()._details()}
+        more |= {"source": "interpolated" * self._stored}
         return {"precision": "float32"} | {name: value for name, value in more.items() if value}
 
     @property
@@ -180,6 +187,8 @@ class SimulatedResult(LawResult[Row]):
             meaning += f" Here {', '.join(assignment(*pair) for pair in self.parameters.items())}."
         if not any(getattr(row, name) for row in self.rows for name in errors):
             return typeset(f"{meaning} All entries are exact.")
+        if self._stored:
+            return typeset(f"{meaning} {_FROM_TABLES}")
         simulated = {one.statistic for one in self._extrapolations}
         computed = [f.statistic not in simulated and is_computed(f) for f in self._families]
         if all(computed):

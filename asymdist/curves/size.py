@@ -190,7 +190,8 @@ def size_curve(
     tail
         For a functional. In the lower tail, read min for max; in both, each has half the level.
 
-    The other parameters are those of ``quantile_table``.
+    The other parameters are those of ``quantile_table``. Unless one of them says how to simulate,
+    the stored tables answer where they are more precise, and the result's note says so.
 
     References
     ----------
@@ -202,7 +203,7 @@ def size_curve(
     >>> [round(row.size, 2) for row in curve.rows]
     [0.05, 0.11]
     """
-    grid, run = Grid.asked(locals()), Run.asked(locals())
+    grid, run = Grid.asked(locals()), Run.or_tables(locals())
     procedures = Procedures.of(level, method, windows)
     return announced(procedures.run(run, "size", grid, partial(tabulate_sizes, grid, procedures)))
 
@@ -216,6 +217,7 @@ def tabulate_sizes(grid: Grid, procedures: Procedures, engine: Engine) -> SizeCu
         for family in grid.families
     }
     laws = [law for family in grid.families for law in references[family] + grid.curve(family)]
+    engine = engine.settled(laws, procedures.probs(grid))
     notices = (*grid.notices, *procedures.notices, *engine.check(laws, procedures.probs(grid)))
     stream = engine.distributions(laws)
 
@@ -238,5 +240,6 @@ def tabulate_sizes(grid: Grid, procedures: Procedures, engine: Engine) -> SizeCu
         notices,
         engine.settings,
         _families=grid.families,
+        _stored=engine.stored,
         _extrapolations=tuple(engine.extrapolations.values()),
     )

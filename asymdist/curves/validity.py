@@ -161,7 +161,7 @@ def check_validity(
     >>> [row.verdict for row in found.rows]
     ['oversized', 'valid']
     """
-    grid, run = Grid.asked(locals(), c_x=0 if c_x is None else c_x), Run.asked(locals())
+    grid, run = Grid.asked(locals(), c_x=0 if c_x is None else c_x), Run.or_tables(locals())
     if max(grid.c_x) > 0:
         raise InputError(
             f"A verdict covers c_x from 0 to -inf, but got {max(grid.c_x):g}. "
@@ -184,6 +184,7 @@ def tabulate_verdicts(grid: Grid, procedures: Procedures, engine: Engine) -> Val
         references = reference_laws(family, methods, windows_of(family))
         needed[family] = list(dict.fromkeys(references + grid.curve(family)))
     laws = [law for some in needed.values() for law in some]
+    engine = engine.settled(laws, procedures.probs(grid))
     notices = (*grid.notices, *procedures.notices, *engine.check(laws, procedures.probs(grid)))
     stream = engine.distributions(laws)
 
@@ -200,6 +201,7 @@ def tabulate_verdicts(grid: Grid, procedures: Procedures, engine: Engine) -> Val
         engine.settings,
         tuple(curves),
         _families=grid.families,
+        _stored=engine.stored,
         _extrapolations=tuple(engine.extrapolations.values()),
     )
 

@@ -84,6 +84,7 @@ def monte_carlo(
     reps: int | str | None = None,
     seed: int | str = DEFAULT_SEED,
     workers: int | str | None = None,
+    device: str = "cpu",
     tol: float | str | None = None,
     checkpoint: PathLike | None = None,
     scheduler: str | None = None,
@@ -131,7 +132,7 @@ def monte_carlo(
     if reps is None:
         reps = DEFAULT_SAMPLES if tol is None else MAX_SAMPLES
     settings = dataclasses.replace(
-        Settings.of(seed=seed, workers=workers, tol=tol),
+        Settings.of(seed=seed, workers=workers, device=device, tol=tol),
         reps=whole_number("reps", reps, MIN_SAMPLES, MAX_SAMPLES),
     )
     least = round(MIN_TAIL_PATHS / min(options.level, complement(options.level)))
@@ -159,7 +160,7 @@ def monte_carlo(
 
 def _request(cases: Sequence[Case], battery: Battery) -> dict[str, Any]:
     """What a checkpoint must have been made for. One of release 0.2.0 does not name its recipes."""
-    apart = ("reps", "workers", "former_recipes")
+    apart = ("reps", "workers", "device", "former_recipes")
     fixed = {name: value for name, value in vars(battery.options).items() if name not in apart}
     revised = {"recipes": 2} if any(method in former.FORMER for method in battery.methods) else {}
     return {"command": "montecarlo", "designs": [c.described() for c in cases], **fixed, **revised}
@@ -191,6 +192,7 @@ def run_study(
     """``monte_carlo`` for arguments that have been checked."""
     reps, runner, level = engine.settings.reps, engine.runner, battery.options.level
     assert runner is not None
+    runner.require(engine.settings.device)
     batteries = dict.fromkeys((case.simulated for case in cases), battery)
     if adjusting := tuple(method.name for method in battery.methods if method.needs_null):
         bare = battery.changed(methods=adjusting, draws=None)  # for a null that was not asked for

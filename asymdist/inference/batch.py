@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from asymdist.forks import jax_works
 from asymdist.inference.options import Options
 from asymdist.inference.statistics.block_choice import Subsamples, choose_blocks
 from asymdist.inference.statistics.windows import sample_statistics, window_statistics
@@ -60,13 +61,22 @@ class Batch:
     @property
     def speed(self) -> dict[str, Any]:
         """The keywords that say how to compute many statistics. They change only the rounding."""
-        return {"compiled": self.compiled, "workers": 1 if self.in_study else self.options.workers}
+        return {
+            "compiled": self.compiled,
+            "device": self.options.device,
+            "workers": 1 if self.in_study else self.options.workers,
+        }
+
+    @property
+    def device(self) -> str | None:
+        """Where compiled kernels run; ``None`` if NumPy does the work."""
+        return self.options.device if self.compiled and jax_works() else None
 
     @cached_property
     def statistics(self) -> dict[str, Floats]:
         """For each test, its statistic in each sample."""
         spec, tests = self.options.specification, tuple(self.blocks)
-        return sample_statistics(self.y, self.x, spec, self.lags, tests, compiled=False)
+        return sample_statistics(self.y, self.x, spec, self.lags, tests)
 
     @cached_property
     def subsamples(self) -> dict[str, list[Subsamples]]:

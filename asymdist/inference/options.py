@@ -20,7 +20,7 @@ from asymdist.inference.statistics.longrun import MAX_LAGS, truncation
 from asymdist.inference.statistics.regression import Specification
 from asymdist.laws.parameters import MODELS, check_c_x
 from asymdist.laws.registry import PAPER
-from asymdist.simulation.settings import DEFAULT_SEED, MAX_REPS, check_seed
+from asymdist.simulation.settings import DEFAULT_SEED, DEVICES, MAX_REPS, check_seed
 
 DEFAULT_REPS, DEFAULT_DRAWS, MAX_DRAWS = 100_000, 999, 1_000_000
 MIN_NOBS, MIN_SAMPLES, MAX_SAMPLES = 12, 10, 10**8
@@ -126,6 +126,7 @@ class Options(_Declared):
     size_reps: int | None = _option(None, whole_number, MIN_SAMPLES, MAX_SAMPLES)
     y_lags: int | str | None = _option(None, _y_lags)
     control: tuple[str, ...] | None = None  # the names of further regressors
+    device: str = _option("cpu", choice, DEVICES)
     former_recipes: bool = False  # those of release 0.2.0, to resume a checkpoint of then
 
     @property

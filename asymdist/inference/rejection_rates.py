@@ -54,7 +54,7 @@ class RateJob:
         self._ends, self.size = np.cumsum(lengths)[:-1], sum(lengths)
 
         self.seconds, dates = battery.cost(nobs)
-        self._compiled = dates * total > LARGE / 4
+        self._compiled = dates * total > LARGE / 4 or battery.options.device != "cpu"
         self.block = max(1, min(_MOST_AT_ONCE, int(_SECONDS_AT_ONCE / self.seconds)))
 
     def __call__(self, task: Task) -> Counts:

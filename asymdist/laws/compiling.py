@@ -27,6 +27,9 @@ _ONE_CORE = {"xla_disable_hlo_passes": "cpu-parallel-task-assigner"} | _known(
     {"xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED"}
 )
 _ONE_CORE |= _known({"xla_cpu_prefer_vector_width": 512})  # where the processor has such vectors
+_ONE_CORE |= _known(
+    {"xla_cpu_experimental_ynn_fusion_type": ""}
+)  # that library has its own threads
 _QUICK = _known({"xla_backend_optimization_level": 0, "xla_cpu_use_fusion_emitters": False})
 
 

@@ -1,7 +1,14 @@
-"""The kernels of long-run variances, for NumPy and JAX arrays alike."""
+"""The kernels of long-run variances, and polynomials, for NumPy and JAX arrays alike."""
 
+import functools
 import math
+from collections.abc import Sequence
 from typing import Any
+
+
+def polynomial(coefficients: Sequence[float], x: Any) -> Any:
+    """By Horner's rule, from the highest power down."""
+    return functools.reduce(lambda total, c: total * x + c, coefficients)
 
 
 def bartlett(u: Any) -> Any:

@@ -46,13 +46,12 @@ class Tabulation(NamedTuple):
     order
         That of the step bias of ``jointly``, if it is not the statistic's.
     coordinates
-        For a parameter of its own, the function of it in which quantiles are smooth.
+        For a parameter, the function of it in which quantiles are smooth. That of c_x is by
+        default 1 / (20 - c_x), and must be 0 at -inf.
     signed
         Whether it can be negative, and its quantiles are to be interpolated as they stand.
     centre
         For one that can be negative and also very large, roughly its middle as a function of c_x.
-    c_x_power
-        The power of 20 - c_x in which its quantiles near their limit smoothly.
     centred_limit
         If it has no law at c_x = -inf, the limit of its quantiles less ``centre``.
     """
@@ -67,7 +66,6 @@ class Tabulation(NamedTuple):
     coordinates: Mapping[str, Callable[[float], float]] = {}
     signed: bool = False
     centre: Callable[[float], float] | None = None
-    c_x_power: float = -1
     centred_limit: Callable[[Sequence[float]], Floats] | None = None
 
 

@@ -9,8 +9,8 @@ from scipy.special import expit
 from asymdist.arguments import MAX_VALUES, number
 from asymdist.errors import InputError
 from asymdist.laws.exact import Floats
+from asymdist.laws.stored.tabulated import Odds
 from asymdist.lookup.computed import Numerical
-from asymdist.lookup.tabulated import Odds
 
 SMALLEST_PVALUE = 1e-300  # a smaller one is reported as this bound
 _NUDGE = 1e-4  # in log-odds, for a derivative

@@ -21,11 +21,11 @@ from asymdist.laws.functional import Functional
 from asymdist.laws.law import Law
 from asymdist.laws.parameters import MODELS
 from asymdist.laws.registry import PAPER, STATISTICS, TAKEN, law_of
+from asymdist.laws.stored.shipped import read_shipped, stored_as, table_name
+from asymdist.laws.stored.surface import Surfaces
 from asymdist.laws.tabulation import C_X_NODES, PROBS, doubled
 from asymdist.lookup.critical import look_up_quantiles
 from asymdist.lookup.finder import Finder
-from asymdist.lookup.shipped import read_shipped, stored_as, table_name
-from asymdist.lookup.surface import Surfaces
 from asymdist.progress import Progress, staged, stages
 from asymdist.simulation.cells import steps_needed
 from asymdist.simulation.engine import Engine

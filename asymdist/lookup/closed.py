@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.special import expit
 
 from asymdist.laws.exact import ExactLaw, Floats
-from asymdist.lookup.transforms import Transform, transform_around
+from asymdist.laws.stored.transforms import Transform, transform_around
 
 _FEW = 64  # values that are computed one by one; more go through polynomial pieces
 _DEGREE = 15  # over one unit of log x, which leaves an error of about 1e-11 in the log-odds

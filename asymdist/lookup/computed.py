@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from asymdist.laws.exact import Floats
 from asymdist.laws.quadratic.numerical import NumericalLaw
-from asymdist.lookup.transforms import Transform
+from asymdist.laws.stored.transforms import Transform
 
 _TOLERANCE = 8e-6
 _ROUNDING = 1e-15  # of the map to positive numbers

@@ -16,15 +16,15 @@ from asymdist.laws.law import Law
 from asymdist.laws.parameters import check_c_x
 from asymdist.laws.registry import TAKEN, definition
 from asymdist.laws.route import numerical_law
+from asymdist.laws.stored.shipped import shipped_law, shipped_quantiles
+from asymdist.laws.stored.tabulated import Odds, Tabulated, tabulated
+from asymdist.laws.stored.transforms import Quantiles
 from asymdist.laws.tabulation import PROBS
 from asymdist.lookup.closed import Closed, Supplied
 from asymdist.lookup.computed import Numerical
 from asymdist.lookup.own_table import OwnTable
-from asymdist.lookup.shipped import shipped_quantiles
 from asymdist.lookup.stored import StoredTable, load_table
 from asymdist.lookup.table_error import user_law
-from asymdist.lookup.tabulated import Odds, Tabulated, tabulated
-from asymdist.lookup.transforms import Quantiles, transform_of
 from asymdist.progress import Progress
 from asymdist.simulation.cells import departure_of
 from asymdist.simulation.engine import Engine, Extrapolation, exact_law
@@ -88,8 +88,7 @@ class Finder:
             return None
         if self.table and (own := self._in_table(self.table, law)) and serves(law, own):
             return own
-        image = None if law.functional else self.stored(law)
-        return tabulated(law, transform_of(law).undone(image), "interpolated") if image else None
+        return shipped_law(law, self.stored)
 
     def _in_table(self, table: StoredTable, law: Law) -> Tabulated | None:
         statistic = definition(law)

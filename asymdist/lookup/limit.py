@@ -19,10 +19,10 @@ from asymdist.laws.alternatives import NuisanceArguments
 from asymdist.laws.exact import Floats
 from asymdist.laws.law import Law
 from asymdist.laws.parameters import MODEL, TREND
+from asymdist.laws.stored.tabulated import Odds
 from asymdist.lookup import answers
 from asymdist.lookup.finder import Finder
 from asymdist.lookup.stored import StoredTable
-from asymdist.lookup.tabulated import Odds
 from asymdist.progress import Progress
 from asymdist.simulation.settings import DEFAULT_SEED
 

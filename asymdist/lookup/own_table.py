@@ -11,10 +11,10 @@ from asymdist.errors import InputError
 from asymdist.laws.functional import Functional
 from asymdist.laws.law import Law
 from asymdist.laws.registry import STATISTICS, law_of
+from asymdist.laws.stored.surface import Surfaces, surface_key
+from asymdist.laws.stored.tabulated import Tabulated, tabulated
+from asymdist.laws.stored.transforms import straight
 from asymdist.lookup.stored import StoredTable, gathered
-from asymdist.lookup.surface import Surfaces, surface_key
-from asymdist.lookup.tabulated import Tabulated, tabulated
-from asymdist.lookup.transforms import straight
 from asymdist.simulation.engine import fingerprint_of
 
 _ALIKE = 1e-4  # relative: fingerprints from two processors, or after a spreadsheet's rounding

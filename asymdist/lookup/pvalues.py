@@ -23,11 +23,11 @@ from asymdist.files.output import PathLike
 from asymdist.laws.exact import Floats
 from asymdist.laws.law import Law
 from asymdist.laws.parameters import MODEL, TREND
+from asymdist.laws.stored.tabulated import Tabulated
 from asymdist.lookup import answers
 from asymdist.lookup.finder import Finder
 from asymdist.lookup.notes import sources_note
 from asymdist.lookup.stored import StoredTable
-from asymdist.lookup.tabulated import Tabulated
 from asymdist.progress import Progress
 from asymdist.simulation.settings import DEFAULT_SEED
 

@@ -18,8 +18,8 @@ from asymdist.files.output import PathLike
 from asymdist.laws.law import Law, Statistic, located
 from asymdist.laws.parameters import COMMON, WINDOW, Parameter
 from asymdist.laws.registry import STATISTICS, TAKEN, definition, law_of
-from asymdist.lookup.surface import Surfaces
-from asymdist.lookup.transforms import Quantiles, transform_of
+from asymdist.laws.stored.surface import Surfaces
+from asymdist.laws.stored.transforms import Quantiles, transform_of
 
 _COLUMNS = (*LAW, "prob", "quantile", "se")
 _REMEDY = "Use the CSV or JSON file as `asymdist table --out` wrote it, or write it again."

@@ -12,10 +12,10 @@ from scipy.special import logit
 
 from asymdist.laws.exact import Floats
 from asymdist.laws.law import Law
-from asymdist.lookup.shipped import shipped_quantiles
+from asymdist.laws.stored.shipped import shipped_quantiles
+from asymdist.laws.stored.tabulated import Tabulated
+from asymdist.laws.stored.transforms import Quantiles, transform_of
 from asymdist.lookup.stored import StoredTable
-from asymdist.lookup.tabulated import Tabulated
-from asymdist.lookup.transforms import Quantiles, transform_of
 
 
 class _Checked(Tabulated):

@@ -27,18 +27,19 @@ class Share(NamedTuple):
 
 
 class NullCell(NamedTuple):
-    """A null law of one of the paper's statistics."""
+    """A null law of one of the paper's statistics. If ``split``, it is counted as ``Split``."""
 
     statistic: str
     c_x: float
     grid: TimeGrid
     parts: tuple[Part, ...]
     loadings: Loadings
+    split: bool = False
 
     @property
     def share(self) -> Share:
         """What it has in common with other cells."""
-        return Share(self.grid, self.c_x, self.grid.steps, memory=1)
+        return Share(self.grid, self.c_x, self.grid.steps, memory=1 + self.split)
 
 
 class PathLaw(NamedTuple):

@@ -9,17 +9,29 @@ from typing import Any, NamedTuple, Self
 from asymdist.laws.exact import ExactLaw
 from asymdist.laws.functional import Functional
 from asymdist.laws.law import Law
+from asymdist.laws.paper import wald
+from asymdist.laws.paper.tuned import Combination
 from asymdist.laws.quadratic.numerical import MAX_ORDER
-from asymdist.laws.registry import definition
+from asymdist.laws.registry import definition, law_of
 from asymdist.laws.route import numerical_law
+from asymdist.laws.stored.shipped import shipped_law
 from asymdist.progress import Progress, staged
-from asymdist.simulation.cells import Cell, FunctionalCell, NullCell, cell_of, steps_needed
-from asymdist.simulation.estimates import ClosedForm, Computed, Distribution
+from asymdist.simulation.cells import (
+    Cell,
+    FunctionalCell,
+    NullCell,
+    cell_of,
+    departure_of,
+    steps_needed,
+)
+from asymdist.simulation.estimates import ClosedForm, Computed, Distribution, Interpolated
 from asymdist.simulation.execution.runner import Runner
 from asymdist.simulation.histograms import Extrapolated
 from asymdist.simulation.settings import LOWER_TAIL, Settings
+from asymdist.simulation.split import Split
 
 CELLS_IN_A_PASS = 640  # of null laws, whose histograms then take about 200 MB
+_STORED_PROBS = (0.5, 0.999)  # counted from the tail that rejects
 _STEPS_IN_A_JOB = 40_000  # over its sets of paths, so that one block takes under a second
 
 
@@ -50,6 +62,7 @@ class Engine:
     cells_in_a_pass: int | None = None
     runner: Runner | None = None  # by default, this machine's threads
     numerical: bool = True  # false to simulate even quadratic laws
+    stored: bool = False  # true to take laws from the shipped tables, where those have them
     extrapolations: dict[Law, Extrapolation] = field(default_factory=dict)  # filled as it works
 
     def stage(self, start: float, share: float) -> Self:
@@ -57,7 +70,7 @@ class Engine:
         return replace(self, progress=staged(self.progress, start, share))
 
     def distributions(self, laws: Sequence[Law]) -> Iterator[Distribution]:
-        """Yield each law's distribution, in order: exact, else numerical, else simulated.
+        """Yield each law's distribution, in order: exact, else numerical or stored, else simulated.
 
         Laws that stand close together in the list and have the same c_x share their paths.
         """
@@ -70,7 +83,10 @@ class Engine:
             for law, source in sources:
                 if isinstance(source, FunctionalCell):
                     self._note(law, source, found[source])
-                yield found[source] if isinstance(source, Cell) else source
+                one = found[source] if isinstance(source, Cell) else source
+                if isinstance(source, NullCell) and source.statistic != law.statistic:
+                    one = Split.wholly(one, self._combination(law))
+                yield one
             del found
 
     def check(self, laws: Sequence[Law], probs: Sequence[float]) -> list[str]:
@@ -87,9 +103,15 @@ class Engine:
         cautions = (caution for pair in own.items() for caution in self._cautions(*pair))
         return [*self.settings.bias_notices(needed), *dict.fromkeys(cautions)]
 
+    def settled(self, laws: Sequence[Law], probs: Sequence[float]) -> Self:
+        """The same engine, which reads tables only if they serve all that would be simulated."""
+        inside = all(_STORED_PROBS[0] <= prob <= _STORED_PROBS[1] for prob in probs)
+        kinds = {type(self._known(law)) for law in laws} if self.stored and inside else set()
+        return replace(self, stored=Interpolated in kinds and type(None) not in kinds)
+
     @property
     def _released(self) -> bool:
-        return bool(self.runner and self.runner.released)
+        return bool(self.runner and self.runner.resumes(1))
 
     @property
     def _computes(self) -> bool:
@@ -100,10 +122,28 @@ class Engine:
         if exact := exact_law(law):
             return ClosedForm(exact)
         numerical = numerical_law(law) if self._computes else None
-        return Computed(numerical) if numerical else None
+        if numerical:
+            return Computed(numerical)
+        shipped = shipped_law(law) if self.stored and is_best_stored(law) else None
+        return Interpolated(shipped) if shipped else None
+
+    def _combination(self, law: Law) -> Combination | None:
+        """What the statistic is made of, if its Wald is to be integrated."""
+        as_begun = self.settings.recipe == "paper" or (self.runner and self.runner.resumes(2))
+        return (
+            None
+            if as_begun or law.functional or departure_of(law)
+            else getattr(definition(law), "combination", None)
+        )
 
     def _cell(self, law: Law) -> Cell:
         cell = cell_of(law, self.settings, self.least_steps)
+        if isinstance(cell, NullCell) and (combination := self._combination(law)):
+            if wald.score_is_normal(law) and not law.rho_yeta:  # Wald is apart from all else
+                return cell_of(
+                    law_of(combination.other, dict(law.values)), self.settings, self.least_steps
+                )
+            return cell._replace(split=True)
         if not isinstance(cell, FunctionalCell):
             return cell
         from asymdist.simulation.jobs.convergence import planned
@@ -179,6 +219,15 @@ class Engine:
 def exact_law(law: Law) -> ExactLaw | None:
     """The law's closed form, if it has one."""
     return definition(law).exact(law)
+
+
+def is_best_stored(law: Law) -> bool:
+    """Whether its table has several times the precision of a default run.
+
+    For Sum and Product, which a run partly integrates, it need not.
+    """
+    statistic = definition(law)
+    return statistic.uses_c_x and not getattr(statistic, "combination", None)
 
 
 def has_fingerprint(law: Law) -> bool:

@@ -13,6 +13,7 @@ from scipy.special import expit, logit, ndtr, stdtrit
 from asymdist.arguments import complement
 from asymdist.laws.exact import ExactLaw, Floats
 from asymdist.laws.quadratic.numerical import NumericalLaw
+from asymdist.laws.stored.tabulated import Tabulated
 from asymdist.simulation.settings import GROUPS
 
 _CLEAR_LEAD = 3  # standard errors
@@ -126,6 +127,29 @@ class Computed:
             return Estimate(chance)
         error += threshold.se * self.law.slope(threshold.value)
         return Estimate.allowing(chance, chance * float(expit(odds)) * error)
+
+
+@dataclass(frozen=True)
+class Interpolated:
+    """A law from a table as a ``Distribution``.
+
+    A table's nodes share their paths, so their errors are taken to move together in a difference of
+    quantiles. In a chance, the threshold's error is added to the law's as an independent one.
+    """
+
+    law: Tabulated
+
+    def quantile(self, prob: float) -> Estimate:
+        z, transform = np.array([logit(prob)]), self.law.transform
+        image = self.law.value(z)
+        se = transform.slope(image) * self.law.relative_se(z)
+        return Estimate.allowing(transform.back(image).item(), se.item())
+
+    def exceedance(self, threshold: Estimate) -> Estimate:
+        image = self.law.transform.of(threshold.value + np.array([0, threshold.se]))
+        own = image[:1] * np.exp(self.law.relative_se(self.law.log_odds(image[:1])))
+        chance, *moved = expit(-self.law.log_odds(np.append(image, own))).tolist()
+        return Estimate.allowing(chance, math.hypot(*(one - chance for one in moved)))
 
 
 @dataclass(frozen=True)

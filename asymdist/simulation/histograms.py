@@ -97,21 +97,21 @@ class Histogram:
         self._hazard = -np.log(np.maximum(beyond, 0.5) / total)
 
     def quantile(self, prob: float) -> Estimate:
-        if not self._hazard[0] < -math.log1p(-prob) < self._hazard[-1]:
+        if not self._beyond(self._edges[0]) > 1 - prob > self._beyond(self._edges[-1]):
             raise InputError(
                 f"The quantile at probability {prob} lies outside the range from "
                 f"{self._edges[0]:.2g} to {self._edges[-1]:g} that the simulation resolves. "
                 "Ask for a probability further from 0 and 1."
             )
         x = self._invert(prob)
-        return Estimate(x, self._tail(x).shares / self._density(prob))
+        return Estimate(x, self._tail(x).shares / self._density(prob, x))
 
     def exceedance(self, threshold: Estimate) -> Estimate:
         tail = self._tail(threshold.value)
         if tail.value in (0, 1):
             # No draw fell on one side. That is not exact knowledge: allow for one path.
             return Estimate.allowing(tail.value, 1 / self._paths)
-        density = self._density(1 - tail.value)
+        density = self._density(1 - tail.value, threshold.value)
         return Estimate(tail.value, tail.shares - density * threshold.shares)
 
     def _invert(self, prob: float) -> float:
@@ -120,24 +120,28 @@ class Histogram:
         ends = slice(right - 1, right + 1)
         return float(np.interp(hazard, self._hazard[ends], self._edges[ends]))
 
+    def _beyond(self, x: float) -> float:
+        return math.exp(-np.interp(x, self._edges, self._hazard))
+
     def _tail(self, x: float) -> Estimate:
+        beyond = self._counted_beyond(x)
+        tail = float(beyond.sum() / self.total)
+        return Estimate(tail, (beyond - tail * self._sizes) / self.total)
+
+    def _counted_beyond(self, x: float) -> Floats:
+        """In each group."""
         straddled = int(np.searchsorted(self._edges, x, side="right"))
         above = self._counts[:, straddled + 1 :].sum(axis=1, dtype=np.int64)
-        within, total = self._counts[:, straddled], self.total
-        fraction = 0.0
+        within, fraction = self._counts[:, straddled], 0.0
         if within.any():
-            tail = math.exp(-np.interp(x, self._edges, self._hazard))
-            fraction = (total * tail - above.sum()) / within.sum()
-        beyond = above + fraction * within
-        tail = float(beyond.sum() / total)
-        return Estimate(tail, (beyond - tail * self._sizes) / total)
+            fraction = (self.total * self._beyond(x) - above.sum()) / within.sum()
+        return above + fraction * within
 
-    def _density(self, prob: float) -> float:
+    def _density(self, prob: float, middle: float) -> float:
         """From the spacing of two quantiles, set wider apart where the tail holds few paths."""
         in_tail = self._paths * min(prob, 1 - prob)
         reach = min(1.0, max(0.1, 3 / math.sqrt(in_tail)))
         below, above = (self._invert(expit(logit(prob) + side)) for side in (-reach, reach))
-        middle = self._invert(prob)
         # In the upper tail the log-odds are close to linear in x, and in the lower in log x.
         linear = prob >= 0.5 or self._edges[0] <= 0
         spacing = above - below if linear else middle * math.log(above / below)
@@ -221,11 +225,3 @@ class Stepwise(Extrapolated):
     def exceedance(self, threshold: Estimate) -> Estimate:
         fine, coarse = (grid.exceedance(threshold) for grid in self.grids[:2])
         return fine.widened(max(abs(fine.value - coarse.value), self.slack * fine.se))
-
-
-def count_levels(bins: Bins | Edges, values: NDArray[np.float32]) -> NDArray[np.int32]:
-    """A histogram for each grid, from values of shape (grids, paths)."""
-    rows = [np.bincount(row, minlength=bins.count) for row in bins.index(values)]
-    if any(len(row) > bins.count for row in rows):
-        raise FloatingPointError("A statistic was not a number on some paths.")
-    return np.array(rows, np.int32)

@@ -46,12 +46,19 @@ class Run:
     has_steps: bool = True
     usual_cap: int = DEFAULT_CAP
     if_exact: Sequence[str] = ()  # notices for a request that needs no paths
+    stored: bool = False  # whether the shipped tables may answer
 
     @classmethod
     def asked(cls, arguments: Arguments) -> Run:
         """The run that a public function's arguments describe."""
         settings = forward(Settings.of, arguments)
         return forward(cls, arguments, settings=settings, if_exact=unsimulated(arguments))
+
+    @classmethod
+    def or_tables(cls, arguments: Arguments) -> Run:
+        """The same; but unless they say how to simulate, the shipped tables may answer."""
+        run = cls.asked(arguments)
+        return dataclasses.replace(run, stored=not run.if_exact and run.settings.device == "cpu")
 
     def result(
         self,
@@ -68,7 +75,9 @@ class Run:
             if checkpoint and self.settings.tol is not None:
                 found = self._until_precise(compute, runner, checkpoint, first)
             else:
-                found = compute(Engine(self.settings, self.progress, runner=runner))
+                found = compute(
+                    Engine(self.settings, self.progress, runner=runner, stored=self.stored)
+                )
         return _with_notices(
             found, _other_versions(checkpoint) if runner.used else [*self.if_exact]
         )

@@ -6,6 +6,7 @@ The folder 0.2.0 was recorded from that commit by observation.py, and is never e
 import contextlib
 import copy
 import json
+import math
 import pickle
 import shutil
 import sqlite3
@@ -106,6 +107,15 @@ def assert_kpss_is_more_exact(old, new):
     return {key: old[key] for key in old.keys() - {"quantile", "se", "source"}}
 
 
+def assert_integration_agrees(old, new):
+    """The release counted every value of Sum and Product, where Wald is now partly integrated."""
+    estimates = [key for key in ("quantile", "critical_value", "size") if key in old]
+    errors = ["critical_value_se" if key == "critical_value" else "se" for key in estimates]
+    for key, error in zip(estimates, errors, strict=True):
+        assert abs(new[key] - old[key]) <= 3.5 * math.hypot(old[error], new[error]) + 1e-9, old
+    return {key: old[key] for key in old.keys() - {*estimates, *errors}}
+
+
 def assert_same_output(name, now, but=(), resumed=False):
     then = released("outputs")[name]
     assert now["columns"][: len(then["columns"])] == then["columns"]
@@ -114,6 +124,12 @@ def assert_same_output(name, now, but=(), resumed=False):
     for old, new in zip(then["rows"], now["rows"], strict=True):
         if old.get("statistic") == "kpss" and not resumed:  # a checkpoint goes on as it began
             old = assert_kpss_is_more_exact(old, new)
+        if (
+            old.get("statistic") in ("sum", "product")
+            and name in observation.SIMULATED
+            and not resumed
+        ):
+            old = assert_integration_agrees(old, new)
         for key, value in ((key, old[key]) for key in old.keys() - but):
             error = old.get(f"{key}_se", value if key.endswith("_se") else old.get("se"))
             slack = SHARE_OF_AN_ERROR * (error or 0) if name in observation.SIMULATED else 0

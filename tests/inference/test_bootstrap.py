@@ -43,7 +43,7 @@ def test_the_fit_with_leverage_against_arch():
         assert abs(value - theirs.params[name]) < 2 * theirs.std_err[name]  # ours is on a grid
     assert np.corrcoef(ours.path, theirs.conditional_volatility**2)[0, 1] > 0.995
     # On the sample's own shocks, the recursion gives the sample back.
-    again = ours.errors(np.arange(8000)[:, None])[:, 0]
+    again = ours.recursion().errors(np.arange(8000)[:, None])[:, 0]
     np.testing.assert_allclose(
         again, errors - ours.shocks.mean() * ours.scale * ours.path**0.5, atol=1e-9
     )

@@ -18,7 +18,7 @@ from support import DATA
 import asymdist
 from asymdist import InputError, critical_value, limit, pvalue, quantile_table
 from asymdist.laws.registry import STATISTICS
-from asymdist.lookup.shipped import FOLDER
+from asymdist.laws.stored.shipped import FOLDER
 
 REFERENCE = pd.read_csv(DATA / "catalogue.csv")
 KEYS = ["trend", "c_x", "dim", "trim", "case", "b"]

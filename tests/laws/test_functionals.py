@@ -22,7 +22,7 @@ from asymdist import (
     quantile_table,
     size_curve,
 )
-from asymdist.lookup.shipped import FOLDER
+from asymdist.laws.stored.shipped import FOLDER
 
 # At 10, 5 and 1%: MacKinnon (2010); Anderson and Darling (1952); and the references' catalogue.
 PUBLISHED = {

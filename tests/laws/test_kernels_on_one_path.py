@@ -239,7 +239,7 @@ def shifted(name, alternative, model, p):
     (part,) = PAPER[name].parts(law_of(name, {"model": model}))
     found = shifts.reduce_path(part, alternative, model != "no-intercept", paths, p.tau, LAMBDA)
     reduced, inflations = jax.tree.map(np.asarray, found)
-    mixture = shifts.mixture(Departure(alternative, G, p), (name,), inflations)
+    mixture = shifts.mixture(shifts.weights(Departure(alternative, G, p), (name,)), inflations)
     return PAPER[name].value(mixture, reduced).item()
 
 

@@ -14,8 +14,8 @@ import asymdist
 from asymdist import InputError, check_validity, limit, pvalue, quantile_table, size_curve
 from asymdist.laws.functional import RESERVED, functional
 from asymdist.laws.registry import law_of
-from asymdist.lookup.surface import Surfaces
-from asymdist.lookup.transforms import Quantiles
+from asymdist.laws.stored.surface import Surfaces
+from asymdist.laws.stored.transforms import Quantiles
 from asymdist.simulation.jobs import pilots
 
 RUN = {"reps": 8000}

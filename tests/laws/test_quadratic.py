@@ -23,7 +23,7 @@ from asymdist import (
 )
 from asymdist.laws.catalogue.kpss import kpss
 from asymdist.laws.exact import CRAMER_VON_MISES
-from asymdist.lookup.shipped import FOLDER, read_shipped
+from asymdist.laws.stored.shipped import FOLDER, read_shipped
 
 quadratic = functional(quadratic=True)
 

@@ -26,10 +26,10 @@ from asymdist import (
 from asymdist.display.formats import FORMATS
 from asymdist.laws.parameters import MODELS
 from asymdist.laws.registry import PAPER, law_of
+from asymdist.laws.stored.surface import Surface
+from asymdist.laws.stored.tabulated import Tabulated
+from asymdist.laws.stored.transforms import Quantiles, Transform
 from asymdist.laws.tabulation import PROBS
-from asymdist.lookup.surface import Surface
-from asymdist.lookup.tabulated import Tabulated
-from asymdist.lookup.transforms import Quantiles, Transform
 
 LAW = "statistic,model,c_x,rho_xy,rho_xeta,rho_yeta"
 quiet = pytest.mark.filterwarnings("ignore::asymdist.AsymdistWarning")

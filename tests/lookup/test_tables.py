@@ -11,14 +11,14 @@ from support import NULL_QUANTILES
 
 from asymdist import critical_value, quantile_table
 from asymdist.laws.registry import STATISTICS, law_of
-from asymdist.laws.tabulation import PROBS
-from asymdist.lookup import build
-from asymdist.lookup.shipped import (
+from asymdist.laws.stored.shipped import (
     FOLDER,
     read_shipped,
     shipped_quantiles,
     table_name,
 )
+from asymdist.laws.tabulation import PROBS
+from asymdist.lookup import build
 
 NAMES = [table_name(law) for law in build.paper_tables()]
 NUMBER = re.compile(r"(\d+\.\d+)")

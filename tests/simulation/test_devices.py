@@ -9,8 +9,9 @@ import warnings
 import jax
 import pytest
 
-from asymdist import InputError, power_curve, quantile_table
+from asymdist import InputError, monte_carlo, power_curve, quantile_table
 from asymdist.cli.cache import use_compilation_cache
+from asymdist.inference.statistics import compiled, compiled_draws
 from asymdist.laws import compiling
 from asymdist.simulation.execution import devices
 from asymdist.simulation.execution.runner import Runner
@@ -19,9 +20,9 @@ from asymdist.simulation.settings import MAX_STEPS, Settings, block_size
 
 KERNELS = {
     draws: {"device_words": 1, "null_draws": 2, "brownian_steps": 0, "scalars": 0},
-    null_pass: {"reduce_paths": 2, "count_values": 1},
+    null_pass: {"reduce_paths": 2, "count_values": 2},
     whole_paths: {"processes": 0, "motions": 0},
-    shifted: {"reduce_shifted": 4},
+    shifted: {"reduce_shifted": 4, "count_shifted": 1},
     pilots: {"functional_values": 3},
 }  # with the number of each one's static arguments
 
@@ -31,10 +32,12 @@ def test_an_absent_device_is_an_error_even_for_an_exact_law():
         pytest.skip("this machine has a GPU")
     with pytest.raises(InputError, match="no gpu device"):
         quantile_table("wald", device="gpu")
+    with pytest.raises(InputError, match="no gpu device"):
+        monte_carlo(device="gpu")
 
 
-def test_every_kernel_lowers_for_cuda_and_the_gpu_route_gives_the_same_laws(monkeypatch):
-    """Run with a GPU's blocks and random bits, on the CPU, and export whatever is called."""
+def pretend_gpu(monkeypatch, modules):
+    """Run a GPU's route on the CPU, and export whatever is called. Return what has been."""
     lowered = set()
 
     def exporting(name, kernel, static):
@@ -47,10 +50,27 @@ def test_every_kernel_lowers_for_cuda_and_the_gpu_route_gives_the_same_laws(monk
 
         return call
 
-    for module, kernels in KERNELS.items():
+    for module, kernels in modules.items():
         for name, static in kernels.items():
             monkeypatch.setattr(module, name, exporting(name, getattr(module, name), static))
     monkeypatch.setattr(devices, "find_devices", lambda _: jax.devices("cpu"))
+    return lowered
+
+
+def test_a_studys_kernels_lower_for_cuda_and_give_the_same_rates(monkeypatch):
+    kernels = {
+        compiled: {"window_kernel": 2},
+        compiled_draws: {"drift_kernel": 2, "bootstrap_kernel": 3},
+    }
+    lowered = pretend_gpu(monkeypatch, kernels)
+    study = {"nobs": 60, "reps": 32, "omega2": 0.2, "draws": 19, "y_lags": 1, "block": 20}
+    study |= {"tests": "lm,drift", "method": "subsampling,bootstrap"}
+    assert monte_carlo(device="gpu", **study).rows == monte_carlo(**study).rows
+    assert {key[0] for key in lowered} == {name for some in kernels.values() for name in some}
+
+
+def test_every_kernel_lowers_for_cuda_and_the_gpu_route_gives_the_same_laws(monkeypatch):
+    lowered = pretend_gpu(monkeypatch, KERNELS)
     monkeypatch.setattr("asymdist.simulation.settings._GPU_FACTOR", 2)
 
     run = {"c_x": -5, "rho_xy": -0.6, "reps": 16_384}

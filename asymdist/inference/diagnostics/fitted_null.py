@@ -2,12 +2,14 @@
 
 import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from asymdist.inference.diagnostics.garch import boundary
-from asymdist.inference.diagnostics.leverage import Leverage, fit_leverage
+from asymdist.inference.diagnostics.leverage import Leverage, Recursion, fit_leverage
+from asymdist.inference.statistics.either import library, recursive
 from asymdist.inference.statistics.regression import Regression, Specification
 from asymdist.inference.statistics.sums import Arrays
 from asymdist.laws.exact import Floats
@@ -50,6 +52,11 @@ class FittedNull:
         return sentences + [explosive] * (abs(self._root) > 1)
 
     def bootstrap(self, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
+        """So many samples of ``resampling``."""
+        return self.resampling.samples(rng.random((self._nobs, count)))
+
+    @cached_property
+    def resampling(self) -> "Resampling":
         """Each date draws its pair of shocks from the dates whose shock to y is of a like size.
 
         Changes in the variance that the fit has missed thus survive, while the recursions tie the
@@ -59,9 +66,8 @@ class FittedNull:
         classes = min(round(_CLASSES * self._nobs ** (1 / 3)), self._nobs // 5)
         edges = size_classes(self._nobs, classes)
         own = np.searchsorted(edges, np.argsort(by_size), side="right") - 1
-        places = (np.diff(edges)[own, None] * rng.random((self._nobs, count))).astype(np.intp)
-        dates = by_size[edges[own, None] + places]
-        return self._built(self._of_y.errors(dates, _STRETCH), dates, _STRETCH)
+        of_y, of_x = self._of_y.recursion(_STRETCH), self._of_x and self._of_x.recursion(_STRETCH)
+        return Resampling(by_size, edges[own], np.diff(edges)[own], of_y, of_x, self._x, self._root)
 
     def simulated(self, rngs: list[np.random.Generator]) -> tuple[Floats, Floats]:
         """For the check of size: pairs drawn freely, and an autoregression in the errors of y."""
@@ -69,7 +75,9 @@ class FittedNull:
 
         dates = np.array([rng.integers(self._nobs, size=self._nobs) for rng in rngs]).T
         polynomial, innovations = self._serial
-        return self._built(lfilter([1], polynomial, innovations.errors(dates), axis=0), dates, 1)
+        e_y = lfilter([1], polynomial, innovations.recursion().errors(dates), axis=0)
+        e_x = self._of_x.recursion().errors(dates) if self._of_x else None
+        return rebuilt(e_y, e_x, self._x, self._root)
 
     @cached_property
     def _serial(self) -> tuple[Floats, Leverage]:
@@ -78,23 +86,37 @@ class FittedNull:
         innovations = np.convolve(self._z, polynomial)[: self._nobs]
         return polynomial, fit_leverage(innovations - innovations.mean())
 
-    def _built(self, e_y: Floats, dates: NDArray[np.intp], stretch: float) -> tuple[Floats, Floats]:
-        e_x = self._of_x.errors(dates, stretch) if self._of_x else None
-        return rebuilt(e_y, e_x, self._x, self._root)
+
+class Resampling(NamedTuple):
+    """A recipe for samples. A date's class is ``sizes`` dates of ``by_size``, from ``starts``."""
+
+    by_size: NDArray[np.intp]
+    starts: NDArray[np.intp]
+    sizes: NDArray[np.intp]
+    of_y: Recursion
+    of_x: Recursion | None
+    x: Floats
+    root: float
+
+    def samples(self, uniforms: Floats) -> tuple[Floats, Floats]:
+        """One for each column of uniform draws."""
+        places = (self.sizes[:, None].astype(float) * uniforms).astype(np.intp)
+        dates = self.by_size[self.starts[:, None] + places]
+        e_x = self.of_x.errors(dates) if self.of_x else None
+        return rebuilt(self.of_y.errors(dates), e_x, self.x, self.root)
 
 
 def rebuilt(e_y: Floats, e_x: Floats | None, x: Floats, root: float) -> tuple[Floats, Floats]:
     """Samples from errors (T, count). x keeps its first value, and the mean that it reverts to."""
-    from scipy.signal import lfilter  # slow to import
-
-    y, moves = np.zeros((2, len(x), e_y.shape[1]))
-    y[1:] = e_y
+    xp = library(e_y)
+    zeros = xp.zeros_like(e_y[:1])
+    y = xp.concatenate([zeros, e_y])
     if e_x is None:
-        return y, moves + x[:, None]
-    moves[0], moves[1:] = x[0] - x.mean(), e_x
+        return y, xp.zeros_like(y) + x[:, None]
     # Least squares understates the root by about (1 + 3 root) / T (Kendall 1954).
-    root = min(max(root + (1 + 3 * root) / len(e_y), -1), 1)
-    return y, x.mean() + lfilter([1], [1, -root], moves, axis=0)
+    root = xp.clip(root + (1 + 3 * root) / len(e_y), -1, 1)
+    moves = xp.concatenate([zeros + (x[0] - x.mean()), e_x, zeros])
+    return y, x.mean() + recursive(moves, root, axis=0)[1:]
 
 
 def size_classes(nobs: int, count: int) -> NDArray[np.intp]:

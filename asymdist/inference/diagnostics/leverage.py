@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from asymdist.inference.diagnostics.garch import C1, ROUNDS, SHARE, around, loss
+from asymdist.inference.statistics.either import earlier_states, library
 from asymdist.laws.exact import Floats
 
 _ASYMMETRY = np.array([-1.0, 0.0, 1.0])
@@ -30,19 +31,32 @@ class Leverage(NamedTuple):
     path: Floats  # of h
     shocks: Floats  # e / √h
 
-    def errors(self, dates: NDArray[np.intp], stretch: float = 1) -> Floats:
-        """Run the recursion on the shocks of these dates, (T, count), with more asymmetry."""
+    def recursion(self, stretch: float = 1) -> "Recursion":
+        """The fit, ready to be run on other dates, and with its asymmetry stretched."""
         u, asymmetry = self.shocks, stretch * self.asymmetry
         squares, signs = u**2, np.sign(u)
         # Under skewed shocks, a larger asymmetry must not change the persistence.
         lean = squares @ signs / squares.sum()
         c2 = self.c2 / self.k * (1 + self.asymmetry * lean) / max(1 + asymmetry * lean, 0.1)
-        growth = np.maximum(self.c1 + c2 * squares * (1 + asymmetry * signs), 0)[dates]
-        h, c0, most = np.empty(dates.shape), 1 - self.c1 - self.c2, float(len(u))
-        h[0] = self.path[0]
-        for t in range(1, len(h)):  # one date cannot hold more than the sample's whole variance
-            np.minimum(c0 + growth[t - 1] * h[t - 1], most, out=h[t])
-        return np.sqrt(h, out=h) * (self.scale * (u - u.mean()))[dates]
+        growth = np.maximum(self.c1 + c2 * squares * (1 + asymmetry * signs), 0)
+        return Recursion(1 - self.c1 - self.c2, self.path[0], growth, self.scale * (u - u.mean()))
+
+
+class Recursion(NamedTuple):
+    """h' = c0 + growth h from ``first``, and the error is √h shock. Both arrays are by date."""
+
+    c0: float
+    first: float
+    growth: Floats
+    shocks: Floats
+
+    def errors(self, dates: NDArray[np.intp]) -> Floats:
+        """Those that the shocks of these dates, (T, count), give."""
+        xp, most = library(dates), len(self.shocks)  # no date holds more than the whole variance
+        h = earlier_states(
+            lambda h, g: xp.minimum(self.c0 + g * h, most), self.first, self.growth[dates]
+        )
+        return xp.sqrt(h) * self.shocks[dates]
 
 
 def fit_leverage(residuals: Floats) -> Leverage:

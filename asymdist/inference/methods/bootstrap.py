@@ -1,6 +1,6 @@
 """The GARCH residual bootstrap. docs/testing.md has the recipe."""
 
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,8 +12,7 @@ from asymdist.inference.methods.interface import Comparison, Decision, Method
 from asymdist.inference.options import Options
 from asymdist.inference.statistics.windows import sample_statistics
 from asymdist.laws.exact import Floats
-
-_COMPILED_SAMPLES, _COMPILED_DATES = 1024, 2**21  # the most in one call of the compiled loops
+from asymdist.simulation.execution.threads import threads
 
 
 class Bootstrap(Method):
@@ -49,22 +48,25 @@ def fitted_null(batch: Batch, sample: int, kind: type[FittedNull]) -> FittedNull
 def bootstrap_statistics(batch: Batch, kind: type[FittedNull]) -> dict[str, Floats]:
     """Each test's statistics, of shape (samples, draws). Compiling and workers change no sample."""
     draws, tests, workers = batch.options.draws or 0, tuple(batch.blocks), batch.speed["workers"]
-    room = min(_COMPILED_SAMPLES, _COMPILED_DATES // batch.nobs) if batch.compiled else 0
-    calls: list[list[tuple[FittedNull, np.random.SeedSequence, int]]] = []
-    for sample in range(len(batch.seeds)):
-        null = batch.shared(fitted_null, sample, kind)
-        for k, seed in enumerate(batch.seed(sample, 0).spawn(-(-draws // null.batch))):
-            count = min(null.batch, draws - k * null.batch)
-            if not calls or count + sum(held for _, _, held in calls[-1]) > room:
-                calls.append([])
-            calls[-1].append((null, seed, count))
+    spec, lags, device = batch.options.specification, batch.lags, batch.device
 
-    def work(some: list[tuple[FittedNull, np.random.SeedSequence, int]]) -> dict[str, Floats]:
-        samples = [null.bootstrap(np.random.default_rng(seed), n) for null, seed, n in some]
-        y, x = (np.hstack(series) for series in zip(*samples, strict=True))
-        spec = batch.options.specification
-        return sample_statistics(y, x, spec, batch.lags, tests, batch.compiled)
+    def work(null: FittedNull, seed: np.random.SeedSequence, count: int) -> Floats:
+        rng = np.random.default_rng(seed)
+        if not device or kind is not FittedNull:
+            found = sample_statistics(*null.bootstrap(rng, count), spec, lags, tests)
+            return np.array([*found.values()])
+        from asymdist.inference.statistics import compiled_draws as compiled
 
-    with ThreadPoolExecutor(workers) as pool:
-        parts = list((pool.map if workers > 1 else map)(work, calls))
-    return {t: np.concatenate([part[t] for part in parts]).reshape(-1, draws) for t in tests}
+        run = partial(compiled.bootstrap_kernel, spec, lags, tests, null.resampling)
+        lanes = min(null.batch, compiled.lanes_for(draws, 1))
+        return compiled.in_padded_lanes(device, run, lanes, rng.random((batch.nobs, count)))
+
+    calls = [
+        (null, seed, min(null.batch, draws - k * null.batch))
+        for sample in range(len(batch.seeds))
+        for null in [batch.shared(fitted_null, sample, kind)]
+        for k, seed in enumerate(batch.seed(sample, 0).spawn(-(-draws // null.batch)))
+    ]
+    with threads(workers) as mapped:
+        found = np.hstack(list(mapped(work, *zip(*calls, strict=True))))
+    return dict(zip(tests, found.reshape(len(tests), -1, draws), strict=True))

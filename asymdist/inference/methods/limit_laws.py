@@ -17,9 +17,9 @@ from asymdist.inference.statistics.regression import Regression
 from asymdist.inference.statistics.sums import Arrays
 from asymdist.laws.parameters import CORRELATIONS
 from asymdist.laws.registry import PAPER, law_of
+from asymdist.laws.stored.tabulated import Odds
 from asymdist.lookup import answers
 from asymdist.lookup.finder import Finder
-from asymdist.lookup.tabulated import Odds
 from asymdist.simulation.settings import Settings
 
 _LARGEST_OFFSET = 0.5  # the standard deviations from 0 within which x counts as near it

@@ -89,7 +89,8 @@ class Wild(Method):
 
     @classmethod
     def cost(cls, options: Options, nobs: int) -> tuple[float, int]:
-        return 2e-3 + 2e-8 * len(slope_roots(nobs)) * nobs * (options.draws or 0), 0
+        dates = nobs * (options.draws or 0)
+        return 2e-3 + 1e-8 * len(slope_roots(nobs)) * dates, dates
 
     @property
     def _is_automatic(self) -> bool:
@@ -115,4 +116,4 @@ class Wild(Method):
     @cached_property
     def _t(self) -> Floats:
         rng = np.random.default_rng(self.batch.seed(self.sample, 2))
-        return self.fit.t_ratios(self.lags, self.options.draws or 0, rng)
+        return self.fit.t_ratios(self.lags, self.options.draws or 0, rng, self.batch.device)

@@ -62,7 +62,7 @@ def _overview(tested: Sequence[PredictorResult], options: Options) -> Figure:
     columns = 2 if len(tested) < 7 else 3 if len(tested) < 13 else 4
     heights = [1.6 + 0.17 * len(tested), 0.7 + 1.3 * -(-len(tested) // columns)]
     figure = new_figure(7.8, sum(heights))
-    top, bottom = figure.subfigures(2, height_ratios=heights)
+    top, bottom = figure.subfigures(2, squeeze=False, height_ratios=heights)[:, 0]
     top.suptitle(
         literal(f"Tests of a constant slope for {tested[0].sample.y_name}, {options.model} model"),
         fontsize=11,

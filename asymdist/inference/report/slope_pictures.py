@@ -6,9 +6,9 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+import matplotlib.dates
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import MaxNLocator
 
@@ -67,8 +67,9 @@ def draw_slope(axes: Axes, path: SlopePath, label: str, band: str) -> None:
     axes.plot(times, path.slope, color="black", linewidth=0.8, label=label)
     axes.fill_between(times, path.lower, path.upper, color="0.8", linewidth=0, label=band)
     if times.dtype.kind == "M":
-        axes.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=7))
-        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+        dates: Any = matplotlib.dates  # which has no annotations
+        axes.xaxis.set_major_locator(locator := dates.AutoDateLocator(minticks=3, maxticks=7))
+        axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
     axes.yaxis.set_major_locator(MaxNLocator(4))
     axes.margins(x=0)
     tidy(axes)

@@ -149,13 +149,13 @@ def window_kernel(
 class Loops:
     """Computes the statistics of all windows of series (dates, samples). Threads may share it."""
 
-    def __init__(self, y: Floats, x: Floats, spec: Specification) -> None:
-        self._spec, (self._dates, self._samples) = spec, y.shape
+    def __init__(self, y: Floats, x: Floats, spec: Specification, device: str = "cpu") -> None:
+        self._device, self._spec, (self._dates, self._samples) = device, spec, y.shape
         # Padding lets every slice fit, and leaves few shapes to compile.
         needed = y.size + _LANES + 2 * (_UNROLLED + _LAGS_AT_ONCE) * self._samples
         length = next(2**k for k in range(16, 64, 2) if 2**k >= needed)
         self._data = []
-        with computing_on("cpu", 0, double=True):
+        with computing_on(self._device, 0, double=True):
             for series in (y, x):
                 padded = np.zeros(length)
                 padded[: y.size].reshape(y.shape)[:] = series
@@ -166,7 +166,7 @@ class Loops:
         count, weights = (self._dates - size) * self._samples, np.zeros(MAX_LAGS + _LAGS_AT_ONCE)
         weights[:lags] = parzen(lags)
         run, parts = functools.partial(window_kernel, self._spec, tests, *self._data, weights), []
-        with computing_on("cpu", 0, double=True):
+        with computing_on(self._device, 0, double=True):
             for first in range(0, count, _TURNS * _LANES):
                 turns = min(_TURNS, -(-(count - first) // _LANES))
                 found = run(np.array([first, turns, size, lags, self._samples]))

@@ -6,17 +6,19 @@ mean and z the residual. Volatility alone never does. Time runs along the last a
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from asymdist.inference.statistics.either import library, recursive
 from asymdist.inference.statistics.projections import (
     basis_of,
     dot,
     levels,
     ratio,
-    recursive,
     residuals,
+    total,
 )
 from asymdist.inference.statistics.regression import PERFECT_FIT
 from asymdist.inference.statistics.variance import smooth_variance
@@ -30,6 +32,17 @@ def slope_roots(nobs: int) -> Floats:
     """The roots whose memories 1 / (1 - root) are 2, 6, 18, ..., up to T / 2."""
     memories = 2 * 3.0 ** np.arange(20)
     return 1 - 1 / memories[memories <= nobs / 2]
+
+
+class Null(NamedTuple):
+    """What the draws keep: the errors z, plain and weighted bases, the weights, and w with them."""
+
+    z: Floats
+    plain: Floats
+    basis: Floats
+    scale: Floats
+    w: Floats
+    controls: list[tuple[Floats, float, float]]
 
 
 class DriftRegression:
@@ -71,15 +84,30 @@ class DriftRegression:
         penalties = _LAG_PENALTY * math.log(len(z)) * np.arange(most)
         return 1 + int(np.argmin(len(z) * np.log(squares) + penalties))
 
-    def t_ratios(self, lags: int, draws: int, rng: np.random.Generator) -> Floats:
-        """t(root) for the data and then for each draw, standardised: (1 + draws, roots)."""
+    def t_ratios(
+        self, lags: int, draws: int, rng: np.random.Generator, device: str | None = None
+    ) -> Floats:
+        """t(root) for the data and then for each draw, standardised: (1 + draws, roots).
+
+        On a ``device``, the draws are the same and their formula is compiled.
+        """
         basis = basis_of(self.regressors * self.scale)
         z = _unexplained(self.errors, basis, self.scale, lags)[0] / self.scale
-        found, step = [self._white(self.errors[None], basis, lags)], -(-_DATES_IN_A_BATCH // len(z))
-        for done in range(0, draws, step):
-            flipped = z * np.copysign(1, rng.random((min(step, draws - done), len(z))) - 0.5)
-            errors = residuals(flipped, self._plain[: self._kept])
-            found.append(self._white(errors, basis[: self._kept], lags, self._control(z, flipped)))
+        kept, w = slice(self._kept), self._w * self.scale
+        null = Null(z, self._plain[kept], basis[kept], self.scale, w, self._control(z))
+        drawn, step = partial(drawn_t, lags, null), -(-_DATES_IN_A_BATCH // len(z))
+        if device:
+            from asymdist.inference.statistics import compiled_draws as compiled
+
+            step, run = (
+                compiled.lanes_for(draws, len(z)),
+                partial(compiled.drift_kernel, drawn_t, lags, null),
+            )
+            drawn = partial(lambda signs: compiled.in_padded_lanes(device, run, step, signs.T).T)
+        found = [_white(self.errors[None], basis, self.scale, w, lags)]
+        found += [
+            drawn(rng.random((min(step, draws - k), len(z))) >= 0.5) for k in range(0, draws, step)
+        ]
         t = np.concatenate(found)
         return ratio(t - t.mean(axis=0), t.std(axis=0))
 
@@ -88,20 +116,8 @@ class DriftRegression:
         x = self.regressors[self._kept - 1]
         return x - np.average(x, weights=self.scale**2) if self._kept > 1 else x
 
-    def _white(
-        self, errors: Floats, basis: Floats, lags: int, own: Sequence[Floats] = ()
-    ) -> Floats:
-        """White's t for adding r_t = w_t sum_{s<t} root^(t-s-1) w_s z_s / h_s, for each root."""
-        z, units = _unexplained(errors, basis, self.scale, lags, own)
-        w, found = self._w * self.scale, []
-        scores = w * z
-        for root in slope_roots(len(w)):
-            terms = residuals(w * recursive(scores, root), basis, units) * z
-            found.append(ratio(terms.sum(axis=-1), np.sqrt(dot(terms, terms))))
-        return np.stack(found, axis=-1)
-
-    def _control(self, z: Floats, flipped: Floats) -> list[Floats]:
-        """The one control that enters the draws, as it would have been under their shocks.
+    def _control(self, z: Floats) -> list[tuple[Floats, float, float]]:
+        """The one control that enters the draws, with its root and its loading on z.
 
         It is that whose AR(1) shocks are most correlated with z. Controls that are held fixed pull
         t down further than endogenous ones, and would make the critical value too low.
@@ -114,7 +130,26 @@ class DriftRegression:
         shocks = now - roots[:, None] * before
         products = shocks @ z[:-1]
         k = ratio(products**2, dot(shocks, shocks)).argmax()
-        return [controls[k] + recursive(flipped - z, roots[k], products[k] / (z @ z))]
+        return [(controls[k], roots[k], products[k] / (z @ z))]
+
+
+def drawn_t(lags: int, null: Null, keeps_sign: Any) -> Floats:
+    """t(root) for draws of the signs. A control is as it would have been under their shocks."""
+    flipped = library(keeps_sign).where(keeps_sign, null.z, -null.z)
+    own = [level + recursive(flipped - null.z, *rule) for level, *rule in null.controls]
+    return _white(residuals(flipped, null.plain), null.basis, null.scale, null.w, lags, own)
+
+
+def _white(
+    errors: Floats, basis: Floats, scale: Floats, w: Floats, lags: int, own: Sequence[Floats] = ()
+) -> Floats:
+    """White's t for adding r_t = w_t sum_{s<t} root^(t-s-1) w_s z_s / h_s, for each root."""
+    z, units = _unexplained(errors, basis, scale, lags, own)
+    scores, found = w * z, []
+    for root in slope_roots(len(w)).tolist():
+        terms = residuals(w * recursive(scores, root), basis, units) * z
+        found.append(ratio(total(terms), dot(terms, terms) ** 0.5))
+    return library(z).stack(found, axis=-1)
 
 
 def _unexplained(
@@ -125,8 +160,9 @@ def _unexplained(
     The last two are returned too, as orthonormal vectors. Lags from before the sample are 0.
     """
     units: list[Floats] = []
-    padded = np.concatenate([np.zeros_like(errors[..., :lags]), errors], axis=-1)
+    xp = library(errors)
+    padded = xp.concatenate([xp.zeros_like(errors[..., :lags]), errors], axis=-1)
     for regressor in (*own, *(padded[..., lags - k : -k] for k in range(1, lags + 1))):
         left = residuals(regressor * scale, basis, units)
-        units.append(ratio(left, np.sqrt(dot(left, left))[..., None]))
+        units.append(left * ratio(1, xp.sqrt(dot(left, left)))[..., None])
     return residuals(errors * scale, basis, units), units

@@ -6,7 +6,7 @@ its volatility.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -65,7 +65,7 @@ def fit(sample: Sample, models: Models) -> Fit:
             moments[:, i, j] += np.einsum("tm,tm->m", scaled[:, i], scaled[:, j])
         logs += np.log(part.f).sum(axis=0)
     moments += np.triu(moments, 1).mT
-    covariance = np.linalg.inv(moments[:, :-1, :-1])
+    covariance: Any = np.linalg.inv(moments[:, :-1, :-1])
     b = np.vecdot(covariance, moments[:, None, -1, :-1])
     squares = moments[:, -1, -1] - np.vecdot(b, moments[:, -1, :-1])
     return Fit(squares + logs, b, covariance)

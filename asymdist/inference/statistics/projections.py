@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from asymdist.inference.statistics.either import library
 from asymdist.laws.exact import Floats
 
 COLLINEAR = 1e-9  # the share of a regressor's squares below which the others explain it
@@ -40,16 +41,14 @@ def levels(series: Floats, intercept: bool) -> Floats:
 
 def dot(a: Floats, b: Floats) -> Floats:
     """Inner products over time."""
-    return np.einsum("...t,...t->...", a, b)
+    return np.einsum("...t,...t->...", a, b) if library(a) is np else total(a * b)
+
+
+def total(a: Floats) -> Floats:
+    """Sums over time. XLA's are faster as a product."""
+    return a.sum(axis=-1) if library(a) is np else a @ np.ones(a.shape[-1])
 
 
 def ratio(a: Floats | float, b: Floats) -> Floats:
     """The ratio a / b, and 0 where b is 0."""
-    return a / np.where(b > 0, b, np.inf)
-
-
-def recursive(series: Floats, root: float, weight: float = 1.0) -> Floats:
-    """The sum over s < t of weight root^(t - s - 1) series_s."""
-    from scipy.signal import lfilter  # slow to import
-
-    return lfilter([0, weight], [1, -root], series)
+    return a / library(b).where(b > 0, b, np.inf)

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from asymdist.inference.statistics.either import library
 from asymdist.inference.statistics.sums import Number, Samples, Series
 
 # A sum of squared residuals below this share of the squared data is rounding error.
@@ -211,6 +212,4 @@ class Regression:
 
 
 def _unless(degenerate: Number, value: Number) -> Number:
-    # In NumPy 2.0 a scalar has no namespace.
-    library = np if isinstance(value, np.generic) else value.__array_namespace__()
-    return library.where(degenerate, np.nan, value)
+    return library(value).where(degenerate, np.nan, value)

@@ -8,6 +8,7 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
+from asymdist.inference.statistics.either import library, recursive
 from asymdist.inference.statistics.longrun import parzen
 from asymdist.laws.exact import Floats
 
@@ -53,14 +54,18 @@ class Arrays:
         self._weights = parzen(lags)
 
     def total(self, a: Floats) -> Floats:
-        return a.sum(axis=0)
+        return a.sum(axis=0) if library(a) is np else np.ones(len(a)) @ a  # XLA's sums are slower
 
     def dot(self, a: Floats, b: Floats) -> Floats:
-        return np.einsum("t...,t...->...", a, b)
+        return np.einsum("t...,t...->...", a, b) if library(a) is np else self.total(a * b)
 
     def lagged_dot(self, early: Floats, late: Floats) -> Floats | float:
+        if library(early) is not np:  # one pass, in place of one for each lag
+            padded = library(early).pad(early, ((len(self._weights), 0), (0, 0)))
+            shifts = enumerate(self._weights[::-1].tolist())
+            return self.dot(late, sum((w * padded[i : i + len(late)] for i, w in shifts), 0 * late))
         return sum(w * self.dot(early[:-i], late[i:]) for i, w in enumerate(self._weights, start=1))
 
     def running_square(self, a: Floats) -> Floats:
-        running = np.cumsum(a, axis=0)
+        running = np.cumsum(a, axis=0) if library(a) is np else a + recursive(a, 1, axis=0)
         return self.dot(running, running)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from asymdist.inference.statistics.projections import recursive
+from asymdist.inference.statistics.either import recursive
 from asymdist.laws.exact import Floats
 
 _CURVATURES = np.array([0, 0.1, 0.3, 1, 3])

@@ -81,10 +81,9 @@ class Variation:
     @cached_property
     def omega(self) -> Estimate:
         """The standard deviation of the slope over the sample."""
-        least, found = self._least * 1.001, _interval(*_refined(self._grid, axis=1))
-        return Estimate(
-            *(self._unit * value * (value > least) for value in found[:2]), self._unit * found[2]
-        )
+        value, lower, upper = _interval(*_refined(self._grid, axis=1))
+        value, lower = (one * (one > 1.001 * self._least) for one in (value, lower))
+        return Estimate(*(float(self._unit * one) for one in (value, lower, upper)))
 
     @cached_property
     def half_life(self) -> Estimate:

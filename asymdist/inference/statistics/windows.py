@@ -1,7 +1,6 @@
 """The statistics of every window of many samples."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -13,6 +12,7 @@ from asymdist.inference.statistics.regression import Regression, Specification
 from asymdist.inference.statistics.sums import Arrays
 from asymdist.laws.exact import Floats
 from asymdist.progress import Progress
+from asymdist.simulation.execution.threads import threads
 
 # Values closer than this share of the largest differ by rounding error alone.
 _SAME_VALUE = 1e-12
@@ -43,10 +43,10 @@ def shortest_windows(x: Floats) -> dict[int, NDArray[np.int64]]:
 
 
 def sample_statistics(
-    y: Floats, x: Floats, spec: Specification, lags: int, tests: tuple[str, ...], compiled: bool
+    y: Floats, x: Floats, spec: Specification, lags: int, tests: tuple[str, ...]
 ) -> dict[str, Floats]:
     """The statistics of whole samples, from series of shape (dates, samples)."""
-    found = _evaluator(y, x, spec, compiled)(tests, len(y) - 1, lags)
+    found = _evaluator(y, x, spec, None)(tests, len(y) - 1, lags)
     return {test: values[0] for test, values in found.items()}
 
 
@@ -58,6 +58,7 @@ def window_statistics(
     blocks: Mapping[str, Sequence[int]],
     *,
     compiled: bool = False,
+    device: str = "cpu",
     workers: int = 1,
     progress: Progress | None = None,
 ) -> dict[str, dict[int, Floats]]:
@@ -71,7 +72,7 @@ def window_statistics(
     found: dict[str, dict[int, Floats]] = {test: {} for test in blocks}
     if not sizes:
         return found
-    evaluate = _evaluator(y, x, spec, compiled)
+    evaluate = _evaluator(y, x, spec, device if compiled else None)
 
     def work(size: int) -> dict[str, Floats]:
         own_lags = min(lags, truncation(size, scale=(lags, truncation(len(y) - 1))))
@@ -81,9 +82,8 @@ def window_statistics(
 
     each = [shortest_windows(sample) for sample in x[:-1].T]
     shortest = {count: np.array([lengths[count] for lengths in each]) for count in (2, 3)}
-    pool, done = ThreadPoolExecutor(workers), 0
-    run = pool.map if compiled and workers > 1 else map  # NumPy would hold the GIL
-    try:
+    done = 0
+    with threads(workers if compiled else 1) as run:  # NumPy would hold the GIL
         for size, by_test in zip(sizes, run(work, sizes), strict=True):
             for test, values in by_test.items():
                 if size in blocks[test]:
@@ -94,8 +94,6 @@ def window_statistics(
             done += size
             if progress:
                 progress(done / sum(sizes))
-    finally:
-        pool.shutdown(cancel_futures=True)
     return found
 
 
@@ -111,13 +109,13 @@ def batches(
 
 
 def _evaluator(
-    y: Floats, x: Floats, spec: Specification, compiled: bool
+    y: Floats, x: Floats, spec: Specification, device: str | None
 ) -> Callable[[tuple[str, ...], int, int], dict[str, Floats]]:
     """A function of (tests, size, lags) that gives statistics of shape (windows, samples)."""
-    if compiled and jax_works():
+    if device and jax_works():
         from asymdist.inference.statistics.compiled import Loops
 
-        return Loops(y, x, spec)
+        return Loops(y, x, spec, device)
 
     def evaluate(tests: tuple[str, ...], size: int, lags: int) -> dict[str, Floats]:
         parts = [fit.statistics(tests) for fit in batches(y, x, spec, size, lags)]

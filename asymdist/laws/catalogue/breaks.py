@@ -58,7 +58,7 @@ def _exp_jointly(path: Path, dim: Sequence[int], trim: Sequence[float]) -> Array
     return _log_means(path, path.stack(*(F[d - 1] for d in dim)), densities)
 
 
-def _span(trim: float, xp: Any = np) -> Any:
+def _span(trim: Any, xp: Any = np) -> Any:
     return 2 * xp.log((1 - trim) / trim)
 
 

@@ -41,7 +41,7 @@ TABLE = Tabulation(
     probs=(0.0001, 0.0005, *PROBS),
     paths=2 / 7,
     centre=lambda c_x: -math.sqrt((20 - c_x) / 2),
-    c_x_power=-0.5,
+    coordinates={"c_x": lambda c_x: (20 - c_x) ** -0.5},
     centred_limit=lambda probs: ndtri(probs) / 2,
 )
 DF = functional(

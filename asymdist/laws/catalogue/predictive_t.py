@@ -51,16 +51,17 @@ class _Normal:
         return np.exp(-np.square(x) / 2) / math.sqrt(2 * math.pi)
 
 
-_C_X = (*(k / 2 for k in range(10, -3, -1)), -2, -3.5, -5, -8, -12, -16, -32, -64, -128)
+_EXPLOSIVE = (5, 4.5, 4, 3.5, 3)
+_C_X = (*(k / 4 for k in range(11, 1, -1)), 0, -0.5, -1, -2, -3.5, -5, -8, -12, -16, -32, -64, -128)
 _TABLE = Tabulation(
     tails=(-2, 2),
     nodes={"trend": TRENDS, "rho_xy": (-1, -0.85, -0.65, -0.35, 0, 0.35, 0.65, 0.85, 1)},
     probs=EVEN_PROBS,
     jointly=_jointly,
-    batches=[Batch({"c_x": _C_X[:5]}, 6_000_000, 256), Batch({"c_x": _C_X[5:]}, 6_000_000, 128)],
+    batches=[Batch({"c_x": _EXPLOSIVE}, 6_000_000, 256), Batch({"c_x": _C_X}, 6_000_000, 128)],
     order=2,
     signed=True,
-    c_x_power=-0.5,
+    coordinates={"c_x": lambda c_x: (math.hypot(c_x, 8) - c_x) ** -0.5},
     centred_limit=ndtri,
 )
 PREDICTIVE_T = functional(

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from asymdist.laws.exact import STATIONARY_PRODUCT, STATIONARY_SUM, ExactLaw
 from asymdist.laws.law import Law
 from asymdist.laws.paper.lm import LM, QuadraticForm
-from asymdist.laws.paper.tuned import Mixture, Tuned
+from asymdist.laws.paper.tuned import Combination, Mixture, Tuned
 from asymdist.laws.paper.wald import WALD, Score
 from asymdist.laws.parameters import MODEL, RHO_XETA, RHO_XY, RHO_YETA
 from asymdist.laws.tabulation import Tabulation
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 def _combination(
     label: str,
     combine: Callable[[Array, Array], Array],
+    wald_needed: Callable[[Any, Any], Any],
     independent: ExactLaw,
     smallest: float,
     tails: tuple[float, float],
@@ -44,11 +45,14 @@ def _combination(
         smallest=smallest,
         tabulation=Tabulation(tails),
         halves=("wald", "lm"),
+        combination=Combination(LM, wald_needed),
     )
 
 
 # A sum is small only if LM is. A product is small if Wald is, and large when both are near √x.
-SUM = _combination("Sum", operator.add, STATIONARY_SUM, smallest=2.0**-16, tails=(-1, 1))
+SUM = _combination(
+    "Sum", operator.add, operator.sub, STATIONARY_SUM, smallest=2.0**-16, tails=(-1, 1)
+)
 PRODUCT = _combination(
-    "Product", operator.mul, STATIONARY_PRODUCT, smallest=2.0**-30, tails=(0, 0.5)
+    "Product", operator.mul, operator.truediv, STATIONARY_PRODUCT, smallest=2.0**-30, tails=(0, 0.5)
 )

@@ -8,7 +8,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import jax.numpy as jnp
-import numpy as np
 from jax import Array
 
 from asymdist.laws.alternatives import Departure
@@ -73,19 +72,26 @@ def _residual(v: Array, J: Array, intercept: bool) -> Array:
     return v - J * (total(J * v) / total(J * J))
 
 
-def mixture(departure: Departure, halves: tuple[str, ...], inflations: Any) -> Mixture:
-    """The weights of the drivers of ``reduce_path``, given the inflations of the LM part."""
+def weights(departure: Departure, halves: tuple[str, ...]) -> list[float]:
+    """What ``mixture`` needs to know of a departure."""
     p, shifts = departure.nuisance, departure.shifts(halves)
-    gk = shifts.get("lm", 0.0) * p.sigma_x / p.sigma_y
-    y: tuple[Any, Any] = (1.0, gk)
-    if departure.alternative == "stationary" and gk:
-        # The random slope also adds to the variance of the residuals.
-        scale = 1 / np.sqrt(1 + gk**2 * inflations[int(p.robust)])
-        y = (scale, gk * p.sigma_beta_lr * scale)
+    gk, is_stationary = (
+        shifts.get("lm", 0.0) * p.sigma_x / p.sigma_y,
+        departure.alternative == "stationary",
+    )
+    # A stationary slope also adds to the variance of the residuals.
+    added = [gk**2 * (is_stationary and p.robust == robust) for robust in (False, True)]
 
     g, (short_run, long_run) = shifts.get("wald", 0.0), p.eta_scales
-    m = p.m if departure.alternative == "stationary" else 0.0
+    m = p.m if is_stationary else 0.0
     Lambda = 0.0 if p.robust else p.lambda_xeta
     f = (long_run, (g * p.sigma_x) ** 2, 2 * g * m * p.sigma_x * p.sigma_y, Lambda / p.sigma_x)
     sigma = long_run if p.robust else short_run
-    return Mixture(y, tuple(weight / sigma for weight in f), free=(0.0, 0.0))
+    return [gk * (p.sigma_beta_lr if is_stationary else 1), *added, *(one / sigma for one in f)]
+
+
+def mixture(weights: Any, inflations: Any) -> Mixture:
+    """The weights of the drivers of ``reduce_path``, given the inflations of the LM part."""
+    gk, plain, robust, *eta = weights
+    scale = 1 / jnp.sqrt(1 + plain * inflations[0] + robust * inflations[1])
+    return Mixture((scale, gk * scale), tuple(eta), free=(0.0, 0.0))

@@ -37,6 +37,14 @@ class Copies(NamedTuple):
     sign: Array  # reverses what is left of W_2 without its leading coordinate
     lead: Array  # a standard normal: that coordinate
     free: tuple[Array, Array]  # standard normals: Wald's whitened score against W_3
+    chance: Array | float = 1.0  # uniform on (0, 1)
+
+
+class Combination(NamedTuple):
+    """A statistic made of Wald and another, and the Wald with which that other gives it a value."""
+
+    other: Tuned
+    wald_needed: Callable[[Any, Any], Any]
 
 
 class Mixture(NamedTuple):
@@ -76,6 +84,8 @@ class Tuned(Statistic):
         Which of ``wald`` and ``lm`` it is built from, and whose local alternatives it takes.
     assumes_normal_errors
         Whether its plain form divides by 2 sigma_y^4, rather than by the variance of eta.
+    combination
+        If it is one, whose parts are then Wald's and the other's.
     """
 
     name: str
@@ -88,6 +98,7 @@ class Tuned(Statistic):
     tabulation: Tabulation
     halves: tuple[str, ...]
     assumes_normal_errors: bool = False
+    combination: Combination | None = None
 
     tail, about_size, reaches_infinity = "upper", "", True
 

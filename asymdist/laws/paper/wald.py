@@ -9,6 +9,7 @@ import math
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from asymdist.laws.exact import CHI_SQUARE_2, ExactLaw
+from asymdist.laws.kernels import polynomial
 from asymdist.laws.law import Law
 from asymdist.laws.paper.tuned import Mixture, Part, Tuned
 from asymdist.laws.parameters import RHO_XETA
@@ -18,6 +19,9 @@ if TYPE_CHECKING:
     from jax import Array
 
     from asymdist.laws.paper.increments import Driver, Increments
+
+# I_0(z) as a series in z^2. The terms left out change no chance by as much as 2e-7.
+_BESSEL = [1 / (2**k * math.factorial(k)) ** 2 for k in range(12, -1, -1)]
 
 
 class Score(NamedTuple):
@@ -52,6 +56,16 @@ def score(paths: Increments) -> Score:
 def _value(mixture: Mixture, scores: Score) -> Array:
     first, second = scores.against_eta(mixture)
     return first * first + second * second
+
+
+def is_central(mixture: Mixture, scores: Score, eta_3: Array, chance: Any) -> Array:
+    """Pick copies in which Wald / eta_3^2 is chi-square(2), whatever else is known of them.
+
+    Given the rest, it is non-central. Its density is that of the central law times a constant and
+    I_0(z), so a copy is picked with the chance 1 / I_0(z).
+    """
+    centre = _value(mixture._replace(free=(0.0, 0.0)), scores)
+    return chance * polynomial(_BESSEL, centre * _value(mixture, scores) * eta_3**-4) < 1
 
 
 def score_is_normal(law: Law) -> bool:

@@ -23,7 +23,7 @@ from asymdist.files.output import PathLike, check_writable
 from asymdist.interrupts import on_interrupt
 from asymdist.simulation.execution.tasks import Counts, Job, group_size
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _APPLICATION, _JOURNAL = b"asym", bytes.fromhex("d9d505f920a163d7")
 _SECONDS_BETWEEN_WRITES = 0.4
 _SCHEMA = (

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from asymdist.progress import Progress, staged, stages
+from asymdist.simulation.execution.memory import keep_scratch_memory
 from asymdist.simulation.execution.tasks import SECONDS_IN_A_TASK, Counts, Job, Task, tasks
 from asymdist.simulation.settings import GROUPS
 
@@ -32,6 +33,7 @@ class Runner:
         self, workers: int, checkpoint: Checkpoint | None = None, cluster: Cluster | None = None
     ) -> None:
         self._workers, self._checkpoint, self._cluster = workers, checkpoint, cluster
+        keep_scratch_memory()
         self._number = 0
         self._paces: dict[int, float] = {}
 
@@ -40,10 +42,9 @@ class Runner:
         """As measured over all the jobs, without their compilation."""
         return sum(self._paces.values())
 
-    @property
-    def released(self) -> bool:
-        """Whether it resumes a checkpoint of format version 1, whose jobs must not change."""
-        return bool(self._checkpoint and self._checkpoint.version == 1)
+    def resumes(self, version: int) -> bool:
+        """Whether its checkpoint is of this format version or older. Its jobs must not change."""
+        return bool(self._checkpoint and self._checkpoint.version <= version)
 
     @property
     def used(self) -> bool:

@@ -5,10 +5,13 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+from asymdist.simulation.execution.memory import keep_scratch_memory
+
 
 @contextlib.contextmanager
 def threads(workers: int) -> Iterator[Callable[..., Iterator[Any]]]:
     """A ``map`` on so many threads. What has not begun when the block is left is dropped."""
+    keep_scratch_memory()
     if workers == 1:
         yield map
         return

@@ -1,6 +1,5 @@
 """The normal draws of a block, as a function of the seed and the paths' numbers alone."""
 
-import functools
 import math
 from typing import Any, NamedTuple
 
@@ -11,6 +10,7 @@ from jax import Array, lax
 from jax.scipy.special import ndtri
 
 from asymdist.laws.compiling import apart, kernel
+from asymdist.laws.kernels import polynomial
 from asymdist.laws.paper.increments import Draws
 from asymdist.laws.paper.tuned import Copies
 from asymdist.simulation.settings import BASE_STEPS, CHUNK, PATH_STEPS, TimeGrid
@@ -129,7 +129,9 @@ def _stratify(words: Array) -> Copies:
     radius = jnp.sqrt(-2 * jnp.log(beyond((3 * band + (spare[:1] & 127)) % count, length)))
     turn = math.pi * _uniform(angle)
     sign = jnp.broadcast_to((1 - 2 * (band % 2)).astype(jnp.float32), lead.shape)
-    return Copies(sign, lead, (radius * jnp.cos(turn), radius * jnp.sin(turn)))
+    return Copies(
+        sign, lead, (radius * jnp.cos(turn), radius * jnp.sin(turn)), jnp.abs(_uniform(spare))
+    )
 
 
 def _arrange(words: Array, grid: TimeGrid) -> Draws:
@@ -170,8 +172,7 @@ def _normal(words: Array) -> Array:
     """The normal quantiles, to a relative 3e-7: closer than ``erf_inv``, in half its time."""
     u = _uniform(words)
     w = -lax.log((1 - u) * (1 + u))
-    above, below = (functools.reduce(lambda p, c: p * w + c, terms) for terms in _QUANTILE)
-    return u * above / below
+    return u * polynomial(_QUANTILE[0], w) / polynomial(_QUANTILE[1], w)
 
 
 def _split(whole: Array, detail: Array) -> Array:

@@ -1,8 +1,10 @@
 """A functional on the paths of a run."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from jax import Array
 
 from asymdist.simulation.cells import FunctionalCell
@@ -23,10 +25,18 @@ class FunctionalValues:
         self.layout = [statistic.name, cell.paths, dict(cell.arguments)["trend"], self.thinnings]
         self.layout += statistic.moved(cell.arguments).items()
 
-    def __call__(self, paths: dict[str, Array], part: slice, shared: dict[Any, Any]) -> Any:
-        values = self._evaluator(paths)[:, part]
-        pilots.require_finite(self._cell, values)
-        return values
+    @staticmethod
+    def count(
+        some: Sequence["FunctionalValues"], paths: dict[str, Array], part: slice
+    ) -> list[Any]:
+        found = []
+        for one in some:
+            values = one._evaluator(paths)[:, part]
+            pilots.require_finite(one._cell, values)
+            found.append(
+                [np.bincount(row, minlength=one.bins.count) for row in one.bins.index(values)]
+            )
+        return found
 
     def limit(self, *grids: Histogram) -> Extrapolated:
         """Each grid has twice the bias of the one before, or four times at the order 2."""

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from asymdist.laws.compiling import apart, kernel
 from asymdist.laws.correlations import Loadings
-from asymdist.laws.paper import increments
+from asymdist.laws.paper import increments, wald
 from asymdist.laws.paper.simpson import Step
 from asymdist.laws.paper.tuned import Copies, Mixture, Part, Tuned
 from asymdist.laws.registry import PAPER
@@ -22,6 +22,7 @@ from asymdist.simulation.execution.tasks import Counts, Task
 from asymdist.simulation.histograms import Bins, Histogram
 from asymdist.simulation.jobs.draws import Block, draw_block
 from asymdist.simulation.settings import Settings, block_size
+from asymdist.simulation.split import Split
 
 SCHEMES: dict[str, Callable[..., increments.Increments]] = {
     "corrected": increments.corrected,
@@ -38,6 +39,7 @@ class _Batch(NamedTuple):
 
     statistic: str
     parts: tuple[Part, ...]
+    split: bool
     cells: list[NullCell]
     places: NDArray[np.int32]  # of each cell's c_x in its call
     loadings: NDArray[np.float32]
@@ -66,7 +68,7 @@ class NullJob:
         self.layout = [
             [c.statistic, c.c_x, c.grid, list(map(_name, c.parts)), c.loadings] for c in self.cells
         ]
-        self.size = sum(_bins(cell.statistic).count for cell in cells)
+        self.size = sum(_bins(cell.statistic).count * (1 + cell.split) for cell in cells)
         self.block = block_size(self._grid.block, self._grid.steps, settings.device)
         self.seconds = 5e-9 * self._grid.steps * (len(c_x) + 4) + 3e-8 * len(cells)
 
@@ -74,7 +76,9 @@ class NullJob:
         """The cells' histograms over the task's paths, end to end."""
         settings, batches = self._settings, [b for call in self._calls for b in call.batches]
         counts: dict[int, Any] = {
-            id(b): np.zeros(len(b.places) * (_bins(b.statistic).count + 1), np.int32)
+            id(b): np.zeros(
+                len(b.places) * (_bins(b.statistic).count * (1 + b.split) + 1), np.int32
+            )
             for b in batches
         }
         with computing_on(settings.device, task.group):
@@ -89,7 +93,7 @@ class NullJob:
                         arguments = (b.places, b.loadings, limits, parts, copies)
                         # JAX returns before it has computed; waiting keeps a worker to one core.
                         counts[id(b)] = count_values(
-                            PAPER[b.statistic], counts[id(b)], *arguments
+                            PAPER[b.statistic], b.split, counts[id(b)], *arguments
                         ).block_until_ready()
         rows = (np.reshape(np.asarray(counts[id(b)]), (len(b.places), -1)) for b in batches)
         return np.concatenate(
@@ -100,9 +104,15 @@ class NullJob:
         """The law of each of ``cells``, from the counts of each group."""
         found, start, reps = [], 0, self._settings.reps
         for cell in self.cells:
-            bins = _bins(cell.statistic)
-            counts, start = totals[:, start : start + bins.count], start + bins.count
-            found.append(Histogram(counts, bins.edges, reps))
+            bins, combination = _bins(cell.statistic), PAPER[cell.statistic].combination
+            plain, start = totals[:, start : start + bins.count], start + bins.count
+            if cell.split and combination:
+                central, start = totals[:, start : start + bins.count], start + bins.count
+                found.append(
+                    Split(combination, cell.loadings.eta_3, plain, central, bins.edges, reps)
+                )
+            else:
+                found.append(Histogram(plain, bins.edges, reps))
             if found[-1].total != reps * self._settings.copies:
                 raise FloatingPointError(
                     f"{cell.statistic} was not a number on some paths at c_x = {cell.c_x:g}."
@@ -112,10 +122,10 @@ class NullJob:
     def _call(self, c_x: list[float], cells: Sequence[NullCell]) -> _Call:
         steps, room = [Step.of(c, self._grid.steps) for c in c_x], _CELLS_TO_A_C_X * self._width
         needed = np.zeros((self._width, len(self._parts)), bool)
-        alike: dict[tuple[str, tuple[Part, ...]], list[NullCell]] = defaultdict(list)
+        alike: dict[tuple[str, tuple[Part, ...], bool], list[NullCell]] = defaultdict(list)
         for cell in (cell for cell in cells if cell.c_x in c_x):
             needed[c_x.index(cell.c_x), [self._parts.index(part) for part in cell.parts]] = True
-            alike[cell.statistic, cell.parts].append(cell)
+            alike[cell.statistic, cell.parts, cell.split].append(cell)
         batches = [
             _Batch(
                 *kind,
@@ -145,9 +155,10 @@ def reduce_paths(
     return lax.map(lambda row: apart(row[1].any(), reduce, *row), (steps, needed))
 
 
-@kernel(static=1, donate=(1,))
+@kernel(static=2, donate=(2,))
 def count_values(
     statistic: Tuned,
+    split: bool,
     counts: Array,
     places: Array,
     loadings: Array,
@@ -157,6 +168,7 @@ def count_values(
 ) -> Array:
     """Add a block to the histograms. Spare paths and NaNs go to a last bin that is thrown away."""
     bins, (cells, start, stop) = Bins(statistic.smallest), limits
+    width = bins.count * (1 + split)
     rows, structure = jax.tree.flatten(parts)
     paths = rows[0].shape[-1]
     # Rows that lie a power of two apart would evict each other from the processor's cache.
@@ -167,10 +179,16 @@ def count_values(
 
     def index(cell: Array, load: Array, own: Array) -> Array:
         reduced = jax.tree.unflatten(structure, [row[None, :paths] for row in own])
-        values = statistic.value(Mixture.of(Loadings(*load), copies), *reduced)
-        lane = lax.broadcasted_iota(jnp.int32, values.shape, 1)
-        found = jnp.where((start <= lane) & (lane < stop), bins.index(values), bins.count)
-        return found + cell * (bins.count + 1)
+        loads = Loadings(*load)
+        mixture, first = Mixture.of(loads, copies), jnp.int32(0)
+        values = statistic.value(mixture, *reduced)
+        if split and statistic.combination:
+            central = wald.is_central(mixture, reduced[0], loads.eta_3, copies.chance)
+            other = statistic.combination.other.value(mixture, *reduced[1:])
+            values, first = jnp.where(central, other, values), jnp.where(central, bins.count, 0)
+        lane, found = lax.broadcasted_iota(jnp.int32, values.shape, 1), bins.index(values)
+        kept = (start <= lane) & (lane < stop) & (found < bins.count)
+        return jnp.where(kept, first + found, width) + cell * (width + 1)
 
     def add(cell: Array, counts: Array) -> Array:
         found = apart(cell < cells, index, cell, *apart(cell < cells, select, cell))

@@ -6,13 +6,12 @@ from typing import Any, Protocol
 
 import numpy as np
 from jax import Array
-from numpy.typing import NDArray
 
 from asymdist.simulation.cells import AlternativeCell, Extras, FunctionalCell, PathLaw
 from asymdist.simulation.estimates import Distribution
 from asymdist.simulation.execution.devices import computing_on
 from asymdist.simulation.execution.tasks import Counts, Task
-from asymdist.simulation.histograms import Bins, Edges, Histogram, count_levels
+from asymdist.simulation.histograms import Bins, Edges, Histogram
 from asymdist.simulation.jobs.draws import Block
 from asymdist.simulation.jobs.functional_values import FunctionalValues
 from asymdist.simulation.jobs.shifted import ShiftedValues
@@ -30,10 +29,9 @@ class CellValues(Protocol):
     seconds: float  # for one path
     memory: int  # in bytes, for one block, if that can be much
 
-    def __call__(
-        self, paths: dict[str, Array], part: slice, shared: dict[Any, Any]
-    ) -> NDArray[Any]:
-        """Values (grids, paths) for part of a block. Cells with these paths share ``shared``."""
+    @staticmethod
+    def count(some: Sequence[Any], paths: dict[str, Array], part: slice) -> list[Any]:
+        """For some cells with these paths: the counts (grids, bins) over part of a block."""
 
     def limit(self, *grids: Histogram) -> Distribution:
         """The law without its step bias."""
@@ -71,10 +69,10 @@ class PathJob:
                 names = self._values[0].processes
                 drawn = BlockPaths(block, self._steps, names, settings.recipe, self._extras)
                 for law, places in self._places.items():
-                    paths, shared = drawn.paths(law), dict[Any, Any]()
-                    for k in places:
-                        values = self._values[k](paths, slice(start, stop), shared)
-                        counts[k] += count_levels(self._values[k].bins, values)
+                    some = [self._values[k] for k in places]
+                    found = some[0].count(some, drawn.paths(law), slice(start, stop))
+                    for k, added in zip(places, found, strict=True):
+                        counts[k] += added
         return np.concatenate(counts, axis=None)
 
     def distributions(self, totals: Counts) -> list[Distribution]:

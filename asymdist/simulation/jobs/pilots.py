@@ -11,7 +11,6 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -21,6 +20,7 @@ from asymdist._version import library_versions
 from asymdist.errors import InputError
 from asymdist.laws.compiling import kernel
 from asymdist.laws.functional import Functional
+from asymdist.laws.lanes import in_lanes
 from asymdist.laws.law import Values, located
 from asymdist.laws.path import Path
 from asymdist.laws.tracing import evaluate, inputs_of, needs_of, split
@@ -69,7 +69,7 @@ def on_grids(
     def on(steps: int) -> Array:
         k = grids[0] // steps
         thinned = {n: p if n in ("coin", "starts") else p[::k] for n, p in paths.items()}
-        return jax.vmap(functools.partial(value, steps), in_axes=-1, out_axes=-1)(thinned)
+        return in_lanes(functools.partial(value, steps), thinned)
 
     return jnp.stack([on(steps) for steps in grids])
 

@@ -1,21 +1,24 @@
 """The paper's statistics under local alternatives. One reduction of a path serves every g."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 
-from asymdist.laws.compiling import kernel
+from asymdist.laws.compiling import apart, kernel
 from asymdist.laws.paper import shifts
-from asymdist.laws.paper.tuned import Part
+from asymdist.laws.paper.tuned import Part, Tuned
 from asymdist.laws.registry import PAPER
 from asymdist.simulation.cells import AlternativeCell
 from asymdist.simulation.histograms import Bins, Extrapolated, Histogram
 from asymdist.simulation.settings import Settings
 
 _LARGEST = 2.0**36  # a statistic grows as g^4, and Product faster
+_CELLS_AT_ONCE = 32  # a call has a multiple of this, so that few programs are compiled
 _COEFFICIENT = {"stationary": ("W_beta",), "persistent": ("J_beta",), "break": ()}
 
 
@@ -26,23 +29,34 @@ class ShiftedValues:
         self._cell, self._kind = cell, cell.departure.alternative or "stationary"  # any, at g = 0
         self.processes = ("J", "W_y", "W_eta", *_COEFFICIENT[self._kind])
         self.thinnings = (1,) if settings.recipe == "paper" else (1, 2)
-        self.bins, self.seconds = Bins(PAPER[cell.statistic].smallest, _LARGEST), 5e-8
-        self.memory = 0
+        self.bins, self.seconds = Bins(PAPER[cell.statistic].smallest, _LARGEST), 1e-8
+        self.memory, self._weights = 0, shifts.weights(cell.departure, PAPER[cell.statistic].halves)
         self.layout = [cell.statistic, cell.paths, cell.intercept, self._kind, cell.departure.g]
 
-    def __call__(self, paths: dict[str, Array], part: slice, shared: dict[Any, Any]) -> Any:
-        """The statistic on each grid. ``shared`` keeps the reductions for other cells."""
-        name, _, needed, intercept, departure = self._cell
-        statistic, p = PAPER[name], departure.nuisance
+    @staticmethod
+    def count(some: Sequence["ShiftedValues"], paths: dict[str, Array], part: slice) -> list[Any]:
+        """Cells that differ only in g are counted in one call, and all share their reductions."""
+        first, alike, reduced, found = some[0], defaultdict(list), {}, {}
+        p = first._cell.departure.nuisance
         numbers = np.array([p.tau, p.lambda_xbeta / (p.sigma_x * p.sigma_beta_lr)], np.float32)
-        for one in (one for one in needed if (one, intercept) not in shared):
-            found = reduce_shifted(one, self._kind, intercept, self.thinnings, paths, numbers)
-            # In double precision from here, since the weights can be large.
-            shared[one, intercept] = jax.tree.map(lambda a: np.asarray(a, float), found)
-        parts, inflations = zip(*(shared[one, intercept] for one in needed), strict=True)
-        mixture = shifts.mixture(departure, statistic.halves, inflations[-1])
-        values = np.asarray(statistic.value(mixture, *parts))[:, part]
-        return np.minimum(values, 2 * _LARGEST).astype(np.float32)  # all beyond share one bin
+        for one in some:
+            alike[one._cell.statistic, one._cell.parts, one._cell.intercept].append(one)
+        for (name, needed, intercept), cells in alike.items():
+            for own in (own for own in needed if (own, intercept) not in reduced):
+                program = (own, first._kind, intercept, first.thinnings)
+                reduced[own, intercept] = reduce_shifted(*program, paths, numbers)
+            weights = np.zeros(
+                (-(-len(cells) // _CELLS_AT_ONCE) * _CELLS_AT_ONCE, len(first._weights))
+            )
+            weights[: len(cells)] = [one._weights for one in cells]
+            limits = np.array([len(cells), part.start, part.stop], np.int32)
+            with jax.enable_x64(True):  # since the weights can be large
+                given = [reduced[own, intercept] for own in needed]
+                counts = np.asarray(count_shifted(PAPER[name], weights, limits, given))
+            if counts[..., -2].any():
+                raise FloatingPointError("A statistic was not a number on some paths.")
+            found |= dict(zip(cells, counts[..., :-2], strict=False))
+        return [found[one] for one in some]
 
     def limit(self, *grids: Histogram) -> Extrapolated:
         """Sums at the left ends of the steps have a bias of the order of a step."""
@@ -62,3 +76,26 @@ def reduce_shifted(
     grids = [{name: path[::k] for name, path in paths.items()} for k in thinnings]
     found = [shifts.reduce_path(part, alternative, intercept, grid, *numbers) for grid in grids]
     return jax.tree.map(lambda *levels: jnp.concatenate(levels, axis=-2), *found)
+
+
+@kernel(static=1)
+def count_shifted(statistic: Tuned, weights: Array, limits: Array, reduced: list[Any]) -> Array:
+    """Counts of shape (cells, grids, bins), with two more bins: for NaN, and for spare paths."""
+    bins, (cells, start, stop) = Bins(statistic.smallest, _LARGEST), limits
+    parts, inflations = zip(*jax.tree.map(lambda a: a.astype(float), reduced), strict=True)
+    grids, width = inflations[0].shape[1], bins.count + 2
+
+    def index(cell: Array, own: Array) -> Array:
+        values = statistic.value(shifts.mixture(own, inflations[-1]), *parts).astype(np.float32)
+        grid, lane = (lax.broadcasted_iota(jnp.int32, values.shape, axis) for axis in (0, 1))
+        found = jnp.where((start <= lane) & (lane < stop), bins.index(values), width - 1)
+        return found + (cell * grids + grid) * width
+
+    def add(cell: Array, counts: Array) -> Array:
+        found = apart(cell < cells, index, cell, weights[cell])
+        return counts.at[found].add(1, mode="promise_in_bounds", wrap_negative_indices=False)
+
+    counts = lax.fori_loop(
+        jnp.int32(0), cells, add, jnp.zeros(len(weights) * grids * width, np.int32)
+    )
+    return counts.reshape(len(weights), grids, width)

@@ -7,7 +7,6 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -68,7 +67,7 @@ class TableJob:
             np.concatenate(pilot, axis=-1)[:, 0], [0.25, 0.5, 0.75], axis=(-2, -1)
         ).astype(np.float32)
         self._scales, start = high - low, time.perf_counter()
-        jax.block_until_ready(self._values(GROUPS, 0))
+        np.asarray(self._values(GROUPS, 0))
         self.seconds = (time.perf_counter() - start) / self.block / 4  # so tasks take longer
 
     def __call__(self, task: Task) -> Counts:

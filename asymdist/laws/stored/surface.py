@@ -11,7 +11,7 @@ import numpy as np
 from asymdist.laws.exact import Floats
 from asymdist.laws.law import Law
 from asymdist.laws.registry import definition
-from asymdist.lookup.transforms import Quantiles
+from asymdist.laws.stored.transforms import Quantiles
 
 _POINTS = 6  # the nodes along an axis through which a polynomial passes
 _SLACK = 1e-5  # a boundary of the feasible correlations is stored to six decimals
@@ -45,12 +45,12 @@ def surface_key(law: Law) -> tuple[object, ...]:
 def _coordinates(law: Law) -> tuple[float, ...]:
     """Those in which quantiles are smooth: for c_x, its own parameters, rho_xy and rho_xeta."""
     statistic = definition(law)
-    table = statistic.tabulation
-    power, maps = (table.c_x_power, table.coordinates) if table else (-1, {})
+    maps: dict[str, Callable[[float], float]] = {"c_x": lambda c_x: (20 - c_x) ** -1}
+    maps |= statistic.tabulation.coordinates if statistic.tabulation else {}
     own = (
         maps.get(p.name, float)(law.get(p.name)) for p in statistic.own_parameters if p.continuous
     )
-    return float((20 - law.c_x) ** power), *own, *statistic.plane(law)
+    return float(maps["c_x"](law.c_x)), *own, *statistic.plane(law)
 
 
 class _Uncovered(Exception):

@@ -3,24 +3,27 @@
 import csv
 import functools
 import math
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from asymdist.curves.common_results import FamilyRow
 from asymdist.laws.law import Law
+from asymdist.laws.paper.tuned import Tuned
 from asymdist.laws.parameters import MODELS
 from asymdist.laws.registry import STATISTICS, definition, law_of
-from asymdist.lookup.surface import Surfaces, surface_key
-from asymdist.lookup.transforms import Quantiles, transform_of
+from asymdist.laws.stored.surface import Surfaces, surface_key
+from asymdist.laws.stored.tabulated import Tabulated, tabulated
+from asymdist.laws.stored.transforms import Quantiles, transform_of
 
-_PACKAGE = Path(__file__).parents[1]
+_PACKAGE = Path(__file__).parents[2]
 # A wheel carries the folder inside the package; a checkout has it alongside.
 FOLDER = _PACKAGE / "tables" if (_PACKAGE / "tables").is_dir() else _PACKAGE.parent / "tables"
 
 
-def table_name(law: Law | FamilyRow) -> str:
-    """The stem of the files for a statistic and its model or trend."""
+def table_name(law: Any) -> str:
+    """The stem of the files for a law, or for a row about one."""
     return "-".join(filter(None, (law.statistic, law.model)))
 
 
@@ -35,6 +38,17 @@ def shipped_quantiles(law: Law) -> Quantiles | None:
     """The quantiles of the law's positive image, if a table covers it."""
     stored = stored_as(law.at(c_x=0.0)) if definition(law).tabulation else None
     return _table(FOLDER / f"{table_name(stored)}.csv").quantiles(law) if stored else None
+
+
+@functools.lru_cache(maxsize=1024)
+def shipped_law(
+    law: Law, source: Callable[[Law], Quantiles | None] = shipped_quantiles
+) -> Tabulated | None:
+    """The whole law, if a table covers it. A user's function and an alternative have none."""
+    statistic = definition(law)
+    departs = isinstance(statistic, Tuned) and statistic.departure(law)
+    image = None if law.functional or departs else source(law)
+    return tabulated(law, transform_of(law).undone(image), "interpolated") if image else None
 
 
 def read_shipped(path: Path) -> list[tuple[Law, Quantiles]]:

@@ -13,8 +13,8 @@ from scipy.special import logit
 from asymdist.laws.exact import Floats
 from asymdist.laws.law import Law
 from asymdist.laws.registry import definition
-from asymdist.lookup.surface import lagrange, orders
-from asymdist.lookup.transforms import (
+from asymdist.laws.stored.surface import lagrange, orders
+from asymdist.laws.stored.transforms import (
     EXPONENTIAL,
     Quantiles,
     Transform,

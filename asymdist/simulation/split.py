@@ -1,0 +1,71 @@
+"""The law of Wald combined with another statistic, where Wald is partly integrated exactly."""
+
+import math
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from asymdist.laws.exact import Floats
+from asymdist.laws.paper.tuned import Combination
+from asymdist.simulation.histograms import Histogram
+
+_RANGE = (2.0**-30, 2.0**12)  # of the values that are resolved
+
+
+class Split(Histogram):
+    """A law from two sets of counts on the same bins.
+
+    ``central`` counts the other statistic, in the copies whose Wald is ``eta_3``² times an
+    independent chi-square(2). ``plain`` counts the values of the rest.
+    """
+
+    def __init__(
+        self,
+        combination: Combination,
+        eta_3: float,
+        plain: NDArray[np.int32],
+        central: NDArray[np.int32],
+        edges: Floats,
+        paths: int,
+    ) -> None:
+        self._needed, self._rate = combination.wald_needed, 0.5 / max(eta_3**2, 1e-30)
+        self._plain = Histogram(plain, edges, paths) if plain.any() else None
+        self._edges, self._paths = edges if self._plain else np.array(_RANGE), paths
+        totals = central.sum(axis=0, dtype=np.int64)
+        middles = np.concatenate([edges[:1] / 2, (edges[:-1] + edges[1:]) / 2, edges[-1:]])
+        self._central, self._used = central, np.flatnonzero(totals)
+        self._middles, self._totals = middles[self._used], totals[self._used].astype(float)
+        self._sizes = central.sum(axis=1, dtype=np.int64) + (
+            self._plain._sizes if self._plain else 0
+        )
+        self.total = int(self._sizes.sum())
+
+    @classmethod
+    def wholly(cls, other: Any, combination: Any) -> Self:
+        """Where Wald is independent of the other statistic, that one's histogram is enough."""
+        return cls(combination, 1.0, other._counts[:0], other._counts, other._edges, other._paths)
+
+    def _chances(self, x: float) -> Floats:
+        """That of a value beyond x, from the middle of each bin."""
+        return np.exp(-self._rate * np.maximum(self._needed(x, self._middles), 0))
+
+    def _beyond(self, x: float) -> float:
+        plain = self._plain.total * self._plain._beyond(x) if self._plain else 0
+        return float((self._totals @ self._chances(x) + plain) / self.total)
+
+    def _counted_beyond(self, x: float) -> Floats:
+        plain = self._plain._counted_beyond(x) if self._plain else 0
+        return self._central[:, self._used] @ self._chances(x) + plain
+
+    def _invert(self, prob: float) -> float:
+        from scipy.optimize import brentq
+
+        def gap(log: float) -> float:
+            """In the log of the hazard, which is nearly straight."""
+            hazard = -math.log(max(self._beyond(math.exp(log)), 1e-300))
+            return math.log(max(hazard, 1e-20) / -math.log1p(-prob))
+
+        ends = np.log(self._edges[[0, -1]]).tolist()
+        outside = [end for end, side in zip(ends, (1, -1), strict=True) if side * gap(end) >= 0]
+        return math.exp(outside[0] if outside else brentq(gap, *ends, xtol=1e-11))
