@@ -15,15 +15,19 @@ def largest_over_windows(
     f: Callable[..., Any], least: Array, most: Array, *processes: Array
 ) -> Array:
     """``Path.sup_over_windows``, for windows of ``least`` to ``most`` steps. Paths are last."""
-    n = len(processes[0]) - 1
+    n, least, most = (
+        len(processes[0]) - 1,
+        jnp.ceil(least).astype(jnp.int32),
+        most.astype(jnp.int32),
+    )
     padded = [jnp.pad(p, ((0, n), (0, 0))) for p in processes]
     paths = max(a.shape[-1] for a in (least, most, *processes))
 
     def band(shortest: int, past: int) -> Array:
-        starts = jnp.arange(n + 1 - shortest)[:, None]
+        starts = jnp.arange(n + 1 - shortest, dtype=jnp.int32)[:, None]
         at_a = [p[: len(starts)] for p in processes]
-        first = jnp.maximum(least.min().astype(jnp.int32), shortest)
-        count = jnp.minimum(most.max().astype(jnp.int32) + 1, past) - first
+        first = jnp.maximum(least.min(), shortest)
+        count = jnp.minimum(most.max() + 1, past) - first
 
         def advance(turn: Array, best: Array) -> Array:
             for k in (first + _LENGTHS_AT_ONCE * turn + j for j in range(_LENGTHS_AT_ONCE)):

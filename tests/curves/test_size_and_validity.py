@@ -129,7 +129,9 @@ def test_a_coincidence_of_quantiles_is_not_called_exact():
 
 
 def test_a_maximum_is_exact_only_if_the_exact_term_wins_clearly():
-    close, clear = size_curve(["sum", "lm"], c_x="-inf", method="hybrid", reps=2000, seed=0).rows
+    close, clear = size_curve(
+        ["sum", "lm"], c_x="-inf", rho_xeta=0.15, method="hybrid", reps=2000, seed=0
+    ).rows
     assert close.critical_value_se > 0
     assert close.se > 0
     assert (clear.critical_value_se, clear.size, clear.se) == (0, 0.05, 0)

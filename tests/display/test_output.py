@@ -55,7 +55,10 @@ def test_any_layout_prints_every_quantile_once(grid):
     table = quantile_table("product", c_x=[0, -3], reps=2000, **grid)
     body = [line for line in table.to_text("markdown").splitlines() if line.startswith("|")][2:]
     shown = sorted(
-        float(cell.split()[0]) for line in body for cell in line.split("|") if "(" in cell
+        float(cell.split()[0])
+        for line in body
+        for cell in line.split("|")
+        if "±" in cell or "exact" in cell
     )
     assert shown == pytest.approx(sorted(row.quantile for row in table.rows), abs=0.001)
 

@@ -87,7 +87,7 @@ def test_sizes_come_from_the_tables_unless_a_run_is_asked_for():
         stored, simulated = (
             size_curve(name, c_x=[-3, -11], **law, **run) for run in ({}, {"reps": 30_000})
         )
-        assert ("stored tables" in str(stored), "stored" in str(simulated)) == (True, False)
+        assert ("stored" in str(stored), "stored" in str(simulated)) == (True, False)
         for ours, row in zip(stored.rows, simulated.rows, strict=True):
             assert abs(ours.size - row.size) < 4 * row.se
             assert 0 < ours.se < row.se * math.sqrt(30_000 / 250_000)

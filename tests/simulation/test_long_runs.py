@@ -179,7 +179,7 @@ def test_a_changed_schema_and_a_stranger_beside_it_are_refused(path):
 def test_a_later_format_is_refused(path):
     small(path)
     with contextlib.closing(sqlite3.connect(path)) as database:
-        database.execute("PRAGMA user_version = 3")
+        database.execute("PRAGMA user_version = 4")
     assert_refused_and_untouched(path, "Upgrade asymdist")
 
 
