@@ -10,8 +10,8 @@ import numpy as np
 from asymdist.curves import layout
 from asymdist.curves.common_results import LAW, FamilyRow, SimulatedResult, rejecting
 from asymdist.curves.notation import mathtext, phrase, written
-from asymdist.display.answer import Answer
 from asymdist.display.charts import Chart, Curve
+from asymdist.display.numeric import Answer
 from asymdist.display.report import Entry, Panel, Report
 from asymdist.laws.exact import Floats
 from asymdist.laws.parameters import CORRELATIONS

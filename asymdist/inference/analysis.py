@@ -197,11 +197,13 @@ def _fields(name: str, value: float | None, is_bound: bool = False, se: float = 
 
 def _adjusted(rows: Sequence[AnalysisRow], test: str) -> list[AnalysisRow]:
     """Holm's adjustment, over the predictors that have a p-value."""
-    from statsmodels.stats.multitest import multipletests  # slow to import
-
     tested = [row for row in rows if row.pvalue(test)]
     pvalues = [one for row in tested if (one := row.pvalue(test))]
-    holm = multipletests([p.value for p in pvalues], method="holm")[1] if tested else []
+    holm = [p.value for p in pvalues]
+    if len(holm) > 1:  # the routine collects all garbage, which can take longer than an analysis
+        from statsmodels.stats.multitest import multipletests
+
+        holm = multipletests(holm, method="holm")[1]
     found = {}
     for row, p, value in zip(tested, pvalues, map(float, holm), strict=True):
         factor = min(sum(other.value >= p.value for other in pvalues), 1 / p.value)

@@ -12,24 +12,26 @@ from asymdist.forks import require_jax
 
 
 def _known(options: dict[str, Any]) -> dict[str, Any]:
-    """The options if this version of XLA has them. They change only the speed."""
+    """Those of the options that this version of XLA has. They change only the speed."""
     require_jax()
     try:
         jax.jit(lambda: 0, compiler_options=options).lower().compile()
     except jax.errors.JaxRuntimeError:
-        return {}
+        each = (_known({name: value}) for name, value in options.items() if len(options) > 1)
+        return {name: value for one in each for name, value in one.items()}
     return options
 
 
 # Workers already fill the cores, and spreading one's work over them again only adds waiting. So no
-# loop is split, and steps run in the order that reuses memory.
-_ONE_CORE = {"xla_disable_hlo_passes": "cpu-parallel-task-assigner"} | _known(
-    {"xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED"}
+# loop is split, no sum goes to YNNPACK's threads, and steps run in the order that reuses memory.
+_ONE_CORE = _known(
+    {
+        "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
+        "xla_cpu_experimental_ynn_fusion_type": "",
+        "xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED",
+        "xla_cpu_prefer_vector_width": 512,  # where the processor has such vectors
+    }
 )
-_ONE_CORE |= _known({"xla_cpu_prefer_vector_width": 512})  # where the processor has such vectors
-_ONE_CORE |= _known(
-    {"xla_cpu_experimental_ynn_fusion_type": ""}
-)  # that library has its own threads
 _QUICK = _known({"xla_backend_optimization_level": 0, "xla_cpu_use_fusion_emitters": False})
 
 

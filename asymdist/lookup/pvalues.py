@@ -15,7 +15,7 @@ from asymdist.curves.common_results import LAW, FamilyRow, LawResult, law_fields
 from asymdist.curves.grid import Grid, Params
 from asymdist.curves.quantile_results import QuantileTable
 from asymdist.curves.selection import Statistics
-from asymdist.display.answer import Answer
+from asymdist.display.numeric import Answer
 from asymdist.display.report import Panel, Report, measured
 from asymdist.display.result import announced
 from asymdist.errors import InputError

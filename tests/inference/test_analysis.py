@@ -69,7 +69,7 @@ def test_the_filter_and_the_smoother_are_statsmodels():
     diffuse, known = theirs(0, 1e6), theirs(found.b[0, 0], 0)
     assert ours.slope[:, 0] == pytest.approx(diffuse.smoothed_state[0], abs=1e-5)
     assert ours.variance[:, 0] == pytest.approx(diffuse.smoothed_state_cov[0, 0], rel=1e-4)
-    assert ours.errors[:, 0] == pytest.approx(known.forecasts_error[0])
+    assert kalman.prediction_errors(sample, models)[:, 0] == pytest.approx(known.forecasts_error[0])
     assert found.deviance[0] + 150 * np.log(2 * np.pi) == pytest.approx(-2 * known.llf)
 
 

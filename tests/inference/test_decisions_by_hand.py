@@ -93,7 +93,7 @@ def test_a_bound_on_a_pvalue_is_printed_rounded_up():
     y += 5 * np.roll(x, 1) * (np.arange(151) > 75)
     result = constancy_test(y, x, tests="lm", method="subsampling", model="demeaned", block=11)
     assert (result.rows[0].pvalue, result.rows[0].pvalue_is_bound) == (1 / 140, True)
-    assert re.search(r"< 0\.0072\b", str(result))  # 1/140 is 0.00714
+    assert re.search(r"< 0\.008\b", str(result))  # 1/140 is 0.00714
 
 
 def test_a_rate_has_a_binomial_error():

@@ -5,7 +5,7 @@ and e_t gets what s leaves of it. So a model gains only by predicting y, and nev
 its volatility.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,9 +57,23 @@ class Fit(NamedTuple):
 
 def fit(sample: Sample, models: Models) -> Fit:
     """Generalised least squares, by filtering every column alike."""
-    size = sample.columns.shape[1]
-    moments, logs = np.zeros((len(models.root), size, size)), np.zeros(len(models.root))
-    for part in _filtered(sample, models):
+    return _fit(_filtered(sample, models), len(models.root), sample.columns.shape[1])
+
+
+def prediction_errors(sample: Sample, models: Models) -> Floats:
+    """Those of y, of shape (dates, models)."""
+    (errors, *_), (_, b, _) = _whole(sample, models)
+    return errors[:, -1] - np.einsum("tkm,mk->tm", errors[:, :-1], b)
+
+
+def _whole(sample: Sample, models: Models) -> tuple[_Filtered, Fit]:
+    whole = _Filtered(*map(np.concatenate, zip(*_filtered(sample, models), strict=True)))
+    return whole, _fit([whole], len(models.root), sample.columns.shape[1])
+
+
+def _fit(parts: Iterable[_Filtered], count: int, size: int) -> Fit:
+    moments, logs = np.zeros((count, size, size)), np.zeros(count)
+    for part in parts:
         scaled = part.errors / np.sqrt(part.f)[:, None]
         for i, j in zip(*np.triu_indices(size), strict=True):
             moments[:, i, j] += np.einsum("tm,tm->m", scaled[:, i], scaled[:, j])
@@ -72,17 +86,15 @@ def fit(sample: Sample, models: Models) -> Fit:
 
 
 class Smoothed(NamedTuple):
-    """Of shape (dates, models): s_t, its variance, and the errors of prediction of y."""
+    """Of shape (dates, models): s_t, and its variance."""
 
     slope: Floats
     variance: Floats
-    errors: Floats
 
 
 def smooth(sample: Sample, models: Models) -> Smoothed:
     """Given the whole sample, and allowing for the error in b."""
-    _, b, covariance = fit(sample, models)
-    errors, f, gain, P = map(np.concatenate, zip(*_filtered(sample, models), strict=True))
+    (errors, f, gain, P), (_, b, covariance) = _whole(sample, models)
     loading = sample.w[:, None] - models.pivot
     kept = models.root * (1 - gain * loading)
     # The backward recursions of de Jong (1989), and the forward one for the predictions.
@@ -96,7 +108,6 @@ def smooth(sample: Sample, models: Models) -> Smoothed:
     return Smoothed(
         s[:, -1] - np.einsum("tkm,mk->tm", through_b, b),
         P - P**2 * N + np.einsum("tkm,mkl,tlm->tm", through_b, covariance, through_b),
-        errors[:, -1] - np.einsum("tkm,mk->tm", errors[:, :-1], b),
     )
 
 

@@ -73,7 +73,7 @@ class Variation:
         for _ in range(2):
             grid = self._fitted(*rough)
             best = grid.models([int(grid.deviance.argmin())])
-            self._reweigh(kalman.smooth(self._sample, best).errors[:, 0])
+            self._reweigh(kalman.prediction_errors(self._sample, best)[:, 0])
         least, most = grid.plausible(1)
         omegas = np.geomspace(least, most, 14)
         self._grid = self._fitted(roots(10), omegas, _pivots(*grid.plausible(2), 6))
@@ -93,14 +93,15 @@ class Variation:
     def path(self) -> tuple[Floats, Floats]:
         """The slope less that of least squares at each date, and its standard error.
 
-        It is averaged over models in proportion to their likelihoods.
+        It is averaged over models in proportion to their likelihoods, with every omega alike. Its
+        nodes are in equal ratios, so each stands for a range in proportion to it.
         """
         deviance = self._grid.deviance
         # Pivots are taken best first, so that the sign of x does not matter.
         order = np.take_along_axis(
             np.arange(deviance.size).reshape(deviance.shape), deviance.argsort(), 2
         ).ravel()
-        shares = np.exp(-deviance.ravel()[order] / 2).cumsum()
+        shares = (np.exp(-deviance / 2) * self._grid.axes[1][:, None]).ravel()[order].cumsum()
         places = order[np.searchsorted(shares, shares[-1] * (np.arange(_MIXED) + 0.5) / _MIXED)]
         found = kalman.smooth(self._sample, self._grid.models(places.tolist()))
         of_the_level = self._sample.w**2 @ self._sample.variance / len(self._sample.w) ** 2
