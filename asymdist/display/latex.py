@@ -10,6 +10,8 @@ from asymdist.display.report import (
     Measured,
     Panel,
     Report,
+    Stacked,
+    Text,
     Typeset,
     numeral,
     plain,
@@ -18,6 +20,7 @@ from asymdist.display.report import (
 _LINES_ON_A_PAGE = 44
 # The characters that fit across the text of a standard article, at each size and gap in points.
 _TYPE_SIZES = ((82, "footnotesize", 4), (104, "scriptsize", 2), (math.inf, "tiny", 2))
+_POINTS_ACROSS = 345  # of that text, of which a digit takes 4 at scriptsize
 _FLOATS_IN_A_ROW = 12  # LaTeX can hold only so many unplaced
 
 
@@ -40,11 +43,13 @@ def _rows_on_a_page(panel: Panel) -> int:
 
 def _type_size(panel: Panel) -> str:
     width = sum(
-        2
-        + max(len(entry.value if isinstance(entry, Measured) else plain(entry)) for entry in column)
+        2 + max(len(plain(line)) for entry in column for line in _stacked(entry))
         for column in zip(panel.header, *panel.rows, strict=True)
     )
     size, gap = next((size, gap) for most, size, gap in _TYPE_SIZES if width <= most)
+    if size == "scriptsize":  # whatever room is left goes between the columns
+        count = len(panel.header)
+        gap = min(max(gap, (_POINTS_ACROSS - 4 * (width - 2 * count)) // (2 * count)), 6)
     return rf"\{size}\setlength{{\tabcolsep}}{{{gap}pt}}"
 
 
@@ -76,17 +81,17 @@ def _groups(panel: Panel) -> list[str]:
     return [" & ".join(cells) + r" \\", "".join(rules)] * bool(panel.groups)
 
 
-def _error(entry: Measured) -> str:
-    return entry.marked.replace(entry.error, numeral(entry.error).latex).replace("±", r"$\pm$")
+def _stacked(entry: Entry) -> Stacked:
+    if not isinstance(entry, Measured):
+        return entry if isinstance(entry, Stacked) else Stacked(entry, "")
+    error = entry.marked.replace(entry.error, numeral(entry.error).latex).replace("±", r"$\pm$")
+    return Stacked(numeral(entry.value), Typeset(entry.error, error))
 
 
 def _lines(row: Sequence[Entry]) -> list[str]:
-    errors = [_error(entry) if isinstance(entry, Measured) else "" for entry in row]
-    lines = [list(map(_markup, row)), errors] if any(errors) else [list(map(_markup, row))]
-    return [" & ".join(line) + r" \\" for line in lines]
+    above, below = zip(*map(_stacked, row), strict=True)
+    return [" & ".join(map(_markup, line)) + r" \\" for line in (above, below)[: 1 + any(below)]]
 
 
-def _markup(entry: Entry) -> str:
-    if isinstance(entry, Measured):
-        return numeral(entry.value).latex
-    return entry.latex if isinstance(entry, Typeset) else escape(entry)
+def _markup(text: Text) -> str:
+    return text.latex if isinstance(text, Typeset) else escape(text)

@@ -26,16 +26,17 @@ class Measured(NamedTuple):
         return self.error if self.error == "exact" else f"±{self.error}"
 
 
-class Sampled(Measured):
-    """An estimate and its standard error of sampling."""
-
-    @property
-    def marked(self) -> str:
-        return f"({self.error})"
-
-
 Text: TypeAlias = str | Typeset
-Entry: TypeAlias = Text | Measured
+
+
+class Stacked(NamedTuple):
+    """An entry that LaTeX sets on two lines."""
+
+    above: Text
+    below: Text
+
+
+Entry: TypeAlias = Text | Measured | Stacked
 
 
 class Panel(NamedTuple):
@@ -69,6 +70,8 @@ def plain(entry: Entry) -> str:
     """The entry without markup."""
     if isinstance(entry, Measured):
         return f"{entry.value} {entry.marked}"
+    if isinstance(entry, Stacked):
+        return " ".join(map(plain, entry))
     return printable(entry.plain if isinstance(entry, Typeset) else entry)
 
 

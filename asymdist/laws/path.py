@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -181,8 +182,12 @@ class Path:
         act on them entry by entry.
         """
         least, most = map(self._tossed, self._range(lengths))
-        search = paths_last(functools.partial(largest_over_windows, f))
-        return search(least, most, *map(self._process, processes))
+        search, ends = functools.partial(largest_over_windows, f), [1.0] * len(processes)
+        given = (least, most, *map(self._process, processes))
+        if any(isinstance(c, jax.core.Tracer) for c in jax.make_jaxpr(f)(1.0, ends, ends).consts):
+            # It uses a parameter or a value of the path, which ``paths_last`` could not pass on.
+            return search(*(array[..., None] for array in given))[0]
+        return paths_last(search)(*given)
 
     def at(self, f: Any, r: Any) -> Array:
         """f(r), at any time from 0 to 1."""

@@ -31,9 +31,14 @@ class Estimate:
     shares: Floats = field(default_factory=lambda: np.zeros(GROUPS))
 
     @classmethod
-    def allowing(cls, value: float, se: float) -> Estimate:
-        """A number with an error that does not come from the spread of the groups."""
-        return cls(value, (-1.0) ** np.arange(GROUPS) * se * math.sqrt(GROUPS - 1) / GROUPS)
+    def allowing(cls, value: float, se: float, apart: bool = False) -> Estimate:
+        """A number with an error that does not come from the spread of the groups.
+
+        Such errors move together, but those that are set ``apart`` are independent of the rest.
+        """
+        return cls(
+            value, (-1.0) ** (np.arange(GROUPS) >> apart) * se * math.sqrt(GROUPS - 1) / GROUPS
+        )
 
     @property
     def se(self) -> float:
@@ -134,7 +139,8 @@ class Interpolated:
     """A law from a table as a ``Distribution``.
 
     A table's nodes share their paths, so their errors are taken to move together in a difference of
-    quantiles. In a chance, the threshold's error is added to the law's as an independent one.
+    quantiles. In a chance, the threshold's error is added to the law's as an independent one. The
+    two tails' errors are independent.
     """
 
     law: Tabulated
@@ -143,13 +149,13 @@ class Interpolated:
         z, transform = np.array([logit(prob)]), self.law.transform
         image = self.law.value(z)
         se = transform.slope(image) * self.law.relative_se(z)
-        return Estimate.allowing(transform.back(image).item(), se.item())
+        return Estimate.allowing(transform.back(image).item(), se.item(), prob < 0.5)
 
     def exceedance(self, threshold: Estimate) -> Estimate:
         image = self.law.transform.of(threshold.value + np.array([0, threshold.se]))
         own = image[:1] * np.exp(self.law.relative_se(self.law.log_odds(image[:1])))
         chance, *moved = expit(-self.law.log_odds(np.append(image, own))).tolist()
-        return Estimate.allowing(chance, math.hypot(*(one - chance for one in moved)))
+        return Estimate.allowing(chance, math.hypot(*(one - chance for one in moved)), chance > 0.5)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from asymdist.laws.exact import Floats
 from asymdist.laws.paper.tuned import Combination
+from asymdist.simulation.estimates import Estimate
 from asymdist.simulation.histograms import Histogram
 
 _RANGE = (2.0**-30, 2.0**12)  # of the values that are resolved
@@ -31,6 +32,8 @@ class Split(Histogram):
     ) -> None:
         self._needed, self._rate = combination.wald_needed, 0.5 / max(eta_3**2, 1e-30)
         self._plain = Histogram(plain, edges, paths) if plain.any() else None
+        self._last = edges[min(np.flatnonzero(plain.any(axis=0)).max(initial=0), len(edges) - 1)]
+        self._is_whole = not len(plain)
         self._edges, self._paths = edges if self._plain else np.array(_RANGE), paths
         totals = central.sum(axis=0, dtype=np.int64)
         middles = np.concatenate([edges[:1] / 2, (edges[:-1] + edges[1:]) / 2, edges[-1:]])
@@ -51,12 +54,22 @@ class Split(Histogram):
         return np.exp(-self._rate * np.maximum(self._needed(x, self._middles), 0))
 
     def _beyond(self, x: float) -> float:
-        plain = self._plain.total * self._plain._beyond(x) if self._plain else 0
+        plain = self._plain.total * self._plain._beyond(x) if self._plain and x < self._last else 0
         return float((self._totals @ self._chances(x) + plain) / self.total)
 
     def _counted_beyond(self, x: float) -> Floats:
         plain = self._plain._counted_beyond(x) if self._plain else 0
         return self._central[:, self._used] @ self._chances(x) + plain
+
+    def _tail(self, x: float) -> Estimate:
+        """Where few plain copies lie beyond x, the groups' spread misses them; so allow for one."""
+        found = super()._tail(x)
+        return found if self._is_whole else found.widened(1 / self.total)
+
+    def _density(self, prob: float, middle: float) -> float:
+        if self._paths * min(prob, 1 - prob) > 1:
+            return super()._density(prob, middle)
+        return (self._beyond(0.99 * middle) - self._beyond(1.01 * middle)) / (0.02 * middle)
 
     def _invert(self, prob: float) -> float:
         from scipy.optimize import brentq

@@ -106,6 +106,20 @@ def test_volatility_is_not_counted_as_variation():
     assert row.omega_upper < 0.7
 
 
+def test_the_band_allows_for_a_control_that_is_close_to_x():
+    y, u, v = np.random.default_rng(0).standard_normal((3, 201))
+    found = analyze(y, u.cumsum(), control=u.cumsum() + 0.3 * v, draws=39)
+    assert (found.paths.upper - found.paths.lower).min() > 2 * 1.645 * 0.9 / (0.3 * 200**0.5)
+
+
+def test_one_date_sets_no_bound():
+    found = analyze(
+        np.random.default_rng(0).standard_normal(201), 1.0 * (np.arange(201) == 90), draws=39
+    )
+    assert found["x"].omega_upper == np.inf
+    assert ("no bound" in str(found), "rule out" in found.conclusion) == (True, False)
+
+
 def test_units_and_origins_do_not_matter():
     y, x, _ = moving(0.95, 0.5, 200)
     one, other = (
@@ -167,7 +181,7 @@ def test_the_latex_is_one_float_for_a_paper(result, typeset_page):
     latex = result.to_text("latex")
     assert latex.count(r"\begin{table}") == latex.count(r"\label{") == 1
     assert latex.rstrip().endswith(r"\end{table}")
-    assert re.search(r"moves .*\^\{\*\*\}", latex)
+    assert re.search(r"moves .*\^\{\*\*\\phantom", latex)
     assert not re.search(r"--\w|-\{\}-|\w=\)", latex)
     assert "Overfull" not in typeset_page(result)
 

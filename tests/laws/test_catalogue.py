@@ -306,7 +306,7 @@ def test_a_users_function_keeps_a_name_that_the_catalogue_has():
         ("sup-wald --trim 0.5", "between 0 and 0.5"),
         ("sadf --trim 1", "between 0 and 1"),
         ("gsadf --trim 0", "between 0 and 1"),
-        ("gsadf --trim 0.001", "at least 0.005"),
+        ("gsadf --trim 0.005", "at least 0.01"),
         ("johansen-max --case 6", "case must be 1"),
         ("engle-granger --dim 64", "from 1 to 63"),
         ("qll --dim 1.5", "whole number"),

@@ -151,6 +151,18 @@ def test_the_search_over_windows_tries_them_all(lengths):
     assert np.asarray(found) == pytest.approx(expected, rel=1e-5)
 
 
+def test_a_function_of_windows_may_use_parameters_and_the_path():
+    @functional(order=1, steps=lambda scale: 64)
+    def end(path, scale=2.0):
+        def whole(length, at_a, at_b):
+            return scale * (at_b[0] - at_a[0]) - length * path.W_x[-1]
+
+        return path.sup_over_windows(whole, path.W_x, lengths=(0.999999, 1))
+
+    for row in quantile_table(end, params={"scale": [2, 3]}, prob=0.9, reps=4096).rows:
+        assert abs(row.quantile - (row.scale - 1) * stats.norm.ppf(0.9)) < 4 * row.se
+
+
 def test_the_overshoot_gives_a_maximum_its_law_on_a_coarse_grid():
     @functional(order=1, next_order=1.5, steps=lambda: 64)
     def peak(path):

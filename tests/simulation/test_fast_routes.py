@@ -17,8 +17,11 @@ from asymdist.laws.correlations import Correlations
 from asymdist.laws.lanes import in_lanes
 from asymdist.laws.paper import wald
 from asymdist.laws.paper.tuned import Copies, Mixture
+from asymdist.laws.registry import law_of
 from asymdist.simulation.engine import Engine
+from asymdist.simulation.estimates import Estimate
 from asymdist.simulation.jobs import draws
+from asymdist.simulation.settings import Settings
 
 
 def test_the_normal_quantiles_are_scipys():
@@ -67,6 +70,25 @@ def test_integrating_wald_agrees_with_counting_it(rho_xeta, rho_yeta):
     for row, other in zip(ours.rows, plain.rows, strict=True):
         assert abs(row.quantile - other.quantile) < 4 * math.hypot(row.se, other.se)
     assert rho_xeta or ours.rows[1].se < plain.rows[1].se / 5
+
+
+def test_the_far_tail_allows_for_the_plain_copies_that_were_not_seen():
+    whole, *near = quantile_table(
+        "sum", c_x=-5, rho_xeta=[0, 0.001, 0.01], prob=0.9999, reps=100_000
+    ).rows
+    assert all(abs(row.quantile - whole.quantile) < 3 * row.se for row in near)
+    law = law_of("sum", {"c_x": -5.0, "rho_xeta": 0.5})
+    (found,) = Engine(Settings.of(4096)).distributions([law])
+    for x in (30, 60, 200):
+        chance = found.exceedance(Estimate.allowing(x, 0.05))
+        assert stats.chi2(2).sf(x) < chance.value + 3 * chance.se < 1e-3
+
+
+def test_the_errors_of_two_stored_tails_do_not_cancel():
+    law = {"rho_xy": -0.1, "c_x": -20}
+    (row,) = size_curve("predictive-t", method="stationary", **law).rows
+    each = asymdist.pvalue("predictive-t", [-1.96, 1.96], **law).se / 2
+    assert row.se == pytest.approx(math.hypot(*each), rel=0.05)
 
 
 def test_a_checkpoint_of_version_2_goes_on_counting_every_value(tmp_path):

@@ -28,7 +28,8 @@ class AnalysisRow:
     half_life, half_life_lower, half_life_upper
         Of the slope's moves, in periods, with its 90% interval. A constant slope has none.
     omega, omega_lower, omega_upper
-        The slope's standard deviation over the sample, with its 90% interval.
+        The slope's standard deviation over the sample, with its 90% interval. That ends at ``inf``
+        if the data set no bound, as when a few dates hold all the variation of x.
     share_upper
         The share of y's variance that a slope with ``omega_upper`` would cause.
     y_lags

@@ -1,10 +1,12 @@
 """The table of ``analyze``: for a terminal of 100 columns, and for a paper."""
 
+import math
 from collections.abc import Sequence
 
 from asymdist.display.latex_text import escape
-from asymdist.display.report import Entry, Panel, Report, Sampled, Text, Typeset, numeral, plain
+from asymdist.display.report import Entry, Panel, Report, Stacked, Text, Typeset, numeral, plain
 from asymdist.display.text import width_of
+from asymdist.inference.methods.interface import PValue
 from asymdist.inference.options import AnalysisOptions
 from asymdist.inference.report.analysis_rows import AnalysisRow
 from asymdist.inference.report.analysis_wording import paragraph, subject, two_digits
@@ -18,12 +20,19 @@ _Column = tuple[str, Text, Sequence[Entry]]  # its group, its heading and its en
 def on_screen(y_name: str, rows: Sequence[AnalysisRow], options: AnalysisOptions) -> Report:
     """Columns give way, the least needed first, until it fits. Then long names do."""
     title, names = f"Slopes of {subject(y_name, rows, options)}", [row.predictor for row in rows]
-    slopes: list[_Column] = [
+    columns: list[_Column] = [
+        *_lengths(rows, "T"),
+        ("", "root", [number(row.root, "z.3f") for row in rows]),
         ("slope = 0?", "slope", [number(row.slope, "#.3g") for row in rows]),
         ("slope = 0?", "std.err", [number(row.slope_se, "#.2g") for row in rows]),
+        *_pvalues(rows, ("slope = 0?", "constant?"), ("p", "adj."), stars=False),
+        ("its moves", "kind", list(map(_kind, rows))),
+        *[("its moves", "h-life", [rounded(r.half_life) for r in rows])]
+        * any(r.half_life for r in rows),
+        ("its moves", "omega [90%]", [plain(_omega(row)) for row in rows]),
     ]
-    columns, legend = _columns(rows, slopes, stars=False), []
-    for spare in ("root", "T", "half-life", "std.err"):
+    legend = []
+    for spare in ("root", "T", "h-life", "std.err"):
         if width_of(_panel(title, names, columns)) > WIDTH:
             columns = [column for column in columns if column[1] != spare]
     room = max(WIDTH - width_of(_panel(title, [""] * len(rows), columns)), 0) + len("predictor")
@@ -40,23 +49,24 @@ def on_screen(y_name: str, rows: Sequence[AnalysisRow], options: AnalysisOptions
 
 def in_print(y_name: str, rows: Sequence[AnalysisRow], options: AnalysisOptions) -> Report:
     """One labelled float, with stars. Its note holds every caution."""
-    slopes = [
-        Sampled(plain(number(r.slope, "#.3g")), plain(number(r.slope_se, "#.2g")))
-        if r.nobs
-        else NO_ENTRY
-        for r in rows
+
+    def beneath(above: Text, below: Text, known: float | None) -> Entry:
+        return above if known is None else Stacked(above, _enclosed("({})", below))
+
+    columns: list[_Column] = [
+        *_lengths(rows, Typeset("T", "$T$")),
+        (
+            "Predictability",
+            "Slope",
+            [
+                beneath(number(r.slope, "#.3g"), number(r.slope_se, "#.2g"), r.slope_se)
+                for r in rows
+            ],
+        ),
+        *_pvalues(rows, ("Predictability", "Constancy"), (Typeset("p", "$p$"), "Adj."), stars=True),
+        ("Variation", "Kind", [beneath(_kind(r), rounded(r.half_life), r.half_life) for r in rows]),
+        ("Variation", Typeset("omega [90%]", r"$\omega$ [90\%]"), list(map(_omega, rows))),
     ]
-    columns = _columns(rows, [("slope = 0?", "slope", slopes)], stars=True)
-    headings: dict[Text, Text] = {
-        "slope": "Slope",
-        "root": "Root",
-        "kind": "Kind",
-        "half-life": "Half-life",
-    }
-    headings |= {"adj.": "Adj.", "p": Typeset("p", "$p$"), "T": Typeset("T", "$T$")}
-    headings["omega [90%]"] = Typeset("omega", r"$\omega$ [90\% interval]")
-    groups = {"slope = 0?": "Predictability", "constant?": "Constancy", "its moves": "Variation"}
-    columns = [(groups.get(group, ""), headings[head], cells) for group, head, cells in columns]
     title = f"Predictability and the constancy of the slope: {subject(y_name, rows, options)}"
     panel = _panel(title, [row.predictor for row in rows], columns, "Predictor")
 
@@ -64,48 +74,69 @@ def in_print(y_name: str, rows: Sequence[AnalysisRow], options: AnalysisOptions)
     remarks = [(row.predictor, caution) for row in rows for caution in row.cautions]
     remarks += [(row.predictor, "Not tested.") for row in rows if not row.nobs]
     before, _, after = _meaning(rows, options, "\0").partition("\0")
-    after += (
-        f" Standard errors are in parentheses. *, ** and *** mark {stars} of at most 10, 5 and 1%."
+    after += " Parentheses hold standard errors" + ", and under the kind, half-lives" * any(
+        r.half_life for r in rows
     )
+    after += f". *, ** and *** mark {stars} of at most 10, 5 and 1%."
     after = " ".join([after, *gathered(remarks)])
     note = Typeset(f"{before}omega{after}", rf"{escape(before)}$\omega${escape(after)}")
     return Report([panel._replace(label="tab:slopes")], note)
 
 
-def _columns(rows: Sequence[AnalysisRow], slopes: list[_Column], stars: bool) -> list[_Column]:
-    several = sum(bool(row.nobs) for row in rows) > 1
-    columns: list[_Column] = []
-    if len({(row.start, row.end) for row in rows if row.nobs}) > 1:
-        columns.append(("", "T", [number(row.nobs, "d") for row in rows]))
-    columns += [("", "root", [number(row.root, "z.3f") for row in rows]), *slopes]
-    for group, test in (("slope = 0?", "predictability"), ("constant?", "constancy")):
-        for adjusted in (False, True)[: 1 + several]:
-            cells = [_pvalue(row, test, adjusted, stars and adjusted == several) for row in rows]
-            columns.append((group, "adj." if adjusted else "p", cells))
-    kinds = [(row.kind or NO_ENTRY) + "?" * (row.kind_is_clear is False) for row in rows]
-    columns.append(("its moves", "kind", kinds))
-    if any(row.half_life for row in rows):
-        columns.append(("its moves", "half-life", [rounded(row.half_life) for row in rows]))
-    return [*columns, ("its moves", "omega [90%]", list(map(_omega, rows)))]
+def _lengths(rows: Sequence[AnalysisRow], heading: Text) -> list[_Column]:
+    differ = len({(row.start, row.end) for row in rows if row.nobs}) > 1
+    return [("", heading, [number(row.nobs, "d") for row in rows])] * differ
 
 
-def _pvalue(row: AnalysisRow, test: str, adjusted: bool, stars: bool) -> Text:
-    if not (p := row.pvalue(test, adjusted)):
-        return NO_ENTRY
-    text, count = pvalue_text(*p), sum(p.value <= level for level in _STARS)
-    marks = rf"\rlap{{$^{{{'*' * count}}}$}}" * bool(count and stars)
-    return Typeset(text, f"${text}${marks}")
+def _pvalues(
+    rows: Sequence[AnalysisRow], groups: Sequence[str], headings: Sequence[Text], stars: bool
+) -> list[_Column]:
+    """For each test, a column of p-values, and one of adjusted ones if there are several rows."""
+    several, columns = sum(bool(row.nobs) for row in rows) > 1, list[_Column]()
+    for group, test in zip(groups, ("predictability", "constancy"), strict=True):
+        for adjusted, heading in list(zip((False, True), headings, strict=True))[: 1 + several]:
+            found, levels = (
+                [r.pvalue(test, adjusted) for r in rows],
+                _STARS * (stars and adjusted == several),
+            )
+            marks = ["*" * sum(bool(p and p.value <= level) for level in levels) for p in found]
+            most = max(map(len, marks))
+            cells = [
+                _starred(p, own, most) if p else NO_ENTRY
+                for p, own in zip(found, marks, strict=True)
+            ]
+            columns.append((group, heading, cells))
+    return columns
 
 
-def _omega(row: AnalysisRow) -> Text:
+def _starred(pvalue: PValue, stars: str, most: int) -> Text:
+    """Room is kept for the most stars in the column, so that the numbers line up."""
+    text, marks = pvalue_text(*pvalue), rf"^{{{stars}\phantom{{{'*' * (most - len(stars))}}}}}"
+    return Typeset(text + stars.ljust(most), f"${text.replace('<', '{<}')}{marks * bool(most)}$")
+
+
+def _kind(row: AnalysisRow) -> str:
+    return (row.kind or NO_ENTRY) + "?" * (row.kind_is_clear is False)
+
+
+def _omega(row: AnalysisRow) -> Entry:
     if row.omega is None:
         return NO_ENTRY
     value, lower, upper = (
         numeral(two_digits(v)) for v in (row.omega, row.omega_lower, row.omega_upper)
     )
-    if row.kind == "constant" and not row.omega_lower:
-        return Typeset(f"<{upper.plain}", f"$<$\\,{upper.latex}")
-    return Typeset(*("{} [{}, {}]".format(*form) for form in zip(value, lower, upper, strict=True)))
+    if row.kind != "constant" or row.omega_lower:
+        return Stacked(value, _enclosed("[{}, {}]", lower, upper))
+    return (
+        "no bound"
+        if row.omega_upper == math.inf
+        else Typeset(f"<{upper.plain}", f"$<${upper.latex}")
+    )
+
+
+def _enclosed(form: str, *numbers: Text) -> Typeset:
+    each = (one if isinstance(one, Typeset) else numeral(one) for one in numbers)
+    return Typeset(*(form.format(*texts) for texts in zip(*each, strict=True)))
 
 
 def _panel(
@@ -131,6 +162,6 @@ def _meaning(rows: Sequence[AnalysisRow], options: AnalysisOptions, omega: str) 
         "rejected, only the upper end of its interval is shown."
     )
     if any(row.half_life for row in rows):
-        text += " The kind follows the unadjusted test, and half-lives are in periods."
+        text += " The kind follows the unadjusted test, and its half-life is in periods."
     unclear = any(row.kind_is_clear is False for row in rows)
     return text + " A question mark says that the data cannot tell the two kinds apart." * unclear

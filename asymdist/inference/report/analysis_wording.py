@@ -1,5 +1,6 @@
 """What ``analyze`` says in words. Nothing here names a flag, since it may go into a paper."""
 
+import math
 from collections.abc import Callable, Sequence
 
 from asymdist.curves.notation import written
@@ -84,7 +85,12 @@ def paragraph(y_name: str, rows: Sequence[AnalysisRow], options: AnalysisOptions
         opening = "The"
     moving = _rejecting(rows, "constancy", level, adjusted=True)
     sentences += map(_movement, moving if len(moving) <= 3 else [])
-    return " ".join(sentences + _ruled_out([row for row in rows if row.kind == "constant"]))
+    return " ".join(
+        sentences
+        + _ruled_out(
+            [row for row in rows if row.kind == "constant" and row.omega_upper != math.inf]
+        )
+    )
 
 
 def _rejecting(

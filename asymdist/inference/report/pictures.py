@@ -70,7 +70,7 @@ def _overview(tested: Sequence[PredictorResult], options: Options) -> Figure:
     _pvalues(axes := top.add_subplot(), tested, options.level)
     legend_for_all(top, axes)
     bare = ", without the controls" * bool(options.control)
-    bottom.suptitle(f"Slopes over the last eighth of each sample{bare}", fontsize=11)
+    bottom.suptitle(f"Slopes in a moving window of an eighth of the sample{bare}", fontsize=11)
     for axes, found in zip(time_panels(bottom, len(tested), columns), tested, strict=True):
         _rolling(axes, found, options.model)
         axes.set_title(short(found.sample.x_name), fontsize=9)

@@ -8,6 +8,7 @@ import numpy as np
 
 from asymdist.inference.statistics import kalman
 from asymdist.inference.statistics.drift import DriftRegression
+from asymdist.inference.statistics.projections import basis_of, residuals
 from asymdist.inference.statistics.variance import forecast_variance
 from asymdist.laws.exact import Floats
 
@@ -54,6 +55,7 @@ class Variation:
         # squares, would let a predictor that is made of past errors stand in for the filter.
         x, nobs, size = regression.regressors[1], len(regression.errors), regression.errors.std()
         self._unit, w, z = size / x.std(), x / x.std(), regression.errors / size
+        self._own = residuals(w, basis_of(np.delete(regression.regressors, 1, axis=0)))
         lagged = [np.append(np.zeros(k), z[:-k]) for k in range(1, lags + 1)]
         self._sample = kalman.Sample(np.column_stack([np.ones(nobs), *lagged, z]), w, z)
 
@@ -68,7 +70,7 @@ class Variation:
             np.geomspace(0.1 / math.sqrt(nobs), 4, 12),
             _pivots(-_FURTHEST_PIVOT, _FURTHEST_PIVOT, 5),
         )
-        self._least = rough[1][0]  # it stands for 0
+        self._least, self._most = rough[1][[0, -1]]  # they stand for 0, and for no bound
         self._reweigh(z)
         for _ in range(2):
             grid = self._fitted(*rough)
@@ -83,6 +85,7 @@ class Variation:
         """The standard deviation of the slope over the sample."""
         value, lower, upper = _interval(*_refined(self._grid, axis=1))
         value, lower = (one * (one > 1.001 * self._least) for one in (value, lower))
+        upper = upper if upper < self._most / 1.001 else math.inf
         return Estimate(*(float(self._unit * one) for one in (value, lower, upper)))
 
     @cached_property
@@ -104,7 +107,7 @@ class Variation:
         shares = (np.exp(-deviance / 2) * self._grid.axes[1][:, None]).ravel()[order].cumsum()
         places = order[np.searchsorted(shares, shares[-1] * (np.arange(_MIXED) + 0.5) / _MIXED)]
         found = kalman.smooth(self._sample, self._grid.models(places.tolist()))
-        of_the_level = self._sample.w**2 @ self._sample.variance / len(self._sample.w) ** 2
+        of_the_level = self._own**2 @ self._sample.variance / (self._own @ self._own) ** 2
         se = np.sqrt(
             _TEMPER * (found.variance.mean(axis=1) + of_the_level) + found.slope.var(axis=1)
         )

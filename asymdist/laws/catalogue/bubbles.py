@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     from asymdist.laws.path import Path
 
-_SHORTEST = 0.005  # of gsadf's windows, whose sums are differences of larger ones
+_SHORTEST = 0.01  # of gsadf's windows, whose sums are differences of larger ones
 
 
 def sadf(path: Path, trim: float = 0.1) -> Array:
