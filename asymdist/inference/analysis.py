@@ -27,7 +27,7 @@ from asymdist.inference.report.rows import note_of
 from asymdist.inference.report.wording import gathered
 from asymdist.inference.samples import each_predictor, from_arrays, left_out, stacked
 from asymdist.inference.statistics.variation import Variation
-from asymdist.progress import Progress, staged
+from asymdist.progress import Progress, staged, stages
 from asymdist.simulation.settings import DEFAULT_SEED, check_workers
 
 if TYPE_CHECKING:
@@ -99,11 +99,23 @@ def analyze_dataset(
     draws = options.draws or min(max(DEFAULT_DRAWS, enough), MAX_DRAWS)
     options = dataclasses.replace(options, draws=draws, control=dataset.controls or None)
     found, failures = each_predictor(
-        dataset, lambda one, stage: _examined(one, options, stage), progress, options.workers
+        dataset,
+        lambda one, stage: _tested(one, options, stage),
+        staged(progress, 0, 0.6),
+        options.workers,
     )
+    # The filter's steps are so short that threads would only trade the interpreter's lock.
+    rows_of, paths = {}, []
+    for (name, (sample, row, wild)), report in zip(
+        found.items(), stages(staged(progress, 0.6, 0.4), [1] * len(found)), strict=True
+    ):
+        if row.constancy_pvalue:
+            row, path = _measured(sample, row, wild, options.level)
+            paths.append(path)
+        rows_of[name] = row
+        report(1.0)
     rows = [
-        found[name][1] if name in found else AnalysisRow(name, note=failures[name])
-        for name in dataset.predictors
+        rows_of.get(name) or AnalysisRow(name, note=failures[name]) for name in dataset.predictors
     ]
     for test in TESTS:
         rows = _adjusted(rows, test)
@@ -114,22 +126,22 @@ def analyze_dataset(
         *left_out((sample for sample, _, _ in found.values()), failures),
         *gathered([(row.predictor, caution) for row in rows for caution in row.cautions]),
     )
-    paths = tuple(path for _, _, path in found.values() if path)
-    return Analysis(tuple(rows), notices, options, dataset.y_name, dataset.notes, paths)
+    return Analysis(tuple(rows), notices, options, dataset.y_name, dataset.notes, tuple(paths))
 
 
 def _battery(options: AnalysisOptions) -> Battery:
     return Battery.of(**vars(options), tests="drift")
 
 
-def _examined(
+def _tested(
     sample: Sample, options: AnalysisOptions, progress: Progress
-) -> tuple[Sample, AnalysisRow, SlopePath | None]:
+) -> tuple[Sample, AnalysisRow, Wild]:
+    """Both tests of one predictor."""
     drift, nobs = _battery(options).options, len(sample.y) - 1
     Wild.check(drift, nobs)
     ivx = IvxOptions(draws=options.draws, seed=options.seed, control=options.control)
-    (first,) = predictability.ivx_rows(sample, (sample.x_name,), ivx, staged(progress, 0, 0.4))
-    data, (y_unit, x_unit, *_) = stacked(sample)
+    (first,) = predictability.ivx_rows(sample, (sample.x_name,), ivx, staged(progress, 0, 0.5))
+    data = stacked(sample)[0]
     wild = Wild(Batch(data[..., None], drift, {}, [np.random.SeedSequence(options.seed)], False), 0)
     w = wild.fit.regressors[1]
     constancy, objections = _constancy(sample, wild)
@@ -145,26 +157,29 @@ def _examined(
         **_fields("predictability_pvalue", first.pvalue, first.pvalue_is_bound, first.pvalue_se),
         **_fields("constancy_pvalue", *(constancy or [None])),
     )
-    if constancy is None:
-        return sample, row, None
+    return sample, row, wild
 
+
+def _measured(
+    sample: Sample, row: AnalysisRow, wild: Wild, level: float
+) -> tuple[AnalysisRow, SlopePath]:
+    """Add the size and the kind of the slope's moves, and find its path."""
+    data, (y_unit, x_unit, *_) = stacked(sample)
     variation, unit = Variation(wild.fit, wild.lags), float(y_unit / x_unit)
+    pvalue, y, regressors = row.constancy_pvalue or 1, data[0, 1:], wild.fit.regressors
     omega, lower, upper = (unit * value for value in variation.omega)
     row = dataclasses.replace(
         row,
         omega=omega,
-        omega_lower=lower if constancy.value <= _TAIL else 0.0,  # the test is the better judge of 0
+        omega_lower=lower if pvalue <= _TAIL else 0.0,  # the test is the better judge of 0
         omega_upper=upper,
-        share_upper=float((upper / unit * w.std() / data[0, 1:].std()) ** 2),
+        share_upper=float((upper / unit * regressors[1].std() / y.std()) ** 2),
         y_lags=wild.lags,
-        **(_memory(variation, nobs) if constancy.value <= options.level else {"kind": "constant"}),
+        **(_memory(variation, len(y)) if pvalue <= level else {"kind": "constant"}),
     )
-    moves, se = variation.path()
-    level = np.linalg.lstsq(wild.fit.regressors.T, data[0, 1:])[0][1]
-    slope, reach = unit * (level + moves), unit * ndtri(1 - _TAIL) * se
-    progress(1.0)
-    path = SlopePath(sample.x_name, sample.dates[1:], slope, slope - reach, slope + reach)
-    return sample, row, path
+    (moves, se), mean = variation.path(), np.linalg.lstsq(regressors.T, y)[0][1]
+    slope, reach = unit * (mean + moves), unit * ndtri(1 - _TAIL) * se
+    return row, SlopePath(sample.x_name, sample.dates[1:], slope, slope - reach, slope + reach)
 
 
 def _constancy(sample: Sample, wild: Wild) -> tuple[PValue | None, list[str]]:
@@ -196,20 +211,19 @@ def _fields(name: str, value: float | None, is_bound: bool = False, se: float = 
 
 
 def _adjusted(rows: Sequence[AnalysisRow], test: str) -> list[AnalysisRow]:
-    """Holm's adjustment, over the predictors that have a p-value."""
-    tested = [row for row in rows if row.pvalue(test)]
-    pvalues = [one for row in tested if (one := row.pvalue(test))]
-    holm = [p.value for p in pvalues]
-    if len(holm) > 1:  # the routine collects all garbage, which can take longer than an analysis
-        from statsmodels.stats.multitest import multipletests
+    """Holm's adjustment, over the predictors that have a p-value.
 
-        holm = multipletests(holm, method="holm")[1]
-    found = {}
-    for row, p, value in zip(tested, pvalues, map(float, holm), strict=True):
-        factor = min(sum(other.value >= p.value for other in pvalues), 1 / p.value)
-        own = _fields(f"{test}_adjusted", round(value, 12), p.is_bound, factor * p.se)
-        found[row.predictor] = dataclasses.replace(row, **own)
-    return [found.get(row.predictor, row) for row in rows]
+    That of statsmodels collects all garbage on each call, which can outlast the analysis.
+    """
+    tested = sorted(((p, k) for k, row in enumerate(rows) if (p := row.pvalue(test))))
+    found, adjusted = list(rows), 0.0
+    for p, k in tested:
+        factor = min(sum(other.value >= p.value for other, _ in tested), 1 / p.value)
+        adjusted = max(adjusted, round(factor * p.value, 12))
+        found[k] = dataclasses.replace(
+            rows[k], **_fields(f"{test}_adjusted", adjusted, p.is_bound, factor * p.se)
+        )
+    return found
 
 
 def _noted(row: AnalysisRow, level: float) -> AnalysisRow:

@@ -4,11 +4,11 @@ import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Self
 
 from asymdist.arguments import Names, choice_list, idle, level_queries, stated, switch
 from asymdist.errors import InputError
+from asymdist.inference.caching import cached_property
 from asymdist.inference.methods.former import FORMER
 from asymdist.inference.methods.interface import PAPER_TESTS, Method
 from asymdist.inference.methods.registry import METHODS, TESTS

@@ -137,10 +137,13 @@ class Histogram:
             fraction = (self.total * self._beyond(x) - above.sum()) / within.sum()
         return above + fraction * within
 
+    def _reach(self, prob: float) -> float:
+        """In log-odds, the range over which to take a density: wider where there are few paths."""
+        return max(0.1, 3 / math.sqrt(max(self._paths * min(prob, 1 - prob), 9)))
+
     def _density(self, prob: float, middle: float) -> float:
-        """From the spacing of two quantiles, set wider apart where the tail holds few paths."""
-        in_tail = self._paths * min(prob, 1 - prob)
-        reach = min(1.0, max(0.1, 3 / math.sqrt(in_tail)))
+        """From the spacing of two quantiles."""
+        reach = self._reach(prob)
         below, above = (self._invert(expit(logit(prob) + side)) for side in (-reach, reach))
         # In the upper tail the log-odds are close to linear in x, and in the lower in log x.
         linear = prob >= 0.5 or self._edges[0] <= 0

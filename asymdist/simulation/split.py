@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import logit
 
 from asymdist.laws.exact import Floats
 from asymdist.laws.paper.tuned import Combination
@@ -67,9 +68,11 @@ class Split(Histogram):
         return found if self._is_whole else found.widened(1 / self.total)
 
     def _density(self, prob: float, middle: float) -> float:
-        if self._paths * min(prob, 1 - prob) > 1:
-            return super()._density(prob, middle)
-        return (self._beyond(0.99 * middle) - self._beyond(1.01 * middle)) / (0.02 * middle)
+        """From the log-odds on either side, which rise about three times as fast as log x."""
+        step = self._reach(prob) / 3 * middle
+        chances = [self._beyond(middle + side * step) for side in (-1, 0, 1)]
+        below, _, above = logit(np.clip(chances, 1e-300, 1 - 1e-16)).tolist()
+        return chances[1] * (1 - chances[1]) * (below - above) / (2 * step)
 
     def _invert(self, prob: float) -> float:
         from scipy.optimize import brentq

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from matplotlib.dates import ConciseDateFormatter
 from scipy.signal import lfilter
+from statsmodels.stats.multitest import multipletests
 from statsmodels.tsa.statespace.mlemodel import MLEModel
 
 import asymdist
@@ -147,7 +148,7 @@ def test_the_tests_are_those_of_their_own_commands(frame, result):
 def test_holms_adjustment_counts_the_predictors_that_were_tested(result):
     for test in ("predictability", "constancy"):
         found = result.pvalues.dropna().sort_values(f"{test}_pvalue")
-        steps = np.maximum.accumulate(found[f"{test}_pvalue"].to_numpy() * [3, 2, 1]).clip(max=1)
+        steps = multipletests(found[f"{test}_pvalue"], method="holm")[1]
         assert found[f"{test}_adjusted"].to_numpy() == pytest.approx(steps)
 
 

@@ -1,12 +1,12 @@
 """The null fitted to one sample, and new samples drawn from it. docs/testing.md has the method."""
 
 import math
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from asymdist.inference.caching import cached_property
 from asymdist.inference.diagnostics.garch import boundary
 from asymdist.inference.diagnostics.leverage import Leverage, Recursion, fit_leverage
 from asymdist.inference.statistics.either import library, recursive

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
 from asymdist.curves.critical_values import SCAN
+from asymdist.inference.caching import cached_property
 from asymdist.inference.diagnostics.description import SPENT, Diagnostics
 from asymdist.inference.diagnostics.persistence import interval
 from asymdist.inference.methods.interface import (

@@ -1,11 +1,11 @@
 """The tests of Georgiev, Harvey, Leybourne and Taylor (2018), whose bootstrap holds x fixed."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri
 
+from asymdist.inference.caching import cached_property
 from asymdist.inference.diagnostics.serial import serial_t_beside_a_moving_slope
 from asymdist.inference.methods.draws import against_draws
 from asymdist.inference.methods.interface import Comparison, Decision, Method, Test

@@ -1,11 +1,11 @@
 """The drift test, and its bootstrap with random signs on the residuals."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
 from asymdist.errors import InputError
+from asymdist.inference.caching import cached_property
 from asymdist.inference.diagnostics.description import CONSTANT_LEVEL, Diagnostics
 from asymdist.inference.diagnostics.serial import overlap_span
 from asymdist.inference.methods.draws import against_draws

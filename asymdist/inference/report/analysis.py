@@ -35,7 +35,7 @@ class Analysis(Result[AnalysisRow]):
     _paths: tuple[SlopePath, ...] = field(compare=False)
 
     _KIND, _KEYS = "analysis", ("predictor",)
-    _LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels")
+    _LIBRARIES = ("numpy", "scipy", "pandas")
 
     @property
     def columns(self) -> tuple[str, ...]:

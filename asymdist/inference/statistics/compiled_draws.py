@@ -43,5 +43,6 @@ def bootstrap_kernel(
     spec: Specification, lags: int, tests: tuple[str, ...], resampling: Any, uniforms: Array
 ) -> Array:
     """The statistics, of shape (tests, draws)."""
-    fit = Regression(Arrays(*resampling.samples(uniforms), lags), spec)
+    y, x = resampling.samples(uniforms)
+    fit = Regression(Arrays(y, x, lags), spec)
     return jnp.stack(list(fit.statistics(tests).values()))

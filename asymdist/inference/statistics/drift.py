@@ -6,11 +6,12 @@ mean and z the residual. Volatility alone never does. Time runs along the last a
 
 import math
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from asymdist.inference.caching import cached_property
 from asymdist.inference.statistics.either import library, recursive
 from asymdist.inference.statistics.projections import (
     basis_of,
@@ -136,7 +137,7 @@ class DriftRegression:
 def drawn_t(lags: int, null: Null, keeps_sign: Any) -> Floats:
     """t(root) for draws of the signs. A control is as it would have been under their shocks."""
     flipped = library(keeps_sign).where(keeps_sign, null.z, -null.z)
-    own = [level + recursive(flipped - null.z, *rule) for level, *rule in null.controls]
+    own = [level + recursive(flipped - null.z, root, load) for level, root, load in null.controls]
     return _white(residuals(flipped, null.plain), null.basis, null.scale, null.w, lags, own)
 
 

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from asymdist.inference.caching import cached_property
 from asymdist.inference.statistics.either import library
 from asymdist.inference.statistics.sums import Number, Samples, Series
 

@@ -1,11 +1,11 @@
 """How much a slope moves, how long its moves last, and its path. docs/analyze.md has the method."""
 
 import math
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from asymdist.inference.caching import cached_property
 from asymdist.inference.statistics import kalman
 from asymdist.inference.statistics.drift import DriftRegression
 from asymdist.inference.statistics.projections import basis_of, residuals

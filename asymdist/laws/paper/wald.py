@@ -58,7 +58,7 @@ def _value(mixture: Mixture, scores: Score) -> Array:
     return first * first + second * second
 
 
-def is_central(mixture: Mixture, scores: Score, eta_3: Array, chance: Any) -> Array:
+def is_central(mixture: Mixture, scores: Score, eta_3: Any, chance: Any) -> Array:
     """Pick copies in which Wald / eta_3^2 is chi-square(2), whatever else is known of them.
 
     Given the rest, it is non-central. Its density is that of the central law times a constant and

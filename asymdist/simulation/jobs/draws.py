@@ -91,8 +91,7 @@ def scalars(words: Array) -> tuple[Array, Array]:
     return (1 + _uniform(words[0])) / 2, _normal(words[1:])
 
 
-@kernel()
-def brownian_steps(words: Array) -> Array:
+def standard_steps(words: Array) -> Array:
     """``draw_steps``, given the bits. A finer grid refines the path of a coarser one."""
     words = _by_row(words)
     coarse = len(words)
@@ -102,6 +101,9 @@ def brownian_steps(words: Array) -> Array:
     while len(z) < len(words):
         z = _split(z, _normal(words[len(z) : 2 * len(z)]))
     return z
+
+
+brownian_steps = kernel()(standard_steps)
 
 
 def _by_row(words: Array) -> Array:

@@ -102,7 +102,7 @@ class NullJob:
 
     def distributions(self, totals: Counts) -> list[Histogram]:
         """The law of each of ``cells``, from the counts of each group."""
-        found, start, reps = [], 0, self._settings.reps
+        found, start, reps = list[Histogram](), 0, self._settings.reps
         for cell in self.cells:
             bins, combination = _bins(cell.statistic), PAPER[cell.statistic].combination
             plain, start = totals[:, start : start + bins.count], start + bins.count

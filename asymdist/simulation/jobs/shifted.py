@@ -36,7 +36,7 @@ class ShiftedValues:
     @staticmethod
     def count(some: Sequence["ShiftedValues"], paths: dict[str, Array], part: slice) -> list[Any]:
         """Cells that differ only in g are counted in one call, and all share their reductions."""
-        first, alike, reduced, found = some[0], defaultdict(list), {}, {}
+        first, alike, reduced, found = some[0], defaultdict(list), {}, dict[Any, Any]()
         p = first._cell.departure.nuisance
         numbers = np.array([p.tau, p.lambda_xbeta / (p.sigma_x * p.sigma_beta_lr)], np.float32)
         for one in some:

@@ -10,7 +10,7 @@ from jax import Array
 from asymdist.laws.compiling import kernel
 from asymdist.laws.processes import drivers, process, recipes
 from asymdist.simulation.cells import Extras, PathLaw
-from asymdist.simulation.jobs.draws import Block, draw_scalars, draw_steps
+from asymdist.simulation.jobs.draws import Block, draw_scalars, draw_steps, standard_steps
 from asymdist.simulation.settings import CHUNK, LARGEST_BLOCK, PATH_STEPS
 
 _MOTIONS, _SCALARS = 4, 5  # the streams of draws after those of the four drivers
@@ -33,7 +33,7 @@ class BlockPaths:
         self._extras = {}
         if extras.dim:
             # A stream for each motion, so that laws with fewer have the first of the same ones.
-            each = [draw_steps(block, steps, _MOTIONS, k) for k in range(extras.dim)]
+            each = [block.words(steps, _MOTIONS, k) for k in range(extras.dim)]
             self._extras["brownian"] = motions(each)
         if extras.starts or extras.coin:
             self._extras["coin"], self._extras["starts"] = draw_scalars(
@@ -49,9 +49,10 @@ class BlockPaths:
 
 
 @kernel()
-def motions(normals: list[Array]) -> Array:
-    """The motions with these standardised steps, as one array of shape (steps + 1, dim, paths)."""
-    return process([len(normals[0]) ** -0.5], [jnp.stack(normals, axis=1)])
+def motions(words: list[Array]) -> Array:
+    """A motion from each set of bits, as one array of shape (steps + 1, dim, paths)."""
+    normals = standard_steps(jnp.concatenate(words))
+    return process([len(normals) ** -0.5], [normals]).reshape(len(normals) + 1, len(words), -1)
 
 
 @kernel()
