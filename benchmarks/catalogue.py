@@ -24,7 +24,7 @@ LAWS: dict[str, tuple[dict[str, Any], dict[str, Any], int]] = {
     "exp-wald": ({"dim": "1:20", "trim": "0.01:0.46:0.01"}, {"dim": 4, "trim": 0.13}, 1_000_000),
     "df-gls": ({"c_x": "0:-400:3.3", "trend": "n,c,ct"}, {"c_x": -7.3, "trend": "ct"}, 2_000_000),
     "predictive-t": (
-        {"c_x": "0:-50:1.7,-90,-900", "rho_xy": "-1:1:0.125", "trend": "n,c,ct"},
+        {"c_x": "0:-50:1.7,-90,-128", "rho_xy": "-1:1:0.125", "trend": "n,c,ct"},
         {"c_x": -2.7, "rho_xy": -0.93},
         2_000_000,
     ),

@@ -17,7 +17,7 @@ from asymdist.laws.stored.shipped import (
     shipped_quantiles,
     table_name,
 )
-from asymdist.laws.tabulation import PROBS
+from asymdist.laws.tabulation import PROBS, Batch
 from asymdist.lookup import build
 
 NAMES = [table_name(law) for law in build.paper_tables()]
@@ -102,7 +102,7 @@ def test_building_writes_tables_that_read_back(cli, monkeypatch, tmp_path):
     monkeypatch.setitem(STATISTICS["df"].tabulation.nodes, "c_x", (0,))
     for name, value in small.items():
         monkeypatch.setattr(build, name, value)
-    assert cli("build-tables --out t --reps 160000").status == 0
+    assert cli("build-tables --out t --reps 160000 --parts paper,df,kpss").status == 0
     law, ours = read_shipped(tmp_path / "t" / "wald.csv")[2]
     stored = shipped_quantiles(law)
     assert (law.c_x, law.rho_xeta) == (0, 1)
@@ -110,3 +110,15 @@ def test_building_writes_tables_that_read_back(cli, monkeypatch, tmp_path):
     for name in ("df-ct", "kpss-n"):
         ((law, ours),) = read_shipped(tmp_path / "t" / f"{name}.csv")
         assert (np.abs(ours.values - shipped_quantiles(law).values) < 4.5 * ours.se)[2:-2].all()
+
+
+@pytest.mark.slow
+def test_a_table_built_in_batches_agrees_with_the_stored_one(cli, monkeypatch, tmp_path):
+    batches = [Batch({"dim": dim}, 50_000, 128) for dim in ([1], [2, 3])]
+    law = STATISTICS["engle-granger"]
+    monkeypatch.setitem(vars(law), "tabulation", law.tabulation._replace(batches=batches))
+    assert cli("build-tables --out t --parts engle-granger").status == 0
+    built = [pair for file in (tmp_path / "t").glob("*.csv") for pair in read_shipped(file)]
+    assert len(built) == 9
+    for point, ours in built:
+        assert (np.abs(ours.values - shipped_quantiles(point).values) < 4.5 * ours.se)[3:-3].all()
