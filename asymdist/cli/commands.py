@@ -208,7 +208,7 @@ def example(out: str | None) -> None:
     o.only(o.SIMULATION, "workers"),
 )
 def build(out: str | None, **flags: Any) -> None:
-    """Simulate the stored tables again. This takes about an hour and a half on two cores."""
+    """Simulate the stored tables again. This takes about two hours on two cores."""
     from asymdist.lookup.build import build_tables
 
     with progress_bar() as progress:

@@ -22,6 +22,8 @@ class Answer(NDArrayOperatorsMixin):
         return np.array(self._numbers(), dtype)
 
     def __array_ufunc__(self, ufunc: Any, method: Any, *inputs: Any, **options: Any) -> Any:
+        if any(isinstance(one, Answer) for one in options.get("out", ())):
+            del options["out"]  # as for a float, ``p *= 2`` gives the name a new value
         plain = (one._numbers() if isinstance(one, Answer) else one for one in inputs)
         found = getattr(ufunc, method)(*plain, **options)
         return found.item() if isinstance(found, np.generic) else found
@@ -38,7 +40,7 @@ class Answer(NDArrayOperatorsMixin):
         return format(float(self), form) if form else str(self)
 
     def __eq__(self, other: object) -> Any:
-        if isinstance(other, int | float | np.ndarray):
+        if isinstance(other, int | float | np.number | np.ndarray):
             return super().__eq__(other)
         return type(other) is type(self) and _compared(self) == _compared(other)
 

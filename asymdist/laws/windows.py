@@ -15,11 +15,8 @@ def largest_over_windows(
     f: Callable[..., Any], least: Array, most: Array, *processes: Array
 ) -> Array:
     """``Path.sup_over_windows``, for windows of ``least`` to ``most`` steps. Paths are last."""
-    n, least, most = (
-        len(processes[0]) - 1,
-        jnp.ceil(least).astype(jnp.int32),
-        most.astype(jnp.int32),
-    )
+    n = len(processes[0]) - 1
+    least, most = jnp.ceil(least).astype(jnp.int32), most.astype(jnp.int32)
     padded = [jnp.pad(p, ((0, n), (0, 0))) for p in processes]
     paths = max(a.shape[-1] for a in (least, most, *processes))
 

@@ -32,6 +32,10 @@ def test_a_single_answer_acts_as_a_number():
     assert p == pvalue("wald", 7) != pvalue("wald", 8)
     assert critical_value("wald", level=0.05) < 6 < critical_value("wald", level=0.01)
     assert len({critical_value("wald"), critical_value("wald")}) == 1
+    doubled = p
+    doubled *= 2
+    assert [doubled, float(p)] == pytest.approx([2 * exact, exact])
+    assert pvalue("wald", 0) == np.int64(1)
 
 
 def test_several_answers_act_as_an_array():

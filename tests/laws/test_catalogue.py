@@ -307,6 +307,7 @@ def test_a_users_function_keeps_a_name_that_the_catalogue_has():
         ("sadf --trim 1", "between 0 and 1"),
         ("gsadf --trim 0", "between 0 and 1"),
         ("gsadf --trim 0.005", "at least 0.01"),
+        ("sadf --trim 0.0001", "at least 0.001"),
         ("johansen-max --case 6", "case must be 1"),
         ("engle-granger --dim 64", "from 1 to 63"),
         ("qll --dim 1.5", "whole number"),

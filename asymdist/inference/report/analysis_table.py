@@ -95,10 +95,8 @@ def _pvalues(
     several, columns = sum(bool(row.nobs) for row in rows) > 1, list[_Column]()
     for group, test in zip(groups, ("predictability", "constancy"), strict=True):
         for adjusted, heading in list(zip((False, True), headings, strict=True))[: 1 + several]:
-            found, levels = (
-                [r.pvalue(test, adjusted) for r in rows],
-                _STARS * (stars and adjusted == several),
-            )
+            found = [r.pvalue(test, adjusted) for r in rows]
+            levels = _STARS * (stars and adjusted == several)
             marks = ["*" * sum(bool(p and p.value <= level) for level in levels) for p in found]
             most = max(map(len, marks))
             cells = [

@@ -100,10 +100,8 @@ class DriftRegression:
         if device:
             from asymdist.inference.statistics import compiled_draws as compiled
 
-            step, run = (
-                compiled.lanes_for(draws, len(z)),
-                partial(compiled.drift_kernel, drawn_t, lags, null),
-            )
+            step = compiled.lanes_for(draws, len(z))
+            run = partial(compiled.drift_kernel, drawn_t, lags, null)
             drawn = partial(lambda signs: compiled.in_padded_lanes(device, run, step, signs.T).T)
         found = [_white(self.errors[None], basis, self.scale, w, lags)]
         found += [

@@ -18,8 +18,6 @@ if TYPE_CHECKING:
 
     from asymdist.laws.path import Path
 
-_SHORTEST = 0.01  # of gsadf's windows, whose sums are differences of larger ones
-
 
 def sadf(path: Path, trim: float = 0.1) -> Array:
     """The largest Dickey-Fuller t with a constant, over [0, r] for r from trim to 1"""
@@ -75,10 +73,10 @@ def _table(windows: Any, *batches: tuple[Sequence[float], int, int]) -> Tabulati
     )
 
 
-def _check_all_windows(trim: float) -> None:
+def _check(least: float, cause: str, trim: float) -> None:
     checks.trim(1)(trim)
-    if trim < _SHORTEST:
-        raise InputError(f"trim must be at least {_SHORTEST}, or single precision would fail")
+    if trim < least:
+        raise InputError(f"trim must be at least {least}, or {cause}")
 
 
 _LONG, _USUAL = (0.9, 0.85, 0.8, 0.7, 0.6, 0.5), (0.4, 0.3, 0.25, 0.2)
@@ -94,7 +92,7 @@ SADF = functional(
     tabulation=_table(
         _from_zero, (_LONG + _USUAL, 12_000_000, 320), (_SHORT + _SHORTER, 1_600_000, 5120)
     ),
-    check=checks.trim(1),
+    check=partial(_check, 0.001, "the shortest window would hold too few steps"),
     source="Phillips, Wu and Yu (2011)",
     **_ALIKE,
 )
@@ -103,7 +101,8 @@ GSADF = functional(
     tabulation=_table(
         _anywhere, (_LONG, 5_000_000, 320), (_USUAL, 1_000_000, 320), (_SHORT, 300_000, 1280)
     ),
-    check=_check_all_windows,
+    # A short window's sums are differences of far larger ones.
+    check=partial(_check, 0.01, "single precision would fail"),
     source="Phillips, Shi and Yu (2015)",
     **_ALIKE,
 )

@@ -75,10 +75,8 @@ def _residual(v: Array, J: Array, intercept: bool) -> Array:
 def weights(departure: Departure, halves: tuple[str, ...]) -> list[float]:
     """What ``mixture`` needs to know of a departure."""
     p, shifts = departure.nuisance, departure.shifts(halves)
-    gk, is_stationary = (
-        shifts.get("lm", 0.0) * p.sigma_x / p.sigma_y,
-        departure.alternative == "stationary",
-    )
+    gk = shifts.get("lm", 0.0) * p.sigma_x / p.sigma_y
+    is_stationary = departure.alternative == "stationary"
     # A stationary slope also adds to the variance of the residuals.
     added = [gk**2 * (is_stationary and p.robust == robust) for robust in (False, True)]
 

@@ -42,8 +42,6 @@ class FunctionalValues:
         """Each grid has twice the bias of the one before, or four times at the order 2."""
         scheme, settings = self._cell.scheme, self._settings
         ratio, slack = scheme.thinnings[1] ** scheme.order, scheme.slack * math.sqrt(settings.reps)
-        kind, following = (
-            Stepwise if scheme.repeats else Extrapolated,
-            self._cell.functional.next_ratio(scheme.thinnings[1]),
-        )
+        kind = Stepwise if scheme.repeats else Extrapolated
+        following = self._cell.functional.next_ratio(scheme.thinnings[1])
         return kind(grids, ratio, following, slack, settings.tol)
