@@ -71,10 +71,10 @@ def analyze(
     --------
     >>> import numpy as np
     >>> rng = np.random.default_rng(1)
-    >>> x = rng.standard_normal(301).cumsum()
-    >>> slope = 0.2 * np.sin(np.arange(301) / 40)
-    >>> row = analyze(slope * np.roll(x - x.mean(), 1) + rng.standard_normal(301), x)["x"]
-    >>> row.kind, row.omega_lower < 0.14 < row.omega_upper
+    >>> x = rng.standard_normal(301)
+    >>> slope = np.sin(np.arange(301) / 40)  # its standard deviation is 0.7
+    >>> row = analyze(slope * np.roll(x, 1) + rng.standard_normal(301), x)["x"]
+    >>> row.kind, row.omega_lower < 0.7 < row.omega_upper
     ('persistent', True)
     """
     options = read_options(dict(locals()))
