@@ -25,9 +25,9 @@ def share_beyond(statistic: float, drawn: Floats) -> PValue:
 def lost(drawn: Floats) -> tuple[str, ...]:
     """A caution, if some draws are NaN."""
     count = np.isnan(drawn).sum()
-    return (f"{count} of the bootstrap's samples have no statistic, and are left out.",) * bool(
-        count
-    )
+    has, is_ = ("has", "is") if count == 1 else ("have", "are")
+    caution = f"{count} of the bootstrap's samples {has} no statistic, and {is_} left out."
+    return (caution,) * bool(count)
 
 
 def against_draws(statistic: float, drawn: Floats, level: float) -> Decision | str:
