@@ -91,6 +91,7 @@ def test_the_errors_of_two_stored_tails_do_not_cancel():
     assert row.se == pytest.approx(math.hypot(*each), rel=0.05)
 
 
+@pytest.mark.filterwarnings("ignore:The checkpoint was begun with")
 def test_a_checkpoint_of_version_2_goes_on_counting_every_value(tmp_path):
     path, options = (
         shutil.copy(DATA / "checkpoint-v2-table.sqlite", tmp_path),
