@@ -275,7 +275,7 @@ def test_latex_of_many_predictors_compiles(many, typeset_page):
 
 @pytest.mark.slow
 def test_pictures_of_many_predictors(many, tmp_path):
-    assert len(many.plot(tmp_path / "many.png").axes) == 3 * 6
+    assert len(many.plot(tmp_path / "many.png").axes) == 1 + 3  # the p-values, and each slope
 
 
 def test_the_command_matches_the_function_on_the_example(cli, tmp_path):
