@@ -13,7 +13,7 @@ import numpy as np
 from timing import misses, seconds
 
 import asymdist
-from asymdist.inference.statistics import compiled_draws
+from asymdist.inference.statistics import compiled
 from asymdist.inference.statistics.drift import slope_roots
 from asymdist.inference.statistics.longrun import parzen
 from asymdist.laws.exact import Floats
@@ -178,7 +178,7 @@ def race(name: str, kernel: Any, **options: Any) -> bool:
     """Whether our study takes over 1.5 times as long."""
 
     def theirs() -> Any:
-        with mock.patch.object(compiled_draws, f"{name}_kernel", kernel):
+        with mock.patch.object(compiled, f"{name}_kernel", kernel):
             return STUDY(**options)
 
     assert STUDY(**options).rows == theirs().rows

@@ -7,23 +7,22 @@ simulated predictors of the same length stand in; the time does not depend on th
 from __future__ import annotations
 
 import argparse
-import statistics
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 from memory import measure
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal import lfilter
+from timing import seconds
 
 from asymdist.files.goyal import PRESETS
 from asymdist.files.load import load_dataset
 from asymdist.inference.battery import Battery
 from asymdist.inference.statistics.block_choice import block_grid
 from asymdist.inference.statistics.longrun import parzen, truncation
-from asymdist.inference.statistics.windows import LARGE, window_statistics
+from asymdist.inference.statistics.windows import window_statistics
 from asymdist.laws.exact import Floats
 
 NOBS, LEAST_RATIO, MOST_SECONDS, MOST_MIB = 1055, 3, 45, 1536
@@ -40,8 +39,6 @@ def ours(y: Floats, x: Floats) -> Windows:
         BATTERY.options.specification,
         BATTERY.options.truncation(NOBS),
         BLOCKS,
-        compiled=14 * BATTERY.cost(NOBS)[1] > LARGE,
-        workers=BATTERY.options.workers,
     )
 
 
@@ -94,22 +91,14 @@ def main() -> int:
         data = load_dataset([path], preset=PRESETS["goyal"], start="1927-01", end="2014-12")
         pairs = [(sample.y, sample.x) for sample in map(data.sample, data.predictors)]
 
-    start = time.perf_counter()
     mine = ours(*pairs[0])
-    print(f"Starting JAX and compiling: {time.perf_counter() - start:.1f} s")
     theirs = plain_numpy(*pairs[0])
     for test, sizes in BLOCKS.items():
         for b in sizes:
             np.testing.assert_allclose(mine[test][b][0], theirs[test][b], rtol=1e-6)
-    seconds: dict[str, list[float]] = {"ours": [], "plain_numpy": []}
-    for _ in range(5):
-        for run in (ours, plain_numpy):
-            start = time.perf_counter()
-            with np.errstate(all="ignore"):
-                for pair in pairs:
-                    run(*pair)
-            seconds[run.__name__].append(time.perf_counter() - start)
-    fast, slow = map(statistics.median, seconds.values())
+    with np.errstate(all="ignore"):
+        both = (lambda run=run: [run(*pair) for pair in pairs] for run in (ours, plain_numpy))
+        fast, slow = seconds(*both)
     print(f"14 predictors: {fast:.2f} s, plain NumPy {slow:.2f} s, ratio {slow / fast:.1f}")
 
     with tempfile.TemporaryDirectory() as folder:

@@ -1,5 +1,6 @@
 """The entry point, which turns failures into one message and an exit status."""
 
+import gc
 import os
 import re
 import signal
@@ -16,7 +17,13 @@ def run_program() -> int:
     """Run as a process of its own."""
     signal.signal(signal.SIGINT, _interrupted)
     use_compilation_cache()
-    return main()
+    # The libraries hold millions of objects that are never garbage. Searching them, as they are
+    # imported and again at the exit, would take a fifth of a short command's time.
+    gc.set_threshold(200_000)
+    try:
+        return main()
+    finally:
+        gc.freeze()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -15,6 +15,7 @@ from asymdist.laws.exact import Floats
 from asymdist.progress import Progress
 
 _Work = TypeVar("_Work")
+LARGE = 80_000_000  # drawn dates that repay the seconds that JAX takes to start and to compile
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,15 +60,6 @@ class Batch:
         return self.options.truncation(self.nobs)
 
     @property
-    def speed(self) -> dict[str, Any]:
-        """The keywords that say how to compute many statistics. They change only the rounding."""
-        return {
-            "compiled": self.compiled,
-            "device": self.options.device,
-            "workers": 1 if self.in_study else self.options.workers,
-        }
-
-    @property
     def device(self) -> str | None:
         """Where compiled kernels run; ``None`` if NumPy does the work."""
         return self.options.device if self.compiled and jax_works() else None
@@ -82,7 +74,7 @@ class Batch:
     def subsamples(self) -> dict[str, list[Subsamples]]:
         """For each test, its windows in each sample."""
         data = (self.y, self.x, self.options.specification, self.lags, self.blocks)
-        windows = window_statistics(*data, **self.speed, progress=self.progress)
+        windows = window_statistics(*data, device=self.device, progress=self.progress)
         return {test: choose_blocks(windows[test], len(self.seeds)) for test in self.blocks}
 
     def series(self, sample: int) -> tuple[Floats, Floats, Floats]:

@@ -17,6 +17,7 @@ from asymdist.laws.registry import PAPER
 from asymdist.simulation.settings import DEFAULT_SEED, check_workers
 
 _DRAWS_BEYOND, DEFAULT_SIZE_REPS = 10, 500
+_DATES_TO_A_WINDOW = 15  # what one window costs, whatever its length
 
 
 @dataclass(frozen=True)
@@ -120,10 +121,10 @@ class Battery:
         return {test: sizes(test, nobs) for test in self.tests_of_the_paper}
 
     def cost(self, nobs: int) -> tuple[float, int]:
-        """The rough seconds for one sample, and the dates in all its windows and draws."""
+        """The rough seconds for one sample, and its work as a number of drawn dates."""
         sizes = {size for some in self.blocks(nobs).values() for size in some}
         seconds, drawn = zip(*(m.cost(self.options, nobs) for m in self.methods), strict=True)
-        dates = nobs + sum(drawn) + sum(size * (nobs - size) for size in sizes)
+        dates = nobs + sum(drawn) + _DATES_TO_A_WINDOW * sum(nobs - size for size in sizes)
         return 3e-4 + 2e-8 * dates + sum(seconds), dates
 
     @property

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from asymdist.errors import InputError
-from asymdist.inference.batch import Batch
+from asymdist.inference.batch import LARGE, Batch
 from asymdist.inference.battery import Battery
 from asymdist.inference.diagnostics.description import Diagnostics, diagnose
 from asymdist.inference.diagnostics.fitted_null import FittedNull
@@ -23,7 +23,7 @@ from asymdist.inference.samples import require_a_regression, stacked
 from asymdist.inference.statistics.drift import DriftRegression
 from asymdist.inference.statistics.regression import Regression
 from asymdist.inference.statistics.sums import Arrays
-from asymdist.inference.statistics.windows import LARGE, shortest_windows
+from asymdist.inference.statistics.windows import shortest_windows
 from asymdist.laws.exact import Floats
 from asymdist.progress import Progress, staged, stages
 from asymdist.simulation.execution.runner import Runner

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from asymdist.inference.batch import Batch
+from asymdist.inference.batch import LARGE, Batch
 from asymdist.inference.battery import Battery
 from asymdist.inference.methods.registry import METHODS
 from asymdist.inference.statistics.sums import in_own_units
-from asymdist.inference.statistics.windows import LARGE
 from asymdist.laws.exact import Floats
 from asymdist.simulation.execution.tasks import Counts, Task
 from asymdist.simulation.histograms import Bins, Histogram

@@ -20,7 +20,7 @@ from asymdist.inference.statistics.longrun import truncation
 from asymdist.inference.statistics.regression import Regression, Specification
 from asymdist.inference.statistics.rolling import rolling_slope
 from asymdist.inference.statistics.sums import Arrays
-from asymdist.inference.statistics.windows import shortest_windows, window_statistics
+from asymdist.inference.statistics.windows import batches, shortest_windows, window_statistics
 from asymdist.laws.parameters import MODELS
 
 
@@ -55,24 +55,41 @@ def test_a_window_is_a_sample_of_its_own(lags, in_window):
     assert found["lm"][40].shape == (1, 111)
 
 
+def awkward_samples(nobs):
+    """Samples in which running sums cancel, as (dates, samples)."""
+    y, x = np.transpose([series(seed, nobs=nobs) for seed in range(9, 18)], (1, 2, 0))
+    dates = np.arange(nobs + 1)
+    x[20:50, 0], y[100:125, 1] = 1.5, 0
+    x[:, 2] += 1000
+    x[:, 3] += 3000 * (dates > 300)
+    y[40, 4] = 1e5
+    y[1:, 5] += 300 * np.sign(np.sin(dates[1:] / 90)) * x[:-1, 5]
+    y[:, 6] *= np.exp(-dates / 150)
+    x[:, 7] *= np.exp(dates * 12 / nobs)
+    x[200:400, 8] *= 1e-4
+    return y, x
+
+
 @pytest.mark.parametrize(
-    "spec",
+    ("spec", "device", "nobs"),
     [
-        Specification("intercept"),
-        Specification("no-intercept", residual_lambda=True),
-        Specification("demeaned", robust=False),
+        (Specification("intercept"), "cpu", 2500),
+        (Specification("intercept"), None, 700),
+        (Specification("no-intercept", residual_lambda=True), None, 1300),
+        (Specification("demeaned", robust=False), None, 700),
     ],
 )
-def test_compiled_loops_agree_with_numpy(spec):
-    y, x = np.transpose([series(seed, nobs=1200) for seed in (9, 10, 11)], (1, 2, 0))
-    x[20:50, 0], y[100:125, 1] = 1.5, 0
-    blocks = {test: [5, 16, 23, 689, 1199] for test in ALL}
-    arrays, loops = (
-        window_statistics(y, x, spec, 30, blocks, compiled=c, workers=2) for c in (False, True)
-    )
-    for test in ALL:
-        for size in blocks[test]:
-            np.testing.assert_allclose(loops[test][size], arrays[test][size], rtol=1e-7, atol=1e-12)
+def test_running_sums_agree_with_sums_term_by_term(spec, device, nobs):
+    (y, x), sizes = awkward_samples(nobs), [6, 16, 23, 90, 400, nobs - 1]
+    found = window_statistics(y, x, spec, 30, dict.fromkeys(ALL, sizes), device=device)
+    for size in sizes:
+        lags = min(30, truncation(size, scale=(30, truncation(nobs))))
+        parts = [fit.statistics(ALL) for fit in batches(y, x, spec, size, lags)]
+        for test in ALL:
+            ours, plain = found[test][size], np.concatenate([part[test] for part in parts]).T
+            kept = ~np.isnan(ours)
+            assert kept[2:].all()
+            np.testing.assert_allclose(ours[kept], plain[kept], rtol=1e-6, atol=1e-7)
 
 
 def test_truncation_is_exact_at_cubes():
@@ -84,6 +101,14 @@ def test_truncation_is_exact_at_cubes():
 def test_block_grids():
     assert block_grid("lm", 100) == [8, 10, 12, 14, 16, 19, 23, 27]
     assert block_grid("wald", 100) == [23, 25, 26, 27, 29, 30]
+
+
+def test_distances_tell_apart_what_single_precision_cannot():
+    rng = np.random.default_rng(0)
+    near = 1 + 1e-9 * rng.random((2, 3, 50))
+    for a, b in (near, 1e300 * rng.random((2, 3, 50)), rng.exponential(size=(2, 3, 50))):
+        found = [one.distances[10] for one in choose_blocks({10: a, 12: b[:, 2:]}, 3)]
+        assert found == pytest.approx(stats.ks_2samp(a, b[:, 2:], axis=1).statistic)
 
 
 def test_the_smaller_block_of_the_closest_pair_and_the_larger_pair_on_a_tie():

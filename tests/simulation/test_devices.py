@@ -11,7 +11,7 @@ import pytest
 
 from asymdist import InputError, monte_carlo, power_curve, quantile_table
 from asymdist.cli.cache import use_compilation_cache
-from asymdist.inference.statistics import compiled, compiled_draws
+from asymdist.inference.statistics import compiled
 from asymdist.laws import compiling
 from asymdist.simulation.execution import devices
 from asymdist.simulation.execution.runner import Runner
@@ -58,10 +58,7 @@ def pretend_gpu(monkeypatch, modules):
 
 
 def test_a_studys_kernels_lower_for_cuda_and_give_the_same_rates(monkeypatch):
-    kernels = {
-        compiled: {"window_kernel": 2},
-        compiled_draws: {"drift_kernel": 2, "bootstrap_kernel": 3},
-    }
+    kernels = {compiled: {"window_kernel": 3, "drift_kernel": 2, "bootstrap_kernel": 3}}
     lowered = pretend_gpu(monkeypatch, kernels)
     study = {"nobs": 60, "reps": 32, "omega2": 0.2, "draws": 19, "y_lags": 1, "block": 20}
     study |= {"tests": "lm,drift", "method": "subsampling,bootstrap"}
@@ -167,12 +164,13 @@ def test_the_draws_on_a_gpu_are_bounded_whatever_the_threads(monkeypatch):
 def test_tests_on_data_stay_on_the_cpu_whatever_the_default_device():
     code = """
 import jax, numpy as np
-from asymdist.inference.statistics.compiled import Loops
-from asymdist.inference.statistics.regression import Specification
+from asymdist.inference.statistics import compiled, regression, windows
 
 jax.config.update("jax_default_device", jax.devices()[1])
-y, x = Loops(*np.ones((2, 9, 1)), Specification("intercept"))._data
-print(y.device.id)
+kernel = compiled.window_kernel
+compiled.window_kernel = lambda *given: print((found := kernel(*given)).device.id) or found
+y, x = np.random.default_rng(0).random((2, 30, 1))
+windows.window_statistics(y, x, regression.Specification("intercept"), 0, {"lm": [9]}, device="cpu")
 """
     flags = {"XLA_FLAGS": "--xla_force_host_platform_device_count=2"}
     done = subprocess.run([sys.executable, "-c", code], env=os.environ | flags, capture_output=True)

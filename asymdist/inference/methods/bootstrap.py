@@ -47,7 +47,8 @@ def fitted_null(batch: Batch, sample: int, kind: type[FittedNull]) -> FittedNull
 
 def bootstrap_statistics(batch: Batch, kind: type[FittedNull]) -> dict[str, Floats]:
     """Each test's statistics, of shape (samples, draws). Compiling and workers change no sample."""
-    draws, tests, workers = batch.options.draws or 0, tuple(batch.blocks), batch.speed["workers"]
+    draws, tests = batch.options.draws or 0, tuple(batch.blocks)
+    workers = 1 if batch.in_study else batch.options.workers
     spec, lags, device = batch.options.specification, batch.lags, batch.device
 
     def work(null: FittedNull, seed: np.random.SeedSequence, count: int) -> Floats:
@@ -55,7 +56,7 @@ def bootstrap_statistics(batch: Batch, kind: type[FittedNull]) -> dict[str, Floa
         if not device or kind is not FittedNull:
             found = sample_statistics(*null.bootstrap(rng, count), spec, lags, tests)
             return np.array([*found.values()])
-        from asymdist.inference.statistics import compiled_draws as compiled
+        from asymdist.inference.statistics import compiled
 
         run = partial(compiled.bootstrap_kernel, spec, lags, tests, null.resampling)
         lanes = min(null.batch, compiled.lanes_for(draws, 1))

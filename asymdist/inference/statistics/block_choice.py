@@ -4,9 +4,10 @@ import itertools
 import math
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from asymdist.laws.exact import Floats
 
@@ -48,7 +49,9 @@ def choose_blocks(windows: Mapping[int, Floats], samples: int) -> list[Subsample
 
     chosen = [Subsamples()] * samples
     for sizes, members in alike.items():
-        pairs = itertools.pairwise(windows[size][members] for size in sizes)
+        pairs = itertools.pairwise(
+            windows[size][members if len(alike) > 1 else ...] for size in sizes
+        )
         gaps = np.reshape([_kolmogorov_smirnov(*pair) for pair in pairs], (-1, len(members)))
         for k, own in zip(members if sizes else (), gaps.T, strict=False):
             block = sizes[len(own) - 1 - int(own[::-1].argmin())] if len(own) else sizes[0]
@@ -61,13 +64,33 @@ def _kolmogorov_smirnov(a: Floats, b: Floats) -> Floats:
     """Between matching rows of values that are NaN or not negative.
 
     Such values sort as their bits do, which leaves the sign bit free to mark a value's origin.
-    A distance is one division of whole numbers, so a tie is a tie.
+    Single precision orders most rows. A distance is one division of whole numbers, so a tie is a
+    tie.
     """
+    with np.errstate(over="ignore"):
+        keys = _merged(a.astype(np.float32).view(np.uint32), b.astype(np.float32).view(np.uint32))
+    product = a.shape[1] * b.shape[1]
+    steps = (keys & 1).view(np.int32) * (a.shape[1] + b.shape[1]) - b.shape[1]
+    gaps = steps.cumsum(axis=1, dtype=np.int32 if product < 2**31 else np.int64)
+    found = np.maximum(gaps.max(axis=1), -gaps.min(axis=1)) / product
+    has_nan = np.isnan((keys[:, -1] >> 1).view(np.float32))
+    if (unclear := has_nan | (keys[:, 1:] ^ keys[:, :-1] == 1).any(axis=1)).any():
+        found[unclear] = _in_full(a[unclear], b[unclear])
+    return found
+
+
+def _in_full(a: Floats, b: Floats) -> Floats:
+    """The same in double precision, allowing for ties and NaN."""
     in_a, in_b = ((~np.isnan(values)).sum(axis=1, keepdims=True) for values in (a, b))
-    keys = np.hstack([a.view(np.uint64) << 1, b.view(np.uint64) << 1 | 1])
-    keys.sort(axis=1)
+    keys = _merged(a.view(np.uint64), b.view(np.uint64))
     places = np.arange(1, keys.shape[1] + 1)
     from_b = np.cumsum(keys & 1, axis=1).view(np.int64)
     gaps = np.abs(places * in_b - from_b * (in_a + in_b))[:, :-1]
     counted = (keys[:, 1:] ^ keys[:, :-1] > 1) & (places[:-1] < in_a + in_b)  # the last of equals
     return np.max(gaps * counted, axis=1) / (in_a * in_b)[:, 0]
+
+
+def _merged(a: NDArray[Any], b: NDArray[Any]) -> NDArray[Any]:
+    keys = np.hstack([a << 1, b << 1 | 1])
+    keys.sort(axis=1)
+    return keys

@@ -1,14 +1,7 @@
-"""The windows of a long series as loops over time, which JAX compiles.
+"""The statistics of windows and of bootstraps, compiled. The formulas are NumPy's own."""
 
-No array of all the windows' values is ever formed. The block size and the number of lags are
-loop counts, so one compilation serves every window of every series.
-"""
-
-from __future__ import annotations
-
-import functools
-import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from typing import Any
 
 import jax
@@ -16,160 +9,98 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from asymdist.inference.statistics.longrun import MAX_LAGS, parzen
+from asymdist.inference.statistics import moments
 from asymdist.inference.statistics.regression import Regression, Specification
-from asymdist.laws.compiling import kernel
+from asymdist.inference.statistics.running_sums import RunningSums
+from asymdist.inference.statistics.sums import Arrays
+from asymdist.laws.compiling import apart, kernel
 from asymdist.laws.exact import Floats
+from asymdist.laws.lanes import in_lanes
 from asymdist.simulation.execution.devices import computing_on
 
-_LANES, _TURNS = 1024, 16  # windows computed at once, and such runs in one call
-_UNROLLED = 4  # times in one turn of a loop
-_LAGS_AT_ONCE = 6
-
-_Moment = dict["_Lazy", Array]  # the series known so far at one time
+_MOST_LANES, _MOST_DATES = 256, 2**20
+_WINDOWS, _SIZES = 512, 16  # computed at once; and the most in one call
 
 
-class _Lazy:
-    """A series as the rule that gives it, for each window, from the data at one time."""
+def table_length(places: int) -> int:
+    """Padding lets every slice fit, and leaves few shapes to compile.
 
-    def __init__(self, rule: Callable[..., Array] | None = None, *operands: Any) -> None:
-        self._rule, self._operands = rule, operands
-
-    def at(self, moment: _Moment) -> Array:
-        if self not in moment:
-            assert self._rule is not None  # the data themselves are in every moment
-            values = (o.at(moment) if isinstance(o, _Lazy) else o for o in self._operands)
-            moment[self] = self._rule(*values)
-        return moment[self]
-
-    def __mul__(self, other: Any) -> _Lazy:
-        return _Lazy(operator.mul, self, other)
-
-    def __sub__(self, other: Any) -> _Lazy:
-        return _Lazy(operator.sub, self, other)
-
-
-class _Windows:
-    """``_LANES`` consecutive windows of padded series, as ``Samples``.
-
-    The series interleave ``stride`` samples, so a lane is one start in one sample.
+    Rows that lay a power of two apart would evict each other from the processor's cache.
     """
+    return 2 ** max((places + _WINDOWS).bit_length(), 14) + 72
 
-    def __init__(
-        self,
-        y: Array,
-        x: Array,
-        weights: Array,
-        first: Array,
-        size: Array,
-        lags: Array,
-        stride: Array,
-    ) -> None:
-        self._data, self._first, self._size = (y, x), first, size
-        self._weights, self._lags, self._stride = weights, lags, stride
-        self.y, self.x, self.x_next, self.nobs = _Lazy(), _Lazy(), _Lazy(), size.astype(y.dtype)
 
-    def total(self, a: _Lazy) -> Array:
-        return self._sum(self._size, lambda t: self._within(a, t, _UNROLLED))
+def every_window(
+    device: str,
+    spec: Specification,
+    tests: tuple[str, ...],
+    sums: RunningSums,
+    lags: int,
+    sizes: Sequence[int],
+) -> Iterator[Floats]:
+    """For each size, ``moments.statistics`` from each place in the tables."""
+    tables = sums.tables(lags)
+    for first in range(0, len(sizes), _SIZES):
+        some = sizes[first : first + _SIZES]
+        limits = np.array([len(some), -(-sums.count // _WINDOWS)])
+        with computing_on(device, 0, double=True):
+            found = window_kernel(spec, tests, sums.keys, tables, np.resize(some, _SIZES), limits)
+        yield from np.asarray(found)[: len(some), :, : sums.count]
 
-    def dot(self, a: _Lazy, b: _Lazy) -> Array:
-        return self.total(a * b)
 
-    def lagged_dot(self, early: _Lazy, late: _Lazy) -> Array:
-        def add(turn: Array, total: Array) -> Array:
-            least = turn * _LAGS_AT_ONCE + 1
-            weights = [self._weights[least - 1 + i] for i in range(_LAGS_AT_ONCE)]
+@kernel(static=3)
+def window_kernel(
+    spec: Specification,
+    tests: tuple[str, ...],
+    keys: tuple[moments.Key, ...],
+    tables: Array,
+    sizes: Array,
+    limits: Array,
+) -> Array:
+    """So many of the sizes, and so many runs of windows of each."""
 
-            def terms(t: Array) -> list[Array]:
-                after = self._within(late, t + least, _UNROLLED + _LAGS_AT_ONCE - 1)
-                return [
-                    before * sum(map(operator.mul, weights, after[k:]))
-                    for k, before in enumerate(self._values(early, t, _UNROLLED))
-                ]
+    def add(turn: Array, found: Array) -> Array:
+        place, first = lax.rem(turn, limits[0]), lax.div(turn, limits[0]) * _WINDOWS
+        size = sizes[place]
+        places = first, first + size
 
-            return total + self._sum(self._size - least, terms)
+        @cache
+        def read(key: moments.Key, at_end: bool) -> Array:
+            # A slice for each table vectorises; static slices of one wider slice do not.
+            corner = keys.index(key), places[at_end]
+            return lax.dynamic_slice(tables, corner, (1, _WINDOWS), allow_negative_indices=False)
 
-        return lax.fori_loop(0, -(-self._lags // _LAGS_AT_ONCE), add, jnp.zeros(_LANES))
+        values = apart(size > 0, partial(moments.statistics, spec, tests, read), size.astype(float))
+        return lax.dynamic_update_slice(found, jnp.stack(values, 1, dtype=float), (place, 0, first))
 
-    def running_square(self, a: _Lazy) -> Array:
-        def add(turn: Array, carried: tuple[Array, Array]) -> tuple[Array, Array]:
-            running, total = carried
-            for k, value in enumerate(self._values(a, turn * _UNROLLED, _UNROLLED)):
-                running += value
-                total += jnp.where(turn * _UNROLLED + k < self._size, running * running, 0)
-            return running, total
+    empty = jnp.zeros((len(sizes), len(tests) + 1, tables.shape[1]))
+    return lax.fori_loop(0, limits.prod(), add, empty)
 
-        return lax.fori_loop(0, -(-self._size // _UNROLLED), add, (jnp.zeros(_LANES),) * 2)[1]
 
-    def _sum(self, times: Array, terms: Callable[[Array], list[Array]]) -> Array:
-        """Add up ``terms(t)``, which covers ``_UNROLLED`` times from t, until ``times`` is past."""
+def lanes_for(draws: int, nobs: int) -> int:
+    """The draws computed at once: a power of two, so that few programs are compiled."""
+    return 2 ** max(min(draws - 1, _MOST_LANES - 1, _MOST_DATES // nobs).bit_length(), 3)
 
-        def add(turn: Array, total: Array) -> Array:
-            return sum(terms(turn * _UNROLLED), total)
 
-        return lax.fori_loop(0, -(-times // _UNROLLED), add, jnp.zeros(_LANES))
-
-    def _within(self, a: _Lazy, t: Array, count: int) -> list[Array]:
-        """As ``_values``, but 0 past the end of the window."""
-        return [
-            jnp.where(t + k < self._size, v, 0) for k, v in enumerate(self._values(a, t, count))
-        ]
-
-    def _values(self, a: _Lazy, t: Array, count: int) -> list[Array]:
-        """The series in each window at ``count`` times from t, counted from 0."""
-
-        def at(series: Array, k: int) -> Array:
-            # A slice for each time vectorises; static slices of one longer slice do not.
-            start = [self._first + (t + k) * self._stride]
-            return lax.dynamic_slice(series, start, [_LANES], allow_negative_indices=False)
-
-        y, x = self._data
-        xs = [at(x, k) for k in range(count + 1)]
-        return [
-            a.at({self.y: at(y, k + 1), self.x: xs[k], self.x_next: xs[k + 1]})
-            for k in range(count)
-        ]
+def in_padded_lanes(device: str, run: Callable[[Any], Array], lanes: int, drawn: Any) -> Floats:
+    """Call a kernel on draws of shape (dates, count), and return its values for those."""
+    padded = np.zeros((len(drawn), lanes), drawn.dtype)
+    padded[:, : drawn.shape[1]] = drawn
+    with computing_on(device, 0, double=True), jax.numpy_rank_promotion("allow"):
+        return np.asarray(run(padded))[:, : drawn.shape[1]]
 
 
 @kernel(static=2)
-def window_kernel(
-    spec: Specification, tests: tuple[str, ...], y: Array, x: Array, weights: Array, numbers: Array
+def drift_kernel(formula: Callable[..., Any], lags: int, null: Any, keeps_sign: Array) -> Array:
+    """The t ratios, of shape (roots, draws)."""
+    return in_lanes(partial(formula, lags, null), keeps_sign)
+
+
+@kernel(static=3)
+def bootstrap_kernel(
+    spec: Specification, lags: int, tests: tuple[str, ...], resampling: Any, uniforms: Array
 ) -> Array:
-    """The statistics of up to ``_TURNS`` runs of windows, of shape (turns, tests, lanes)."""
-    first, turns, size, lags, stride = numbers
-
-    def add(turn: Array, found: Array) -> Array:
-        windows = _Windows(y, x, weights, first + turn * _LANES, size, lags, stride)
-        values = Regression(windows, spec).statistics(tests).values()
-        return lax.dynamic_update_index_in_dim(found, jnp.stack(list(values)), turn, 0)
-
-    return lax.fori_loop(0, turns, add, jnp.zeros((_TURNS, len(tests), _LANES)))
-
-
-class Loops:
-    """Computes the statistics of all windows of series (dates, samples). Threads may share it."""
-
-    def __init__(self, y: Floats, x: Floats, spec: Specification, device: str = "cpu") -> None:
-        self._device, self._spec, (self._dates, self._samples) = device, spec, y.shape
-        # Padding lets every slice fit, and leaves few shapes to compile.
-        needed = y.size + _LANES + 2 * (_UNROLLED + _LAGS_AT_ONCE) * self._samples
-        length = next(2**k for k in range(16, 64, 2) if 2**k >= needed)
-        self._data = []
-        with computing_on(self._device, 0, double=True):
-            for series in (y, x):
-                padded = np.zeros(length)
-                padded[: y.size].reshape(y.shape)[:] = series
-                self._data.append(jax.device_put(padded))
-
-    def __call__(self, tests: tuple[str, ...], size: int, lags: int) -> dict[str, Floats]:
-        """The statistics of every window of ``size`` observations, as (windows, samples)."""
-        count, weights = (self._dates - size) * self._samples, np.zeros(MAX_LAGS + _LAGS_AT_ONCE)
-        weights[:lags] = parzen(lags)
-        run, parts = functools.partial(window_kernel, self._spec, tests, *self._data, weights), []
-        with computing_on(self._device, 0, double=True):
-            for first in range(0, count, _TURNS * _LANES):
-                turns = min(_TURNS, -(-(count - first) // _LANES))
-                found = run(np.array([first, turns, size, lags, self._samples]))
-                parts += list(np.asarray(found)[:turns])
-        values = np.hstack(parts)[:, :count].reshape(len(tests), -1, self._samples)
-        return dict(zip(tests, values, strict=True))
+    """The statistics, of shape (tests, draws)."""
+    y, x = resampling.samples(uniforms)
+    fit = Regression(Arrays(y, x, lags), spec)
+    return jnp.stack(list(fit.statistics(tests).values()))

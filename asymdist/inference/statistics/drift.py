@@ -98,7 +98,7 @@ class DriftRegression:
         null = Null(z, self._plain[kept], basis[kept], self.scale, w, self._control(z))
         drawn, step = partial(drawn_t, lags, null), -(-_DATES_IN_A_BATCH // len(z))
         if device:
-            from asymdist.inference.statistics import compiled_draws as compiled
+            from asymdist.inference.statistics import compiled
 
             step = compiled.lanes_for(draws, len(z))
             run = partial(compiled.drift_kernel, drawn_t, lags, null)

@@ -1,7 +1,7 @@
 """Many samples of one length, and the sums over time that the statistics are made of.
 
-The formulas in ``statistics`` use only this interface. ``Arrays`` implements it with NumPy,
-and ``compiled`` with loops that JAX compiles.
+The formulas in ``regression`` use only this interface. ``Arrays`` implements it term by term, and
+``moments`` for many windows at once.
 """
 
 from typing import Any, Protocol, TypeAlias

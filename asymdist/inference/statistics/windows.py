@@ -1,24 +1,26 @@
 """The statistics of every window of many samples."""
 
+import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from asymdist.forks import jax_works
+from asymdist.inference.statistics import moments
 from asymdist.inference.statistics.longrun import truncation
 from asymdist.inference.statistics.regression import Regression, Specification
+from asymdist.inference.statistics.running_sums import RunningSums
 from asymdist.inference.statistics.sums import Arrays
 from asymdist.laws.exact import Floats
-from asymdist.progress import Progress
-from asymdist.simulation.execution.threads import threads
+from asymdist.progress import Progress, staged
 
 # Values closer than this share of the largest differ by rounding error alone.
 _SAME_VALUE = 1e-12
 # Entries in one batch of windows: few enough for the work to stay in the processor's cache.
-_BATCH = 30_000
-LARGE = 80_000_000  # entries that repay the seconds that JAX takes to start and to compile
+_BATCH, _AT_ONCE = 30_000, 4096
+_SPANNED, _LEAST_SPAN = 8, 1024  # a stretch holds at least so many of its windows, and dates
 
 
 def shortest_windows(x: Floats) -> dict[int, NDArray[np.int64]]:
@@ -46,8 +48,8 @@ def sample_statistics(
     y: Floats, x: Floats, spec: Specification, lags: int, tests: tuple[str, ...]
 ) -> dict[str, Floats]:
     """The statistics of whole samples, from series of shape (dates, samples)."""
-    found = _evaluator(y, x, spec, None)(tests, len(y) - 1, lags)
-    return {test: values[0] for test, values in found.items()}
+    found = [fit.statistics(tests) for fit in batches(y, x, spec, len(y) - 1, lags)]
+    return {test: values[0] for test, values in found[0].items()}
 
 
 def window_statistics(
@@ -57,43 +59,44 @@ def window_statistics(
     lags: int,
     blocks: Mapping[str, Sequence[int]],
     *,
-    compiled: bool = False,
-    device: str = "cpu",
-    workers: int = 1,
+    device: str | None = None,
     progress: Progress | None = None,
 ) -> dict[str, dict[int, Floats]]:
     """For each test and each of its block sizes, statistics of shape (samples, windows).
 
     A window is a sample of its own: it is demeaned afresh, and has its own lag truncation, which
     is to the default what ``lags`` is to the full sample's. One in which x takes too few values,
-    or which is fitted perfectly, gets NaN. ``compiled`` changes only the speed and the rounding.
+    or which is fitted perfectly, gets NaN. On a ``device`` the formulas are compiled, which
+    changes only the speed and the rounding.
     """
     sizes = sorted({size for some in blocks.values() for size in some}, reverse=True)
     found: dict[str, dict[int, Floats]] = {test: {} for test in blocks}
     if not sizes:
         return found
-    evaluate = _evaluator(y, x, spec, device if compiled else None)
-
-    def work(size: int) -> dict[str, Floats]:
-        own_lags = min(lags, truncation(size, scale=(lags, truncation(len(y) - 1))))
-        # Each set of tests is compiled separately, so there are two: LM alone, and all.
-        lm_alone = all(test == "lm" or size not in some for test, some in blocks.items())
-        return evaluate(("lm",) if lm_alone else tuple(blocks), size, own_lags)
-
     each = [shortest_windows(sample) for sample in x[:-1].T]
     shortest = {count: np.array([lengths[count] for lengths in each]) for count in (2, 3)}
+    by_sample = [np.ascontiguousarray(series.T) for series in (y, x)]
+
+    def span_of(size: int) -> int:
+        return min(len(y) - 1, max(_SPANNED * 2 ** size.bit_length(), _LEAST_SPAN))
+
+    def work_of(size: int) -> tuple[tuple[str, ...], int]:
+        # Each set of tests is compiled separately, so there are two: LM alone, and all.
+        if all(test == "lm" or size not in some for test, some in blocks.items()):
+            return ("lm",), 0
+        return tuple(blocks), min(lags, truncation(size, scale=(lags, truncation(len(y) - 1))))
+
     done = 0
-    with threads(workers if compiled else 1) as run:  # NumPy would hold the GIL
-        for size, by_test in zip(sizes, run(work, sizes), strict=True):
-            for test, values in by_test.items():
-                if size in blocks[test]:
-                    needed = 2 if test == "lm" else 3  # values of x, for a line or a parabola
-                    varied = shortest[needed][:, : len(values)] <= size
-                    kept = np.where(varied & np.isfinite(values.T), values.T, np.nan)
-                    found[test][size] = np.ascontiguousarray(kept)
-            done += size
-            if progress:
-                progress(done / sum(sizes))
+    for span, some in _groups(sizes, span_of).items():
+        windows = _Windows(by_sample, spec, tuple(blocks), span, max(some), device)
+        for (tests, own_lags), alike in _groups(some, work_of).items():
+            for size, by_test in zip(alike, windows(tests, own_lags, alike), strict=True):
+                for test, values in zip(tests, by_test, strict=True):
+                    if size in blocks[test]:
+                        needed = 2 if test == "lm" else 3  # values of x, for a line or a parabola
+                        varied = shortest[needed][:, : values.shape[1]] <= size
+                        found[test][size] = np.where(varied & np.isfinite(values), values, np.nan)
+                staged(progress)((done := done + 1) / len(sizes))
     return found
 
 
@@ -108,17 +111,72 @@ def batches(
         yield Regression(Arrays(Y[:, some], X[:, some], lags), spec)
 
 
-def _evaluator(
-    y: Floats, x: Floats, spec: Specification, device: str | None
-) -> Callable[[tuple[str, ...], int, int], dict[str, Floats]]:
-    """A function of (tests, size, lags) that gives statistics of shape (windows, samples)."""
-    if device and jax_works():
-        from asymdist.inference.statistics.compiled import Loops
+def _groups(sizes: Sequence[int], kind: Callable[[int], Any]) -> dict[Any, list[int]]:
+    return {key: list(alike) for key, alike in itertools.groupby(sorted(sizes, key=kind), kind)}
 
-        return Loops(y, x, spec, device)
 
-    def evaluate(tests: tuple[str, ...], size: int, lags: int) -> dict[str, Floats]:
-        parts = [fit.statistics(tests) for fit in batches(y, x, spec, size, lags)]
-        return {test: np.concatenate([part[test] for part in parts]) for test in tests}
+class _Windows:
+    """The windows of y and x, each of the shape (samples, dates), up to a ``longest`` size.
 
-    return evaluate
+    Running sums cancel more as they go on, so they start afresh in stretches of ``span`` dates.
+    """
+
+    def __init__(
+        self,
+        series: Sequence[Floats],
+        spec: Specification,
+        tests: tuple[str, ...],
+        span: int,
+        longest: int,
+        device: str | None,
+    ) -> None:
+        self._series, self._spec, self._device = series, spec, device
+        self._span, self._step, self._last = span, span - longest + 1, series[0].shape[1] - 1 - span
+        firsts = [*range(0, self._last, self._step), self._last]
+        y, x = (np.stack([v[:, k : k + span + 1] for k in firsts], axis=1) for v in series)
+        length = y.size + longest
+        if device:
+            from asymdist.inference.statistics.compiled import table_length
+
+            length = table_length(length)
+        keys = moments.tables_needed(spec, tests)
+        self._sums = RunningSums(y.reshape(-1, span + 1), x.reshape(-1, span + 1), keys, length)
+
+    def __call__(self, tests: tuple[str, ...], lags: int, sizes: Sequence[int]) -> Iterator[Floats]:
+        """For each size, values of the shape (tests, samples, windows)."""
+        if self._device:
+            from asymdist.inference.statistics.compiled import every_window
+
+            found: Any = every_window(self._device, self._spec, tests, self._sums, lags, sizes)
+        else:
+            found = self._in_numpy(tests, lags, np.array(sizes))
+        for size, flat in zip(sizes, found, strict=True):
+            whole = flat.reshape(len(flat), len(self._series[0]), -1, self._span + 1)
+            early = whole[:, :, :-1, : self._step].reshape(*whole.shape[:2], -1)[..., : self._last]
+            values = np.concatenate([early, whole[:, :, -1, :-size]], axis=-1)
+            self._mend(values[:-1], (values[-1] == 0) | (lags > size), tests, lags, size)
+            yield values[:-1]
+
+    def _in_numpy(self, tests: tuple[str, ...], lags: int, sizes: NDArray[np.int64]) -> Floats:
+        count, tables = self._sums.count, self._sums.tables(lags)
+        rows, found = {key: k for k, key in enumerate(self._sums.keys)}, []
+        for first in range(0, count, step := max(_AT_ONCE // len(sizes), 1)):
+            shifted = sliding_window_view(tables[:, first:], min(step, count - first), 1)
+
+            def read(key: moments.Key, at_end: bool, shifted: Floats = shifted) -> Floats:
+                return shifted[rows[key], sizes if at_end else slice(1)]
+
+            values = moments.statistics(self._spec, tests, read, sizes[:, None].astype(float))
+            found.append(np.stack(values, axis=1))
+        return np.concatenate(found, axis=-1)
+
+    def _mend(
+        self, values: Floats, wanted: Any, tests: tuple[str, ...], lags: int, size: int
+    ) -> None:
+        """Compute term by term the windows that running sums do not serve."""
+        samples, starts = np.nonzero(wanted)
+        for first in range(0, len(starts), step := max(1, _BATCH // size)):
+            sample, start = samples[first : first + step], starts[first : first + step]
+            y, x = (v[sample, start + np.arange(size + 1)[:, None]] for v in self._series)
+            found = Regression(Arrays(y, x, lags), self._spec).statistics(tests)
+            values[:, sample, start] = list(found.values())
