@@ -45,10 +45,27 @@ def transition(c_x: float, steps: int) -> tuple[float, float, float]:
     return math.exp(y), along / math.sqrt(steps), math.sqrt(unexplained / steps)
 
 
-def process(weights: Sequence[Any], normals: Sequence[Array], root: Any = 1) -> Array:
-    """The recursion whose innovations are the weighted sum of the normals."""
+def innovations(weights: Sequence[Any], normals: Sequence[Array]) -> Array:
+    """The weighted sum of the normals."""
     first, *others = (weight * z for weight, z in zip(weights, normals, strict=True))
-    return recursion(root, sum(others, first))
+    return sum(others, first)
+
+
+def process(weights: Sequence[Any], normals: Sequence[Array], root: Any = 1) -> Array:
+    """The recursion with those innovations."""
+    return recursion(root, innovations(weights, normals))
+
+
+def is_moves(name: str) -> bool:
+    """A name such as dW_y stands for a motion's moves over each step, in place of its path."""
+    return name.startswith("d")
+
+
+def thinned(name: str, series: Array, every: int) -> Array:
+    """A process, or its moves, on a coarser grid."""
+    if not is_moves(name):
+        return series[::every]
+    return sum((series[k::every] for k in range(1, every)), series[::every])
 
 
 def recipes(
@@ -67,7 +84,7 @@ def recipes(
         **{"W_beta": (0, beta), "J_beta": (c_beta, beta)},
     }
     rows = []
-    for rate, weights in map(kinds.__getitem__, names):
+    for rate, weights in (kinds[name.removeprefix("d")] for name in names):
         root, *spreads = transition(rate, steps)
         sd = steps**-0.5 if euler else math.hypot(*spreads)
         rows.append([root, *(sd * weights[driver] for driver in drivers(names))])
@@ -76,7 +93,7 @@ def recipes(
 
 def drivers(names: Sequence[str]) -> list[int]:
     """The numbers of the independent motions behind the named processes."""
-    return sorted({_OWN_DRIVER[name] for name in names})
+    return sorted({_OWN_DRIVER[name.removeprefix("d")] for name in names})
 
 
 @jax.jit

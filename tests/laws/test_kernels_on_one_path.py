@@ -237,6 +237,7 @@ def shifted(name, alternative, model, p):
     names = ("J", "W_y", "W_eta", "W_beta", "J_beta")
     paths = {name: walk[:, None] for name, walk in zip(names, WALKS, strict=False)}
     (part,) = PAPER[name].parts(law_of(name, {"model": model}))
+    paths |= {f"d{name}": np.diff(path, axis=0) for name, path in paths.items()}
     found = shifts.reduce_path(part, alternative, model != "no-intercept", paths, p.tau, LAMBDA)
     reduced, inflations = jax.tree.map(np.asarray, found)
     mixture = shifts.mixture(shifts.weights(Departure(alternative, G, p), (name,)), inflations)

@@ -21,7 +21,7 @@ from asymdist.simulation.settings import MAX_STEPS, Settings, block_size
 KERNELS = {
     draws: {"device_words": 1, "null_draws": 2, "brownian_steps": 0, "scalars": 0},
     null_pass: {"reduce_paths": 2, "count_values": 2},
-    whole_paths: {"processes": 0, "motions": 0},
+    whole_paths: {"processes": 1, "motions": 1},
     shifted: {"reduce_shifted": 4, "count_shifted": 1},
     pilots: {"functional_values": 3},
 }  # with the number of each one's static arguments

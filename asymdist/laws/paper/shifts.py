@@ -28,7 +28,8 @@ def reduce_path(
 ) -> tuple[Any, Array]:
     """A part over the drivers that ``mixture`` weights, and the inflations that it takes.
 
-    ``paths`` have the shape (steps + 1, paths). Integrals are sums at the steps' left ends.
+    ``paths`` have J of the shape (steps + 1, paths), and moves such as dW_y for each step.
+    Integrals are sums at the steps' left ends.
     ``lam`` is Lambda_{x beta} / (sigma_x sigma_beta_lr).
     """
     J, h = paths["J"][:-1], 1 / (len(paths["J"]) - 1)
@@ -38,9 +39,6 @@ def reduce_path(
     def driver(dV: Array, bracket: Array | float = 0.0) -> Driver:
         """Where V is correlated with J's past, each ∫ f(J) dV gains ∫ f'(J) bracket."""
         return Driver(dV, J * dV + bracket, total(J * (J * dV + 2 * bracket)))
-
-    def moves(name: str) -> Array:
-        return jnp.diff(paths[name], axis=0)
 
     def J_B() -> Array:
         if alternative == "persistent":
@@ -52,12 +50,12 @@ def reduce_path(
     if part.function is not lm.quadratic_form:
         moving = J if alternative == "stationary" else _residual(J_B(), J, intercept)
         serial = driver(jnp.zeros_like(J), h)
-        drivers = (driver(moves("W_eta")), driver(h * moving**2), driver(h * J), serial)
+        drivers = (driver(paths["dW_eta"]), driver(h * moving**2), driver(h * J), serial)
     elif alternative == "stationary":
         # S gains 2 lam ∫ J, where Theorem 1(ii) prints lam ∫ J; see docs/method.md.
-        drivers = (driver(moves("W_y")), driver(J * moves("W_beta") + lam * h, lam * h * J))
+        drivers = (driver(paths["dW_y"]), driver(J * paths["dW_beta"] + lam * h, lam * h * J))
     else:
-        drivers = (driver(moves("W_y")), driver(h * J_B()))
+        drivers = (driver(paths["dW_y"]), driver(h * J_B()))
 
     sums = Increments(h * J, h * J**2, moments, drivers, jnp.zeros((), J.dtype))
     w = J - m1 if part.options[:1] == ("J - mean",) else J

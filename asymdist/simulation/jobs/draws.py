@@ -1,5 +1,6 @@
 """The normal draws of a block, as a function of the seed and the paths' numbers alone."""
 
+import itertools
 import math
 from typing import Any, NamedTuple
 
@@ -8,8 +9,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 from jax.scipy.special import ndtri
+from numpy.typing import NDArray
 
-from asymdist.laws.compiling import apart, kernel
+from asymdist.laws.compiling import kernel
 from asymdist.laws.kernels import polynomial
 from asymdist.laws.paper.increments import Draws
 from asymdist.laws.paper.tuned import Copies
@@ -32,68 +34,75 @@ class Block(NamedTuple):
     paths: int
     device: str = "cpu"
 
-    def words(self, rows: int, *stream: int) -> Any:
-        """Random bits of shape (chunks, rows, CHUNK). ``stream`` selects an independent set.
+    def words(self, rows: int, *streams: tuple[int, ...]) -> Any:
+        """Random bits of shape (rows, paths), side by side for each of some independent streams.
 
-        Each chunk of paths has a stream of its own, so the draws do not depend on the size of a
+        Each chunk of paths has a seed of its own, so the draws do not depend on the size of a
         block. On a CPU the bits come from NumPy's SFC64, which is several times as fast there as
         JAX's generators, and whose stream is the same in every version. A GPU makes its own.
         """
         chunks = range(self.first // CHUNK, (self.first + self.paths) // CHUNK)
         if self.device != "cpu":
-            key = np.random.SeedSequence(self.seed, spawn_key=(self.group, *stream))
-            return device_words(rows, key.generate_state(2), np.array(chunks, np.uint32))
-        words = np.empty((len(chunks), rows, CHUNK), np.int32)
-        for part, chunk in zip(words, chunks, strict=True):
+            keys = (np.random.SeedSequence(self.seed, spawn_key=(self.group, *s)) for s in streams)
+            states = np.array([key.generate_state(2) for key in keys])
+            return device_words(rows, states, np.array(chunks, np.uint32))
+        words = _aligned((rows, len(streams) * len(chunks), CHUNK))
+        for place, (stream, chunk) in enumerate(itertools.product(streams, chunks)):
             key = np.random.SeedSequence(self.seed, spawn_key=(self.group, chunk, *stream))
-            part[:] = np.random.SFC64(key).random_raw((rows, CHUNK // 2)).view(np.int32)
-        return words
+            words[:, place] = np.random.SFC64(key).random_raw((rows, CHUNK // 2)).view(np.int32)
+        return words.reshape(rows, -1)
+
+
+def _aligned(shape: tuple[int, ...]) -> NDArray[np.int32]:
+    """An empty array that XLA reads in place. It copies one that is not on a 64-byte boundary."""
+    size = math.prod(shape)
+    room = np.empty(size + 16, np.int32)
+    return room[-room.ctypes.data % 64 // 4 :][:size].reshape(shape)
 
 
 @kernel(static=1)
-def device_words(rows: int, state: Array, chunks: Array) -> Array:
+def device_words(rows: int, states: Array, chunks: Array) -> Array:
     """The bits of ``Block.words`` from JAX's Threefry."""
-    key = jax.random.wrap_key_data(state, impl="threefry2x32")
 
-    def bits(chunk: Array) -> Array:
+    def bits(state: Array, chunk: Array) -> Array:
+        key = jax.random.wrap_key_data(state, impl="threefry2x32")
         return jax.random.bits(jax.random.fold_in(key, chunk), (rows, CHUNK), jnp.uint32)
 
-    return lax.bitcast_convert_type(jax.vmap(bits)(chunks), jnp.int32)
+    found = jax.vmap(jax.vmap(bits, (None, 0), 1), (0, None), 1)(states, chunks)
+    return lax.bitcast_convert_type(found.reshape(rows, -1), jnp.int32)
 
 
 def draw_block(block: Block, grid: TimeGrid, copies: int) -> tuple[Draws, Copies]:
     """The draws that the null laws need."""
     rows = _COPY_ROWS * copies + 1 + 2 * grid.steps + 2 * grid.intervals
-    return null_draws(grid, copies, block.words(rows))
+    return null_draws(grid, copies, block.words(rows, ()))
 
 
 @kernel(static=2)
 def null_draws(grid: TimeGrid, copies: int, words: Array) -> tuple[Draws, Copies]:
     """``draw_block``, given the bits."""
-    words, head = _by_row(words), _COPY_ROWS * copies
+    head = _COPY_ROWS * copies
     return _arrange(words[head:], grid), _stratify(words[:head].reshape(_COPY_ROWS, copies, -1))
 
 
-def draw_steps(block: Block, steps: int, *stream: int) -> Array:
+def draw_steps(block: Block, steps: int, stream: int) -> Array:
     """The standardised increments of one Brownian motion, of shape (steps, paths)."""
-    return brownian_steps(block.words(steps, *stream))
+    return brownian_steps(block.words(steps, (stream,)))
 
 
 def draw_scalars(block: Block, count: int, stream: int) -> tuple[Array, Array]:
     """For each path, a uniform draw on (0, 1) and so many normal ones."""
-    return scalars(block.words(1 + count, stream))
+    return scalars(block.words(1 + count, (stream,)))
 
 
 @kernel()
 def scalars(words: Array) -> tuple[Array, Array]:
     """``draw_scalars``, given the bits."""
-    words = _by_row(words)
     return (1 + _uniform(words[0])) / 2, _normal(words[1:])
 
 
 def standard_steps(words: Array) -> Array:
     """``draw_steps``, given the bits. A finer grid refines the path of a coarser one."""
-    words = _by_row(words)
     coarse = len(words)
     while coarse >= 2 * PATH_STEPS and coarse % 2 == 0:
         coarse //= 2
@@ -104,12 +113,6 @@ def standard_steps(words: Array) -> Array:
 
 
 brownian_steps = kernel()(standard_steps)
-
-
-def _by_row(words: Array) -> Array:
-    """Lay the chunks side by side. Fused with what follows, the move would not vectorise."""
-    always = words[0, 0, 0] | 1 != 0
-    return apart(always, lambda w: w.transpose(1, 0, 2).reshape(w.shape[1], -1), words)
 
 
 def _stratify(words: Array) -> Copies:

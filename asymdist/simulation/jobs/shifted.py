@@ -12,6 +12,7 @@ from jax import Array, lax
 from asymdist.laws.compiling import apart, kernel
 from asymdist.laws.paper import shifts
 from asymdist.laws.paper.tuned import Part, Tuned
+from asymdist.laws.processes import thinned
 from asymdist.laws.registry import PAPER
 from asymdist.simulation.cells import AlternativeCell
 from asymdist.simulation.histograms import Bins, Extrapolated, Histogram
@@ -19,7 +20,7 @@ from asymdist.simulation.settings import Settings
 
 _LARGEST = 2.0**36  # a statistic grows as g^4, and Product faster
 _CELLS_AT_ONCE = 32  # a call has a multiple of this, so that few programs are compiled
-_COEFFICIENT = {"stationary": ("W_beta",), "persistent": ("J_beta",), "break": ()}
+_COEFFICIENT = {"stationary": ("dW_beta",), "persistent": ("J_beta",), "break": ()}
 
 
 class ShiftedValues:
@@ -27,7 +28,7 @@ class ShiftedValues:
 
     def __init__(self, cell: AlternativeCell, settings: Settings) -> None:
         self._cell, self._kind = cell, cell.departure.alternative or "stationary"  # any, at g = 0
-        self.processes = ("J", "W_y", "W_eta", *_COEFFICIENT[self._kind])
+        self.processes = ("J", "dW_y", "dW_eta", *_COEFFICIENT[self._kind])
         self.thinnings = (1,) if settings.recipe == "paper" else (1, 2)
         self.bins, self.seconds = Bins(PAPER[cell.statistic].smallest, _LARGEST), 1e-8
         self.memory, self._weights = 0, shifts.weights(cell.departure, PAPER[cell.statistic].halves)
@@ -73,7 +74,7 @@ def reduce_shifted(
     numbers: Array,
 ) -> Any:
     """``shifts.reduce_path`` on each grid, with the grids along the axis before the paths."""
-    grids = [{name: path[::k] for name, path in paths.items()} for k in thinnings]
+    grids = [{name: thinned(name, path, k) for name, path in paths.items()} for k in thinnings]
     found = [shifts.reduce_path(part, alternative, intercept, grid, *numbers) for grid in grids]
     return jax.tree.map(lambda *levels: jnp.concatenate(levels, axis=-2), *found)
 

@@ -3,12 +3,11 @@
 import math
 from collections.abc import Sequence
 
-import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
 from asymdist.laws.compiling import kernel
-from asymdist.laws.processes import drivers, process, recipes
+from asymdist.laws.processes import drivers, innovations, is_moves, process, recipes
 from asymdist.simulation.cells import Extras, PathLaw
 from asymdist.simulation.jobs.draws import Block, draw_scalars, draw_steps, standard_steps
 from asymdist.simulation.settings import CHUNK, LARGEST_BLOCK, PATH_STEPS
@@ -28,13 +27,13 @@ class BlockPaths:
     def __init__(
         self, block: Block, steps: int, names: Sequence[str], recipe: str, extras: Extras
     ) -> None:
-        self._names, self._euler = names, recipe == "paper"
+        self._names, self._euler = tuple(names), recipe == "paper"
         self._normals = [draw_steps(block, steps, driver) for driver in drivers(names)]
         self._extras = {}
         if extras.dim:
             # A stream for each motion, so that laws with fewer have the first of the same ones.
-            each = [block.words(steps, _MOTIONS, k) for k in range(extras.dim)]
-            self._extras["brownian"] = motions(each)
+            streams = ((_MOTIONS, k) for k in range(extras.dim))
+            self._extras["brownian"] = motions(extras.dim, block.words(steps, *streams))
         if extras.starts or extras.coin:
             self._extras["coin"], self._extras["starts"] = draw_scalars(
                 block, extras.starts, _SCALARS
@@ -45,17 +44,23 @@ class BlockPaths:
         if not self._names:
             return self._extras
         rows = np.array(recipes(self._names, *law, euler=self._euler), np.float32)
-        return dict(zip(self._names, processes(rows, self._normals), strict=True)) | self._extras
+        return (
+            dict(zip(self._names, processes(self._names, rows, self._normals), strict=True))
+            | self._extras
+        )
 
 
-@kernel()
-def motions(words: list[Array]) -> Array:
-    """A motion from each set of bits, as one array of shape (steps + 1, dim, paths)."""
-    normals = standard_steps(jnp.concatenate(words))
-    return process([len(normals) ** -0.5], [normals]).reshape(len(normals) + 1, len(words), -1)
+@kernel(static=1)
+def motions(dim: int, words: Array) -> Array:
+    """So many motions from their bits, as one array of shape (steps + 1, dim, paths)."""
+    normals = standard_steps(words)
+    return process([len(normals) ** -0.5], [normals]).reshape(len(normals) + 1, dim, -1)
 
 
-@kernel()
-def processes(rows: Array, normals: list[Array]) -> list[Array]:
+@kernel(static=1)
+def processes(names: tuple[str, ...], rows: Array, normals: list[Array]) -> list[Array]:
     """A process for each row, which holds its root and then its weights on the normals."""
-    return [process(weights, normals, root) for root, *weights in rows]
+    return [
+        innovations(weights, normals) if is_moves(name) else process(weights, normals, root)
+        for name, (root, *weights) in zip(names, rows, strict=True)
+    ]
