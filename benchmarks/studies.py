@@ -23,9 +23,14 @@ STUDY = partial(asymdist.monte_carlo, "leverage", nobs=300, reps=256)
 
 
 @_compile
+def _zeros(series: Floats) -> Floats:
+    return np.zeros(series.shape[1], series.dtype)
+
+
+@_compile
 def _unexplained(series: Floats, basis: Floats) -> None:
     """Take two orthonormal rows out of each column, in place."""
-    first, second = np.zeros(series.shape[1]), np.zeros(series.shape[1])
+    first, second = _zeros(series), _zeros(series)
     for t in range(len(series)):
         a, b, row = basis[0, t], basis[1, t], series[t]
         for i in range(len(row)):
@@ -43,7 +48,7 @@ def _drift(
 ) -> Floats:
     """With an intercept and one lag."""
     T, L = signs.shape
-    e, lag, found = np.empty((T, L)), np.zeros((T, L)), np.empty((len(roots), L))
+    e, lag, found = np.empty((T, L), z.dtype), np.zeros((T, L), z.dtype), np.empty((len(roots), L))
     for t in range(T):
         for i in range(L):
             e[t, i] = z[t] if signs[t, i] else -z[t]
@@ -56,7 +61,7 @@ def _drift(
             e[t, i] *= scale[t]
     _unexplained(e, basis)
     _unexplained(lag, basis)
-    size, along = np.zeros(L), np.zeros(L)
+    size, along = _zeros(e), _zeros(e)
     for t in range(T):
         for i in range(L):
             size[i] += lag[t, i] ** 2
@@ -66,7 +71,7 @@ def _drift(
         for i in range(L):
             e[t, i] -= along[i] * lag[t, i]
     for k, root in enumerate(roots):
-        s, c0, c1, c2 = np.zeros(L), np.zeros(L), np.zeros(L), np.zeros(L)
+        s, c0, c1, c2 = _zeros(e), _zeros(e), _zeros(e), _zeros(e)
         for t in range(T):
             a, b, wt, et, lt = basis[0, t], basis[1, t], w[t], e[t], lag[t]
             for i in range(L):
@@ -75,7 +80,7 @@ def _drift(
                 c1[i] += b * r
                 c2[i] += lt[i] * r
                 s[i] = root * s[i] + wt * et[i]
-        s, total, squares, c2 = np.zeros(L), np.zeros(L), np.zeros(L), c2 / size
+        s, total, squares, c2 = _zeros(e), _zeros(e), _zeros(e), c2 / size
         for t in range(T):
             a, b, wt, et, lt = basis[0, t], basis[1, t], w[t], e[t], lag[t]
             for i in range(L):
@@ -163,8 +168,8 @@ def _statistics(y: Floats, x: Floats, level: float, weights: Floats) -> Floats:
 
 
 def fused_drift(_: Any, __: int, null: Any, signs: Any) -> Floats:
-    """In place of ``drift_kernel``."""
-    return _drift(signs, *null[:5], slope_roots(len(signs)))
+    """In place of ``drift_kernel``, and like it in single precision."""
+    return _drift(signs, *(one.astype(np.float32) for one in (*null[:5], slope_roots(len(signs)))))
 
 
 def fused_bootstrap(_: Any, lags: int, __: Any, recipe: Any, uniforms: Floats) -> Floats:

@@ -13,7 +13,7 @@ from asymdist.inference.statistics.sums import in_own_units
 from asymdist.laws.exact import Floats
 from asymdist.simulation.execution.tasks import Counts, Task
 from asymdist.simulation.histograms import Bins, Histogram
-from asymdist.simulation.settings import GROUPS
+from asymdist.simulation.settings import GROUPS, MAX_WORKERS
 
 Sampler = Callable[[list[np.random.Generator]], tuple[Floats, ...]]
 
@@ -54,6 +54,8 @@ class RateJob:
 
         self.seconds, dates = battery.cost(nobs)
         self._compiled = dates * total > LARGE / 4 or battery.options.device != "cpu"
+        # Short NumPy operations only trade the interpreter's lock, which can double their time.
+        self.threads = MAX_WORKERS if self._compiled else 1
         self.block = max(1, min(_MOST_AT_ONCE, int(_SECONDS_AT_ONCE / self.seconds)))
 
     def __call__(self, task: Task) -> Counts:

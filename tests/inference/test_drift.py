@@ -228,3 +228,12 @@ def test_a_study_refuses_what_its_samples_cannot_bear(cli):
     for line, cause in (("--nobs 15", "drift needs 20"), ("--y-lags 11", "can bear 10")):
         status, _, err = cli(f"montecarlo --tests drift {line}")
         assert (status, cause in err) == (2, True)
+
+
+@pytest.mark.parametrize(("dgp", "nobs"), [("variance-break", 60), ("leverage", 5000)])
+def test_a_studys_single_precision_moves_no_t_ratio_by_what_would_show(dgp, nobs):
+    data = simulate_data(dgp, nobs=nobs, reps=1, x_mean=1e4, df=3)
+    fit = DriftRegression(data.y[0], data.x[0], np.empty((0, nobs + 1)), True)
+    exact = fit.t_ratios(2, 64, np.random.default_rng(0))
+    rough = fit.t_ratios(2, 64, np.random.default_rng(0), "cpu", rough=True)
+    assert 0 < np.abs(rough - exact).max() < 1e-3  # neighbouring draws of 999 are 0.01 apart

@@ -48,7 +48,7 @@ def fitted_null(batch: Batch, sample: int, kind: type[FittedNull]) -> FittedNull
 def bootstrap_statistics(batch: Batch, kind: type[FittedNull]) -> dict[str, Floats]:
     """Each test's statistics, of shape (samples, draws). Compiling and workers change no sample."""
     draws, tests = batch.options.draws or 0, tuple(batch.blocks)
-    workers = 1 if batch.in_study else batch.options.workers
+    workers = batch.options.workers if batch.device and not batch.in_study else 1
     spec, lags, device = batch.options.specification, batch.lags, batch.device
 
     def work(null: FittedNull, seed: np.random.SeedSequence, count: int) -> Floats:

@@ -116,4 +116,5 @@ class Wild(Method):
     @cached_property
     def _t(self) -> Floats:
         rng = np.random.default_rng(self.batch.seed(self.sample, 2))
-        return self.fit.t_ratios(self.lags, self.options.draws or 0, rng, self.batch.device)
+        draws, batch = self.options.draws or 0, self.batch
+        return self.fit.t_ratios(self.lags, draws, rng, batch.device, rough=batch.in_study)

@@ -82,11 +82,13 @@ def lanes_for(draws: int, nobs: int) -> int:
     return 2 ** max(min(draws - 1, _MOST_LANES - 1, _MOST_DATES // nobs).bit_length(), 3)
 
 
-def in_padded_lanes(device: str, run: Callable[[Any], Array], lanes: int, drawn: Any) -> Floats:
+def in_padded_lanes(
+    device: str, run: Callable[[Any], Array], lanes: int, drawn: Any, double: bool = True
+) -> Floats:
     """Call a kernel on draws of shape (dates, count), and return its values for those."""
     padded = np.zeros((len(drawn), lanes), drawn.dtype)
     padded[:, : drawn.shape[1]] = drawn
-    with computing_on(device, 0, double=True), jax.numpy_rank_promotion("allow"):
+    with computing_on(device, 0, double=double), jax.numpy_rank_promotion("allow"):
         return np.asarray(run(padded))[:, : drawn.shape[1]]
 
 

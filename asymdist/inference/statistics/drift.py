@@ -26,7 +26,7 @@ from asymdist.inference.statistics.variance import smooth_variance
 from asymdist.laws.exact import Floats
 
 _LAG_PENALTY = 2  # times BIC's, because a random slope also makes y serially correlated
-_DATES_IN_A_BATCH = 30_000
+_DATES_IN_A_BATCH, _SINGLE_DATES = 30_000, 5000
 
 
 def slope_roots(nobs: int) -> Floats:
@@ -86,11 +86,18 @@ class DriftRegression:
         return 1 + int(np.argmin(len(z) * np.log(squares) + penalties))
 
     def t_ratios(
-        self, lags: int, draws: int, rng: np.random.Generator, device: str | None = None
+        self,
+        lags: int,
+        draws: int,
+        rng: np.random.Generator,
+        device: str | None = None,
+        rough: bool = False,
     ) -> Floats:
         """t(root) for the data and then for each draw, standardised: (1 + draws, roots).
 
-        On a ``device``, the draws are the same and their formula is compiled.
+        On a ``device``, the draws are the same and their formula is compiled. ``rough`` allows
+        single precision there, which takes half the time and moves a t by a few millionths. It is
+        not used with controls, which may be nearly collinear, or for roots too near 1 to hold.
         """
         basis = basis_of(self.regressors * self.scale)
         z = _unexplained(self.errors, basis, self.scale, lags)[0] / self.scale
@@ -102,7 +109,9 @@ class DriftRegression:
 
             step = compiled.lanes_for(draws, len(z))
             run = partial(compiled.drift_kernel, drawn_t, lags, null)
-            drawn = partial(lambda signs: compiled.in_padded_lanes(device, run, step, signs.T).T)
+            double = not rough or bool(null.controls) or len(z) > _SINGLE_DATES
+            padded = partial(compiled.in_padded_lanes, device, run, step, double=double)
+            drawn = partial(lambda signs: padded(signs.T).T)
         found = [_white(self.errors[None], basis, self.scale, w, lags)]
         found += [
             drawn(rng.random((min(step, draws - k), len(z))) >= 0.5) for k in range(0, draws, step)

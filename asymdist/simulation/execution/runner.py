@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from asymdist.simulation.execution.cluster import Cluster
 
 _THREADS_TO_A_GPU = 2  # one computes while the other counts; each holds a block's draws
-_MEMORY = 2**30  # for all the threads of a job that says what each takes
 _SLOTS_SERVED = 16  # by one process that merges the counts of tasks of the usual length
 
 
@@ -100,7 +99,7 @@ class Runner:
             with self._cluster.serving(job) as (submit, collect):
                 yield from _in_order(queue, submit, collect, self._cluster.window)
             return
-        workers = min(self._workers, max(1, _MEMORY // max(getattr(job, "memory", 0), 1)))
+        workers = min(self._workers, getattr(job, "threads", self._workers))
         pool = ThreadPoolExecutor(workers)
         try:
             yield from _in_order(

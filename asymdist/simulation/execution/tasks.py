@@ -33,7 +33,7 @@ class Task(NamedTuple):
 class Job(Protocol):
     """Integer counts add exactly, so their total does not depend on who counted which paths.
 
-    A job can be pickled, and threads may share one.
+    A job can be pickled, and threads may share one. ``threads``, if it has that, limits them.
     """
 
     @property

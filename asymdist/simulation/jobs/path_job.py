@@ -18,6 +18,8 @@ from asymdist.simulation.jobs.shifted import ShiftedValues
 from asymdist.simulation.jobs.whole_paths import BlockPaths, path_block
 from asymdist.simulation.settings import Settings, block_size
 
+_MEMORY = 2**30  # for all the threads of a job
+
 
 class CellValues(Protocol):
     """What one cell takes from the paths, on a fine grid and on each of its ``thinnings``."""
@@ -56,7 +58,7 @@ class PathJob:
         self._extras = getattr(cells[0], "extras", Extras())
         points = self._steps * max(self._extras.dim, 1)
         self.block = block_size(path_block(points), points, settings.device)
-        self.memory = max(values.memory for values in self._values)
+        self.threads = max(1, _MEMORY // max(1, *(values.memory for values in self._values)))
         self.seconds = 3e-8 * self._steps * (len(self._places) + 1)
         self.seconds += sum(values.seconds for values in self._values)
 
