@@ -1,6 +1,7 @@
 """The largest value of a function of a window's two ends, over all windows."""
 
 import itertools
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -9,16 +10,31 @@ from jax import Array, lax
 
 _BANDS = 4  # of lengths; the longer the windows, the fewer of them a band has to try
 _LENGTHS_AT_ONCE = 4
+_PATHS_AT_ONCE = 128  # every length reads them again, so they should stay in the cache
 
 
 def largest_over_windows(
     f: Callable[..., Any], least: Array, most: Array, *processes: Array
 ) -> Array:
     """``Path.sup_over_windows``, for windows of ``least`` to ``most`` steps. Paths are last."""
+    given = (least, most, *processes)
+    paths = max(array.shape[-1] for array in given)
+    width = math.gcd(paths, _PATHS_AT_ONCE)
+
+    def tile(first: Array) -> Array:
+        """An array that all paths share has one column, and its slice is moved back onto that."""
+        own = (lax.dynamic_slice_in_dim(a, first, min(width, a.shape[-1]), -1) for a in given)
+        return _search(f, width, *own)
+
+    return lax.map(tile, jnp.arange(0, paths, width)).ravel()
+
+
+def _search(
+    f: Callable[..., Any], paths: int, least: Array, most: Array, *processes: Array
+) -> Array:
     n = len(processes[0]) - 1
     least, most = jnp.ceil(least).astype(jnp.int32), most.astype(jnp.int32)
     padded = [jnp.pad(p, ((0, n), (0, 0))) for p in processes]
-    paths = max(a.shape[-1] for a in (least, most, *processes))
 
     def band(shortest: int, past: int) -> Array:
         starts = jnp.arange(n + 1 - shortest, dtype=jnp.int32)[:, None]

@@ -29,16 +29,21 @@ def gsadf(path: Path, trim: float = 0.1) -> Array:
     return _anywhere(path, path.brownian(1)[:, 0])((trim, 1))
 
 
-def _t(misses: tuple[float, float], length: Any, at_a: Any, at_b: Any) -> Any:
-    """∫ X dW / √∫ X² on a window, from W, ∫ W and ∫ W² at its ends. X is W less its mean there.
+def _t_squared(misses: tuple[float, float], length: Any, at_a: Any, at_b: Any) -> Any:
+    """The square of t = ∫ X dW / √∫ X², with its sign, which spares each window a square root.
 
+    X is W less its mean in the window, and the ends give W, ∫ W and ∫ W².
     As an end moves, t has the volatility |X| / √∫ X². That times the end's entry of ``misses``
     is what the grid misses of the peak.
     """
     mean = (at_b[1] - at_a[1]) * (1 / length)
     first, last = at_a[0] - mean, at_b[0] - mean
     above = (last**2 - first**2 - length) / 2 + misses[0] * abs(first) + misses[1] * abs(last)
-    return above / mean.__array_namespace__().sqrt(at_b[2] - at_a[2] - length * mean**2)
+    return above * abs(above) / (at_b[2] - at_a[2] - length * mean**2)
+
+
+def _root(square: Array) -> Array:
+    return square.__array_namespace__().sign(square) * abs(square) ** 0.5
 
 
 def _sums(path: Path, W: Array) -> list[Array]:
@@ -46,13 +51,13 @@ def _sums(path: Path, W: Array) -> list[Array]:
 
 
 def _from_zero(path: Path, W: Array) -> Callable[[Any], Array]:
-    t = _t((0, path.overshoot), path.time, (0, 0, 0), _sums(path, W))
-    return lambda lengths: path.sup(t, over=lengths)
+    t2 = _t_squared((0, path.overshoot), path.time, (0, 0, 0), _sums(path, W))
+    return lambda lengths: _root(path.sup(t2, over=lengths))
 
 
 def _anywhere(path: Path, W: Array) -> Callable[[Any], Array]:
-    t, sums = partial(_t, (path.overshoot,) * 2), _sums(path, path.detrend(W, "c"))
-    return lambda lengths: path.sup_over_windows(t, *sums, lengths=lengths)
+    t2, sums = partial(_t_squared, (path.overshoot,) * 2), _sums(path, path.detrend(W, "c"))
+    return lambda lengths: _root(path.sup_over_windows(t2, *sums, lengths=lengths))
 
 
 def _jointly(windows: Any, path: Path, trim: Sequence[float]) -> Array:
