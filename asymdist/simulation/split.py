@@ -1,6 +1,7 @@
 """The law of Wald combined with another statistic, where Wald is partly integrated exactly."""
 
 import math
+from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
@@ -77,11 +78,15 @@ class Split(Histogram):
     def _invert(self, prob: float) -> float:
         from scipy.optimize import brentq
 
-        def gap(log: float) -> float:
-            """In the log of the hazard, which is nearly straight."""
-            hazard = -math.log(max(self._beyond(math.exp(log)), 1e-300))
-            return math.log(max(hazard, 1e-20) / -math.log1p(-prob))
-
         ends = np.log(self._edges[[0, -1]]).tolist()
-        outside = [end for end, side in zip(ends, (1, -1), strict=True) if side * gap(end) >= 0]
-        return math.exp(outside[0] if outside else brentq(gap, *ends, xtol=1e-11))
+        sides = zip(ends, (1, -1), strict=True)
+        outside = [end for end, side in sides if side * _gap(end, self._beyond, prob) >= 0]
+        # SciPy puts its function into a cycle of references, which must not hold the histograms.
+        root = outside[0] if outside else brentq(_gap, *ends, (self._beyond, prob), xtol=1e-11)
+        return math.exp(root)
+
+
+def _gap(log: float, beyond: Callable[[float], float], prob: float) -> float:
+    """In the log of the hazard, which is nearly straight."""
+    hazard = -math.log(max(beyond(math.exp(log)), 1e-300))
+    return math.log(max(hazard, 1e-20) / -math.log1p(-prob))

@@ -1,6 +1,7 @@
 """Standard errors, reproducibility and the pieces of the engine."""
 
 import dataclasses
+import gc
 import math
 import subprocess
 import sys
@@ -201,3 +202,18 @@ def test_loadings_reproduce_any_feasible_matrix(xy, xeta, partial):
     factor = np.array([[1, 0, 0], [y_x, y_2, 0], eta])
     matrix = [[1, xy, xeta], [xy, 1, yeta], [xeta, yeta, 1]]
     np.testing.assert_allclose(factor @ factor.T, matrix, atol=1e-7)
+
+
+def test_histograms_are_freed_without_the_garbage_collector():
+    """Or a large grid would hold those of its earlier passes."""
+
+    def held():
+        return sum(type(thing) is Histogram for thing in gc.get_objects())
+
+    gc.disable()
+    try:
+        before = held()
+        quantile_table(["lm", "sum"], c_x=-5, rho_xy=-0.5, reps=4096)
+        assert held() == before
+    finally:
+        gc.enable()
