@@ -15,6 +15,9 @@ from asymdist.errors import InputError
 from asymdist.files.output import write_whole
 from asymdist.laws.registry import PAPER
 
+_DATA, _LAWS = "Test your data", "Critical values and p-values"
+_STUDY, _PAPER = "Study a test", "Examples and the paper"
+
 app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -25,9 +28,16 @@ app = typer.Typer(
 @app.callback(invoke_without_command=True)
 def _root(
     context: typer.Context,
-    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", metavar="", help="Show the version.")
+    ] = False,
 ) -> None:
-    """Limit laws and critical values of tests for a random slope in a predictive regression."""
+    """Limit laws and critical values of tests for a random slope in a predictive regression.
+
+    The model is y(t) = alpha + (beta + omega s(t)) x(t-1) + e(t), where s(t) is random and x has the root 1 + c_x/T. The slope is constant if omega = 0.
+
+    With data, start from analyze; for a critical value, from critical. Each command has its own --help.
+    """  # noqa: E501  (the help keeps line breaks)
     if version:
         print(f"asymdist {asymdist.__version__}")
         raise typer.Exit
@@ -35,7 +45,7 @@ def _root(
         print(context.get_help())
 
 
-@app.command()
+@app.command(rich_help_panel=_DATA)
 @takes(d.DATA, d.ANALYSIS, d.READING, o.only(o.SIMULATION, "workers"), o.RESULTS)
 def analyze(**flags: Any) -> None:
     """Start here with data: does x predict y, is its slope constant, and how does it move?
@@ -47,7 +57,7 @@ def analyze(**flags: Any) -> None:
     run(analyze_files, flags)
 
 
-@app.command()
+@app.command(rich_help_panel=_LAWS)
 @takes(o.STATISTICS, o.GRID, o.PROBS, o.FUNCTIONAL, o.WINDOWS, o.DEPARTURE, o.NUISANCE, o.ENGINE)
 def table(**flags: Any) -> None:
     """Simulate quantiles of the limit laws, each with its standard error.
@@ -57,45 +67,45 @@ def table(**flags: Any) -> None:
     run(asymdist.quantile_table, flags)
 
 
-@app.command()
+@app.command(rich_help_panel=_STUDY)
 @takes(o.STATISTICS, o.GRID, o.LEVELS, o.METHODS, o.FUNCTIONAL, o.WINDOWS, o.ENGINE)
 def size(**flags: Any) -> None:
-    """Trace the asymptotic size of a test against c_x.
+    """Trace how often a test rejects a true null in large samples, against the persistence c_x.
 
     Example: asymdist size lm --rho-xy=0,-0.9 --method subsampling,hybrid --plot size.pdf
     """
     run(asymdist.size_curve, flags)
 
 
-@app.command()
+@app.command(rich_help_panel=_STUDY)
 @takes(
     o.STATISTICS,
     o.law("Values to examine besides the built-in ones from 0 to -inf.", None),
     *(o.LEVELS, o.METHODS, o.FUNCTIONAL, o.WINDOWS, o.ENGINE),
 )
 def validity(**flags: Any) -> None:
-    """Say whether subsampling, or another method, keeps the size at every c_x.
+    """Say whether subsampling, or another method, keeps a test's size at every persistence c_x.
 
     Example: asymdist validity lm wald --rho-xy -0.6 --rho-xeta -0.3
     """
     run(asymdist.check_validity, flags)
 
 
-@app.command()
+@app.command(rich_help_panel=_STUDY)
 @takes(
     {"statistic": o.argument("STAT", f"Any of {', '.join(PAPER)}; with --null, any other too.")},
     o.law(f"{o.ROOT} From -10000 to 5.", "0, or 0:-30:2.5 if --null sets c_x"),
     *(o.POWER, o.LEVELS, o.FUNCTIONAL, o.WINDOWS, o.NUISANCE, o.ENGINE),
 )
 def power(**flags: Any) -> None:
-    """Trace local power against the size of the slope's moves, or along any parameter.
+    """Trace large-sample power against the size of the slope's moves, or along any parameter.
 
     Example: asymdist power lm wald sum product --c-x -5 --nobs 500 --plot power.pdf
     """
     run(asymdist.power_curve, flags)
 
 
-@app.command()
+@app.command(rich_help_panel=_LAWS)
 @takes(o.STATISTICS, o.POINT, o.PROBS, o.FUNCTIONAL, o.WINDOWS, o.TABLE, o.SIMULATION, o.RESULTS)
 def critical(**flags: Any) -> None:
     """Look up critical values at once. Only what no table covers is simulated.
@@ -108,7 +118,8 @@ def critical(**flags: Any) -> None:
 _PVALUE = o.POINT | o.FUNCTIONAL | o.WINDOWS | o.TABLE | o.SIMULATION | o.TEXT
 
 
-@app.command(context_settings={"ignore_unknown_options": True})  # so that a value may be negative
+# Unknown options pass, so that a value may be negative.
+@app.command(context_settings={"ignore_unknown_options": True}, rich_help_panel=_LAWS)
 @takes(o.STATISTIC, {"value": o.argument("VALUE", "Values of the statistic.")}, _PVALUE)
 def pvalue(value: list[str], **flags: Any) -> None:
     """Look up the p-values of a statistic at once.
@@ -123,14 +134,14 @@ def pvalue(value: list[str], **flags: Any) -> None:
     run(asymdist.pvalue, flags | {"value": ",".join(value)})
 
 
-@app.command()
+@app.command(rich_help_panel=_LAWS)
 @takes(o.TEXT)
 def laws(**flags: Any) -> None:
     """List the limit laws that are known by name, with their parameters, tails and sources."""
     run(lambda progress: asymdist.laws(), flags)
 
 
-@app.command("test")
+@app.command("test", rich_help_panel=_DATA)
 @takes(d.DATA, d.TESTS, d.ONE_SAMPLE, d.READING, o.only(o.SIMULATION, "workers"), o.RESULTS)
 def constancy(**flags: Any) -> None:
     """Test whether the slope of y on a lagged predictor is constant, in your own data.
@@ -142,10 +153,10 @@ def constancy(**flags: Any) -> None:
     run(examine_files, flags)
 
 
-@app.command()
+@app.command(rich_help_panel=_DATA)
 @takes(d.DATA, d.PREDICTABILITY, d.READING, o.TEXT)
 def predictability(**flags: Any) -> None:
-    """Test by IVX whether a lagged predictor predicts y, however persistent it is.
+    """Test whether a lagged x predicts y, however persistent x is, by instrumental variables (IVX).
 
     Example: asymdist example | asymdist predictability - --y excess_return --x tbill
     """
@@ -154,17 +165,17 @@ def predictability(**flags: Any) -> None:
     run(predict_files, flags)
 
 
-@app.command()
+@app.command(rich_help_panel=_STUDY)
 @takes(d.DESIGN, d.STUDY, o.only(o.SIMULATION, "seed", "workers", "device"), o.LONG_RUN, o.RESULTS)
 def montecarlo(**flags: Any) -> None:
     """Simulate the size and power of the tests in finite samples.
 
-    Example: asymdist montecarlo --dgp 1,common --nobs 200 --method subsampling,bootstrap
+    Example: asymdist montecarlo --dgp 1,leverage --nobs 200 --tests wald,drift --draws 99
     """
     run(asymdist.monte_carlo, flags)
 
 
-@app.command()
+@app.command(rich_help_panel=_PAPER)
 @takes(
     o.folder("replication"),
     {
@@ -178,17 +189,17 @@ def montecarlo(**flags: Any) -> None:
     o.only(o.SIMULATION, "seed", "workers"),
 )
 def replicate(**flags: Any) -> None:
-    """Rebuild the paper's figures and tables, and report where ours differ from them.
+    """Rebuild the figures and tables of Nishi (arXiv 2309.04926), and report where ours differ.
 
     Example: asymdist replicate --quick --out replication
     """
     deliver(call(asymdist.replicate, given(flags)))
 
 
-@app.command()
+@app.command(rich_help_panel=_PAPER)
 @takes(o.only(o.TEXT, "out"))
 def example(out: str | None) -> None:
-    """Print real monthly returns and yields as CSV, to try the test command on."""
+    """Print real monthly returns and yields as CSV, to try analyze and test on."""
     text = asymdist.example_data().to_csv(lineterminator="\n")
     if out is None:
         print_out(text)
@@ -196,7 +207,7 @@ def example(out: str | None) -> None:
         write_whole(out, text.encode())
 
 
-@app.command("build-tables")
+@app.command("build-tables", rich_help_panel=_LAWS)
 @takes(
     o.folder("tables"),
     {
@@ -216,10 +227,11 @@ def build(out: str | None, **flags: Any) -> None:
     tell(f"Wrote {len(files)} files to {out or 'tables'}.")
 
 
-@app.command()
+@app.command(rich_help_panel=_PAPER)
 @takes(o.folder("demo"), o.only(o.SIMULATION, "reps", "seed", "workers"), o.RECIPE)
 def demo(out: str | None, **flags: Any) -> None:
-    """Write the paper's Figures 1-4 with their numbers, and print the verdicts."""
+    """Draw the paper's Figures 1-4, judge subsampling, and show three ways to start."""
+    from asymdist.cli.tour import ways_in
     from asymdist.replication.demo import write_demo
     from asymdist.simulation.settings import Settings
 
@@ -227,4 +239,6 @@ def demo(out: str | None, **flags: Any) -> None:
     with progress_bar() as progress:
         verdicts, files = write_demo(out, settings, progress)
     deliver(verdicts)
+    for text in ways_in(settings):
+        print_out(f"\n{text}")
     tell(f"Wrote {len(files)} files to {out}: the figures, their numbers and the verdicts.")

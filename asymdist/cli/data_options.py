@@ -1,11 +1,21 @@
 """The flags of the commands that test data, real or simulated."""
 
-from asymdist.cli.options import OUTPUT, RUN, TEST, argument, many, one, only, switch
+from asymdist.cli.options import (
+    ABOUT_METHODS,
+    MODEL,
+    OUTPUT,
+    RUN,
+    TEST,
+    argument,
+    many,
+    one,
+    only,
+    switch,
+)
 from asymdist.experiments.controls import CONTROLS
 from asymdist.experiments.designs import DESIGNS
 from asymdist.inference.methods import registry
 from asymdist.laws.alternatives import ALTERNATIVES
-from asymdist.laws.parameters import MODELS
 
 _DATA, _READING = "Data", "Reading, where a file leaves it open"
 _DESIGN, _CHANGES = "Design (each takes a list)", "Changes to every design"
@@ -21,7 +31,9 @@ DATA = {
         _DATA, "SERIES", "Predictors, such as 'DP=log(D12/Index)'. Do not lag them: the test does."
     ),
     "control": many(_DATA, "SERIES", "Further regressors with constant slopes, lagged as x is."),
-    "preset": one(_DATA, "NAME", "goyal: the premium and 14 predictors of Goyal's file."),
+    "preset": one(
+        _DATA, "NAME", "goyal: the equity premium and 14 predictors, from Amit Goyal's file."
+    ),
     "where": many(_DATA, "COLUMN=VALUE", "The unit of a panel, or rows of a wide table."),
     "start": one(_DATA, "DATE", "The first row to use.", None, "--from"),
     "end": one(_DATA, "DATE", "The last row to use.", None, "--to"),
@@ -37,26 +49,38 @@ READING = {
 
 _METHODS = [name for name, method in registry.METHODS.items() if not method.needs_null]
 _USUAL = "subsampling for wald and sum, wild for drift, else hybrid"
+_ADVICE = "On returns prefer drift, which changing volatility does not mislead."
+_ABOUT = f"{ABOUT_METHODS} Only bootstrap lets wald, sum and product bear clustered volatility."
 TESTS = {
-    "tests": many(TEST, "NAMES", f"Any of {', '.join(registry.TESTS)}.", "lm,wald,sum,product"),
-    "model": one(TEST, "NAME", f"One of {', '.join(MODELS)}.", "intercept"),
-    "method": many(TEST, "NAMES", f"Any of {', '.join(_METHODS)}.", _USUAL),
+    "tests": many(
+        TEST, "NAMES", f"Any of {', '.join(registry.TESTS)}. {_ADVICE}", "lm,wald,sum,product"
+    ),
+    "model": one(TEST, "NAME", MODEL, "intercept"),
+    "method": many(TEST, "NAMES", f"Any of {', '.join(_METHODS)}. {_ABOUT}", _USUAL),
     "level": one(TEST, "NUMBER", "The significance level: 0.05 or 5%.", "5%"),
-    "block": one(TEST, "N", "The length of the windows.", "chosen from the data"),
+    "block": one(TEST, "N", "The length of subsampling's windows.", "chosen from the data"),
     "draws": one(TEST, "N", "Samples in a bootstrap.", "999"),
     "y_lags": one(TEST, "N", "Lags by which drift allows for serial correlation; or 0.", "auto"),
     "robust": switch(TEST, "--robust/--plain", "Allow for heteroskedasticity. Default: robust."),
-    "lags": one(TEST, "N", "The truncation of the Parzen kernel.", "4 (T/100)^(1/3)"),
+    "lags": one(TEST, "N", "Lags in robust Wald's long-run variance.", "4 (T/100)^(1/3)"),
     "residual_lambda": switch(
-        TEST, "--residual-lambda", "Correct Wald with x's AR(1) residuals, not its differences."
+        TEST,
+        "--residual-lambda",
+        "Estimate robust Wald's bias from x's AR(1) residuals, not its differences.",
     ),
     "c_x": one(
-        TEST, "NUMBER", "The persistence, for --method asymptotic.", "any in its 99% interval"
+        TEST,
+        "NUMBER",
+        "For --method asymptotic: x has the root 1 + c_x/T.",
+        "any in its 99% interval",
     ),
 }
 ONE_SAMPLE = {
     "force_wald": switch(
-        TEST, "--force-wald", "Decide the Wald-based tests for a stationary GARCH predictor too."
+        TEST,
+        "--force-wald",
+        "Decide wald, sum and product even where x is stationary with clustered volatility, which "
+        "can mislead them.",
     ),
     "check_size": switch(
         TEST, "--check-size", "Simulate the null fitted to your data, and count false rejections."
@@ -82,7 +106,13 @@ ANALYSIS = {
 }
 
 DESIGN = {
-    "dgp": many(_DESIGN, "NAMES", f"Any of {', '.join(DESIGNS)}. The paper's are 1 to 6.", "1"),
+    "dgp": many(
+        _DESIGN,
+        "NAMES",
+        f"The data-generating process: {', '.join(DESIGNS)}. The paper's are 1 to 6; from "
+        "leverage on, they look like real returns.",
+        "1",
+    ),
     "nobs": many(_DESIGN, "NUMBERS", "Sample sizes T.", "100"),
     "omega2": many(_DESIGN, "NUMBERS", "The variance of the slope; 0 is the null.", "0"),
     "rho_beta": many(
@@ -92,7 +122,7 @@ DESIGN = {
     "tau": one(_CHANGES, "NUMBER", "The share of the sample before a break.", "0.5"),
     "root": one(_CHANGES, "NUMBER", "The root of x."),
     "correlation": one(_CHANGES, "NUMBER", "Of the innovations of x and y."),
-    "garch": one(_CHANGES, "C0,C1,C2", "h = c0 + c1 h(-1) + c2 e(-1)^2."),
+    "garch": one(_CHANGES, "C0,C1,C2", "The variance h = c0 + c1 h(-1) + c2 e(-1)^2."),
     "df": one(_CHANGES, "NUMBER", "Give the innovations Student's tails.", "normal"),
     "x_mean": one(_CHANGES, "NUMBER", "A constant added to x.", "0"),
     "variance_ratio": one(_CHANGES, "NUMBER", "Multiplies the variances from mid-sample.", "1"),
@@ -101,7 +131,7 @@ DESIGN = {
     "horizon": one(_CHANGES, "N", "Each y adds up so many returns."),
 }
 STUDY = TESTS | {
-    "method": many(TEST, "NAMES", f"Any of {', '.join(registry.METHODS)}.", _USUAL),
+    "method": many(TEST, "NAMES", f"Any of {', '.join(registry.METHODS)}. {_ABOUT}", _USUAL),
     "control": many(TEST, "KINDS", f"Regressors to simulate and add: {', '.join(CONTROLS)}."),
     "reps": one(RUN, "N", "Samples from each design.", "1000"),
 }

@@ -11,6 +11,7 @@ from asymdist.display.formats import FORMATS
 from asymdist.laws.alternatives import ALTERNATIVES
 from asymdist.laws.kernels import KERNELS
 from asymdist.laws.parameters import MODELS
+from asymdist.laws.registry import PAPER
 from asymdist.laws.registry import STATISTICS as NAMES
 
 Flags = dict[str, Any]  # annotations, by the name of the function's argument
@@ -18,6 +19,7 @@ Flags = dict[str, Any]  # annotations, by the name of the function's argument
 _LAW = "Law (each takes a list: 0,-5,-inf; numbers also a range: 0:-50:2.5)"
 TEST, RUN, OUTPUT = "Test", "Computation", "Output"
 _ALTERNATIVE, _NUISANCE = "Alternative", "Further parameters (one number each)"
+MODEL = f"The regression: {', '.join(MODELS)}. The last has an intercept, and LM then centres x."
 
 
 def one(panel: str, metavar: str, help: str, default: str | None = None, *flags: str) -> Any:
@@ -87,22 +89,26 @@ def law(c_x: str, default: str | None) -> Flags:
             _LAW, "NUMBERS", "Correlation of x's errors with y's squared errors.", "0"
         ),
         "rho_yeta": many(_LAW, "NUMBERS", "Correlation of y's errors with their squares.", "0"),
-        "model": many(_LAW, "NAMES", f"Any of {', '.join(MODELS)}.", MODELS[0]),
+        "model": many(_LAW, "NAMES", MODEL, MODELS[0]),
     }
 
 
-_NAMED = f"{', '.join(NAMES)}, or a functional of your own as module:function."
+_NAMED = (
+    f"the tests of a constant slope ({', '.join(PAPER)}), the other laws that asymdist laws lists "
+    f"({', '.join(name for name in NAMES if name not in PAPER)}), or a function of your own as "
+    "module:function."
+)
 STATISTICS = {"statistic": argument("STAT", f"Any of {_NAMED}")}
 STATISTIC = {"statistic": argument("STAT", f"One of {_NAMED}", str)}
-ROOT = "The predictor's root is 1 + c_x/T."
-GRID = law(f"{ROOT} From -10000 to 5, or -inf.", "0:-50:2.5,-inf")
-POINT = law(f"{ROOT} Up to 5, or -inf.", "0")
+ROOT = "The persistence: x has the autoregressive root 1 + c_x/T."
+GRID = law(f"{ROOT} From -10000 to 5, or -inf for a stationary x.", "0:-50:2.5,-inf")
+POINT = law(f"{ROOT} Up to 5, or -inf for a stationary x.", "0")
 FUNCTIONAL = {
     "trend": many(
         _LAW, "NAMES", "For laws with a trend: n (none), c (constant), ct (and trend).", "c"
     ),
     "params": many(
-        _LAW, "NAME=VALUES", "A parameter of the functional's own: trim=0.1,0.15.", None, "--param"
+        _LAW, "NAME=VALUES", "Values for a law's own parameter: trim=0.1,0.15.", None, "--param"
     ),
     "dim": many(_LAW, "NUMBERS", "Restrictions, regressors or common trends.", "1"),
     "trim": many(
@@ -111,7 +117,7 @@ FUNCTIONAL = {
     "case": many(_LAW, "NUMBERS", "Johansen's deterministic terms, from 1 to 5.", "3"),
     "b": many(_LAW, "NUMBERS", "For fixed-b: the bandwidth, as a share of the sample.", "0.1"),
     "kernel": many(_LAW, "NAMES", f"For fixed-b: {', '.join(KERNELS)}.", "bartlett"),
-    "tail": one(TEST, "NAME", "Where a functional rejects: upper, lower or both.", "its own"),
+    "tail": one(TEST, "NAME", "Which values reject: upper, lower or both.", "the law's"),
 }
 PROBS = {
     "prob": many(TEST, "NUMBERS", "Probabilities below the quantiles."),
@@ -119,15 +125,23 @@ PROBS = {
 }
 WINDOWS = {
     "windows": many(
-        TEST, "NAMES", "Where x starts in a window: origin (0, as in the paper) or far.", "origin"
+        TEST,
+        "NAMES",
+        "Where x starts in a subsample: origin (at 0), or far (from 0, as it does in most windows "
+        "of a long, persistent series).",
+        "origin",
     )
 }
 LEVELS = {"level": many(TEST, "NUMBERS", "Nominal levels: 0.05 or 5%.", "5%")}
-_METHODS = f"{', '.join(critical_values.METHODS)}."
+ABOUT_METHODS = (
+    "Subsampling finds the critical value from short windows of the sample, stationary is the "
+    "textbook value, and hybrid is the stricter of the two."
+)
+_METHODS = f"{', '.join(critical_values.METHODS)}. {ABOUT_METHODS}"
 METHODS = {"method": many(TEST, "NAMES", f"Critical values: {_METHODS}", "subsampling")}
 
 _KINDS = f"The random slope: {', '.join(ALTERNATIVES)}."
-_G = "Its size: omega is g times a power of 1/T."
+_G = "The size of its moves: their scale omega is g times a power of 1/T."
 DEPARTURE = {
     "alternative": many(_ALTERNATIVE, "NAMES", _KINDS, "none"),
     "g": many(_ALTERNATIVE, "NUMBERS", _G),
@@ -144,7 +158,7 @@ POWER = {
     "nobs": one(_ALTERNATIVE, "T", "A sample size, to compare tests on one axis in omega."),
     "omega": many(_ALTERNATIVE, "NUMBERS", "With --nobs, instead of --g: the slope's spread."),
     "target": one(_ALTERNATIVE, "POWER", "With --nobs: find the least omega that has it.", "80%"),
-    "method": many(TEST, "NAMES", f"Critical values: exact, {_METHODS}", "exact"),
+    "method": many(TEST, "NAMES", f"Critical values: exact (at the true c_x), {_METHODS}", "exact"),
 }
 NUISANCE = {
     name: one(_NUISANCE, "NUMBER", help, default)
@@ -163,10 +177,14 @@ NUISANCE = {
         ("sigma_eta_lr", "Long-run standard deviation of y's squared errors.", "--sigma-eta"),
         ("lambda_xeta", "Sum of their covariances with earlier errors of x.", "0"),
     )
-} | {"robust": switch(_NUISANCE, "--robust/--plain", "The laws of LM* and W*. Default: plain.")}
+} | {
+    "robust": switch(
+        _NUISANCE, "--robust/--plain", "Heteroskedasticity-robust statistics. Default: plain."
+    )
+}
 
 SIMULATION = {
-    "reps": one(RUN, "N", "Paths. Four times as many halve the error.", "250000"),
+    "reps": one(RUN, "N", "Simulated paths. Four times as many halve the error.", "250000"),
     "steps": one(RUN, "N", "Time steps in a path.", "chosen for each c_x"),
     "seed": one(RUN, "N", "Seed of the draws.", "fixed"),
     "workers": one(RUN, "N", "Threads. They change no number.", "all cores"),
@@ -174,7 +192,10 @@ SIMULATION = {
 }
 RECIPE = {
     "recipe": one(
-        RUN, "NAME", "corrected, or paper: 20,000 paths of 1,000 plain Euler steps.", "corrected"
+        RUN,
+        "NAME",
+        "corrected (for the bias of steps), or paper (20,000 paths of 1,000 Euler steps).",
+        "corrected",
     )
 }
 LONG_RUN = {

@@ -10,6 +10,7 @@ from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from asymdist.curves.layout import grouped
+from asymdist.curves.legend import legend
 from asymdist.curves.notation import assignment, phrase, typeset, written
 from asymdist.display.charts import Chart
 from asymdist.display.report import Typeset
@@ -183,6 +184,7 @@ class SimulatedResult(LawResult[Row]):
 
     def _note(self, meaning: str, *errors: str) -> Typeset:
         """The note under a table. ``errors`` names the attributes that are standard errors."""
+        meaning += legend(self.rows, self.columns)
         if self.parameters:
             meaning += f" Here {', '.join(assignment(*pair) for pair in self.parameters.items())}."
         if not any(getattr(row, name) for row in self.rows for name in errors):

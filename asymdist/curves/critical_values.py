@@ -122,6 +122,7 @@ class Rule(NamedTuple):
 
     value: Callable[[_Side, float, str], Estimate]
     phrase: str
+    meaning: tuple[str, ...]  # sentences for the note under a table
     subsamples: bool = True
     needs_infinity: bool = False  # a law at c_x = -inf
     scans: bool = False  # over c_x, for a supremum
@@ -129,15 +130,39 @@ class Rule(NamedTuple):
     feasible: bool = True  # without knowing c_x
 
 
+_SUBSAMPLING = (
+    "Subsampling takes its critical value from the same statistic in short windows of the sample."
+)
+_TEXTBOOK = "the textbook value, which supposes a stationary x."
 RULES = {
-    "exact": Rule(_Side.exact, "the exact value", subsamples=False, feasible=False),
-    "subsampling": Rule(_Side.subsampled, "subsampling"),
-    "hybrid": Rule(_Side.hybrid, "the hybrid critical value", needs_infinity=True, repairs=True),
+    "exact": Rule(
+        _Side.exact,
+        "the exact value",
+        ("The exact critical value is the null quantile at the true c_x.",),
+        subsamples=False,
+        feasible=False,
+    ),
+    "subsampling": Rule(_Side.subsampled, "subsampling", (_SUBSAMPLING,)),
+    "hybrid": Rule(
+        _Side.hybrid,
+        "the hybrid critical value",
+        (_SUBSAMPLING, f"The hybrid takes the stricter of subsampling's value and {_TEXTBOOK}"),
+        needs_infinity=True,
+        repairs=True,
+    ),
     "size-corrected": Rule(
-        _Side.size_corrected, "size-corrected subsampling", scans=True, repairs=True
+        _Side.size_corrected,
+        "size-corrected subsampling",
+        (_SUBSAMPLING, "Size correction moves subsampling's value as far as the worst c_x needs."),
+        scans=True,
+        repairs=True,
     ),
     "stationary": Rule(
-        _Side.stationary, "the stationary critical value", subsamples=False, needs_infinity=True
+        _Side.stationary,
+        "the stationary critical value",
+        (f"The stationary method takes {_TEXTBOOK}",),
+        subsamples=False,
+        needs_infinity=True,
     ),
 }
 METHODS = tuple(name for name, rule in RULES.items() if rule.feasible)

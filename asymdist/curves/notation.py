@@ -33,7 +33,8 @@ _FORMS = {
 _NUMBER = r"-?(?:inf|\d+(?:\.\d+)?(?:e-\d+)?)"
 # A symbol with its value if it has one, or a negative number on its own.
 _FORMULA = re.compile(
-    rf"(-?\b(?:{'|'.join(_SYMBOLS)})\b(?: = {_NUMBER})?|\bT\^[\d.]+|(?<![\w.])(?=-){_NUMBER})"
+    r"(1 \+ c_x/T|(?:beta \+ omega )?\bs_t\b|"
+    rf"-?\b(?:{'|'.join(_SYMBOLS)})\b(?: = {_NUMBER})?|\bT\^[\d.]+|(?<![\w.])(?=-){_NUMBER})"
 )
 
 
@@ -76,6 +77,7 @@ def mathtext(text: str) -> str:
 
 def _math(formula: str) -> str:
     formula = re.sub("|".join(_SYMBOLS), lambda name: _SYMBOLS[name[0]], formula)
+    formula = re.sub("^beta", r"\\beta", formula)
     formula = re.sub(r"^T\^(.+)", r"T^{\1}", formula)
     formula = re.sub(r"e-0*(\d+)", r"\\times10^{-\1}", formula)
     return "$" + formula.replace("inf", r"\infty") + "$"

@@ -38,14 +38,21 @@ class NullPowerCurve(PowerCurve):
         return (*super().columns, *self._own)
 
     def charts(self) -> list[Chart]:
-        """A panel for each statistic, model and level, along the null's parameter if it varies."""
-        between, along = (*FAMILY[2:], *self._own), [name for name, _ in self.null]
-        return [
-            layout.curves(
-                rows, "power", ["level"], [("nominal level", rows[0].level)], between, along
-            )
-            for rows in self._groups()
-        ]
+        """A panel for each statistic, model and level; but rivals with one curve each share it."""
+        charts = []
+        for rows in layout.grouped(self.rows, ("model", "level")):
+            apart = [self._chart(some) for some in layout.grouped(rows, ["statistic"])]
+            alike = {(chart.x_label, len(chart.curves)) for chart in apart} == {
+                (apart[0].x_label, 1)
+            }
+            charts += [self._chart(rows, "statistic")] if alike and apart[1:] else apart
+        return charts
+
+    def _chart(self, rows: list[PowerRow], *rivals: str) -> Chart:
+        """Curves run along the null's parameter, if it varies."""
+        between, along = (*rivals, *FAMILY[2:], *self._own), [name for name, _ in self.null]
+        rules = [("nominal level", rows[0].level)]
+        return layout.curves(rows, "power", ["level"], rules, between, along)
 
     def _groups(self) -> list[list[PowerRow]]:
         return layout.grouped(self.rows, ("statistic", "model", "level"))

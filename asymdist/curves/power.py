@@ -163,12 +163,14 @@ def power_curve(
         long-run one of a stationary slope.
     lambda_xbeta, rho_xbeta, rho_ybeta, rho_etabeta : float, default 0
         The sum of that slope's covariances with earlier errors of x, and the correlations of
-        W_beta with the other three motions.
+        the slope's errors with x's, with y's, and with y's squared errors.
     lambda_xeta, sigma_eta_lr : float, default 0 and sigma_eta
-        The same sum and scale for eta, where it is serially correlated (Section 5.2).
+        The same sum and scale for y's squared errors, where they are serially correlated.
     robust : bool, default False
-        The laws of LM* and W*.
+        The laws of the heteroskedasticity-robust statistics.
 
+    Notes
+    -----
     The other parameters are those of ``quantile_table``.
 
     References

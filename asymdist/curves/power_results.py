@@ -118,7 +118,7 @@ class PowerCurve(SimulatedResult[PowerRow]):
     def _report(self) -> Report:
         panels = [self._panel(rows) for rows in layout.grouped(self.rows, self._apart)]
         if not self.detections:
-            meaning = "Each statistic has g on its own rate, so to compare tests give nobs."
+            meaning = "Each statistic has its own scale of g, so to compare tests give nobs."
             return Report(panels, self._note(meaning, "se"))
         meaning = (
             "This is an approximation: Wald and LM are each shifted as in their own limit, by the "

@@ -37,7 +37,10 @@ class QuantileRow(FamilyRow):
 
 @dataclass(frozen=True, kw_only=True)
 class AlternativeRow(QuantileRow):
-    """One quantile of a law that departs from the null. Section 5.2's has no ``alternative``."""
+    """One quantile under a local alternative.
+
+    ``alternative`` is ``None`` for the null law under serially correlated squared errors.
+    """
 
     alternative: str | None
     g: float

@@ -101,14 +101,15 @@ def quantile_table(
     Parameters
     ----------
     statistic
-        ``lm``, ``wald``, ``sum``, ``product``, ``lt``, ``df`` or ``kpss``; or a functional of your
-        own, as a function or as ``module:function``. See ``functional``.
+        ``lm``, ``wald``, ``sum``, ``product``, ``lt``, or any name that ``laws`` lists; or a
+        law of your own, as a function or as ``module:function``. See ``functional``.
     c_x
         The predictor's root is 1 + c_x/T. From -10,000 to 5, or ``-inf`` for a stationary one.
     rho_xy, rho_xeta, rho_yeta
-        Correlations among the errors of x, the errors of y, and the latter's squares.
+        The correlations of x's errors with y's, of x's errors with y's squared errors, and of y's
+        errors with their own squares.
     model
-        ``no-intercept``, ``intercept`` or ``demeaned``.
+        The regression has ``no-intercept`` or an ``intercept``; ``demeaned`` also centres x.
     prob, level
         The probability below the quantile, or instead the level of the test. The default is the
         levels 10, 5 and 1%.
@@ -123,7 +124,8 @@ def quantile_table(
         Short for those entries of ``params``. They are the parameters of the catalogue's laws.
     alternative, g, **nuisance
         The law under a local alternative, as in ``power_curve``. ``lambda_xeta`` and
-        ``sigma_eta_lr`` alone give Section 5.2's null law of the uncorrected Wald statistic.
+        ``sigma_eta_lr`` alone give plain Wald's null law when y's squared errors are serially
+        correlated.
     reps, steps, seed
         The number of paths (250,000), of steps in each (chosen for each c_x), and the seed.
     recipe

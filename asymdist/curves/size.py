@@ -190,6 +190,8 @@ def size_curve(
     tail
         For a functional. In the lower tail, read min for max; in both, each has half the level.
 
+    Notes
+    -----
     The other parameters are those of ``quantile_table``. Unless one of them says how to simulate,
     the stored tables answer where they are more precise, and the result's note says so.
 

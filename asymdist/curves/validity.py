@@ -149,6 +149,8 @@ def check_validity(
     c_x
         Values of at most 0 to examine besides the built-in ones.
 
+    Notes
+    -----
     The other parameters are those of ``size_curve``.
 
     References

@@ -92,6 +92,8 @@ def _cells(panel: Panel, *, pad: bool = True) -> list[list[str]]:
 
 def _aligned(panel: Panel, cells: list[list[str]]) -> list[list[str]]:
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for name, k, count in panel.spans:  # a group is at least as wide as its heading
+        widths[k] += max(len(name) - sum(widths[k : k + count]) - len(_gap(panel)) * (count - 1), 0)
     return [
         [
             cell.rjust(width) if right else cell.ljust(width)
@@ -102,7 +104,7 @@ def _aligned(panel: Panel, cells: list[list[str]]) -> list[list[str]]:
 
 
 def _wrapped(text: str) -> str:
-    glued = text.replace(" = ", "\0=\0")  # keep an equation on one line
+    glued = re.sub(" ([=+]) ", "\0\\1\0", text)  # keep an equation on one line
     return textwrap.fill(glued, 88, break_on_hyphens=False).replace("\0", " ")
 
 

@@ -1,4 +1,4 @@
-"""Designs that look like real returns. docs/montecarlo.md has their equations."""
+"""Designs that look like real returns. docs/designs.md has their equations."""
 
 import math
 from dataclasses import dataclass

@@ -110,6 +110,8 @@ def monte_carlo(
     **changes
         Those of ``simulate_data``, which apply to every design.
 
+    Notes
+    -----
     The other parameters are those of ``quantile_table``.
 
     References

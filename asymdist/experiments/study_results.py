@@ -12,7 +12,7 @@ from asymdist.display.charts import RATES, Chart, Curve
 from asymdist.display.report import Panel, Report
 from asymdist.display.result import Result
 from asymdist.experiments.paper_designs import Design
-from asymdist.inference.methods.registry import TESTS
+from asymdist.inference.methods.registry import METHODS, TESTS
 from asymdist.inference.plan import Plan
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ class MonteCarloRow:
     se
         The rate's standard error. For size-adjusted power it covers the critical value too.
     median_block_share, median_block_share_se
-        The median of b/T, for a method that has windows.
+        The median length of a subsample window as a share of T, for a method that has windows.
     undecided
         The samples that gave no decision. They count as not rejected.
     """
@@ -99,9 +99,11 @@ class MonteCarlo(Result[MonteCarloRow]):
         options = self.settings
         note = (
             f"Rejection rates in {options.reps:,} samples of each design (seed {options.seed}), "
-            "with standard errors after ±. At omega2 = 0 a rate is a size, and otherwise a "
-            "power."
+            "with standard errors after ±. The slope's moves have the variance omega2 and the "
+            "root rho_beta, so at omega2 = 0 a rate is a size, and otherwise a power."
         )
+        methods = (METHODS[row.method] for row in self.rows)
+        note += "".join(dict.fromkeys(f" {r}" for m in methods for r in m.remarks(options)))
         note += f" A bootstrap has {options.draws:,} draws." if options.draws else ""
         note += f" Blocks are of {options.block}." if options.block else ""
         note += (
@@ -121,7 +123,7 @@ class MonteCarlo(Result[MonteCarloRow]):
         columns["rate"] = layout.estimates(rows, "rate")
         if any(row.median_block_share for row in rows):
             shares = (row.median_block_share for row in rows)
-            columns["median b/T"] = [f"{share:.3f}" if share else "-" for share in shares]
+            columns["median block/T"] = [f"{share:.3f}" if share else "-" for share in shares]
         if any(row.undecided for row in rows):
             columns["no decision"] = [f"{r.undecided / self.settings.reps:.3f}" for r in rows]
         level = written("level", self.settings.level)

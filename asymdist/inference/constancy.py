@@ -143,20 +143,22 @@ def constancy_test(
     method
         ``subsampling``, ``hybrid``, ``bootstrap``, ``fixed-regressor``, ``size-corrected``,
         ``asymptotic``, ``stationary`` or, for Wald, ``ivx``; or several. The default is the
-        paper's: subsampling for Wald and Sum, and the hybrid for the rest. ``drift`` has the method
-        ``wild``.
+        paper's: for Wald and Sum, subsampling, which compares the statistic with its values in
+        short windows; and for the rest the hybrid, which must pass the textbook value too.
+        ``drift`` has the method ``wild``, a bootstrap with random signs.
     level
         The significance level.
     block
         The length of the subsample windows. By default it is chosen from the data.
     robust
-        Use LM* and W*, which allow for conditional heteroskedasticity.
+        Use the statistics that allow for conditional heteroskedasticity.
     lags
-        The truncation of the Parzen kernel; by default floor(4 (T/100)^(1/3)).
+        The lags in robust Wald's long-run variance; by default floor(4 (T/100)^(1/3)).
     residual_lambda
-        Estimate Lambda from the AR(1) residuals of x rather than its differences (Remark 7).
+        Estimate robust Wald's bias correction from the AR(1) residuals of x, not its differences.
     force_wald
-        Decide the Wald-based tests even for a stationary GARCH predictor (Remark 8).
+        Decide the Wald-based tests even for a stationary predictor whose volatility clusters.
+        They may then mistake shared volatility for a moving slope.
     c_x
         The persistence for ``asymptotic``. By default it takes the largest p-value over a 99%
         interval for c_x, and adds 0.01.

@@ -48,8 +48,7 @@ RESERVED = {
 class Functional(Statistic):
     """A statistic's limit as a function of a ``Path``. ``functional`` makes one.
 
-    ``examples`` has the values of its own parameters at which it is traced, beside the defaults.
-    ``inputs`` remembers which of them a compiled program can take as numbers.
+    It goes wherever a statistic's name does, and can still be called with a path.
     """
 
     function: Callable[..., Any]
@@ -69,6 +68,8 @@ class Functional(Statistic):
     steps: Callable[..., int] | None = None
     next_order: float | None = None
     checker: Callable[..., Any] | None = None
+    # Values of its own parameters at which it is traced, beside the defaults; and which of those
+    # parameters a compiled program can take as numbers.
     examples: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     inputs: dict[Any, tuple[str, ...]] = field(default_factory=dict, init=False)
 
@@ -236,7 +237,8 @@ def functional(
     check
         A function of its parameters that raises an error for values that make no sense.
     label, tabulation, about_size, source
-        For a law of the catalogue; see ``Statistic``.
+        For a law of the catalogue: its printed name, the nodes of its stored table, a remark for
+        tables of its size, and its citation.
 
     Examples
     --------

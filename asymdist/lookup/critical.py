@@ -9,6 +9,7 @@ from scipy.special import logit
 from asymdist.arguments import Names, Numbers
 from asymdist.curves.common_results import LAW
 from asymdist.curves.grid import Grid, Params
+from asymdist.curves.legend import legend
 from asymdist.curves.quantile_results import QuantileRow, QuantileTable
 from asymdist.curves.quantiles import Probs
 from asymdist.curves.selection import Statistics
@@ -62,7 +63,8 @@ class CriticalTable(QuantileTable):
         return [row.source for row in self.rows]
 
     def _note(self, meaning: str, *errors: str) -> Typeset:
-        return sources_note(meaning + self._about_steps, set(self.source), self.settings)
+        meaning += legend(self.rows, self.columns) + self._about_steps
+        return sources_note(meaning, set(self.source), self.settings)
 
 
 def critical_value(
@@ -104,6 +106,8 @@ def critical_value(
     table
         A table of your own, to use before the stored ones; see ``load_table``.
 
+    Notes
+    -----
     The other parameters are those of ``quantile_table``. Those from ``reps`` on matter only
     where a law must be simulated.
 

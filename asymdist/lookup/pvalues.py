@@ -13,6 +13,7 @@ from asymdist.arguments import Names, Numbers
 from asymdist.curves import layout
 from asymdist.curves.common_results import LAW, FamilyRow, LawResult, law_fields, rejecting
 from asymdist.curves.grid import Grid, Params
+from asymdist.curves.legend import legend
 from asymdist.curves.quantile_results import QuantileTable
 from asymdist.curves.selection import Statistics
 from asymdist.display.numeric import Answer
@@ -134,9 +135,8 @@ class PValues(Answer, LawResult[PValueRow]):
         meaning = f"The limiting p-value under the null; {rejecting(self.rows.laws)}."
         if len(self.rows) > len(rows):
             meaning += f" These are the first {len(rows)} of {len(self.rows):,} rows; CSV has all."
-        note = sources_note(
-            meaning + self._about_steps, {row.source for row in rows}, self.settings
-        )
+        meaning += legend(rows, self.columns) + self._about_steps
+        note = sources_note(meaning, {row.source for row in rows}, self.settings)
         groups = layout.grouped(rows, ("statistic", "model", "windows"))
         return Report([self._panel(some) for some in groups], note)
 

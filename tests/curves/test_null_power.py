@@ -72,3 +72,9 @@ def test_options_that_cannot_act_get_a_notice():
 def test_bad_input(statistic, null, cause):
     with pytest.raises(InputError, match=cause):
         power_curve(statistic, null=null)
+
+
+def test_rivals_with_one_curve_each_share_a_panel():
+    curve = power_curve(["df-coef", "ers"], null="c_x=0", c_x=[0, -5], trend=["c", "ct"])
+    drawn = [[one.label for one in chart.curves] for chart in curve.charts()]
+    assert drawn == [["df-coef", "ers"]] * 2

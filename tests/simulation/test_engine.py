@@ -24,6 +24,7 @@ from asymdist.simulation.estimates import Estimate
 from asymdist.simulation.histograms import Bins, Histogram
 from asymdist.simulation.jobs.draws import Block, draw_block
 from asymdist.simulation.settings import GROUPS, Settings, TimeGrid
+from asymdist.simulation.split import Split
 
 RHO = {"rho_xy": -0.6, "rho_xeta": -0.3}
 corrected = jax.jit(increments.corrected)
@@ -208,7 +209,7 @@ def test_histograms_are_freed_without_the_garbage_collector():
     """Or a large grid would hold those of its earlier passes."""
 
     def held():
-        return sum(type(thing) is Histogram for thing in gc.get_objects())
+        return sum(type(thing) is Split for thing in gc.get_objects())
 
     gc.disable()
     try:

@@ -36,7 +36,7 @@ _GARCH_STARTS = ((0.1, 0.85), (0.03, 0.96), (0.5, 0.3))
 
 @dataclass(frozen=True)
 class Garch:
-    """The fit of the paper's Table 6, by normal maximum likelihood.
+    """An AR(1)-GARCH(1,1) fit of a predictor, by normal maximum likelihood.
 
     x_t = alpha + root x_{t-1} + e_t, where e_t has the variance
     h_t = c0 + c1 h_{t-1} + c2 e_{t-1}^2.
@@ -102,7 +102,7 @@ class Diagnostics:
 
     @property
     def stationary_garch(self) -> bool:
-        """Whether x is stationary with clustered volatility, which Remark 8 excludes."""
+        """Whether x is stationary with clustered volatility, where Wald is not identified."""
         stationary = (
             self.root < STATIONARY_ROOT and self.nobs * (1 - self.root) > STATIONARY_DISTANCE
         )

@@ -1,4 +1,4 @@
-"""The null fitted to one sample, and new samples drawn from it. docs/testing.md has the method."""
+"""The null fitted to one sample, and new samples drawn from it; see docs/data-methods.md."""
 
 import math
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""The GARCH residual bootstrap. docs/testing.md has the recipe."""
+"""The GARCH residual bootstrap. docs/data-methods.md has the recipe."""
 
 from functools import partial
 from typing import Any, ClassVar
@@ -33,6 +33,10 @@ class Bootstrap(Method):
     def comparison(self, test: str) -> Comparison:
         drawn = self.batch.shared(bootstrap_statistics, self.null)
         return Comparison(drawn[test][self.sample], "draws", "bootstrap")
+
+    @classmethod
+    def remarks(cls, options: Options) -> list[str]:
+        return ["The bootstrap draws samples with a constant slope and a fitted GARCH volatility."]
 
     @classmethod
     def cost(cls, options: Options, nobs: int) -> tuple[float, int]:

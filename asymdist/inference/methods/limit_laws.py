@@ -67,7 +67,7 @@ class WithLimitLaws(Method):
 
     @classmethod
     def remarks(cls, options: Options) -> list[str]:
-        return ["Limit laws are at the estimated correlations."]
+        return [*super().remarks(options), "Limit laws are at the estimated correlations."]
 
     @classmethod
     def cost(cls, options: Options, nobs: int) -> tuple[float, int]:

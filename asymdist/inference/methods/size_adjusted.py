@@ -1,8 +1,7 @@
 """Size-adjusted power, which compares statistics apart from their critical values."""
 
-from asymdist.inference.methods.interface import (
-    Method,
-)
+from asymdist.inference.methods.interface import Method
+from asymdist.inference.options import Options
 
 
 class SizeAdjusted(Method):
@@ -14,3 +13,7 @@ class SizeAdjusted(Method):
     def decide(self, test: str, statistic: float) -> str:
         """A study counts the statistics instead, and compares their two laws at the end."""
         return "No decision: one sample does not show the null law."
+
+    @classmethod
+    def remarks(cls, options: Options) -> list[str]:
+        return ["A size-adjusted test takes its critical value from the design under the null."]

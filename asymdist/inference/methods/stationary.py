@@ -3,11 +3,13 @@
 import math
 
 from asymdist.arguments import complement
+from asymdist.curves.critical_values import RULES
 from asymdist.inference.methods.interface import (
     Decision,
     Method,
     PValue,
 )
+from asymdist.inference.options import Options
 from asymdist.laws.registry import PAPER, law_of
 
 _SMALLEST_PVALUE = 1e-30  # the closed forms are accurate this far into their tails
@@ -32,3 +34,7 @@ class Stationary(Method):
 
     def decide(self, test: str, statistic: float) -> Decision:
         return against_textbook(test, statistic, self.options.level)
+
+    @classmethod
+    def remarks(cls, options: Options) -> list[str]:
+        return [*RULES[cls.name].meaning]

@@ -4,6 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from asymdist.curves.critical_values import RULES
 from asymdist.inference.methods.interface import (
     Comparison,
     Decision,
@@ -11,6 +12,7 @@ from asymdist.inference.methods.interface import (
     PValue,
     share_of,
 )
+from asymdist.inference.options import Options
 from asymdist.laws.exact import Floats
 
 NO_WINDOWS = "No decision: every window was dropped. Use a longer block."
@@ -58,3 +60,8 @@ class Subsampling(Method):
     def comparison(self, test: str) -> Comparison:
         block, windows, _ = self.batch.subsamples[test][self.sample]
         return Comparison(windows, "windows", f"block of {block}")
+
+    @classmethod
+    def remarks(cls, options: Options) -> list[str]:
+        subsampling, *more = RULES[cls.name].meaning
+        return [subsampling, "A window's length is called the block.", *more]

@@ -82,9 +82,9 @@ class Wild(Method):
     def remarks(cls, options: Options) -> list[str]:
         errors = "assumes that there is no" if options.y_lags == 0 else "has lags to allow for"
         return [
-            "Drift is the largest t over the half-lives that the slope might have, and the "
-            f"half-life shown, in periods, is the one that gives it. It {errors} serial "
-            "correlation."
+            "Drift is the largest t ratio over the half-lives that the slope's moves might have, "
+            f"in periods. It {errors} serial correlation. Its method, wild, is a bootstrap that "
+            "gives the residuals random signs."
         ]
 
     @classmethod

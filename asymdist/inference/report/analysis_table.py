@@ -42,6 +42,7 @@ def on_screen(y_name: str, rows: Sequence[AnalysisRow], options: AnalysisOptions
             legend.append(f"[{k + 1}] is {name}.")
     remarks = [(row.predictor, caution) for row in rows for caution in row.cautions]
     remarks += [(row.predictor, f"Not tested. {row.note}") for row in rows if not row.nobs]
+    legend += ["The root is x's AR(1) coefficient."] * any(c[1] == "root" for c in columns)
     note = " ".join([*legend, _meaning(rows, options, "omega")])
     after = [paragraph(y_name, rows, options), *gathered(remarks)]
     return Report([_panel(title, names, columns)], note, after)
@@ -148,7 +149,9 @@ def _panel(
 def _meaning(rows: Sequence[AnalysisRow], options: AnalysisOptions, omega: str) -> str:
     draws, several = options.draws or 0, sum(bool(row.nobs) for row in rows) > 1
     text = (
-        "The slope and its test are robust IVX, and constancy is tested by the drift test. Their "
+        "The slope and its test are IVX, an instrumental-variable method for persistent "
+        "predictors. Constancy is tested by the drift test, which looks for moves of the slope "
+        "that outlast a period. Both allow for changing volatility. Their "
         f"p-values rest on {draws:,} bootstrap draws (seed {options.seed}), which leave an error "
         f"of {(0.05 * 0.95 / draws) ** 0.5:.1g} near 0.05"
     )

@@ -127,9 +127,10 @@ class Predictability(Result[PredictabilityRow]):
         errors = "allow for heteroskedasticity" if options.robust else "assume a constant variance"
         source = "the chi-square law"
         if options.draws:
-            source = f"a wild bootstrap with {options.draws:,} draws and the seed {options.seed}, "
-            source += "whose error of simulation follows ±"
+            source = f"a wild (random-sign) bootstrap with {options.draws:,} draws and the seed "
+            source += f"{options.seed}, whose error of simulation follows ±"
         return (
-            f"Standard errors {errors}. The p-values are two-sided, come from {source}, and are "
-            "not adjusted for the number of predictors."
+            "IVX instruments x by a less persistent series made from its own changes, and so holds "
+            f"near a unit root. Standard errors {errors}. The p-values are two-sided, come from "
+            f"{source}, and are not adjusted for the number of predictors."
         )

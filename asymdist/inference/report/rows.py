@@ -16,14 +16,14 @@ if TYPE_CHECKING:
 _CLEAR = 3  # a size is flagged if it is so many standard errors above the level
 
 NOT_APPLICABLE = (
-    "Not applicable: the predictor is a stationary GARCH process, for which the Wald-based tests "
-    "are not identified (Remark 8 of the paper). To decide anyway, use --force-wald "
-    "(force_wald=True)."
+    "Not applicable: the predictor is a stationary GARCH process. The variance of y can then move "
+    "with it even if the slope is constant, and the Wald-based tests cannot tell the difference. "
+    "Use --tests drift, or to decide anyway --force-wald (force_wald=True)."
 )
 FORCED = "Forced: the predictor is a stationary GARCH process, so this test may be invalid."
 CLUSTERING = (
-    "The residuals' volatility clusters, so these tests may over-reject: in simulations with a "
-    "leverage effect, the subsampling Wald test rejects a true null 30% of the time or more. "
+    "The residuals' volatility clusters, so these tests may over-reject: in simulations where it "
+    "rises after losses, the subsampling Wald test rejects a true null 30% of the time or more. "
     "--method bootstrap (method='bootstrap') allows for it, and --check-size measures it."
 )
 SERIAL = (

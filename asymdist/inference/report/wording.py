@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from asymdist.curves.layout import grouped
+from asymdist.curves.legend import symbols
 from asymdist.curves.notation import typeset, written
 from asymdist.display.report import Entry, Measured, Panel, Report, Text, Typeset, measured, numeral
 from asymdist.inference.battery import Battery
@@ -11,7 +12,7 @@ from asymdist.inference.diagnostics.description import SPENT, Diagnostics
 from asymdist.inference.methods.registry import METHODS, TESTS
 from asymdist.inference.options import Options
 from asymdist.inference.report.rows import CLUSTERING, ConstancyRow
-from asymdist.laws.parameters import C_X_HIGHEST
+from asymdist.laws.parameters import C_X_HIGHEST, CORRELATIONS
 
 _HYPOTHESES = (
     "H0: the slope on the lagged predictor is constant.",
@@ -221,12 +222,12 @@ def _persistence(found: Mapping[str, Diagnostics]) -> Panel:
     return Panel(typeset(title), header, lines, [k > 0 for k in range(len(header))])
 
 
-def _note(options: Options) -> str:
+def _note(options: Options) -> Typeset:
     if not options.robust:
         version = "The statistics are the plain ones, which assume homoskedastic errors."
     else:
         lags = "automatic lag truncation" if options.lags is None else f"{options.lags} lags"
-        based = ", and Lambda from residuals" if options.residual_lambda else ""
+        based = ", and Wald corrected with x's residuals" if options.residual_lambda else ""
         version = f"The statistics are heteroskedasticity-robust (Parzen kernel, {lags}{based})."
     methods = Battery(options).methods
     version *= any(not method.own_statistics for method in methods)
@@ -242,7 +243,8 @@ def _note(options: Options) -> str:
             " LM has more power against a persistent or breaking slope, and Wald against a "
             "short-lived one."
         )
-    return f"{version} Each predictor and test is judged on its own."
+    terms = " ".join(symbols(("c_x", *CORRELATIONS)))
+    return typeset(f"{version} Each predictor and test is judged on its own. {terms}")
 
 
 def number(value: float | None, form: str = "#.4g") -> Text:

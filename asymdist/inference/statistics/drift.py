@@ -1,4 +1,4 @@
-"""The t ratios of the drift test. docs/testing.md has the steps.
+"""The t ratios of the drift test. docs/data-methods.md has the steps.
 
 A slope with any memory makes the scores w_t z_t serially correlated, where w is x_{t-1} less its
 mean and z the residual. Volatility alone never does. Time runs along the last axis.

@@ -1,4 +1,4 @@
-"""The residual wild bootstrap for IVX. docs/predictability.md has its source and our changes."""
+"""The residual wild bootstrap for IVX. docs/data-methods.md has its source and our changes."""
 
 import math
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""How much a slope moves, how long its moves last, and its path. docs/analyze.md has the method."""
+"""How much a slope moves, how long its moves last, and its path; see docs/data-methods.md."""
 
 import math
 from typing import NamedTuple

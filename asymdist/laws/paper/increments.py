@@ -2,7 +2,7 @@
 
 [0, 1] is cut into intervals of a few steps each. Only J moves step by step; everything
 else is formed once for each interval. Arrays have intervals on the first axis and paths on
-the last. docs/method.md derives both schemes.
+the last. docs/simulation.md derives both schemes.
 """
 
 import itertools

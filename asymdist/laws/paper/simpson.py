@@ -1,4 +1,4 @@
-"""Constants of one step of the bias-corrected scheme, derived in docs/method.md.
+"""Constants of one step of the bias-corrected scheme, derived in docs/simulation.md.
 
 Over a step of length h, J moves by its exact transition, and the time integral of a
 polynomial in J is Simpson's rule on the two ends and a *pseudo-midpoint*. That point is drawn
