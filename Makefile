@@ -9,10 +9,13 @@ PYTEST := $(BIN)/python -m pytest $(PARALLEL)
 BENCHMARKS := efficiency workers commands studies races scale step_bias path_bias power_and_df subsampling \
 	lookup_speed lookup_accuracy catalogue finite_samples methods predictability analysis
 
-.PHONY: demo test test-slow test-floors lint bench tables clean
+.PHONY: demo docs test test-slow test-floors lint bench tables clean
 
 demo: $(VENV)/.base
 	$(BIN)/asymdist demo --out demo
+
+docs: $(VENV)/.extra-docs
+	$(BIN)/python docs/site/build.py
 
 test: $(VENV)/.extra-test
 	$(PYTEST)

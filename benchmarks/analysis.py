@@ -1,4 +1,4 @@
-"""How well ``analyze`` sizes up a moving slope: the table of docs/analyze.md, and its targets.
+"""How well ``analyze`` sizes up a moving slope: the table of docs/choosing.md, and its targets.
 
 No recipe was chosen on its seeds.
 Run, for about fifteen minutes: python benchmarks/analysis.py [variation] [many]

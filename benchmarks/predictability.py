@@ -1,4 +1,4 @@
-"""The size of IVX with its bootstrap: the table of docs/predictability.md, and its target.
+"""The size of IVX with its bootstrap: the table of docs/choosing.md, and its target.
 
 No recipe was chosen on its seeds.
 Run, for about five minutes: python benchmarks/predictability.py

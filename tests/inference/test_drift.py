@@ -24,7 +24,7 @@ def drift(y=Y, x=X, **options):
 
 
 def by_the_book(response, regressors, x, h, lags, centred):
-    """The steps of docs/testing.md, with statsmodels and a loop over dates."""
+    """The steps of docs/data-methods.md, with statsmodels and a loop over dates."""
     e = pd.Series(sm.OLS(response, regressors).fit().resid)
     null = np.column_stack([regressors, *(e.shift(k, fill_value=0) for k in range(1, lags + 1))])
     z = sm.WLS(e.to_numpy(), null, 1 / h).fit().resid

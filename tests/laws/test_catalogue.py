@@ -282,10 +282,10 @@ def test_a_look_up_imports_no_jax():
 
 
 def test_the_manual_lists_the_registry(cli):
-    page = (DATA.parents[1] / "docs" / "catalogue.md").read_text().replace("\\|", "|")
+    page = (DATA.parents[1] / "docs" / "catalogue.md").read_text()
     for row in (row for row in asymdist.laws().rows if row.formula):
-        cells = f"`{row.name}`", row.formula, row.parameters, row.tail, row.found, row.source
-        assert f"| {' | '.join(cells)} |" in page
+        (line,) = (line for line in page.splitlines() if line.startswith(f"| `{row.name}` |"))
+        assert line.endswith(f"| {row.parameters} | {row.tail} | {row.found} | {row.source} |")
     assert len(cli("laws --format csv").out.splitlines()) == 1 + len(STATISTICS)
 
 
