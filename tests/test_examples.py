@@ -151,8 +151,10 @@ def test_notebooks_run_and_were_saved_with_their_output(path, tmp_path):
     book = nbformat.read(path, as_version=4)
     saved = kinds(book)
     NotebookClient(book, resources={"metadata": {"path": tmp_path}}).execute()
-    assert all(saved)
-    assert all(then <= now for then, now in zip(saved, kinds(book), strict=True))
+    assert all(
+        then <= now and bool(then) == bool(now)
+        for then, now in zip(saved, kinds(book), strict=True)
+    )
 
 
 def test_every_public_name_exists_and_the_citation_has_this_version():

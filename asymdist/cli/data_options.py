@@ -48,9 +48,9 @@ READING = {
 }
 
 _METHODS = [name for name, method in registry.METHODS.items() if not method.needs_null]
-_USUAL = "subsampling for wald and sum, wild for drift, else hybrid"
+_USUAL = "subsampling for wald and sum, wild for drift, fixed-regressor for supf, else hybrid"
 _ADVICE = "On returns prefer drift, which changing volatility does not mislead."
-_ABOUT = f"{ABOUT_METHODS} Only bootstrap lets wald, sum and product bear clustered volatility."
+_ABOUT = f"{ABOUT_METHODS} With clustered volatility, use bootstrap for wald, sum and product."
 TESTS = {
     "tests": many(
         TEST, "NAMES", f"Any of {', '.join(registry.TESTS)}. {_ADVICE}", "lm,wald,sum,product"
@@ -79,8 +79,8 @@ ONE_SAMPLE = {
     "force_wald": switch(
         TEST,
         "--force-wald",
-        "Decide wald, sum and product even where x is stationary with clustered volatility, which "
-        "can mislead them.",
+        "Give a decision for wald, sum and product even where x is stationary with clustered "
+        "volatility, which can mislead them.",
     ),
     "check_size": switch(
         TEST, "--check-size", "Simulate the null fitted to your data, and count false rejections."
@@ -114,7 +114,12 @@ DESIGN = {
         "1",
     ),
     "nobs": many(_DESIGN, "NUMBERS", "Sample sizes T.", "100"),
-    "omega2": many(_DESIGN, "NUMBERS", "The variance of the slope; 0 is the null.", "0"),
+    "omega2": many(
+        _DESIGN,
+        "NUMBERS",
+        "A stationary slope's variance, or the squared scale of another; 0 is the null.",
+        "0",
+    ),
     "rho_beta": many(
         _DESIGN, "NUMBERS", "The root of a stationary or persistent slope.", "0.6, or 1"
     ),

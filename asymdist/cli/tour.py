@@ -10,7 +10,7 @@ from asymdist.simulation.settings import Settings
 
 def kolmogorov(path: Any) -> Any:
     """The largest distance of a Brownian bridge from 0."""
-    return path.sup(abs(path.bridge(path.W_y)))
+    return path.sup(abs(path.bridge(path.W_y)))  # W_y is a Brownian motion on [0, 1]
 
 
 def ways_in(settings: Settings) -> Iterator[str]:

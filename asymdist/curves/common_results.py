@@ -93,9 +93,9 @@ class LawResult(Result[Row]):
 
     @property
     def extrapolations(self) -> list[dict[str, Any]]:
-        """For each simulated functional's law: its grids' ``steps``, and their ``correction``.
+        """The grids' ``steps`` and their ``correction``, for each simulated functional's law.
 
-        That is what extrapolation added to the finest grid's quantile at ``prob``.
+        The correction is what extrapolation added to the finest grid's quantile at ``prob``.
         """
         return [
             {"statistic": law.statistic, **dict(law.values), "steps": [*steps], "prob": prob}
@@ -152,7 +152,7 @@ class SimulatedResult(LawResult[Row]):
 
     @property
     def relative_error(self) -> float:
-        """What ``tol`` bounds: the largest standard error, relative to its rate or to the level."""
+        """The largest standard error, relative to its rate or to the level. ``tol`` bounds it."""
         rows: Any = self.rows
         return max(row.se / max(getattr(row, self._RATE), row.level) for row in rows)
 

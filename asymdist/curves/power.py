@@ -162,8 +162,8 @@ def power_curve(
         Standard deviations of the errors of x, those of y, and the latter's squares; and the
         long-run one of a stationary slope.
     lambda_xbeta, rho_xbeta, rho_ybeta, rho_etabeta : float, default 0
-        The sum of that slope's covariances with earlier errors of x, and the correlations of
-        the slope's errors with x's, with y's, and with y's squared errors.
+        The sum of that slope's covariances with earlier errors of x, and the long-run correlations
+        of the slope's errors with x's, with y's, and with y's squared errors.
     lambda_xeta, sigma_eta_lr : float, default 0 and sigma_eta
         The same sum and scale for y's squared errors, where they are serially correlated.
     robust : bool, default False

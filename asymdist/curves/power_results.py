@@ -121,8 +121,8 @@ class PowerCurve(SimulatedResult[PowerRow]):
             meaning = "Each statistic has its own scale of g, so to compare tests give nobs."
             return Report(panels, self._note(meaning, "se"))
         meaning = (
-            "This is an approximation: Wald and LM are each shifted as in their own limit, by the "
-            "g that omega has at this sample size."
+            "This is an approximation: Wald and LM are each taken in their own limit, at the g "
+            "that omega has at this sample size."
         )
         rivals = [some for some in layout.grouped(self.detections, _SETTING) if len(some) > 1]
         verdicts = [typeset(_best(some)) for some in rivals]

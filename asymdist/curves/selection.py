@@ -17,6 +17,12 @@ from asymdist.laws.registry import STATISTICS, TAKEN
 OneStatistic: TypeAlias = str | Callable[..., Any]
 Statistics: TypeAlias = OneStatistic | Iterable[OneStatistic]
 
+# The nearest spelling would lead to quite another test.
+_MISTAKEN = {
+    "adf": "The augmented Dickey-Fuller t has the law df.",
+    "drift": "The drift test has no limit law here; test and montecarlo bootstrap it.",
+}
+
 
 def read_statistics(given: Statistics) -> list[Statistic]:
     """Names, ``module:function`` references and functions, keeping the first of any repeats."""
@@ -37,6 +43,8 @@ def read_statistics(given: Statistics) -> list[Statistic]:
 
 
 def _named(name: str) -> Statistic:
+    if hint := _MISTAKEN.get(str(name).strip().lower()):
+        raise InputError(f"Unknown statistic {name!r}. {hint}")
     try:
         return STATISTICS[choice("statistic", name, STATISTICS)]
     except InputError as error:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -124,6 +125,8 @@ class SizeCurve(SimulatedResult[SizeRow]):
 
     def _report(self) -> Report:
         meaning = "Size is the limiting chance of rejecting a true null." + self._about_size
+        if any(row.c_x == -math.inf and RULES[row.method].subsamples for row in self.rows):
+            meaning += " Even at c_x = -inf, short windows are taken to look like a unit root."
         note = self._note(meaning, "se", "critical_value_se")
         return Report([_panel(rows, self._own) for rows in self._groups()], note)
 

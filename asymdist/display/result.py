@@ -91,12 +91,12 @@ class Result(ABC, Generic[Row]):
 
     @property
     def pvalues(self) -> Any:
-        """For a result that has p-values: those, as a pandas Series."""
+        """The p-values, as a pandas Series."""
         return self._series("pvalue")
 
     @property
     def critical_values(self) -> Any:
-        """For a result that has critical values: those, as a pandas Series."""
+        """The critical values, as a pandas Series."""
         return self._series("critical_value")
 
     def __getitem__(self, names: Any) -> Any:
@@ -106,7 +106,8 @@ class Result(ABC, Generic[Row]):
         if not places:
             known = dict.fromkeys(name for own in keys for name in own if isinstance(name, str))
             raise KeyError(
-                f"No row has {', '.join(map(repr, wanted))}. They have {', '.join(known)}."
+                f"No row has {', '.join(map(repr, wanted))}. They have {', '.join(known)}, and "
+                f"go by {', '.join(self._keys)}."
             )
         return self._indexed().iloc[places] if places[1:] else self.rows[places[0]]
 

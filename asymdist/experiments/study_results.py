@@ -99,8 +99,8 @@ class MonteCarlo(Result[MonteCarloRow]):
         options = self.settings
         note = (
             f"Rejection rates in {options.reps:,} samples of each design (seed {options.seed}), "
-            "with standard errors after ±. The slope's moves have the variance omega2 and the "
-            "root rho_beta, so at omega2 = 0 a rate is a size, and otherwise a power."
+            "with standard errors after ±. The slope's moves have the squared scale omega2 and "
+            "the root rho_beta, so at omega2 = 0 a rate is a size, and otherwise a power."
         )
         methods = (METHODS[row.method] for row in self.rows)
         note += "".join(dict.fromkeys(f" {r}" for m in methods for r in m.remarks(options)))

@@ -142,8 +142,8 @@ def constancy_test(
         when a constant is added to x.
     method
         ``subsampling``, ``hybrid``, ``bootstrap``, ``fixed-regressor``, ``size-corrected``,
-        ``asymptotic``, ``stationary`` or, for Wald, ``ivx``; or several. The default is the
-        paper's: for Wald and Sum, subsampling, which compares the statistic with its values in
+        ``asymptotic``, ``stationary`` or, for Wald, ``ivx``; or several. The default is,
+        for Wald and Sum, subsampling, which compares the statistic with its values in
         short windows; and for the rest the hybrid, which must pass the textbook value too.
         ``drift`` has the method ``wild``, a bootstrap with random signs.
     level

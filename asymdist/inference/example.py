@@ -14,8 +14,8 @@ def example_data() -> pd.DataFrame:
     Returns
     -------
     pandas.DataFrame
-        ``excess_return`` (the market less the T-bill) and ``tbill`` are Kenneth French's.
-        ``AAA`` and ``BAA`` are Moody's yields on corporate bonds.
+        ``excess_return`` (the market less the T-bill) and ``tbill`` are Kenneth French's, for
+        one month. ``AAA`` and ``BAA`` are Moody's yields on corporate bonds, for a year.
 
     Examples
     --------

@@ -67,7 +67,7 @@ class Path:
 
     @property
     def W_eta(self) -> Array:
-        """A Brownian motion with the correlations ``rho_xeta`` and ``rho_yeta`` with those two."""
+        """A Brownian motion, correlated with W_x by ``rho_xeta`` and with W_y by ``rho_yeta``."""
         return self._get("W_eta")
 
     @property
@@ -223,7 +223,7 @@ class Path:
         return algebra.whitening(jnp.asarray(gram, self._dtype))
 
     def largest_eigenvalue(self, matrix: Any) -> Array:
-        """That of a positive semi-definite matrix."""
+        """The largest eigenvalue of a positive semi-definite matrix."""
         return algebra.largest_eigenvalue(jnp.asarray(matrix, self._dtype))
 
     def regress(self, f: Any, *on: Any, over: Range = None) -> Array:
@@ -234,7 +234,7 @@ class Path:
         return slopes.reshape(X.shape[1:] + self._process(f).shape[1:])
 
     def residual(self, f: Any, *on: Any, over: Range = None) -> Array:
-        """What that regression leaves of f."""
+        """What its regression on the other processes leaves of f."""
         return self._process(f) - self._dot(self.stack(*on), self.regress(f, *on, over=over))
 
     def detrend(self, f: Any, trend: str = "c") -> Array:

@@ -54,7 +54,7 @@ class CriticalTable(QuantileTable):
 
     @property
     def se(self) -> Floats:
-        """Their standard errors."""
+        """The critical values' standard errors."""
         return np.array([row.se for row in self.rows])
 
     @property
@@ -101,8 +101,14 @@ def critical_value(
 
     Parameters
     ----------
+    statistic
+        ``lm``, ``wald``, any other name that ``laws`` lists, or a function of a ``Path``.
     c_x
-        Any value up to 5, ``-inf`` included.
+        The predictor's root is 1 + c_x/T. Any value up to 5, ``-inf`` included.
+    rho_xy, rho_xeta
+        The correlations of x's errors with y's errors, and with their squares.
+    level
+        The significance level; by default 10, 5 and 1%.
     table
         A table of your own, to use before the stored ones; see ``load_table``.
 

@@ -38,7 +38,10 @@ class Laws(Result[LawRow]):
     def _report(self) -> Report:
         header = self.columns[:-1]
         lines = [[getattr(row, name) for name in header] for row in self.rows]
-        note = "The tail is that in which a test rejects."
+        note = (
+            "The tail is that in which a test rejects, and the source is where the law was "
+            "published. A look-up finds it in a stored table, or by a numerical method."
+        )
         return Report([Panel("Limit laws", header, lines, [False] * len(header))], note)
 
 

@@ -13,6 +13,7 @@ nb_output_stderr = "remove"
 
 add_module_names = False
 autodoc_typehints = "none"  # most arguments take numbers, sequences and text alike
+autodoc_member_order = "bysource"
 napoleon_google_docstring = False
 napoleon_use_param = False  # so that several arguments can share a description
 napoleon_custom_sections = [("Attributes", "params_style")]

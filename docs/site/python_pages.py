@@ -27,9 +27,15 @@ def page_of(name: str) -> str:
 def pages() -> Iterator[tuple[str, str]]:
     """Each page's file and text."""
     for name, thing in PUBLIC.items():
-        target = f"{thing.__module__}.{name}"
-        body = _class(name, thing) if inspect.isclass(thing) else f".. autofunction:: {target}"
+        body = (_class if inspect.isclass(thing) else _function)(name, thing)
         yield f"{page_of(name)}.rst", f"{name}\n{'=' * len(name)}\n\n{body}\n"
+
+
+def _function(name: str, function: Any) -> str:
+    kind = function.__annotations__["return"]
+    kind = getattr(kind, "__name__", kind)
+    result = f"**Returns** {_link(kind)}.\n\n" if kind in PUBLIC else ""
+    return f"{result}.. autofunction:: {function.__module__}.{name}"
 
 
 def _class(name: str, kind: type) -> str:
@@ -39,31 +45,47 @@ def _class(name: str, kind: type) -> str:
     if name in _OPAQUE:
         return lines[0]
     if members := _members(kind):
-        lines += [f"   :members: {', '.join(members)}", "   :inherited-members:"]
+        lines += [f"   :members: {', '.join(members)}"]
     fields = [f.name for f in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
     if shown := [f"``{field}``" for field in fields if not field.startswith("_")]:
         lines += ["", f"   :Fields: {', '.join(shown)}"]
     if issubclass(kind, Result):
-        lines += [f"   :Each row: {_link(row)}" for row in _rows(kind)]
+        lines += [f"   :Each row: {_link(row)}"] if (row := _row(kind).__name__) in PUBLIC else []
+        lines += ["   :Indexing: ``result[name]`` is a row; see :doc:`/docs/python`."]
     return "\n".join(lines)
 
 
 def _members(kind: type) -> list[str]:
-    """Our own methods and properties. Class methods only serve to build results."""
+    """Our own methods and properties, but for class methods, which only build results."""
     ours = (base for base in reversed(kind.__mro__) if base.__module__.startswith("asymdist"))
     found = {name: value for base in ours for name, value in vars(base).items()}
-    return [
+    members = {
         name
         for name, value in found.items()
-        if not name.startswith("_") and not isinstance(value, classmethod)
+        if not name.startswith("_")
         if inspect.isfunction(value) or isinstance(value, property) or hasattr(value, "func")
-    ]
+    }
+    return sorted(members - _idle(kind)) if issubclass(kind, Result) else sorted(members)
 
 
-def _rows(kind: type) -> list[str]:
-    bases = vars(kind).get("__orig_bases__", ())
-    names = (row.__name__ for base in bases for row in typing.get_args(base))
-    return [name for name in names if name in PUBLIC]
+def _idle(kind: type[Result[Any]]) -> set[str]:
+    """What a result inherits but has nothing to show for, and the data behind its picture."""
+    fields = _row(kind).__dataclass_fields__
+    idle = {
+        "pvalues": kind.pvalues is Result.pvalues and "pvalue" not in fields,
+        "critical_values": kind.critical_values is Result.critical_values
+        and "critical_value" not in fields,
+        "plot": kind._figure is Result._figure,
+        "charts": True,
+    }
+    return {name for name in idle if idle[name]}
+
+
+def _row(kind: type) -> Any:
+    """The class of a result's rows."""
+    if kind is asymdist.CriticalTable:  # it inherits a table of plainer rows
+        return asymdist.CriticalRow
+    return next(row for base in kind.__orig_bases__ for row in typing.get_args(base))
 
 
 def _link(name: str) -> str:

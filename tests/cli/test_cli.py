@@ -50,6 +50,7 @@ def test_the_command_gives_the_functions_numbers(cli):
         ("table lm --prob 1", "strictly between 0 and 1"),
         ("size lm --level 5", "write 5%"),
         ("table lm --prob 0.9 --level 0.1", "not both"),
+        ("critical ADF", "has the law df"),
         ("table wlad", "Did you mean 'wald'"),
         ("table lm --model intercpt", "Did you mean 'intercept'"),
         ("size lm --method hybird", "Did you mean 'hybrid'"),

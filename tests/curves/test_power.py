@@ -118,6 +118,7 @@ def test_wald_under_a_stationary_slope_that_is_correlated_with_the_error():
     assert max(misses(finite, limit_table(["wald", "lt"], **law))) > 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model", [pytest.param("no-intercept", marks=pytest.mark.slow), "intercept"]
 )
@@ -146,6 +147,7 @@ def test_a_persistent_or_breaking_slope_in_long_samples(alternative, tests, g, r
     assert max(misses(finite, table)) < 4
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:lambda_xeta does not enter")
 def test_w_and_w_star_when_eta_is_serially_correlated():
     """e_y^2 has the mean 1 + a sign(e_{x,t-1}), and a size that lasts for two dates.

@@ -162,7 +162,7 @@ def test_the_paragraph(result):
     assert "each of 3 lagged predictors, 1990-01 to 2015-01 (T = 300)" in result.conclusion
     assert "finds predictability by a_b&c" in result.conclusion
     assert "rejects a constant slope for moves" in result.conclusion
-    assert "the data rule out" in result.conclusion
+    assert "that the data allow" in result.conclusion
 
 
 @pytest.mark.parametrize("scale", [1, 1e-9, 1e9])

@@ -137,6 +137,7 @@ def test_the_bootstrap_is_seeded_and_free_of_units(model):
         assert round(200 * row.pvalue, 9).is_integer()
 
 
+@pytest.mark.slow
 def test_the_bootstrap_repairs_the_size_under_leverage():
     """The recipe of release 0.2.0, which had no leverage, rejects 26% of these."""
     options = {"nobs": 200, "x_mean": 50, "reps": 1000, "draws": 39, "block": 40}

@@ -77,6 +77,7 @@ def test_the_monthly_dividend_yield_gets_no_decision(cli):
     assert "LM and SupF on DP: No decision: the residuals stay serially correlated" in text
 
 
+@pytest.mark.slow
 def test_they_hold_their_size_when_the_variance_triples_or_the_changes_are_correlated():
     assert_rates_within(monte_carlo(1, variance_ratio=3, reps=1000, **STUDY).rows, 0.045, 0.05)
     assert_rates_within(monte_carlo("leverage", dx_root=0.5, reps=1000, **STUDY).rows, 0.045, 0.05)

@@ -40,6 +40,7 @@ def test_every_reference_is_matched(name):
     assert_matches(REFERENCE.query("statistic == @name"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "options"),
     [
@@ -126,6 +127,7 @@ def test_narrow_bandwidths_follow_the_expansion(kernel, bias, variance):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "options"),
     [
@@ -232,6 +234,7 @@ def df_gls(rng, nobs=3000):
     return DFGLS(lfilter([1], [1, 10 / nobs - 1], rng.standard_normal(nobs)), 0, "ct").stat
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("statistic", "name", "options"),
     [

@@ -93,6 +93,7 @@ def test_kpss_far_out_and_for_many_values():
     assert pvalue("kpss", [-1, 1e6]).source.tolist() == ["exact", "bound"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trend", ["n", "c", "ct"])
 def test_kpss_agrees_with_its_function_and_its_simulated_table(trend):
     ((_, stored),) = read_shipped(FOLDER / f"kpss-{trend}.csv")

@@ -52,6 +52,7 @@ def test_the_motions_are_independent_of_each_other_and_of_the_rest():
         assert abs(row.quantile - stats.chi2(41).ppf(row.prob)) < 4 * row.se
 
 
+@pytest.mark.slow
 def test_ou_processes_have_their_own_rates_and_starts():
     def ends(path, start="zero"):
         return path.at(path.ou(path.brownian(2), [-0.5, -3], start), 0.4).sum()
@@ -127,6 +128,7 @@ def test_the_algebra_of_small_matrices_is_numpys():
     assert np.asarray(largest) == pytest.approx(np.linalg.eigvalsh(grams)[:, -1], rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("steps", [8, 9])
 def test_the_stratonovich_integral_keeps_the_variance_of_levys_area(steps):
     """It is 1/4. Straight lines would give (1 - 1/steps) / 4, and an odd step stays straight."""
@@ -151,6 +153,7 @@ def test_the_search_over_windows_tries_them_all(lengths):
     assert np.asarray(found) == pytest.approx(expected, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_function_of_windows_may_use_parameters_and_the_path():
     @functional(order=1, steps=lambda scale: 64)
     def end(path, scale=2.0):

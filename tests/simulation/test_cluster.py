@@ -38,6 +38,7 @@ def dask(tmp_path_factory):
                 worker.wait()
 
 
+@pytest.mark.slow
 def test_killing_a_worker_in_mid_run_changes_no_digit(dask, monkeypatch):
     client, workers = dask
     held, submitted, in_flight, submit = set(), [], [], client.submit

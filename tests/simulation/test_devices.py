@@ -57,6 +57,7 @@ def pretend_gpu(monkeypatch, modules):
     return lowered
 
 
+@pytest.mark.slow
 def test_a_studys_kernels_lower_for_cuda_and_give_the_same_rates(monkeypatch):
     kernels = {compiled: {"window_kernel": 3, "drift_kernel": 2, "bootstrap_kernel": 3}}
     lowered = pretend_gpu(monkeypatch, kernels)
@@ -66,6 +67,7 @@ def test_a_studys_kernels_lower_for_cuda_and_give_the_same_rates(monkeypatch):
     assert {key[0] for key in lowered} == {name for some in kernels.values() for name in some}
 
 
+@pytest.mark.slow
 def test_every_kernel_lowers_for_cuda_and_the_gpu_route_gives_the_same_laws(monkeypatch):
     lowered = pretend_gpu(monkeypatch, KERNELS)
     monkeypatch.setattr("asymdist.simulation.settings._GPU_FACTOR", 2)
@@ -92,6 +94,7 @@ def test_an_option_that_xla_lacks_is_left_out():
     assert compiling._known({"xla_no_such_option": 1}) == {}
 
 
+@pytest.mark.slow
 def test_several_devices_share_the_work_and_change_no_digit():
     code = """
 import asymdist
@@ -161,6 +164,7 @@ def test_the_draws_on_a_gpu_are_bounded_whatever_the_threads(monkeypatch):
         assert runner._workers / 2 * 4 * 4 * words < 2**30  # four arrays of that many floats
 
 
+@pytest.mark.slow
 def test_tests_on_data_stay_on_the_cpu_whatever_the_default_device():
     code = """
 import jax, numpy as np
@@ -177,6 +181,7 @@ windows.window_statistics(y, x, regression.Specification("intercept"), 0, {"lm":
     assert done.stdout.strip() == b"0", done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 def test_a_forked_child_answers_or_names_the_fork():
     code = """

@@ -220,6 +220,7 @@ def started(path):
     return process
 
 
+@pytest.mark.slow
 @posix
 def test_kills_at_random_moments(path, undisturbed, cli, counted):
     rng = random.Random(1)
@@ -231,6 +232,7 @@ def test_kills_at_random_moments(path, undisturbed, cli, counted):
     assert sum(counted) < 600_000
 
 
+@pytest.mark.slow
 @posix
 def test_a_checkpoint_in_use_and_ctrl_c(path, undisturbed, cli):
     with started(path) as process:
@@ -246,6 +248,7 @@ def test_a_checkpoint_in_use_and_ctrl_c(path, undisturbed, cli):
     assert cli(LONG, path).out == undisturbed
 
 
+@pytest.mark.slow
 @posix
 def test_a_full_disk(path, undisturbed, cli):
     limited = (

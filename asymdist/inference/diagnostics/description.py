@@ -115,7 +115,7 @@ class Diagnostics:
 
     @property
     def serially_correlated(self) -> bool:
-        """Whether the residuals of y are."""
+        """Whether the residuals of y are serially correlated."""
         return self.y_serial < SERIAL_LEVEL
 
 

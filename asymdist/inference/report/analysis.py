@@ -55,12 +55,12 @@ class Analysis(Result[AnalysisRow]):
 
     @property
     def bse(self) -> pd.Series[float]:
-        """Their sampling errors."""
+        """The slopes' sampling errors."""
         return self._series("slope_se")
 
     @property
     def pvalues(self) -> pd.DataFrame:
-        """Those of both tests, before and after the adjustment."""
+        """The p-values of both tests, before and after the adjustment."""
         return self._indexed()[list(_PVALUES)]
 
     @property

@@ -69,7 +69,7 @@ class AnalysisRow:
     constancy_adjusted_is_bound: bool = False
 
     def pvalue(self, test: str, adjusted: bool = False) -> PValue | None:
-        """That of ``predictability`` or ``constancy``, with what is known of its precision."""
+        """The p-value of ``predictability`` or ``constancy``, with its precision."""
         name = f"{test}_{'adjusted' if adjusted else 'pvalue'}"
         value, is_bound, se = (getattr(self, name + end) for end in ("", "_is_bound", "_se"))
         return None if value is None else PValue(value, is_bound, se)

@@ -156,7 +156,9 @@ def _meaning(rows: Sequence[AnalysisRow], options: AnalysisOptions, omega: str) 
         f"of {(0.05 * 0.95 / draws) ** 0.5:.1g} near 0.05"
     )
     text += (
-        "; Holm's adjustment multiplies both by up to the number of predictors." if several else "."
+        ". Holm's adjustment multiplies a p-value and its error by up to the number of predictors."
+        if several
+        else "."
     )
     text += (
         f" {omega} is the standard deviation of the slope over the sample; where constancy is not "

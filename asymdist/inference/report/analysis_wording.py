@@ -122,8 +122,8 @@ def _ruled_out(rows: Sequence[AnalysisRow]) -> list[str]:
     share = f"{' to '.join(shares)} of the variance of the response"
     if len(rows) > 1:
         return [
-            "Where constancy is not rejected, the data rule out moves of the slope that would "
-            f"cause more than {share}, depending on the predictor."
+            "Where constancy is not rejected, the largest moves of the slope that the data allow "
+            f"would cause {share}, depending on the predictor."
         ]
     return [
         f"The data rule out a standard deviation above {two_digits(rows[0].omega_upper)} for the "

@@ -75,7 +75,7 @@ class Predictability(Result[PredictabilityRow]):
 
     @property
     def bse(self) -> pd.Series[float]:
-        """Their sampling errors."""
+        """The slopes' sampling errors."""
         return self._series("se")
 
     @property
@@ -109,7 +109,7 @@ class Predictability(Result[PredictabilityRow]):
             "rows": [number(row.nobs, "d") for row in rows],
             "slope": [number(row.slope) for row in rows],
             "std. error": [number(row.se) for row in rows],
-            "Wald": [number(row.statistic, ".3f") for row in rows],
+            "chi-square": [number(row.statistic, ".3f") for row in rows],
             "df": [number(row.df, "d") for row in rows],
             "p-value": [pvalue_entry(r.pvalue, r.pvalue_is_bound, r.pvalue_se) for r in rows],
         }

@@ -23,8 +23,9 @@ NOT_APPLICABLE = (
 FORCED = "Forced: the predictor is a stationary GARCH process, so this test may be invalid."
 CLUSTERING = (
     "The residuals' volatility clusters, so these tests may over-reject: in simulations where it "
-    "rises after losses, the subsampling Wald test rejects a true null 30% of the time or more. "
-    "--method bootstrap (method='bootstrap') allows for it, and --check-size measures it."
+    "rises after losses, the subsampling Wald test rejects a true null about 30% of the time at "
+    "T = 200, and more in longer samples. --method bootstrap (method='bootstrap') allows for it, "
+    "and --check-size measures it."
 )
 SERIAL = (
     "The residuals are serially correlated. A moving slope can cause that, but if the errors "

@@ -181,7 +181,7 @@ def _diagnostics(found: Mapping[str, Diagnostics], options: Options, dated: bool
         "predictor",
         *(["sample", "T"] if dated else []),
         "OLS root",
-        "root",
+        "fit's root",
         *(Typeset(f"c{k}", f"$c_{k}$") for k in range(3)),
         *map(typeset, ("rho_xy", "rho_xeta", "rho_yeta")),
     ]

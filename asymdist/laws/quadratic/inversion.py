@@ -18,7 +18,16 @@ _BENDS = (0.4, -0.4, 0.0)  # the slopes of its arms, which are tried in turn
 
 
 class Quadratic(NamedTuple):
-    """The sum of ``copies`` independent terms z' matrix z + linear' z, and a constant."""
+    """The sum of ``copies`` independent terms z' matrix z + linear' z, and a constant.
+
+    Attributes
+    ----------
+    matrix, linear
+        A symmetric NumPy array of shape (n, n), and one of shape (n,) or ``None``. z has n
+        independent standard normals.
+    constant, copies
+        The constant is added once, however many copies there are.
+    """
 
     matrix: Floats
     linear: Floats | None = None
