@@ -21,11 +21,12 @@ def ways_in(settings: Settings) -> Iterator[str]:
         asymdist.critical_value("lm", c_x=-7, rho_xy=-0.5),
     )
     source = inspect.getsource(kolmogorov).replace(": Any) -> Any", ")")
-    run = {"reps": settings.reps, "seed": settings.seed, "workers": settings.workers}
     yield _shown(
         "2. A law of your own, in Python",
         f"import asymdist\n{source}print(asymdist.critical_value(kolmogorov, level=0.05))",
-        asymdist.critical_value(kolmogorov, level=0.05, **run),
+        asymdist.critical_value(
+            kolmogorov, level=0.05, reps=settings.reps, seed=settings.seed, workers=settings.workers
+        ),
     )
     data = asymdist.example_data()
     yield _shown(
