@@ -120,7 +120,7 @@ def test_a_stationary_garch_predictor_leaves_wald_undecided_unless_forced():
     forced = constancy_test(y, x, tests=ALL, force_wald=True).rows[1:]
     assert lm.reject is not None
     for row, decided in zip(others, forced, strict=True):
-        assert (row.reject, "Remark 8" in row.note) == (None, True)
+        assert (row.reject, "stationary GARCH" in row.note) == (None, True)
         assert (decided.reject, decided.pvalue) == (row.pvalue <= 0.05, row.pvalue)
 
 
