@@ -28,13 +28,19 @@ def pages() -> Iterator[tuple[str, str]]:
             *[f"```sh\n{example}\n```"] * bool(example),
         ]
         for panel, rows in panels.items():
-            blocks += [f"## {panel}", "\n".join(["| Give | Meaning |", "|---|---|", *rows])]
+            blocks += [_heading(panel), "\n".join(["| Give | Meaning |", "|---|---|", *rows])]
         yield f"commands/{name}.md", "\n\n".join(blocks) + "\n"
 
 
 def linked(page: str) -> str:
     """Markdown in which each command that a table names leads to its page."""
     return re.sub(r"(?<=\| )`asymdist ([\w-]+)`", r"[\g<0>](commands/\1.md)", page)
+
+
+def _heading(panel: str) -> str:
+    """A panel's title. A remark in brackets becomes a sentence under it."""
+    title, _, remark = panel.removesuffix(")").partition(" (")
+    return f"## {title}" + f"\n\n{remark[:1].upper()}{_escaped(remark[1:])}." * bool(remark)
 
 
 def _typed(parameter: Any) -> str:
