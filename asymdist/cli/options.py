@@ -168,12 +168,17 @@ NUISANCE = {
         ("tau", "The share of the sample before a break.", "0.5"),
         ("sigma_x", "Standard deviation of x's errors.", "1"),
         ("sigma_y", "Standard deviation of y's errors.", "1"),
-        ("sigma_eta", "Standard deviation of y's squared errors.", "that of normal errors"),
+        ("sigma_eta", "Standard deviation of y's squared errors.", "sqrt(2) sigma_y^2"),
         ("sigma_beta_lr", "Long-run standard deviation of a stationary slope.", "1"),
         ("lambda_xbeta", "Sum of its covariances with earlier errors of x.", "0"),
-        ("rho_xbeta", "Correlation of the slope's errors with x's.", "0"),
-        ("rho_ybeta", "Correlation of the slope's errors with y's.", "0"),
-        ("rho_etabeta", "Correlation of the slope's errors with y's squared errors.", "0"),
+        (
+            "rho_xbeta",
+            "Long-run correlation of a stationary slope, or of a persistent one's shocks, with "
+            "x's errors.",
+            "0",
+        ),
+        ("rho_ybeta", "The same with y's errors.", "0"),
+        ("rho_etabeta", "The same with y's squared errors.", "0"),
         ("sigma_eta_lr", "Long-run standard deviation of y's squared errors.", "--sigma-eta"),
         ("lambda_xeta", "Sum of their covariances with earlier errors of x.", "0"),
     )

@@ -220,7 +220,8 @@ def functional(
     name
         As it stands in results. The default is the function's name.
     uses
-        The attributes of the path that it reads. By default they are found by tracing it.
+        The attributes of the path that it reads, ``brownian`` among them. By default they are
+        found by tracing it.
     quadratic
         ``True`` claims that it is quadratic in the paths, or a ratio of two such. The claim is
         checked, and the law is found without simulation. To do that without JAX, give instead a

@@ -7,6 +7,7 @@ from asymdist.curves.notation import written
 from asymdist.inference.options import AnalysisOptions
 from asymdist.inference.report import ivx_cautions
 from asymdist.inference.report.analysis_rows import AnalysisRow
+from asymdist.inference.report.rows import FLAT as FLAT_Y
 from asymdist.inference.report.wording import listed, rounded
 
 OVERLAP = (
@@ -30,7 +31,7 @@ _MOST_NAMED = 8
 
 def of_ivx(cautions: Sequence[str]) -> list[str]:
     """The cautions of IVX, without those that the drift test gives too."""
-    said = (ivx_cautions.OVERLAP[:20], "y does not change")
+    said = tuple(text.partition("{")[0] for text in (ivx_cautions.OVERLAP, FLAT_Y))
     kept = (caution for caution in cautions if not caution.startswith(said))
     return [SPARSE if caution == ivx_cautions.SPARSE else caution for caution in kept]
 
