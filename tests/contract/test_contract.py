@@ -138,6 +138,7 @@ def assert_same_output(name, now, but=(), resumed=False):
             assert new[key] == value, (key, old)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", released("outputs"))
 def test_columns_keys_and_numbers_of_commands(name, folder):
     assert_same_output(name, observation.output(name), but=CORRECTED.get(name, ()))

@@ -66,6 +66,7 @@ def test_students_tails_a_break_a_walk_and_a_shift_in_variance():
     np.testing.assert_allclose(shifted.y[0, 1:] / null.y[0, 1:], [1] * 50 + [3] * 50)
 
 
+@pytest.mark.slow
 def test_a_study_decides_as_the_test_does(monkeypatch):
     monkeypatch.setattr(description, "fit_garch", lambda *_: None)
     design = {"dgp": "common", "nobs": 90, "omega2": 0.05, "reps": 21}
@@ -96,6 +97,7 @@ def test_cells_of_the_papers_tables():
     assert shares == pytest.approx([0.12, 0.26, 0.26], abs=0.02)
 
 
+@pytest.mark.slow
 def test_a_cell_is_the_same_in_any_grid_and_with_any_workers():
     alone = monte_carlo(3, nobs=80, omega2=0.1, method="bootstrap", draws=39, reps=70, workers=1)
     grid = monte_carlo(

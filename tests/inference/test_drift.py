@@ -90,6 +90,7 @@ def test_units_and_constant_slopes_change_nothing(model):
     assert drift(control=CONTROL, model=model, seed=1).critical_value != first.critical_value
 
 
+@pytest.mark.slow
 def test_it_keeps_its_size_where_wald_fails():
     rows = monte_carlo(
         "leverage,variance-in-x,serial", nobs=150, tests="drift", draws=39, reps=600

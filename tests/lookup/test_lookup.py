@@ -234,6 +234,7 @@ def test_tables_of_format_version_1_open_whole(name):
         assert found.source == ("user-table" if row["se"] else "exact")
 
 
+@pytest.mark.slow
 def test_a_users_table_is_interpolated_with_an_honest_error():
     law = {"rho_xy": 0.5, "rho_xeta": 0.2, "rho_yeta": -0.4, "model": "intercept"}
     own = quantile_table("product", c_x=[0, -3, -6, -12], prob="0.8,0.9,0.95,0.99", **law)

@@ -57,6 +57,7 @@ def test_killing_a_worker_in_mid_run_changes_no_digit(dask, monkeypatch):
     assert max(in_flight) == 6  # three for each worker
 
 
+@pytest.mark.slow
 def test_a_functional_travels_without_its_module(dask, cli, tmp_path):
     source = (
         "def square(J):\n    return J * J\ndef f(path):\n    return path.integral(square(path.J))"
@@ -67,6 +68,7 @@ def test_a_functional_travels_without_its_module(dask, cli, tmp_path):
     assert (done.status, done.out) == (0, cli(line).out)
 
 
+@pytest.mark.slow
 def test_parameters_and_further_motions_travel_too(dask):
     def shifted(path, drift=0.0, dim=1):
         return path.at(path.brownian(dim), 0.7).sum() + drift

@@ -71,6 +71,7 @@ def test_a_cell_is_the_same_alone_and_in_any_grid(monkeypatch):
             assert alone.rows[0] in grid.rows
 
 
+@pytest.mark.slow
 def test_a_cell_is_the_same_among_few_and_many_values_of_c_x():
     few, many = (quantile_table("sum", c_x=c_x, reps=20_000, **RHO) for c_x in (-7, "0:-30"))
     assert set(few.rows) < set(many.rows)
