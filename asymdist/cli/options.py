@@ -168,7 +168,11 @@ NUISANCE = {
         ("tau", "The share of the sample before a break.", "0.5"),
         ("sigma_x", "Standard deviation of x's errors.", "1"),
         ("sigma_y", "Standard deviation of y's errors.", "1"),
-        ("sigma_eta", "Standard deviation of y's squared errors.", "sqrt(2) sigma_y^2"),
+        (
+            "sigma_eta",
+            "Standard deviation of y's squared errors.",
+            "sqrt(2) sigma_y^2, that of normal errors",
+        ),
         ("sigma_beta_lr", "Long-run standard deviation of a stationary slope.", "1"),
         ("lambda_xbeta", "Sum of its covariances with earlier errors of x.", "0"),
         (
