@@ -3,7 +3,7 @@
 import platform
 from collections.abc import Iterable
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 
 def library_versions(libraries: Iterable[str]) -> dict[str, str]:

@@ -32,6 +32,13 @@ def t_ratio(path, trend):
 
 def peak(path, power=2, level=1.0):
     return level * (abs(path.W_y - path.time * path.W_y[-1]) ** power).max()
+
+def shifted(path, drift: float = 0.0, dim: int = 1):
+    return ((path.brownian(dim)[-1] + drift) ** 2).sum()
+
+@asymdist.functional(quadratic=True)
+def energy(path, weight: float = 1.0):
+    return path.integral(path.J**2) + weight * path.J[-1] ** 2
 """
 _LAW = "--c-x=0,-5 --rho-xy -0.6 --rho-xeta -0.3"
 _DATA = "test data.csv --y excess_return --x DFY=BAA-AAA --from 1990-01"
@@ -50,6 +57,12 @@ SIMULATED = {
     "validity": "validity lm --rho-xy -0.6 --method subsampling,size-corrected --reps 8000",
     "power": "power lm wald --c-x -5 --nobs 500 --omega 0,0.05 --method exact,hybrid --reps 8000",
     "uncovered": "critical sum --c-x -5 --rho-yeta 0.4 --reps 8000",
+    # From 0.3.0.
+    "own-parameters": "table mine.py:shifted --param drift=0,0.5,1 --dim 2 --reps 8000",
+    "more-laws": "table johansen-trace engle-granger exp-wald sadf --dim 2 --reps 4000",
+    "integrated": "table sum product --c-x=0,-5 --rho-xy -0.6 --rho-xeta=0,-0.3 --reps 8000",
+    "null": "power df --null c_x=0 --c-x=0,-10 --reps 8000",
+    "own-pvalue": "pvalue mine.py:shifted 0.5 4 30 --param drift=0.5 --reps 8000",
 }
 DETERMINISTIC = {
     "exact": "table lm wald sum product lt --c-x=-inf",
@@ -68,12 +81,34 @@ DETERMINISTIC = {
     "study": f"{_STUDY} --dgp 2,common --omega2 0,0.1 --method hybrid,size-adjusted",
     "study-changed": f"{_STUDY} --dgp 5 --df 5 --x-mean 3 --alternative break --omega2 9",
     "study-bootstrap": f"{_STUDY} --dgp common --method bootstrap,fixed-regressor --draws 39",
+    # From 0.3.0.
+    "laws": "laws",
+    "critical-more": "critical sup-wald exp-wald nyblom qll johansen-max fixed-b gsadf --dim 1,3",
+    "critical-roots": "critical df-coef df-gls ers predictive-t --c-x=0,-7 --rho-xy -0.9",
+    "pvalue-both": "pvalue predictive-t -3 0.2 9 --c-x=-7,-inf --rho-xy -0.9",
+    "pvalue-numerical": "pvalue kpss 0 0.1 0.5 4",
+    "quadratic": "table mine.py:energy --c-x -2 --param weight=0,1",
+    "size-stored": "size lm wald predictive-t --c-x=0,-7,-inf --rho-xy -0.6 --rho-xeta -0.3"
+    " --method subsampling,hybrid,size-corrected,stationary",
+    "validity-stored": "validity lm wald --rho-xy -0.6 --rho-xeta -0.9 --windows origin",
+    "null-numerical": "power df-coef --null c_x=0 --c-x=0,-10",
+    "test-drift": f"{_DATA} --tests drift,wald --method wild,ivx --draws 99",
+    "predictability": "predictability data.csv --y excess_return --x tbill --draws 99",
+    "analyze": "analyze data.csv --y excess_return --x DFY=BAA-AAA --from 1990-01 --draws 99",
+    "study-drift": f"{_STUDY} --dgp leverage --tests drift --draws 39",
 }
 COMMANDS = SIMULATED | DETERMINISTIC
 CHECKPOINTED = (
     *("tol", "alternative", "catalogue", "functional", "both-tails", "validity"),
-    *("study-changed", "study-bootstrap"),
+    *("study-changed", "study-bootstrap", "own-parameters", "integrated", "null", "study-drift"),
 )
+# The command whose table a release stored, and a look-up in it.
+SAVED = {
+    "integrated": "critical sum product --c-x -2 --rho-xy -0.6 --rho-xeta -0.3",
+    "own-parameters": "pvalue mine.py:shifted 7 9 --param drift=0.7 --dim 2",
+    "catalogue": "critical df --c-x -2 --trend ct",
+    "more-laws": "critical johansen-trace engle-granger --dim 2",
+}
 
 
 def run(line, *more):
@@ -85,7 +120,7 @@ def run(line, *more):
     return out.getvalue()
 
 
-def furnish():
+def write_inputs():
     """Write what the commands read into the current folder."""
     Path("mine.py").write_text(FUNCTIONALS)
     Path("table-v1.json").write_bytes(
@@ -96,10 +131,19 @@ def furnish():
 
 def output(name, *more):
     """A command's CSV columns, the keys of its JSON, and its rows without their prose."""
-    document = json.loads(run(COMMANDS[name], "--format", "json", *more))
+    return _observed(COMMANDS[name], *more)
+
+
+def look_up(table):
+    """The same for a look-up in a stored table."""
+    return _observed(SAVED[table.stem.removeprefix("table-")], "--table", table)
+
+
+def _observed(line, *more):
+    document = json.loads(run(line, "--format", "json", *more))
     prose = ("note", "cautions", "sentence")
     return {
-        "columns": run(COMMANDS[name], "--format", "csv", *more).splitlines()[0].split(","),
+        "columns": run(line, "--format", "csv", *more).splitlines()[0].split(","),
         "keys": sorted(set(_keys(document))),
         "format": [document["format"], document["format_version"]],
         "rows": [
@@ -213,14 +257,14 @@ def numbers():
 
 
 def record(folder):
-    """Write the surface, the numbers and the checkpoints of the asymdist that was imported."""
+    """Write the surface, the numbers and the stored files of the asymdist that was imported."""
 
     def write(name, entries):
         lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
         (folder / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
     folder.mkdir()
-    furnish()
+    write_inputs()
     for observe in (flags, signatures, attributes, numbers):
         write(observe.__name__, observe())
     write("names", {"exported": asymdist.__all__})
@@ -228,6 +272,10 @@ def record(folder):
     write("outputs", {name: output(name) for name in COMMANDS})
     for name in CHECKPOINTED:
         run(COMMANDS[name], "--checkpoint", folder / f"{name}.sqlite")
+    tables = {folder / f"table-{name}.{kind}": name for name in SAVED for kind in ("csv", "json")}
+    for table, name in tables.items():
+        run(COMMANDS[name], "--out", table)
+    write("look-ups", {table.name: look_up(table) for table in tables})
 
 
 if __name__ == "__main__":

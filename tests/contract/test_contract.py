@@ -1,6 +1,7 @@
-"""Whatever a program could rely on in release 0.2.0, commit a38b739, still holds.
+"""Whatever a program could rely on in a release still holds.
 
-The folder 0.2.0 was recorded from that commit by observation.py, and is never edited.
+observation.py recorded the folder 0.2.0 from commit a38b739, and 0.3.0 from 8483931. Neither is
+ever edited.
 """
 
 import contextlib
@@ -17,12 +18,15 @@ import pytest
 
 import asymdist
 
-RELEASE = Path(__file__).parent / "0.2.0"
+HERE = Path(__file__).parent
+RELEASES = ("0.2.0", "0.3.0")
 # A processor's last bits can move a path into the next bin, which among 8,000 paths shifts a 99%
 # point by a ninth of its standard error. Other draws would shift it by 1.4 of them.
 SHARE_OF_AN_ERROR = 0.3
+# From 0.3.0, sizes are read from tables, and their errors are held to first order.
+SHARE_OF_A_TABLES_ERROR = 0.01
 
-# Results that were wrong, and have been corrected. tests/inference has the right ones.
+# Results of 0.2.0 that were wrong, and have been corrected. tests/inference has the right ones.
 CORRECTED = {
     "test-bootstrap": (
         "critical_value",
@@ -37,45 +41,50 @@ CORRECTED = {
 }
 
 
-def released(name):
-    return json.loads((RELEASE / f"{name}.json").read_text())
+def released(release, name):
+    return json.loads((HERE / release / f"{name}.json").read_text())
+
+
+@pytest.fixture(params=RELEASES)
+def release(request):
+    return request.param
 
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    observation.furnish()
+    observation.write_inputs()
     return tmp_path
 
 
-def test_exported_names():
-    names = released("names")["exported"]
+def test_exported_names(release):
+    names = released(release, "names")["exported"]
     assert set(names) <= set(asymdist.__all__) & set(dir(asymdist))
     assert all(getattr(asymdist, name) for name in names)
 
 
-def test_arguments_keep_their_places_and_defaults_and_new_ones_are_optional():
+def test_arguments_keep_their_places_and_defaults_and_new_ones_are_optional(release):
     now = observation.signatures()
-    for name, then in released("signatures").items():
+    for name, then in released(release, "signatures").items():
         assert {argument: now[name].get(argument) for argument in then} == then, name
         assert all(now[name][new][1] != "required" for new in now[name].keys() - then), name
 
 
-def test_attributes_of_exported_classes():
+def test_attributes_of_exported_classes(release):
     now = observation.attributes()
-    for name, then in released("attributes").items():
+    for name, then in released(release, "attributes").items():
         assert set(then) <= set(now[name]), name
 
 
-def test_attributes_of_what_results_hand_out():
+def test_attributes_of_what_results_hand_out(release):
     now = observation.records()
-    for name, then in released("records").items():
+    for name, then in released(release, "records").items():
         assert json.loads(json.dumps({key: getattr(now[name], key) for key in then})) == then
 
 
-def test_flags_remain_and_new_ones_are_optional():
+def test_flags_remain_and_new_ones_are_optional(release):
     now = observation.flags()
-    for command, then in released("flags").items():
+    for command, then in released(release, "flags").items():
         assert {flag: now[command].get(flag) for flag in then} == then, command
         assert not any(now[command][new][1] for new in now[command].keys() - then), command
 
@@ -93,9 +102,9 @@ def test_results_can_be_pickled_and_copied():
     assert pickle.loads(pickle.dumps(results)) == copy.deepcopy(results) == results
 
 
-def test_numbers_of_functions(folder):
+def test_numbers_of_functions(release, folder):
     now = observation.numbers()
-    for name, then in released("numbers").items():
+    for name, then in released(release, "numbers").items():
         assert now[name] == pytest.approx(then, rel=1e-8), name
 
 
@@ -116,32 +125,48 @@ def assert_integration_agrees(old, new):
     return {key: old[key] for key in old.keys() - {*estimates, *errors}}
 
 
-def assert_same_output(name, now, but=(), resumed=False):
-    then = released("outputs")[name]
+def assert_same_output(release, name, now, but=(), resumed=False, record="outputs"):
+    """A checkpoint that is ``resumed`` goes on as it began, so it has its release's numbers."""
+    then, improved = released(release, record)[name], release == "0.2.0" and not resumed
     assert now["columns"][: len(then["columns"])] == then["columns"]
     assert set(then["keys"]) <= set(now["keys"])
     assert now["format"] == then["format"]
     for old, new in zip(then["rows"], now["rows"], strict=True):
-        if old.get("statistic") == "kpss" and not resumed:  # a checkpoint goes on as it began
+        if old.get("statistic") == "kpss" and improved:
             old = assert_kpss_is_more_exact(old, new)
         if (
             old.get("statistic") in ("sum", "product")
             and name in observation.SIMULATED
-            and not resumed
+            and improved
         ):
             old = assert_integration_agrees(old, new)
         for key, value in ((key, old[key]) for key in old.keys() - but):
             error = old.get(f"{key}_se", value if key.endswith("_se") else old.get("se"))
             slack = SHARE_OF_AN_ERROR * (error or 0) if name in observation.SIMULATED else 0
+            if release != "0.2.0" and key == "se":
+                slack = max(slack, SHARE_OF_A_TABLES_ERROR * (value or 0))
             if isinstance(value, float):
                 value = pytest.approx(value, rel=1e-7, abs=slack)
             assert new[key] == value, (key, old)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", released("outputs"))
+@pytest.mark.parametrize("name", observation.COMMANDS)
 def test_columns_keys_and_numbers_of_commands(name, folder):
-    assert_same_output(name, observation.output(name), but=CORRECTED.get(name, ()))
+    now = observation.output(name)
+    if name in released("0.2.0", "outputs"):
+        assert_same_output("0.2.0", name, now, but=CORRECTED.get(name, ()))
+    if name == "laws":  # it may list more of them
+        known = {row["name"] for row in released("0.3.0", "outputs")[name]["rows"]}
+        now["rows"] = [row for row in now["rows"] if row["name"] in known]
+    assert_same_output("0.3.0", name, now)
+
+
+@pytest.mark.parametrize("name", released("0.3.0", "look-ups"))
+def test_stored_tables_give_the_same_answers(name, folder):
+    now = observation.look_up(HERE / "0.3.0" / name)
+    assert {row["source"] for row in now["rows"]} == {"user-table"}
+    assert_same_output("0.3.0", name, now, record="look-ups")
 
 
 def counts(path):
@@ -149,21 +174,23 @@ def counts(path):
         return database.execute("SELECT * FROM counts ORDER BY job, stream").fetchall()
 
 
-@pytest.mark.parametrize("stored", sorted(RELEASE.glob("*.sqlite")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "stored", sorted(HERE.glob("*/*.sqlite")), ids=lambda path: f"{path.parent.name}-{path.stem}"
+)
 def test_checkpoints_open_whole(stored, folder):
     path = shutil.copy(stored, folder)
     before = counts(path)
     now = observation.output(stored.stem, "--checkpoint", path)
-    assert_same_output(stored.stem, now, resumed=True)
+    assert_same_output(stored.parent.name, stored.stem, now, resumed=True)
     assert counts(path) == before
 
 
 def test_a_study_of_the_released_bootstraps_resumes_with_their_recipes(folder):
-    path = shutil.copy(RELEASE / "study-bootstrap.sqlite", folder)
+    path = shutil.copy(HERE / "0.2.0" / "study-bootstrap.sqlite", folder)
     with contextlib.closing(sqlite3.connect(path)) as database, database:
         database.execute("DELETE FROM counts WHERE stream > 0")  # as if it had been killed early
     assert_same_output(
-        "study-bootstrap", observation.output("study-bootstrap", "--checkpoint", path)
+        "0.2.0", "study-bootstrap", observation.output("study-bootstrap", "--checkpoint", path)
     )
     line = observation.COMMANDS["study-bootstrap"]
     longer = json.loads(observation.run(line, "--reps", 250, "--checkpoint", path, "--format=json"))
