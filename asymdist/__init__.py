@@ -4,22 +4,8 @@
 global setting.
 """
 
-import importlib
-import types
-from typing import Any
-
 import lazy_loader
 
 from asymdist import forks  # noqa: F401  (it must be there before any fork)
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
-
-
-class _Laws(types.ModuleType):
-    """``asymdist.laws`` is both a folder and a public function."""
-
-    def __call__(self) -> Any:
-        return importlib.import_module("asymdist.lookup.listing").laws()
-
-
-importlib.import_module("asymdist.laws").__class__ = _Laws

@@ -14,6 +14,7 @@ from .curves.validity import Validity as Validity
 from .curves.validity import ValidityRow as ValidityRow
 from .curves.validity import check_validity as check_validity
 from .display.summary import Summary as Summary
+from .distributions.quadratic_forms import Quadratic as Quadratic
 from .errors import AsymdistWarning as AsymdistWarning
 from .errors import InputError as InputError
 from .experiments.designs import SimulatedData as SimulatedData
@@ -36,10 +37,6 @@ from .inference.report.analysis_rows import AnalysisRow as AnalysisRow
 from .inference.report.predictability import Predictability as Predictability
 from .inference.report.predictability import PredictabilityRow as PredictabilityRow
 from .inference.report.rows import ConstancyRow as ConstancyRow
-from .laws.functional import Functional as Functional
-from .laws.functional import functional as functional
-from .laws.path import Path as Path
-from .laws.quadratic.inversion import Quadratic as Quadratic
 from .lookup.critical import CriticalRow as CriticalRow
 from .lookup.critical import CriticalTable as CriticalTable
 from .lookup.critical import critical_value as critical_value
@@ -51,9 +48,12 @@ from .lookup.listing import laws as laws
 from .lookup.pvalues import PValueRow as PValueRow
 from .lookup.pvalues import PValues as PValues
 from .lookup.pvalues import pvalue as pvalue
-from .lookup.stored import StoredTable as StoredTable
-from .lookup.stored import load_table as load_table
+from .processes.path import Path as Path
 from .replication.replicate import Replication as Replication
 from .replication.replicate import replicate as replicate
 from .simulation.sample_paths import Paths as Paths
 from .simulation.sample_paths import simulate_paths as simulate_paths
+from .sources.user_tables import StoredTable as StoredTable
+from .sources.user_tables import load_table as load_table
+from .statistics.functional import Functional as Functional
+from .statistics.functional import functional as functional

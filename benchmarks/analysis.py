@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 
 import asymdist
+from asymdist.floats import Floats
 from asymdist.inference.batch import Batch
 from asymdist.inference.battery import Battery
 from asymdist.inference.methods.wild import Wild
 from asymdist.inference.statistics.rolling import rolling_slope
-from asymdist.laws.exact import Floats
 
 NOBS, REPS, DRAWS = 600, 300, 39
 PREDICTORS, MANY_REPS = 14, 400

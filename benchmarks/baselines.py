@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from paper_grid import C_X, EULER_STEPS, PROB, RHO_XETA, RHO_XY, Points, keys
 
-from asymdist.laws.correlations import Correlations
-from asymdist.simulation.histograms import Bins, Histogram
+from asymdist.distributions.histograms import Bins, Histogram
+from asymdist.processes.correlations import Correlations
 from asymdist.simulation.settings import GROUPS
 
 Singles = NDArray[np.float32]

@@ -10,7 +10,7 @@ from unittest import mock
 import numpy as np
 
 import asymdist
-from asymdist.laws.registry import STATISTICS
+from asymdist.statistics.registry import STATISTICS
 
 # For each law: the grid over which its errors are taken, a point, and the paths for that point.
 LAWS: dict[str, tuple[dict[str, Any], dict[str, Any], int]] = {

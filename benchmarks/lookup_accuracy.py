@@ -15,13 +15,13 @@ import pandas as pd
 
 from asymdist.curves.grid import Grid
 from asymdist.curves.quantiles import Probs, tabulate_quantiles
-from asymdist.laws.parameters import MODELS
-from asymdist.laws.registry import PAPER
-from asymdist.laws.stored.shipped import FOLDER
 from asymdist.lookup.critical import look_up_quantiles
 from asymdist.lookup.finder import Finder
+from asymdist.processes.parameters import MODELS
 from asymdist.simulation.engine import Engine
 from asymdist.simulation.settings import Settings
+from asymdist.sources.shipped import FOLDER
+from asymdist.statistics.registry import PAPER
 
 PROBS = (0.9, 0.95)
 RANGES = ((2.5, 5), (0, 2.5), (-3, 0), (-12, -3), (-60, -12), (-300, -60))  # a c_x from each

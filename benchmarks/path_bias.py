@@ -9,12 +9,12 @@ from __future__ import annotations
 import dataclasses
 
 from asymdist.curves.grid import Grid
-from asymdist.laws.alternatives import Departure, Nuisance
-from asymdist.laws.law import Law
-from asymdist.laws.registry import law_of
+from asymdist.processes.alternatives import Departure, Nuisance
 from asymdist.simulation.cells import steps_needed
 from asymdist.simulation.engine import Engine
 from asymdist.simulation.settings import Settings
+from asymdist.statistics.law import Law
+from asymdist.statistics.registry import law_of
 
 SIZES = {"stationary": (5, 5), "persistent": (30, 16), "break": (15, 12)}  # g at c_x = -5
 

@@ -7,8 +7,8 @@ import numpy as np
 from asymdist.experiments.designs import DESIGNS
 from asymdist.experiments.paper_designs import autoregression
 from asymdist.experiments.return_designs import ReturnDesign
+from asymdist.floats import Floats
 from asymdist.inference.diagnostics.garch import garch_scales
-from asymdist.laws.exact import Floats
 
 
 @dataclass(frozen=True)

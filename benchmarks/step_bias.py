@@ -16,15 +16,15 @@ from numpy.typing import NDArray
 from scipy.signal import lfilter
 
 from asymdist.curves.grid import Grid
-from asymdist.laws.paper import increments
-from asymdist.laws.paper.increments import Draws, Increments
-from asymdist.laws.paper.simpson import Step
-from asymdist.laws.paper.tuned import Copies, Mixture
-from asymdist.laws.parameters import MODELS
-from asymdist.laws.registry import PAPER
-from asymdist.simulation.histograms import Bins, Histogram
+from asymdist.distributions.histograms import Bins, Histogram
+from asymdist.processes.parameters import MODELS
 from asymdist.simulation.jobs.draws import Block, draw_block
 from asymdist.simulation.settings import GROUPS, LOWER_TAIL_STEPS, Settings, TimeGrid
+from asymdist.statistics.paper import increments
+from asymdist.statistics.paper.increments import Draws, Increments
+from asymdist.statistics.paper.simpson import Step
+from asymdist.statistics.paper.tuned import Copies, Mixture
+from asymdist.statistics.registry import PAPER
 
 corrected = jax.jit(increments.corrected)
 REFINEMENT = 4

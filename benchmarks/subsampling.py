@@ -19,11 +19,11 @@ from timing import seconds
 
 from asymdist.files.goyal import PRESETS
 from asymdist.files.load import load_dataset
+from asymdist.floats import Floats
 from asymdist.inference.battery import Battery
 from asymdist.inference.statistics.block_choice import block_grid
 from asymdist.inference.statistics.longrun import parzen, truncation
 from asymdist.inference.statistics.windows import window_statistics
-from asymdist.laws.exact import Floats
 
 NOBS, LEAST_RATIO, MOST_SECONDS, MOST_MIB = 1055, 3, 45, 1536
 BATTERY = Battery.of()

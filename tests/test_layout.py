@@ -35,7 +35,7 @@ def test_the_manuals_law_and_method_are_each_a_file_and_a_line(tmp_path):
     for name, code in re.findall(r"^```py\n# (\S+)\n(.*?)^```", page, re.M | re.S):
         (tmp_path / name).write_text(code)
     for name, last, line, home in [
-        ("laws", "kpss.KPSS,", "PEAK,", "catalogue.peak"),
+        ("statistics", "kpss.KPSS,", "PEAK,", "catalogue.peak"),
         ("inference/methods", "    SizeAdjusted,", "Cautious,", "cautious"),
     ]:
         registry = tmp_path / "asymdist" / name / "registry.py"

@@ -13,7 +13,7 @@ from asymdist.cli.console import call, deliver, given, print_out, progress_bar, 
 from asymdist.cli.options import takes
 from asymdist.errors import InputError
 from asymdist.files.output import write_whole
-from asymdist.laws.registry import PAPER
+from asymdist.statistics.registry import PAPER
 
 _DATA, _LAWS = "Test your data", "Critical values and p-values"
 _STUDY, _PAPER = "Study a test", "Examples and the paper"

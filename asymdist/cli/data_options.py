@@ -15,7 +15,7 @@ from asymdist.cli.options import (
 from asymdist.experiments.controls import CONTROLS
 from asymdist.experiments.designs import DESIGNS
 from asymdist.inference.methods import registry
-from asymdist.laws.alternatives import ALTERNATIVES
+from asymdist.processes.alternatives import ALTERNATIVES
 
 _DATA, _READING = "Data", "Reading, where a file leaves it open"
 _DESIGN, _CHANGES = "Design (each takes a list)", "Changes to every design"

@@ -8,11 +8,11 @@ import typer
 
 from asymdist.curves import critical_values
 from asymdist.display.formats import FORMATS
-from asymdist.laws.alternatives import ALTERNATIVES
-from asymdist.laws.kernels import KERNELS
-from asymdist.laws.parameters import MODELS
-from asymdist.laws.registry import PAPER
-from asymdist.laws.registry import STATISTICS as NAMES
+from asymdist.processes.alternatives import ALTERNATIVES
+from asymdist.processes.kernels import KERNELS
+from asymdist.processes.parameters import MODELS
+from asymdist.statistics.registry import PAPER
+from asymdist.statistics.registry import STATISTICS as NAMES
 
 Flags = dict[str, Any]  # annotations, by the name of the function's argument
 

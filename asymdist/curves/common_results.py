@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from asymdist.curves.layout import grouped
 from asymdist.curves.legend import legend
-from asymdist.curves.notation import assignment, phrase, typeset, written
 from asymdist.display.charts import Chart
 from asymdist.display.report import Typeset
 from asymdist.display.result import Result, Row
-from asymdist.laws.law import Law, Values
-from asymdist.laws.parameters import CORRELATIONS
-from asymdist.laws.registry import definition
-from asymdist.laws.route import is_computed
+from asymdist.processes.parameters import CORRELATIONS
 from asymdist.simulation.engine import Extrapolation
 from asymdist.simulation.settings import Settings
+from asymdist.statistics.law import Law, Values
+from asymdist.statistics.notation import assignment, phrase, typeset, written
+from asymdist.statistics.registry import definition
+from asymdist.statistics.route import is_computed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,10 +10,10 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from asymdist.arguments import complement
+from asymdist.distributions.estimates import Distribution, Estimate, Mirrored, largest
 from asymdist.errors import InputError
-from asymdist.laws.law import Law
-from asymdist.laws.registry import definition
-from asymdist.simulation.estimates import Distribution, Estimate, Mirrored, largest
+from asymdist.statistics.law import Law
+from asymdist.statistics.registry import definition
 
 _Q = TypeVar("_Q")
 

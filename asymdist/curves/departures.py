@@ -6,9 +6,15 @@ from typing import Any
 
 from asymdist.arguments import Names, Numbers, choice_list, number_list
 from asymdist.errors import InputError
-from asymdist.laws.alternatives import ALTERNATIVES, LARGEST, Departure, Nuisance, NuisanceArguments
-from asymdist.laws.law import Law
-from asymdist.laws.registry import PAPER
+from asymdist.processes.alternatives import (
+    ALTERNATIVES,
+    LARGEST,
+    Departure,
+    Nuisance,
+    NuisanceArguments,
+)
+from asymdist.statistics.law import Law
+from asymdist.statistics.registry import PAPER
 
 
 def read_departures(

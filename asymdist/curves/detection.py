@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import exprel, logit
 
+from asymdist.distributions.estimates import Estimate
 from asymdist.errors import InputError
-from asymdist.laws.alternatives import RATES
-from asymdist.laws.law import Law
-from asymdist.laws.registry import PAPER
-from asymdist.simulation.estimates import Estimate
+from asymdist.processes.alternatives import RATES
+from asymdist.statistics.law import Law
+from asymdist.statistics.registry import PAPER
 
 # Roughly the g at which power has mostly risen, for a predictor whose mean square is 1. These
 # choose the points of a curve, and enter no result.

@@ -13,14 +13,14 @@ from asymdist.arguments import Arguments, choice, idle, number_list, stated, sug
 from asymdist.curves.departures import idle_parameters, read_departures
 from asymdist.curves.selection import Statistics, read_statistics
 from asymdist.errors import InputError
-from asymdist.laws.alternatives import Departure
-from asymdist.laws.correlations import Correlations
-from asymdist.laws.functional import RESERVED, Functional
-from asymdist.laws.law import Law, Statistic
-from asymdist.laws.parameters import C_X, COMMON, TAILS, WINDOW, check_c_x
-from asymdist.laws.registry import STATISTICS, definition, law_of
+from asymdist.processes.alternatives import Departure
+from asymdist.processes.correlations import Correlations
+from asymdist.processes.parameters import C_X, COMMON, TAILS, WINDOW, check_c_x
 from asymdist.simulation.cells import FunctionalCell, cell_of
 from asymdist.simulation.settings import Settings
+from asymdist.statistics.functional import RESERVED, Functional
+from asymdist.statistics.law import Law, Statistic
+from asymdist.statistics.registry import STATISTICS, definition, law_of
 
 Params: TypeAlias = Mapping[str, Any] | str | Iterable[str]  # or as in "trim=0.1,0.15"
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
-from asymdist.curves.notation import mathtext, phrase, typeset, written
 from asymdist.display.charts import RATES, Chart, Curve
 from asymdist.display.report import Entry, Measured, Panel, measured
-from asymdist.laws.parameters import CORRELATIONS
+from asymdist.processes.parameters import CORRELATIONS
+from asymdist.statistics.notation import mathtext, phrase, typeset, written
 
 Row = TypeVar("Row")
 # Columns that are set flush left.

@@ -10,16 +10,16 @@ from asymdist.curves import layout
 from asymdist.curves.common_results import FAMILY, LAW, rejecting
 from asymdist.curves.critical_values import CriticalValues
 from asymdist.curves.grid import Grid, Params, by_name, reaches_infinity
-from asymdist.curves.notation import assignment
 from asymdist.curves.power_results import PowerCurve, PowerRow
+from asymdist.curves.run import Run, first_round
 from asymdist.curves.size import Procedures
 from asymdist.display.charts import Chart
 from asymdist.display.report import Report
 from asymdist.errors import InputError
-from asymdist.laws.law import Law
-from asymdist.laws.registry import definition
 from asymdist.simulation.engine import Engine
-from asymdist.simulation.run import Run, first_round
+from asymdist.statistics.law import Law
+from asymdist.statistics.notation import assignment
+from asymdist.statistics.registry import definition
 
 _USUAL_C_X = "0:-30:2.5"
 # The options that describe the paper's random slope, with their defaults.

@@ -22,21 +22,27 @@ from asymdist.curves.departures import read_sizes
 from asymdist.curves.grid import Grid, Params
 from asymdist.curves.null_power import power_along
 from asymdist.curves.power_results import Detection, PowerCurve, PowerRow
+from asymdist.curves.run import Run, first_round
 from asymdist.curves.selection import Statistics
 from asymdist.curves.size import Procedures
 from asymdist.display.result import announced
+from asymdist.distributions.estimates import Distribution, Estimate
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike
-from asymdist.laws.alternatives import ALTERNATIVES, LARGEST, Departure, Nuisance, NuisanceArguments
-from asymdist.laws.law import Law
-from asymdist.laws.parameters import MODEL, TREND
-from asymdist.laws.registry import PAPER
+from asymdist.processes.alternatives import (
+    ALTERNATIVES,
+    LARGEST,
+    Departure,
+    Nuisance,
+    NuisanceArguments,
+)
+from asymdist.processes.parameters import MODEL, TREND
 from asymdist.progress import Progress
 from asymdist.simulation.cells import departure_of
 from asymdist.simulation.engine import Engine
-from asymdist.simulation.estimates import Distribution, Estimate
-from asymdist.simulation.run import Run, first_round
 from asymdist.simulation.settings import DEFAULT_SEED
+from asymdist.statistics.law import Law
+from asymdist.statistics.registry import PAPER
 
 DEFAULT_TARGET = 0.8
 _MIN_NOBS, _MAX_NOBS = 10, 10**9

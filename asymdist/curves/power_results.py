@@ -6,12 +6,12 @@ from typing import Any
 
 from asymdist.curves import layout
 from asymdist.curves.common_results import LAW, FamilyRow, SimulatedResult
-from asymdist.curves.notation import assignment, mathtext, phrase, typeset, written
 from asymdist.curves.size import PROCEDURE
 from asymdist.display.charts import RATES, Chart, Curve
 from asymdist.display.report import Entry, Panel, Report, measured, plain
-from asymdist.laws.alternatives import Departure, Nuisance
-from asymdist.laws.registry import PAPER
+from asymdist.processes.alternatives import Departure, Nuisance
+from asymdist.statistics.notation import assignment, mathtext, phrase, typeset, written
+from asymdist.statistics.registry import PAPER
 
 _SETTING = ("alternative", "c_x", "nobs", *PROCEDURE)  # what tests share when they are compared
 _CLEAR = 2  # standard errors by which one test must lead another to be called the best

@@ -9,13 +9,13 @@ import numpy as np
 
 from asymdist.curves import layout
 from asymdist.curves.common_results import LAW, FamilyRow, SimulatedResult, rejecting
-from asymdist.curves.notation import mathtext, phrase, written
 from asymdist.display.charts import Chart, Curve
 from asymdist.display.numeric import Answer
 from asymdist.display.report import Entry, Panel, Report
-from asymdist.laws.exact import Floats
-from asymdist.laws.parameters import CORRELATIONS
+from asymdist.floats import Floats
+from asymdist.processes.parameters import CORRELATIONS
 from asymdist.simulation.engine import exact_law
+from asymdist.statistics.notation import mathtext, phrase, written
 
 _MOST_ACROSS = 4  # columns of quantiles that fit a terminal and a page
 

@@ -10,18 +10,18 @@ from asymdist.arguments import Names, Numbers, complement, level_queries, probab
 from asymdist.curves.critical_values import sides
 from asymdist.curves.grid import DEFAULT_C_X, Grid, Params
 from asymdist.curves.quantile_results import AlternativeRow, QuantileRow, QuantileTable
+from asymdist.curves.run import Run, first_round
 from asymdist.curves.selection import Statistics
 from asymdist.display.result import announced
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike
-from asymdist.laws.alternatives import NuisanceArguments
-from asymdist.laws.law import Law
-from asymdist.laws.parameters import MODEL, TREND, WINDOW
-from asymdist.laws.registry import PAPER
+from asymdist.processes.alternatives import NuisanceArguments
+from asymdist.processes.parameters import MODEL, TREND, WINDOW
 from asymdist.progress import Progress
 from asymdist.simulation.engine import Engine, fingerprint_of, has_fingerprint
-from asymdist.simulation.run import Run, first_round
 from asymdist.simulation.settings import DEFAULT_SEED, LOWER_TAIL, LOWER_TAIL_STEPS
+from asymdist.statistics.law import Law
+from asymdist.statistics.registry import PAPER
 
 DEFAULT_LEVELS = (0.1, 0.05, 0.01)
 

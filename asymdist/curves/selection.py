@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 
 from asymdist.arguments import choice, items
 from asymdist.errors import InputError
-from asymdist.laws.functional import Functional, functional
-from asymdist.laws.law import Statistic
-from asymdist.laws.registry import STATISTICS, TAKEN
+from asymdist.statistics.functional import Functional, functional
+from asymdist.statistics.law import Statistic
+from asymdist.statistics.registry import STATISTICS, TAKEN
 
 OneStatistic: TypeAlias = str | Callable[..., Any]
 Statistics: TypeAlias = OneStatistic | Iterable[OneStatistic]

@@ -22,15 +22,15 @@ from asymdist.curves import layout
 from asymdist.curves.common_results import FAMILY, LAW, FamilyRow, SimulatedResult
 from asymdist.curves.critical_values import METHODS, RULES, CriticalValues, reference_laws, sides
 from asymdist.curves.grid import DEFAULT_C_X, Grid, Params
+from asymdist.curves.run import Run, first_round
 from asymdist.curves.selection import Statistics
 from asymdist.display.charts import Chart
 from asymdist.display.report import Panel, Report
 from asymdist.display.result import announced
 from asymdist.files.output import PathLike
-from asymdist.laws.parameters import CORRELATIONS, MODEL, TREND, WINDOW
+from asymdist.processes.parameters import CORRELATIONS, MODEL, TREND, WINDOW
 from asymdist.progress import Progress
 from asymdist.simulation.engine import Engine
-from asymdist.simulation.run import Run, first_round
 from asymdist.simulation.settings import DEFAULT_SEED
 
 PROCEDURE = ("level", "method", "windows")

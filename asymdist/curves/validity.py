@@ -11,7 +11,7 @@ from asymdist.curves import layout
 from asymdist.curves.common_results import FAMILY, FamilyRow, SimulatedResult
 from asymdist.curves.critical_values import SCAN, methods_of, reference_laws
 from asymdist.curves.grid import Grid, Params, reaches_infinity
-from asymdist.curves.notation import mathtext, phrase, typeset
+from asymdist.curves.run import Run
 from asymdist.curves.selection import Statistics
 from asymdist.curves.size import PROCEDURE, Procedures
 from asymdist.curves.verdicts import CONFIDENCE, TOLERANCE, Case, Judge, windows_of
@@ -20,12 +20,12 @@ from asymdist.display.report import Report
 from asymdist.display.result import announced
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike
-from asymdist.laws.law import Law
-from asymdist.laws.parameters import MODEL, TREND
+from asymdist.processes.parameters import MODEL, TREND
 from asymdist.progress import Progress
 from asymdist.simulation.engine import Engine
-from asymdist.simulation.run import Run
 from asymdist.simulation.settings import DEFAULT_SEED
+from asymdist.statistics.law import Law
+from asymdist.statistics.notation import mathtext, phrase, typeset
 
 MAX_EXTRA_C_X = 200  # a verdict holds all of a family's histograms at once
 

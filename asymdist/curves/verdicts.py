@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from asymdist.curves.common_results import FAMILY
 from asymdist.curves.critical_values import RULES, CriticalValues, methods_of, scan
-from asymdist.curves.notation import phrase, written
 from asymdist.display.report import measured
-from asymdist.laws.law import Law
-from asymdist.laws.parameters import WINDOWS
-from asymdist.laws.registry import definition
-from asymdist.simulation.estimates import Distribution, Estimate, largest
+from asymdist.distributions.estimates import Distribution, Estimate, largest
+from asymdist.processes.parameters import WINDOWS
+from asymdist.statistics.law import Law
+from asymdist.statistics.notation import phrase, written
+from asymdist.statistics.registry import definition
 
 TOLERANCE = 1.1  # a valid test's size is at most this many times its level
 CONFIDENCE = 0.99

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from asymdist.experiments.paper_designs import Design, autoregression
-from asymdist.laws.exact import Floats
+from asymdist.floats import Floats
 
 # By kind, the correlation of a control's shocks with y. Its slope changes no test, so it is 0.
 CONTROLS = {"exogenous": 0.0, "endogenous": -0.9}

@@ -12,11 +12,11 @@ from asymdist.arguments import Numbers, choice, items, number, whole_number
 from asymdist.errors import InputError
 from asymdist.experiments.paper_designs import LARGEST, Design
 from asymdist.experiments.return_designs import ReturnDesign
+from asymdist.floats import Floats
 from asymdist.inference.options import MIN_NOBS
 from asymdist.inference.rejection_rates import sample_seed
-from asymdist.laws.alternatives import ALTERNATIVES, Nuisance
-from asymdist.laws.exact import Floats
-from asymdist.laws.parameters import check_correlation
+from asymdist.processes.alternatives import ALTERNATIVES, Nuisance
+from asymdist.processes.parameters import check_correlation
 from asymdist.simulation.settings import DEFAULT_SEED, check_seed
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from asymdist.errors import InputError
+from asymdist.floats import Floats
 from asymdist.inference.diagnostics.garch import garch_scales
-from asymdist.laws.exact import Floats
 
 LARGEST, _MOST_GROWTH = 1e6, 10  # of a variance or a mean; of T log(root)
 _USUAL_RHO_BETA = {"stationary": 0.6, "persistent": 1.0}

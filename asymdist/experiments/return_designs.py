@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from asymdist.experiments.paper_designs import Design, autoregression
+from asymdist.floats import Floats
 from asymdist.inference.diagnostics.garch import garch_scales
-from asymdist.laws.exact import Floats
 
 _DISCARDED = 100
 _SKEW_DF, _SWITCH = 8, 0.015

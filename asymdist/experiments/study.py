@@ -19,7 +19,9 @@ from asymdist.arguments import (
     whole_number,
 )
 from asymdist.curves.layout import grouped
+from asymdist.curves.run import Run
 from asymdist.display.result import announced
+from asymdist.distributions.estimates import Estimate
 from asymdist.errors import InputError, OtherSettingsError
 from asymdist.experiments.controls import CONTROLS, sample_with_controls
 from asymdist.experiments.designs import MAX_NOBS, Changes, read_design
@@ -34,9 +36,7 @@ from asymdist.inference.plan import Plan
 from asymdist.inference.rejection_rates import Rate, RateJob
 from asymdist.progress import Progress
 from asymdist.simulation.engine import Engine
-from asymdist.simulation.estimates import Estimate
 from asymdist.simulation.execution.tasks import Counts
-from asymdist.simulation.run import Run
 from asymdist.simulation.settings import DEFAULT_SEED, MIN_TAIL_PATHS, Settings
 
 DEFAULT_SAMPLES, MAX_CASES = 1000, 10_000

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from asymdist.curves import layout
-from asymdist.curves.notation import mathtext, phrase, typeset, written
 from asymdist.display.charts import RATES, Chart, Curve
 from asymdist.display.report import Panel, Report
 from asymdist.display.result import Result
 from asymdist.experiments.paper_designs import Design
 from asymdist.inference.methods.registry import METHODS, TESTS
 from asymdist.inference.plan import Plan
+from asymdist.statistics.notation import mathtext, phrase, typeset, written
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

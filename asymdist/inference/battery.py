@@ -13,8 +13,8 @@ from asymdist.inference.methods.former import FORMER
 from asymdist.inference.methods.interface import PAPER_TESTS, Method
 from asymdist.inference.methods.registry import METHODS, TESTS
 from asymdist.inference.options import DEFAULT_DRAWS, DEFAULT_REPS, MAX_DRAWS, Options
-from asymdist.laws.registry import PAPER
 from asymdist.simulation.settings import DEFAULT_SEED, check_workers
+from asymdist.statistics.registry import PAPER
 
 _DRAWS_BEYOND, DEFAULT_SIZE_REPS = 10, 500
 _DATES_TO_A_WINDOW = 15  # what one window costs, whatever its length

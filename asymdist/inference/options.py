@@ -18,9 +18,9 @@ from asymdist.inference.diagnostics.description import SPENT
 from asymdist.inference.statistics.block_choice import block_grid, shortest_sample
 from asymdist.inference.statistics.longrun import MAX_LAGS, truncation
 from asymdist.inference.statistics.regression import Specification
-from asymdist.laws.parameters import MODELS, check_c_x
-from asymdist.laws.registry import PAPER
+from asymdist.processes.parameters import MODELS, check_c_x
 from asymdist.simulation.settings import DEFAULT_SEED, DEVICES, MAX_REPS, check_seed
+from asymdist.statistics.registry import PAPER
 
 DEFAULT_REPS, DEFAULT_DRAWS, MAX_DRAWS = 100_000, 999, 1_000_000
 MIN_NOBS, MIN_SAMPLES, MAX_SAMPLES = 12, 10, 10**8

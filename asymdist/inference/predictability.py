@@ -10,6 +10,7 @@ from scipy.special import chdtrc
 
 from asymdist.display.result import announced
 from asymdist.errors import InputError
+from asymdist.floats import Floats
 from asymdist.inference.diagnostics.description import SERIAL_LEVEL, flat_stretch
 from asymdist.inference.diagnostics.serial import overlap_span, serial_pvalue
 from asymdist.inference.methods.draws import NO_DRAWS, lost, share_beyond
@@ -36,7 +37,6 @@ from asymdist.inference.samples import (
 from asymdist.inference.statistics.drift import DriftRegression
 from asymdist.inference.statistics.ivx import is_identified, ivx, telling_dates
 from asymdist.inference.statistics.ivx_bootstrap import wild_samples
-from asymdist.laws.exact import Floats
 from asymdist.progress import Progress, staged
 from asymdist.simulation.settings import DEFAULT_SEED
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from asymdist.errors import InputError
+from asymdist.floats import Floats
 from asymdist.inference.batch import LARGE, Batch
 from asymdist.inference.battery import Battery
 from asymdist.inference.diagnostics.description import Diagnostics, diagnose
@@ -24,7 +25,6 @@ from asymdist.inference.statistics.drift import DriftRegression
 from asymdist.inference.statistics.regression import Regression
 from asymdist.inference.statistics.sums import Arrays
 from asymdist.inference.statistics.windows import shortest_windows
-from asymdist.laws.exact import Floats
 from asymdist.progress import Progress, staged, stages
 from asymdist.simulation.execution.runner import Runner
 

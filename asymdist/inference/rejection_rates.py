@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from asymdist.distributions.histograms import Bins, Histogram
+from asymdist.floats import Floats
 from asymdist.inference.batch import LARGE, Batch
 from asymdist.inference.battery import Battery
 from asymdist.inference.methods.registry import METHODS
 from asymdist.inference.statistics.sums import in_own_units
-from asymdist.laws.exact import Floats
 from asymdist.simulation.execution.tasks import Counts, Task
-from asymdist.simulation.histograms import Bins, Histogram
 from asymdist.simulation.settings import GROUPS, MAX_WORKERS
 
 Sampler = Callable[[list[np.random.Generator]], tuple[Floats, ...]]

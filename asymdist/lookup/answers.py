@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 from scipy.special import expit
 
 from asymdist.arguments import MAX_VALUES, number
+from asymdist.distributions.tabulated import Odds
 from asymdist.errors import InputError
-from asymdist.laws.exact import Floats
-from asymdist.laws.stored.tabulated import Odds
+from asymdist.floats import Floats
 from asymdist.lookup.computed import Numerical
 
 SMALLEST_PVALUE = 1e-300  # a smaller one is reported as this bound

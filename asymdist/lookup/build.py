@@ -17,15 +17,9 @@ from asymdist.display.records import to_csv, to_json
 from asymdist.display.result import FORMAT_VERSION
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike, check_writable, make_folder, write_whole
-from asymdist.laws.functional import Functional
-from asymdist.laws.law import Law
-from asymdist.laws.parameters import MODELS
-from asymdist.laws.registry import PAPER, STATISTICS, TAKEN, law_of
-from asymdist.laws.stored.shipped import read_shipped, stored_as, table_name
-from asymdist.laws.stored.surface import Surfaces
-from asymdist.laws.tabulation import C_X_NODES, PROBS, doubled
 from asymdist.lookup.critical import look_up_quantiles
 from asymdist.lookup.finder import Finder
+from asymdist.processes.parameters import MODELS
 from asymdist.progress import Progress, staged, stages
 from asymdist.simulation.cells import steps_needed
 from asymdist.simulation.engine import Engine
@@ -36,6 +30,12 @@ from asymdist.simulation.settings import (
     MIN_TAIL_PATHS,
     Settings,
 )
+from asymdist.sources.shipped import read_shipped, stored_as, table_name
+from asymdist.sources.surface import Surfaces
+from asymdist.statistics.functional import Functional
+from asymdist.statistics.law import Law
+from asymdist.statistics.registry import PAPER, STATISTICS, TAKEN, law_of
+from asymdist.statistics.tabulation import C_X_NODES, PROBS, doubled
 
 DEFAULT_REPS, SEED = 7_000_000, 4
 _LEAST_STEPS = 256  # twice the usual, so that the bias is small beside these errors

@@ -9,8 +9,9 @@ from numpy.polynomial import Chebyshev
 from numpy.typing import NDArray
 from scipy.special import expit
 
-from asymdist.laws.exact import ExactLaw, Floats
-from asymdist.laws.stored.transforms import Transform, transform_around
+from asymdist.distributions.closed_forms import ExactLaw
+from asymdist.distributions.transforms import Transform, transform_around
+from asymdist.floats import Floats
 
 _FEW = 64  # values that are computed one by one; more go through polynomial pieces
 _DEGREE = 15  # over one unit of log x, which leaves an error of about 1e-11 in the log-odds

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.polynomial import Chebyshev, chebyshev
 from numpy.typing import NDArray
 
-from asymdist.laws.exact import Floats
-from asymdist.laws.quadratic.numerical import NumericalLaw
-from asymdist.laws.stored.transforms import Transform
+from asymdist.distributions.numerical import NumericalLaw
+from asymdist.distributions.transforms import Transform
+from asymdist.floats import Floats
 
 _TOLERANCE = 8e-6
 _ROUNDING = 1e-15  # of the map to positive numbers

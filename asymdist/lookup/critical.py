@@ -16,14 +16,14 @@ from asymdist.curves.selection import Statistics
 from asymdist.display.report import Typeset
 from asymdist.display.result import announced
 from asymdist.files.output import PathLike
-from asymdist.laws.exact import Floats
-from asymdist.laws.parameters import MODEL, TREND, WINDOW
+from asymdist.floats import Floats
 from asymdist.lookup import answers
 from asymdist.lookup.finder import Finder
 from asymdist.lookup.notes import sources_note
-from asymdist.lookup.stored import StoredTable
+from asymdist.processes.parameters import MODEL, TREND, WINDOW
 from asymdist.progress import Progress
 from asymdist.simulation.settings import DEFAULT_SEED
+from asymdist.sources.user_tables import StoredTable
 
 
 @dataclass(frozen=True, kw_only=True)

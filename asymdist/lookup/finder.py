@@ -9,26 +9,26 @@ import numpy as np
 
 from asymdist.arguments import Arguments, complement, forward, idle
 from asymdist.curves.common_results import law_phrase
+from asymdist.distributions.closed_forms import ExactLaw
+from asymdist.distributions.tabulated import Odds, Tabulated, tabulated
+from asymdist.distributions.transforms import Quantiles
 from asymdist.errors import InputError
-from asymdist.laws.exact import ExactLaw
-from asymdist.laws.functional import Functional
-from asymdist.laws.law import Law
-from asymdist.laws.parameters import check_c_x
-from asymdist.laws.registry import TAKEN, definition
-from asymdist.laws.route import numerical_law
-from asymdist.laws.stored.shipped import shipped_law, shipped_quantiles
-from asymdist.laws.stored.tabulated import Odds, Tabulated, tabulated
-from asymdist.laws.stored.transforms import Quantiles
-from asymdist.laws.tabulation import PROBS
 from asymdist.lookup.closed import Closed, Supplied
 from asymdist.lookup.computed import Numerical
-from asymdist.lookup.own_table import OwnTable
-from asymdist.lookup.stored import StoredTable, load_table
-from asymdist.lookup.table_error import user_law
+from asymdist.processes.parameters import check_c_x
 from asymdist.progress import Progress
 from asymdist.simulation.cells import departure_of
 from asymdist.simulation.engine import Engine, Extrapolation, exact_law
 from asymdist.simulation.settings import LOWER_TAIL_STEPS, MIN_TAIL_PATHS, Settings, unsimulated
+from asymdist.sources.own_table import OwnTable
+from asymdist.sources.shipped import shipped_law, shipped_quantiles
+from asymdist.sources.table_error import user_law
+from asymdist.sources.user_tables import StoredTable, load_table
+from asymdist.statistics.functional import Functional
+from asymdist.statistics.law import Law
+from asymdist.statistics.registry import TAKEN, definition
+from asymdist.statistics.route import numerical_law
+from asymdist.statistics.tabulation import PROBS
 
 
 @dataclasses.dataclass(frozen=True)

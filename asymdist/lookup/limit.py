@@ -13,18 +13,18 @@ from asymdist.curves.common_results import law_phrase
 from asymdist.curves.grid import Grid, Params
 from asymdist.curves.quantile_results import QuantileTable
 from asymdist.curves.selection import OneStatistic
+from asymdist.distributions.tabulated import Odds
 from asymdist.errors import AsymdistWarning, InputError
 from asymdist.files.output import PathLike
-from asymdist.laws.alternatives import NuisanceArguments
-from asymdist.laws.exact import Floats
-from asymdist.laws.law import Law
-from asymdist.laws.parameters import MODEL, TREND
-from asymdist.laws.stored.tabulated import Odds
+from asymdist.floats import Floats
 from asymdist.lookup import answers
 from asymdist.lookup.finder import Finder
-from asymdist.lookup.stored import StoredTable
+from asymdist.processes.alternatives import NuisanceArguments
+from asymdist.processes.parameters import MODEL, TREND
 from asymdist.progress import Progress
 from asymdist.simulation.settings import DEFAULT_SEED
+from asymdist.sources.user_tables import StoredTable
+from asymdist.statistics.law import Law
 
 
 @dataclass(frozen=True, repr=False)

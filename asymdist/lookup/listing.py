@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from asymdist.display.report import Panel, Report
 from asymdist.display.result import Result
-from asymdist.laws.functional import Functional
-from asymdist.laws.law import Statistic
-from asymdist.laws.parameters import COMMON
-from asymdist.laws.registry import STATISTICS
+from asymdist.processes.parameters import COMMON
+from asymdist.statistics.functional import Functional
+from asymdist.statistics.law import Statistic
+from asymdist.statistics.registry import STATISTICS
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,10 @@
 from collections.abc import Collection
 
 from asymdist.curves.common_results import NUMERICAL
-from asymdist.curves.notation import typeset
 from asymdist.display.report import Typeset
 from asymdist.lookup.answers import SMALLEST_PVALUE
 from asymdist.simulation.settings import Settings
+from asymdist.statistics.notation import typeset
 
 
 def sources_note(meaning: str, sources: Collection[str], settings: Settings) -> Typeset:

@@ -19,18 +19,18 @@ from asymdist.curves.selection import Statistics
 from asymdist.display.numeric import Answer
 from asymdist.display.report import Panel, Report, measured
 from asymdist.display.result import announced
+from asymdist.distributions.tabulated import Tabulated
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike
-from asymdist.laws.exact import Floats
-from asymdist.laws.law import Law
-from asymdist.laws.parameters import MODEL, TREND
-from asymdist.laws.stored.tabulated import Tabulated
+from asymdist.floats import Floats
 from asymdist.lookup import answers
 from asymdist.lookup.finder import Finder
 from asymdist.lookup.notes import sources_note
-from asymdist.lookup.stored import StoredTable
+from asymdist.processes.parameters import MODEL, TREND
 from asymdist.progress import Progress
 from asymdist.simulation.settings import DEFAULT_SEED
+from asymdist.sources.user_tables import StoredTable
+from asymdist.statistics.law import Law
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from asymdist.curves import layout
-from asymdist.curves.notation import typeset, written
 from asymdist.display.report import Entry, Report, measured, numeral
 from asymdist.display.result import Result
+from asymdist.statistics.notation import typeset, written
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,16 +10,16 @@ from asymdist.arguments import number_list
 from asymdist.curves import layout
 from asymdist.curves.common_results import SimulatedResult
 from asymdist.curves.grid import DEFAULT_C_X, Grid
-from asymdist.curves.notation import assignment, written
 from asymdist.curves.quantile_results import QuantileTable
 from asymdist.curves.quantiles import Probs, tabulate_quantiles
 from asymdist.curves.size import Procedures, SizeCurve, tabulate_sizes
 from asymdist.display.plots import draw
-from asymdist.laws.law import Law
+from asymdist.distributions.estimates import Distribution
 from asymdist.replication import printed
 from asymdist.replication.exhibits import Comparison, Exhibit
 from asymdist.simulation.engine import Engine
-from asymdist.simulation.estimates import Distribution
+from asymdist.statistics.law import Law
+from asymdist.statistics.notation import assignment, written
 
 FIGURES = {"figure1": "lm", "figure2": "wald", "figure3": "sum", "figure4": "product"}
 PROCEDURES = Procedures.of(0.05, "subsampling", "origin")

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from scipy.special import logit
 
-from asymdist.curves.notation import assignment
 from asymdist.curves.power import power_curve
 from asymdist.display.charts import Chart, Curve
 from asymdist.display.plots import draw
@@ -16,6 +15,7 @@ from asymdist.progress import stages
 from asymdist.replication import printed
 from asymdist.replication.exhibits import Comparison, Exhibit
 from asymdist.simulation.settings import Settings
+from asymdist.statistics.notation import assignment
 
 NOBS = (500, 1000, 2000, 4000, 8000)
 _C_X, _RHO_XY = -5, -0.6

@@ -2,12 +2,8 @@
 
 from typing import Any, NamedTuple, TypeAlias
 
-from asymdist.laws.alternatives import Departure
-from asymdist.laws.correlations import Loadings
-from asymdist.laws.functional import Functional
-from asymdist.laws.law import Law, Values
-from asymdist.laws.paper.tuned import Part
-from asymdist.laws.registry import PAPER, definition
+from asymdist.processes.alternatives import Departure
+from asymdist.processes.correlations import Loadings
 from asymdist.simulation.settings import (
     LOWER_TAIL_STEPS,
     Settings,
@@ -15,6 +11,10 @@ from asymdist.simulation.settings import (
     automatic_path_steps,
     automatic_steps,
 )
+from asymdist.statistics.functional import Functional
+from asymdist.statistics.law import Law, Values
+from asymdist.statistics.paper.tuned import Part
+from asymdist.statistics.registry import PAPER, definition
 
 
 class Share(NamedTuple):

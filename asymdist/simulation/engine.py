@@ -6,15 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
-from asymdist.laws.exact import ExactLaw
-from asymdist.laws.functional import Functional
-from asymdist.laws.law import Law
-from asymdist.laws.paper import wald
-from asymdist.laws.paper.tuned import Combination
-from asymdist.laws.quadratic.numerical import MAX_ORDER
-from asymdist.laws.registry import definition, law_of
-from asymdist.laws.route import numerical_law
-from asymdist.laws.stored.shipped import shipped_law
+from asymdist.distributions.closed_forms import ExactLaw
+from asymdist.distributions.estimates import ClosedForm, Computed, Distribution, Interpolated
+from asymdist.distributions.histograms import Extrapolated
+from asymdist.distributions.numerical import MAX_ORDER
+from asymdist.distributions.split import Split
 from asymdist.progress import Progress, staged
 from asymdist.simulation.cells import (
     Cell,
@@ -24,11 +20,15 @@ from asymdist.simulation.cells import (
     departure_of,
     steps_needed,
 )
-from asymdist.simulation.estimates import ClosedForm, Computed, Distribution, Interpolated
 from asymdist.simulation.execution.runner import Runner
-from asymdist.simulation.histograms import Extrapolated
 from asymdist.simulation.settings import LOWER_TAIL, Settings
-from asymdist.simulation.split import Split
+from asymdist.sources.shipped import shipped_law
+from asymdist.statistics.functional import Functional
+from asymdist.statistics.law import Law
+from asymdist.statistics.paper import wald
+from asymdist.statistics.paper.tuned import Combination
+from asymdist.statistics.registry import definition, law_of
+from asymdist.statistics.route import numerical_law
 
 CELLS_IN_A_PASS = 640  # of null laws, whose histograms then take about 200 MB
 _STORED_PROBS = (0.5, 0.999)  # counted from the tail that rejects

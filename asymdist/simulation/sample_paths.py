@@ -10,9 +10,9 @@ import numpy as np
 
 from asymdist.arguments import number, whole_number
 from asymdist.errors import InputError
-from asymdist.laws.correlations import Correlations
-from asymdist.laws.exact import Floats
-from asymdist.laws.parameters import CORRELATIONS, check_c_x, check_correlation
+from asymdist.floats import Floats
+from asymdist.processes.correlations import Correlations
+from asymdist.processes.parameters import CORRELATIONS, check_c_x, check_correlation
 from asymdist.simulation.settings import DEFAULT_SEED, check_seed
 
 if TYPE_CHECKING:
@@ -110,7 +110,7 @@ def simulate_paths(
 
 
 def _in_batches(c_x: float, rho: Correlations, reps: int, steps: int, seed: int) -> Floats:
-    from asymdist.laws.processes import transition, whole_paths
+    from asymdist.processes.ou import transition, whole_paths
     from asymdist.simulation.execution.devices import computing_on
 
     rng, batch = np.random.default_rng(seed), max(1, _POINTS_IN_A_BATCH // steps)

@@ -11,11 +11,8 @@ from sphinx.application import Sphinx
 
 import asymdist
 from asymdist.display.result import Result
-from asymdist.lookup.listing import laws
 
-# asymdist.laws is a folder that can be called, so its function is named directly.
 PUBLIC = {name: getattr(asymdist, name) for name in asymdist.__all__ if name != "__version__"}
-PUBLIC["laws"] = laws
 _OPAQUE = ("Functional", "StoredTable")  # they are only passed on
 
 

@@ -12,10 +12,10 @@ from asymdist import functional, quantile_table
 from asymdist.curves import detection
 from asymdist.curves.critical_values import SCAN, CriticalValues
 from asymdist.curves.verdicts import Judge
-from asymdist.laws.alternatives import Departure, Nuisance
-from asymdist.laws.registry import law_of
-from asymdist.simulation.estimates import Estimate
+from asymdist.distributions.estimates import Estimate
+from asymdist.processes.alternatives import Departure, Nuisance
 from asymdist.simulation.settings import GROUPS
+from asymdist.statistics.registry import law_of
 
 FAMILY = law_of("lm", {})
 Z = stats.norm.isf(0.05)

@@ -7,8 +7,8 @@ from scipy import stats
 
 from asymdist import check_validity, functional, quantile_table, size_curve
 from asymdist.curves.critical_values import METHODS, SCAN
-from asymdist.laws.exact import CRAMER_VON_MISES
-from asymdist.simulation.estimates import Estimate, largest
+from asymdist.distributions.closed_forms import CRAMER_VON_MISES
+from asymdist.distributions.estimates import Estimate, largest
 from asymdist.simulation.settings import GROUPS
 
 RHO = {"rho_xy": -0.6, "rho_xeta": -0.3}

@@ -16,7 +16,7 @@ from support import ALL, DATA, GOYAL, literal, one_sample, series
 from asymdist import AsymdistWarning, InputError, constancy_test, example_data
 from asymdist.display.formats import FORMATS
 from asymdist.inference.diagnostics import description
-from asymdist.laws.parameters import MODELS
+from asymdist.processes.parameters import MODELS
 
 pytestmark = pytest.mark.filterwarnings("ignore::asymdist.AsymdistWarning")
 

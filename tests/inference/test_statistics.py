@@ -21,7 +21,7 @@ from asymdist.inference.statistics.regression import Regression, Specification
 from asymdist.inference.statistics.rolling import rolling_slope
 from asymdist.inference.statistics.sums import Arrays
 from asymdist.inference.statistics.windows import batches, shortest_windows, window_statistics
-from asymdist.laws.parameters import MODELS
+from asymdist.processes.parameters import MODELS
 
 
 def ours(y, x, model="intercept", lags=4, residual_lambda=False):

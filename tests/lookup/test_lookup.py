@@ -24,12 +24,12 @@ from asymdist import (
     quantile_table,
 )
 from asymdist.display.formats import FORMATS
-from asymdist.laws.parameters import MODELS
-from asymdist.laws.registry import PAPER, law_of
-from asymdist.laws.stored.surface import Surface
-from asymdist.laws.stored.tabulated import Tabulated
-from asymdist.laws.stored.transforms import Quantiles, Transform
-from asymdist.laws.tabulation import PROBS
+from asymdist.distributions.tabulated import Tabulated
+from asymdist.distributions.transforms import Quantiles, Transform
+from asymdist.processes.parameters import MODELS
+from asymdist.sources.surface import Surface
+from asymdist.statistics.registry import PAPER, law_of
+from asymdist.statistics.tabulation import PROBS
 
 LAW = "statistic,model,c_x,rho_xy,rho_xeta,rho_yeta"
 quiet = pytest.mark.filterwarnings("ignore::asymdist.AsymdistWarning")

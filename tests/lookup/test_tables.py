@@ -10,15 +10,15 @@ import pytest
 from support import NULL_QUANTILES
 
 from asymdist import critical_value, quantile_table
-from asymdist.laws.registry import STATISTICS, law_of
-from asymdist.laws.stored.shipped import (
+from asymdist.lookup import build
+from asymdist.sources.shipped import (
     FOLDER,
     read_shipped,
     shipped_quantiles,
     table_name,
 )
-from asymdist.laws.tabulation import PROBS, Batch
-from asymdist.lookup import build
+from asymdist.statistics.registry import STATISTICS, law_of
+from asymdist.statistics.tabulation import PROBS, Batch
 
 NAMES = [table_name(law) for law in build.paper_tables()]
 NUMBER = re.compile(r"(\d+\.\d+)")

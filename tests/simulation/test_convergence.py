@@ -13,8 +13,8 @@ import pytest
 from scipy import stats
 
 from asymdist import AsymdistWarning, InputError, functional, quantile_table
-from asymdist.simulation.estimates import Estimate
-from asymdist.simulation.histograms import Extrapolated
+from asymdist.distributions.estimates import Estimate
+from asymdist.distributions.histograms import Extrapolated
 from asymdist.simulation.jobs import pilots
 
 RELEASED = Path(__file__).parents[1] / "contract" / "0.2.0"

@@ -12,7 +12,7 @@ import pytest
 from asymdist import InputError, monte_carlo, power_curve, quantile_table
 from asymdist.cli.cache import use_compilation_cache
 from asymdist.inference.statistics import compiled
-from asymdist.laws import compiling
+from asymdist.processes import compiling
 from asymdist.simulation.execution import devices
 from asymdist.simulation.execution.runner import Runner
 from asymdist.simulation.jobs import draws, null_pass, pilots, shifted, whole_paths
@@ -98,7 +98,7 @@ def test_an_option_that_xla_lacks_is_left_out():
 def test_several_devices_share_the_work_and_change_no_digit():
     code = """
 import asymdist
-from asymdist.laws import compiling
+from asymdist.processes import compiling
 from asymdist.simulation.jobs import null_pass
 
 used, count = set(), null_pass.count_values

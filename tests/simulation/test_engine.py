@@ -15,16 +15,16 @@ from scipy import stats
 from support import SEEDS, assert_errors_match_spread
 
 from asymdist import AsymdistWarning, InputError, quantile_table, size_curve
-from asymdist.laws.correlations import Correlations
-from asymdist.laws.paper import increments
-from asymdist.laws.paper.simpson import Step
-from asymdist.laws.registry import PAPER, law_of
+from asymdist.distributions.estimates import Estimate
+from asymdist.distributions.histograms import Bins, Histogram
+from asymdist.distributions.split import Split
+from asymdist.processes.correlations import Correlations
 from asymdist.simulation import engine
-from asymdist.simulation.estimates import Estimate
-from asymdist.simulation.histograms import Bins, Histogram
 from asymdist.simulation.jobs.draws import Block, draw_block
 from asymdist.simulation.settings import GROUPS, Settings, TimeGrid
-from asymdist.simulation.split import Split
+from asymdist.statistics.paper import increments
+from asymdist.statistics.paper.simpson import Step
+from asymdist.statistics.registry import PAPER, law_of
 
 RHO = {"rho_xy": -0.6, "rho_xeta": -0.3}
 corrected = jax.jit(increments.corrected)

@@ -13,15 +13,15 @@ from support import DATA
 
 import asymdist
 from asymdist import check_validity, quantile_table, size_curve
-from asymdist.laws.correlations import Correlations
-from asymdist.laws.lanes import in_lanes
-from asymdist.laws.paper import wald
-from asymdist.laws.paper.tuned import Copies, Mixture
-from asymdist.laws.registry import law_of
+from asymdist.distributions.estimates import Estimate
+from asymdist.processes.correlations import Correlations
+from asymdist.processes.lanes import in_lanes
 from asymdist.simulation.engine import Engine
-from asymdist.simulation.estimates import Estimate
 from asymdist.simulation.jobs import draws
 from asymdist.simulation.settings import Settings
+from asymdist.statistics.paper import wald
+from asymdist.statistics.paper.tuned import Copies, Mixture
+from asymdist.statistics.registry import law_of
 
 
 def test_the_normal_quantiles_are_scipys():

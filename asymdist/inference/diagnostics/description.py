@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from asymdist.floats import Floats
 from asymdist.inference.diagnostics.garch import boundary, fit_volatility
 from asymdist.inference.diagnostics.persistence import PersistenceInterval, interval
 from asymdist.inference.diagnostics.serial import overlap_span, serial_pvalue
@@ -17,7 +18,6 @@ from asymdist.inference.statistics.drift import DriftRegression
 from asymdist.inference.statistics.projections import basis_of, levels, ratio, residuals
 from asymdist.inference.statistics.regression import Regression
 from asymdist.inference.statistics.sums import in_own_units
-from asymdist.laws.exact import Floats
 
 if TYPE_CHECKING:
     from asymdist.files.dataset import Sample

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asymdist.laws.exact import Floats
+from asymdist.floats import Floats
 
 # The first grid: c1, and c2 as a share of the 1 - c1 that a stationary variance leaves it.
 C1 = np.array([0, 0.2, 0.4, 0.55, 0.68, 0.77, 0.84, 0.89, 0.93, 0.96, 0.98, 0.995])

@@ -10,14 +10,14 @@ from scipy.special import logit
 
 from asymdist.arguments import choice, number, probability_list, whole_number
 from asymdist.errors import InputError
+from asymdist.floats import Floats
 from asymdist.inference.statistics.longrun import truncation
 from asymdist.inference.statistics.sums import in_own_units
-from asymdist.laws.exact import Floats
-from asymdist.laws.parameters import C_X_HIGHEST, TRENDS
-from asymdist.laws.registry import law_of
 from asymdist.lookup import answers
 from asymdist.lookup.finder import Finder
+from asymdist.processes.parameters import C_X_HIGHEST, TRENDS
 from asymdist.simulation.settings import Settings
+from asymdist.statistics.registry import law_of
 
 _MIN_NOBS = 12
 _HIGHEST_CONFIDENCE = 0.999

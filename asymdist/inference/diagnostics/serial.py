@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy.special import ndtr
 
+from asymdist.floats import Floats
 from asymdist.inference.statistics.drift import DriftRegression
 from asymdist.inference.statistics.projections import basis_of, ratio, residuals
-from asymdist.laws.exact import Floats
 
 _LEAST_ROOT, _LEAST_DIP, _DIP_IN_ERRORS = 0.25, 0.2, 2.4
 _DATES_TO_A_WAVE, _MOST_WAVES = 30, 20

@@ -16,8 +16,8 @@ from asymdist.inference.methods.interface import (
 )
 from asymdist.inference.methods.limit_laws import NO_LAW, WithLimitLaws
 from asymdist.inference.options import Options
-from asymdist.laws.parameters import C_X_HIGHEST
 from asymdist.lookup import answers
+from asymdist.processes.parameters import C_X_HIGHEST
 
 _NODES = (4.0, 3.0, 2.0, 1.0, 0.5, *SCAN)  # where a supremum over an interval is sought
 

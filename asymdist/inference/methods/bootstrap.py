@@ -5,13 +5,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from asymdist.floats import Floats
 from asymdist.inference.batch import Batch
 from asymdist.inference.diagnostics.fitted_null import FittedNull
 from asymdist.inference.methods.draws import against_draws
 from asymdist.inference.methods.interface import Comparison, Decision, Method
 from asymdist.inference.options import Options
 from asymdist.inference.statistics.windows import sample_statistics
-from asymdist.laws.exact import Floats
 from asymdist.simulation.execution.threads import threads
 
 

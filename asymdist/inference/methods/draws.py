@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
+from asymdist.floats import Floats
 from asymdist.inference.methods.interface import (
     Decision,
     PValue,
     share_of,
 )
-from asymdist.laws.exact import Floats
 
 NO_DRAWS = "No decision: too few of the bootstrap's samples have a statistic."
 

@@ -5,13 +5,13 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
+from asymdist.floats import Floats
 from asymdist.inference.caching import cached_property
 from asymdist.inference.diagnostics.serial import serial_t_beside_a_moving_slope
 from asymdist.inference.methods.draws import against_draws
 from asymdist.inference.methods.interface import Comparison, Decision, Method, Test
 from asymdist.inference.options import Options
 from asymdist.inference.statistics.fixed_design import FixedDesign, best_lags
-from asymdist.laws.exact import Floats
 
 # Serial correlation causes false rejections, so less evidence of it sets a rejection aside.
 _SERIAL_LEVEL, _SERIAL_LEVEL_IF_REJECTED = 0.01, 0.05

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from asymdist.floats import Floats
 from asymdist.inference.diagnostics.fitted_null import rebuilt, size_classes
 from asymdist.inference.diagnostics.garch import fit_volatility
 from asymdist.inference.methods.bootstrap import Bootstrap
@@ -12,7 +13,6 @@ from asymdist.inference.methods.fixed_regressor import FixedRegressor
 from asymdist.inference.methods.interface import Method
 from asymdist.inference.statistics.regression import Regression, Specification
 from asymdist.inference.statistics.sums import Arrays
-from asymdist.laws.exact import Floats
 
 NOTICE = (
     "The checkpoint was begun with the recipes of release 0.2.0, and goes on with them: a "

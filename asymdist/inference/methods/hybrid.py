@@ -1,11 +1,11 @@
 """The hybrid of Andrews and Guggenberger (2009)."""
 
+from asymdist.floats import Floats
 from asymdist.inference.methods.interface import (
     Decision,
 )
 from asymdist.inference.methods.stationary import against_textbook
 from asymdist.inference.methods.subsampling import Subsampling, against_windows
-from asymdist.laws.exact import Floats
 
 
 class Hybrid(Subsampling):

@@ -6,11 +6,11 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any, ClassVar, NamedTuple
 
+from asymdist.floats import Floats
 from asymdist.inference.batch import Batch
 from asymdist.inference.diagnostics.description import Diagnostics
 from asymdist.inference.options import Options
-from asymdist.laws.exact import Floats
-from asymdist.laws.registry import PAPER
+from asymdist.statistics.registry import PAPER
 
 
 class Test(NamedTuple):

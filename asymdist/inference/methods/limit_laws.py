@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logit
 
+from asymdist.distributions.tabulated import Odds
 from asymdist.inference.batch import Batch
 from asymdist.inference.diagnostics.description import Diagnostics
 from asymdist.inference.methods.interface import (
@@ -15,12 +16,11 @@ from asymdist.inference.methods.interface import (
 from asymdist.inference.options import Options
 from asymdist.inference.statistics.regression import Regression
 from asymdist.inference.statistics.sums import Arrays
-from asymdist.laws.parameters import CORRELATIONS
-from asymdist.laws.registry import PAPER, law_of
-from asymdist.laws.stored.tabulated import Odds
 from asymdist.lookup import answers
 from asymdist.lookup.finder import Finder
+from asymdist.processes.parameters import CORRELATIONS
 from asymdist.simulation.settings import Settings
+from asymdist.statistics.registry import PAPER, law_of
 
 _LARGEST_OFFSET = 0.5  # the standard deviations from 0 within which x counts as near it
 

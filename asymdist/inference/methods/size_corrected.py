@@ -3,13 +3,13 @@
 import math
 
 from asymdist.curves.critical_values import SCAN, kappa_terms
+from asymdist.floats import Floats
 from asymdist.inference.methods.interface import (
     Decision,
     PValue,
 )
 from asymdist.inference.methods.limit_laws import NO_LAW, WithLimitLaws
 from asymdist.inference.methods.subsampling import Subsampling, against_windows
-from asymdist.laws.exact import Floats
 
 _BISECTIONS = 40
 

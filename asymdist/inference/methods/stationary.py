@@ -10,7 +10,7 @@ from asymdist.inference.methods.interface import (
     PValue,
 )
 from asymdist.inference.options import Options
-from asymdist.laws.registry import PAPER, law_of
+from asymdist.statistics.registry import PAPER, law_of
 
 _SMALLEST_PVALUE = 1e-30  # the closed forms are accurate this far into their tails
 

@@ -5,6 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from asymdist.curves.critical_values import RULES
+from asymdist.floats import Floats
 from asymdist.inference.methods.interface import (
     Comparison,
     Decision,
@@ -13,7 +14,6 @@ from asymdist.inference.methods.interface import (
     share_of,
 )
 from asymdist.inference.options import Options
-from asymdist.laws.exact import Floats
 
 NO_WINDOWS = "No decision: every window was dropped. Use a longer block."
 LONG_BLOCK = "The block is over half the sample, so the windows hardly differ."

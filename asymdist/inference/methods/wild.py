@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from asymdist.errors import InputError
+from asymdist.floats import Floats
 from asymdist.inference.caching import cached_property
 from asymdist.inference.diagnostics.description import CONSTANT_LEVEL, Diagnostics
 from asymdist.inference.diagnostics.serial import overlap_span
@@ -12,7 +13,6 @@ from asymdist.inference.methods.draws import against_draws
 from asymdist.inference.methods.interface import Comparison, Decision, Method, Test
 from asymdist.inference.options import Options
 from asymdist.inference.statistics.drift import DriftRegression, slope_roots
-from asymdist.laws.exact import Floats
 
 _MIN_NOBS, _MOST_AUTOMATIC_LAGS = 20, 12
 OVERLAPPING = (

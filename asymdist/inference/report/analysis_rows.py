@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from asymdist.floats import Floats
 from asymdist.inference.methods.interface import PValue
-from asymdist.laws.exact import Floats
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 
-from asymdist.curves.notation import written
 from asymdist.inference.options import AnalysisOptions
 from asymdist.inference.report import ivx_cautions
 from asymdist.inference.report.analysis_rows import AnalysisRow
 from asymdist.inference.report.rows import FLAT as FLAT_Y
 from asymdist.inference.report.wording import listed, rounded
+from asymdist.statistics.notation import written
 
 OVERLAP = (
     "y looks like sums of {} returns that overlap, for which neither test is valid. Give the "

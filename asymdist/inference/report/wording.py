@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 
 from asymdist.curves.layout import grouped
 from asymdist.curves.legend import symbols
-from asymdist.curves.notation import typeset, written
 from asymdist.display.report import Entry, Measured, Panel, Report, Text, Typeset, measured, numeral
 from asymdist.inference.battery import Battery
 from asymdist.inference.diagnostics.description import SPENT, Diagnostics
 from asymdist.inference.methods.registry import METHODS, TESTS
 from asymdist.inference.options import Options
 from asymdist.inference.report.rows import CLUSTERING, ConstancyRow
-from asymdist.laws.parameters import C_X_HIGHEST, CORRELATIONS
+from asymdist.processes.parameters import C_X_HIGHEST, CORRELATIONS
+from asymdist.statistics.notation import typeset, written
 
 _HYPOTHESES = (
     "H0: the slope on the lagged predictor is constant.",

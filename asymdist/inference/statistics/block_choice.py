@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from asymdist.laws.exact import Floats
+from asymdist.floats import Floats
 
 # q, the largest block as a share of T, and the smallest as a multiple of T^0.1.
 _LM_GRID = (Fraction("0.85"), 0.27, 5)

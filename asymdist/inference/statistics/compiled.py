@@ -9,13 +9,13 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from asymdist.floats import Floats
 from asymdist.inference.statistics import moments
 from asymdist.inference.statistics.regression import Regression, Specification
 from asymdist.inference.statistics.running_sums import RunningSums
 from asymdist.inference.statistics.sums import Arrays
-from asymdist.laws.compiling import apart, kernel
-from asymdist.laws.exact import Floats
-from asymdist.laws.lanes import in_lanes
+from asymdist.processes.compiling import apart, kernel
+from asymdist.processes.lanes import in_lanes
 from asymdist.simulation.execution.devices import computing_on
 
 _MOST_LANES, _MOST_DATES = 256, 2**20

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from asymdist.floats import Floats
 from asymdist.inference.caching import cached_property
 from asymdist.inference.statistics.either import library, recursive
 from asymdist.inference.statistics.projections import (
@@ -23,7 +24,6 @@ from asymdist.inference.statistics.projections import (
 )
 from asymdist.inference.statistics.regression import PERFECT_FIT
 from asymdist.inference.statistics.variance import smooth_variance
-from asymdist.laws.exact import Floats
 
 _LAG_PENALTY = 2  # times BIC's, because a random slope also makes y serially correlated
 _DATES_IN_A_BATCH, _SINGLE_DATES = 30_000, 5000

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from asymdist.floats import Floats
 from asymdist.inference.statistics.longrun import truncation
 from asymdist.inference.statistics.projections import (
     COLLINEAR,
@@ -14,7 +15,6 @@ from asymdist.inference.statistics.projections import (
     residuals,
 )
 from asymdist.inference.statistics.regression import PERFECT_FIT
-from asymdist.laws.exact import Floats
 
 _TRIM = 10  # breaks are sought from T / 10 to 9 T / 10
 _DATES_IN_A_BATCH = 60_000

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asymdist.floats import Floats
 from asymdist.inference.statistics.projections import basis_of, levels, residuals
-from asymdist.laws.exact import Floats
 
 
 class Ivx(NamedTuple):

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from asymdist.laws.exact import Floats
+from asymdist.floats import Floats
 
 _LEAST_SHARE = 0.1  # of the supplied variance, which e_t keeps whatever s takes
 _DATES_AT_ONCE = 64

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from asymdist.laws import kernels
-from asymdist.laws.exact import Floats
+from asymdist.floats import Floats
+from asymdist.processes import kernels
 
 MAX_LAGS = 500
 

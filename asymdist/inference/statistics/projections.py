@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from asymdist.floats import Floats
 from asymdist.inference.statistics.either import library
-from asymdist.laws.exact import Floats
 
 COLLINEAR = 1e-9  # the share of a regressor's squares below which the others explain it
 

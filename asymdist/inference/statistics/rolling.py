@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from asymdist.floats import Floats
 from asymdist.inference.statistics.regression import Specification
 from asymdist.inference.statistics.windows import batches, shortest_windows
-from asymdist.laws.exact import Floats
 
 
 def rolling_slope(y: Floats, x: Floats, model: str) -> tuple[int, Floats, Floats]:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from asymdist.floats import Floats
 from asymdist.inference.statistics.longrun import parzen
 from asymdist.inference.statistics.moments import Key, Monomial
 from asymdist.inference.statistics.projections import ratio
-from asymdist.laws.exact import Floats
 
 _LAGGED = ("ended", "begun")
 

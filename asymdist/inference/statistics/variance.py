@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from asymdist.floats import Floats
 from asymdist.inference.statistics.either import recursive
-from asymdist.laws.exact import Floats
 
 _CURVATURES = np.array([0, 0.1, 0.3, 1, 3])
 _ROOTS = (0.9, 0.97, 0.995)

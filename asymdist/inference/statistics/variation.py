@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asymdist.floats import Floats
 from asymdist.inference.caching import cached_property
 from asymdist.inference.statistics import kalman
 from asymdist.inference.statistics.drift import DriftRegression
 from asymdist.inference.statistics.projections import basis_of, residuals
 from asymdist.inference.statistics.variance import forecast_variance
-from asymdist.laws.exact import Floats
 
 # Fat tails and estimated variances make the likelihood too sure of itself. It is flattened by this
 # factor, and variances are multiplied by it.

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from asymdist.floats import Floats
 from asymdist.inference.statistics import moments
 from asymdist.inference.statistics.longrun import truncation
 from asymdist.inference.statistics.regression import Regression, Specification
 from asymdist.inference.statistics.running_sums import RunningSums
 from asymdist.inference.statistics.sums import Arrays
-from asymdist.laws.exact import Floats
 from asymdist.progress import Progress, staged
 
 # Values closer than this share of the largest differ by rounding error alone.

@@ -11,15 +11,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from asymdist.distributions.numerical import at_zero
 from asymdist.errors import InputError
-from asymdist.laws.exact import Floats
-from asymdist.laws.law import located
-from asymdist.laws.quadratic.numerical import at_zero
-from asymdist.laws.registry import STATISTICS
-from asymdist.laws.tracing import needs_of
+from asymdist.floats import Floats
 from asymdist.simulation.cells import FunctionalCell, Scheme
 from asymdist.simulation.jobs import pilots
 from asymdist.simulation.settings import PATH_STEPS, Settings, automatic_path_steps
+from asymdist.statistics.law import located
+from asymdist.statistics.registry import STATISTICS
+from asymdist.statistics.tracing import needs_of
 
 _PROBE_C_X, _MOST_STEPS = -1.0, 4096
 _BATCHES, _CLEAR = 32, 5  # whose spread gives a pilot's errors; errors that make a finding

@@ -11,11 +11,11 @@ from jax import Array, lax
 from jax.scipy.special import ndtri
 from numpy.typing import NDArray
 
-from asymdist.laws.compiling import kernel
-from asymdist.laws.kernels import polynomial
-from asymdist.laws.paper.increments import Draws
-from asymdist.laws.paper.tuned import Copies
+from asymdist.processes.compiling import kernel
+from asymdist.processes.kernels import polynomial
 from asymdist.simulation.settings import BASE_STEPS, CHUNK, PATH_STEPS, TimeGrid
+from asymdist.statistics.paper.increments import Draws
+from asymdist.statistics.paper.tuned import Copies
 
 _COPY_ROWS = 4  # words for each copy of a path
 # √2 erfinv(u) / u as a ratio of polynomials in -log(1 - u²), fitted from 0 to 16.

@@ -10,19 +10,19 @@ import numpy as np
 from jax import Array, lax
 from numpy.typing import NDArray
 
-from asymdist.laws.compiling import apart, kernel
-from asymdist.laws.correlations import Loadings
-from asymdist.laws.paper import increments, wald
-from asymdist.laws.paper.simpson import Step
-from asymdist.laws.paper.tuned import Copies, Mixture, Part, Tuned
-from asymdist.laws.registry import PAPER
+from asymdist.distributions.histograms import Bins, Histogram
+from asymdist.distributions.split import Split
+from asymdist.processes.compiling import apart, kernel
+from asymdist.processes.correlations import Loadings
 from asymdist.simulation.cells import NullCell
 from asymdist.simulation.execution.devices import computing_on
 from asymdist.simulation.execution.tasks import Counts, Task
-from asymdist.simulation.histograms import Bins, Histogram
 from asymdist.simulation.jobs.draws import Block, draw_block
 from asymdist.simulation.settings import Settings, block_size
-from asymdist.simulation.split import Split
+from asymdist.statistics.paper import increments, wald
+from asymdist.statistics.paper.simpson import Step
+from asymdist.statistics.paper.tuned import Copies, Mixture, Part, Tuned
+from asymdist.statistics.registry import PAPER
 
 SCHEMES: dict[str, Callable[..., increments.Increments]] = {
     "corrected": increments.corrected,

@@ -7,11 +7,11 @@ from typing import Any, Protocol
 import numpy as np
 from jax import Array
 
+from asymdist.distributions.estimates import Distribution
+from asymdist.distributions.histograms import Bins, Edges, Histogram
 from asymdist.simulation.cells import AlternativeCell, Extras, FunctionalCell, PathLaw
-from asymdist.simulation.estimates import Distribution
 from asymdist.simulation.execution.devices import computing_on
 from asymdist.simulation.execution.tasks import Counts, Task
-from asymdist.simulation.histograms import Bins, Edges, Histogram
 from asymdist.simulation.jobs.draws import Block
 from asymdist.simulation.jobs.functional_values import FunctionalValues
 from asymdist.simulation.jobs.shifted import ShiftedValues

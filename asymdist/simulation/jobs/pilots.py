@@ -17,19 +17,19 @@ from jax import Array
 from numpy.typing import NDArray
 
 from asymdist._version import library_versions
+from asymdist.distributions.histograms import Edges
 from asymdist.errors import InputError
-from asymdist.laws.compiling import kernel
-from asymdist.laws.functional import Functional
-from asymdist.laws.lanes import in_lanes
-from asymdist.laws.law import Values, located
-from asymdist.laws.path import Path
-from asymdist.laws.tracing import evaluate, inputs_of, needs_of, split
+from asymdist.processes.compiling import kernel
+from asymdist.processes.lanes import in_lanes
+from asymdist.processes.path import Path
 from asymdist.simulation.cells import Extras, FunctionalCell
 from asymdist.simulation.execution.devices import computing_on
-from asymdist.simulation.histograms import Edges
 from asymdist.simulation.jobs.draws import Block
 from asymdist.simulation.jobs.whole_paths import BlockPaths, path_block
 from asymdist.simulation.settings import CHUNK, PATH_STEPS
+from asymdist.statistics.functional import Functional
+from asymdist.statistics.law import Values, located
+from asymdist.statistics.tracing import evaluate, inputs_of, needs_of, split
 
 PATHS = 2048
 _SEED = 1

@@ -9,14 +9,14 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from asymdist.laws.compiling import apart, kernel
-from asymdist.laws.paper import shifts
-from asymdist.laws.paper.tuned import Part, Tuned
-from asymdist.laws.processes import thinned
-from asymdist.laws.registry import PAPER
+from asymdist.distributions.histograms import Bins, Extrapolated, Histogram
+from asymdist.processes.compiling import apart, kernel
+from asymdist.processes.ou import thinned
 from asymdist.simulation.cells import AlternativeCell
-from asymdist.simulation.histograms import Bins, Extrapolated, Histogram
 from asymdist.simulation.settings import Settings
+from asymdist.statistics.paper import shifts
+from asymdist.statistics.paper.tuned import Part, Tuned
+from asymdist.statistics.registry import PAPER
 
 _LARGEST = 2.0**36  # a statistic grows as g^4, and Product faster
 _CELLS_AT_ONCE = 32  # a call has a multiple of this, so that few programs are compiled

@@ -11,20 +11,20 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from asymdist.laws.compiling import kernel
-from asymdist.laws.correlations import Correlations
-from asymdist.laws.functional import Functional
-from asymdist.laws.parameters import PROCESSES
-from asymdist.laws.path import Path
-from asymdist.laws.tracing import usage_of
+from asymdist.distributions.histograms import Bins, Extrapolated, Histogram
+from asymdist.processes.compiling import kernel
+from asymdist.processes.correlations import Correlations
+from asymdist.processes.parameters import PROCESSES
+from asymdist.processes.path import Path
 from asymdist.simulation.cells import Extras, PathLaw
 from asymdist.simulation.execution.devices import computing_on
 from asymdist.simulation.execution.tasks import Counts, Task
-from asymdist.simulation.histograms import Bins, Extrapolated, Histogram
 from asymdist.simulation.jobs.draws import Block
 from asymdist.simulation.jobs.pilots import PATHS, on_grids
 from asymdist.simulation.jobs.whole_paths import BlockPaths, path_block
 from asymdist.simulation.settings import GROUPS, Settings
+from asymdist.statistics.functional import Functional
+from asymdist.statistics.tracing import usage_of
 
 # For exp(asinh(u)), where u is a value, or its log, less the median and over the quartiles' range.
 _BINS = Bins(2.0**-9, 2.0**9)

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from jax import Array
 
-from asymdist.laws.compiling import kernel
-from asymdist.laws.processes import drivers, innovations, is_moves, process, recipes
+from asymdist.processes.compiling import kernel
+from asymdist.processes.ou import drivers, innovations, is_moves, process, recipes
 from asymdist.simulation.cells import Extras, PathLaw
 from asymdist.simulation.jobs.draws import Block, draw_scalars, draw_steps, standard_steps
 from asymdist.simulation.settings import CHUNK, LARGEST_BLOCK, PATH_STEPS

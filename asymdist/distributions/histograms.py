@@ -1,0 +1,230 @@
+"""Simulated laws, from counts by group and bin."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import expit, logit
+
+from asymdist.distributions.estimates import Estimate
+from asymdist.errors import InputError
+from asymdist.floats import Floats
+
+_BEYOND_NOISE = 2.5  # standard errors by which two extrapolations must differ to show a bias
+
+
+@dataclass(frozen=True)
+class Bins:
+    """Bins from ``smallest`` to ``largest``, 64 to each doubling, with one more at either end.
+
+    A value's bin is the leading bits of its float32 form, so the edges are exact and no
+    logarithm is taken.
+    """
+
+    smallest: float
+    largest: float = 512.0
+
+    DROPPED_BITS = 17
+
+    def index(self, values: Any) -> Any:
+        """The bin of each float32 value, in NumPy or JAX. NaN gets ``count``, which is no bin."""
+        xp = values.__array_namespace__()
+        leading = values.view(xp.int32) >> self.DROPPED_BITS
+        index = xp.clip(leading - self.offset, 0, self.count - 1)
+        return xp.where(xp.isnan(values), self.count, index)
+
+    @property
+    def offset(self) -> int:
+        """Leading bits less this are the number of the bin."""
+        return self._leading_bits(self.smallest) - 1
+
+    @property
+    def count(self) -> int:
+        """The number of bins, the two open ones included."""
+        return self._leading_bits(self.largest) - self.offset + 1
+
+    @property
+    def edges(self) -> Floats:
+        """The ``count - 1`` values that separate the bins."""
+        leading = self.offset + np.arange(1, self.count, dtype=np.int32)
+        return (leading << self.DROPPED_BITS).view(np.float32).astype(float)
+
+    def _leading_bits(self, value: float) -> int:
+        return int(np.float32(value).view(np.int32)) >> self.DROPPED_BITS
+
+
+class Edges:
+    """Bins for a law on the whole line. They are finest where a sample shows that it matters."""
+
+    def __init__(self, edges: Floats) -> None:
+        self.edges, self.count = edges, len(edges) + 1
+
+    @classmethod
+    def around(cls, sample: NDArray[np.float32]) -> Edges:
+        """Even steps in asinh of the standardised value, with more near 0 and in each tail."""
+        values = np.sort(sample).astype(float)
+        low, centre, high = np.quantile(values, [0.25, 0.5, 0.75])
+        scale = high - low or values.std()
+        steps = np.concatenate([np.arange(0.5, 640) / 128, 5 + np.arange(1, 320) / 16])
+        from_centre, from_zero = scale * np.sinh(steps), scale * 2 ** -np.arange(2, 40, 1 / 8)
+        sides = [centre + from_centre, centre - from_centre, from_zero, -from_zero]
+        return cls(np.sort(np.concatenate([*sides, values[:64], values[-64:]])))
+
+    def index(self, values: Any) -> Any:
+        """The bin of each value."""
+        return np.searchsorted(self.edges, values, side="right")
+
+
+class Histogram:
+    """A simulated law, from counts of shape (groups, bins).
+
+    The log of the upper tail is interpolated linearly within a bin, which is exact for an
+    exponential tail.
+    """
+
+    def __init__(self, counts: NDArray[np.int32], edges: Floats, paths: int) -> None:
+        self._counts, self._edges, self._paths = counts, edges, paths
+        self._sizes = counts.sum(axis=1, dtype=np.int64)
+        self.total = total = int(self._sizes.sum())
+        beyond = total - np.cumsum(counts.sum(axis=0, dtype=np.int64))[:-1]
+        # The hazard -log P(statistic >= edge); past the last draw, that of half a draw.
+        self._hazard = -np.log(np.maximum(beyond, 0.5) / total)
+
+    def quantile(self, prob: float) -> Estimate:
+        if not self._beyond(self._edges[0]) > 1 - prob > self._beyond(self._edges[-1]):
+            raise InputError(
+                f"The quantile at probability {prob} lies outside the range from "
+                f"{self._edges[0]:.2g} to {self._edges[-1]:g} that the simulation resolves. "
+                "Ask for a probability further from 0 and 1."
+            )
+        x = self._invert(prob)
+        return Estimate(x, self._tail(x).shares / self._density(prob, x))
+
+    def exceedance(self, threshold: Estimate) -> Estimate:
+        tail = self._tail(threshold.value)
+        if tail.value in (0, 1):
+            # No draw fell on one side. That is not exact knowledge: allow for one path.
+            return Estimate.allowing(tail.value, 1 / self._paths)
+        density = self._density(1 - tail.value, threshold.value)
+        return Estimate(tail.value, tail.shares - density * threshold.shares)
+
+    def _invert(self, prob: float) -> float:
+        hazard = min(max(-math.log1p(-prob), self._hazard[0]), self._hazard[-1])
+        right = max(int(np.searchsorted(self._hazard, hazard)), 1)
+        ends = slice(right - 1, right + 1)
+        return float(np.interp(hazard, self._hazard[ends], self._edges[ends]))
+
+    def _beyond(self, x: float) -> float:
+        return math.exp(-np.interp(x, self._edges, self._hazard))
+
+    def _tail(self, x: float) -> Estimate:
+        beyond = self._counted_beyond(x)
+        tail = float(beyond.sum() / self.total)
+        return Estimate(tail, (beyond - tail * self._sizes) / self.total)
+
+    def _counted_beyond(self, x: float) -> Floats:
+        """In each group."""
+        straddled = int(np.searchsorted(self._edges, x, side="right"))
+        above = self._counts[:, straddled + 1 :].sum(axis=1, dtype=np.int64)
+        within, fraction = self._counts[:, straddled], 0.0
+        if within.any():
+            fraction = (self.total * self._beyond(x) - above.sum()) / within.sum()
+        return above + fraction * within
+
+    def _reach(self, prob: float) -> float:
+        """In log-odds, the range over which to take a density: wider where there are few paths."""
+        return max(0.1, 3 / math.sqrt(max(self._paths * min(prob, 1 - prob), 9)))
+
+    def _density(self, prob: float, middle: float) -> float:
+        """From the spacing of two quantiles."""
+        reach = self._reach(prob)
+        below, above = (self._invert(expit(logit(prob) + side)) for side in (-reach, reach))
+        # In the upper tail the log-odds are close to linear in x, and in the lower in log x.
+        linear = prob >= 0.5 or self._edges[0] <= 0
+        spacing = above - below if linear else middle * math.log(above / below)
+        return prob * (1 - prob) * 2 * reach / max(spacing, math.ulp(middle))  # 0 at an atom
+
+
+def richardson(fine: Any, coarse: Any, ratio: float) -> Any:
+    """The limit, if the coarse value has ``ratio`` times the bias of the fine one."""
+    return fine + (fine - coarse) * (1 / (ratio - 1))
+
+
+@dataclass(frozen=True)
+class Extrapolated:
+    """A law without its leading step bias, from the same paths on several grids, finest first.
+
+    Each grid has ``ratio`` times the bias of the one before. The first two give the answer, unless
+    a third shows a further bias, which also widens the error. So does ``slack`` times the error.
+    If the ratio of the bias's next term is known, the third grid always takes that term out.
+    """
+
+    grids: Sequence[Histogram]
+    ratio: float
+    next_ratio: float | None = None
+    slack: float = 0.0
+    tol: float | None = None
+
+    def quantile(self, prob: float) -> Estimate:
+        found, bias = self._limit([grid.quantile(prob) for grid in self.grids])
+        if self.tol and bias > max(2 * found.se, self.tol * abs(found.value)):
+            raise InputError(
+                f"tol = {self.tol:g} cannot be met by more paths, since a step bias of about "
+                f"{bias:.2g} is left in the quantile {found.value:.4g}. Set more steps."
+            )
+        return found.widened(bias)
+
+    def exceedance(self, threshold: Estimate) -> Estimate:
+        """P(statistic > threshold). Extrapolating its log-odds keeps it within (0, 1)."""
+        each = (grid.exceedance(threshold) for grid in self.grids)
+        inside = list(itertools.takewhile(lambda p: 0 < p.value < 1, each))
+        if len(inside) < 2:
+            return self.grids[0].exceedance(threshold)
+        odds, bias = self._limit(
+            [p.mapped(logit(p.value), 1 / (p.value - p.value**2)) for p in inside]
+        )
+        chance = float(expit(odds.value))
+        return odds.widened(bias).mapped(chance, chance * (1 - chance))
+
+    def correction(self, prob: float) -> float:
+        """What extrapolation adds to a quantile of the finest grid."""
+        each = [grid.quantile(prob) for grid in self.grids]
+        return self._limit(each)[0].value - each[0].value
+
+    def _limit(self, each: Sequence[Estimate]) -> tuple[Estimate, float]:
+        """The limit, and the size of the bias that may be left in it."""
+        found, *rougher = (richardson(*pair, self.ratio) for pair in itertools.pairwise(each))
+        left = 0.0
+        if rougher and self.next_ratio:
+            better = richardson(found, rougher[0], self.next_ratio)
+            found, left = better, abs(better.value - found.value) / 2
+        elif rougher and abs((gap := found - rougher[0]).value) > _BEYOND_NOISE * gap.se:
+            near, far = (fine.value - coarse.value for fine, coarse in itertools.pairwise(each))
+            seen = far / near if near else math.inf
+            if 0 < seen < 0.8 * self.ratio:  # slower than assumed: all that the series has to come
+                left = abs(gap.value) / (max(seen, 1.1) - 1)
+            else:  # the bias's next term, which has the ratio's square
+                better = richardson(found, rougher[0], self.ratio**2)
+                found, left = better, abs(better.value - found.value) / 2
+        return found, max(left, self.slack * found.se)
+
+
+class Stepwise(Extrapolated):
+    """A law with atoms, which extrapolation could carry out of its range.
+
+    The fine grid gives the answers, and its distance from the next joins their errors.
+    """
+
+    def quantile(self, prob: float) -> Estimate:
+        fine, coarse = (grid.quantile(prob) for grid in self.grids[:2])
+        return fine.widened(max(abs(fine.value - coarse.value), self.slack * fine.se))
+
+    def exceedance(self, threshold: Estimate) -> Estimate:
+        fine, coarse = (grid.exceedance(threshold) for grid in self.grids[:2])
+        return fine.widened(max(abs(fine.value - coarse.value), self.slack * fine.se))

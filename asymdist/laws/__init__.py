@@ -1,1 +1,0 @@
-"""Parameters, exact laws and kernels. The files that define statistics do not import JAX."""

@@ -1,1 +1,0 @@
-"""The laws of quadratic functionals, and of ratios of two, without simulation."""

@@ -1,1 +1,0 @@
-"""Laws from quantiles in a table: the shipped files, and interpolation between their nodes."""

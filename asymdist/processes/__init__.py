@@ -1,0 +1,1 @@
+"""What statistics are computed on: Brownian and OU paths, and their parameters."""

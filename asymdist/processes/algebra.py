@@ -1,0 +1,93 @@
+"""Linear algebra for one path's small matrices, in plain array operations.
+
+``jnp.linalg`` calls LAPACK once for each path, which is slower, and safe on only one thread.
+"""
+
+from typing import Any
+
+import jax.numpy as jnp
+from jax import Array, lax
+
+from asymdist.processes.compiling import paths_last
+
+_SQUARINGS = 9
+_SMALL = 600  # entries of a product, beyond which a library's routine is faster than a loop
+
+
+@paths_last
+def side_by_side(*columns: Array) -> Array:
+    """One vector process from several."""
+    paths = max(f.shape[-1] for f in columns)
+    return jnp.hstack([jnp.broadcast_to(f, (*f.shape[:2], paths)) for f in columns])
+
+
+@paths_last
+def summed_products(f: Array, g: Array) -> Array:
+    """Σ f g' over the first axis, for two vectors at each place along it."""
+    return _products(f, g)
+
+
+@paths_last
+def stratonovich(f: Array, W: Array) -> Array:
+    """``Path.stratonovich`` for two vector processes."""
+    df, paired = jnp.diff(f, axis=0), (len(f) - 1) // 2 * 2
+    partners = jnp.stack([-df[1:paired:2], df[:paired:2]], axis=1).reshape(df[:paired].shape)
+    partners = jnp.concatenate([partners, 0 * df[paired:]])
+    return _products((f[:-1] + f[1:] + (2**0.5 - 1) * partners) / 2, jnp.diff(W, axis=0))
+
+
+def _products(f: Array, g: Array) -> Array:
+    if f.shape[-1] != g.shape[-1] or f.shape[1] * g.shape[1] > _SMALL:
+        return jnp.einsum("ti...,tj...->ij...", f, g, precision="highest")
+    return _looped_products(f, g)
+
+
+def _looped_products(f: Array, g: Array) -> Array:
+    def add(total: Array, pair: tuple[Array, Array]) -> tuple[Array, None]:
+        return total + pair[0][:, None] * pair[1][None], None
+
+    return lax.scan(add, jnp.zeros((f.shape[1], *g.shape[1:]), f.dtype), (f, g))[0]
+
+
+@paths_last
+def whitening(gram: Array) -> Array:
+    """The inverse of the Cholesky factor: the lower-triangular C with C gram C' = I.
+
+    The elimination works in place. Doubling the pivot leaves, below it, that column of the
+    inverse times the pivot.
+    """
+    places = jnp.arange(len(gram))[:, None]
+
+    def pivot_of(rows: Array, k: Any) -> tuple[Array, Array]:
+        row = lax.dynamic_index_in_dim(rows, k, keepdims=False)
+        factors = row / lax.dynamic_index_in_dim(row, k)
+        return jnp.where(places == k, 2 * row, row), jnp.where(places > k, factors, 0)
+
+    def eliminate(k: Array, state: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
+        rows, pivot, factors = state
+        rows -= factors[:, None] * pivot[None]
+        return rows, *pivot_of(rows, k + 1)
+
+    rows = lax.fori_loop(0, len(gram) - 1, eliminate, (gram, *pivot_of(gram, 0)))[0]
+    pivots = rows.reshape(-1, rows.shape[-1])[:: len(gram) + 1]
+    scaled = rows * (1 / pivots)[None] * lax.rsqrt(pivots)[:, None]
+    return jnp.where(places[:, None] >= places[None], scaled, 0)
+
+
+@paths_last
+def largest_eigenvalue(matrix: Array) -> Array:
+    """That of a positive semi-definite matrix, as the Rayleigh quotient at its 256th power.
+
+    Each other eigenvalue makes it low by at most 0.06%, and by under 1e-8 if it is 3% smaller.
+    """
+    identity = jnp.eye(len(matrix), dtype=matrix.dtype)[..., None]
+
+    def with_scale(power: Array) -> tuple[Array, Array]:
+        return power, 1 / (power * identity).sum(axis=(0, 1), keepdims=True)
+
+    def square(_: Array, state: tuple[Array, Array]) -> tuple[Array, Array]:
+        power, scale = state
+        return with_scale(_looped_products(power * scale**2, power))
+
+    power, scale = lax.fori_loop(0, _SQUARINGS * (len(matrix) > 1), square, with_scale(matrix))
+    return (power * scale * matrix).sum(axis=(0, 1))

@@ -1,0 +1,1 @@
+"""Where distributions come from, and the resolver that chooses among those sources."""
