@@ -30,7 +30,7 @@ class Root(NamedTuple):
     error: float
 
 
-def ladder(rate: float, times: Iterable[float], rows: float) -> list[int]:
+def step_sequence(rate: float, times: Iterable[float], rows: float) -> list[int]:
     """Numbers of steps, in ratios near √2, for a form with so many rows to a step.
 
     Where they can, all have the functional's own times on the grid. Otherwise they have no

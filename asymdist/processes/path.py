@@ -284,7 +284,7 @@ class Path:
 
     def _place(self, r: Any, least: int = 0) -> Array:
         """A time, in steps. One that is out of range is refused, or if it is computed, is NaN."""
-        self._usage.series.add("coin")
+        self._usage.series.add("rounding")
         if isinstance(r, numbers.Real):
             if not least <= float(r) <= 1:
                 raise InputError(f"a time or a lag must lie in [{least}, 1], but got {float(r):g}")
@@ -310,9 +310,9 @@ class Path:
         smooth it, and so take from its variance an amount that extrapolation cannot restore.
         """
         below = jnp.floor(place)
-        if "coin" not in self._series:
+        if "rounding" not in self._series:
             return place
-        return jnp.where(self._series["coin"] < place - below, below + 1, below)
+        return jnp.where(self._series["rounding"] < place - below, below + 1, below)
 
     def _between(self, f: Array, place: Array, origins: Any, sign: int = 1) -> Array:
         """The values of f at ``origins + sign * place``, and 0 outside the path."""

@@ -73,7 +73,7 @@ class Extras(NamedTuple):
 
     dim: int = 0
     starts: int = 0
-    coin: bool = False
+    rounding: bool = False
 
 
 class Scheme(NamedTuple):

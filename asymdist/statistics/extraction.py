@@ -17,7 +17,7 @@ from jax.extend.core import ClosedJaxpr, Var, jaxpr_as_fun
 from scipy.linalg import toeplitz
 from scipy.sparse.csgraph import connected_components
 
-from asymdist.distributions.numerical import Forms, ladder
+from asymdist.distributions.numerical import Forms, step_sequence
 from asymdist.distributions.quadratic_forms import Quadratic, Spectrum
 from asymdist.errors import InputError
 from asymdist.floats import Floats
@@ -43,7 +43,7 @@ class Extractor:
     def __init__(self, statistic: Functional, law: Law) -> None:
         self._statistic, self._law = statistic, law
         self.usage = needs_of(statistic, statistic.arguments(law)).usage
-        self._first = ladder(0, self.usage.times, 0)[0]  # steps, to test the claim on
+        self._first = step_sequence(0, self.usage.times, 0)[0]  # steps, to test the claim on
 
     def __call__(self, steps: int) -> Forms:
         ends, divisor = self._reading

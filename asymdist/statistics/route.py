@@ -5,7 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from asymdist.distributions.numerical import FEWEST_GRIDS, Forms, NumericalLaw, OddsLaw, ladder
+from asymdist.distributions.numerical import (
+    FEWEST_GRIDS,
+    Forms,
+    NumericalLaw,
+    OddsLaw,
+    step_sequence,
+)
 from asymdist.distributions.quadratic_forms import Quadratic
 from asymdist.statistics.functional import Functional
 from asymdist.statistics.law import Law, located, refusal
@@ -27,16 +33,16 @@ def numerical_law(law: Law) -> NumericalLaw | None:
     name = statistic.name + located(law.values)
     if statistic.log_odds:
         odds = functools.partial(statistic.log_odds, **dict(law.values))
-        return OddsLaw(name, odds, ladder(0, (), 1))
+        return OddsLaw(name, odds, step_sequence(0, (), 1))
     if callable(statistic.quadratic):
         forms: Callable[[int], Forms] = functools.partial(_supplied, law)
-        steps = ladder(abs(law.c_x), (), 1)
+        steps = step_sequence(abs(law.c_x), (), 1)
     else:
         from asymdist.statistics.extraction import Extractor
 
         forms = extractor = Extractor(statistic, law)
         usage = extractor.usage
-        grids = functools.partial(ladder, max(abs(law.c_x), usage.rate), usage.times)
+        grids = functools.partial(step_sequence, max(abs(law.c_x), usage.rate), usage.times)
         steps = grids(extractor.rows) if len(grids(1)) >= FEWEST_GRIDS else []
     return NumericalLaw(name, forms, steps) if len(steps) >= FEWEST_GRIDS else None
 

@@ -20,7 +20,7 @@ C_X_NODES = (
 EVEN_PROBS = (0.0005, *PROBS[:-1])
 
 
-class Batch(NamedTuple):
+class NodeGroup(NamedTuple):
     """Some of a table's nodes, simulated together on so many paths of at least so many steps."""
 
     nodes: Mapping[str, Sequence[Any]]
@@ -61,7 +61,7 @@ class Tabulation(NamedTuple):
     probs: tuple[float, ...] = PROBS
     paths: float = 1
     jointly: Callable[..., Any] | None = None
-    batches: Sequence[Batch] = ()
+    batches: Sequence[NodeGroup] = ()
     order: float | None = None
     coordinates: Mapping[str, Callable[[float], float]] = {}
     signed: bool = False

@@ -82,7 +82,9 @@ def usage_of(function: Callable[[Path], Array], steps: int) -> Usage:
 
 def series_read(statistic: Any, versions: list[Values]) -> frozenset[str]:
     """The attributes of the path that a functional reads at any of these arguments."""
-    read = {name for some in versions for name in needs_of(statistic, some).usage.series} - {"coin"}
+    read = {name for some in versions for name in needs_of(statistic, some).usage.series} - {
+        "rounding"
+    }
     if not read - {"c_x"}:
         raise InputError(f"The functional {statistic.name} reads no process, so it is not random.")
     first, again = (_traced(statistic, versions[0], (), 256)[0] for _ in range(2))
@@ -136,7 +138,7 @@ def _acts_alike(statistic: Any, arguments: Values, names: tuple[str, ...]) -> bo
 
 
 def _blanks(steps: int) -> dict[str, Any]:
-    shapes = {"c_x": (), "coin": (), "starts": (MAX_DIM,), "brownian": (steps + 1, MAX_DIM)}
+    shapes = {"c_x": (), "rounding": (), "starts": (MAX_DIM,), "brownian": (steps + 1, MAX_DIM)}
     shapes |= dict.fromkeys(PROCESSES, (steps + 1,))
     return {name: np.zeros(shape, np.float32) for name, shape in shapes.items()}
 

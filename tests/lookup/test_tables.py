@@ -18,7 +18,7 @@ from asymdist.sources.shipped import (
     table_name,
 )
 from asymdist.statistics.registry import STATISTICS, law_of
-from asymdist.statistics.tabulation import PROBS, Batch
+from asymdist.statistics.tabulation import PROBS, NodeGroup
 
 NAMES = [table_name(law) for law in build.paper_tables()]
 NUMBER = re.compile(r"(\d+\.\d+)")
@@ -114,7 +114,7 @@ def test_building_writes_tables_that_read_back(cli, monkeypatch, tmp_path):
 
 @pytest.mark.slow
 def test_a_table_built_in_batches_agrees_with_the_stored_one(cli, monkeypatch, tmp_path):
-    batches = [Batch({"dim": dim}, 50_000, 128) for dim in ([1], [2, 3])]
+    batches = [NodeGroup({"dim": dim}, 50_000, 128) for dim in ([1], [2, 3])]
     law = STATISTICS["engle-granger"]
     monkeypatch.setitem(vars(law), "tabulation", law.tabulation._replace(batches=batches))
     assert cli("build-tables --out t --parts engle-granger").status == 0

@@ -111,14 +111,14 @@ def interval(
     # Far from a unit root the t is about -(T (1 - root) / (1 + root))^(1/2), and the variance of
     # this function of it is the limit law's 1/4 at every root. Near one, it is the t itself.
     nobs = len(x) - 1
-    steady = math.sqrt(nobs) * math.atan(t / math.sqrt(nobs)) if t < 0 else t
+    stabilised = math.sqrt(nobs) * math.atan(t / math.sqrt(nobs)) if t < 0 else t
     (low, high), (low_se, high_se) = _belt(trend, confidence)
-    reached, last = np.flatnonzero(high >= steady), np.flatnonzero(low <= steady)[-1]
+    reached, last = np.flatnonzero(high >= stabilised), np.flatnonzero(low <= stabilised)[-1]
     lower, upper = (C_X_HIGHEST, 0.0), (math.inf, 0.0)
     if reached.size:
-        lower = _as_root(*_crossing(high, high_se, reached[0] - 1, steady), nobs)
+        lower = _as_root(*_crossing(high, high_se, reached[0] - 1, stabilised), nobs)
     if last + 1 < len(low):
-        upper = _as_root(*_crossing(low, low_se, last, steady), nobs)
+        upper = _as_root(*_crossing(low, low_se, last, stabilised), nobs)
     ends, errors = zip(lower, upper, strict=True)
     return PersistenceInterval(
         ends[0], ends[1], errors[0], errors[1], confidence, t, lags, trend, nobs
@@ -126,7 +126,7 @@ def interval(
 
 
 def _as_root(c_x: float, se: float, nobs: int) -> tuple[float, float]:
-    """T (root - 1) for the AR(1) whose steadied t is the limit law's at c_x; and its error."""
+    """T (root - 1) for the AR(1) whose variance-stabilised t is the limit law's at c_x; and its error."""
     if c_x >= 0:
         return c_x, se
     angle = min(math.sqrt(-2 * c_x / nobs), math.pi)

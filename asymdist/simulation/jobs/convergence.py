@@ -56,7 +56,7 @@ class Finding(NamedTuple):
 
 def planned(cell: FunctionalCell, settings: Settings, released: bool) -> FunctionalCell:
     """The cell with its steps and its scheme. ``released`` keeps those of format version 1."""
-    cell = pilots.furnished(cell)
+    cell = pilots.with_extras(cell)
     statistic, rate = cell.functional, needs_of(cell.functional, cell.arguments).rate
     probe = cell._replace(paths=cell.paths._replace(steps=0, c_x=_PROBE_C_X))
     least = min(automatic_path_steps(-max(rate, cell.extras.dim / 2)), _MOST_STEPS)

@@ -34,7 +34,7 @@ SCHEMES: dict[str, Callable[..., increments.Increments]] = {
 _FEW_C_X, _MANY_C_X, _CELLS_TO_A_C_X = 8, 24, 8
 
 
-class _Batch(NamedTuple):
+class _AlikeCells(NamedTuple):
     """Cells of one statistic that need the same parts."""
 
     statistic: str
@@ -50,7 +50,7 @@ class _Call(NamedTuple):
 
     steps: NDArray[np.float32]  # a ``Step`` in each row
     needed: NDArray[np.bool_]  # for each c_x and part
-    batches: list[_Batch]
+    batches: list[_AlikeCells]
 
 
 class NullJob:
@@ -127,7 +127,7 @@ class NullJob:
             needed[c_x.index(cell.c_x), [self._parts.index(part) for part in cell.parts]] = True
             alike[cell.statistic, cell.parts, cell.split].append(cell)
         batches = [
-            _Batch(
+            _AlikeCells(
                 *kind,
                 some := members[k : k + room],
                 _padded([c_x.index(cell.c_x) for cell in some], room, np.int32),

@@ -68,7 +68,7 @@ def on_grids(
 
     def on(steps: int) -> Array:
         k = grids[0] // steps
-        thinned = {n: p if n in ("coin", "starts") else p[::k] for n, p in paths.items()}
+        thinned = {n: p if n in ("rounding", "starts") else p[::k] for n, p in paths.items()}
         return in_lanes(functools.partial(value, steps), thinned)
 
     return jnp.stack([on(steps) for steps in grids])
@@ -107,10 +107,10 @@ class Evaluator:
             return np.hstack(list(map(np.asarray, found)))
 
 
-def furnished(cell: FunctionalCell) -> FunctionalCell:
+def with_extras(cell: FunctionalCell) -> FunctionalCell:
     """The cell, with the further draws that its functional asks for."""
     usage = needs_of(cell.functional, cell.arguments).usage
-    return cell._replace(extras=Extras(usage.dim, usage.starts, "coin" in usage.series))
+    return cell._replace(extras=Extras(usage.dim, usage.starts, "rounding" in usage.series))
 
 
 def fits(cell: FunctionalCell) -> bool:
@@ -159,7 +159,7 @@ def signature(cell: FunctionalCell) -> dict[str, Any]:
 
     Its traced code shows any edit, but changes with the versions. Rounded values do not.
     """
-    cell = furnished(cell)
+    cell = with_extras(cell)
     values, steps = np.nan_to_num(sample(cell, (1,))[0]), cell.paths.steps
     with computing_on("cpu", 0):
         paths = _drawn(cell, Block(_SEED, 0, 0, CHUNK), "corrected")
@@ -177,7 +177,7 @@ def fingerprint(cell: FunctionalCell) -> float:
 
     Cube roots keep any one path from ruling it, and so from making it depend on the processor.
     """
-    values = sample(furnished(cell.on(PATH_STEPS)), (1,))[0]
+    values = sample(with_extras(cell.on(PATH_STEPS)), (1,))[0]
     roots = np.cbrt(np.nan_to_num(values.astype(float), posinf=0, neginf=0))
     return float(f"{np.mean((2 * np.abs(roots) + roots) * np.linspace(1, 2, len(roots))):.7g}")
 

@@ -57,7 +57,7 @@ class TableJob:
         self._laws = [PathLaw(steps, one, Correlations(0, 0, 0).loadings()) for one in c_x]
         usage = usage_of(self._function, steps)
         self._names = [name for name in PROCESSES if name in usage.series]
-        self._extras = Extras(usage.dim, usage.starts, "coin" in usage.series)
+        self._extras = Extras(usage.dim, usage.starts, "rounding" in usage.series)
         self.layout, self.block = None, path_block(steps, usage.dim)
         self._shape = (len(c_x), len(_THINNINGS), count, _BINS.count)
         self.size = math.prod(self._shape)

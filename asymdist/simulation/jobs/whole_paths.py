@@ -34,8 +34,8 @@ class BlockPaths:
             # A stream for each motion, so that laws with fewer have the first of the same ones.
             streams = ((_MOTIONS, k) for k in range(extras.dim))
             self._extras["brownian"] = motions(extras.dim, block.words(steps, *streams))
-        if extras.starts or extras.coin:
-            self._extras["coin"], self._extras["starts"] = draw_scalars(
+        if extras.starts or extras.rounding:
+            self._extras["rounding"], self._extras["starts"] = draw_scalars(
                 block, extras.starts, _SCALARS
             )
 

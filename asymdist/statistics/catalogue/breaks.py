@@ -18,7 +18,7 @@ from asymdist.processes.parameters import MAX_DIM
 from asymdist.statistics.catalogue import checks
 from asymdist.statistics.catalogue.barrier import log_odds_of_staying
 from asymdist.statistics.functional import functional
-from asymdist.statistics.tabulation import EVEN_PROBS, Batch, Tabulation, doubled
+from asymdist.statistics.tabulation import EVEN_PROBS, NodeGroup, Tabulation, doubled
 
 if TYPE_CHECKING:
     from jax import Array
@@ -104,9 +104,9 @@ _TABLE = Tabulation(
     probs=EVEN_PROBS,
     jointly=_exp_jointly,
     batches=[
-        Batch({"dim": [1, 2]}, 14_000_000, 256),
-        Batch({"dim": range(3, 7)}, 5_000_000, 256),
-        Batch({"dim": range(7, 21)}, 2_200_000, 256),
+        NodeGroup({"dim": [1, 2]}, 14_000_000, 256),
+        NodeGroup({"dim": range(3, 7)}, 5_000_000, 256),
+        NodeGroup({"dim": range(7, 21)}, 2_200_000, 256),
     ],
     coordinates={"trim": lambda trim: math.sqrt(_span(trim))},
 )

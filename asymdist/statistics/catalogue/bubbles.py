@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from asymdist.errors import InputError
 from asymdist.statistics.catalogue import checks
 from asymdist.statistics.functional import functional
-from asymdist.statistics.tabulation import EVEN_PROBS, Batch, Tabulation, doubled
+from asymdist.statistics.tabulation import EVEN_PROBS, NodeGroup, Tabulation, doubled
 
 if TYPE_CHECKING:
     from jax import Array
@@ -72,7 +72,7 @@ def _table(windows: Any, *batches: tuple[Sequence[float], int, int]) -> Tabulati
         tails=(-2, 2),
         probs=EVEN_PROBS,
         jointly=partial(_jointly, windows),
-        batches=[Batch({"trim": trims}, paths, steps) for trims, paths, steps in batches],
+        batches=[NodeGroup({"trim": trims}, paths, steps) for trims, paths, steps in batches],
         coordinates={"trim": lambda trim: math.sqrt(-math.log(trim))},
         signed=True,
     )

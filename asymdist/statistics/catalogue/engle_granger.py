@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from asymdist.processes.parameters import MAX_DIM, TRENDS
 from asymdist.statistics.catalogue import checks
 from asymdist.statistics.functional import functional
-from asymdist.statistics.tabulation import EVEN_PROBS, Batch, Tabulation, doubled
+from asymdist.statistics.tabulation import EVEN_PROBS, NodeGroup, Tabulation, doubled
 
 if TYPE_CHECKING:
     from jax import Array
@@ -39,8 +39,8 @@ _TABLE = Tabulation(
     probs=EVEN_PROBS,
     jointly=_jointly,
     batches=[
-        Batch({"dim": range(1, 5)}, 4_000_000, 128),
-        Batch({"dim": range(5, 13)}, 1_000_000, 256),
+        NodeGroup({"dim": range(1, 5)}, 4_000_000, 128),
+        NodeGroup({"dim": range(5, 13)}, 1_000_000, 256),
     ],
     signed=True,
 )

@@ -13,7 +13,7 @@ from asymdist.errors import InputError
 from asymdist.processes.parameters import MAX_DIM
 from asymdist.statistics.catalogue import checks
 from asymdist.statistics.functional import functional
-from asymdist.statistics.tabulation import EVEN_PROBS, Batch, Tabulation, doubled
+from asymdist.statistics.tabulation import EVEN_PROBS, NodeGroup, Tabulation, doubled
 
 if TYPE_CHECKING:
     from jax import Array
@@ -73,7 +73,7 @@ def _check(dim: int, case: int) -> None:
 def _table(reduce: Callable[[Path, Array], Array], paths: Sequence[int]) -> Tabulation:
     dims = ([1], [2, 3], range(4, 8), range(8, 14), range(14, 21))
     sizes = zip(dims, paths, (64, 128, 256, 512, 1024), strict=True)
-    batches = [Batch({"dim": dim}, 1000 * count, steps) for dim, count, steps in sizes]
+    batches = [NodeGroup({"dim": dim}, 1000 * count, steps) for dim, count, steps in sizes]
     jointly = partial(_jointly, reduce)
     return Tabulation((0, 1), {"case": [*_CASES]}, EVEN_PROBS, jointly=jointly, batches=batches)
 

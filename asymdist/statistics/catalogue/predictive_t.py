@@ -12,7 +12,7 @@ from scipy.special import ndtr, ndtri
 from asymdist.processes.parameters import TRENDS
 from asymdist.statistics.catalogue.df import df
 from asymdist.statistics.functional import functional
-from asymdist.statistics.tabulation import EVEN_PROBS, Batch, Tabulation
+from asymdist.statistics.tabulation import EVEN_PROBS, NodeGroup, Tabulation
 
 if TYPE_CHECKING:
     from jax import Array
@@ -58,7 +58,10 @@ _TABLE = Tabulation(
     nodes={"trend": TRENDS, "rho_xy": (-1, -0.85, -0.65, -0.35, 0, 0.35, 0.65, 0.85, 1)},
     probs=EVEN_PROBS,
     jointly=_jointly,
-    batches=[Batch({"c_x": _EXPLOSIVE}, 6_000_000, 256), Batch({"c_x": _C_X}, 6_000_000, 128)],
+    batches=[
+        NodeGroup({"c_x": _EXPLOSIVE}, 6_000_000, 256),
+        NodeGroup({"c_x": _C_X}, 6_000_000, 128),
+    ],
     order=2,
     signed=True,
     coordinates={"c_x": lambda c_x: (math.hypot(c_x, 8) - c_x) ** -0.5},

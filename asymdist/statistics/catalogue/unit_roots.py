@@ -9,7 +9,7 @@ from asymdist.processes.linear_path import Draws, square
 from asymdist.processes.parameters import TRENDS
 from asymdist.statistics.catalogue.df import ABOUT_SIZE, TABLE, UNIT_ROOT_NODES
 from asymdist.statistics.functional import functional
-from asymdist.statistics.tabulation import Batch
+from asymdist.statistics.tabulation import NodeGroup
 
 if TYPE_CHECKING:
     from jax import Array
@@ -77,8 +77,8 @@ _GLS_TABLE = TABLE._replace(
         [df_gls(path, t) for t in trend]
     ),
     batches=[
-        Batch({"c_x": [c_x for c_x in UNIT_ROOT_NODES if c_x >= -20]}, 6_000_000, 128),
-        Batch({"c_x": [c_x for c_x in UNIT_ROOT_NODES if c_x < -20]}, 1_000_000, 256),
+        NodeGroup({"c_x": [c_x for c_x in UNIT_ROOT_NODES if c_x >= -20]}, 6_000_000, 128),
+        NodeGroup({"c_x": [c_x for c_x in UNIT_ROOT_NODES if c_x < -20]}, 1_000_000, 256),
     ],
     centred_limit=None,
 )
