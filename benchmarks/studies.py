@@ -16,7 +16,7 @@ import asymdist
 from asymdist.floats import Floats
 from asymdist.inference.statistics import compiled
 from asymdist.inference.statistics.drift import slope_roots
-from asymdist.inference.statistics.longrun import parzen
+from asymdist.statistics.paper.longrun import parzen
 
 _compile = numba.njit(fastmath=True, nogil=True, error_model="numpy")
 STUDY = partial(asymdist.monte_carlo, "leverage", nobs=300, reps=256)

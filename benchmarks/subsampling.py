@@ -22,8 +22,8 @@ from asymdist.files.load import load_dataset
 from asymdist.floats import Floats
 from asymdist.inference.battery import Battery
 from asymdist.inference.statistics.block_choice import block_grid
-from asymdist.inference.statistics.longrun import parzen, truncation
 from asymdist.inference.statistics.windows import window_statistics
+from asymdist.statistics.paper.longrun import parzen, truncation
 
 NOBS, LEAST_RATIO, MOST_SECONDS, MOST_MIB = 1055, 3, 45, 1536
 BATTERY = Battery.of()

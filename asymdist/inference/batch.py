@@ -6,9 +6,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from asymdist.caching import cached_property
 from asymdist.floats import Floats
 from asymdist.forks import jax_works
-from asymdist.inference.caching import cached_property
 from asymdist.inference.options import Options
 from asymdist.inference.statistics.block_choice import Subsamples, choose_blocks
 from asymdist.inference.statistics.windows import sample_statistics, window_statistics

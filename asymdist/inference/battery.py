@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from asymdist.arguments import Names, choice_list, idle, level_queries, stated, switch
+from asymdist.caching import cached_property
 from asymdist.errors import InputError
-from asymdist.inference.caching import cached_property
 from asymdist.inference.methods.former import FORMER
 from asymdist.inference.methods.interface import PAPER_TESTS, Method
 from asymdist.inference.methods.registry import METHODS, TESTS

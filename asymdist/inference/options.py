@@ -16,10 +16,10 @@ from asymdist.arguments import (
 from asymdist.errors import InputError
 from asymdist.inference.diagnostics.description import SPENT
 from asymdist.inference.statistics.block_choice import block_grid, shortest_sample
-from asymdist.inference.statistics.longrun import MAX_LAGS, truncation
-from asymdist.inference.statistics.regression import Specification
 from asymdist.processes.parameters import MODELS, check_c_x
 from asymdist.simulation.settings import DEFAULT_SEED, DEVICES, MAX_REPS, check_seed
+from asymdist.statistics.paper.longrun import MAX_LAGS, truncation
+from asymdist.statistics.paper.regression import Specification
 from asymdist.statistics.registry import PAPER
 
 DEFAULT_REPS, DEFAULT_DRAWS, MAX_DRAWS = 100_000, 999, 1_000_000

@@ -22,11 +22,11 @@ from asymdist.inference.report import rows
 from asymdist.inference.report.rows import ConstancyRow, PredictorResult, cautioned, size_checked
 from asymdist.inference.samples import require_a_regression, stacked
 from asymdist.inference.statistics.drift import DriftRegression
-from asymdist.inference.statistics.regression import Regression
-from asymdist.inference.statistics.sums import Arrays
 from asymdist.inference.statistics.windows import shortest_windows
 from asymdist.progress import Progress, staged, stages
 from asymdist.simulation.execution.runner import Runner
+from asymdist.statistics.paper.regression import Regression
+from asymdist.statistics.paper.sums import Arrays
 
 if TYPE_CHECKING:
     from asymdist.files.dataset import Sample

@@ -11,9 +11,9 @@ from asymdist.floats import Floats
 from asymdist.inference.batch import LARGE, Batch
 from asymdist.inference.battery import Battery
 from asymdist.inference.methods.registry import METHODS
-from asymdist.inference.statistics.sums import in_own_units
 from asymdist.simulation.execution.tasks import Counts, Task
 from asymdist.simulation.settings import GROUPS, MAX_WORKERS
+from asymdist.statistics.paper.sums import in_own_units
 
 Sampler = Callable[[list[np.random.Generator]], tuple[Floats, ...]]
 

@@ -13,11 +13,11 @@ from asymdist.errors import InputError
 from asymdist.floats import Floats
 from asymdist.inference.report.wording import gathered
 from asymdist.inference.statistics.projections import basis_of, levels, residuals
-from asymdist.inference.statistics.regression import PERFECT_FIT
-from asymdist.inference.statistics.sums import in_own_units
 from asymdist.inference.statistics.windows import shortest_windows
 from asymdist.progress import Progress, staged, stages
 from asymdist.simulation.execution.threads import threads
+from asymdist.statistics.paper.regression import PERFECT_FIT
+from asymdist.statistics.paper.sums import in_own_units
 
 if TYPE_CHECKING:
     from asymdist.files.dataset import Dataset, Sample

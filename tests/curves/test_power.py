@@ -12,9 +12,9 @@ from scipy.signal import lfilter
 from support import DATA, SEEDS, assert_errors_match_spread
 
 from asymdist import AsymdistWarning, InputError, limit, load_table, power_curve, quantile_table
-from asymdist.inference.statistics.longrun import truncation
-from asymdist.inference.statistics.regression import Regression, Specification
-from asymdist.inference.statistics.sums import Arrays
+from asymdist.statistics.paper.longrun import truncation
+from asymdist.statistics.paper.regression import Regression, Specification
+from asymdist.statistics.paper.sums import Arrays
 
 # From separate code: 200,000 paths of 1,000 Euler steps, good to about 0.005.
 REFERENCE = pd.read_csv(DATA / "local-power.csv")

@@ -10,7 +10,7 @@ from statsmodels.tsa.stattools import adfuller
 
 from asymdist import InputError, constancy_test, limit, persistence_interval
 from asymdist.inference.diagnostics.persistence import interval
-from asymdist.inference.statistics.longrun import truncation
+from asymdist.statistics.paper.longrun import truncation
 
 
 def series(c_x, nobs, count, ar=0.0, seed=0):

@@ -16,12 +16,12 @@ from asymdist.inference.battery import Battery
 from asymdist.inference.methods.draws import against_draws
 from asymdist.inference.methods.registry import METHODS
 from asymdist.inference.statistics.block_choice import block_grid, choose_blocks
-from asymdist.inference.statistics.longrun import truncation
-from asymdist.inference.statistics.regression import Regression, Specification
 from asymdist.inference.statistics.rolling import rolling_slope
-from asymdist.inference.statistics.sums import Arrays
 from asymdist.inference.statistics.windows import batches, shortest_windows, window_statistics
 from asymdist.processes.parameters import MODELS
+from asymdist.statistics.paper.longrun import truncation
+from asymdist.statistics.paper.regression import Regression, Specification
+from asymdist.statistics.paper.sums import Arrays
 
 
 def ours(y, x, model="intercept", lags=4, residual_lambda=False):

@@ -168,7 +168,8 @@ def test_the_draws_on_a_gpu_are_bounded_whatever_the_threads(monkeypatch):
 def test_tests_on_data_stay_on_the_cpu_whatever_the_default_device():
     code = """
 import jax, numpy as np
-from asymdist.inference.statistics import compiled, regression, windows
+from asymdist.inference.statistics import compiled, windows
+from asymdist.statistics.paper import regression
 
 jax.config.update("jax_default_device", jax.devices()[1])
 kernel = compiled.window_kernel

@@ -16,8 +16,8 @@ from asymdist.inference.diagnostics.persistence import PersistenceInterval, inte
 from asymdist.inference.diagnostics.serial import overlap_span, serial_pvalue
 from asymdist.inference.statistics.drift import DriftRegression
 from asymdist.inference.statistics.projections import basis_of, levels, ratio, residuals
-from asymdist.inference.statistics.regression import Regression
-from asymdist.inference.statistics.sums import in_own_units
+from asymdist.statistics.paper.regression import Regression
+from asymdist.statistics.paper.sums import in_own_units
 
 if TYPE_CHECKING:
     from asymdist.files.dataset import Sample

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from asymdist.caching import cached_property
 from asymdist.floats import Floats
-from asymdist.inference.caching import cached_property
 from asymdist.inference.diagnostics.garch import boundary
 from asymdist.inference.diagnostics.leverage import Leverage, Recursion, fit_leverage
-from asymdist.inference.statistics.either import library, recursive
-from asymdist.inference.statistics.regression import Regression, Specification
-from asymdist.inference.statistics.sums import Arrays
+from asymdist.processes.either import library, recursive
+from asymdist.statistics.paper.regression import Regression, Specification
+from asymdist.statistics.paper.sums import Arrays
 
 # Classes keep large shocks where they were, which dilutes the tie between volatility and the level
 # of x. The bootstrap makes up for that with more asymmetry than was fitted.

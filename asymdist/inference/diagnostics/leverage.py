@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from asymdist.floats import Floats
 from asymdist.inference.diagnostics.garch import C1, ROUNDS, SHARE, around, loss
-from asymdist.inference.statistics.either import earlier_states, library
+from asymdist.processes.either import earlier_states, library
 
 _ASYMMETRY = np.array([-1.0, 0.0, 1.0])
 _PENALTY = 3.0  # times the squared asymmetry, which a short sample hardly pins down

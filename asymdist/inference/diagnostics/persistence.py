@@ -11,12 +11,12 @@ from scipy.special import logit
 from asymdist.arguments import choice, number, probability_list, whole_number
 from asymdist.errors import InputError
 from asymdist.floats import Floats
-from asymdist.inference.statistics.longrun import truncation
-from asymdist.inference.statistics.sums import in_own_units
 from asymdist.lookup import answers
 from asymdist.lookup.finder import Finder
 from asymdist.processes.parameters import C_X_HIGHEST, TRENDS
 from asymdist.simulation.settings import Settings
+from asymdist.statistics.paper.longrun import truncation
+from asymdist.statistics.paper.sums import in_own_units
 from asymdist.statistics.registry import law_of
 
 _MIN_NOBS = 12
@@ -126,7 +126,7 @@ def interval(
 
 
 def _as_root(c_x: float, se: float, nobs: int) -> tuple[float, float]:
-    """T (root - 1) for the AR(1) whose variance-stabilised t is the limit law's at c_x; and its error."""
+    """T (root - 1), with its error, for the AR(1) whose stabilised t is the limit's at c_x."""
     if c_x >= 0:
         return c_x, se
     angle = min(math.sqrt(-2 * c_x / nobs), math.pi)

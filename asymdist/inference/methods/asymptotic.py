@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from asymdist.caching import cached_property
 from asymdist.curves.critical_values import SCAN
-from asymdist.inference.caching import cached_property
 from asymdist.inference.diagnostics.description import SPENT, Diagnostics
 from asymdist.inference.diagnostics.persistence import interval
 from asymdist.inference.methods.interface import (

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
+from asymdist.caching import cached_property
 from asymdist.floats import Floats
-from asymdist.inference.caching import cached_property
 from asymdist.inference.diagnostics.serial import serial_t_beside_a_moving_slope
 from asymdist.inference.methods.draws import against_draws
 from asymdist.inference.methods.interface import Comparison, Decision, Method, Test

@@ -11,8 +11,8 @@ from asymdist.inference.diagnostics.garch import fit_volatility
 from asymdist.inference.methods.bootstrap import Bootstrap
 from asymdist.inference.methods.fixed_regressor import FixedRegressor
 from asymdist.inference.methods.interface import Method
-from asymdist.inference.statistics.regression import Regression, Specification
-from asymdist.inference.statistics.sums import Arrays
+from asymdist.statistics.paper.regression import Regression, Specification
+from asymdist.statistics.paper.sums import Arrays
 
 NOTICE = (
     "The checkpoint was begun with the recipes of release 0.2.0, and goes on with them: a "

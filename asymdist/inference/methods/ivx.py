@@ -10,7 +10,7 @@ from asymdist.inference.methods.stationary import against_textbook
 from asymdist.inference.options import Options
 from asymdist.inference.statistics.ivx import instrument
 from asymdist.inference.statistics.projections import basis_of, levels, residuals
-from asymdist.inference.statistics.regression import PERFECT_FIT
+from asymdist.statistics.paper.regression import PERFECT_FIT
 
 CLUSTERS = (
     "Not applicable: the residuals' volatility clusters, and the IVX form of Wald then rejects a "

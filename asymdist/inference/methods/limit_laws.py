@@ -14,12 +14,12 @@ from asymdist.inference.methods.interface import (
     Method,
 )
 from asymdist.inference.options import Options
-from asymdist.inference.statistics.regression import Regression
-from asymdist.inference.statistics.sums import Arrays
 from asymdist.lookup import answers
 from asymdist.lookup.finder import Finder
 from asymdist.processes.parameters import CORRELATIONS
 from asymdist.simulation.settings import Settings
+from asymdist.statistics.paper.regression import Regression
+from asymdist.statistics.paper.sums import Arrays
 from asymdist.statistics.registry import PAPER, law_of
 
 _LARGEST_OFFSET = 0.5  # the standard deviations from 0 within which x counts as near it

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from asymdist.caching import cached_property
 from asymdist.errors import InputError
 from asymdist.floats import Floats
-from asymdist.inference.caching import cached_property
 from asymdist.inference.diagnostics.description import CONSTANT_LEVEL, Diagnostics
 from asymdist.inference.diagnostics.serial import overlap_span
 from asymdist.inference.methods.draws import against_draws

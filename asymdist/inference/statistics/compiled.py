@@ -11,12 +11,12 @@ from jax import Array, lax
 
 from asymdist.floats import Floats
 from asymdist.inference.statistics import moments
-from asymdist.inference.statistics.regression import Regression, Specification
 from asymdist.inference.statistics.running_sums import RunningSums
-from asymdist.inference.statistics.sums import Arrays
 from asymdist.processes.compiling import apart, kernel
 from asymdist.processes.lanes import in_lanes
 from asymdist.simulation.execution.devices import computing_on
+from asymdist.statistics.paper.regression import Regression, Specification
+from asymdist.statistics.paper.sums import Arrays
 
 _MOST_LANES, _MOST_DATES = 256, 2**20
 _WINDOWS, _SIZES = 512, 16  # computed at once; and the most in one call

@@ -11,9 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from asymdist.caching import cached_property
 from asymdist.floats import Floats
-from asymdist.inference.caching import cached_property
-from asymdist.inference.statistics.either import library, recursive
 from asymdist.inference.statistics.projections import (
     basis_of,
     dot,
@@ -22,8 +21,9 @@ from asymdist.inference.statistics.projections import (
     residuals,
     total,
 )
-from asymdist.inference.statistics.regression import PERFECT_FIT
 from asymdist.inference.statistics.variance import smooth_variance
+from asymdist.processes.either import library, recursive
+from asymdist.statistics.paper.regression import PERFECT_FIT
 
 _LAG_PENALTY = 2  # times BIC's, because a random slope also makes y serially correlated
 _DATES_IN_A_BATCH, _SINGLE_DATES = 30_000, 5000

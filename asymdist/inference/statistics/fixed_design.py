@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from asymdist.floats import Floats
-from asymdist.inference.statistics.longrun import truncation
 from asymdist.inference.statistics.projections import (
     COLLINEAR,
     basis_of,
@@ -14,7 +13,8 @@ from asymdist.inference.statistics.projections import (
     orthonormal,
     residuals,
 )
-from asymdist.inference.statistics.regression import PERFECT_FIT
+from asymdist.statistics.paper.longrun import truncation
+from asymdist.statistics.paper.regression import PERFECT_FIT
 
 _TRIM = 10  # breaks are sought from T / 10 to 9 T / 10
 _DATES_IN_A_BATCH = 60_000

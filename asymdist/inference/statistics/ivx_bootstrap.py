@@ -8,9 +8,9 @@ import numpy as np
 
 from asymdist.floats import Floats
 from asymdist.inference.statistics.ivx import null_residuals
-from asymdist.inference.statistics.longrun import truncation
 from asymdist.inference.statistics.projections import basis_of, ratio, residuals
-from asymdist.inference.statistics.regression import PERFECT_FIT
+from asymdist.statistics.paper.longrun import truncation
+from asymdist.statistics.paper.regression import PERFECT_FIT
 
 _DATES_IN_A_BATCH = 40_000
 _LARGEST_SHIFT = 4  # in standard errors of the root; only a false null asks for more

@@ -14,8 +14,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from asymdist.inference.statistics.regression import Regression, Specification
-from asymdist.inference.statistics.sums import Number
+from asymdist.statistics.paper.regression import Regression, Specification
+from asymdist.statistics.paper.sums import Number
 
 Monomial: TypeAlias = str  # its factors among u, v and d of ``RunningSums``, in order
 Key: TypeAlias = tuple[Any, ...]  # a method of ``RunningSums``, and its arguments

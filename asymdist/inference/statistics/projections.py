@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from asymdist.floats import Floats
-from asymdist.inference.statistics.either import library
+from asymdist.processes.either import library
 
 COLLINEAR = 1e-9  # the share of a regressor's squares below which the others explain it
 

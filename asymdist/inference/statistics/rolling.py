@@ -3,8 +3,8 @@
 import numpy as np
 
 from asymdist.floats import Floats
-from asymdist.inference.statistics.regression import Specification
 from asymdist.inference.statistics.windows import batches, shortest_windows
+from asymdist.statistics.paper.regression import Specification
 
 
 def rolling_slope(y: Floats, x: Floats, model: str) -> tuple[int, Floats, Floats]:

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from asymdist.floats import Floats
-from asymdist.inference.statistics.longrun import parzen
 from asymdist.inference.statistics.moments import Key, Monomial
 from asymdist.inference.statistics.projections import ratio
+from asymdist.statistics.paper.longrun import parzen
 
 _LAGGED = ("ended", "begun")
 

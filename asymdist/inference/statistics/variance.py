@@ -3,7 +3,7 @@
 import numpy as np
 
 from asymdist.floats import Floats
-from asymdist.inference.statistics.either import recursive
+from asymdist.processes.either import recursive
 
 _CURVATURES = np.array([0, 0.1, 0.3, 1, 3])
 _ROOTS = (0.9, 0.97, 0.995)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asymdist.caching import cached_property
 from asymdist.floats import Floats
-from asymdist.inference.caching import cached_property
 from asymdist.inference.statistics import kalman
 from asymdist.inference.statistics.drift import DriftRegression
 from asymdist.inference.statistics.projections import basis_of, residuals

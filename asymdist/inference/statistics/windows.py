@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from asymdist.floats import Floats
 from asymdist.inference.statistics import moments
-from asymdist.inference.statistics.longrun import truncation
-from asymdist.inference.statistics.regression import Regression, Specification
 from asymdist.inference.statistics.running_sums import RunningSums
-from asymdist.inference.statistics.sums import Arrays
 from asymdist.progress import Progress, staged
+from asymdist.statistics.paper.longrun import truncation
+from asymdist.statistics.paper.regression import Regression, Specification
+from asymdist.statistics.paper.sums import Arrays
 
 # Values closer than this share of the largest differ by rounding error alone.
 _SAME_VALUE = 1e-12

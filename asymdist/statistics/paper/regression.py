@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asymdist.inference.caching import cached_property
-from asymdist.inference.statistics.either import library
-from asymdist.inference.statistics.sums import Number, Samples, Series
+from asymdist.caching import cached_property
+from asymdist.processes.either import library
+from asymdist.statistics.paper.sums import Number, Samples, Series
 
 # A sum of squared residuals below this share of the squared data is rounding error.
 PERFECT_FIT = 1e-20

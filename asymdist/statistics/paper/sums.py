@@ -9,8 +9,8 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 
 from asymdist.floats import Floats
-from asymdist.inference.statistics.either import library, recursive
-from asymdist.inference.statistics.longrun import parzen
+from asymdist.processes.either import library, recursive
+from asymdist.statistics.paper.longrun import parzen
 
 # A value for each time and sample. It can be multiplied by, or have subtracted from it, another
 # series or a number for each sample.
