@@ -24,6 +24,7 @@ from asymdist.processes.parameters import (
     Parameter,
     own_parameter,
 )
+from asymdist.statistics.data_form import DataForm
 from asymdist.statistics.law import Law, Statistic, Values, refusal
 from asymdist.statistics.tabulation import Tabulation
 
@@ -68,6 +69,7 @@ class Functional(Statistic):
     steps: Callable[..., int] | None = None
     next_order: float | None = None
     checker: Callable[..., Any] | None = None
+    on_data: DataForm | None = None
     # Values of its own parameters at which it is traced, beside the defaults; and which of those
     # parameters a compiled program can take as numbers.
     examples: Mapping[str, Sequence[Any]] = field(default_factory=dict)
@@ -198,6 +200,7 @@ def functional(
     tabulation: Tabulation | None = None,
     about_size: str = "",
     source: str = "",
+    on_data: DataForm | None = None,
     **unknown: Any,
 ) -> Any:
     """Make a statistic of a function that takes one ``Path`` and returns one number.
@@ -237,9 +240,9 @@ def functional(
         a multiple of 16. No pilot run then examines its convergence.
     check
         A function of its parameters that raises an error for values that make no sense.
-    label, tabulation, about_size, source
+    label, tabulation, about_size, source, on_data
         For a law of the catalogue: its printed name, the nodes of its stored table, a remark for
-        tables of its size, and its citation.
+        tables of its size, its citation, and the statistic on data whose limit it is.
 
     Examples
     --------
@@ -297,6 +300,7 @@ def functional(
             "steps": steps,
             "next_order": next_order,
             "checker": check,
+            "on_data": on_data,
         }
         return Functional(function, own, tail, stationary, order, declared, **listed)
 

@@ -50,7 +50,7 @@ def _log_staying(masses: Floats, conductances: Floats, span: float) -> float:
 
 
 def _absorbed(masses: Floats, conductances: Floats, span: float) -> float:
-    """Invert its Laplace transform, a ladder network's admittance over s², along Talbot's contour."""
+    """Invert the Laplace transform, a ladder's admittance over s², along Talbot's contour."""
     angles, radius = np.pi * np.arange(1, _TALBOT_NODES) / _TALBOT_NODES, 0.4 * _TALBOT_NODES / span
     cotangents = 1 / np.tan(angles)
     s = radius * np.append(1, angles * (cotangents + 1j))

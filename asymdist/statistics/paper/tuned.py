@@ -11,6 +11,7 @@ from asymdist.errors import InputError
 from asymdist.processes.alternatives import Departure
 from asymdist.processes.correlations import Loadings
 from asymdist.processes.parameters import C_X, MODEL, WINDOW, Parameter
+from asymdist.statistics.data_form import DataForm
 from asymdist.statistics.law import Law, Statistic
 from asymdist.statistics.tabulation import Tabulation
 
@@ -99,6 +100,7 @@ class Tuned(Statistic):
     halves: tuple[str, ...]
     assumes_normal_errors: bool = False
     combination: Combination | None = None
+    on_data: DataForm | None = None
 
     tail, about_size, reaches_infinity = "upper", "", True
 
