@@ -76,9 +76,10 @@ def whitening(gram: Array) -> Array:
 
 @paths_last
 def largest_eigenvalue(matrix: Array) -> Array:
-    """That of a positive semi-definite matrix, as the Rayleigh quotient at its 256th power.
+    """The largest eigenvalue of a positive semi-definite matrix.
 
-    Each other eigenvalue makes it low by at most 0.06%, and by under 1e-8 if it is 3% smaller.
+    It is the Rayleigh quotient at the matrix's 256th power. Each other eigenvalue makes that low
+    by at most 0.06%, and by under 1e-8 if it is 3% smaller.
     """
     identity = jnp.eye(len(matrix), dtype=matrix.dtype)[..., None]
 

@@ -24,7 +24,7 @@ class _Value(NamedTuple):
 
 
 def in_lanes(function: Callable[[Any], Array], paths: Any) -> Array:
-    """As ``jax.vmap(function, -1, -1)(paths)``, for a tree of arrays."""
+    """A function's value on each path of a tree of arrays, like ``jax.vmap(function, -1, -1)``."""
     arrays = jax.tree.leaves(paths)
     program = jax.make_jaxpr(function)(jax.tree.map(lambda array: array[..., 0], paths))
     count = arrays[0].shape[-1]

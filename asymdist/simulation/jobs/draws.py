@@ -62,7 +62,7 @@ def _aligned(shape: tuple[int, ...]) -> NDArray[np.int32]:
 
 @kernel(static=1)
 def device_words(rows: int, states: Array, chunks: Array) -> Array:
-    """The bits of ``Block.words`` from JAX's Threefry."""
+    """Random bits for ``Block.words``, from JAX's Threefry."""
 
     def bits(state: Array, chunk: Array) -> Array:
         key = jax.random.wrap_key_data(state, impl="threefry2x32")
@@ -80,7 +80,7 @@ def draw_block(block: Block, grid: TimeGrid, copies: int) -> tuple[Draws, Copies
 
 @kernel(static=2)
 def null_draws(grid: TimeGrid, copies: int, words: Array) -> tuple[Draws, Copies]:
-    """``draw_block``, given the bits."""
+    """The draws that the null laws need, from random bits."""
     head = _COPY_ROWS * copies
     return _arrange(words[head:], grid), _stratify(words[:head].reshape(_COPY_ROWS, copies, -1))
 
@@ -97,12 +97,12 @@ def draw_scalars(block: Block, count: int, stream: int) -> tuple[Array, Array]:
 
 @kernel()
 def scalars(words: Array) -> tuple[Array, Array]:
-    """``draw_scalars``, given the bits."""
+    """A uniform draw on (0, 1) from the first row of bits, and normal draws from the others."""
     return (1 + _uniform(words[0])) / 2, _normal(words[1:])
 
 
 def standard_steps(words: Array) -> Array:
-    """``draw_steps``, given the bits. A finer grid refines the path of a coarser one."""
+    """A motion's standardised increments, from bits. A finer grid refines a coarser one's path."""
     coarse = len(words)
     while coarse >= 2 * PATH_STEPS and coarse % 2 == 0:
         coarse //= 2

@@ -1,7 +1,7 @@
 """The chance that the squared length of a stationary OU process stays below a barrier.
 
-Its length is replaced by a chain on cells, which have their stationary masses and the diffusion's
-conductances. The error is a series in the square of the step.
+The process's length is replaced by a chain on cells, which have their stationary masses and the
+diffusion's conductances. The error is a series in the square of the step.
 """
 
 import math
@@ -15,7 +15,10 @@ _TALBOT_NODES, _LEAST_MASS = 20, 1e-290
 
 
 def log_odds_of_staying(steps: int, x: float, dim: int, span: float) -> float:
-    """For dim coordinates with the correlation exp(-|s| / 2), over a span of s."""
+    """The log-odds that dim squared coordinates, correlated by exp(-|s| / 2), sum to below x.
+
+    They must do so throughout a ``span`` of s.
+    """
     if x <= 0 or chdtr(dim, x) < 1e-200:
         return -math.inf
     if (outside := chdtrc(dim, x)) < 1e-280:

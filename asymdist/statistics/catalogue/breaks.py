@@ -42,14 +42,14 @@ def exp_wald(path: Path, dim: int = 1, trim: float = 0.15) -> Array:
 
 
 def _log_means(path: Path, F: Array, densities: Any) -> Array:
-    """Under each column of ``densities``."""
+    """The log of the mean of exp(F / 2), under each column of ``densities``."""
     top, xp = path.sup(F), path.time.__array_namespace__()  # taken out, so that nothing overflows
     means = path.integral(xp.exp((F - top[None]) / 2), densities / path.integral(densities)[None])
     return top[..., None] / 2 + xp.log(means)
 
 
 def _exp_jointly(path: Path, dim: Sequence[int], trim: Sequence[float]) -> Array:
-    """Narrower ranges lie in the middle of the widest, and end on the grid."""
+    """Exp-Wald at each dim and trim. Narrower ranges lie within the widest, and end on the grid."""
     r, widest = np.linspace(0, 1, len(path.time))[:, None], min(trim)
     inside = _span(np.array(trim)) / _span(widest) / 2 - abs(r - 0.5)
     weights = np.where(r % 1, 0.5 + 0.5 * np.sign(inside.round(9)), inside > -1e-9)
@@ -72,14 +72,14 @@ def _squares(path: Path, dim: int, trim: float) -> Array:
 
 
 def _density(time: Any, trim: float) -> Any:
-    """That of a uniform r, along the path's own time."""
+    """The density of a uniform r, along the path's own time."""
     xp = time.__array_namespace__()
     span = _span(trim, xp)
     return span / (4 * (1 - 2 * trim) * xp.cosh(span * (time - 0.5) / 2) ** 2)
 
 
 def _ave_form(steps: int, dim: int, trim: float) -> Quadratic:
-    """The weighted covariances have the eigenvalues of the form."""
+    """Ave-Wald as a quadratic form: the weighted covariances have the same eigenvalues."""
     time = np.linspace(0, 1, steps + 1)
     roots = np.sqrt(_density(time, trim) * np.where(time % 1, 1, 0.5) / steps)
     correlations = np.exp(-_span(trim) * np.abs(time[:, None] - time) / 2)

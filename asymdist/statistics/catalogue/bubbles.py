@@ -61,7 +61,7 @@ def _anywhere(path: Path, W: Array) -> Callable[[Any], Array]:
 
 
 def _jointly(windows: Any, path: Path, trim: Sequence[float]) -> Array:
-    """The trimmings fall, so each adds some shorter windows to those of the last."""
+    """The largest t at each trimming. Those fall, so each only adds some shorter windows."""
     largest, xp = windows(path, path.brownian(1)[:, 0]), path.time.__array_namespace__()
     parts = (largest((short, long)) for long, short in itertools.pairwise((1, *trim)))
     return xp.stack([*itertools.accumulate(parts, xp.maximum)])

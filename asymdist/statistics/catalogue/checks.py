@@ -9,7 +9,7 @@ _MOST_COMPUTED = 1000  # dimensions of a law that needs no paths
 
 
 def dim(dim: Any, most: int = _MOST_COMPUTED, **others: Any) -> None:
-    """Refuse a dimension."""
+    """Refuse a dimension that is not a whole number from 1 to ``most``."""
     if dim not in range(1, most + 1):
         raise InputError(f"dim must be a whole number from 1 to {most}")
 

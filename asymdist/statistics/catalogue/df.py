@@ -32,8 +32,8 @@ def df(path: Path, trend: str) -> Array:
     return ((J[-1] ** 2 - 1) / 2 - along_line) / path.integral(X**2) ** 0.5
 
 
-# It changes fast under an explosive root. Far from a unit root, t + (-c_x / 2)^(1/2) is normal
-# with the variance 1/4.
+# The law changes fast under an explosive root. Far from a unit root, t + (-c_x / 2)^(1/2) is
+# normal with the variance 1/4.
 UNIT_ROOT_NODES = (*(k / 4 for k in range(20, 0, -1)), *(c_x for c_x in C_X_NODES[:-1] if c_x <= 0))
 TABLE = Tabulation(
     tails=(-2, 2),

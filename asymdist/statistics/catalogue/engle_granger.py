@@ -23,7 +23,10 @@ def engle_granger(path: Path, trend: str, dim: int = 1) -> Array:
 
 
 def _jointly(path: Path, trend: Sequence[str], dim: Sequence[int]) -> Array:
-    """U holds the residual of each motion on those before it, scaled so that ∫ U² = 1."""
+    """The Engle-Granger t at each trend and dim.
+
+    U holds the residual of each motion on those before it, scaled so that ∫ U² = 1.
+    """
     motions, found = path.brownian(max(dim) + 1), []
     for W in (path.detrend(motions, one) for one in trend):
         C = path.whitening(path.integral(W, W))

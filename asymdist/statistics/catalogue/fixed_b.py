@@ -62,7 +62,10 @@ def _log_determinants(steps: int, scales: Floats, b: float, kernel: str) -> Floa
 
 
 def _odds(steps: int, x: float, b: float, kernel: str) -> float:
-    """W(1) is independent of B, so Craig's form of the normal tail gives one integral."""
+    """The log-odds that the fixed-b t falls below x.
+
+    W(1) is independent of B, so Craig's form of the normal tail gives one integral.
+    """
     if abs(x) > 1e100:
         return math.copysign(math.inf, x)
     u, spacing = np.linspace(-36, 36, 481, retstep=True)

@@ -47,7 +47,10 @@ def _largest(path: Path, Q: Array) -> Array:
 def _jointly(
     reduce: Callable[[Path, Array], Array], path: Path, case: Sequence[int], dim: Sequence[int]
 ) -> Array:
-    """The matrix is Q'Q, where Q = ∫ G dW' once G is orthonormal. Fewer trends take its corner."""
+    """Johansen's statistic at each case and dim.
+
+    The matrix is Q'Q, where Q = ∫ G dW' once G is orthonormal. Fewer trends take its corner.
+    """
     W, most = path.brownian(max(dim)), max(_CASES[one][0] for one in case)
     G = path.stack(*((path.time - 0.5) ** k for k in range(most)), W)
     gram = path.integral(G, G)

@@ -27,7 +27,10 @@ def predictive_t(path: Path, trend: str) -> Array:
 
 
 def _jointly(path: Path, trend: Sequence[str], rho_xy: Sequence[float]) -> Array:
-    """Given J, the part of W_y that is free of W_x adds a normal. It counts with either sign."""
+    """The predictive t at each trend and correlation.
+
+    Given J, the part of W_y that is free of W_x adds a normal, which counts with either sign.
+    """
     xp, rho = path.J.__array_namespace__(), np.array(rho_xy, np.float32)[:, None]
     # Along W_x = J - c_x ∫ J, it takes only time integrals, whose bias is of order 2.
     spreads = (path.integral(path.detrend(path.J, one) ** 2) ** 0.5 for one in trend)

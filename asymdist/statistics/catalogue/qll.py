@@ -24,7 +24,7 @@ def qll(path: Path, dim: int = 1) -> Array:
 
 
 def _of(path: Any, J: Any) -> Any:
-    """That sum as a functional of the OU process with the rate -10."""
+    """The limit of qLL as a functional of the OU process with the rate -10."""
     decay = math.exp(-_C) ** path.time.reshape(-1, 1)
     start = math.exp(-_C) * J[-1] + _C * path.integral(decay * J)
     gain = square(J[-1] + _C * path.integral(J)) - 2 * _C / -math.expm1(-2 * _C) * square(start)

@@ -74,7 +74,7 @@ class Regression:
 
     @cached_property
     def x_residuals(self) -> Series:
-        """The residuals of that regression."""
+        """The residuals of x_t on 1 and x_{t-1}."""
         return self._x_next_centred - self.x_centred * self.root
 
     @cached_property
