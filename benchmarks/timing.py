@@ -6,13 +6,15 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 
-def seconds(*contenders: Callable[[], Any], rounds: int = 3) -> list[float]:
+def seconds(
+    *contenders: Callable[[], Any], rounds: int = 3, clock: Callable[[], float] = time.perf_counter
+) -> list[float]:
     """Each one's median time. They take turns, so that a slow spell falls on all alike."""
 
     def once(run: Callable[[], Any]) -> float:
-        start = time.perf_counter()
+        start = clock()
         run()
-        return time.perf_counter() - start
+        return clock() - start
 
     each = [[once(run) for run in contenders] for _ in range(rounds)]
     return [statistics.median(own) for own in zip(*each, strict=True)]

@@ -12,6 +12,7 @@ from asymdist.processes.compiling import paths_last
 
 _SQUARINGS = 9
 _SMALL = 600  # entries of a product, beyond which a library's routine is faster than a loop
+_DATES, _WIDE = 4, 600
 
 
 @paths_last
@@ -25,6 +26,30 @@ def side_by_side(*columns: Array) -> Array:
 def summed_products(f: Array, g: Array) -> Array:
     """Σ f g' over the first axis, for two vectors at each place along it."""
     return _products(f, g)
+
+
+@paths_last
+def gram(f: Array) -> Array:
+    """Σ f f' over the first axis.
+
+    Each turn of the loop adds a few dates, and fetches those of the next turn: XLA does not
+    vectorise a product into which it has fused the fetching.
+    """
+    turns, width = len(f) // _DATES, f.shape[1]
+    if width**2 > _WIDE or not turns:
+        return jnp.einsum("ti...,tj...->ij...", f, f, precision="highest")
+
+    def plus(total: Array, rows: Array) -> Array:
+        return sum((rows[k, :, None] * rows[k, None] for k in range(len(rows))), total)
+
+    def add(turn: Array, state: tuple[Array, Array]) -> tuple[Array, Array]:
+        first = (turn + 1) * _DATES
+        return plus(*state), lax.dynamic_slice_in_dim(
+            f, first, _DATES, allow_negative_indices=False
+        )
+
+    odd = plus(jnp.zeros((width, *f.shape[1:]), f.dtype), f[turns * _DATES :])
+    return lax.fori_loop(0, turns, add, (odd, f[:_DATES]))[0]
 
 
 @paths_last

@@ -70,9 +70,14 @@ def needs_of(statistic: Any, arguments: Values, steps: int = 256) -> Needs:
             "get the same draws. Take further motions from path.brownian(dim); their last values "
             "are independent standard normals."
         )
+    return Needs(usage, *footprint(program))
+
+
+def footprint(program: ClosedJaxpr) -> tuple[int, bool]:
+    """Roughly the bytes that a program needs in single precision, and whether it calls LAPACK."""
+    equations = list(_equations(program.jaxpr))
     sizes = sorted(math.prod(getattr(v.aval, "shape", ())) for e in equations for v in e.outvars)
-    factorises = any(e.primitive.name in _LAPACK for e in equations)
-    return Needs(usage, 4 * sum(sizes[-_LIVE_ARRAYS:]), factorises)
+    return 4 * sum(sizes[-_LIVE_ARRAYS:]), any(e.primitive.name in _LAPACK for e in equations)
 
 
 def usage_of(function: Callable[[Path], Array], steps: int) -> Usage:

@@ -14,10 +14,10 @@ from support import DATA
 import asymdist
 from asymdist import check_validity, quantile_table, size_curve
 from asymdist.distributions.estimates import Estimate
+from asymdist.processes import variates
 from asymdist.processes.correlations import Correlations
 from asymdist.processes.lanes import in_lanes
 from asymdist.simulation.engine import Engine
-from asymdist.simulation.jobs import draws
 from asymdist.simulation.settings import Settings
 from asymdist.statistics.paper import wald
 from asymdist.statistics.paper.tuned import Copies, Mixture
@@ -26,8 +26,8 @@ from asymdist.statistics.registry import law_of
 
 def test_the_normal_quantiles_are_scipys():
     words = np.r_[-(2**31) : 2**31 : 2**14 + 128, 2**31 - 1].astype(np.int32)
-    expected = math.sqrt(2) * special.erfinv(np.asarray(draws._uniform(words), float))
-    assert np.abs(np.asarray(draws._normal(words)) / expected - 1).max() < 1e-6
+    expected = math.sqrt(2) * special.erfinv(np.asarray(variates.signed_uniform(words), float))
+    assert np.abs(np.asarray(variates.normal(words)) / expected - 1).max() < 1e-6
 
 
 def test_lanes_give_what_vmap_gives():

@@ -12,17 +12,12 @@ from jax.scipy.special import ndtri
 from numpy.typing import NDArray
 
 from asymdist.processes.compiling import kernel
-from asymdist.processes.kernels import polynomial
+from asymdist.processes.variates import normal, signed_uniform
 from asymdist.simulation.settings import BASE_STEPS, CHUNK, PATH_STEPS, TimeGrid
 from asymdist.statistics.paper.increments import Draws
 from asymdist.statistics.paper.tuned import Copies
 
 _COPY_ROWS = 4  # words for each copy of a path
-# √2 erfinv(u) / u as a ratio of polynomials in -log(1 - u²), fitted from 0 to 16.
-_QUANTILE = (
-    (3.43816923e-05, 0.000910602571, 0.0109822378, 0.0842722318, 0.433516548, 1.25331415),
-    (1.29076554e-06, 0.000179528836, 0.00187707013, 0.0321892517, 0.0840971437, 1.0),
-)
 
 
 class Block(NamedTuple):
@@ -98,7 +93,7 @@ def draw_scalars(block: Block, count: int, stream: int) -> tuple[Array, Array]:
 @kernel()
 def scalars(words: Array) -> tuple[Array, Array]:
     """A uniform draw on (0, 1) from the first row of bits, and normal draws from the others."""
-    return (1 + _uniform(words[0])) / 2, _normal(words[1:])
+    return (1 + signed_uniform(words[0])) / 2, normal(words[1:])
 
 
 def standard_steps(words: Array) -> Array:
@@ -106,9 +101,9 @@ def standard_steps(words: Array) -> Array:
     coarse = len(words)
     while coarse >= 2 * PATH_STEPS and coarse % 2 == 0:
         coarse //= 2
-    z = _normal(words[:coarse])
+    z = normal(words[:coarse])
     while len(z) < len(words):
-        z = _split(z, _normal(words[len(z) : 2 * len(z)]))
+        z = _split(z, normal(words[len(z) : 2 * len(z)]))
     return z
 
 
@@ -127,15 +122,15 @@ def _stratify(words: Array) -> Copies:
 
     def beyond(band: Array, words: Array) -> Array:
         """A chance of exceedance, uniform within the band."""
-        return (band.astype(jnp.float32) + (1 + _uniform(words)) / 2) / count
+        return (band.astype(jnp.float32) + (1 + signed_uniform(words)) / 2) / count
 
-    lead = ndtri(beyond(band, size) / 2) * jnp.sign(_uniform(spare))
+    lead = ndtri(beyond(band, size) / 2) * jnp.sign(signed_uniform(spare))
     # An odd stride visits every band when their number is a power of two.
     radius = jnp.sqrt(-2 * jnp.log(beyond((3 * band + (spare[:1] & 127)) % count, length)))
-    turn = math.pi * _uniform(angle)
+    turn = math.pi * signed_uniform(angle)
     sign = jnp.broadcast_to((1 - 2 * (band % 2)).astype(jnp.float32), lead.shape)
     return Copies(
-        sign, lead, (radius * jnp.cos(turn), radius * jnp.sin(turn)), jnp.abs(_uniform(spare))
+        sign, lead, (radius * jnp.cos(turn), radius * jnp.sin(turn)), jnp.abs(signed_uniform(spare))
     )
 
 
@@ -152,7 +147,7 @@ def _arrange(words: Array, grid: TimeGrid) -> Draws:
     def take(rows: int) -> Array:
         nonlocal taken
         taken += rows
-        return _normal(words[taken - rows : taken])
+        return normal(words[taken - rows : taken])
 
     rest = take(1)
     x, area, level, slope = (
@@ -166,18 +161,6 @@ def _arrange(words: Array, grid: TimeGrid) -> Draws:
         level, slope = _split(level, take(len(level))), _split(slope, take(len(slope)))
     shape = (grid.intervals, grid.steps // grid.intervals, -1)
     return Draws(x.reshape(shape), area.reshape(shape), level, slope, rest)
-
-
-def _uniform(words: Array) -> Array:
-    """The midpoints of 2^24 equal cells of (-1, 1)."""
-    return ((words >> 7) | 1).astype(jnp.float32) * 2.0**-24
-
-
-def _normal(words: Array) -> Array:
-    """The normal quantiles, to a relative 3e-7: closer than ``erf_inv``, in half its time."""
-    u = _uniform(words)
-    w = -lax.log((1 - u) * (1 + u))
-    return u * polynomial(_QUANTILE[0], w) / polynomial(_QUANTILE[1], w)
 
 
 def _split(whole: Array, detail: Array) -> Array:

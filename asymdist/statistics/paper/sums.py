@@ -9,7 +9,7 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 
 from asymdist.floats import Floats
-from asymdist.processes.either import library, recursive
+from asymdist.processes.either import library, running_total, total, weighted_past
 from asymdist.statistics.paper.longrun import parzen
 
 # A value for each time and sample. It can be multiplied by, or have subtracted from it, another
@@ -54,18 +54,16 @@ class Arrays:
         self._weights = parzen(lags)
 
     def total(self, a: Floats) -> Floats:
-        return a.sum(axis=0) if library(a) is np else np.ones(len(a)) @ a  # XLA's sums are slower
+        return total(a)
 
     def dot(self, a: Floats, b: Floats) -> Floats:
         return np.einsum("t...,t...->...", a, b) if library(a) is np else self.total(a * b)
 
     def lagged_dot(self, early: Floats, late: Floats) -> Floats | float:
         if library(early) is not np:  # one pass, in place of one for each lag
-            padded = library(early).pad(early, ((len(self._weights), 0), (0, 0)))
-            shifts = enumerate(self._weights[::-1].tolist())
-            return self.dot(late, sum((w * padded[i : i + len(late)] for i, w in shifts), 0 * late))
+            return self.dot(late, weighted_past(early, self._weights))
         return sum(w * self.dot(early[:-i], late[i:]) for i, w in enumerate(self._weights, start=1))
 
     def running_square(self, a: Floats) -> Floats:
-        running = np.cumsum(a, axis=0) if library(a) is np else a + recursive(a, 1, axis=0)
+        running = running_total(a)
         return self.dot(running, running)

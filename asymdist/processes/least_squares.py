@@ -1,0 +1,200 @@
+"""Least squares on one sample, for NumPy's arrays and JAX's alike.
+
+NumPy's regressors are factorised by QR. JAX's go through their Gram matrix, which is far faster for
+many samples, but loses twice the digits. Where too few would be left, the results are NaN.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from asymdist.errors import InputError
+from asymdist.processes.either import Either, gram, library, product, whitening
+from asymdist.processes.series import as_columns, as_series, trend_terms
+
+# By the bytes of a float: the most by which a sum of squares may exceed what a fit leaves of it.
+_MOST_CANCELLED = {4: 1e4, 8: 1e12}
+_COLLINEAR = 1e-12  # the share of a regressor's length below which the others explain it
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A least-squares regression. ``least_squares`` makes one.
+
+    Coefficients are in the order of the regressors' columns, and those of the trend come last. If
+    y has several columns, each is fitted alone, and results have a last axis for them.
+
+    Attributes
+    ----------
+    y, regressors
+        The response, and all regressors as columns.
+    inverse_factor
+        The lower-triangular C for which the columns of ``regressors @ C.T`` are orthonormal.
+    effects
+        The coefficients on those columns, of shape (regressors, responses). The square of each is
+        what its regressor takes off the sum of squares, after those before it.
+    residual_products
+        The sums of products of the residuals, of shape (responses, responses).
+    """
+
+    y: Either
+    regressors: Either
+    inverse_factor: Either
+    effects: Either
+    residual_products: Either
+
+    @property
+    def nobs(self) -> int:
+        """The number of rows."""
+        return len(self.y)
+
+    @property
+    def df_resid(self) -> int:
+        """The residual degrees of freedom: the rows less the regressors."""
+        return self.nobs - len(self.effects)
+
+    @property
+    def coefficients(self) -> Either:
+        """The estimated coefficients."""
+        return self._like_y(self._slopes)
+
+    @property
+    def residuals(self) -> Either:
+        """The response less its fitted values."""
+        return self.y - self._like_y(product(self.regressors, self._slopes))
+
+    @property
+    def ssr(self) -> Either:
+        """The sum of squared residuals."""
+        return self._like_y(_diagonal(self.residual_products))
+
+    @property
+    def variance(self) -> Either:
+        """The errors' variance, estimated as ``ssr / df_resid``."""
+        return self.ssr / self.df_resid
+
+    @property
+    def se(self) -> Either:
+        """The coefficients' usual standard errors, for uncorrelated errors of one variance."""
+        scales = (self.inverse_factor**2).sum(axis=0)
+        return self._like_y(scales[:, None] * self.variance.reshape(1, -1)) ** 0.5
+
+    @property
+    def t(self) -> Either:
+        """Each coefficient over its standard error."""
+        return self.coefficients / self.se
+
+    def f(self, which: int | slice | Sequence[int]) -> Either:
+        """The F statistic for the hypothesis that the coefficients at these places are all 0."""
+        count = len(self.effects)
+        try:
+            places = np.atleast_1d(np.arange(count)[which if np.ndim(which) == 0 else [*which]])  # type: ignore[misc]
+        except IndexError:
+            places = np.arange(0)
+        if not 0 < len(places) == len(set(places)):
+            raise InputError(
+                f"An F test needs distinct places among the {count} coefficients, counted from 0, "
+                f"but got {which!r}."
+            )
+        chosen = library(self.inverse_factor).stack([self.inverse_factor[:, k] for k in places])
+        white = product(whitening(product(chosen, chosen.T)), product(chosen, self.effects))
+        return self._like_y((white**2).sum(axis=0)) / (len(places) * self.variance)
+
+    @property
+    def _slopes(self) -> Either:
+        return product(self.inverse_factor.T, self.effects)
+
+    def _like_y(self, array: Either) -> Either:
+        return array[..., 0][()] if self.y.ndim == 1 else array
+
+
+def least_squares(y: Any, *regressors: Any, trend: str = "n") -> Fit:
+    """Regress y on some regressors and a trend.
+
+    Parameters
+    ----------
+    y
+        Of shape (nobs,), or (nobs, responses).
+    *regressors
+        Each of shape (nobs,) or (nobs, columns).
+    trend
+        ``n``, ``c``, ``ct`` or ``ctt``: the columns of ``trend_terms``, which come last. By default
+        there is no constant.
+
+    Returns
+    -------
+    Fit
+        With ``coefficients``, ``se``, ``t``, ``f(places)``, ``residuals``, ``ssr`` and more.
+
+    Notes
+    -----
+    On JAX's arrays, results are NaN where rounding would leave fewer than about three digits. A
+    simulation computes such samples again in double precision, so let a NaN through.
+
+    Examples
+    --------
+    The augmented Dickey-Fuller t:
+
+    >>> from asymdist.processes.series import autoregression, lagged
+    >>> def adf(x, lags=0):
+    ...     dx = x[1:] - x[:-1]
+    ...     return least_squares(dx[lags:], x[lags:-1], lagged(dx, lags), trend="c").t[0]
+    >>> x = autoregression(np.random.default_rng(0).standard_normal(105))
+    >>> print(f"{adf(x, lags=4):.3f}")
+    -1.000
+    """
+    y = as_series("y", y)
+    blocks = [as_columns(f"Regressor {k}", one) for k, one in enumerate(regressors, start=1)]
+    for k, block in enumerate(blocks, start=1):
+        if len(block) != len(y):
+            raise InputError(
+                f"The arrays do not fit: y has {len(y)} rows, and regressor {k} has {len(block)}. "
+                "Cut them to the same dates."
+            )
+    blocks.append(trend_terms(len(y), trend))
+    require_rows(len(y), sum(block.shape[1] for block in blocks))
+    X, Y = library(*blocks).concatenate(blocks, axis=1), as_columns("y", y)
+    return Fit(y, X, *(_by_qr(X, Y) if library(X) is np else _by_gram(X, Y)))
+
+
+def require_rows(nobs: int, regressors: int, spare: int = 1) -> None:
+    """Refuse a regression with fewer than ``spare`` residual degrees of freedom."""
+    if nobs < regressors + spare:
+        raise InputError(
+            f"Too few rows: the regression has {nobs}, and with {regressors} "
+            f"regressor{'s' * (regressors != 1)} it needs at least {regressors + spare}. Use a "
+            "longer sample, or fewer lags or regressors."
+        )
+
+
+def _by_qr(X: Either, Y: Either) -> tuple[Either, Either, Either]:
+    """The inverse factor, the effects and the residual products, for NumPy's regressors."""
+    if not all(np.isfinite(one).all() for one in (X, Y) if library(one) is np):
+        raise InputError("The data of a regression hold NaN or inf. Leave out those rows.")
+    basis, R = np.linalg.qr(X)
+    explained = np.abs(R.diagonal()) <= _COLLINEAR * np.linalg.norm(R, axis=0)
+    if explained.any():
+        raise InputError(
+            f"The regressors are collinear: column {explained.argmax() + 1} of {len(R)}, where the "
+            "trend's come last, is 0 or a combination of those before it. Leave one out."
+        )
+    effects = basis.T @ Y
+    return np.linalg.inv(R).T, effects, gram(Y - product(basis, effects))
+
+
+def _by_gram(X: Either, Y: Either) -> tuple[Either, Either, Either]:
+    """The inverse factor, the effects and the residual products, for JAX's regressors."""
+    xp, k = library(X), X.shape[1]
+    sums, most = gram(xp.concatenate([X, Y], axis=1)), _MOST_CANCELLED[X.dtype.itemsize]
+    squares, C = _diagonal(sums), whitening(sums[:k, :k])
+    C = xp.where((C**2 * squares[None, :k]).sum(axis=0).max() < most, C, np.nan)
+    effects = product(C, sums[:k, k:])
+    left = sums[k:, k:] - product(effects.T, effects)
+    cancelled = squares[k:] + (product(C.T, effects) ** 2 * squares[:k, None]).sum(axis=0)
+    return C, effects, xp.where((cancelled < most * _diagonal(left)).all(), left, np.nan)
+
+
+def _diagonal(matrix: Either) -> Either:
+    return matrix.reshape(-1)[:: len(matrix) + 1]

@@ -1,0 +1,182 @@
+"""Statistics on the samples of a design, compiled, for a block of samples at a time."""
+
+import contextlib
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from asymdist.errors import InputError
+from asymdist.floats import Floats
+from asymdist.processes.compiling import kernel
+from asymdist.processes.generator import Generator
+from asymdist.processes.lanes import in_lanes
+from asymdist.simulation.execution.devices import computing_on
+from asymdist.simulation.jobs.draws import Block
+from asymdist.simulation.settings import CHUNK, LARGEST_BLOCK, block_size
+from asymdist.statistics.tracing import footprint
+
+Design: TypeAlias = Callable[[Any, int], Any]
+Functions: TypeAlias = Sequence[Callable[..., Any]]
+Binder: TypeAlias = Callable[[Any], tuple[Design, Functions]]
+
+# In single precision, the root 1 + c_x / nobs is off by as much as if c_x were by 6e-8 nobs.
+LONGEST_IN_SINGLE = 1000
+MOST_WORDS, MOST_BYTES = 2**19, 2**29  # for one sample. A block's words then fill 512 MiB.
+_BLOCK_WORDS = 2**18  # which stay in the processor's cache from their drawing to their use
+_WORKING_BYTES = 2**26  # of the samples that are computed side by side
+_STREAM = 1000  # apart from the streams of a path's motions
+# A batch of LAPACK calls waits for XLA's other threads, so one on every thread would never end.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+class SampleNeeds(NamedTuple):
+    """What one sample takes: words of random bits, bytes to work in, and whether LAPACK."""
+
+    words: int
+    memory: int
+    factorises: bool
+
+    def block(self, device: str = "cpu") -> int:
+        """The samples in a block: enough to hide the cost of a call, if their words are few."""
+        fitting = _power_of_two(_BLOCK_WORDS // self.words)
+        return block_size(min(max(fitting, CHUNK), LARGEST_BLOCK), self.words, device)
+
+    def lanes(self, device: str = "cpu") -> int:
+        """The samples of a block that are computed side by side."""
+        if device == "cpu":
+            return min(CHUNK, _power_of_two(_WORKING_BYTES // self.memory))
+        return min(self.block(device), _power_of_two(MOST_BYTES // self.memory))
+
+
+class Sampler:
+    """Gives the values of some statistics on a block of samples, as (functions, samples).
+
+    A sample's draws depend only on the seed, the group and its number. Up to ``LONGEST_IN_SINGLE``
+    rows the work is in single precision, and a value that is not finite there, as when least
+    squares has lost its digits, is found again in double. What is NaN then stays NaN.
+
+    Parameters
+    ----------
+    bind
+        ``bind(numbers)`` gives ``design(rng, nobs)`` and a sequence of ``function(*arrays)``. It
+        is hashable, and equal ones share a compiled program.
+    numbers
+        A tree of floats that the program takes as inputs, so that all their values share it.
+
+    Raises
+    ------
+    InputError
+        If the functions refuse the sample, or it is too large. What else tracing raises, such as
+        the ``AttributeError`` for a method that ``Generator`` lacks, is passed on.
+    """
+
+    def __init__(self, bind: Binder, nobs: int, numbers: Any = (), device: str = "cpu") -> None:
+        self._bind, self._nobs, self._numbers = bind, nobs, numbers
+        with computing_on(device, 0):
+            self.needs = sample_needs(bind, nobs, numbers)
+        self.block, self._lanes = self.needs.block(device), self.needs.lanes(device)
+        # In bytes, for one call, which may be in double precision.
+        self.memory = 4 * self.block * self.needs.words + 2 * self._lanes * self.needs.memory
+
+    def __call__(self, block: Block, numbers: Any = None) -> Floats:
+        """The values on a block of ``self.block`` samples, at any other ``numbers`` given."""
+        numbers = self._numbers if numbers is None else numbers
+        with computing_on(block.device, block.group):
+            words = block.words(self.needs.words, (_STREAM,))
+        double = self._nobs > LONGEST_IN_SINGLE
+        values = self._values(block, words, numbers, double)
+        if not (double or (finite := np.isfinite(values)).all()):
+            return np.where(finite, values, self._values(block, words, numbers, double=True))
+        return values
+
+    def _values(self, block: Block, words: Any, numbers: Any, double: bool) -> Floats:
+        turn = _ONE_AT_A_TIME if self.needs.factorises else contextlib.nullcontext()
+        with turn, computing_on(block.device, block.group, double):
+            found = _values_kernel(self._bind, self._nobs, self._lanes, words, _floats(numbers))
+            return np.asarray(found).astype(float)
+
+
+def sample_values(
+    design: Design, functions: Functions, words: Array, nobs: int, lanes: int = CHUNK
+) -> Array:
+    """The functions' values on shared samples, as (functions, samples). JAX can trace this.
+
+    ``words`` has a column of random bits for each sample, and so many ``lanes`` go at a time.
+    """
+
+    def some(own: Array) -> Array:
+        return in_lanes(lambda one: _on_sample(design, functions, Generator(one), nobs), own)
+
+    with _as_in_numpy():
+        if words.shape[1] <= lanes:
+            return some(words)
+        parts = words.reshape(len(words), -1, lanes).swapaxes(0, 1)
+        return lax.map(some, parts).swapaxes(0, 1).reshape(len(functions), -1)
+
+
+def sample_needs(bind: Binder, nobs: int, numbers: Any = ()) -> SampleNeeds:
+    """Trace the work on one sample without any draws, and refuse it if it is too large."""
+    generators = []
+
+    def one(words: Array, numbers: Any) -> Array:
+        generators.append(Generator(words))
+        return _on_sample(*bind(numbers), generators[0], nobs)
+
+    with _as_in_numpy():
+        program = jax.make_jaxpr(one)(
+            jax.ShapeDtypeStruct((2**31 - 1,), np.int32), _floats(numbers)
+        )
+    needs = SampleNeeds(generators[0].used, *footprint(program))
+    if not needs.words:
+        raise InputError(
+            "The design draws nothing from rng, so it would give the same sample each time. Take "
+            "all its random numbers from rng, its first argument."
+        )
+    if needs.words > MOST_WORDS or needs.memory > MOST_BYTES:
+        raise InputError(
+            f"One sample at nobs = {nobs:,} takes {needs.words:,} random numbers and about "
+            f"{needs.memory / 2**20:,.0f} MiB, and the limits are {MOST_WORDS:,} and "
+            f"{MOST_BYTES // 2**20} MiB. Use a smaller nobs, or fewer series or lags."
+        )
+    return needs
+
+
+@kernel(static=3)
+def _values_kernel(bind: Binder, nobs: int, lanes: int, words: Array, numbers: Any) -> Array:
+    return sample_values(*bind(numbers), words, nobs, lanes)
+
+
+def _on_sample(design: Design, functions: Functions, rng: Generator, nobs: int) -> Array:
+    sample = design(rng, nobs)
+    arrays = sample if isinstance(sample, tuple) else (sample,)
+    values = [function(*arrays) for function in functions]
+    for value in values:
+        if value is None or isinstance(value, tuple | list) or jnp.shape(value) != ():
+            found = f"the shape {value.shape}" if hasattr(value, "shape") else type(value).__name__
+            raise InputError(f"A statistic must return one number, but returned {found}.")
+    return jnp.stack([jnp.asarray(value).astype(float) for value in values])
+
+
+@contextlib.contextmanager
+def _as_in_numpy() -> Iterator[None]:
+    """Let shapes and types mix as in NumPy, and keep a GPU from shortening a product's floats."""
+    with (
+        jax.numpy_rank_promotion("allow"),
+        jax.numpy_dtype_promotion("standard"),
+        jax.default_matmul_precision("highest"),
+    ):
+        yield
+
+
+def _floats(numbers: Any) -> Any:
+    return jax.tree.map(partial(np.asarray, dtype=jax.dtypes.canonicalize_dtype(float)), numbers)
+
+
+def _power_of_two(most: int) -> int:
+    return 2 ** max(most.bit_length() - 1, 0)
