@@ -3,16 +3,18 @@
 ``jnp.linalg`` calls LAPACK once for each path, which is slower, and safe on only one thread.
 """
 
+import itertools
 from typing import Any
 
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 
-from asymdist.processes.compiling import paths_last
+from asymdist.processes.compiling import apart, paths_last
 
 _SQUARINGS = 9
 _SMALL = 600  # entries of a product, beyond which a library's routine is faster than a loop
-_DATES, _WIDE = 4, 600
+_DATES, _WIDE = 5, 32  # added in one turn of a loop; and columns, beyond which a library is faster
 
 
 @paths_last
@@ -30,26 +32,32 @@ def summed_products(f: Array, g: Array) -> Array:
 
 @paths_last
 def gram(f: Array) -> Array:
-    """Σ f f' over the first axis.
-
-    Each turn of the loop adds a few dates, and fetches those of the next turn: XLA does not
-    vectorise a product into which it has fused the fetching.
-    """
+    """Σ f f' over the first axis. A loop adds a few dates at a time, on or near one triangle."""
     turns, width = len(f) // _DATES, f.shape[1]
-    if width**2 > _WIDE or not turns:
+    if width > _WIDE or not turns:
         return jnp.einsum("ti...,tj...->ij...", f, f, precision="highest")
+    edges = [0, width] if width < 4 else [0, 2 * width // 7, 4 * width // 7, width]
+    bands = list(itertools.pairwise(edges))
 
-    def plus(total: Array, rows: Array) -> Array:
-        return sum((rows[k, :, None] * rows[k, None] for k in range(len(rows))), total)
+    def plus(totals: list[Array], rows: Array) -> list[Array]:
+        return [
+            sum((rows[t, a:b, None] * rows[t, None, a:] for t in range(len(rows))), total)
+            for total, (a, b) in zip(totals, bands, strict=True)
+        ]
 
-    def add(turn: Array, state: tuple[Array, Array]) -> tuple[Array, Array]:
-        first = (turn + 1) * _DATES
-        return plus(*state), lax.dynamic_slice_in_dim(
-            f, first, _DATES, allow_negative_indices=False
-        )
+    def fetch(turn: Array) -> Array:
+        return lax.dynamic_slice_in_dim(f, turn * _DATES, _DATES, allow_negative_indices=False)
 
-    odd = plus(jnp.zeros((width, *f.shape[1:]), f.dtype), f[turns * _DATES :])
-    return lax.fori_loop(0, turns, add, (odd, f[:_DATES]))[0]
+    def add(turn: Array, totals: list[Array]) -> list[Array]:
+        # XLA does not vectorise a product into which it has fused the fetching.
+        return plus(totals, apart(turn >= 0, fetch, turn))
+
+    zeros = [jnp.zeros((b - a, width - a, f.shape[2]), f.dtype) for a, b in bands]
+    totals = lax.fori_loop(0, turns, add, plus(zeros, f[turns * _DATES :]))
+    upper = jnp.vstack(
+        [jnp.pad(one, ((0, 0), (width - one.shape[1], 0), (0, 0))) for one in totals]
+    )
+    return jnp.where(np.tri(width, dtype=bool)[..., None], upper.swapaxes(0, 1), upper)
 
 
 @paths_last

@@ -47,6 +47,19 @@ class Block(NamedTuple):
             words[:, place] = np.random.SFC64(key).random_raw((rows, CHUNK // 2)).view(np.int32)
         return words.reshape(rows, -1)
 
+    def words_in_parts(self, rows: int, stream: tuple[int, ...]) -> Any:
+        """Random bits of shape (parts, rows, paths in a part), for blocks of one fixed size.
+
+        On a CPU the whole block has one seed, which halves the time of ``words`` for few rows.
+        """
+        if self.device != "cpu":
+            return self.words(rows, stream)[None]
+        key = np.random.SeedSequence(self.seed, spawn_key=(self.group, self.first, *stream))
+        bits, words = np.random.SFC64(key), _aligned((self.paths // CHUNK, rows, CHUNK))
+        for part in words:
+            part[:] = bits.random_raw((rows, CHUNK // 2)).view(np.int32)
+        return words
+
 
 def _aligned(shape: tuple[int, ...]) -> NDArray[np.int32]:
     """An empty array that XLA reads in place. It copies one that is not on a 64-byte boundary."""

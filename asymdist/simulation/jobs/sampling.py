@@ -28,7 +28,7 @@ Binder: TypeAlias = Callable[[Any], tuple[Design, Functions]]
 # In single precision, the root 1 + c_x / nobs is off by as much as if c_x were by 6e-8 nobs.
 LONGEST_IN_SINGLE = 1000
 MOST_WORDS, MOST_BYTES = 2**19, 2**29  # for one sample. A block's words then fill 512 MiB.
-_BLOCK_WORDS = 2**18  # which stay in the processor's cache from their drawing to their use
+_BLOCK_WORDS = 2**19  # which stay in the processor's cache from their drawing to their use
 _WORKING_BYTES = 2**26  # of the samples that are computed side by side
 _STREAM = 1000  # apart from the streams of a path's motions
 # A batch of LAPACK calls waits for XLA's other threads, so one on every thread would never end.
@@ -57,9 +57,10 @@ class SampleNeeds(NamedTuple):
 class Sampler:
     """Gives the values of some statistics on a block of samples, as (functions, samples).
 
-    A sample's draws depend only on the seed, the group and its number. Up to ``LONGEST_IN_SINGLE``
-    rows the work is in single precision, and a value that is not finite there, as when least
-    squares has lost its digits, is found again in double. What is NaN then stays NaN.
+    The draws depend only on the block and on nobs, and are independent between values of nobs.
+    Up to ``LONGEST_IN_SINGLE`` rows the work is in single precision, and a value that is not finite
+    there, as when least squares has lost its digits, is found again in double.
+    What is NaN then stays NaN.
 
     Parameters
     ----------
@@ -88,7 +89,7 @@ class Sampler:
         """The values on a block of ``self.block`` samples, at any other ``numbers`` given."""
         numbers = self._numbers if numbers is None else numbers
         with computing_on(block.device, block.group):
-            words = block.words(self.needs.words, (_STREAM,))
+            words = block.words_in_parts(self.needs.words, (_STREAM, self._nobs))
         double = self._nobs > LONGEST_IN_SINGLE
         values = self._values(block, words, numbers, double)
         if not (double or (finite := np.isfinite(values)).all()):
@@ -107,17 +108,18 @@ def sample_values(
 ) -> Array:
     """The functions' values on shared samples, as (functions, samples). JAX can trace this.
 
-    ``words`` has a column of random bits for each sample, and so many ``lanes`` go at a time.
+    ``words`` is from ``Block.words_in_parts``, and at most so many ``lanes`` go at a time.
     """
 
     def some(own: Array) -> Array:
         return in_lanes(lambda one: _on_sample(design, functions, Generator(one), nobs), own)
 
+    count, rows, width = words.shape
+    parts = words.reshape(count, rows, -1, min(lanes, width)).swapaxes(1, 2)
+    parts = parts.reshape(-1, *parts.shape[2:])
     with _as_in_numpy():
-        if words.shape[1] <= lanes:
-            return some(words)
-        parts = words.reshape(len(words), -1, lanes).swapaxes(0, 1)
-        return lax.map(some, parts).swapaxes(0, 1).reshape(len(functions), -1)
+        found = some(parts[0])[None] if len(parts) == 1 else lax.map(some, parts)
+    return found.swapaxes(0, 1).reshape(len(functions), -1)
 
 
 def sample_needs(bind: Binder, nobs: int, numbers: Any = ()) -> SampleNeeds:
