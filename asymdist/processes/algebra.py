@@ -87,8 +87,9 @@ def whitening(gram: Array) -> Array:
     """The inverse of the Cholesky factor: the lower-triangular C with C gram C' = I.
 
     The elimination works in place. Doubling the pivot leaves, below it, that column of the
-    inverse times the pivot.
+    inverse times the pivot. Any further axes hold further matrices.
     """
+    shape, gram = gram.shape, gram.reshape(len(gram), len(gram), -1)
     places = jnp.arange(len(gram))[:, None]
 
     def pivot_of(rows: Array, k: Any) -> tuple[Array, Array]:
@@ -104,7 +105,7 @@ def whitening(gram: Array) -> Array:
     rows = lax.fori_loop(0, len(gram) - 1, eliminate, (gram, *pivot_of(gram, 0)))[0]
     pivots = rows.reshape(-1, rows.shape[-1])[:: len(gram) + 1]
     scaled = rows * (1 / pivots)[None] * lax.rsqrt(pivots)[:, None]
-    return jnp.where(places[:, None] >= places[None], scaled, 0)
+    return jnp.where(places[:, None] >= places[None], scaled, 0).reshape(shape)
 
 
 @paths_last

@@ -1,5 +1,6 @@
 """What lets one formula serve both NumPy's arrays and JAX's. NumPy's never start JAX."""
 
+import functools
 import sys
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -9,8 +10,6 @@ import numpy as np
 from asymdist.floats import Floats
 
 Either: TypeAlias = Any  # an array of NumPy's or of JAX's, which may be traced
-
-_FEW_WEIGHTS = 32  # beyond which a Fourier transform is quicker than a term for each
 
 
 def library(*arrays: Any) -> Any:
@@ -36,6 +35,15 @@ def earlier_states(step: Callable[[Any, Any], Any], first: Any, inputs: Any) -> 
     return lax.scan(lambda state, one: (step(state, one), state), start, inputs)[1]
 
 
+def folded(step: Callable[[Any, Any], Any], state: Any, inputs: tuple[Either, ...]) -> Any:
+    """The state after ``step`` has taken each row of the inputs. It may be a tree of arrays."""
+    if library(*inputs) is np:
+        return functools.reduce(step, zip(*inputs, strict=True), state)
+    from jax import lax
+
+    return lax.scan(lambda state, row: (step(state, row), None), state, inputs)[0]
+
+
 def recursive(series: Any, root: Any, weight: Any = 1.0, axis: int = -1) -> Any:
     """The sum over s < t of weight root^(t - s - 1) series_s."""
     if library(series) is np:
@@ -49,10 +57,6 @@ def recursive(series: Any, root: Any, weight: Any = 1.0, axis: int = -1) -> Any:
 def weighted_past(series: Either, weights: Floats) -> Either:
     """Along the first axis, the sum over i from 1 of weights[i - 1] series_{t - i}."""
     xp, count, others = library(series), len(series), series.ndim - 1
-    if len(weights) > _FEW_WEIGHTS:
-        size = 2 ** (count + len(weights)).bit_length()
-        gains = np.fft.rfft(np.append(0, weights), size).reshape(-1, *[1] * others)
-        return xp.fft.irfft(xp.fft.rfft(series, size, axis=0) * gains, size, axis=0)[:count]
     padded = xp.pad(series, [(len(weights), 0), *[(0, 0)] * others])
     shifts = enumerate(weights[::-1].tolist())
     return sum((w * padded[i : i + count] for i, w in shifts), 0 * series)
@@ -76,6 +80,11 @@ def product(left: Either, right: Either) -> Either:
     return (left[:, :, None] * right[None]).sum(axis=1)
 
 
+def diagonal(matrix: Either) -> Either:
+    """A square matrix's diagonal, as a slice."""
+    return matrix.reshape(-1)[:: len(matrix) + 1]
+
+
 def gram(columns: Either) -> Either:
     """The sums over the first axis of the products of each pair of columns."""
     if library(columns) is np:
@@ -85,12 +94,25 @@ def gram(columns: Either) -> Either:
     return algebra.gram(columns)
 
 
+def inner(a: Either, b: Either) -> Either:
+    """The sum of a_t b_t; or for rows, the symmetric part of the sum of a_t b_t'.
+
+    If series are linear in some draws and have a column for each, that is the sum's quadratic form.
+    """
+    if a.ndim == 1:
+        return total(a * b)
+    xp, width = library(a, b), a.shape[1]
+    one_way = a.T @ b if xp is np else gram(xp.hstack([a, b]))[:width, width:]
+    return (one_way + one_way.T) / 2
+
+
 def whitening(matrix: Either) -> Either:
-    """The lower-triangular C with C matrix C' = I, for a positive definite matrix."""
+    """The lower-triangular C with C matrix C' = I, for each matrix along any further axes."""
     if len(matrix) == 1:
         return matrix**-0.5
     if library(matrix) is np:
-        return np.linalg.inv(np.linalg.cholesky(matrix))
+        factor = np.linalg.cholesky(np.moveaxis(matrix, (0, 1), (-2, -1)))
+        return np.moveaxis(np.linalg.inv(factor), (-2, -1), (0, 1))
     from asymdist.processes import algebra
 
     return algebra.whitening(matrix)

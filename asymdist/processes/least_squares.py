@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from asymdist.errors import InputError
-from asymdist.processes.either import Either, gram, library, product, whitening
-from asymdist.processes.series import as_columns, as_series, trend_terms
+from asymdist.processes.either import Either, diagonal, gram, library, product, whitening
+from asymdist.processes.series import as_columns, as_series, count_terms, trend_terms
 
 # By the bytes of a float: the most by which a sum of squares may exceed what a fit leaves of it.
 _MOST_CANCELLED = {4: 1e4, 8: 1e12}
@@ -66,9 +66,14 @@ class Fit:
         return self.y - self._like_y(product(self.regressors, self._slopes))
 
     @property
+    def basis(self) -> Either:
+        """Orthonormal columns, of which the first so many span the first so many regressors."""
+        return product(self.regressors, self.inverse_factor.T)
+
+    @property
     def ssr(self) -> Either:
         """The sum of squared residuals."""
-        return self._like_y(_diagonal(self.residual_products))
+        return self._like_y(diagonal(self.residual_products))
 
     @property
     def variance(self) -> Either:
@@ -89,8 +94,9 @@ class Fit:
     def f(self, which: int | slice | Sequence[int]) -> Either:
         """The F statistic for the hypothesis that the coefficients at these places are all 0."""
         count = len(self.effects)
+        key: Any = which if isinstance(which, slice) else np.atleast_1d(which)
         try:
-            places = np.atleast_1d(np.arange(count)[which if np.ndim(which) == 0 else [*which]])  # type: ignore[misc]
+            places = np.arange(count)[key]
         except IndexError:
             places = np.arange(0)
         if not 0 < len(places) == len(set(places)):
@@ -159,6 +165,32 @@ def least_squares(y: Any, *regressors: Any, trend: str = "n") -> Fit:
     return Fit(y, X, *(_by_qr(X, Y) if library(X) is np else _by_gram(X, Y)))
 
 
+def detrend(x: Any, trend: str = "c") -> Either:
+    """The residuals of a series, or of each column, on ``trend_terms``.
+
+    Examples
+    --------
+    >>> detrend([1, 2, 6], "c").round(6)
+    array([-2., -1.,  3.])
+    """
+    return least_squares(x, trend=trend).residuals if count_terms(trend) else as_series("x", x)
+
+
+def unless_cancelled(value: Either, loss: Either) -> Either:
+    """The value, or NaN if fewer than about three of its digits can be trusted.
+
+    ``loss`` is the factor by which a sum of squares behind it is smaller than its own terms.
+    """
+    kept = (loss >= 0) & (loss < _MOST_CANCELLED[value.dtype.itemsize])
+    return library(value).where(kept, value, np.nan)
+
+
+def checked_whitening(sums: Either) -> Either:
+    """The ``whitening`` of sums of products, or NaN if their columns are too nearly collinear."""
+    C = whitening(sums)
+    return unless_cancelled(C, (C**2 * diagonal(sums)[None]).sum(axis=0).max())
+
+
 def require_rows(nobs: int, regressors: int, spare: int = 1) -> None:
     """Refuse a regression with fewer than ``spare`` residual degrees of freedom."""
     if nobs < regressors + spare:
@@ -187,14 +219,12 @@ def _by_qr(X: Either, Y: Either) -> tuple[Either, Either, Either]:
 def _by_gram(X: Either, Y: Either) -> tuple[Either, Either, Either]:
     """The inverse factor, the effects and the residual products, for JAX's regressors."""
     xp, k = library(X), X.shape[1]
-    sums, most = gram(xp.concatenate([X, Y], axis=1)), _MOST_CANCELLED[X.dtype.itemsize]
-    squares, C = _diagonal(sums), whitening(sums[:k, :k])
-    C = xp.where((C**2 * squares[None, :k]).sum(axis=0).max() < most, C, np.nan)
+    sums = gram(xp.concatenate([X, Y], axis=1))
+    squares, C = diagonal(sums), checked_whitening(sums[:k, :k])
     effects = product(C, sums[:k, k:])
-    left = sums[k:, k:] - product(effects.T, effects)
-    cancelled = squares[k:] + (product(C.T, effects) ** 2 * squares[:k, None]).sum(axis=0)
-    return C, effects, xp.where((cancelled < most * _diagonal(left)).all(), left, np.nan)
-
-
-def _diagonal(matrix: Either) -> Either:
-    return matrix.reshape(-1)[:: len(matrix) + 1]
+    slopes = product(C.T, effects)
+    # In this form, rounding errors in the slopes enter only as their squares.
+    unfitted = sums[:k, k:] - product(sums[:k, :k], slopes)
+    left = sums[k:, k:] - product(sums[k:, :k], slopes) - product(slopes.T, unfitted)
+    cancelled = squares[k:] + (slopes**2 * squares[:k, None]).sum(axis=0)
+    return C, effects, unless_cancelled(left, 1 / (diagonal(left) / cancelled).min())

@@ -14,7 +14,7 @@ from asymdist.floats import Floats
 from asymdist.processes.either import (
     Either,
     earlier_states,
-    gram,
+    inner,
     library,
     recursive,
     total,
@@ -24,12 +24,12 @@ from asymdist.processes.kernels import KERNELS
 from asymdist.processes.parameters import TRENDS
 
 _TRENDS = (*TRENDS, "ctt")  # each has one more power of time
+_FEW_LAGS = 32  # beyond which a Fourier transform is quicker than a term for each
+_FEW_SERIES = 8  # beyond which a loop over the dates is as quick as a filter
 
 
-def autoregression(shocks: Any, root: Any = 1.0) -> Either:
-    """The series x_t = root x_{t-1} + shocks_t, which is 0 before its first shock.
-
-    Its first value is thus the first shock, and it has as many values as there are shocks.
+def autoregression(shocks: Any, root: Any = 1.0, *, start: Any = None) -> Either:
+    """The series x_t = root x_{t-1} + shocks_t.
 
     Parameters
     ----------
@@ -37,20 +37,29 @@ def autoregression(shocks: Any, root: Any = 1.0) -> Either:
         Of shape (dates,), or (dates, series).
     root
         A number, or one for each series. The default gives random walks.
+    start
+        A first value, which makes the series one longer than the shocks. The catalogue's walks
+        have ``start=0``. By default the first value is the first shock.
 
     Examples
     --------
     >>> autoregression([4, 0, 1], 0.5)
     array([4., 2., 2.])
+    >>> autoregression([4, 0, 1], 0.5, start=0)
+    array([0., 4., 2., 2.])
     """
-    shocks, xp = as_series("shocks", shocks), library(shocks, root)
+    shocks, xp = as_series("shocks", shocks), library(shocks, root, start)
+    for name, value in {"root": root, "start": start}.items():
+        if np.shape(value) not in ((), shocks.shape[1:]):
+            raise InputError(
+                f"{name} must be one number, or one for each series, but has the shape "
+                f"{np.shape(value)} beside shocks of the shape {shocks.shape}."
+            )
     shocks, root = xp.asarray(shocks), xp.asarray(root, float)
-    if root.shape not in ((), shocks.shape[1:]):
-        raise InputError(
-            f"root must be one number, or one for each series, but has the shape {root.shape} "
-            f"beside shocks of the shape {shocks.shape}."
-        )
-    if xp is np and not root.ndim:
+    if start is not None:
+        first = xp.broadcast_to(xp.asarray(start, float), shocks[:1].shape)
+        shocks = xp.concatenate([first, shocks])
+    if xp is np and not root.ndim and shocks[0].size <= _FEW_SERIES:
         return shocks + recursive(shocks, root, root, axis=0)
     return shocks + earlier_states(lambda carried, shock: root * (carried + shock), 0, shocks)
 
@@ -139,11 +148,15 @@ def long_run_variance(
     assert bandwidth is not None
     weights = lag_weights(len(x), bandwidth, kernel)
     x = x - total(x)[None] / len(x) if demean else x
-    half = x / 2 + weighted_past(x, weights)
-    if x.ndim == 1:
-        return 2 * total(x * half) / len(x)
-    one_way = gram(library(x).hstack([x, half]))[: x.shape[1], x.shape[1] :]
-    return (one_way + one_way.T) / len(x)
+    past = (weighted_past if len(weights) <= _FEW_LAGS else _convolved)(x, weights)
+    return inner(x, x + 2 * past) / len(x)
+
+
+def _convolved(x: Either, weights: Floats) -> Either:
+    """The weighted sum of a series' past values, by Fourier transforms."""
+    fft, size = library(x).fft, 2 ** (len(x) + len(weights) - 1).bit_length()
+    gains = np.fft.rfft(np.append(0, weights), size).reshape(-1, *[1] * (x.ndim - 1))
+    return fft.irfft(fft.rfft(x, size, axis=0) * gains, size, axis=0)[: len(x)]
 
 
 def lag_weights(dates: int, bandwidth: float, kernel: str = "bartlett") -> Floats:
@@ -165,7 +178,7 @@ def require_lags(lags: Any, dates: float = np.inf) -> None:
         raise TypeError("lags sets the shapes of arrays, so it must be a Python integer.")
     if not isinstance(lags, numbers.Integral) or lags < 0:
         raise InputError(f"lags must be a whole number from 0, but got {lags!r}.")
-    if lags >= dates:
+    if int(lags) >= dates:
         raise InputError(
             f"Too few rows: {lags} lags leave none of a series of {dates} values. Use fewer lags "
             "or a longer sample."

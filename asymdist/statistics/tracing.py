@@ -21,6 +21,7 @@ from asymdist.statistics.law import Values, refusal
 _LAPACK = {
     *("cholesky", "eig", "eigh", "geqrf", "geqp3", "hessenberg", "householder_product", "lu"),
     *("qr", "schur", "svd", "triangular_solve", "tridiagonal", "tridiagonal_solve"),
+    "fft",  # not LAPACK's, but it too may wait for XLA's other threads
 }
 _LIVE_ARRAYS = 6  # of a functional's largest, which are taken to be in memory at once
 

@@ -31,6 +31,8 @@ MOST_WORDS, MOST_BYTES = 2**19, 2**29  # for one sample. A block's words then fi
 _BLOCK_WORDS = 2**19  # which stay in the processor's cache from their drawing to their use
 _WORKING_BYTES = 2**26  # of the samples that are computed side by side
 _STREAM = 1000  # apart from the streams of a path's motions
+# Single precision serves if this share of a pilot's values are within so much of their spread.
+_PILOT_SEED, _AGREEING, _ROUNDING = 1, 0.98, 3e-4
 # A batch of LAPACK calls waits for XLA's other threads, so one on every thread would never end.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -69,6 +71,9 @@ class Sampler:
         is hashable, and equal ones share a compiled program.
     numbers
         A tree of floats that the program takes as inputs, so that all their values share it.
+    vetted
+        Whether the functions are known to keep their digits in single precision, as the
+        catalogue's are. Others are first tried in both precisions, at these ``numbers``.
 
     Raises
     ------
@@ -77,24 +82,43 @@ class Sampler:
         the ``AttributeError`` for a method that ``Generator`` lacks, is passed on.
     """
 
-    def __init__(self, bind: Binder, nobs: int, numbers: Any = (), device: str = "cpu") -> None:
+    def __init__(
+        self, bind: Binder, nobs: int, numbers: Any = (), device: str = "cpu", vetted: bool = False
+    ) -> None:
         self._bind, self._nobs, self._numbers = bind, nobs, numbers
         with computing_on(device, 0):
             self.needs = sample_needs(bind, nobs, numbers)
         self.block, self._lanes = self.needs.block(device), self.needs.lanes(device)
         # In bytes, for one call, which may be in double precision.
         self.memory = 4 * self.block * self.needs.words + 2 * self._lanes * self.needs.memory
+        self.double = nobs > LONGEST_IN_SINGLE or not (vetted or self._single_serves(device))
 
     def __call__(self, block: Block, numbers: Any = None) -> Floats:
         """The values on a block of ``self.block`` samples, at any other ``numbers`` given."""
         numbers = self._numbers if numbers is None else numbers
-        with computing_on(block.device, block.group):
-            words = block.words_in_parts(self.needs.words, (_STREAM, self._nobs))
-        double = self._nobs > LONGEST_IN_SINGLE
-        values = self._values(block, words, numbers, double)
-        if not (double or (finite := np.isfinite(values)).all()):
+        words = self._words(block)
+        values = self._values(block, words, numbers, self.double)
+        if not (self.double or (finite := np.isfinite(values)).all()):
             return np.where(finite, values, self._values(block, words, numbers, double=True))
         return values
+
+    def _single_serves(self, device: str) -> bool:
+        """Whether nearly all of a pilot block's values are the same in both precisions."""
+        block = Block(_PILOT_SEED, 0, 0, self.block, device)
+        words = self._words(block)
+        single, double = (self._values(block, words, self._numbers, one) for one in (False, True))
+        for rough, fine in zip(single, double, strict=True):
+            rough, fine = rough[np.isfinite(fine)], fine[np.isfinite(fine)]
+            if len(fine):
+                spread = np.median(np.abs(fine - np.median(fine)))
+                close = np.isclose(rough, fine, rtol=0, atol=_ROUNDING * spread)
+                if close.mean() < _AGREEING:
+                    return False
+        return True
+
+    def _words(self, block: Block) -> Any:
+        with computing_on(block.device, block.group):
+            return block.words_in_parts(self.needs.words, (_STREAM, self._nobs))
 
     def _values(self, block: Block, words: Any, numbers: Any, double: bool) -> Floats:
         turn = _ONE_AT_A_TIME if self.needs.factorises else contextlib.nullcontext()
@@ -130,10 +154,9 @@ def sample_needs(bind: Binder, nobs: int, numbers: Any = ()) -> SampleNeeds:
         generators.append(Generator(words))
         return _on_sample(*bind(numbers), generators[0], nobs)
 
+    endless = jax.ShapeDtypeStruct((2**31 - 1,), np.int32)  # type: ignore[no-untyped-call]
     with _as_in_numpy():
-        program = jax.make_jaxpr(one)(
-            jax.ShapeDtypeStruct((2**31 - 1,), np.int32), _floats(numbers)
-        )
+        program = jax.make_jaxpr(one)(endless, _floats(numbers))
     needs = SampleNeeds(generators[0].used, *footprint(program))
     if not needs.words:
         raise InputError(
