@@ -18,12 +18,12 @@ from asymdist.inference.diagnostics.description import SPENT
 from asymdist.inference.statistics.block_choice import block_grid, shortest_sample
 from asymdist.processes.parameters import MODELS, check_c_x
 from asymdist.simulation.settings import DEFAULT_SEED, DEVICES, MAX_REPS, check_seed
-from asymdist.statistics.paper.longrun import MAX_LAGS, truncation
+from asymdist.statistics.paper.longrun import FEWEST_ROWS, MAX_LAGS, truncation
 from asymdist.statistics.paper.regression import Specification
 from asymdist.statistics.registry import PAPER
 
 DEFAULT_REPS, DEFAULT_DRAWS, MAX_DRAWS = 100_000, 999, 1_000_000
-MIN_NOBS, MIN_SAMPLES, MAX_SAMPLES = 12, 10, 10**8
+MIN_NOBS, MIN_SAMPLES, MAX_SAMPLES = FEWEST_ROWS, 10, 10**8
 _MAX_Y_LAGS, _DATES_TO_A_TERM, _LEAST_ROWS, _MOST_REGRESSORS = 60, 10, 20, 50
 _IVX_DRAWS = {"wild": DEFAULT_DRAWS, "ivx": None}  # the methods for its p-value
 MAX_NOBS_FOR_GRID = 50_000  # the work grows as the square; this takes a few minutes

@@ -17,6 +17,7 @@ from asymdist.distributions.quadratic_forms import Quadratic
 from asymdist.processes.parameters import MAX_DIM
 from asymdist.statistics.catalogue import checks
 from asymdist.statistics.catalogue.barrier import log_odds_of_staying
+from asymdist.statistics.catalogue.on_data import stability as on_data
 from asymdist.statistics.functional import functional
 from asymdist.statistics.tabulation import EVEN_PROBS, NodeGroup, Tabulation, doubled
 
@@ -93,9 +94,23 @@ def _sup_odds(steps: int, x: float, dim: int, trim: float) -> float:
 _ALIKE: dict[str, Any] = {"uses": ["brownian"], "check": checks.trim(0.5)}
 _AP = "Andrews and Ploberger (1994)"
 SUP = functional(
-    sup_wald, name="sup-wald", order=0.5, log_odds=_sup_odds, source="Andrews (1993)", **_ALIKE
+    sup_wald,
+    name="sup-wald",
+    order=0.5,
+    log_odds=_sup_odds,
+    source="Andrews (1993)",
+    on_data=on_data.SUP,
+    **_ALIKE,
 )
-AVE = functional(ave_wald, name="ave-wald", order=2, quadratic=_ave_form, source=_AP, **_ALIKE)
+AVE = functional(
+    ave_wald,
+    name="ave-wald",
+    order=2,
+    quadratic=_ave_form,
+    source=_AP,
+    on_data=on_data.AVE,
+    **_ALIKE,
+)
 # The narrower spans are so many 32nds of that at the trimming 0.01.
 _TRIMS = [1 / (1 + 99 ** (k / 32)) for k in (1, 2, 3, 4, 6, 8, 11, 14, 17, 21, 26, 32)]
 _TABLE = Tabulation(
@@ -119,4 +134,5 @@ EXP = functional(
     source=_AP,
     uses=["brownian"],
     check=checks.trim(0.5, MAX_DIM),
+    on_data=on_data.EXP,
 )

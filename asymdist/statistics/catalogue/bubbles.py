@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from asymdist.errors import InputError
 from asymdist.statistics.catalogue import checks
+from asymdist.statistics.catalogue.on_data import bubbles as on_data
 from asymdist.statistics.functional import functional
 from asymdist.statistics.tabulation import EVEN_PROBS, NodeGroup, Tabulation, doubled
 
@@ -99,6 +100,7 @@ SADF = functional(
     ),
     check=partial(_check, 0.001, "the shortest window would hold too few steps"),
     source="Phillips, Wu and Yu (2011)",
+    on_data=on_data.SADF,
     **_ALIKE,
 )
 GSADF = functional(
@@ -109,5 +111,6 @@ GSADF = functional(
     # A short window's sums are differences of far larger ones.
     check=partial(_check, 0.01, "single precision would fail"),
     source="Phillips, Shi and Yu (2015)",
+    on_data=on_data.GSADF,
     **_ALIKE,
 )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from scipy.special import ndtri
 
 from asymdist.processes.parameters import TRENDS
+from asymdist.statistics.catalogue.on_data import unit_roots as on_data
 from asymdist.statistics.functional import functional
 from asymdist.statistics.tabulation import C_X_NODES, PROBS, Tabulation
 
@@ -53,4 +54,5 @@ DF = functional(
     tabulation=TABLE,
     about_size=ABOUT_SIZE,
     source="Dickey and Fuller (1979); Stock (1991)",
+    on_data=on_data.DF,
 )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from asymdist.processes.parameters import MAX_DIM, TRENDS
 from asymdist.statistics.catalogue import checks
+from asymdist.statistics.catalogue.on_data import cointegration as on_data
 from asymdist.statistics.functional import functional
 from asymdist.statistics.tabulation import EVEN_PROBS, NodeGroup, Tabulation, doubled
 
@@ -57,4 +58,5 @@ ENGLE_GRANGER = functional(
     tabulation=_TABLE,
     check=partial(checks.dim, most=MAX_DIM - 1),
     source="Engle and Granger (1987); Phillips and Ouliaris (1990)",
+    on_data=on_data.ENGLE_GRANGER,
 )

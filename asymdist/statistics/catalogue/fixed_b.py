@@ -13,6 +13,7 @@ from asymdist.distributions.quadratic_forms import Quadratic, Spectrum
 from asymdist.errors import InputError
 from asymdist.floats import Floats
 from asymdist.processes.kernels import KERNELS, bartlett
+from asymdist.statistics.catalogue.on_data import stationarity as on_data
 from asymdist.statistics.functional import functional
 
 if TYPE_CHECKING:
@@ -90,4 +91,5 @@ FIXED_B = functional(
     log_odds=_odds,
     check=_check,
     source="Kiefer and Vogelsang (2005)",
+    on_data=on_data.FIXED_B,
 )

@@ -12,6 +12,7 @@ from asymdist.distributions.closed_forms import CHI_SQUARE_1
 from asymdist.errors import InputError
 from asymdist.processes.parameters import MAX_DIM
 from asymdist.statistics.catalogue import checks
+from asymdist.statistics.catalogue.on_data import cointegration as on_data
 from asymdist.statistics.functional import functional
 from asymdist.statistics.tabulation import EVEN_PROBS, NodeGroup, Tabulation, doubled
 
@@ -94,6 +95,7 @@ TRACE = functional(
     name="johansen-trace",
     steps=lambda dim, case: doubled(10 * dim, least=64),
     tabulation=_table(_trace, (20_000, 5000, 1500, 400, 150)),
+    on_data=on_data.TRACE,
     **_ALIKE,
 )
 MAX = functional(
@@ -101,5 +103,6 @@ MAX = functional(
     name="johansen-max",
     steps=lambda dim, case: doubled(20 * dim, least=64),
     tabulation=_table(_largest, (20_000, 5000, 1700, 800, 400)),
+    on_data=on_data.MAX,
     **_ALIKE,
 )

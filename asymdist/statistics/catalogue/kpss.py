@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from asymdist.distributions.quadratic_forms import Quadratic
 from asymdist.processes.linear_path import Draws
 from asymdist.processes.parameters import TRENDS
+from asymdist.statistics.catalogue.on_data import stationarity as on_data
 from asymdist.statistics.functional import functional
 from asymdist.statistics.tabulation import Tabulation
 
@@ -43,4 +44,5 @@ KPSS = functional(
     quadratic=_form,
     tabulation=_TABLE,
     source="Kwiatkowski, Phillips, Schmidt and Shin (1992)",
+    on_data=on_data.KPSS,
 )

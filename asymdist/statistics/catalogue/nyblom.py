@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from asymdist.distributions.quadratic_forms import Quadratic
 from asymdist.processes.linear_path import Draws
 from asymdist.statistics.catalogue import checks
+from asymdist.statistics.catalogue.on_data import stability as on_data
 from asymdist.statistics.functional import functional
 
 if TYPE_CHECKING:
@@ -27,5 +28,11 @@ def _form(steps: int, dim: int) -> Quadratic:
 
 
 NYBLOM = functional(
-    nyblom, order=2, uses=["brownian"], quadratic=_form, check=checks.dim, source="Nyblom (1989)"
+    nyblom,
+    order=2,
+    uses=["brownian"],
+    quadratic=_form,
+    check=checks.dim,
+    source="Nyblom (1989)",
+    on_data=on_data.NYBLOM,
 )

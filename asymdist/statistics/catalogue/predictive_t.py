@@ -11,6 +11,7 @@ from scipy.special import ndtr, ndtri
 
 from asymdist.processes.parameters import TRENDS
 from asymdist.statistics.catalogue.df import df
+from asymdist.statistics.catalogue.on_data import prediction as on_data
 from asymdist.statistics.functional import functional
 from asymdist.statistics.tabulation import EVEN_PROBS, NodeGroup, Tabulation
 
@@ -80,4 +81,5 @@ PREDICTIVE_T = functional(
     closed_form=lambda rho_xy, **_: None if rho_xy else _Normal(),
     tabulation=_TABLE,
     source="Cavanagh, Elliott and Stock (1995)",
+    on_data=on_data.PREDICTIVE_T,
 )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from asymdist.distributions.quadratic_forms import Quadratic
 from asymdist.processes.linear_path import Draws, square
 from asymdist.statistics.catalogue import checks
+from asymdist.statistics.catalogue.on_data import stability as on_data
 from asymdist.statistics.functional import functional
 
 if TYPE_CHECKING:
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
     from asymdist.processes.path import Path
 
-_C = 10.0
+_C = on_data.C_QLL
 
 
 def qll(path: Path, dim: int = 1) -> Array:
@@ -44,4 +45,5 @@ QLL = functional(
     quadratic=_form,
     check=checks.dim,
     source="Elliott and Müller (2006)",
+    on_data=on_data.QLL,
 )

@@ -8,6 +8,7 @@ from asymdist.distributions.quadratic_forms import Quadratic
 from asymdist.processes.linear_path import Draws, square
 from asymdist.processes.parameters import TRENDS
 from asymdist.statistics.catalogue.df import ABOUT_SIZE, TABLE, UNIT_ROOT_NODES
+from asymdist.statistics.catalogue.on_data import unit_roots as on_data
 from asymdist.statistics.functional import functional
 from asymdist.statistics.tabulation import NodeGroup
 
@@ -15,8 +16,6 @@ if TYPE_CHECKING:
     from jax import Array
 
     from asymdist.processes.path import Path
-
-_C_BAR = {"n": -7.0, "c": -7.0, "ct": -13.5}
 
 
 def df_coef(path: Path, trend: str) -> Array:
@@ -44,13 +43,13 @@ def _ends(X: Any) -> Any:
 def _gls(path: Any, J: Any, trend: str) -> Any:
     if trend != "ct":
         return J
-    c, r = _C_BAR[trend], path.time
+    c, r = on_data.C_BAR[trend], path.time
     weight = (1 - c) / (1 - c + c**2 / 3)
     return J - r * (weight * J[-1] + 3 * (1 - weight) * path.integral(r * J))
 
 
 def _point_optimal(path: Any, J: Any, trend: str) -> Any:
-    c, V = _C_BAR[trend], _gls(path, J, trend)
+    c, V = on_data.C_BAR[trend], _gls(path, J, trend)
     return c**2 * path.integral(V, V) + ((trend == "ct") - c) * square(V[-1])
 
 
@@ -68,7 +67,12 @@ def _ers_form(steps: int, trend: str, c_x: float) -> Quadratic:
 _ALIKE: dict[str, Any] = {"tail": "lower", "order": 2, "uses": ["J"], "about_size": ABOUT_SIZE}
 _ERS = "Elliott, Rothenberg and Stock (1996)"
 DF_COEF = functional(
-    df_coef, name="df-coef", quadratic=_coef_forms, source="Dickey and Fuller (1979)", **_ALIKE
+    df_coef,
+    name="df-coef",
+    quadratic=_coef_forms,
+    source="Dickey and Fuller (1979)",
+    on_data=on_data.DF_COEF,
+    **_ALIKE,
 )
 # Far from a unit root, the line that is taken out keeps a share of ∫ V², so df's limit fails.
 _GLS_TABLE = TABLE._replace(
@@ -82,5 +86,7 @@ _GLS_TABLE = TABLE._replace(
     ],
     centred_limit=None,
 )
-DF_GLS = functional(df_gls, name="df-gls", tabulation=_GLS_TABLE, source=_ERS, **_ALIKE)
-ERS = functional(ers, quadratic=_ers_form, source=_ERS, **_ALIKE)
+DF_GLS = functional(
+    df_gls, name="df-gls", tabulation=_GLS_TABLE, source=_ERS, on_data=on_data.DF_GLS, **_ALIKE
+)
+ERS = functional(ers, quadratic=_ers_form, source=_ERS, on_data=on_data.ERS, **_ALIKE)

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from asymdist.distributions.closed_forms import STATIONARY_PRODUCT, STATIONARY_SUM, ExactLaw
 from asymdist.processes.parameters import MODEL, RHO_XETA, RHO_XY, RHO_YETA
+from asymdist.statistics.data_form import DataForm
 from asymdist.statistics.law import Law
+from asymdist.statistics.paper import on_data
 from asymdist.statistics.paper.lm import LM, QuadraticForm
 from asymdist.statistics.paper.tuned import Combination, Mixture, Tuned
 from asymdist.statistics.paper.wald import WALD, Score
@@ -26,6 +28,7 @@ def _combination(
     independent: ExactLaw,
     smallest: float,
     tails: tuple[float, float],
+    data_form: DataForm,
 ) -> Tuned:
     def value(mixture: Mixture, scores: Score, form: QuadraticForm) -> Array:
         return combine(WALD.value(mixture, scores), LM.value(mixture, form))
@@ -46,13 +49,26 @@ def _combination(
         tabulation=Tabulation(tails),
         halves=("wald", "lm"),
         combination=Combination(LM, wald_needed),
+        on_data=data_form,
     )
 
 
 # A sum is small only if LM is. A product is small if Wald is, and large when both are near √x.
 SUM = _combination(
-    "Sum", operator.add, operator.sub, STATIONARY_SUM, smallest=2.0**-16, tails=(-1, 1)
+    "Sum",
+    operator.add,
+    operator.sub,
+    STATIONARY_SUM,
+    smallest=2.0**-16,
+    tails=(-1, 1),
+    data_form=on_data.SUM,
 )
 PRODUCT = _combination(
-    "Product", operator.mul, operator.truediv, STATIONARY_PRODUCT, smallest=2.0**-30, tails=(0, 0.5)
+    "Product",
+    operator.mul,
+    operator.truediv,
+    STATIONARY_PRODUCT,
+    smallest=2.0**-30,
+    tails=(0, 0.5),
+    data_form=on_data.PRODUCT,
 )

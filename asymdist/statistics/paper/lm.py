@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from asymdist.distributions.closed_forms import CRAMER_VON_MISES, ExactLaw
 from asymdist.processes.parameters import MODEL, RHO_XY
 from asymdist.statistics.law import Law
+from asymdist.statistics.paper import on_data
 from asymdist.statistics.paper.tuned import Mixture, Part, Tuned
 from asymdist.statistics.tabulation import Tabulation
 
@@ -111,4 +112,5 @@ LM = Tuned(
     smallest=2.0**-20,
     tabulation=Tabulation(tails=(-1, 1)),
     halves=("lm",),
+    on_data=on_data.LM,
 )

@@ -5,7 +5,7 @@ import numpy as np
 from asymdist.floats import Floats
 from asymdist.processes import kernels
 
-MAX_LAGS = 500
+MAX_LAGS, FEWEST_ROWS = 500, 12
 
 
 def truncation(nobs: int, scale: tuple[int, int] = (1, 1)) -> int:

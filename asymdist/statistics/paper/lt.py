@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from asymdist.distributions.closed_forms import CHI_SQUARE_1, ExactLaw
 from asymdist.processes.parameters import MODEL, RHO_XETA
 from asymdist.statistics.law import Law
+from asymdist.statistics.paper import on_data
 from asymdist.statistics.paper.tuned import Mixture, Part, Tuned
 from asymdist.statistics.paper.wald import Score, score, score_is_normal
 from asymdist.statistics.tabulation import Tabulation
@@ -71,4 +72,5 @@ LT = Tuned(
     tabulation=Tabulation(tails=(0, 1)),
     halves=("wald",),
     assumes_normal_errors=True,
+    on_data=on_data.LT,
 )

@@ -12,6 +12,7 @@ from asymdist.distributions.closed_forms import CHI_SQUARE_2, ExactLaw
 from asymdist.processes.kernels import polynomial
 from asymdist.processes.parameters import RHO_XETA
 from asymdist.statistics.law import Law
+from asymdist.statistics.paper import on_data
 from asymdist.statistics.paper.tuned import Mixture, Part, Tuned
 from asymdist.statistics.tabulation import Tabulation
 
@@ -88,4 +89,5 @@ WALD = Tuned(
     smallest=2.0**-24,
     tabulation=Tabulation(tails=(0, 1)),
     halves=("wald",),
+    on_data=on_data.WALD,
 )
