@@ -3,6 +3,7 @@
 ``jnp.linalg`` calls LAPACK once for each path, which is slower, and safe on only one thread.
 """
 
+import functools
 import itertools
 from typing import Any
 
@@ -86,26 +87,39 @@ def _looped_products(f: Array, g: Array) -> Array:
 def whitening(gram: Array) -> Array:
     """The inverse of the Cholesky factor: the lower-triangular C with C gram C' = I.
 
-    The elimination works in place. Doubling the pivot leaves, below it, that column of the
-    inverse times the pivot. Any further axes hold further matrices.
+    Any further axes hold further matrices.
     """
-    shape, gram = gram.shape, gram.reshape(len(gram), len(gram), -1)
-    places = jnp.arange(len(gram))[:, None]
+    found = _eliminated(len(gram), gram.reshape(len(gram), len(gram), -1))
+    return jnp.where(np.tri(len(gram), dtype=bool)[..., None], found, 0).reshape(gram.shape)
+
+
+def eliminated(gram: Array, count: int) -> Array:
+    """Regress the later columns of a Gram matrix [[A, B], [B', D]] on the first ``count``.
+
+    The result has A's ``whitening`` C in the lower triangle of its first block, C B to the right of
+    that, minus the slopes B' A⁻¹ below it, and D - B' A⁻¹ B in the last block.
+    """
+    return paths_last(functools.partial(_eliminated, count))(gram)
+
+
+def _eliminated(count: int, gram: Array) -> Array:
+    """Gaussian elimination in place: a column that it clears then holds that of the inverse."""
+    places, size = jnp.arange(len(gram))[:, None], len(gram)
 
     def pivot_of(rows: Array, k: Any) -> tuple[Array, Array]:
         row = lax.dynamic_index_in_dim(rows, k, keepdims=False)
-        factors = row / lax.dynamic_index_in_dim(row, k)
-        return jnp.where(places == k, 2 * row, row), jnp.where(places > k, factors, 0)
+        return row, jnp.where(places > k, row / lax.dynamic_index_in_dim(row, k), 0)
 
     def eliminate(k: Array, state: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
         rows, pivot, factors = state
-        rows -= factors[:, None] * pivot[None]
+        cleared = (places[:, None] > k) & (places[None] == k)
+        rows = jnp.where(cleared, 0, rows) - factors[:, None] * pivot[None]
         return rows, *pivot_of(rows, k + 1)
 
-    rows = lax.fori_loop(0, len(gram) - 1, eliminate, (gram, *pivot_of(gram, 0)))[0]
-    pivots = rows.reshape(-1, rows.shape[-1])[:: len(gram) + 1]
-    scaled = rows * (1 / pivots)[None] * lax.rsqrt(pivots)[:, None]
-    return jnp.where(places[:, None] >= places[None], scaled, 0).reshape(shape)
+    rows = lax.fori_loop(0, min(count, size - 1), eliminate, (gram, *pivot_of(gram, 0)))[0]
+    pivots = jnp.where(places < count, rows.reshape(-1, rows.shape[-1])[:: size + 1], 1)
+    across = jnp.where(places[:, None] >= places[None], (1 / pivots)[None], 1)
+    return rows * across * lax.rsqrt(pivots)[:, None]
 
 
 @paths_last

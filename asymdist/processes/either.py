@@ -41,7 +41,13 @@ def folded(step: Callable[[Any, Any], Any], state: Any, inputs: tuple[Either, ..
         return functools.reduce(step, zip(*inputs, strict=True), state)
     from jax import lax
 
-    return lax.scan(lambda state, row: (step(state, row), None), state, inputs)[0]
+    from asymdist.processes.compiling import apart
+
+    def turn(t: Any, state: Any) -> Any:
+        # XLA does not vectorise a step into which it has fused the fetching.
+        return step(state, apart(t >= 0, lambda: tuple(one[t] for one in inputs)))
+
+    return lax.fori_loop(0, len(inputs[0]), turn, state)
 
 
 def recursive(series: Any, root: Any, weight: Any = 1.0, axis: int = -1) -> Any:

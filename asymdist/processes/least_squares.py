@@ -35,6 +35,8 @@ class Fit:
     effects
         The coefficients on those columns, of shape (regressors, responses). The square of each is
         what its regressor takes off the sum of squares, after those before it.
+    slopes
+        The coefficients on the regressors, of shape (regressors, responses).
     residual_products
         The sums of products of the residuals, of shape (responses, responses).
     """
@@ -43,6 +45,7 @@ class Fit:
     regressors: Either
     inverse_factor: Either
     effects: Either
+    slopes: Either
     residual_products: Either
 
     @property
@@ -58,12 +61,12 @@ class Fit:
     @property
     def coefficients(self) -> Either:
         """The estimated coefficients."""
-        return self._like_y(self._slopes)
+        return self._like_y(self.slopes)
 
     @property
     def residuals(self) -> Either:
         """The response less its fitted values."""
-        return self.y - self._like_y(product(self.regressors, self._slopes))
+        return self.y - self._like_y(product(self.regressors, self.slopes))
 
     @property
     def basis(self) -> Either:
@@ -107,10 +110,6 @@ class Fit:
         chosen = library(self.inverse_factor).stack([self.inverse_factor[:, k] for k in places])
         white = product(whitening(product(chosen, chosen.T)), product(chosen, self.effects))
         return self._like_y((white**2).sum(axis=0)) / (len(places) * self.variance)
-
-    @property
-    def _slopes(self) -> Either:
-        return product(self.inverse_factor.T, self.effects)
 
     def _like_y(self, array: Either) -> Either:
         return array[..., 0][()] if self.y.ndim == 1 else array
@@ -188,7 +187,7 @@ def unless_cancelled(value: Either, loss: Either) -> Either:
 def checked_whitening(sums: Either) -> Either:
     """The ``whitening`` of sums of products, or NaN if their columns are too nearly collinear."""
     C = whitening(sums)
-    return unless_cancelled(C, (C**2 * diagonal(sums)[None]).sum(axis=0).max())
+    return unless_cancelled(C, _inflation(C, diagonal(sums)))
 
 
 def require_rows(nobs: int, regressors: int, spare: int = 1) -> None:
@@ -201,8 +200,8 @@ def require_rows(nobs: int, regressors: int, spare: int = 1) -> None:
         )
 
 
-def _by_qr(X: Either, Y: Either) -> tuple[Either, Either, Either]:
-    """The inverse factor, the effects and the residual products, for NumPy's regressors."""
+def _by_qr(X: Either, Y: Either) -> tuple[Either, Either, Either, Either]:
+    """A fit's inverse factor, effects, slopes and residual products, for NumPy's regressors."""
     if not all(np.isfinite(one).all() for one in (X, Y) if library(one) is np):
         raise InputError("The data of a regression hold NaN or inf. Leave out those rows.")
     basis, R = np.linalg.qr(X)
@@ -212,19 +211,26 @@ def _by_qr(X: Either, Y: Either) -> tuple[Either, Either, Either]:
             f"The regressors are collinear: column {explained.argmax() + 1} of {len(R)}, where the "
             "trend's come last, is 0 or a combination of those before it. Leave one out."
         )
-    effects = basis.T @ Y
-    return np.linalg.inv(R).T, effects, gram(Y - product(basis, effects))
+    effects, inverse = basis.T @ Y, np.linalg.inv(R)
+    return inverse.T, effects, product(inverse, effects), gram(Y - product(basis, effects))
 
 
-def _by_gram(X: Either, Y: Either) -> tuple[Either, Either, Either]:
-    """The inverse factor, the effects and the residual products, for JAX's regressors."""
+def _by_gram(X: Either, Y: Either) -> tuple[Either, Either, Either, Either]:
+    """A fit's inverse factor, effects, slopes and residual products, for JAX's regressors."""
+    from asymdist.processes.algebra import eliminated
+
     xp, k = library(X), X.shape[1]
     sums = gram(xp.concatenate([X, Y], axis=1))
-    squares, C = diagonal(sums), checked_whitening(sums[:k, :k])
-    effects = product(C, sums[:k, k:])
-    slopes = product(C.T, effects)
-    # In this form, rounding errors in the slopes enter only as their squares.
-    unfitted = sums[:k, k:] - product(sums[:k, :k], slopes)
-    left = sums[k:, k:] - product(sums[k:, :k], slopes) - product(slopes.T, unfitted)
-    cancelled = squares[k:] + (slopes**2 * squares[:k, None]).sum(axis=0)
-    return C, effects, unless_cancelled(left, 1 / (diagonal(left) / cancelled).min())
+    squares, found = diagonal(sums), eliminated(sums, k)
+    C, slopes, left = xp.tril(found[:k, :k]), -found[k:, :k].T, found[k:, k:]
+    inflation = _inflation(C, squares[:k])
+    terms = squares[k:] + (slopes**2 * squares[:k, None]).sum(axis=0)
+    of_ssr = 1 / (diagonal(left) / terms).min()
+    of_t = (of_ssr * inflation * len(X)) ** 0.5  # a slope's loss, beside its standard error
+    C, effects, slopes = (unless_cancelled(one, inflation) for one in (C, found[:k, k:], slopes))
+    return C, effects, slopes, unless_cancelled(left, xp.maximum(inflation, of_ssr + of_t))
+
+
+def _inflation(C: Either, squares: Either) -> Either:
+    """The most by which a column's squares exceed what the other columns leave of them."""
+    return (C**2 * squares[None]).sum(axis=0).max()

@@ -59,7 +59,11 @@ def autoregression(shocks: Any, root: Any = 1.0, *, start: Any = None) -> Either
     if start is not None:
         first = xp.broadcast_to(xp.asarray(start, float), shocks[:1].shape)
         shocks = xp.concatenate([first, shocks])
-    if xp is np and not root.ndim and shocks[0].size <= _FEW_SERIES:
+    if xp is not np:
+        from asymdist.processes import ou
+
+        return ou.autoregression(root, shocks)[1]
+    if not root.ndim and shocks[0].size <= _FEW_SERIES:
         return shocks + recursive(shocks, root, root, axis=0)
     return shocks + earlier_states(lambda carried, shock: root * (carried + shock), 0, shocks)
 
