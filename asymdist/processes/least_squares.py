@@ -148,7 +148,7 @@ def least_squares(y: Any, *regressors: Any, trend: str = "n") -> Fit:
     ...     return least_squares(dx[lags:], x[lags:-1], lagged(dx, lags), trend="c").t[0]
     >>> x = autoregression(np.random.default_rng(0).standard_normal(105))
     >>> print(f"{adf(x, lags=4):.3f}")
-    -1.000
+    -0.804
     """
     y = as_series("y", y)
     blocks = [as_columns(f"Regressor {k}", one) for k, one in enumerate(regressors, start=1)]

@@ -47,16 +47,17 @@ class Block(NamedTuple):
             words[:, place] = np.random.SFC64(key).random_raw((rows, CHUNK // 2)).view(np.int32)
         return words.reshape(rows, -1)
 
-    def words_in_parts(self, rows: int, stream: tuple[int, ...]) -> Any:
+    def words_in_parts(self, rows: int, stream: tuple[int, ...], wanted: int) -> Any:
         """Random bits of shape (parts, rows, paths in a part), for blocks of one fixed size.
 
         On a CPU the whole block has one seed, which halves the time of ``words`` for few rows.
+        Only the parts that hold the first ``wanted`` paths are filled.
         """
         if self.device != "cpu":
             return self.words(rows, stream)[None]
         key = np.random.SeedSequence(self.seed, spawn_key=(self.group, self.first, *stream))
         bits, words = np.random.SFC64(key), _aligned((self.paths // CHUNK, rows, CHUNK))
-        for part in words:
+        for part in words[: -(-wanted // CHUNK)]:
             part[:] = bits.random_raw((rows, CHUNK // 2)).view(np.int32)
         return words
 

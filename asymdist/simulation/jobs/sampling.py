@@ -18,7 +18,7 @@ from asymdist.processes.generator import Generator
 from asymdist.processes.lanes import in_lanes
 from asymdist.simulation.execution.devices import computing_on
 from asymdist.simulation.jobs.draws import Block
-from asymdist.simulation.settings import CHUNK, LARGEST_BLOCK, block_size
+from asymdist.simulation.settings import CHUNK, block_size
 from asymdist.statistics.tracing import footprint
 
 Design: TypeAlias = Callable[[Any, int], Any]
@@ -28,11 +28,12 @@ Binder: TypeAlias = Callable[[Any], tuple[Design, Functions]]
 # In single precision, the root 1 + c_x / nobs is off by as much as if c_x were by 6e-8 nobs.
 LONGEST_IN_SINGLE = 1000
 MOST_WORDS, MOST_BYTES = 2**19, 2**29  # for one sample. A block's words then fill 512 MiB.
-_BLOCK_WORDS = 2**19  # which stay in the processor's cache from their drawing to their use
+_BLOCK_WORDS, _LARGEST_BLOCK = 2**19, 8192  # the words stay in the processor's cache until used
 _WORKING_BYTES = 2**26  # of the samples that are computed side by side
 _STREAM = 1000  # apart from the streams of a path's motions
 # Single precision serves if this share of a pilot's values are within so much of their spread.
-_PILOT_SEED, _AGREEING, _ROUNDING = 1, 0.98, 3e-4
+_AGREEING, _ROUNDING = 0.98, 3e-4
+_PILOT_SEED, _PILOT_SAMPLES = 1, CHUNK
 # A batch of LAPACK calls waits for XLA's other threads, so one on every thread would never end.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -47,7 +48,7 @@ class SampleNeeds(NamedTuple):
     def block(self, device: str = "cpu") -> int:
         """The samples in a block: enough to hide the cost of a call, if their words are few."""
         fitting = _power_of_two(_BLOCK_WORDS // self.words)
-        return block_size(min(max(fitting, CHUNK), LARGEST_BLOCK), self.words, device)
+        return block_size(min(max(fitting, CHUNK), _LARGEST_BLOCK), self.words, device)
 
     def lanes(self, device: str = "cpu") -> int:
         """The samples of a block that are computed side by side."""
@@ -93,20 +94,29 @@ class Sampler:
         self.memory = 4 * self.block * self.needs.words + 2 * self._lanes * self.needs.memory
         self.double = nobs > LONGEST_IN_SINGLE or not (vetted or self._single_serves(device))
 
-    def __call__(self, block: Block, numbers: Any = None) -> Floats:
-        """The values on a block of ``self.block`` samples, at any other ``numbers`` given."""
+    def __call__(self, block: Block, numbers: Any = None, part: slice = slice(None)) -> Floats:
+        """The values on a block of ``self.block`` samples, at any other ``numbers`` given.
+
+        Only the samples in ``part`` are returned, and little is spent on the others.
+        """
         numbers = self._numbers if numbers is None else numbers
-        words = self._words(block)
-        values = self._values(block, words, numbers, self.double)
-        if not (self.double or (finite := np.isfinite(values)).all()):
-            return np.where(finite, values, self._values(block, words, numbers, double=True))
+        part = slice(*part.indices(block.paths))
+        words = self._words(block, part.stop)
+        values = self._values(block, words, numbers, self.double, part)
+        if self.double or (finite := np.isfinite(values)).all():
+            return values
+        failed = part.start + np.flatnonzero(~finite.all(axis=0))[[0, -1]]
+        again = self._values(block, words, numbers, True, slice(failed[0], failed[1] + 1))
+        some = values[:, failed[0] - part.start :][:, : again.shape[1]]
+        np.copyto(some, again, where=~np.isfinite(some))
         return values
 
     def _single_serves(self, device: str) -> bool:
         """Whether nearly all of a pilot block's values are the same in both precisions."""
         block = Block(_PILOT_SEED, 0, 0, self.block, device)
-        words = self._words(block)
-        single, double = (self._values(block, words, self._numbers, one) for one in (False, True))
+        part = slice(0, _PILOT_SAMPLES)
+        words = self._words(block, part.stop)
+        single, double = (self._values(block, words, self._numbers, d, part) for d in (False, True))
         for rough, fine in zip(single, double, strict=True):
             rough, fine = rough[np.isfinite(fine)], fine[np.isfinite(fine)]
             if len(fine):
@@ -116,34 +126,49 @@ class Sampler:
                     return False
         return True
 
-    def _words(self, block: Block) -> Any:
-        with computing_on(block.device, block.group):
-            return block.words_in_parts(self.needs.words, (_STREAM, self._nobs))
+    def _words(self, block: Block, samples: int) -> Any:
+        on_cpu = block.device == "cpu"  # where NumPy draws them
+        with contextlib.nullcontext() if on_cpu else computing_on(block.device, block.group):
+            return block.words_in_parts(self.needs.words, (_STREAM, self._nobs), samples)
 
-    def _values(self, block: Block, words: Any, numbers: Any, double: bool) -> Floats:
+    def _values(self, block: Block, words: Any, numbers: Any, double: bool, part: slice) -> Floats:
         turn = _ONE_AT_A_TIME if self.needs.factorises else contextlib.nullcontext()
+        program, span = (
+            (self._bind, self._nobs, self._lanes),
+            np.array([part.start, part.stop], "i4"),
+        )
         with turn, computing_on(block.device, block.group, double):
-            found = _values_kernel(self._bind, self._nobs, self._lanes, words, _floats(numbers))
-            return np.asarray(found).astype(float)
+            found = _values_kernel(*program, words, _floats(numbers), span)
+            return np.asarray(found)[:, part].astype(float)
 
 
 def sample_values(
-    design: Design, functions: Functions, words: Array, nobs: int, lanes: int = CHUNK
+    design: Design,
+    functions: Functions,
+    words: Array,
+    nobs: int,
+    lanes: int = CHUNK,
+    span: Any = None,
 ) -> Array:
     """The functions' values on shared samples, as (functions, samples). JAX can trace this.
 
-    ``words`` is from ``Block.words_in_parts``, and at most so many ``lanes`` go at a time.
+    ``words`` is from ``Block.words_in_parts``, and at most so many ``lanes`` go at a time. With a
+    ``span``, only the samples from its first number to before its second are sure to be computed.
     """
-
-    def some(own: Array) -> Array:
-        return in_lanes(lambda one: _on_sample(design, functions, Generator(one), nobs), own)
-
     count, rows, width = words.shape
-    parts = words.reshape(count, rows, -1, min(lanes, width)).swapaxes(1, 2)
-    parts = parts.reshape(-1, *parts.shape[2:])
+    lanes = min(lanes, width)
+    parts = jnp.reshape(words, (count, rows, -1, lanes)).swapaxes(1, 2).reshape(-1, rows, lanes)
+    start, stop = (0, count * width) if span is None else span
+
+    def add(turn: Array, found: Array) -> Array:
+        own = lax.dynamic_index_in_dim(parts, turn, keepdims=False, allow_negative_indices=False)
+        some = in_lanes(lambda one: _on_sample(design, functions, Generator(one), nobs), own)
+        return lax.dynamic_update_index_in_dim(found, some, turn, 1, allow_negative_indices=False)
+
     with _as_in_numpy():
-        found = some(parts[0])[None] if len(parts) == 1 else lax.map(some, parts)
-    return found.swapaxes(0, 1).reshape(len(functions), -1)
+        empty = jnp.full((len(functions), len(parts), lanes), jnp.nan, float)
+        found = lax.fori_loop(start // lanes, (stop + lanes - 1) // lanes, add, empty)
+    return found.reshape(len(functions), -1)
 
 
 def sample_needs(bind: Binder, nobs: int, numbers: Any = ()) -> SampleNeeds:
@@ -173,8 +198,10 @@ def sample_needs(bind: Binder, nobs: int, numbers: Any = ()) -> SampleNeeds:
 
 
 @kernel(static=3)
-def _values_kernel(bind: Binder, nobs: int, lanes: int, words: Array, numbers: Any) -> Array:
-    return sample_values(*bind(numbers), words, nobs, lanes)
+def _values_kernel(
+    bind: Binder, nobs: int, lanes: int, words: Array, numbers: Any, span: Array
+) -> Array:
+    return sample_values(*bind(numbers), words, nobs, lanes, span)
 
 
 def _on_sample(design: Design, functions: Functions, rng: Generator, nobs: int) -> Array:
