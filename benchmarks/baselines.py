@@ -13,7 +13,7 @@ from paper_grid import C_X, EULER_STEPS, PROB, RHO_XETA, RHO_XY, Points, keys
 
 from asymdist.distributions.histograms import Bins, Histogram
 from asymdist.processes.correlations import Correlations
-from asymdist.simulation.settings import GROUPS
+from asymdist.distributions.estimates import GROUPS
 
 Singles = NDArray[np.float32]
 f32 = np.float32

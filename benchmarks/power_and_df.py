@@ -16,7 +16,8 @@ import numpy as np
 from arch.unitroot.critical_values.simulation.adf_simulation import adf_statistics
 
 import asymdist
-from asymdist.simulation.settings import GROUPS, Settings
+from asymdist.simulation.settings import Settings
+from asymdist.distributions.estimates import GROUPS
 
 MOST_FOR_FIFTY, LEAST_GAIN = 3, 10
 TRENDS, PROBS = ("n", "c", "ct"), (0.1, 0.05, 0.01)

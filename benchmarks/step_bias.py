@@ -19,7 +19,8 @@ from asymdist.curves.grid import Grid
 from asymdist.distributions.histograms import Bins, Histogram
 from asymdist.processes.parameters import MODELS
 from asymdist.simulation.jobs.draws import Block, draw_block
-from asymdist.simulation.settings import GROUPS, LOWER_TAIL_STEPS, Settings, TimeGrid
+from asymdist.simulation.settings import LOWER_TAIL_STEPS, Settings, TimeGrid
+from asymdist.distributions.estimates import GROUPS
 from asymdist.statistics.paper import increments
 from asymdist.statistics.paper.increments import Draws, Increments
 from asymdist.statistics.paper.simpson import Step

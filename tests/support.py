@@ -8,7 +8,7 @@ import statsmodels.api as sm
 from scipy import stats
 
 from asymdist import simulate_data
-from asymdist.simulation.settings import GROUPS
+from asymdist.distributions.estimates import GROUPS
 
 DATA = Path(__file__).parent / "data"
 GOYAL = Path(__file__).parents[2] / "shared" / "data" / "PredictorData2018.xlsx"

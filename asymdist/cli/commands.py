@@ -68,7 +68,7 @@ def table(**flags: Any) -> None:
 
 
 @app.command(rich_help_panel=_STUDY)
-@takes(o.STATISTICS, o.GRID, o.LEVELS, o.METHODS, o.FUNCTIONAL, o.WINDOWS, o.ENGINE)
+@takes(o.STATISTICS, o.GRID, o.LEVELS, o.METHODS, o.FUNCTIONAL, o.WINDOWS, o.TABLE, o.ENGINE)
 def size(**flags: Any) -> None:
     """Trace how often a test rejects a true null in large samples, against the persistence c_x.
 
@@ -81,7 +81,7 @@ def size(**flags: Any) -> None:
 @takes(
     o.STATISTICS,
     o.law("Values to examine besides the built-in ones from 0 to -inf.", None),
-    *(o.LEVELS, o.METHODS, o.FUNCTIONAL, o.WINDOWS, o.ENGINE),
+    *(o.LEVELS, o.METHODS, o.FUNCTIONAL, o.WINDOWS, o.TABLE, o.ENGINE),
 )
 def validity(**flags: Any) -> None:
     """Say whether subsampling, or another method, keeps a test's size at every persistence c_x.
@@ -95,7 +95,7 @@ def validity(**flags: Any) -> None:
 @takes(
     {"statistic": o.argument("STAT", f"Any of {', '.join(PAPER)}; with --null, any other too.")},
     o.law(f"{o.ROOT} From -10000 to 5.", "0, or 0:-30:2.5 if --null sets c_x"),
-    *(o.POWER, o.LEVELS, o.FUNCTIONAL, o.WINDOWS, o.NUISANCE, o.ENGINE),
+    *(o.POWER, o.LEVELS, o.FUNCTIONAL, o.WINDOWS, o.NUISANCE, o.TABLE, o.ENGINE),
 )
 def power(**flags: Any) -> None:
     """Trace large-sample power against the size of the slope's moves, or along any parameter.

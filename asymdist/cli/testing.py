@@ -19,19 +19,19 @@ _Result = TypeVar("_Result", Analysis, Constancy, Predictability)
 
 
 def examine_files(progress: Progress | None, **flags: Any) -> Constancy:
-    """``test``. Its options are checked before any file is read."""
+    """Run ``test`` on files. The options are checked before any file is read."""
     battery = Battery.of(**flags)
     return _told(examine_dataset(_dataset(**flags), battery, progress))
 
 
 def predict_files(progress: Progress | None, **flags: Any) -> Predictability:
-    """``predictability``, likewise."""
+    """Run ``predictability`` on files, once its options are checked."""
     options = IvxOptions.read(flags)
     return _told(predict_dataset(_dataset(**flags), options, progress))
 
 
 def analyze_files(progress: Progress | None, **flags: Any) -> Analysis:
-    """``analyze``, likewise."""
+    """Run ``analyze`` on files, once its options are checked."""
     options = read_options(flags)
     return _told(analyze_dataset(_dataset(**flags), options, progress))
 

@@ -6,33 +6,32 @@ import functools
 from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
+from asymdist.curves.grid import Grid
 from asymdist.curves.layout import grouped
 from asymdist.curves.legend import legend
 from asymdist.display.charts import Chart
 from asymdist.display.report import Typeset
 from asymdist.display.result import Result, Row
-from asymdist.processes.parameters import CORRELATIONS
-from asymdist.simulation.engine import Extrapolation
 from asymdist.simulation.settings import Settings
+from asymdist.simulation.simulator import Extrapolation
+from asymdist.sources.resolver import Resolver
 from asymdist.statistics.law import Law, Values
-from asymdist.statistics.notation import assignment, phrase, typeset, written
-from asymdist.statistics.registry import definition
-from asymdist.statistics.route import is_computed
+from asymdist.statistics.notation import LAW, assignment, law_fields, typeset, written
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FAMILY = ("statistic", "model", *CORRELATIONS)
-LAW = ("statistic", "model", "c_x", *CORRELATIONS)
 _SETTINGS = (*LAW, "prob", "value", "level", "method", "windows", "alternative", "g")
 NUMERICAL = "Where a law is computed without simulation, its errors are numerical bounds."
-_FROM_TABLES = (
-    "The laws come from the stored tables, which are more precise than a default run, and standard "
-    "errors follow ±. To simulate them, give reps or a seed."
-)
+_TABLES = {
+    "user-table": "The table that was given supplies the laws that it covers, and their errors.",
+    "interpolated": (
+        "The laws come from the stored tables, which are more precise than a default run, and "
+        "standard errors follow ±. To simulate them, give reps or a seed."
+    ),
+}
 _REJECTING = {"upper": "large", "lower": "small", "both": "large and small"}
 
 
@@ -62,19 +61,6 @@ class FamilyRow:
         return own[name]
 
 
-def law_fields(law: Law) -> dict[str, Any]:
-    """What results show of a law."""
-    found = dict.fromkeys(LAW) | dict(law.values)
-    found |= {"statistic": law.statistic, "model": law.model, "windows": law.windows}
-    departure = law.departure
-    return found | ({"alternative": departure.alternative, "g": departure.g} if departure else {})
-
-
-def law_phrase(law: Law, *more: str) -> str:
-    """A law in words, with more of its fields."""
-    return phrase(SimpleNamespace(**law_fields(law)), (*LAW, *dict(law.own), *more))
-
-
 def rejecting(families: Iterable[Law]) -> str:
     """Which values reject, in words."""
     tails = {family.statistic: _REJECTING[family.tail] for family in families}
@@ -90,6 +76,22 @@ class LawResult(Result[Row]):
     settings: Settings
     _families: tuple[Law, ...] = field(default=(), compare=False, kw_only=True)
     _extrapolations: tuple[Extrapolation, ...] = field(default=(), compare=False, kw_only=True)
+    _sources: frozenset[str] = field(default=frozenset(), compare=False, kw_only=True)
+
+    @classmethod
+    def of(
+        cls, rows: Any, grid: Grid, resolver: Resolver, notices: Iterable[str] = (), **more: Any
+    ) -> Self:
+        """A result with these rows about a grid's laws, as the resolver found them."""
+        return cls(
+            rows,
+            (*grid.notices, *notices, *resolver.notices),
+            resolver.settings,
+            **more,
+            _families=grid.families,
+            _extrapolations=tuple(resolver.engine.extrapolations.values()),
+            _sources=frozenset(resolver.used),
+        )
 
     @property
     def extrapolations(self) -> list[dict[str, Any]]:
@@ -105,7 +107,7 @@ class LawResult(Result[Row]):
 
     @property
     def _about_steps(self) -> str:
-        """Sentences about those, for a note."""
+        """Sentences about the extrapolations, for a note."""
         sentences = ""
         for some in grouped([e for e in self._extrapolations if e.steps[1:]], ["statistic"]):
             worst = max(some, key=lambda one: abs(one.correction))
@@ -142,8 +144,6 @@ class LawResult(Result[Row]):
 class SimulatedResult(LawResult[Row]):
     """A result that records how to reproduce it."""
 
-    _stored: bool = field(default=False, kw_only=True)
-
     _RATE: ClassVar[str]  # the attribute of a row that is a rate of rejection
 
     @abstractmethod
@@ -173,13 +173,13 @@ class SimulatedResult(LawResult[Row]):
     def _details(self) -> dict[str, Any]:
         tails = {f.statistic: f.tail for f in self._families if f.tail != "upper"}
         more = {"parameters": self.parameters, "tails": tails, **super()._details()}
-        more |= {"source": "interpolated" * self._stored}
+        more |= {"source": ", ".join(name for name in _TABLES if name in self._sources)}
         return {"precision": "float32"} | {name: value for name, value in more.items() if value}
 
     @property
     def _about_size(self) -> str:
-        """For results about size, which some statistics' could be misread."""
-        remarks = dict.fromkeys(definition(family).about_size for family in self._families)
+        """Remarks on statistics whose sizes could be misread, for a note."""
+        remarks = dict.fromkeys(family.definition.about_size for family in self._families)
         return "".join(f" {remark}" for remark in remarks if remark)
 
     def _note(self, meaning: str, *errors: str) -> Typeset:
@@ -189,13 +189,8 @@ class SimulatedResult(LawResult[Row]):
             meaning += f" Here {', '.join(assignment(*pair) for pair in self.parameters.items())}."
         if not any(getattr(row, name) for row in self.rows for name in errors):
             return typeset(f"{meaning} All entries are exact.")
-        if self._stored:
-            return typeset(f"{meaning} {_FROM_TABLES}")
-        simulated = {one.statistic for one in self._extrapolations}
-        computed = [f.statistic not in simulated and is_computed(f) for f in self._families]
-        if all(computed):
-            return typeset(f"{meaning} {NUMERICAL}")
-        return typeset(
-            f"{meaning} Standard errors of the simulation follow ± "
-            f"({self.settings.describe()}).{self._about_steps}" + f" {NUMERICAL}" * any(computed)
-        )
+        sentences = [meaning, *(text for name, text in _TABLES.items() if name in self._sources)]
+        if "simulated" in self._sources:
+            run = f"Standard errors of the simulation follow ± ({self.settings.describe()})."
+            sentences.append(run + self._about_steps)
+        return typeset(" ".join(sentences + [NUMERICAL] * ("numerical" in self._sources)))

@@ -3,19 +3,16 @@
 The argument is that of Andrews and Guggenberger (2009), as in Section 4.3 of the paper.
 """
 
-import dataclasses
 import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from asymdist.arguments import complement
-from asymdist.distributions.estimates import Distribution, Estimate, Mirrored, largest
+from asymdist.distributions.distribution import Distribution, Mirrored
+from asymdist.distributions.estimates import Estimate, largest
 from asymdist.errors import InputError
 from asymdist.statistics.law import Law
-from asymdist.statistics.registry import definition
-
-_Q = TypeVar("_Q")
 
 # Where suprema over c_x <= 0 are sought. With correlations near 1, quantiles turn as far out as
 # c_x = -100. Beyond -400 they close in on their limit as 1/c_x.
@@ -33,18 +30,32 @@ def sides(tail: str, level: float) -> list[tuple[int, float]]:
 
 def scan(family: Law) -> tuple[float, ...]:
     """The values of ``SCAN`` at which a family has a law."""
-    return SCAN if definition(family).reaches_infinity else SCAN[:-1]
+    return SCAN if family.definition.reaches_infinity else SCAN[:-1]
 
 
 def _at(family: Law, c_x: float, windows: str = "origin") -> Law:
-    """The textbook law at -inf knows nothing of serial correlation."""
+    """The family's law at c_x. The textbook law at -inf knows nothing of serial correlation."""
     departure = family.departure if c_x > -math.inf else None
-    return dataclasses.replace(family.at(c_x=c_x, windows=windows), departure=departure)
+    return family.at(c_x=c_x, windows=windows).under(departure)
 
 
-def kappa_terms(zero: _Q, stationary: _Q, lowest: _Q, highest: _Q) -> list[tuple[_Q, _Q]]:
-    """The pairs whose larger difference is kappa = max(q(-inf) - inf q, sup q - q(0))."""
-    return [(stationary, lowest), (highest, zero)]
+def size_correction(
+    scanned: Mapping[float, Estimate],
+    greatest: Callable[[Sequence[Estimate]], Estimate] = largest,
+) -> Callable[[Estimate, Estimate], Estimate]:
+    """The map from subsampling's critical value, and its limit q(0), to that value plus kappa.
+
+    kappa = max(sup q - q(0), q(-inf) - inf q), where ``scanned`` has the quantile q at each c_x.
+    The second term needs a law at -inf. ``greatest`` takes the maxima.
+    """
+    high, low = greatest([*scanned.values()]), -greatest([-q for q in scanned.values()])
+
+    def corrected(value: Estimate, zero: Estimate) -> Estimate:
+        # The terms are grouped so that a quantile less itself is exactly 0.
+        stationary = [scanned[-math.inf] + (value - low)] if -math.inf in scanned else []
+        return greatest([*stationary, high + (value - zero)])
+
+    return corrected
 
 
 class CriticalValues:
@@ -54,18 +65,18 @@ class CriticalValues:
         self._sides = [_Side(family, *side, known) for side in sides(family.tail, level)]
 
     def __call__(self, method: str, windows: str, window_c_x: float = 0.0) -> list[Estimate]:
-        """Their limits when the subsample windows are at ``window_c_x``; the upper one first."""
+        """The critical values' limits with windows at ``window_c_x``; the upper one first."""
         rule = RULES[method].value
         return [side.signed(rule(side, window_c_x, windows)) for side in self._sides]
 
     def size(self, distribution: Distribution, critical_values: list[Estimate]) -> Estimate:
-        """The chance of falling beyond them."""
+        """The chance that a statistic with this distribution falls beyond the critical values."""
         pairs = zip(self._sides, critical_values, strict=True)
         return sum((side.size(distribution, side.signed(v)) for side, v in pairs), Estimate(0.0))
 
 
 class _Side:
-    """A one-sided test. One in the lower tail is that in the upper tail of minus the statistic."""
+    """A one-sided test. To reject for small values is to reject for large ones of -statistic."""
 
     def __init__(
         self, family: Law, sign: int, level: float, known: Mapping[Law, Distribution]
@@ -86,20 +97,16 @@ class _Side:
         return largest([self.stationary(), self.subsampled(c_x, windows)])
 
     def size_corrected(self, c_x: float, windows: str) -> Estimate:
-        """Add kappa, grouped so that a quantile less itself is exactly 0."""
-        q, last = self.subsampled, scan(self._family)[-1]
-        terms = kappa_terms(q(0.0, windows), q(last), *self._extremes)
-        kept = terms if last == -math.inf else terms[1:]  # the first needs a law at -inf
-        return largest([high + (q(c_x, windows) - low) for high, low in kept])
+        return self._correction(self.subsampled(c_x, windows), self.subsampled(0.0, windows))
 
     def size(self, distribution: Distribution, critical_value: Estimate) -> Estimate:
-        """It is exactly the level at the law's own quantile."""
+        """The chance beyond a critical value; at the law's own quantile, exactly the level."""
         distribution = self._facing(distribution)
         gap = critical_value - distribution.quantile(complement(self._level))
         if gap.value == gap.se == 0:
             return Estimate(self._level)
         size = distribution.exceedance(critical_value)
-        return size if gap.value else Estimate(self._level, size.shares)
+        return size if gap.value else Estimate(self._level, size.errors)
 
     def _facing(self, distribution: Distribution) -> Distribution:
         return distribution if self._sign > 0 else Mirrored(distribution)
@@ -112,9 +119,8 @@ class _Side:
         return self._quantiles[c_x, windows]
 
     @functools.cached_property
-    def _extremes(self) -> tuple[Estimate, Estimate]:
-        quantiles = [self.subsampled(c_x) for c_x in scan(self._family)]
-        return -largest([-q for q in quantiles]), largest(quantiles)
+    def _correction(self) -> Callable[[Estimate, Estimate], Estimate]:
+        return size_correction({c_x: self.subsampled(c_x) for c_x in scan(self._family)})
 
 
 class Rule(NamedTuple):
@@ -170,7 +176,7 @@ METHODS = tuple(name for name, rule in RULES.items() if rule.feasible)
 
 def methods_of(family: Law) -> list[str]:
     """The methods that a family admits."""
-    reaches = definition(family).reaches_infinity
+    reaches = family.definition.reaches_infinity
     return [name for name in METHODS if reaches or not RULES[name].needs_infinity]
 
 

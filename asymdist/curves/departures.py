@@ -14,13 +14,12 @@ from asymdist.processes.alternatives import (
     NuisanceArguments,
 )
 from asymdist.statistics.law import Law
-from asymdist.statistics.registry import PAPER
 
 
 def read_departures(
     alternative: Names | None, g: Numbers | None, nuisance: NuisanceArguments
 ) -> list[Departure | None]:
-    """One for each alternative and g. With neither, the null law, or Section 5.2's."""
+    """A departure for each alternative and g. With neither, the null law, or Section 5.2's."""
     parameters = Nuisance.of(nuisance)
     if (alternative is None) != (g is None):
         raise InputError(
@@ -50,8 +49,8 @@ def read_sizes(name: str, given: Numbers) -> tuple[float, ...]:
 def idle_parameters(families: Iterable[Law], given: Mapping[str, Any]) -> list[str]:
     """A notice for each nuisance parameter that was given, and enters none of the laws."""
     entering: set[str] = set()
-    for family in (family for family in families if family.statistic in PAPER):
+    for family in (family for family in families if family.definition.halves):
         departure = family.departure or Departure(None, 0.0, Nuisance())
-        entering |= departure.entering(PAPER[family.statistic].halves)
+        entering |= departure.entering(family.definition.halves)
     names = (name for name, value in given.items() if value is not None)
     return [f"{name} does not enter these laws." for name in names if name not in entering]

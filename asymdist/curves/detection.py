@@ -10,7 +10,6 @@ from asymdist.distributions.estimates import Estimate
 from asymdist.errors import InputError
 from asymdist.processes.alternatives import RATES
 from asymdist.statistics.law import Law
-from asymdist.statistics.registry import PAPER
 
 # Roughly the g at which power has mostly risen, for a predictor whose mean square is 1. These
 # choose the points of a curve, and enter no result.
@@ -26,7 +25,7 @@ _DOUBLINGS, _TO_A_DOUBLING = 8, 4  # of the search, either side of that g
 def usual_g(law: Law) -> list[float]:
     """Round values of g from 0."""
     assert law.departure
-    halves = PAPER[law.statistic].halves
+    halves = law.definition.halves
     return _evenly(min(_risen(law, half) for half in law.departure._replace(g=1).shifts(halves)))
 
 
@@ -38,7 +37,7 @@ def usual_omega(law: Law) -> list[float]:
 def search_g(law: Law) -> list[float]:
     """0, and values of g in equal ratios from far below where power rises to far above."""
     assert law.departure
-    halves, nobs = PAPER[law.statistic].halves, law.departure.nobs or 1
+    halves, nobs = law.definition.halves, law.departure.nobs or 1
     middle = min(_risen_omega(law, half) for half in halves) * nobs ** law.departure.rate(halves)
     count = _DOUBLINGS * _TO_A_DOUBLING
     return [0.0, *(middle * 2 ** (k / _TO_A_DOUBLING) for k in range(-count, count + 1))]

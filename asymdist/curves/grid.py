@@ -7,22 +7,21 @@ import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
-from asymdist.arguments import Arguments, choice, idle, number_list, stated, suggestion
-from asymdist.curves.departures import idle_parameters, read_departures
+from asymdist.arguments import choice, number_list, stated, suggestion
+from asymdist.curves.departures import idle_parameters
+from asymdist.curves.keywords import LawKeywords, Params
 from asymdist.curves.selection import Statistics, read_statistics
 from asymdist.errors import InputError
 from asymdist.processes.alternatives import Departure
 from asymdist.processes.correlations import Correlations
 from asymdist.processes.parameters import C_X, COMMON, TAILS, WINDOW, check_c_x
-from asymdist.simulation.cells import FunctionalCell, cell_of
+from asymdist.simulation.engine import Engine
 from asymdist.simulation.settings import Settings
-from asymdist.statistics.functional import RESERVED, Functional
+from asymdist.statistics.functional import RESERVED
 from asymdist.statistics.law import Law, Statistic
-from asymdist.statistics.registry import STATISTICS, definition, law_of
-
-Params: TypeAlias = Mapping[str, Any] | str | Iterable[str]  # or as in "trim=0.1,0.15"
+from asymdist.statistics.registry import law_of
 
 DEFAULT_C_X = "0:-50:2.5,-inf"  # the paper's grid, and its limit
 SHORT = ("dim", "trim", "case", "b", "kernel")  # parameters that have flags of their own
@@ -43,25 +42,17 @@ class Grid:
     notices: tuple[str, ...] = ()
 
     @classmethod
-    def asked(cls, arguments: Arguments, **options: Any) -> Grid:
-        """The grid that a public function's arguments describe."""
-        given = {n: arguments[n] for n in (*COMMON, "params", "tail") if n in arguments}
-        if short := {n: arguments[n] for n in SHORT if arguments.get(n) is not None}:
-            given["params"] = by_name(given.get("params"))
-            for name in short.keys() & given["params"].keys():
+    def asked(cls, statistic: Statistics, c_x: Any, given: LawKeywords, **options: Any) -> Grid:
+        """The grid that a public function's keywords describe. ``options`` are those of ``of``."""
+        params = by_name(given["params"])
+        for name in (name for name in SHORT if given.get(name) is not None):
+            if name in params:
                 raise InputError(
                     f"{name} is given twice, alone and among the params. Give it once."
                 )
-            given["params"] |= short
-        if "nuisance" in arguments and "departures" not in options:
-            options["departures"] = read_departures(
-                arguments["alternative"], arguments["g"], arguments["nuisance"]
-            )
-        grid = cls.of(arguments["statistic"], **given | options)
-        notices = idle_parameters(grid.families, arguments.get("nuisance", {}))
-        if arguments.get("prob") is not None and arguments["tail"] is not None:
-            notices += idle(["tail"], "prob already says which quantiles are wanted")
-        return dataclasses.replace(grid, notices=(*grid.notices, *notices))
+            params[name] = given.get(name)
+        common: dict[str, Any] = {p.name: given.get(p.name) for p in _OF_A_FAMILY}
+        return cls.of(statistic, c_x=c_x, params=params, **common, **options)
 
     @classmethod
     def of(
@@ -72,12 +63,14 @@ class Grid:
         params: Params | None = None,
         tail: str | None = None,
         departures: Sequence[Departure | None] = (None,),
+        nuisance: Mapping[str, Any] | None = None,
         any_c_x: bool = False,
         also: Mapping[str, Any] | None = None,
         **common: Any,
     ) -> Grid:
         """Check the values, and combine those that each statistic declares.
 
+        ``nuisance`` has the parameters of the departures as they were given, for a notice.
         ``any_c_x`` admits values too far down to simulate, which can still be interpolated.
         ``also`` has values that are not on the grid, but at which functionals will be called.
         """
@@ -89,15 +82,15 @@ class Grid:
 
         kinds = []
         for one, own in _with_own_values(statistics, by_name(params), also or {}):
-            for departure in departures:
-                names = [p.name for p in one.declarations(departure)]
+            for process in (dataclasses.replace(one.process, departure=d) for d in departures):
+                names = [p.name for p in one.declarations(process)]
                 axes = {name: (shared | own)[name] for name in names if name in shared | own}
-                kinds.append((one, departure, axes))
+                kinds.append((one, process, axes))
         count = sum(math.prod(map(len, axes.values())) for _, _, axes in kinds)
         _refuse_above(MAX_LAWS, "laws", len(persistence) * count)
         laws = [
-            law_of(one, dict(zip(axes, chosen, strict=True)), tail, departure)
-            for one, departure, axes in kinds
+            law_of(one, dict(zip(axes, chosen, strict=True)), tail, process)
+            for one, process, axes in kinds
             for chosen in itertools.product(*axes.values())
         ]
 
@@ -115,7 +108,11 @@ class Grid:
             raise InputError(f"{endless[0]} Give a finite c_x.")
         if -math.inf in persistence and not by_default:
             notices += [f"{reason} That value is left out." for reason in dict.fromkeys(endless)]
-        return cls(families, persistence, tuple(notices))
+        return cls(families, persistence, (*notices, *idle_parameters(families, nuisance or {})))
+
+    def noting(self, *notices: str) -> Grid:
+        """A copy of this grid, with further notices for the result."""
+        return dataclasses.replace(self, notices=(*self.notices, *notices))
 
     def curve(self, family: Law) -> list[Law]:
         """The family at each c_x of the grid at which it has a law."""
@@ -141,24 +138,25 @@ class Grid:
         _refuse_above(MAX_ROWS, "rows", len(self.families) * len(self.c_x) * math.prod(factors))
 
     def limit_laws(self, shifted: int, rows_each: int) -> None:
-        """The same, when each law is also shifted in so many ways."""
+        """Refuse too many laws or rows, when each law is also shifted in so many ways."""
         _refuse_above(MAX_LAWS, "laws", len(self.families) * len(self.c_x) * shifted)
         self.limit_rows(shifted, rows_each)
 
     def described(self) -> dict[str, Any]:
         """The grid as JSON, for a checkpoint to recognise."""
         own = {(f.functional, f.model, f.own): f for f in self.families if f.functional}
+        engine = Engine(Settings.of())
         return {
             "statistics": list(dict.fromkeys(family.statistic for family in self.families)),
             "c_x": list(map(str, self.c_x)),
             "laws": list(map(_described, self.families)),
-            "functionals": [_signature(f) for f in own.values()],
+            "functionals": [engine.simulator(f).signature(f) for f in own.values()],
         }
 
 
 def reaches_infinity(family: Law) -> bool:
     """Whether the family has a law at c_x = -inf."""
-    return definition(family).reaches_infinity and not family.departure
+    return family.definition.reaches_infinity and not family.departure
 
 
 def by_name(params: Params | None) -> dict[str, Any]:
@@ -197,16 +195,14 @@ def _with_own_values(
             raise InputError(f"{one.name} needs a value for {p.name}; give --param {p.name}=VALUE.")
         own = {p.name: p.read(given.get(p.name, [p.default])) for p in one.own_parameters}
         _refuse_above(MAX_LAWS, "laws", math.prod(map(len, own.values())))
-        if isinstance(one, Functional) and STATISTICS.get(one.name) is not one:
-            more = {p.name: p.read(also[p.name]) for p in one.own_parameters if p.name in also}
-            tried = {name: [*values, *more.get(name, ())] for name, values in own.items()}
-            one = dataclasses.replace(one, examples=tried)
-        found.append((one, own))
+        more = {p.name: p.read(also[p.name]) for p in one.own_parameters if p.name in also}
+        tried = {name: [*values, *more.get(name, ())] for name, values in own.items()}
+        found.append((one.traced_at(tried), own))
     return found
 
 
 def _ignored(name: str, statistics: Sequence[Statistic], entering: set[str]) -> str:
-    """Model and trend both set the deterministic terms, so one is easily given for the other."""
+    """The notice about an idle parameter. Model and trend are easily given for each other."""
     other = {"model": "trend", "trend": "model"}.get(name)
     remedy = f" Its deterministic terms are set by {other}." * (other in entering)
     names = " or ".join(one.name for one in statistics)
@@ -223,15 +219,7 @@ def _no_limit(family: Law) -> str:
 def _described(law: Law) -> list[Any]:
     found: list[Any] = [law.statistic, law.model, *law.correlations, law.tail]
     found += [d.alternative, d.g, d.nobs, d.nuisance.changed] if (d := law.departure) else []
-    return [*found, *definition(law).moved(law.own).items()]
-
-
-def _signature(family: Law) -> dict[str, Any]:
-    from asymdist.simulation.jobs.pilots import signature
-
-    cell = cell_of(family.at(c_x=-1.0), Settings.of())
-    assert isinstance(cell, FunctionalCell)
-    return signature(cell)
+    return [*found, *law.definition.moved(law.own).items()]
 
 
 def _refuse_above(limit: int, what: str, count: int) -> None:

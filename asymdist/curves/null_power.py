@@ -1,29 +1,29 @@
 """Local power along any parameter, with the critical value of one of its values."""
 
-import dataclasses
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from asymdist.arguments import Arguments, idle, stated, suggestion
+from asymdist.arguments import Numbers, stated, suggestion
 from asymdist.curves import layout
-from asymdist.curves.common_results import FAMILY, LAW, rejecting
+from asymdist.curves.common_results import rejecting
 from asymdist.curves.critical_values import CriticalValues
-from asymdist.curves.grid import Grid, Params, by_name, reaches_infinity
+from asymdist.curves.grid import Grid, by_name, reaches_infinity
+from asymdist.curves.keywords import (
+    CurveKeywords,
+    Params,
+)
 from asymdist.curves.power_results import PowerCurve, PowerRow
-from asymdist.curves.run import Run, first_round
+from asymdist.curves.selection import Statistics
 from asymdist.curves.size import Procedures
 from asymdist.display.charts import Chart
 from asymdist.display.report import Report
 from asymdist.errors import InputError
-from asymdist.simulation.engine import Engine
+from asymdist.sources.resolver import Resolver
 from asymdist.statistics.law import Law
-from asymdist.statistics.notation import assignment
-from asymdist.statistics.registry import definition
+from asymdist.statistics.notation import FAMILY, LAW, assignment
 
 _USUAL_C_X = "0:-30:2.5"
-# The options that describe the paper's random slope, with their defaults.
-_OF_THE_SLOPE = dict.fromkeys(("g", "nobs", "omega", "target")) | {"alternative": "stationary"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,7 +34,7 @@ class NullPowerCurve(PowerCurve):
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """Those of any power curve, with ``alternative`` and ``g`` empty; then own parameters."""
+        """A power curve's columns, with ``alternative`` and ``g`` empty; then own parameters."""
         return (*super().columns, *self._own)
 
     def charts(self) -> list[Chart]:
@@ -49,7 +49,7 @@ class NullPowerCurve(PowerCurve):
         return charts
 
     def _chart(self, rows: list[PowerRow], *rivals: str) -> Chart:
-        """Curves run along the null's parameter, if it varies."""
+        """A chart whose curves run along the null's parameter, if that varies."""
         between, along = (*rivals, *FAMILY[2:], *self._own), [name for name, _ in self.null]
         rules = [("nominal level", rows[0].level)]
         return layout.curves(rows, "power", ["level"], rules, between, along)
@@ -79,34 +79,28 @@ class NullPowerCurve(PowerCurve):
         return Report(panels, self._note(meaning, "se", "critical_value_se"))
 
 
-def power_along(null: Params, arguments: Arguments) -> PowerCurve:
+def power_along(
+    statistic: Statistics,
+    c_x: Numbers,
+    level: Numbers,
+    null: Params,
+    given: CurveKeywords,
+    notices: list[str],
+) -> PowerCurve:
     """``power_curve`` when it is given a null."""
     asked = by_name(null)
     if not asked:
         raise InputError("null is empty; write NAME=VALUE, as in c_x=0.")
-    spread = "c_x" in asked and not stated(arguments["c_x"], 0)
-    given = {name: value for name, value in arguments.items() if name != "nuisance"}
-    grid = Grid.asked(given, also=asked, **({"c_x": _USUAL_C_X} if spread else {}))
-    procedures = Procedures.of(arguments["level"], "exact", "origin", ["exact"])
-    unused = [name for name, usual in _OF_THE_SLOPE.items() if stated(arguments[name], usual)]
-    unused += [name for name, value in arguments["nuisance"].items() if value is not None]
-    usual = {"method": "exact", "windows": "origin"}
-    notices = idle(unused, "the alternatives are the values on the grid")
-    notices += idle(
-        [n for n in usual if stated(arguments[n], usual[n])], "null sets the critical value"
-    )
+    c_x = _USUAL_C_X if "c_x" in asked and not stated(c_x, 0) else c_x
+    grid = Grid.asked(statistic, c_x, given, tail=given["tail"], also=asked).noting(*notices)
+    procedures = Procedures.of(level, "exact", "origin", ["exact"])
     values = {family: _null_values(family, asked) for family in grid.families}
-    grid = dataclasses.replace(grid, notices=(*grid.notices, *notices))
-    described = {"command": "power", "null": str(values[grid.families[0]]), **vars(procedures)}
-    return Run.asked(arguments).result(
-        partial(_tabulate, grid, values, procedures),
-        lambda: described | grid.described(),
-        first_round(procedures.probs(grid)),
-    )
+    request = {"command": "power", "null": str(values[grid.families[0]])}
+    return procedures.run(given, grid, partial(_tabulate, grid, values, procedures), request)
 
 
 def _null_values(family: Law, asked: dict[str, Any]) -> dict[str, Any]:
-    declared = {p.name: p for p in definition(family).declarations() if p.name != "windows"}
+    declared = {p.name: p for p in family.definition.declarations() if p.name != "windows"}
     found = {}
     for name, given in asked.items():
         if name not in declared:
@@ -122,12 +116,12 @@ def _null_values(family: Law, asked: dict[str, Any]) -> dict[str, Any]:
         raise InputError(law.correlations.infeasibility())
     if law.c_x == -float("inf") and not reaches_infinity(law):
         raise InputError(f"{law.statistic} has no law at c_x = -inf. Give null a finite c_x.")
-    definition(law).check(law)
+    law.definition.check(law)
     return found
 
 
 def _tabulate(
-    grid: Grid, values: dict[Law, dict[str, Any]], procedures: Procedures, engine: Engine
+    grid: Grid, values: dict[Law, dict[str, Any]], procedures: Procedures, resolver: Resolver
 ) -> NullPowerCurve:
     grid.limit_rows(len(procedures.levels))
     points: dict[Law, list[Law]] = {}  # by their null law
@@ -135,11 +129,11 @@ def _tabulate(
         for law in grid.curve(family):
             points.setdefault(law.at(**values[family]), []).append(law)
     laws = [law for null, some in points.items() for law in (null, *some)]
-    notices = [*grid.notices, *procedures.notices, *engine.check(laws, procedures.probs(grid))]
+    resolver, notices = resolver.prepared(laws, procedures.probs(grid)), procedures.notices
     if all(some == [null] for null, some in points.items()):
         notices.append("Every law of the grid is its own null. Give other values of the parameter.")
 
-    rows, stream = {}, engine.distributions(laws)
+    rows, stream = {}, resolver.distributions(laws)
     for null, some in points.items():
         known = {null: next(stream)}
         tests = {level: CriticalValues(null, level, known) for level in procedures.levels}
@@ -151,11 +145,6 @@ def _tabulate(
                 found |= lower[0].named("lower_critical_value") if lower else {}
                 found |= dict.fromkeys(("alternative", "g", "nobs", "omega"))
                 rows[law, level] = PowerRow.of(law, level=level, method="exact", **found)
-    return NullPowerCurve(
-        tuple(rows[law, level] for level in procedures.levels for law in grid.laws()),
-        tuple(notices),
-        engine.settings,
-        null=tuple(values[grid.families[0]].items()),
-        _families=grid.families,
-        _extrapolations=tuple(engine.extrapolations.values()),
-    )
+    ordered = tuple(rows[law, level] for level in procedures.levels for law in grid.laws())
+    stated_null = tuple(values[grid.families[0]].items())
+    return NullPowerCurve.of(ordered, grid, resolver, notices, null=stated_null)

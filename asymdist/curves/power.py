@@ -2,33 +2,37 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Unpack
+from typing import Unpack
 
 from asymdist.arguments import (
     Names,
     Numbers,
     choice_list,
+    idle,
     number,
     probability_list,
+    stated,
     whole_number,
 )
 from asymdist.curves import detection
 from asymdist.curves.critical_values import RULES, CriticalValues, reference_laws
 from asymdist.curves.departures import read_sizes
-from asymdist.curves.grid import Grid, Params
+from asymdist.curves.grid import Grid
+from asymdist.curves.keywords import (
+    CurveKeywords,
+    Params,
+)
 from asymdist.curves.null_power import power_along
 from asymdist.curves.power_results import Detection, PowerCurve, PowerRow
-from asymdist.curves.run import Run, first_round
 from asymdist.curves.selection import Statistics
 from asymdist.curves.size import Procedures
 from asymdist.display.result import announced
-from asymdist.distributions.estimates import Distribution, Estimate
+from asymdist.distributions.distribution import Distribution
+from asymdist.distributions.estimates import Estimate
 from asymdist.errors import InputError
-from asymdist.files.output import PathLike
 from asymdist.processes.alternatives import (
     ALTERNATIVES,
     LARGEST,
@@ -36,13 +40,9 @@ from asymdist.processes.alternatives import (
     Nuisance,
     NuisanceArguments,
 )
-from asymdist.processes.parameters import MODEL, TREND
-from asymdist.progress import Progress
-from asymdist.simulation.cells import departure_of
-from asymdist.simulation.engine import Engine
-from asymdist.simulation.settings import DEFAULT_SEED
+from asymdist.signatures import among, completed, spelled_out
+from asymdist.sources.resolver import Resolver
 from asymdist.statistics.law import Law
-from asymdist.statistics.registry import PAPER
 
 DEFAULT_TARGET = 0.8
 _MIN_NOBS, _MAX_NOBS = 10, 10**9
@@ -95,13 +95,18 @@ class Axis:
     def g_per_omega(self, law: Law) -> float:
         """T to the power of the statistic's rate."""
         assert law.departure
-        return float((self.nobs or 1) ** law.departure.rate(PAPER[law.statistic].halves))
+        return float((self.nobs or 1) ** law.departure.rate(law.definition.halves))
 
     def search(self, law: Law) -> list[float]:
         """The values of g among which the target is sought."""
         return [] if self.nobs is None else detection.search_g(law)
 
 
+class PowerKeywords(CurveKeywords, NuisanceArguments):
+    """The shared keywords of ``power_curve``."""
+
+
+@spelled_out(PowerKeywords, nuisance=Unpack[NuisanceArguments])
 def power_curve(
     statistic: Statistics,
     *,
@@ -111,34 +116,10 @@ def power_curve(
     omega: Numbers | None = None,
     target: float | str | None = None,
     c_x: Numbers = 0,
-    rho_xy: Numbers = 0,
-    rho_xeta: Numbers = 0,
-    rho_yeta: Numbers = 0,
-    model: Names = MODEL.default,
     level: Numbers = 0.05,
     method: Names = "exact",
-    windows: Names = "origin",
     null: Params | None = None,
-    trend: Names = TREND.default,
-    params: Params | None = None,
-    dim: Numbers | None = None,
-    trim: Numbers | None = None,
-    case: Numbers | None = None,
-    b: Numbers | None = None,
-    kernel: Names | None = None,
-    tail: str | None = None,
-    reps: int | str | None = None,
-    steps: int | str | None = None,
-    seed: int | str = DEFAULT_SEED,
-    recipe: str = "corrected",
-    workers: int | str | None = None,
-    device: str = "cpu",
-    tol: float | str | None = None,
-    checkpoint: PathLike | None = None,
-    scheduler: str | None = None,
-    client: Any = None,
-    progress: Progress | None = None,
-    **nuisance: Unpack[NuisanceArguments],
+    **keywords: Unpack[PowerKeywords],
 ) -> PowerCurve:
     """The limiting chance of rejecting when the slope is beta + omega s_t, and omega = g T^-rate.
 
@@ -177,7 +158,7 @@ def power_curve(
 
     Notes
     -----
-    The other parameters are those of ``quantile_table``.
+    The other parameters are those of ``quantile_table``, and ``table`` is that of ``size_curve``.
 
     References
     ----------
@@ -189,31 +170,44 @@ def power_curve(
     >>> [round(row.power, 1) for row in curve.rows[1:]], curve.rows[0].power
     ([0.4, 0.8], 0.05)
     """
+    given = completed(keywords, PowerKeywords)
+    nuisance = among(given, NuisanceArguments)
     if null is not None:
-        return announced(power_along(null, locals()))
+        slope = {"g": g, "nobs": nobs, "omega": omega, "target": target}
+        unused = [name for name in slope if slope[name] is not None]
+        unused += ["alternative"] * stated(alternative, "stationary")
+        unused += [name for name in nuisance if nuisance[name] is not None]
+        settled = ["method"] * stated(method, "exact") + ["windows"] * stated(
+            given["windows"], "origin"
+        )
+        notices = idle(unused, "the alternatives are the values on the grid")
+        notices += idle(settled, "null sets the critical value")
+        return announced(power_along(statistic, c_x, level, null, given, notices))
     axis, parameters = Axis.of(g, omega, nobs, target), Nuisance.of(nuisance)
     departures = [
         Departure(name, 0.0, parameters, axis.nobs)
         for name in choice_list("alternative", alternative, ALTERNATIVES)
     ]
-    grid = Grid.asked(locals(), departures=departures)
-    procedures = Procedures.of(level, method, windows, list(RULES))
-    distorted = any(map(departure_of, grid.families))  # even at g = 0
+    grid = Grid.asked(
+        statistic, c_x, given, tail=given["tail"], departures=departures, nuisance=nuisance
+    )
+    procedures = Procedures.of(level, method, given["windows"], list(RULES))
+    distorted = any(
+        family.definition.departure(family) for family in grid.families
+    )  # even at g = 0
     scans = any(RULES[name].scans for name in procedures.methods)
     if distorted and (scans or "far" in procedures.windows):
         raise InputError(
             "With these scales of eta, the plain statistic has neither a size correction nor a "
             "law for far windows. Use the robust one, or leave those out."
         )
-    curve = Run.asked(locals()).result(
-        partial(tabulate_power, grid, axis, procedures),
-        lambda: {"command": "power", **grid.described(), **vars(axis), **vars(procedures)},
-        first_round(procedures.probs(grid)),
-    )
-    return announced(curve)
+    tabulate = partial(tabulate_power, grid, axis, procedures)
+    return announced(procedures.run(given, grid, tabulate, {"command": "power", **vars(axis)}))
 
 
-def tabulate_power(grid: Grid, axis: Axis, procedures: Procedures, engine: Engine) -> PowerCurve:
+def tabulate_power(
+    grid: Grid, axis: Axis, procedures: Procedures, resolver: Resolver
+) -> PowerCurve:
     """``power_curve`` for arguments that have been checked."""
     grid.limit_laws(len(axis.g or axis.omega or [0]), len(procedures.each))  # before any is made
     nulls = sorted(grid.laws(), key=lambda law: law.c_x)  # neighbours share their paths
@@ -221,26 +215,22 @@ def tabulate_power(grid: Grid, axis: Axis, procedures: Procedures, engine: Engin
     grid.limit_laws(max(map(len, sizes.values())), len(procedures.each))
     references = {n: [n, *reference_laws(n, procedures.methods, procedures.windows)] for n in nulls}
     laws = [law for n in nulls for law in (*references[n], *(_at(n, g) for g in sizes[n]))]
-    notices = (*grid.notices, *procedures.notices, *engine.check(laws, procedures.probs(grid)))
+    resolver = resolver.prepared(laws, procedures.probs(grid))
 
-    stream = engine.distributions(laws)
+    stream = resolver.distributions(laws)
     curves = {}
     for null in nulls:
         known = {law: next(stream) for law in references[null]}
         curves[null] = _curve(null, axis, procedures, known, stream, sizes[null])
     rows, detections = zip(*(curves[null] for null in grid.laws()), strict=True)
-    return PowerCurve(
-        tuple(row for some in rows for row in some),
-        notices,
-        engine.settings,
-        tuple(found for some in detections for found in some),
-        _families=grid.families,
-    )
+    found = tuple(row for some in rows for row in some)
+    searched = tuple(one for some in detections for one in some)
+    return PowerCurve.of(found, grid, resolver, procedures.notices, detections=searched)
 
 
 def _at(null: Law, g: float) -> Law:
     assert null.departure
-    return dataclasses.replace(null, departure=null.departure._replace(g=g))
+    return null.under(null.departure._replace(g=g))
 
 
 def _curve(

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from asymdist.curves import layout
-from asymdist.curves.common_results import LAW, FamilyRow, SimulatedResult
+from asymdist.curves.common_results import FamilyRow, SimulatedResult
 from asymdist.curves.size import PROCEDURE
 from asymdist.display.charts import RATES, Chart, Curve
 from asymdist.display.report import Entry, Panel, Report, measured, plain
 from asymdist.processes.alternatives import Departure, Nuisance
-from asymdist.statistics.notation import assignment, mathtext, phrase, typeset, written
+from asymdist.statistics.notation import LAW, assignment, mathtext, phrase, typeset, written
 from asymdist.statistics.registry import PAPER
 
 _SETTING = ("alternative", "c_x", "nobs", *PROCEDURE)  # what tests share when they are compared

@@ -8,14 +8,13 @@ from typing import Any, ClassVar
 import numpy as np
 
 from asymdist.curves import layout
-from asymdist.curves.common_results import LAW, FamilyRow, SimulatedResult, rejecting
+from asymdist.curves.common_results import FamilyRow, SimulatedResult, rejecting
 from asymdist.display.charts import Chart, Curve
 from asymdist.display.numeric import Answer
 from asymdist.display.report import Entry, Panel, Report
 from asymdist.floats import Floats
 from asymdist.processes.parameters import CORRELATIONS
-from asymdist.simulation.engine import exact_law
-from asymdist.statistics.notation import mathtext, phrase, written
+from asymdist.statistics.notation import LAW, mathtext, phrase, written
 
 _MOST_ACROSS = 4  # columns of quantiles that fit a terminal and a page
 
@@ -111,7 +110,7 @@ class QuantileTable(Answer, SimulatedResult[QuantileRow]):
 
     def _limit(self, row: QuantileRow) -> list[tuple[str, float]]:
         family = next(f for f in self._families if f.statistic == row.statistic)
-        law = exact_law(family.at(model=row.model, trend=row.model, c_x=-math.inf))
+        law = family.definition.exact(family.at(model=row.model, trend=row.model, c_x=-math.inf))
         if law is None or family.departure or row.c_x is None:
             return []
         value = float(law.ppf(row.prob))
@@ -127,7 +126,7 @@ class QuantileTable(Answer, SimulatedResult[QuantileRow]):
         return Report([self._panel(rows) for rows in self._groups()], self._note(meaning, "se"))
 
     def _panel(self, rows: list[QuantileRow]) -> Panel:
-        """c_x runs down, and the probabilities or else a correlation run across."""
+        """A table in which c_x runs down, and probabilities or a correlation run across."""
         further = self._further if getattr(rows[0], "alternative", True) else ()
         title = layout.fixed(rows, ("statistic", "model", *self._between, *further))
         candidates = layout.varying(rows, ("prob", *self._between))
@@ -163,7 +162,7 @@ class QuantileTable(Answer, SimulatedResult[QuantileRow]):
 
 
 def _against_prob(rows: list[QuantileRow], between: tuple[str, ...]) -> Chart:
-    """For one value of c_x, or none."""
+    """Quantiles against their probability, for one value of c_x or none."""
     moving = layout.varying(rows, between)
     curves = [
         Curve(

@@ -2,26 +2,32 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Unpack
+from functools import partial
+from typing import NamedTuple, Unpack
 
-from asymdist.arguments import Names, Numbers, complement, level_queries, probability_list
+from scipy.special import logit
+
+from asymdist.arguments import Names, Numbers, complement, idle, level_queries, probability_list
 from asymdist.curves.critical_values import sides
-from asymdist.curves.grid import DEFAULT_C_X, Grid, Params
+from asymdist.curves.departures import read_departures
+from asymdist.curves.grid import DEFAULT_C_X, Grid
+from asymdist.curves.keywords import (
+    LawKeywords,
+    RunKeywords,
+)
 from asymdist.curves.quantile_results import AlternativeRow, QuantileRow, QuantileTable
 from asymdist.curves.run import Run, first_round
 from asymdist.curves.selection import Statistics
 from asymdist.display.result import announced
+from asymdist.distributions.tabulated import Tabulated
 from asymdist.errors import InputError
-from asymdist.files.output import PathLike
 from asymdist.processes.alternatives import NuisanceArguments
-from asymdist.processes.parameters import MODEL, TREND, WINDOW
-from asymdist.progress import Progress
-from asymdist.simulation.engine import Engine, fingerprint_of, has_fingerprint
-from asymdist.simulation.settings import DEFAULT_SEED, LOWER_TAIL, LOWER_TAIL_STEPS
+from asymdist.processes.parameters import WINDOW
+from asymdist.signatures import among, completed, spelled_out
+from asymdist.simulation.settings import LOWER_TAIL, LOWER_TAIL_STEPS
+from asymdist.sources.resolver import Resolver
 from asymdist.statistics.law import Law
-from asymdist.statistics.registry import PAPER
 
 DEFAULT_LEVELS = (0.1, 0.05, 0.01)
 
@@ -34,17 +40,21 @@ class Probs(NamedTuple):
 
     @classmethod
     def of(cls, prob: Numbers | None, level: Numbers | None) -> Probs:
-        """Check whichever was given."""
+        """Check the probabilities or the levels, whichever were given."""
         if prob is None:
             return cls(probability_list("level", DEFAULT_LEVELS if level is None else level), True)
         if level is not None:
             raise InputError("Give prob or level, not both: prob is 1 - level.")
         return cls(probability_list("prob", prob))
 
-    @property
-    def notices(self) -> list[str]:
-        """A query about any odd level."""
-        return level_queries(self.values) if self.are_levels else []
+    def notices(self, tail: str | None) -> list[str]:
+        """A query about any odd level, or a notice that a given tail cannot act."""
+        unused = idle(["tail"] * (tail is not None), "prob already says which quantiles are wanted")
+        return level_queries(self.values) if self.are_levels else unused
+
+    def reached(self, law: Law, table: Tabulated) -> bool:
+        """Whether a law from a user's table has the quantiles at these probabilities."""
+        return table.reaches(logit(self.below(law.tail)))
 
     def below(self, tail: str) -> Sequence[float]:
         """The probabilities for a statistic that rejects in this tail."""
@@ -55,48 +65,30 @@ class Probs(NamedTuple):
         return sorted(set(probs)) if tail == "both" else probs
 
     def every(self, grid: Grid) -> list[float]:
-        """Those that any law of the grid needs."""
+        """The probabilities that any law of the grid needs."""
         return [prob for tail in {f.tail for f in grid.families} for prob in self.below(tail)]
 
 
+class TableKeywords(LawKeywords, RunKeywords, NuisanceArguments):
+    """The shared keywords of ``quantile_table``."""
+
+
+@spelled_out(TableKeywords, nuisance=Unpack[NuisanceArguments])
 def quantile_table(
     statistic: Statistics,
     *,
     c_x: Numbers = DEFAULT_C_X,
-    rho_xy: Numbers = 0,
-    rho_xeta: Numbers = 0,
-    rho_yeta: Numbers = 0,
-    model: Names = MODEL.default,
     prob: Numbers | None = None,
     level: Numbers | None = None,
-    windows: Names = "origin",
-    trend: Names = TREND.default,
-    params: Params | None = None,
-    dim: Numbers | None = None,
-    trim: Numbers | None = None,
-    case: Numbers | None = None,
-    b: Numbers | None = None,
-    kernel: Names | None = None,
     tail: str | None = None,
     alternative: Names | None = None,
     g: Numbers | None = None,
-    reps: int | str | None = None,
-    steps: int | str | None = None,
-    seed: int | str = DEFAULT_SEED,
-    recipe: str = "corrected",
-    workers: int | str | None = None,
-    device: str = "cpu",
-    tol: float | str | None = None,
-    checkpoint: PathLike | None = None,
-    scheduler: str | None = None,
-    client: Any = None,
-    progress: Progress | None = None,
-    **nuisance: Unpack[NuisanceArguments],
+    **keywords: Unpack[TableKeywords],
 ) -> QuantileTable:
     """Quantiles of the limit laws, each with its standard error.
 
-    Every argument up to ``params`` takes one value, a sequence, or text as on the command
-    line, such as ``"0:-50:2.5,-inf"``. The table has every feasible combination.
+    Each parameter of a law, like ``prob`` and ``level``, takes one value, a sequence, or text as on
+    the command line, such as ``"0:-50:2.5,-inf"``. The table has every feasible combination.
 
     Parameters
     ----------
@@ -157,47 +149,46 @@ def quantile_table(
     >>> [round(row.quantile, 2) for row in table.rows]
     [0.36, 0.46]
     """
-    grid, run = Grid.asked(locals()), Run.asked(locals())
-    probs, kinds = Probs.of(prob, level), WINDOW.read(windows)
-    table = run.result(
-        lambda engine: tabulate_quantiles(grid, probs, kinds, engine),
-        lambda: {"command": "table", **grid.described(), "prob": probs, "windows": kinds},
+    given = completed(keywords, TableKeywords)
+    nuisance = among(given, NuisanceArguments)
+    departures = read_departures(alternative, g, nuisance)
+    grid = Grid.asked(statistic, c_x, given, tail=tail, departures=departures, nuisance=nuisance)
+    probs, windows = Probs.of(prob, level), WINDOW.read(given["windows"])
+    table = Run.asked(given).result(
+        partial(tabulate_quantiles, grid.noting(*probs.notices(tail)), probs, windows),
+        lambda: {"command": "table", **grid.described(), "prob": probs, "windows": windows},
         first_round(probs.every(grid)),
     )
     return announced(table)
 
 
 def tabulate_quantiles(
-    grid: Grid, probs: Probs, windows: Sequence[str], engine: Engine
+    grid: Grid, probs: Probs, windows: Sequence[str], resolver: Resolver
 ) -> QuantileTable:
     """``quantile_table`` for arguments that have been checked."""
     grid.limit_rows(len(probs.values), len(windows))
     laws = grid.laws(windows)
-    notices = (*grid.notices, *probs.notices, *engine.check(laws, probs.every(grid)))
+    resolver = resolver.prepared(laws, probs.every(grid))
 
     # A lower tail takes a run of its own on a finer grid, unless the steps are set.
     runs: dict[bool, dict[Law, list[float]]] = {}
     for law in sorted(laws, key=lambda law: law.c_x):  # so that a pass needs few sets of paths
-        edge = LOWER_TAIL if law.statistic in PAPER and not engine.settings.steps else 0
+        edge = (
+            LOWER_TAIL if law.definition.has_fine_lower_tail and not resolver.settings.steps else 0
+        )
         for prob in probs.below(law.tail):
             runs.setdefault(prob < edge, {}).setdefault(law, []).append(prob)
     rows = {}
     for number, (low, wanted) in enumerate(runs.items()):
-        finer = dataclasses.replace(engine, least_steps=LOWER_TAIL_STEPS) if low else engine
+        finer = resolver.using(least_steps=LOWER_TAIL_STEPS) if low else resolver
         found = finer.stage(number / len(runs), 1 / len(runs)).distributions(list(wanted))
         for (law, some), distribution in zip(wanted.items(), found, strict=True):
             kind = AlternativeRow if law.departure else QuantileRow
-            mark = fingerprint_of(law) if has_fingerprint(law) else None
+            mark = resolver.engine.simulator(law).fingerprint(law)
             for prob in some:
                 q = distribution.quantile(prob)
                 rows[law, prob] = kind.of(
                     law, prob=prob, quantile=q.value, se=q.se, fingerprint=mark
                 )
     ordered = tuple(rows[law, prob] for law in laws for prob in probs.below(law.tail))
-    return QuantileTable(
-        ordered,
-        notices,
-        engine.settings,
-        _families=grid.families,
-        _extrapolations=tuple(engine.extrapolations.values()),
-    )
+    return QuantileTable.of(ordered, grid, resolver)

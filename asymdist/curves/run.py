@@ -11,15 +11,19 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from asymdist._version import library_versions
-from asymdist.arguments import Arguments, forward
+from asymdist.curves.keywords import RunKeywords, settings_of
+from asymdist.distributions.estimates import GROUPS
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike
 from asymdist.progress import Progress, staged
+from asymdist.released.limits import as_begun
 from asymdist.simulation.engine import Engine
 from asymdist.simulation.execution.checkpoint import Checkpoint
 from asymdist.simulation.execution.cluster import connected
 from asymdist.simulation.execution.runner import Runner
-from asymdist.simulation.settings import DEFAULT_CAP, GROUPS, Settings, unsimulated
+from asymdist.simulation.settings import DEFAULT_CAP, Settings, unsimulated
+from asymdist.sources.resolver import Resolver, Source
+from asymdist.sources.shipped import best_shipped
 
 _Result = TypeVar("_Result", bound=Any)  # a frozen dataclass with notices and relative_error
 
@@ -46,23 +50,23 @@ class Run:
     has_steps: bool = True
     usual_cap: int = DEFAULT_CAP
     if_exact: Sequence[str] = ()  # notices for a request that needs no paths
-    stored: bool = False  # whether the shipped tables may answer
+    tables: Sequence[Source] = ()  # sources besides the exact ones
+    optional: Sequence[Source] = ()  # further sources, if they leave nothing to simulate
 
     @classmethod
-    def asked(cls, arguments: Arguments) -> Run:
-        """The run that a public function's arguments describe."""
-        settings = forward(Settings.of, arguments)
-        return forward(cls, arguments, settings=settings, if_exact=unsimulated(arguments))
+    def asked(cls, given: RunKeywords, *tables: Source, shipped: bool = False) -> Run:
+        """The run that a public function's keywords describe.
 
-    @classmethod
-    def or_tables(cls, arguments: Arguments) -> Run:
-        """The same; but unless they say how to simulate, the shipped tables may answer."""
-        run = cls.asked(arguments)
-        return dataclasses.replace(run, stored=not run.if_exact and run.settings.device == "cpu")
+        With ``shipped``, our own tables may answer, unless the keywords say how to simulate.
+        """
+        settings, if_exact = settings_of(given, given["recipe"], given["tol"]), unsimulated(given)
+        optional = [best_shipped] * (shipped and not if_exact and settings.device == "cpu")
+        where = (given["progress"], given["checkpoint"], given["scheduler"], given["client"])
+        return cls(settings, *where, if_exact=if_exact, tables=tables, optional=optional)
 
     def result(
         self,
-        compute: Callable[[Engine], _Result],
+        compute: Callable[[Resolver], _Result],
         request: Callable[[], dict[str, Any]],
         first: int,
     ) -> _Result:
@@ -72,15 +76,20 @@ class Run:
         is the number of paths to begin with under a tolerance.
         """
         with self._opened(request) as (runner, checkpoint):
+            runner.require(self.settings.device)
             if checkpoint and self.settings.tol is not None:
                 found = self._until_precise(compute, runner, checkpoint, first)
             else:
-                found = compute(
-                    Engine(self.settings, self.progress, runner=runner, stored=self.stored)
-                )
-        return _with_notices(
-            found, _other_versions(checkpoint) if runner.used else [*self.if_exact]
+                found = compute(self._resolver(runner, checkpoint))
+        staged(self.progress)(1.0)
+        return _with_notices(found, _other_versions(checkpoint) if runner.used else [])
+
+    def _resolver(self, runner: Runner, checkpoint: Checkpoint | None) -> Resolver:
+        engine = Engine(self.settings, self.progress, runner=runner)
+        resolver = Resolver.of(
+            engine, *self.tables, optional=self.optional, if_unsimulated=self.if_exact
         )
+        return as_begun(resolver, checkpoint.version) if checkpoint else resolver
 
     @contextlib.contextmanager
     def _opened(
@@ -111,9 +120,9 @@ class Run:
             yield Runner(settings.workers, checkpoint, cluster), checkpoint
 
     def _until_precise(
-        self, compute: Callable[[Engine], _Result], runner: Runner, store: Checkpoint, reps: int
+        self, compute: Callable[[Resolver], _Result], runner: Runner, store: Checkpoint, reps: int
     ) -> _Result:
-        """Each round extends the last. Its size depends on the numbers alone, not on the clock."""
+        """Add rounds of paths until tol is met. Their sizes depend on numbers, not the clock."""
         cap, tol = self.settings.reps, self.settings.tol
         assert tol is not None
         if store.stored.get("tol") == tol:
@@ -125,10 +134,11 @@ class Run:
             store.description["reps"] = reps = min(reps, cap)
             runner.restart()
             settings = dataclasses.replace(self.settings, reps=reps)
-            found = compute(Engine(settings, staged(self.progress, shown, share), runner=runner))
+            found = compute(
+                self._resolver(runner, store).using(settings=settings).stage(shown, share)
+            )
             error = found.relative_error
             if error <= tol or reps == cap:
-                staged(self.progress)(1.0)
                 return _with_notices(found, [_shortfall(error, tol, cap)] * (error > tol))
 
             needed = reps * max(_MARGIN * min(error / tol, 1e9) ** 2, _LEAST_GROWTH)

@@ -55,8 +55,8 @@ def _own(function: Callable[..., Any]) -> Statistic:
     """A fresh copy, which is traced afresh and so sees any change in the variables that it uses."""
     made = function if isinstance(function, Functional) else functional(function)
     if made.name.lower() in TAKEN:  # it must not pass for the built-in one in a stored table
-        return dataclasses.replace(made, name=f"own {made.name}")
-    return dataclasses.replace(made)
+        return dataclasses.replace(made, name=f"own {made.name}", built_in=False)
+    return dataclasses.replace(made, built_in=False)
 
 
 def _load(reference: str) -> Callable[..., Any]:

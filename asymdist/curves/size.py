@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, TypeVar, Unpack
 
 from asymdist.arguments import (
     Names,
@@ -19,19 +19,23 @@ from asymdist.arguments import (
     probability_list,
 )
 from asymdist.curves import layout
-from asymdist.curves.common_results import FAMILY, LAW, FamilyRow, SimulatedResult
+from asymdist.curves.common_results import FamilyRow, SimulatedResult
 from asymdist.curves.critical_values import METHODS, RULES, CriticalValues, reference_laws, sides
-from asymdist.curves.grid import DEFAULT_C_X, Grid, Params
+from asymdist.curves.grid import DEFAULT_C_X, Grid
+from asymdist.curves.keywords import (
+    CurveKeywords,
+)
+from asymdist.curves.quantiles import Probs
 from asymdist.curves.run import Run, first_round
 from asymdist.curves.selection import Statistics
 from asymdist.display.charts import Chart
 from asymdist.display.report import Panel, Report
 from asymdist.display.result import announced
-from asymdist.files.output import PathLike
-from asymdist.processes.parameters import CORRELATIONS, MODEL, TREND, WINDOW
-from asymdist.progress import Progress
-from asymdist.simulation.engine import Engine
-from asymdist.simulation.settings import DEFAULT_SEED
+from asymdist.processes.parameters import CORRELATIONS, WINDOW
+from asymdist.signatures import completed, spelled_out
+from asymdist.sources.resolver import Resolver
+from asymdist.sources.user_source import user_sources
+from asymdist.statistics.notation import FAMILY, LAW
 
 PROCEDURE = ("level", "method", "windows")
 _Result = TypeVar("_Result")
@@ -74,12 +78,21 @@ class Procedures:
         return [complement(share) for _, share in shares]
 
     def run(
-        self, run: Run, command: str, grid: Grid, tabulate: Callable[[Engine], _Result]
+        self,
+        given: CurveKeywords,
+        grid: Grid,
+        tabulate: Callable[[Resolver], _Result],
+        request: dict[str, Any],
+        shipped: bool = False,
     ) -> _Result:
-        """Carry out a request about these procedures on a grid."""
-        return run.result(
+        """Carry out a request about these procedures on a grid; see ``Run.asked``.
+
+        ``request`` has what a checkpoint must match besides the grid and the procedures.
+        """
+        tables = user_sources(given["table"], Probs(self.levels, True).reached)
+        return Run.asked(given, *tables, shipped=shipped).result(
             tabulate,
-            lambda: {"command": command, **grid.described(), **vars(self)},
+            lambda: {**request, **grid.described(), **vars(self)},
             first_round(self.probs(grid)),
         )
 
@@ -146,36 +159,14 @@ def _panel(rows: list[SizeRow], own: Sequence[str]) -> Panel:
     return layout.panel(f"Asymptotic size: {title}", columns)
 
 
+@spelled_out(CurveKeywords)
 def size_curve(
     statistic: Statistics,
     *,
     c_x: Numbers = DEFAULT_C_X,
-    rho_xy: Numbers = 0,
-    rho_xeta: Numbers = 0,
-    rho_yeta: Numbers = 0,
-    model: Names = MODEL.default,
     level: Numbers = 0.05,
     method: Names = "subsampling",
-    windows: Names = "origin",
-    trend: Names = TREND.default,
-    params: Params | None = None,
-    dim: Numbers | None = None,
-    trim: Numbers | None = None,
-    case: Numbers | None = None,
-    b: Numbers | None = None,
-    kernel: Names | None = None,
-    tail: str | None = None,
-    reps: int | str | None = None,
-    steps: int | str | None = None,
-    seed: int | str = DEFAULT_SEED,
-    recipe: str = "corrected",
-    workers: int | str | None = None,
-    device: str = "cpu",
-    tol: float | str | None = None,
-    checkpoint: PathLike | None = None,
-    scheduler: str | None = None,
-    client: Any = None,
-    progress: Progress | None = None,
+    **keywords: Unpack[CurveKeywords],
 ) -> SizeCurve:
     """The limit of P(statistic > critical value) under the null, at each c_x.
 
@@ -192,6 +183,9 @@ def size_curve(
         it far from 0, and that law's quantile takes the place of q(0).
     tail
         For a functional. In the lower tail, read min for max; in both, each has half the level.
+    table
+        A table of your own, whose laws come before any others that are not exact; see
+        ``load_table``. It should have probabilities across the whole law.
 
     Notes
     -----
@@ -208,12 +202,14 @@ def size_curve(
     >>> [round(row.size, 2) for row in curve.rows]
     [0.05, 0.11]
     """
-    grid, run = Grid.asked(locals()), Run.or_tables(locals())
-    procedures = Procedures.of(level, method, windows)
-    return announced(procedures.run(run, "size", grid, partial(tabulate_sizes, grid, procedures)))
+    given = completed(keywords, CurveKeywords)
+    grid = Grid.asked(statistic, c_x, given, tail=given["tail"])
+    procedures = Procedures.of(level, method, given["windows"])
+    tabulate = partial(tabulate_sizes, grid, procedures)
+    return announced(procedures.run(given, grid, tabulate, {"command": "size"}, shipped=True))
 
 
-def tabulate_sizes(grid: Grid, procedures: Procedures, engine: Engine) -> SizeCurve:
+def tabulate_sizes(grid: Grid, procedures: Procedures, resolver: Resolver) -> SizeCurve:
     """``size_curve`` for arguments that have been checked."""
     grid.limit_rows(len(procedures.each))
     grid.require_windows(procedures.windows)
@@ -222,9 +218,8 @@ def tabulate_sizes(grid: Grid, procedures: Procedures, engine: Engine) -> SizeCu
         for family in grid.families
     }
     laws = [law for family in grid.families for law in references[family] + grid.curve(family)]
-    engine = engine.settled(laws, procedures.probs(grid))
-    notices = (*grid.notices, *procedures.notices, *engine.check(laws, procedures.probs(grid)))
-    stream = engine.distributions(laws)
+    resolver = resolver.prepared(laws, procedures.probs(grid))
+    stream = resolver.distributions(laws)
 
     rows: list[SizeRow] = []
     for family in grid.families:
@@ -240,11 +235,4 @@ def tabulate_sizes(grid: Grid, procedures: Procedures, engine: Engine) -> SizeCu
                 found |= lower[0].named("lower_critical_value") if lower else {}
                 some.append(SizeRow.of(law, level=level, method=method, windows=windows, **found))
         rows += itertools.chain.from_iterable(layout.grouped(some, PROCEDURE))
-    return SizeCurve(
-        tuple(rows),
-        notices,
-        engine.settings,
-        _families=grid.families,
-        _stored=engine.stored,
-        _extrapolations=tuple(engine.extrapolations.values()),
-    )
+    return SizeCurve.of(tuple(rows), grid, resolver, procedures.notices)

@@ -4,14 +4,16 @@ import dataclasses
 import math
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Unpack
 
 from asymdist.arguments import Names, Numbers
 from asymdist.curves import layout
-from asymdist.curves.common_results import FAMILY, FamilyRow, SimulatedResult
+from asymdist.curves.common_results import FamilyRow, SimulatedResult
 from asymdist.curves.critical_values import SCAN, methods_of, reference_laws
-from asymdist.curves.grid import Grid, Params, reaches_infinity
-from asymdist.curves.run import Run
+from asymdist.curves.grid import Grid, reaches_infinity
+from asymdist.curves.keywords import (
+    CurveKeywords,
+)
 from asymdist.curves.selection import Statistics
 from asymdist.curves.size import PROCEDURE, Procedures
 from asymdist.curves.verdicts import CONFIDENCE, TOLERANCE, Case, Judge, windows_of
@@ -19,13 +21,10 @@ from asymdist.display.charts import Chart, Curve
 from asymdist.display.report import Report
 from asymdist.display.result import announced
 from asymdist.errors import InputError
-from asymdist.files.output import PathLike
-from asymdist.processes.parameters import MODEL, TREND
-from asymdist.progress import Progress
-from asymdist.simulation.engine import Engine
-from asymdist.simulation.settings import DEFAULT_SEED
+from asymdist.signatures import completed, spelled_out
+from asymdist.sources.resolver import Resolver
 from asymdist.statistics.law import Law
-from asymdist.statistics.notation import mathtext, phrase, typeset
+from asymdist.statistics.notation import FAMILY, mathtext, phrase, typeset
 
 MAX_EXTRA_C_X = 200  # a verdict holds all of a family's histograms at once
 
@@ -106,36 +105,14 @@ class Validity(SimulatedResult[ValidityRow]):
         )
 
 
+@spelled_out(CurveKeywords)
 def check_validity(
     statistic: Statistics,
     *,
     c_x: Numbers | None = None,
-    rho_xy: Numbers = 0,
-    rho_xeta: Numbers = 0,
-    rho_yeta: Numbers = 0,
-    model: Names = MODEL.default,
     level: Numbers = 0.05,
     method: Names = "subsampling",
-    windows: Names = "origin",
-    trend: Names = TREND.default,
-    params: Params | None = None,
-    dim: Numbers | None = None,
-    trim: Numbers | None = None,
-    case: Numbers | None = None,
-    b: Numbers | None = None,
-    kernel: Names | None = None,
-    tail: str | None = None,
-    reps: int | str | None = None,
-    steps: int | str | None = None,
-    seed: int | str = DEFAULT_SEED,
-    recipe: str = "corrected",
-    workers: int | str | None = None,
-    device: str = "cpu",
-    tol: float | str | None = None,
-    checkpoint: PathLike | None = None,
-    scheduler: str | None = None,
-    client: Any = None,
-    progress: Progress | None = None,
+    **keywords: Unpack[CurveKeywords],
 ) -> Validity:
     """Judge a test by its largest asymptotic size over c_x from 0 to -inf.
 
@@ -163,7 +140,8 @@ def check_validity(
     >>> [row.verdict for row in found.rows]
     ['oversized', 'valid']
     """
-    grid, run = Grid.asked(locals(), c_x=0 if c_x is None else c_x), Run.or_tables(locals())
+    given = completed(keywords, CurveKeywords)
+    grid = Grid.asked(statistic, 0 if c_x is None else c_x, given, tail=given["tail"])
     if max(grid.c_x) > 0:
         raise InputError(
             f"A verdict covers c_x from 0 to -inf, but got {max(grid.c_x):g}. "
@@ -171,12 +149,12 @@ def check_validity(
         )
     if len(grid.c_x) > MAX_EXTRA_C_X:
         raise InputError(f"A verdict takes at most {MAX_EXTRA_C_X} values of c_x; give fewer.")
-    procedures = Procedures.of(level, method, windows)
+    procedures = Procedures.of(level, method, given["windows"])
     tabulate = partial(tabulate_verdicts, grid, procedures)
-    return announced(procedures.run(run, "validity", grid, tabulate))
+    return announced(procedures.run(given, grid, tabulate, {"command": "validity"}, shipped=True))
 
 
-def tabulate_verdicts(grid: Grid, procedures: Procedures, engine: Engine) -> Validity:
+def tabulate_verdicts(grid: Grid, procedures: Procedures, resolver: Resolver) -> Validity:
     """``check_validity`` for arguments that have been checked."""
     dataclasses.replace(grid, c_x=(*SCAN, *grid.c_x)).limit_rows(len(procedures.each))
     grid.require_windows(procedures.windows)
@@ -186,9 +164,8 @@ def tabulate_verdicts(grid: Grid, procedures: Procedures, engine: Engine) -> Val
         references = reference_laws(family, methods, windows_of(family))
         needed[family] = list(dict.fromkeys(references + grid.curve(family)))
     laws = [law for some in needed.values() for law in some]
-    engine = engine.settled(laws, procedures.probs(grid))
-    notices = (*grid.notices, *procedures.notices, *engine.check(laws, procedures.probs(grid)))
-    stream = engine.distributions(laws)
+    resolver = resolver.prepared(laws, procedures.probs(grid))
+    stream = resolver.distributions(laws)
 
     rows, curves = [], []
     for family, some in needed.items():
@@ -197,15 +174,7 @@ def tabulate_verdicts(grid: Grid, procedures: Procedures, engine: Engine) -> Val
         for level, method, windows in procedures.each:
             rows.append(_row(family, judges[level], level, method, windows))
             curves.append(_curves(judges[level].judge(method, windows).cases))
-    return Validity(
-        tuple(rows),
-        notices,
-        engine.settings,
-        tuple(curves),
-        _families=grid.families,
-        _stored=engine.stored,
-        _extrapolations=tuple(engine.extrapolations.values()),
-    )
+    return Validity.of(tuple(rows), grid, resolver, procedures.notices, _curves=tuple(curves))
 
 
 def _row(family: Law, judge: Judge, level: float, method: str, windows: str) -> ValidityRow:

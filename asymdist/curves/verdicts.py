@@ -4,14 +4,13 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from asymdist.curves.common_results import FAMILY
 from asymdist.curves.critical_values import RULES, CriticalValues, methods_of, scan
 from asymdist.display.report import measured
-from asymdist.distributions.estimates import Distribution, Estimate, largest
+from asymdist.distributions.distribution import Distribution
+from asymdist.distributions.estimates import Estimate, largest
 from asymdist.processes.parameters import WINDOWS
 from asymdist.statistics.law import Law
-from asymdist.statistics.notation import phrase, written
-from asymdist.statistics.registry import definition
+from asymdist.statistics.notation import FAMILY, phrase, written
 
 TOLERANCE = 1.1  # a valid test's size is at most this many times its level
 CONFIDENCE = 0.99
@@ -47,7 +46,7 @@ class Judge:
         self._values = CriticalValues(family, level, known)
         laws = sorted((law for law in known if law.windows == "origin"), key=lambda law: -law.c_x)
         self._curve = {law.c_x: known[law] for law in laws}
-        if not definition(family).uses_c_x:
+        if not family.definition.uses_c_x:
             self._curve = dict.fromkeys(scan(family), known[family])
 
     def judge(self, method: str, windows: str) -> Judgement:

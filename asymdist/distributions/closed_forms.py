@@ -1,61 +1,19 @@
 """Laws known in closed form, with each tail computed directly to keep its precision."""
 
 import functools
-import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from asymdist.errors import InputError
+from asymdist.distributions.exact import ExactLaw
 from asymdist.floats import Floats
-
-Tail: TypeAlias = Callable[[ArrayLike], Floats]
-
-_LOG_RANGE = (-150, 12)  # of the values among which a quantile is sought
-
-
-@dataclass(frozen=True)
-class ExactLaw:
-    """A continuous law on (0, inf). ``cdf`` and ``sf`` take positive scalars or arrays."""
-
-    name: str
-    cdf: Tail
-    sf: Tail
-
-    def ppf(self, prob: float) -> float:
-        """The quantile at ``prob``."""
-        return _solve(self.cdf, prob) if prob < 0.5 else _solve(self.sf, 1 - prob)
-
-    def isf(self, level: float) -> float:
-        """The quantile with ``level`` above it."""
-        return _solve(self.sf, level) if level < 0.5 else _solve(self.cdf, 1 - level)
-
-    def pdf(self, x: float) -> float:
-        """The density, by a central difference that is good to about eight digits."""
-        below, above = self.sf([x * (1 - 1e-5), x * (1 + 1e-5)])
-        return float(below - above) / (2e-5 * x)
-
-
-@functools.lru_cache(maxsize=65_536)
-def _solve(tail: Tail, prob: float) -> float:
-    from scipy.optimize import brentq  # slow to import, and not needed for p-values
-
-    def gap(t: float) -> float:
-        return math.log(max(float(tail(math.exp(t))), 5e-324) / prob)
-
-    if gap(_LOG_RANGE[0]) * gap(_LOG_RANGE[1]) > 0:
-        raise InputError(f"The probability {prob:g} is too far out in the tail to invert.")
-    return math.exp(brentq(gap, *_LOG_RANGE, xtol=1e-15))
 
 
 def _chi_square(df: int) -> ExactLaw:
-    return ExactLaw(
-        f"chi-square({df})", lambda x: special.chdtr(df, x), lambda x: special.chdtrc(df, x)
-    )
+    tails = (functools.partial(tail, df) for tail in (special.chdtr, special.chdtrc))
+    return ExactLaw(f"chi-square({df})", *tails)
 
 
 def _cvm_lower(x: Floats) -> Floats:

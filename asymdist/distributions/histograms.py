@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit, logit
 
+from asymdist.distributions.distribution import Distribution
 from asymdist.distributions.estimates import Estimate
 from asymdist.errors import InputError
 from asymdist.floats import Floats
@@ -81,7 +82,24 @@ class Edges:
         return np.searchsorted(self.edges, values, side="right")
 
 
-class Histogram:
+class Counted(Distribution):
+    """A simulated law. It answers one number at a time, and only as far as its draws reach."""
+
+    source = "simulated"
+
+    def quantile_at(self, z: Floats) -> Estimate:
+        return Estimate.stacked([self.quantile(prob) for prob in expit(z).tolist()])
+
+    def _log_odds(self, x: Floats) -> Estimate:
+        return -Estimate.stacked([_as_odds(self.exceedance(Estimate(one))) for one in x.tolist()])
+
+
+def _as_odds(chance: Estimate) -> Estimate:
+    p = chance.value
+    return chance.mapped(logit(p), 1 / (p - p**2) if 0 < p < 1 else 0)
+
+
+class Histogram(Counted):
     """A simulated law, from counts of shape (groups, bins).
 
     The log of the upper tail is interpolated linearly within a bin, which is exact for an
@@ -104,15 +122,15 @@ class Histogram:
                 "Ask for a probability further from 0 and 1."
             )
         x = self._invert(prob)
-        return Estimate(x, self._tail(x).shares / self._density(prob, x))
+        return self._tail(x).mapped(x, 1 / self._density(prob, x))
 
     def exceedance(self, threshold: Estimate) -> Estimate:
         tail = self._tail(threshold.value)
         if tail.value in (0, 1):
             # No draw fell on one side. That is not exact knowledge: allow for one path.
-            return Estimate.allowing(tail.value, 1 / self._paths)
+            return Estimate.stated(tail.value, 1 / self._paths)
         density = self._density(1 - tail.value, threshold.value)
-        return Estimate(tail.value, tail.shares - density * threshold.shares)
+        return tail - threshold.mapped(0, density)
 
     def _invert(self, prob: float) -> float:
         hazard = min(max(-math.log1p(-prob), self._hazard[0]), self._hazard[-1])
@@ -126,10 +144,10 @@ class Histogram:
     def _tail(self, x: float) -> Estimate:
         beyond = self._counted_beyond(x)
         tail = float(beyond.sum() / self.total)
-        return Estimate(tail, (beyond - tail * self._sizes) / self.total)
+        return Estimate.counted(tail, (beyond - tail * self._sizes) / self.total)
 
     def _counted_beyond(self, x: float) -> Floats:
-        """In each group."""
+        """The number of draws beyond x in each group."""
         straddled = int(np.searchsorted(self._edges, x, side="right"))
         above = self._counts[:, straddled + 1 :].sum(axis=1, dtype=np.int64)
         within, fraction = self._counts[:, straddled], 0.0
@@ -142,7 +160,7 @@ class Histogram:
         return max(0.1, 3 / math.sqrt(max(self._paths * min(prob, 1 - prob), 9)))
 
     def _density(self, prob: float, middle: float) -> float:
-        """From the spacing of two quantiles."""
+        """The density at the quantile ``middle``, from the spacing of two others around it."""
         reach = self._reach(prob)
         below, above = (self._invert(expit(logit(prob) + side)) for side in (-reach, reach))
         # In the upper tail the log-odds are close to linear in x, and in the lower in log x.
@@ -157,7 +175,7 @@ def richardson(fine: Any, coarse: Any, ratio: float) -> Any:
 
 
 @dataclass(frozen=True)
-class Extrapolated:
+class Extrapolated(Counted):
     """A law without its leading step bias, from the same paths on several grids, finest first.
 
     Each grid has ``ratio`` times the bias of the one before. The first two give the answer, unless
@@ -186,9 +204,7 @@ class Extrapolated:
         inside = list(itertools.takewhile(lambda p: 0 < p.value < 1, each))
         if len(inside) < 2:
             return self.grids[0].exceedance(threshold)
-        odds, bias = self._limit(
-            [p.mapped(logit(p.value), 1 / (p.value - p.value**2)) for p in inside]
-        )
+        odds, bias = self._limit(list(map(_as_odds, inside)))
         chance = float(expit(odds.value))
         return odds.widened(bias).mapped(chance, chance * (1 - chance))
 

@@ -5,29 +5,29 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
+from scipy.special import expit, logit
 
+from asymdist.distributions.distribution import Distribution
+from asymdist.distributions.estimates import Estimate
+from asymdist.distributions.piecewise import piecewise
 from asymdist.distributions.quadratic_forms import Quadratic, Spectrum
+from asymdist.distributions.transforms import Transform
 from asymdist.errors import InputError
+from asymdist.floats import Floats
 
 MAX_ORDER = 2100  # the rows of a matrix whose eigenvalues are sought
 FEWEST_GRIDS = 5
 _TOLERANCE, _FLOOR = 5e-6, 1e-9  # of the log-odds, and so of a small chance relative to itself
 _UNSETTLED = 5e-3  # an error in the middle of the law that shows that there is no limit
 _FAR = 35  # log-odds, about 1e-15, beyond which the finest grids are not worth their time
+_ROUNDING = 1e-15  # of the map to positive numbers
 _LARGEST_BASE, _LONGEST_SERIES = 200, 7
 
 # The independent parts of a numerator, and of any denominator.
 Forms: TypeAlias = tuple[Sequence[Quadratic], Sequence[Quadratic] | None]
-
-
-class Root(NamedTuple):
-    """A quantile, and a bound on its error."""
-
-    value: float
-    error: float
 
 
 def step_sequence(rate: float, times: Iterable[float], rows: float) -> list[int]:
@@ -48,12 +48,14 @@ def step_sequence(rate: float, times: Iterable[float], rows: float) -> list[int]
     return steps
 
 
-class NumericalLaw:
+class NumericalLaw(Distribution):
     """The law of a quadratic functional, or of a ratio, with bounds on its errors.
 
     ``forms`` gives it on a grid with so many steps. Each answer takes as many of ``steps`` as it
     needs, and does not depend on what was asked before.
     """
+
+    source = "numerical"
 
     def __init__(self, name: str, forms: Callable[[int], Forms], steps: Sequence[int]) -> None:
         self._name, self._steps = name, steps
@@ -61,14 +63,14 @@ class NumericalLaw:
         self._forms = functools.partial(_kept, forms)
         self._spectra: dict[int, Spectrum] = {}
         self._on_grid = functools.lru_cache(maxsize=4096)(self._log_odds_on)
-        self._roots: dict[float, Root] = {}
+        self._roots: dict[float, Estimate] = {}
 
     def __reduce__(self) -> tuple[object, ...]:
         return NumericalLaw, (self._name, self._forms.args[0], self._steps)
 
     @functools.cached_property
     def location(self) -> tuple[float, float]:
-        """Roughly its middle and its spread. Refuses a law that does not settle."""
+        """Roughly the law's middle and spread. Refuses a law that does not settle."""
         above, below = self._forms(self._steps[FEWEST_GRIDS - 1])
         centre, scale = Spectrum.of(above).mean, 1.0
         if below:
@@ -86,13 +88,50 @@ class NumericalLaw:
             )
         return centre, spread
 
-    @property
-    def is_positive(self) -> bool:
-        """Whether it takes no negative values."""
+    @functools.cached_property
+    def lowest(self) -> float:
+        """0 if the form takes no negative values, and otherwise -inf."""
+        _ = self.location
         above = Spectrum.of(self._forms(self._steps[FEWEST_GRIDS - 1])[0])
-        return above.mirrored().highest <= 0
+        return 0.0 if above.mirrored().highest <= 0 else -math.inf
 
-    def log_odds(self, x: float) -> tuple[float, float]:
+    def quantile(self, prob: float) -> Estimate:
+        return self._quantile(float(logit(prob)))
+
+    def quantile_at(self, z: Floats) -> Estimate:
+        transform = self._transform
+
+        def log_image(odds: float) -> tuple[float, float]:
+            found = self._quantile(odds)
+            image = transform.of(np.array(found.value))
+            return math.log(image), found.se / float(transform.slope(image)) + _ROUNDING
+
+        logs, errors = piecewise(log_image, z)
+        return Estimate.stated(transform.back(np.exp(logs)), transform.slope(np.exp(logs)) * errors)
+
+    def _log_odds(self, x: Floats) -> Estimate:
+        back, logs = self._transform.back, np.log(self._transform.of(x).clip(5e-324, 1e308))
+        return Estimate.stated(*piecewise(lambda log: self._odds(float(back(np.exp(log)))), logs))
+
+    def exceedance(self, threshold: Estimate) -> Estimate:
+        """P(statistic > threshold). The two errors are bounds, so they add."""
+        odds, error = self._odds(threshold.value)
+        chance = float(expit(-odds))
+        if math.isinf(odds):
+            return Estimate(chance)
+        error += threshold.se * self._slope(threshold.value)
+        return Estimate.stated(chance, chance * float(expit(odds)) * error)
+
+    def _chance_error(self, z: Floats, error: Floats) -> Floats:
+        """A bound on a chance's error, from a bound on that of its log-odds z >= 0."""
+        return expit(error - z) - expit(-z)
+
+    @property
+    def _transform(self) -> Transform:
+        """The map to the positive numbers, in whose logarithm many answers are interpolated."""
+        return Transform((0, 0)) if self.lowest == 0 else Transform((-1, 1), *self.location)
+
+    def _odds(self, x: float) -> tuple[float, float]:
         """The log-odds of falling below x, and a bound on their error."""
         _ = self.location
         for steps, (odds, error) in zip(
@@ -108,19 +147,19 @@ class NumericalLaw:
             raise self._too_far(f"the value {x:g}")
         return odds, error
 
-    def slope(self, x: float) -> float:
+    def _slope(self, x: float) -> float:
         """Roughly the derivative of the log-odds."""
         steps, nudge = self._steps[FEWEST_GRIDS - 1], 1e-6 * min(self.location[1], abs(x) or 1)
         nudge = max(nudge, 1e-12 * abs(x))
         return (self._on_grid(steps, x + nudge) - self._on_grid(steps, x)) / nudge
 
-    def quantile(self, odds: float) -> Root:
+    def _quantile(self, odds: float) -> Estimate:
         """The value below which the chance has these log-odds."""
         if odds not in self._roots:
             self._roots[odds] = self._root(odds)
         return self._roots[odds]
 
-    def _root(self, odds: float) -> Root:
+    def _root(self, odds: float) -> Estimate:
         """Solve on one grid; then correct that by secants, on as many grids as it takes."""
         from scipy.optimize import brentq
 
@@ -138,7 +177,7 @@ class NumericalLaw:
             raise self._too_far("that quantile")
         x = brentq(gap, near, far, xtol=1e-15 * spread, rtol=1e-7, disp=False)
         for count in range(FEWEST_GRIDS, len(self._steps) + 1):
-            slope, (found, error) = self.slope(x), self._limit(x, count)
+            slope, (found, error) = self._slope(x), self._limit(x, count)
             for _ in range(8):
                 if not (math.isfinite(found) and 0 < slope < math.inf):
                     break
@@ -152,7 +191,7 @@ class NumericalLaw:
                 break
         if not (error < 0.5 and 0 < slope < math.inf):
             raise self._too_far("that quantile")
-        return Root(x, error / slope)
+        return Estimate.stated(x, error / slope)
 
     def _refined(self, x: float) -> Iterator[tuple[float, float]]:
         return (self._limit(x, count) for count in range(FEWEST_GRIDS, len(self._steps) + 1))
@@ -204,20 +243,20 @@ class NumericalLaw:
 
 
 class OddsLaw(NumericalLaw):
-    """The same for a law whose log-odds on each grid are given, as ``odds(steps, x)``."""
+    """A ``NumericalLaw`` whose log-odds on each grid are given, as ``odds(steps, x)``."""
 
     def __init__(
         self, name: str, odds: Callable[[int, float], float], steps: Sequence[int]
     ) -> None:
-        self._name, self._steps, self._odds, self._roots = name, steps, odds, {}
+        self._name, self._steps, self._given, self._roots = name, steps, odds, {}
         self._on_grid = functools.lru_cache(maxsize=4096)(odds)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return OddsLaw, (self._name, self._odds, self._steps)
+        return OddsLaw, (self._name, self._given, self._steps)
 
     @functools.cached_property
     def location(self) -> tuple[float, float]:
-        """From its quartiles."""
+        """Roughly the law's middle and spread, from its quartiles."""
         from scipy.optimize import brentq
 
         def gap(t: float, odds: float) -> float:
@@ -229,10 +268,10 @@ class OddsLaw(NumericalLaw):
         low, high = (math.sinh(brentq(gap, -end, end, (odds,), xtol=1e-4)) for odds in (-1.1, 1.1))
         return (low + high) / 2, (high - low) / 1.35
 
-    @property
-    def is_positive(self) -> bool:
-        """Whether it takes no negative values."""
-        return self._on_grid(self._steps[0], 0.0) == -math.inf
+    @functools.cached_property
+    def lowest(self) -> float:
+        """0 if the law has no negative values, and otherwise -inf."""
+        return 0.0 if self._on_grid(self._steps[0], 0.0) == -math.inf else -math.inf
 
 
 @functools.lru_cache(maxsize=16)

@@ -11,7 +11,6 @@ from scipy.special import logit
 from asymdist.distributions.estimates import Estimate
 from asymdist.distributions.histograms import Histogram
 from asymdist.floats import Floats
-from asymdist.statistics.paper.tuned import Combination
 
 _RANGE = (2.0**-30, 2.0**12)  # of the values that are resolved
 
@@ -21,18 +20,19 @@ class Split(Histogram):
 
     ``central`` counts the other statistic, in the copies whose Wald is ``eta_3``² times an
     independent chi-square(2). ``plain`` counts the values of the rest.
+    ``wald_needed(x, other)`` is the Wald with which the other statistic gives the value x.
     """
 
     def __init__(
         self,
-        combination: Combination,
+        wald_needed: Callable[[Any, Any], Any],
         eta_3: float,
         plain: NDArray[np.int32],
         central: NDArray[np.int32],
         edges: Floats,
         paths: int,
     ) -> None:
-        self._needed, self._rate = combination.wald_needed, 0.5 / max(eta_3**2, 1e-30)
+        self._needed, self._rate = wald_needed, 0.5 / max(eta_3**2, 1e-30)
         self._plain = Histogram(plain, edges, paths) if plain.any() else None
         self._last = edges[min(np.flatnonzero(plain.any(axis=0)).max(initial=0), len(edges) - 1)]
         self._is_whole = not len(plain)
@@ -47,12 +47,12 @@ class Split(Histogram):
         self.total = int(self._sizes.sum())
 
     @classmethod
-    def wholly(cls, other: Any, combination: Any) -> Self:
-        """Where Wald is independent of the other statistic, that one's histogram is enough."""
-        return cls(combination, 1.0, other._counts[:0], other._counts, other._edges, other._paths)
+    def wholly(cls, other: Any, wald_needed: Callable[[Any, Any], Any]) -> Self:
+        """Where Wald is independent of the other statistic, the other's histogram is enough."""
+        return cls(wald_needed, 1.0, other._counts[:0], other._counts, other._edges, other._paths)
 
     def _chances(self, x: float) -> Floats:
-        """That of a value beyond x, from the middle of each bin."""
+        """The chance that the statistic exceeds x, if the other is in the middle of each bin."""
         return np.exp(-self._rate * np.maximum(self._needed(x, self._middles), 0))
 
     def _beyond(self, x: float) -> float:
@@ -69,7 +69,7 @@ class Split(Histogram):
         return found if self._is_whole else found.widened(1 / self.total)
 
     def _density(self, prob: float, middle: float) -> float:
-        """From the log-odds on either side, which rise about three times as fast as log x."""
+        """The density, from the log-odds nearby, which rise about three times as fast as log x."""
         step = self._reach(prob) / 3 * middle
         chances = [self._beyond(middle + side * step) for side in (-1, 0, 1)]
         below, _, above = logit(np.clip(chances, 1e-300, 1 - 1e-16)).tolist()
@@ -87,6 +87,6 @@ class Split(Histogram):
 
 
 def _gap(log: float, beyond: Callable[[float], float], prob: float) -> float:
-    """In the log of the hazard, which is nearly straight."""
+    """How far exp(log) is from the quantile, in the log of the hazard, which is nearly straight."""
     hazard = -math.log(max(beyond(math.exp(log)), 1e-300))
     return math.log(max(hazard, 1e-20) / -math.log1p(-prob))

@@ -1,57 +1,38 @@
-"""A whole law from its quantiles at some probabilities.
-
-Laws are handled here as the log-odds z of the chance below x, which keeps both tails precise.
-"""
+"""A whole law from its quantiles at some probabilities."""
 
 import functools
-from typing import Protocol
+import math
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import logit
+from scipy.special import expit, logit
 
-from asymdist.distributions.transforms import (
-    EXPONENTIAL,
-    Quantiles,
-    Transform,
-    transform_around,
-    transform_of,
-)
+from asymdist.distributions.distribution import SMALLEST_PVALUE, Distribution
+from asymdist.distributions.estimates import Estimate
+from asymdist.distributions.polynomials import lagrange, orders
+from asymdist.distributions.transforms import Quantiles, Transform
+from asymdist.errors import InputError
 from asymdist.floats import Floats
-from asymdist.sources.surface import lagrange, orders
-from asymdist.statistics.law import Law
-from asymdist.statistics.registry import definition
 
 _SUBDIVISIONS = 16
 _TAIL_FROM = float(logit(0.99)) - 1e-9  # a tail is continued only from this far out
+_NUDGE = 1e-4  # in log-odds, for a derivative
 _DECADE = 2.0  # in log-odds, near enough
 
 
-class Odds(Protocol):
-    """The law of a statistic's positive image, as an increasing map from values to log-odds."""
+class Tabulated(Distribution):
+    """Log quantiles interpolated in the log-odds, and continued by the form of each tail.
 
-    source: str
-    transform: Transform
+    ``quantiles`` are those of the statistic's positive image under ``transform``. They share their
+    paths, so their errors are taken to move together within a tail, and apart between the tails.
+    A law that is not ``smooth`` has straight lines between its nodes.
+    """
 
-    def log_odds(self, x: Floats) -> Floats:
-        """The log-odds of falling below each positive value."""
-
-    def value(self, z: Floats) -> Floats:
-        """The inverse of ``log_odds``."""
-
-    def relative_se(self, z: Floats) -> Floats:
-        """The standard error of ``value``, as a share of it."""
-
-    def beyond(self, z: Floats) -> NDArray[np.bool_]:
-        """Where the answer comes from a form for the tail."""
-
-
-class Tabulated:
-    """Log quantiles interpolated in the log-odds, and continued by the form of each tail."""
-
-    def __init__(self, quantiles: Quantiles, transform: Transform, source: str) -> None:
+    def __init__(
+        self, quantiles: Quantiles, transform: Transform, source: str, smooth: bool = True
+    ) -> None:
         self.source, self.transform = source, transform
-        self._z, best, rough = _refinement(quantiles.probs)
+        self._z, best, rough = _refinement(quantiles.probs, smooth)
         nodes, logs = logit(quantiles.probs), np.log(quantiles.values)
         errors = quantiles.se / quantiles.values
         self._logs, other = best @ logs, rough @ logs
@@ -64,14 +45,49 @@ class Tabulated:
             if len(nodes) > 1 and -step * nodes[::step][0] >= _TAIL_FROM
         ]
 
+    @property
+    def lowest(self) -> float:
+        """0 if the statistic is its own positive image, and otherwise -inf."""
+        return 0.0 if self.transform.centre is None else -math.inf
+
+    def quantile_at(self, z: Floats) -> Estimate:
+        image = self.image_at(z)
+        se = self.transform.slope(image) * self.relative_se(z)
+        return Estimate(self.transform.back(image), se * np.array([z >= 0, z < 0]))
+
+    def _log_odds(self, x: Floats) -> Estimate:
+        image = self.transform.of(x)
+        z, errors = self._odds_of(image), np.zeros_like(x)
+        known = (np.abs(z) < -math.log(SMALLEST_PVALUE)) & (image > 1e-300)  # or it is 0 or 1
+        # The map is straight between close nodes, so a one-sided difference is its slope.
+        inwards = self.image_at(z[known] - np.copysign(_NUDGE, z[known]))
+        with np.errstate(divide="ignore"):
+            slope = _NUDGE / np.abs(np.log(inwards / image[known]))
+        errors[known] = slope * self.relative_se(z[known])
+        return Estimate.stated(z, errors)
+
+    def exceedance(self, threshold: Estimate) -> Estimate:
+        """P(statistic > threshold). The errors of the law and of the threshold are independent."""
+        image = self.transform.of(threshold.value + np.array([0, threshold.se]))
+        own = image[:1] * np.exp(self.relative_se(self._odds_of(image[:1])))
+        chance, *moved = expit(-self._odds_of(np.append(image, own))).tolist()
+        se = math.hypot(*(one - chance for one in moved))
+        if math.isnan(se):
+            raise InputError(
+                f"The table does not reach the chance beyond {threshold.value:.4g}. Write it with "
+                "probabilities from 0.01 to 0.99, or leave it out."
+            )
+        return Estimate.stated(chance, se, component=int(chance > 0.5))
+
     def reaches(self, z: Floats) -> bool:
         """Whether all these log-odds are within the nodes, or within a tail that is continued."""
         outside = (z < self._z[0] - 1e-9) | (z > self._z[-1] + 1e-9) | np.isnan(z)
-        return not (outside & ~self.beyond(z)).any()
+        return not (outside & ~self.in_a_tail(z)).any()
 
-    def log_odds(self, x: Floats) -> Floats:
-        """The log-odds of falling below each positive value; NaN where that is out of reach."""
-        logs = np.log(x)
+    def _odds_of(self, image: Floats) -> Floats:
+        """The log-odds of falling below each value of the image; NaN where that is out of reach."""
+        with np.errstate(divide="ignore"):
+            logs = np.log(image.clip(0))
         z = np.interp(logs, self._logs, self._z)
         z[(logs < self._logs[0] - 1e-12) | (logs > self._logs[-1] + 1e-12)] = np.nan
         for tail in self._tails:
@@ -79,35 +95,22 @@ class Tabulated:
             z[within] = tail.log_odds(logs[within])
         return z
 
-    def value(self, z: Floats) -> Floats:
+    def image_at(self, z: Floats) -> Floats:
+        """The quantiles of the positive image at the log-odds z."""
         logs = np.interp(z, self._z, self._logs)
         for tail in self._tails:
             logs[tail.holds(z)] = tail.log_value(z[tail.holds(z)])
         return np.exp(logs)
 
     def relative_se(self, z: Floats) -> Floats:
+        """The standard error of ``image_at``, as a share of it."""
         errors = np.interp(z, self._z, self._errors)
         for tail in self._tails:
             errors[tail.holds(z)] = tail.error(z[tail.holds(z)])
         return errors
 
-    def beyond(self, z: Floats) -> NDArray[np.bool_]:
+    def in_a_tail(self, z: Floats) -> NDArray[np.bool_]:
         return np.any([np.zeros(z.shape, bool), *(tail.holds(z) for tail in self._tails)], axis=0)
-
-
-def tabulated(law: Law, quantiles: Quantiles, source: str) -> Tabulated:
-    """A law from the statistic's own quantiles, with the tails that its table declares."""
-    table, (probs, values, _) = definition(law).tabulation, quantiles
-    if table and not table.signed and not law.functional:
-        image = transform_of(law)
-    elif len(values) > 1:
-        spanned = probs[0] <= 0.25 and probs[-1] >= 0.75
-        some = [0.25, 0.5, 0.75] if spanned else np.quantile(probs, [0, 0.5, 1])
-        tails = table.tails if table and table.signed else EXPONENTIAL
-        image = transform_around(np.interp(some, probs, values), tails)
-    else:
-        image = Transform(EXPONENTIAL, values[0], abs(values[0]) or 1.0)
-    return Tabulated(image.quantiles(*quantiles), image, source)
 
 
 class _Tail:
@@ -157,10 +160,10 @@ class _Tail:
 
 
 @functools.lru_cache(maxsize=8)
-def _refinement(probs: tuple[float, ...]) -> tuple[Floats, Floats, Floats]:
+def _refinement(probs: tuple[float, ...], smooth: bool) -> tuple[Floats, Floats, Floats]:
     """A finer grid of log-odds, and the best and a rougher matrix that interpolate onto it."""
     nodes = logit(probs)
-    pieces = max(1, min(_SUBDIVISIONS, 1000 // len(nodes)))
+    pieces = max(1, min(_SUBDIVISIONS, 1000 // len(nodes))) if smooth else 1
     fine = np.interp(
         np.arange(pieces * (len(nodes) - 1) + 1) / pieces, np.arange(len(nodes)), nodes
     )

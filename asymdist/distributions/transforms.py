@@ -5,8 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from asymdist.floats import Floats
-from asymdist.statistics.law import Law
-from asymdist.statistics.registry import definition
 
 EXPONENTIAL = (-1, 1)  # the tails that a law is taken to have, if nothing is known of them
 
@@ -59,21 +57,12 @@ class Transform(NamedTuple):
         return Quantiles(probs, self.back(values), se / values * self.slope(values))
 
 
-def transform_of(law: Law) -> Transform:
-    """That of a statistic which has a stored table."""
-    table = definition(law).tabulation
-    assert table is not None
-    if table.signed:
-        return straight(1)
-    return Transform(table.tails, table.centre(law.c_x) if table.centre else None)
-
-
 def straight(size: float) -> Transform:
     """So wide a map that values of this size are interpolated as they stand."""
     return Transform((0, 0), 0.0, 1e3 * size)
 
 
 def transform_around(quartiles: Floats, tails: tuple[float, float] = EXPONENTIAL) -> Transform:
-    """That of a law with these quartiles."""
+    """The transform that centres and scales a law with these quartiles."""
     low, middle, high = quartiles.tolist()
     return Transform(tails, middle, high - low)

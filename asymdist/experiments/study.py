@@ -18,26 +18,29 @@ from asymdist.arguments import (
     number_list,
     whole_number,
 )
+from asymdist.curves.keywords import (
+    LongRunKeywords,
+)
 from asymdist.curves.layout import grouped
 from asymdist.curves.run import Run
 from asymdist.display.result import announced
 from asymdist.distributions.estimates import Estimate
-from asymdist.errors import InputError, OtherSettingsError
+from asymdist.errors import InputError
 from asymdist.experiments.controls import CONTROLS, sample_with_controls
 from asymdist.experiments.designs import MAX_NOBS, Changes, read_design
 from asymdist.experiments.paper_designs import Design
 from asymdist.experiments.study_results import MonteCarlo, MonteCarloRow
-from asymdist.files.output import PathLike
-from asymdist.inference.battery import Battery
-from asymdist.inference.methods import former
+from asymdist.inference.battery import Battery, BatteryKeywords
 from asymdist.inference.methods.interface import Method
-from asymdist.inference.options import DEFAULT_REPS, MAX_SAMPLES, MIN_NOBS, MIN_SAMPLES
+from asymdist.inference.options import MAX_SAMPLES, MIN_NOBS, MIN_SAMPLES
 from asymdist.inference.plan import Plan
-from asymdist.inference.rejection_rates import Rate, RateJob
+from asymdist.inference.rejection_rates import RateJob
 from asymdist.progress import Progress
-from asymdist.simulation.engine import Engine
+from asymdist.released.studies import resumed
+from asymdist.signatures import among, completed, spelled_out
 from asymdist.simulation.execution.tasks import Counts
-from asymdist.simulation.settings import DEFAULT_SEED, MIN_TAIL_PATHS, Settings
+from asymdist.simulation.settings import MIN_TAIL_PATHS, Settings
+from asymdist.sources.resolver import Resolver
 
 DEFAULT_SAMPLES, MAX_CASES = 1000, 10_000
 
@@ -50,7 +53,7 @@ class Case(NamedTuple):
 
     @property
     def null(self) -> Case:
-        """The same with a constant slope."""
+        """A copy of this case with a constant slope."""
         return self._replace(design=dataclasses.replace(self.design, omega2=0.0, rho_beta=None))
 
     @property
@@ -59,10 +62,15 @@ class Case(NamedTuple):
         return self if self.design.omega2 else self.null
 
     def described(self) -> dict[str, Any]:
-        """As JSON."""
+        """The case as JSON, for a checkpoint."""
         return dataclasses.asdict(self.design) | {"nobs": self.nobs}
 
 
+class StudyKeywords(BatteryKeywords, LongRunKeywords, Changes):
+    """The shared keywords of ``monte_carlo``."""
+
+
+@spelled_out(StudyKeywords, changes=Unpack[Changes])
 def monte_carlo(
     dgp: int | str | Iterable[int | str] = 1,
     *,
@@ -70,27 +78,11 @@ def monte_carlo(
     rho_beta: Numbers | None = None,
     omega2: Numbers = 0,
     tests: Names | None = None,
-    model: str = "intercept",
-    method: Names | None = None,
-    level: float | str = 0.05,
-    block: int | str | None = None,
-    robust: bool = True,
-    lags: int | str | None = None,
-    residual_lambda: bool = False,
-    c_x: float | str | None = None,
-    draws: int | str | None = None,
-    y_lags: int | str | None = None,
     control: Names | None = None,
     reps: int | str | None = None,
-    seed: int | str = DEFAULT_SEED,
-    workers: int | str | None = None,
     device: str = "cpu",
-    tol: float | str | None = None,
-    checkpoint: PathLike | None = None,
-    scheduler: str | None = None,
-    client: Any = None,
     progress: Progress | None = None,
-    **changes: Unpack[Changes],
+    **keywords: Unpack[StudyKeywords],
 ) -> MonteCarlo:
     """How often each test rejects in samples from each design, with standard errors.
 
@@ -124,17 +116,21 @@ def monte_carlo(
     >>> [row.rate < 0.1 for row in study.rows]
     [True, False]
     """
+    given = completed(keywords, StudyKeywords)
+    changes, tol = among(given, Changes), given["tol"]
     control = (
         [choice("control", c, CONTROLS) for c in items("control", control)] if control else None
     )
-    battery = Battery.of(True, **locals() | {"reps": DEFAULT_REPS})
+    battery = Battery.of(
+        True, tests=tests, control=control, device=device, **among(given, BatteryKeywords)
+    )
     cases, options = _cases(dgp, nobs, rho_beta, omega2, changes), battery.options
     for size in {case.nobs for case in cases}:  # refuse what does not fit before any work is done
         battery.cost(size)
     if reps is None:
         reps = DEFAULT_SAMPLES if tol is None else MAX_SAMPLES
     settings = dataclasses.replace(
-        Settings.of(seed=seed, workers=workers, device=device, tol=tol),
+        Settings.of(seed=given["seed"], workers=given["workers"], device=device, tol=tol),
         reps=whole_number("reps", reps, MIN_SAMPLES, MAX_SAMPLES),
     )
     least = round(MIN_TAIL_PATHS / min(options.level, complement(options.level)))
@@ -146,26 +142,21 @@ def monte_carlo(
         unused = idle([name for name in slope if slope[name] is not None], "omega2 is 0")
         battery = dataclasses.replace(battery, notices=(*battery.notices, *unused))
 
-    run = Run(settings, progress, checkpoint, scheduler, client, False, usual_cap=MAX_SAMPLES)
+    where = (progress, given["checkpoint"], given["scheduler"], given["client"])
+    run = Run(settings, *where, has_steps=False, usual_cap=MAX_SAMPLES)
 
-    def carried_out(battery: Battery) -> MonteCarlo:
-        compute = partial(run_study, cases, battery, changes)
-        return run.result(compute, partial(_request, cases, battery), max(DEFAULT_SAMPLES, least))
+    def carried_out(battery: Battery, recipes: dict[str, Any]) -> MonteCarlo:
+        compute, first = partial(run_study, cases, battery, changes), max(DEFAULT_SAMPLES, least)
+        return run.result(compute, lambda: _request(cases, battery) | recipes, first)
 
-    try:
-        return announced(carried_out(battery))
-    except OtherSettingsError as error:
-        if error.differing != ("recipes",):
-            raise
-    return announced(carried_out(battery.changed(former_recipes=True)))
+    return announced(resumed(carried_out, battery))
 
 
 def _request(cases: Sequence[Case], battery: Battery) -> dict[str, Any]:
-    """What a checkpoint must have been made for. One of release 0.2.0 does not name its recipes."""
+    """What a checkpoint must have been made for."""
     apart = ("reps", "workers", "device", "former_recipes")
     fixed = {name: value for name, value in vars(battery.options).items() if name not in apart}
-    revised = {"recipes": 2} if any(method in former.FORMER for method in battery.methods) else {}
-    return {"command": "montecarlo", "designs": [c.described() for c in cases], **fixed, **revised}
+    return {"command": "montecarlo", "designs": [c.described() for c in cases], **fixed}
 
 
 def _cases(
@@ -189,12 +180,12 @@ def _names(dgp: Any) -> Iterable[Any]:
 
 
 def run_study(
-    cases: Sequence[Case], battery: Battery, changes: Changes, engine: Engine
+    cases: Sequence[Case], battery: Battery, changes: Changes, resolver: Resolver
 ) -> MonteCarlo:
     """``monte_carlo`` for arguments that have been checked."""
+    engine = resolver.engine
     reps, runner, level = engine.settings.reps, engine.runner, battery.options.level
     assert runner is not None
-    runner.require(engine.settings.device)
     batteries = dict.fromkeys((case.simulated for case in cases), battery)
     if adjusting := tuple(method.name for method in battery.methods if method.needs_null):
         bare = battery.changed(methods=adjusting, draws=None)  # for a null that was not asked for
@@ -219,7 +210,6 @@ def run_study(
         for row in found[case.simulated]
     )
     notices = [*battery.notices, *battery.study_notices]
-    notices += [former.NOTICE] * battery.options.former_recipes
     notices += _undecided(rows, reps)
     given = tuple(f"{name} = {str(v).strip()}" for name, v in changes.items() if v is not None)
     designs = tuple(dict.fromkeys(c.null.design for c in cases))
@@ -248,12 +238,11 @@ def _row(
     nulls: dict[tuple[Case, str], Estimate],
 ) -> MonteCarloRow:
     if not method.needs_null:
-        rate = job.rate(totals, reps, test, method.name)
+        rate, undecided = job.rate(totals, reps, test, method.name)
     elif case == case.null:
-        rate = Rate(level, 0.0, 0)
+        rate, undecided = Estimate(level), 0
     else:
-        power = job.statistic(totals, reps, test).exceedance(nulls[case.null, test])
-        rate = Rate(power.value, power.se, 0)
+        rate, undecided = job.statistic(totals, reps, test).exceedance(nulls[case.null, test]), 0
     share, share_se = job.block_share(totals, test, method.name) or (None, None)
     return MonteCarloRow(
         dgp=case.design.name,
@@ -266,5 +255,5 @@ def _row(
         se=rate.se,
         median_block_share=share,
         median_block_share_se=share_se,
-        undecided=rate.undecided,
+        undecided=undecided,
     )

@@ -12,11 +12,11 @@ from scipy.special import ndtri
 
 from asymdist.arguments import Arguments
 from asymdist.display.result import announced
+from asymdist.distributions.estimates import Estimate
 from asymdist.inference.batch import Batch
 from asymdist.inference.battery import Battery
 from asymdist.inference.diagnostics.description import flat_stretch
 from asymdist.inference.diagnostics.serial import overlap_span
-from asymdist.inference.methods.interface import PValue
 from asymdist.inference.methods.wild import Wild
 from asymdist.inference.options import DEFAULT_DRAWS, MAX_DRAWS, AnalysisOptions, IvxOptions
 from asymdist.inference.predictability import ivx_rows
@@ -77,7 +77,9 @@ def analyze(
     >>> row.kind, row.omega_lower < 0.7 < row.omega_upper
     ('persistent', True)
     """
-    options = read_options(dict(locals()))
+    options = read_options(
+        {"level": level, "y_lags": y_lags, "draws": draws, "seed": seed, "workers": workers}
+    )
     return announced(
         from_arrays(y, x, control, lambda data: analyze_dataset(data, options, progress))
     )
@@ -156,7 +158,10 @@ def _tested(
         end=first.end,
         cautions=(*objections, *first.cautions),
         **_fields("predictability_pvalue", first.pvalue, first.pvalue_is_bound, first.pvalue_se),
-        **_fields("constancy_pvalue", *(constancy or [None])),
+        **_fields(
+            "constancy_pvalue",
+            *(constancy.value, constancy.is_bound, constancy.se) if constancy else [None],
+        ),
     )
     return fitted, row, wild
 
@@ -183,7 +188,7 @@ def _measured(
     return row, SlopePath(sample.x_name, sample.dates[1:], slope, slope - reach, slope + reach)
 
 
-def _constancy(sample: Sample, wild: Wild) -> tuple[PValue | None, list[str]]:
+def _constancy(sample: Sample, wild: Wild) -> tuple[Estimate | None, list[str]]:
     """The drift test's p-value, or why it has none."""
     if flat := flat_stretch(sample):
         return None, [words.FLAT.format(*flat)]

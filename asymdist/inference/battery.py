@@ -4,12 +4,11 @@ import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Annotated, Any, Self, TypedDict
 
 from asymdist.arguments import Names, choice_list, idle, level_queries, stated, switch
 from asymdist.caching import cached_property
 from asymdist.errors import InputError
-from asymdist.inference.methods.former import FORMER
 from asymdist.inference.methods.interface import PAPER_TESTS, Method
 from asymdist.inference.methods.registry import METHODS, TESTS
 from asymdist.inference.options import DEFAULT_DRAWS, DEFAULT_REPS, MAX_DRAWS, Options
@@ -18,6 +17,23 @@ from asymdist.statistics.registry import PAPER
 
 _DRAWS_BEYOND, DEFAULT_SIZE_REPS = 10, 500
 _DATES_TO_A_WINDOW = 15  # what one window costs, whatever its length
+
+
+class BatteryKeywords(TypedDict, total=False):
+    """The keywords that ``constancy_test`` describes, and shares with ``monte_carlo``."""
+
+    model: Annotated[str, "intercept"]
+    method: Annotated[Names | None, None]
+    level: Annotated[float | str, 0.05]
+    block: Annotated[int | str | None, None]
+    robust: Annotated[bool, True]
+    lags: Annotated[int | str | None, None]
+    residual_lambda: Annotated[bool, False]
+    c_x: Annotated[float | str | None, None]
+    draws: Annotated[int | str | None, None]
+    y_lags: Annotated[int | str | None, None]
+    seed: Annotated[int | str, DEFAULT_SEED]
+    workers: Annotated[int | str | None, None]
 
 
 @dataclass(frozen=True)
@@ -83,18 +99,17 @@ class Battery:
         )
 
     def changed(self, **options: Any) -> Self:
-        """The same with other options, which are not checked."""
+        """A copy of this battery with other options, which are not checked."""
         return dataclasses.replace(self, options=dataclasses.replace(self.options, **options))
 
     @cached_property
     def each(self) -> list[tuple[str, type[Method]]]:
         """Every test with each of its methods."""
-        named, former = self.options.methods or (), FORMER if self.options.former_recipes else {}
-        pairs = []
+        named, pairs = self.options.methods or (), []
         for test in self.options.tests:
             serving = [METHODS[name] for name in named if TESTS[test] in METHODS[name].tests]
             usual = [method for method in METHODS.values() if test in method.default_for]
-            pairs += [(test, former.get(method, method)) for method in serving or usual]
+            pairs += [(test, method) for method in serving or usual]
         return pairs
 
     @property
@@ -105,11 +120,11 @@ class Battery:
 
     @property
     def tests_of_the_paper(self) -> tuple[str, ...]:
-        """Those whose statistics are the paper's."""
+        """The tests whose statistics are the paper's."""
         return tuple(dict.fromkeys(test for test, method in self.each if not method.own_statistics))
 
     def takes(self, option: str) -> bool:
-        """Whether any of them has this option."""
+        """Whether any method in use has this option."""
         return any(option in method.takes for _, method in self.each)
 
     def blocks(self, nobs: int) -> dict[str, list[int]]:

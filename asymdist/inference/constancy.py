@@ -6,12 +6,12 @@ import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from asymdist.arguments import Names
 from asymdist.display.report import Report
 from asymdist.display.result import Result, announced
-from asymdist.inference.battery import Battery
+from asymdist.inference.battery import Battery, BatteryKeywords
 from asymdist.inference.diagnostics.description import Diagnostics
 from asymdist.inference.options import DEFAULT_REPS
 from asymdist.inference.plan import Plan
@@ -20,7 +20,7 @@ from asymdist.inference.report import wording
 from asymdist.inference.report.rows import ConstancyRow, PredictorResult
 from asymdist.inference.samples import each_predictor, from_arrays, left_out
 from asymdist.progress import Progress
-from asymdist.simulation.settings import DEFAULT_SEED
+from asymdist.signatures import completed, spelled_out
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -102,29 +102,19 @@ class Constancy(Result[ConstancyRow]):
         }
 
 
+@spelled_out(BatteryKeywords)
 def constancy_test(
     y: Any,
     x: Any,
     *,
     tests: Names | None = None,
-    model: str = "intercept",
-    method: Names | None = None,
-    level: float | str = 0.05,
-    block: int | str | None = None,
-    robust: bool = True,
-    lags: int | str | None = None,
-    residual_lambda: bool = False,
     force_wald: bool = False,
-    c_x: float | str | None = None,
-    draws: int | str | None = None,
-    y_lags: int | str | None = None,
     control: Any = None,
     check_size: bool = False,
     size_reps: int | str | None = None,
     reps: int | str = DEFAULT_REPS,
-    seed: int | str = DEFAULT_SEED,
-    workers: int | str | None = None,
     progress: Progress | None = None,
+    **keywords: Unpack[BatteryKeywords],
 ) -> Constancy:
     """Test omega = 0 in y_t = alpha + (beta + omega s_t) x_{t-1} + e_t, where s_t is random.
 
@@ -198,10 +188,18 @@ def constancy_test(
     >>> print(constancy_test(y, x, tests="drift").conclusion.splitlines()[0])
     At the 5% level, a constant slope on x is rejected by Drift.
     """
-    arguments = dict(locals())
+    given = completed(keywords, BatteryKeywords)
 
     def examined(dataset: Dataset) -> Constancy:
-        battery = Battery.of(**arguments | {"control": dataset.controls})
+        battery = Battery.of(
+            tests=tests,
+            force_wald=force_wald,
+            control=dataset.controls,
+            check_size=check_size,
+            size_reps=size_reps,
+            reps=reps,
+            **given,
+        )
         return examine_dataset(dataset, battery, progress)
 
     return announced(from_arrays(y, x, control, examined))

@@ -10,12 +10,12 @@ import numpy as np
 from scipy.special import chdtrc
 
 from asymdist.display.result import announced
+from asymdist.distributions.estimates import Estimate
 from asymdist.errors import InputError
 from asymdist.floats import Floats
 from asymdist.inference.diagnostics.description import SERIAL_LEVEL, flat_stretch
 from asymdist.inference.diagnostics.serial import overlap_span, serial_pvalue
 from asymdist.inference.methods.draws import NO_DRAWS, lost, share_beyond
-from asymdist.inference.methods.interface import PValue
 from asymdist.inference.options import IvxOptions
 from asymdist.inference.report import ivx_cautions
 from asymdist.inference.report.predictability import JOINT, Predictability, PredictabilityRow
@@ -81,7 +81,16 @@ def predictability_test(
     >>> predictability_test(y, x).rows[0].pvalue
     0.001
     """
-    options = IvxOptions.read(dict(locals()))
+    options = IvxOptions.read(
+        {
+            "horizon": horizon,
+            "robust": robust,
+            "method": method,
+            "joint": joint,
+            "draws": draws,
+            "seed": seed,
+        }
+    )
     return announced(
         from_arrays(y, x, control, lambda data: predict_dataset(data, options, progress))
     )
@@ -192,17 +201,21 @@ def _drawn(data: Floats, count: int, options: IvxOptions, progress: Progress) ->
     return np.concatenate(found)
 
 
-def _pvalue(wald: float, df: int, drawn: Floats | None, k: int) -> tuple[PValue | None, list[str]]:
+def _pvalue(
+    wald: float, df: int, drawn: Floats | None, k: int
+) -> tuple[Estimate | None, list[str]]:
     if np.isnan(wald):
         return None, [ivx_cautions.NO_VARIANCE]
     if drawn is None:
-        return PValue(float(chdtrc(df, wald))), []
+        return Estimate(float(chdtrc(df, wald))), []
     if np.isnan(drawn[:, k]).mean() > 0.5:
         return None, [NO_DRAWS]
     return share_beyond(wald, drawn[:, k]), list(lost(drawn[:, k]))
 
 
-def _reported(pvalue: PValue | None, cautions: list[str]) -> dict[str, Any]:
-    value, is_bound, se = pvalue or (None, False, 0.0)
+def _reported(pvalue: Estimate | None, cautions: list[str]) -> dict[str, Any]:
+    value, is_bound, se = (
+        (pvalue.value, pvalue.is_bound, pvalue.se) if pvalue else (None, False, 0.0)
+    )
     note = note_of(cautions, is_bound, {"p-value": se})
     return {"pvalue": value, "pvalue_is_bound": is_bound, "pvalue_se": se, "note": note}

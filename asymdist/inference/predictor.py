@@ -91,12 +91,10 @@ def _decided(row: ConstancyRow, method: Method, found: Diagnostics) -> Constancy
     pvalue = decision.pvalue()
     row = replace(
         row,
-        critical_value=decision.critical_value,
-        critical_value_se=decision.critical_value_se,
-        pvalue=pvalue.value,
+        **decision.critical_value.named("critical_value"),
+        **pvalue.named("pvalue"),
         pvalue_is_bound=pvalue.is_bound,
-        pvalue_se=pvalue.se,
-        reject=None if objections else statistic > decision.critical_value,
+        reject=None if objections else statistic > decision.critical_value.value,
         block=decision.block,
         windows_dropped=decision.windows_dropped,
     )
@@ -104,7 +102,7 @@ def _decided(row: ConstancyRow, method: Method, found: Diagnostics) -> Constancy
 
 
 def _faults_of_y(found: Diagnostics) -> list[str]:
-    """They concern every test, whether it decides or not."""
+    """Cautions about y itself, which concern every test, whether it decides or not."""
     overlap = [rows.OVERLAP.format(found.overlap)] if found.overlap else []
     return overlap + ([rows.FLAT.format(*found.flat)] if found.flat else [])
 

@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from asymdist.distributions.estimates import GROUPS, Estimate
 from asymdist.distributions.histograms import Bins, Histogram
 from asymdist.floats import Floats
 from asymdist.inference.batch import LARGE, Batch
 from asymdist.inference.battery import Battery
 from asymdist.inference.methods.registry import METHODS
 from asymdist.simulation.execution.tasks import Counts, Task
-from asymdist.simulation.settings import GROUPS, MAX_WORKERS
+from asymdist.simulation.settings import MAX_WORKERS
 from asymdist.statistics.paper.sums import in_own_units
 
 Sampler = Callable[[list[np.random.Generator]], tuple[Floats, ...]]
@@ -24,14 +25,6 @@ _MOST_AT_ONCE, _SECONDS_AT_ONCE = 64, 0.5
 def sample_seed(seed: int, number: int, stream: int = 0) -> np.random.SeedSequence:
     """The seed of one sample's data (stream 0) or of its bootstraps (1), whatever else is drawn."""
     return np.random.SeedSequence(seed, spawn_key=(number, stream))
-
-
-class Rate(NamedTuple):
-    """The share of samples in which a test rejected, and the number that gave no decision."""
-
-    value: float
-    se: float
-    undecided: int
 
 
 class RateJob:
@@ -65,12 +58,11 @@ class RateJob:
             self._add(counts, [GROUPS * k + task.group for k in range(first + start, first + stop)])
         return counts
 
-    def rate(self, totals: Counts, reps: int, test: str, method: str) -> Rate:
-        """A rate with its binomial error, which at 0 or 1 allows for one sample."""
+    def rate(self, totals: Counts, reps: int, test: str, method: str) -> tuple[Estimate, int]:
+        """A test's rate of rejection, and the number of samples that gave no decision."""
         place = 2 * [(own, kind.name) for own, kind in self._decided].index((test, method))
         rejected, undecided = totals[:, place : place + 2].sum(axis=0).tolist()
-        rate = rejected / reps
-        return Rate(rate, math.sqrt(rate * (1 - rate) / reps) or 1 / reps, undecided)
+        return Estimate.share(rejected, reps), undecided
 
     def block_share(self, totals: Counts, test: str, method: str) -> tuple[float, float] | None:
         """The median of b/T, and a third of how far three errors in its rank could move it."""
@@ -105,7 +97,7 @@ class RateJob:
                 if isinstance(decision, str):
                     counts[2 * place + 1] += 1
                 else:
-                    counts[2 * place] += statistic > decision.critical_value
+                    counts[2 * place] += statistic > decision.critical_value.value
         for test, sizes in self._blocks.items():
             blocks, values = self._parts(counts, test)
             for block in filter(None, (some.block for some in batch.subsamples[test])):

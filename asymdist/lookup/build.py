@@ -4,11 +4,11 @@ import dataclasses
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from asymdist.arguments import Names, choice_list
-from asymdist.curves.common_results import LAW
 from asymdist.curves.grid import Grid
 from asymdist.curves.layout import grouped
 from asymdist.curves.quantile_results import QuantileRow, QuantileTable
@@ -18,23 +18,23 @@ from asymdist.display.result import FORMAT_VERSION
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike, check_writable, make_folder, write_whole
 from asymdist.lookup.critical import look_up_quantiles
-from asymdist.lookup.finder import Finder
 from asymdist.processes.parameters import MODELS
 from asymdist.progress import Progress, staged, stages
-from asymdist.simulation.cells import steps_needed
 from asymdist.simulation.engine import Engine
 from asymdist.simulation.execution.runner import Runner
+from asymdist.simulation.functionals import usual_steps
 from asymdist.simulation.settings import (
     LOWER_TAIL,
     LOWER_TAIL_STEPS,
     MIN_TAIL_PATHS,
     Settings,
 )
-from asymdist.sources.shipped import read_shipped, stored_as, table_name
+from asymdist.sources.resolver import Resolver, closed_form
+from asymdist.sources.shipped import read_shipped, shipped_law, stored_as, table_name
 from asymdist.sources.surface import Surfaces
-from asymdist.statistics.functional import Functional
 from asymdist.statistics.law import Law
-from asymdist.statistics.registry import PAPER, STATISTICS, TAKEN, law_of
+from asymdist.statistics.notation import LAW
+from asymdist.statistics.registry import CATALOGUE, PAPER, STATISTICS, TAKEN, law_of
 from asymdist.statistics.tabulation import C_X_NODES, PROBS, doubled
 
 DEFAULT_REPS, SEED = 7_000_000, 4
@@ -45,7 +45,7 @@ _CELLS_IN_A_PASS = 4000  # about 2 GiB; fewer passes draw the paths fewer times
 RHO = (0, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 0.98, 1)
 # For Sum and Product: the values of rho_xy, and of rho_xeta as a share of the largest feasible.
 PAIRED_RHO_XY, PAIRED_SHARE = (0, 0.4, 0.6, 0.8, 0.9, 0.96, 1), (0, 0.4, 0.65, 0.82, 0.94, 1)
-PARTS = ("paper", *(name for name, s in STATISTICS.items() if s.tabulation and name not in PAPER))
+PARTS = ("paper", *(name for name, one in CATALOGUE.items() if one.tabulation))
 
 
 def build_tables(
@@ -90,7 +90,7 @@ def _paper(folder: Path, settings: Settings, progress: Progress) -> list[Path]:
         (rest, settings, _LEAST_STEPS, staged(progress, 0.1, 0.9)),
     ):
         engine = Engine(run, stage, _LEAST_STEPS, _CELLS_IN_A_PASS)
-        table = tabulate_quantiles(grid, Probs(probs), ["origin"], engine)
+        table = tabulate_quantiles(grid, Probs(probs), ["origin"], Resolver.of(engine))
         runs.append((table, {c: run.grid(c, steps).steps for c in C_X_NODES[:-1]}))
     return _write(folder, runs)
 
@@ -102,17 +102,17 @@ def _functional(folder: Path, name: str, settings: Settings, progress: Progress)
         max(settings.reps * plan.paths, MIN_TAIL_PATHS / min(1 - plan.probs[-1], *plan.probs))
     )
     own = {p.name: plan.nodes[p.name] for p in STATISTICS[name].own_parameters}
-    grid = Grid.asked({"statistic": name, **plan.nodes, "params": own})
-    engine = Engine(dataclasses.replace(settings, reps=reps), progress, numerical=False)
-    table = tabulate_quantiles(grid, Probs(plan.probs), ["origin"], engine)
-    return _write(folder, [(table, {law.c_x: steps_needed(law, False) for law in grid.laws()})])
+    common: dict[str, Any] = {n: values for n, values in plan.nodes.items() if n not in own}
+    grid = Grid.of(name, params=own, **common)
+    engine = Engine(dataclasses.replace(settings, reps=reps), progress)
+    table = tabulate_quantiles(grid, Probs(plan.probs), ["origin"], Resolver(engine, [closed_form]))
+    return _write(folder, [(table, {law.c_x: usual_steps(law) for law in grid.laws()})])
 
 
 def _in_batches(folder: Path, name: str, settings: Settings, progress: Progress) -> list[Path]:
     from asymdist.simulation.jobs.table_job import TableJob
 
-    statistic, runs = STATISTICS[name], []
-    assert isinstance(statistic, Functional)
+    statistic, runs = CATALOGUE[name], []
     plan = statistic.tabulation
     assert plan is not None
     fewest = MIN_TAIL_PATHS / min(1 - plan.probs[-1], *plan.probs)
@@ -178,9 +178,8 @@ def write_printable(folder: Path) -> list[Path]:
     )
     paired = Grid.of(["sum", "product"], model=MODELS, rho_xy=four[::3], rho_xeta=four[:2])
     grid = dataclasses.replace(single, families=single.families + paired.families)
-    found = look_up_quantiles(
-        grid, Probs.of(None, None), ["origin"], Finder(Settings.of(), stored=stored.quantiles)
-    )
+    resolver = Resolver.of(Engine(Settings.of()), partial(shipped_law, source=stored.quantiles))
+    found = look_up_quantiles(grid, Probs.of(None, None), ["origin"], resolver)
     paths = [folder / "printable.md", folder / "printable.tex"]
     for path in paths:
         found.save(path)

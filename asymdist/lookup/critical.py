@@ -2,28 +2,29 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Unpack
 
 import numpy as np
 from scipy.special import logit
 
-from asymdist.arguments import Names, Numbers
-from asymdist.curves.common_results import LAW
-from asymdist.curves.grid import Grid, Params
+from asymdist.arguments import Numbers
+from asymdist.curves.grid import Grid
+from asymdist.curves.keywords import (
+    LookupKeywords,
+)
 from asymdist.curves.legend import legend
 from asymdist.curves.quantile_results import QuantileRow, QuantileTable
 from asymdist.curves.quantiles import Probs
 from asymdist.curves.selection import Statistics
 from asymdist.display.report import Typeset
 from asymdist.display.result import announced
-from asymdist.files.output import PathLike
 from asymdist.floats import Floats
-from asymdist.lookup import answers
-from asymdist.lookup.finder import Finder
 from asymdist.lookup.notes import sources_note
-from asymdist.processes.parameters import MODEL, TREND, WINDOW
-from asymdist.progress import Progress
-from asymdist.simulation.settings import DEFAULT_SEED
-from asymdist.sources.user_tables import StoredTable
+from asymdist.lookup.request import resolver_for
+from asymdist.processes.parameters import WINDOW
+from asymdist.signatures import completed, spelled_out
+from asymdist.sources.resolver import Resolver
+from asymdist.statistics.notation import LAW
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +60,7 @@ class CriticalTable(QuantileTable):
 
     @property
     def source(self) -> list[str]:
-        """Where each came from."""
+        """Where each critical value came from."""
         return [row.source for row in self.rows]
 
     def _note(self, meaning: str, *errors: str) -> Typeset:
@@ -67,32 +68,15 @@ class CriticalTable(QuantileTable):
         return sources_note(meaning, set(self.source), self.settings)
 
 
+@spelled_out(LookupKeywords)
 def critical_value(
     statistic: Statistics,
     *,
     c_x: Numbers = 0,
-    rho_xy: Numbers = 0,
-    rho_xeta: Numbers = 0,
-    rho_yeta: Numbers = 0,
-    model: Names = MODEL.default,
     prob: Numbers | None = None,
     level: Numbers | None = None,
-    windows: Names = "origin",
-    trend: Names = TREND.default,
-    params: Params | None = None,
-    dim: Numbers | None = None,
-    trim: Numbers | None = None,
-    case: Numbers | None = None,
-    b: Numbers | None = None,
-    kernel: Names | None = None,
     tail: str | None = None,
-    table: PathLike | QuantileTable | StoredTable | None = None,
-    reps: int | str | None = None,
-    steps: int | str | None = None,
-    seed: int | str = DEFAULT_SEED,
-    workers: int | str | None = None,
-    device: str = "cpu",
-    progress: Progress | None = None,
+    **keywords: Unpack[LookupKeywords],
 ) -> CriticalTable:
     """Critical values from a closed or quadratic form, else from a table, else by simulation.
 
@@ -114,37 +98,33 @@ def critical_value(
 
     Notes
     -----
-    The other parameters are those of ``quantile_table``. Those from ``reps`` on matter only
-    where a law must be simulated.
+    The other parameters are those of ``quantile_table``. Those that say how to simulate matter
+    only where a law must be simulated.
 
     Examples
     --------
     >>> round(float(critical_value("lm", c_x=-5, rho_xy=-0.6, level=0.05)), 3)
     0.358
     """
-    grid, finder = Grid.asked(locals(), any_c_x=True), Finder.asked(locals())
-    return announced(look_up_quantiles(grid, Probs.of(prob, level), WINDOW.read(windows), finder))
+    given, probs = completed(keywords, LookupKeywords), Probs.of(prob, level)
+    grid = Grid.asked(statistic, c_x, given, tail=tail, any_c_x=True).noting(*probs.notices(tail))
+    windows, resolver = WINDOW.read(given["windows"]), resolver_for(given, probs.reached)
+    return announced(look_up_quantiles(grid, probs, windows, resolver))
 
 
 def look_up_quantiles(
-    grid: Grid, probs: Probs, windows: Sequence[str], finder: Finder
+    grid: Grid, probs: Probs, windows: Sequence[str], resolver: Resolver
 ) -> CriticalTable:
     """``critical_value`` for arguments that have been checked."""
     grid.limit_rows(len(probs.values), len(windows))
     laws, rows = grid.laws(windows), []
-    found = finder.find(laws, lambda law, own: own.reaches(logit(probs.below(law.tail))))
-    for law, odds in zip(laws, found, strict=True):
+    for law, distribution in zip(laws, resolver.whole(laws), strict=True):
         some = probs.below(law.tail)
-        columns = (array.tolist() for array in answers.quantiles(odds, logit(some)))
+        found, sources = distribution.quantile_at(logit(some)), distribution.sources(logit(some))
         rows += [
-            CriticalRow.of(law, prob=prob, quantile=q, se=se, source=source)
-            for prob, q, se, source in zip(some, *columns, strict=True)
+            CriticalRow.of(
+                law, prob=prob, source=sources[k], **found.item(k).named("quantile", "se")
+            )
+            for k, prob in enumerate(some)
         ]
-    notices = (*grid.notices, *probs.notices, *finder.notices)
-    return CriticalTable(
-        tuple(rows),
-        notices,
-        finder.settings,
-        _families=grid.families,
-        _extrapolations=tuple(finder.extrapolations),
-    )
+    return CriticalTable.of(tuple(rows), grid, resolver)

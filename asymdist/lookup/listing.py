@@ -1,12 +1,10 @@
 """The laws that are known by name."""
 
-import inspect
 from dataclasses import dataclass
 
 from asymdist.display.report import Panel, Report
 from asymdist.display.result import Result
 from asymdist.processes.parameters import COMMON
-from asymdist.statistics.functional import Functional
 from asymdist.statistics.law import Statistic
 from asymdist.statistics.registry import STATISTICS
 
@@ -59,8 +57,6 @@ def laws() -> Laws:
 def _row(statistic: Statistic) -> LawRow:
     common = [p.name for p in statistic.declarations() if p.name in COMMON and p.name != "windows"]
     parameters = ", ".join([*(f"{p.name}={p.default}" for p in statistic.own_parameters), *common])
-    found, formula = "stored" if statistic.tabulation else "simulated", ""
-    if isinstance(statistic, Functional):
-        found = "numerical" if statistic.is_computed else found
-        formula = (inspect.getdoc(statistic.function) or "").partition("\n")[0]
+    stored = "stored" if statistic.tabulation else "simulated"
+    found, formula = "numerical" if statistic.is_computed else stored, statistic.formula
     return LawRow(statistic.name, parameters, statistic.tail, statistic.source, found, formula)

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from asymdist.curves.common_results import NUMERICAL
 from asymdist.display.report import Typeset
-from asymdist.lookup.answers import SMALLEST_PVALUE
+from asymdist.distributions.distribution import SMALLEST_PVALUE
 from asymdist.simulation.settings import Settings
 from asymdist.statistics.notation import typeset
 

@@ -2,35 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, Unpack, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from asymdist.arguments import Names, Numbers
+from asymdist.arguments import Numbers
 from asymdist.curves import layout
-from asymdist.curves.common_results import LAW, FamilyRow, LawResult, law_fields, rejecting
-from asymdist.curves.grid import Grid, Params
+from asymdist.curves.common_results import FamilyRow, LawResult, rejecting
+from asymdist.curves.grid import Grid
+from asymdist.curves.keywords import (
+    LookupKeywords,
+)
 from asymdist.curves.legend import legend
-from asymdist.curves.quantile_results import QuantileTable
 from asymdist.curves.selection import Statistics
 from asymdist.display.numeric import Answer
 from asymdist.display.report import Panel, Report, measured
 from asymdist.display.result import announced
-from asymdist.distributions.tabulated import Tabulated
+from asymdist.distributions.estimates import Estimate
 from asymdist.errors import InputError
-from asymdist.files.output import PathLike
 from asymdist.floats import Floats
-from asymdist.lookup import answers
-from asymdist.lookup.finder import Finder
 from asymdist.lookup.notes import sources_note
-from asymdist.processes.parameters import MODEL, TREND
-from asymdist.progress import Progress
-from asymdist.simulation.settings import DEFAULT_SEED
-from asymdist.sources.user_tables import StoredTable
+from asymdist.lookup.request import array_of, resolver_for
+from asymdist.signatures import completed, spelled_out
 from asymdist.statistics.law import Law
+from asymdist.statistics.notation import LAW, law_fields
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,10 +55,11 @@ class _Rows(Sequence[PValueRow]):
 
     laws: Sequence[Law]
     values: Floats
-    found: answers.Answers
+    found: Estimate
+    sources: NDArray[np.object_]
 
     def __len__(self) -> int:
-        return self.found.values.size
+        return self.sources.size
 
     @overload
     def __getitem__(self, index: int) -> PValueRow: ...
@@ -70,8 +69,9 @@ class _Rows(Sequence[PValueRow]):
         if isinstance(index, slice):
             return [self[k] for k in range(len(self))[index]]
         i, j = divmod(range(len(self))[index], self.values.size)
-        law, (p, se, source) = self.laws[i], (array.item(i, j) for array in self.found)
-        return PValueRow.of(law, value=self.values.item(j), pvalue=p, se=se, source=source)
+        found = self.found.item(i, j).named("pvalue", "se")
+        source = self.sources.item(i, j)
+        return PValueRow.of(self.laws[i], value=self.values.item(j), source=source, **found)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and list(self) == list(other)
@@ -98,17 +98,17 @@ class PValues(Answer, LawResult[PValueRow]):
     @property
     def pvalue(self) -> Floats:
         """The p-values."""
-        return self._shaped(self.rows.found.values)
+        return self._shaped(self.rows.found.value)
 
     @property
     def se(self) -> Floats:
-        """Their standard errors."""
+        """The p-values' standard errors."""
         return self._shaped(self.rows.found.se)
 
     @property
     def source(self) -> NDArray[np.object_]:
-        """Where each came from."""
-        return self._shaped(self.rows.found.source)
+        """Where each p-value came from."""
+        return self._shaped(self.rows.sources)
 
     def to_frame(self) -> pd.DataFrame:
         """The CSV's columns, with a plain index. Empty entries are NaN."""
@@ -118,7 +118,7 @@ class PValues(Answer, LawResult[PValueRow]):
         shown = map(law_fields, laws)
         frame = pd.DataFrame([{k: np.nan if v is None else v for k, v in d.items()} for d in shown])
         frame = frame.loc[frame.index.repeat(len(values))].reset_index(drop=True)
-        p, se, source = (array.ravel() for array in found)
+        p, se, source = (array.ravel() for array in (found.value, found.se, self.rows.sources))
         frame = frame.assign(value=np.tile(values, len(laws)), pvalue=p, se=se, source=source)
         return frame[list(self.columns)]
 
@@ -151,31 +151,14 @@ class PValues(Answer, LawResult[PValueRow]):
         return layout.panel(f"p-values: {title}", columns)
 
 
+@spelled_out(LookupKeywords)
 def pvalue(
     statistic: Statistics,
     value: Any,
     *,
     c_x: Numbers = 0,
-    rho_xy: Numbers = 0,
-    rho_xeta: Numbers = 0,
-    rho_yeta: Numbers = 0,
-    model: Names = MODEL.default,
-    windows: Names = "origin",
-    trend: Names = TREND.default,
-    params: Params | None = None,
-    dim: Numbers | None = None,
-    trim: Numbers | None = None,
-    case: Numbers | None = None,
-    b: Numbers | None = None,
-    kernel: Names | None = None,
     tail: str | None = None,
-    table: PathLike | QuantileTable | StoredTable | None = None,
-    reps: int | str | None = None,
-    steps: int | str | None = None,
-    seed: int | str = DEFAULT_SEED,
-    workers: int | str | None = None,
-    device: str = "cpu",
-    progress: Progress | None = None,
+    **keywords: Unpack[LookupKeywords],
 ) -> PValues:
     """The limiting chance, under the null, that the statistic exceeds each value.
 
@@ -197,29 +180,23 @@ def pvalue(
     >>> pvalue("wald", [[0, 2], [4, 6]]).pvalue.round(3).tolist()
     [[1.0, 0.368], [0.135, 0.05]]
     """
-    grid, finder = Grid.asked(locals(), any_c_x=True), Finder.asked(locals())
-    laws, values = grid.laws(windows), answers.array_of("value", value)
+    given = completed(keywords, LookupKeywords)
+    grid = Grid.asked(statistic, c_x, given, tail=tail, any_c_x=True)
+    laws, values = grid.laws(given["windows"]), array_of("value", value)
     if not np.isfinite(values).all():
         raise InputError("value is infinite; give a finite value of the statistic.")
     if not 0 < len(laws) * values.size <= MAX_PVALUES:
         raise InputError(
             f"That makes {len(laws) * values.size:,} p-values; ask for 1 to {MAX_PVALUES:,}."
         )
-    x = values.ravel()
-    each = finder.find(laws, _reaching(x))
-    found = [answers.pvalues(odds, x, law.tail) for law, odds in zip(laws, each, strict=True)]
-    rows = _Rows(laws, values, answers.Answers(*map(np.stack, zip(*found, strict=True))))
-    notices = (*grid.notices, *finder.notices)
-    made: dict[str, Any] = {
-        "_families": grid.families,
-        "_extrapolations": (*finder.extrapolations,),
-    }
-    return announced(PValues(rows, notices, finder.settings, **made))
-
-
-def _reaching(x: Floats) -> Callable[[Law, Tabulated], bool]:
-    def serves(_: Law, own: Tabulated) -> bool:
-        image = own.transform.of(x)
-        return own.reaches(own.log_odds(image[image > 0]))
-
-    return serves
+    x, found, sources = values.ravel(), [], []
+    resolver = resolver_for(
+        given, lambda _, table: table.reaches(table.log_odds(x).value[x > table.lowest])
+    )
+    for law, distribution in zip(laws, resolver.whole(laws), strict=True):
+        z = distribution.log_odds(x)
+        found.append(distribution.pvalue(z, law.tail))
+        sources.append(distribution.sources(z.value))
+        sources[-1][x <= distribution.lowest], sources[-1][found[-1].is_bound] = "exact", "bound"
+    rows = _Rows(laws, values, Estimate.stacked(found), np.stack(sources))
+    return announced(PValues.of(rows, grid, resolver))

@@ -6,7 +6,8 @@ from asymdist.curves.grid import Grid
 from asymdist.curves.validity import Validity, tabulate_verdicts
 from asymdist.files.output import PathLike, check_writable, make_folder
 from asymdist.progress import Progress
-from asymdist.replication.figures import FIGURES, PROCEDURES, RememberingEngine, draw_figures
+from asymdist.replication.figures import FIGURES, PROCEDURES, RememberingResolver, draw_figures
+from asymdist.simulation.engine import Engine
 from asymdist.simulation.settings import Settings
 
 _ENDINGS = (".png", ".pdf", "-quantiles.csv", "-size.csv")
@@ -23,15 +24,15 @@ def write_demo(
     for path in written:
         check_writable(path)
 
-    engine = RememberingEngine(settings, progress)
-    for exhibit in draw_figures(list(FIGURES), engine.stage(0, 0.6)):
+    resolver = RememberingResolver.of(Engine(settings, progress))
+    for exhibit in draw_figures(list(FIGURES), resolver.stage(0, 0.6)):
         png, pdf, *tables = files[exhibit.name]
         exhibit.plot(png)
         exhibit.plot(pdf)
         for numbers, path in zip(exhibit.numbers.values(), tables, strict=True):
             numbers.save(path)
     judged = Grid.of(list(FIGURES.values()), rho_xy=-0.6, rho_xeta=-0.3)
-    verdicts = tabulate_verdicts(judged, PROCEDURES, engine.stage(0.6, 0.4))
+    verdicts = tabulate_verdicts(judged, PROCEDURES, resolver.stage(0.6, 0.4))
     for path in verdict_files:
         verdicts.save(path)
     return verdicts, written

@@ -14,10 +14,10 @@ from asymdist.curves.quantile_results import QuantileTable
 from asymdist.curves.quantiles import Probs, tabulate_quantiles
 from asymdist.curves.size import Procedures, SizeCurve, tabulate_sizes
 from asymdist.display.plots import draw
-from asymdist.distributions.estimates import Distribution
+from asymdist.distributions.distribution import Distribution
 from asymdist.replication import printed
 from asymdist.replication.exhibits import Comparison, Exhibit
-from asymdist.simulation.engine import Engine
+from asymdist.sources.resolver import Resolver
 from asymdist.statistics.law import Law
 from asymdist.statistics.notation import assignment, written
 
@@ -33,27 +33,27 @@ _Part = TypeVar("_Part", bound=SimulatedResult[Any])
 
 
 @dataclass(frozen=True)
-class RememberingEngine(Engine):
+class RememberingResolver(Resolver):
     """Simulates each law once, however many results need it."""
 
-    known: dict[Law, Distribution] = field(default_factory=dict)
+    found: dict[Law, Distribution] = field(default_factory=dict)
 
     def distributions(self, laws: Sequence[Law]) -> Iterator[Distribution]:
-        """As ``Engine.distributions``."""
-        new = [law for law in dict.fromkeys(laws) if law not in self.known]
-        self.known.update(zip(new, super().distributions(new), strict=True))
-        return (self.known[law] for law in laws)
+        """Each law's distribution, from memory if it has been found before."""
+        new = [law for law in dict.fromkeys(laws) if law not in self.found]
+        self.found.update(zip(new, super().distributions(new), strict=True))
+        return (self.found[law] for law in laws)
 
 
-def draw_figures(names: Sequence[str], engine: RememberingEngine) -> list[Exhibit]:
+def draw_figures(names: Sequence[str], resolver: Resolver) -> list[Exhibit]:
     """The named figures."""
     families: list[Law] = []
     for statistic in map(FIGURES.__getitem__, names):
         rho_xeta = [rho or 0 for rho in printed.OVERSIZED[statistic]]
         families += Grid.of(statistic, rho_xy=_RHO_XY, rho_xeta=rho_xeta).families
     grid = Grid(tuple(families), number_list("c_x", DEFAULT_C_X))
-    quantiles = _split(tabulate_quantiles(grid, Probs([0.95]), ["origin"], engine), "statistic")
-    sizes = _split(tabulate_sizes(grid, PROCEDURES, engine.stage(1, 0)), "statistic")
+    quantiles = _split(tabulate_quantiles(grid, Probs([0.95]), ["origin"], resolver), "statistic")
+    sizes = _split(tabulate_sizes(grid, PROCEDURES, resolver.stage(1, 0)), "statistic")
     return [_exhibit(name, quantiles[FIGURES[name]], sizes[FIGURES[name]]) for name in names]
 
 

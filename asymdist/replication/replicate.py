@@ -18,8 +18,9 @@ from asymdist.inference.options import MAX_SAMPLES
 from asymdist.progress import Progress, stages
 from asymdist.replication import empirical, printed, rates, simulations
 from asymdist.replication.exhibits import Exhibit
-from asymdist.replication.figures import FIGURES, RememberingEngine, draw_figures
+from asymdist.replication.figures import FIGURES, RememberingResolver, draw_figures
 from asymdist.replication.page import report_page
+from asymdist.simulation.engine import Engine
 from asymdist.simulation.settings import DEFAULT_SEED, Settings
 
 TABLES = tuple(f"table{number}" for number in (*range(1, 8), "c1", "c2"))
@@ -156,7 +157,12 @@ def _stages(
         dataset = empirical.read_goyal(os.fspath(data))
         yield 8, partial(empirical.empirical_tables, dataset, wanted, settings.workers)
     if figures := [name for name in wanted if name in FIGURES]:
-        yield 15, lambda progress: draw_figures(figures, RememberingEngine(settings, progress))
+        yield (
+            15,
+            lambda progress: draw_figures(
+                figures, RememberingResolver.of(Engine(settings, progress))
+            ),
+        )
     if "table1" in wanted:
         yield 15 + samples / 80, study(rates.table1)
     for names, designs in ((("table2", "table3"), "1:3"), (("tablec1", "tablec2"), "4:6")):

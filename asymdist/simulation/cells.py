@@ -1,20 +1,15 @@
 """Laws as the kernels see them. Laws that are the same in all but name share a cell."""
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 from asymdist.processes.alternatives import Departure
 from asymdist.processes.correlations import Loadings
 from asymdist.simulation.settings import (
-    LOWER_TAIL_STEPS,
-    Settings,
     TimeGrid,
-    automatic_path_steps,
-    automatic_steps,
 )
 from asymdist.statistics.functional import Functional
-from asymdist.statistics.law import Law, Values
+from asymdist.statistics.law import Values
 from asymdist.statistics.paper.tuned import Part
-from asymdist.statistics.registry import PAPER, definition
 
 
 class Share(NamedTuple):
@@ -38,7 +33,7 @@ class NullCell(NamedTuple):
 
     @property
     def share(self) -> Share:
-        """What it has in common with other cells."""
+        """What this cell has in common with others."""
         return Share(self.grid, self.c_x, self.grid.steps, memory=1 + self.split)
 
 
@@ -63,7 +58,7 @@ class AlternativeCell(NamedTuple):
 
     @property
     def share(self) -> Share:
-        """What it has in common with other cells."""
+        """What this cell has in common with others."""
         kind = (self.paths.steps, self.departure.alternative, self.departure.nuisance)
         return Share(kind, self.paths, 4 * self.paths.steps)
 
@@ -107,57 +102,9 @@ class FunctionalCell(NamedTuple):
 
     @property
     def share(self) -> Share:
-        """What it has in common with other cells."""
+        """What this cell has in common with others."""
         return Share((self.paths.steps, self.functional, self.extras), self, self.paths.steps)
 
     def on(self, steps: int) -> "FunctionalCell":
-        """The same cell with other steps."""
+        """A copy of this cell with another number of steps."""
         return self._replace(paths=self.paths._replace(steps=steps))
-
-
-Cell: TypeAlias = NullCell | AlternativeCell | FunctionalCell
-
-
-def departure_of(law: Law) -> Departure | None:
-    """How a law differs from its statistic's null law, if it does."""
-    return PAPER[law.statistic].departure(law) if law.departure else None
-
-
-def cell_of(law: Law, settings: Settings, least_steps: int = 0) -> Cell:
-    """The cell that simulates ``law``."""
-    statistic, (c_x, c_beta) = definition(law), _rates(law)
-    loadings, wanted = law.correlations.loadings(), steps_needed(law, False)
-    if isinstance(statistic, Functional):
-        paths = PathLaw(settings.path_steps(min(c_x, 0), wanted), c_x, loadings)
-        return FunctionalCell(statistic, paths, statistic.arguments(law))
-    tuned = PAPER[law.statistic]
-    if departure := tuned.departure(law):
-        steps = settings.path_steps(min(c_x, c_beta), max(wanted, least_steps))
-        beta = departure.beta_loadings(loadings, tuned.halves)
-        paths = PathLaw(steps, c_x, loadings, c_beta, beta)
-        intercept = law.model not in (None, "no-intercept")
-        return AlternativeCell(tuned.name, paths, tuned.parts(law), intercept, departure)
-    grid, loadings = settings.grid(c_x, least_steps), law.correlations.unsigned().loadings()
-    return NullCell(tuned.name, c_x, grid, tuned.parts(law), loadings)
-
-
-def steps_needed(law: Law, lower_tail: bool) -> int:
-    """The steps that would be chosen for a law."""
-    if isinstance(statistic := definition(law), Functional):
-        usual = automatic_path_steps(law.c_x, statistic.order)
-        own = statistic.steps(**statistic.keywords(law)) if statistic.steps else usual
-        return max(own, usual) if statistic.uses_c_x else own
-    departure = departure_of(law)
-    usual = automatic_path_steps(min(_rates(law))) if departure else automatic_steps(law.c_x)
-    if departure and departure.alternative == "break" and departure.g:
-        # Either side of a break needs as many steps as an OU process with so short a memory.
-        tau = departure.nuisance.tau
-        usual = max(usual, automatic_path_steps(-2 / min(tau, 1 - tau)))
-    return max(usual, LOWER_TAIL_STEPS * lower_tail)
-
-
-def _rates(law: Law) -> tuple[float, float]:
-    """c_x and c_beta, or 0 for one that does not enter."""
-    departure = law.departure
-    c_beta = departure.nuisance.c_beta if departure and departure.alternative == "persistent" else 0
-    return law.c_x, float(c_beta)

@@ -17,7 +17,6 @@ PAPER_REPS, PAPER_STEPS = 20_000, 1_000
 RECIPES = ("corrected", "paper")
 DEVICES = ("cpu", "gpu")
 
-GROUPS = 32  # independent streams of paths, whose spread gives the standard errors
 MIN_REPS, MAX_REPS = 100, 10**10
 DEFAULT_CAP, MIN_TOL = 10**9, 1e-5  # of the paths under tol, and of tol itself
 MIN_STEPS, MAX_STEPS = 16, 32_768

@@ -3,19 +3,21 @@
 import dataclasses
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from asymdist.curves.common_results import law_phrase
-from asymdist.distributions.tabulated import Tabulated, tabulated
+from asymdist.distributions.tabulated import Tabulated
 from asymdist.distributions.transforms import straight
 from asymdist.errors import InputError
-from asymdist.simulation.engine import fingerprint_of
+from asymdist.simulation.engine import Engine
+from asymdist.simulation.settings import Settings
+from asymdist.sources.nodes import tabulated
 from asymdist.sources.surface import Surfaces, surface_key
 from asymdist.sources.user_tables import StoredTable, gathered
-from asymdist.statistics.functional import Functional
 from asymdist.statistics.law import Law
-from asymdist.statistics.registry import STATISTICS, law_of
+from asymdist.statistics.notation import law_phrase
+from asymdist.statistics.registry import law_of
 
 _ALIKE = 1e-4  # relative: fingerprints from two processors, or after a spreadsheet's rounding
 _MOST_CHECKED = 12  # laws of one surface
@@ -24,9 +26,9 @@ _MOST_CHECKED = 12  # laws of one surface
 class OwnTable:
     """The rows of a table that bear a functional's name, now that the function is at hand."""
 
-    def __init__(self, table: StoredTable, statistic: Functional) -> None:
+    def __init__(self, table: StoredTable, statistic: Any) -> None:
         self._name, self.notices = table.name, list[str]()
-        self._listed = STATISTICS.get(statistic.name) is statistic
+        self._listed = statistic.built_in
         records = table.records_of(statistic.name)
         # The stored values show which parameters are real-valued, and what the function reads.
         examples = {
@@ -71,7 +73,9 @@ class OwnTable:
                     f"{self._name} has no fingerprint of {law.statistic}, so nothing shows that "
                     "this function made it. Write the table again to have that checked."
                 )
-            elif not math.isclose(stored, fingerprint_of(law), rel_tol=_ALIKE):
+            elif not math.isclose(
+                stored, Engine(Settings.of()).simulator(law).fingerprint(law) or 0, rel_tol=_ALIKE
+            ):
                 raise InputError(
                     f"{self._name} was made for a different function called {law.statistic}: the "
                     f"two differ on the same paths for {law_phrase(law)}. Write the table again, "

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from asymdist.distributions.tabulated import Tabulated, tabulated
-from asymdist.distributions.transforms import Quantiles, transform_of
+from asymdist.distributions.tabulated import Tabulated
+from asymdist.distributions.transforms import Quantiles
 from asymdist.processes.parameters import MODELS
+from asymdist.sources.nodes import tabulated, transform_of
 from asymdist.sources.surface import Surfaces, surface_key
 from asymdist.statistics.law import Law
-from asymdist.statistics.paper.tuned import Tuned
-from asymdist.statistics.registry import STATISTICS, definition, law_of
+from asymdist.statistics.registry import STATISTICS, law_of
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the folder inside the package; a checkout has it alongside.
@@ -36,7 +36,7 @@ def stored_as(family: Law) -> Law | None:
 
 def shipped_quantiles(law: Law) -> Quantiles | None:
     """The quantiles of the law's positive image, if a table covers it."""
-    stored = stored_as(law.at(c_x=0.0)) if definition(law).tabulation else None
+    stored = stored_as(law.at(c_x=0.0)) if law.definition.tabulation else None
     return _table(FOLDER / f"{table_name(stored)}.csv").quantiles(law) if stored else None
 
 
@@ -45,14 +45,17 @@ def shipped_law(
     law: Law, source: Callable[[Law], Quantiles | None] = shipped_quantiles
 ) -> Tabulated | None:
     """The whole law, if a table covers it. A user's function and an alternative have none."""
-    statistic = definition(law)
-    departs = isinstance(statistic, Tuned) and statistic.departure(law)
-    image = None if law.functional or departs else source(law)
+    image = None if law.functional or law.definition.departure(law) else source(law)
     return tabulated(law, transform_of(law).undone(image), "interpolated") if image else None
 
 
+def best_shipped(law: Law) -> Tabulated | None:
+    """The shipped law, if that is several times as precise as a default run."""
+    return shipped_law(law) if law.definition.is_best_stored else None
+
+
 def read_shipped(path: Path) -> list[tuple[Law, Quantiles]]:
-    """One of our own files. Those of users are checked as they are read, which takes longer."""
+    """The laws in a shipped file. Unlike a user's table it is not checked, which saves time."""
     with path.open(encoding="utf-8", newline="") as file:
         header, *rows = csv.reader(file)
     probs = tuple(float(name[2:]) for name in header if name.startswith("q_"))
@@ -69,7 +72,7 @@ def read_shipped(path: Path) -> list[tuple[Law, Quantiles]]:
 @functools.cache
 def _table(path: Path) -> Surfaces:
     nodes = read_shipped(path)
-    table, probs = definition(nodes[0][0]).tabulation, nodes[0][1].probs
+    table, probs = nodes[0][0].definition.tabulation, nodes[0][1].probs
     if table and table.centred_limit:
         limit = (
             transform_of(nodes[0][0])

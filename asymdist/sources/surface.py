@@ -1,50 +1,28 @@
 """Interpolation of quantiles between the stored values of a law's parameters."""
 
-import bisect
 import functools
-import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
+from asymdist.distributions.polynomials import lagrange, orders
 from asymdist.distributions.transforms import Quantiles
 from asymdist.floats import Floats
 from asymdist.statistics.law import Law
-from asymdist.statistics.registry import definition
 
-_POINTS = 6  # the nodes along an axis through which a polynomial passes
 _SLACK = 1e-5  # a boundary of the feasible correlations is stored to six decimals
 _Plane = tuple[tuple[float, float], ...]  # sorted pairs of coordinates
 
 
-def lagrange(nodes: Sequence[float], x: float, points: int) -> list[tuple[int, float]]:
-    """The places and weights of the polynomial through so many sorted nodes around x."""
-    right = bisect.bisect_left(nodes, x)
-    if right < len(nodes) and nodes[right] == x:
-        return [(right, 1.0)]
-    nearer_left = right == len(nodes) or (right > 0 and x - nodes[right - 1] < nodes[right] - x)
-    first = max(0, min(right - (points + nearer_left) // 2, len(nodes) - points))
-    places = range(first, min(first + points, len(nodes)))
-    return [
-        (i, math.prod((x - nodes[j]) / (nodes[i] - nodes[j]) for j in places if j != i))
-        for i in places
-    ]
-
-
-def orders(count: int) -> tuple[int, int]:
-    """The points to use among so many nodes, and the fewer whose answer shows the error."""
-    return min(count, _POINTS), max(min(count, _POINTS) - 1, 1)
-
-
 def surface_key(law: Law) -> tuple[object, ...]:
     """Laws with equal keys differ only along the axes of one surface."""
-    return law.statistic, *definition(law).variant(law)
+    return law.statistic, *law.definition.variant(law)
 
 
 def _coordinates(law: Law) -> tuple[float, ...]:
-    """Those in which quantiles are smooth: for c_x, its own parameters, rho_xy and rho_xeta."""
-    statistic = definition(law)
+    """A law's place, in coordinates along which quantiles are smooth: c_x first, rhos last."""
+    statistic = law.definition
     maps: dict[str, Callable[[float], float]] = {"c_x": lambda c_x: (20 - c_x) ** -1}
     maps |= statistic.tabulation.coordinates if statistic.tabulation else {}
     own = (

@@ -11,8 +11,9 @@ import numpy as np
 from scipy.special import logit
 
 from asymdist.distributions.tabulated import Tabulated
-from asymdist.distributions.transforms import Quantiles, transform_of
+from asymdist.distributions.transforms import Quantiles
 from asymdist.floats import Floats
+from asymdist.sources.nodes import transform_of
 from asymdist.sources.shipped import shipped_quantiles
 from asymdist.sources.user_tables import StoredTable
 from asymdist.statistics.law import Law
@@ -24,7 +25,7 @@ class _Checked(Tabulated):
         self._trial, self._right = Tabulated(trial, self.transform, ""), _similar(law)
 
     def relative_se(self, z: Floats) -> Floats:
-        miss = np.log(self._trial.value(z) / self._right.value(z))
+        miss = np.log(self._trial.image_at(z) / self._right.image_at(z))
         return np.hypot(super().relative_se(z), miss)
 
 
@@ -36,7 +37,7 @@ def user_law(table: StoredTable, law: Law) -> Tabulated | None:
     z = logit(own.probs)
 
     def similar(node: Law) -> Quantiles:
-        return Quantiles(own.probs, _similar(node).value(z), np.zeros_like(z))
+        return Quantiles(own.probs, _similar(node).image_at(z), np.zeros_like(z))
 
     trial = table.quantiles(law, similar)
     return None if trial is None else _Checked(own, trial, law)

@@ -5,21 +5,21 @@ import json
 import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from asymdist.arguments import number, probability_list
-from asymdist.curves.common_results import LAW
-from asymdist.curves.quantile_results import QuantileTable
-from asymdist.display.result import FORMAT_VERSION
-from asymdist.distributions.transforms import Quantiles, transform_of
+from asymdist.display.result import FORMAT_VERSION, Result
+from asymdist.distributions.transforms import Quantiles
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike
 from asymdist.processes.parameters import COMMON, WINDOW, Parameter
+from asymdist.sources.nodes import transform_of
 from asymdist.sources.surface import Surfaces
 from asymdist.statistics.law import Law, Statistic, located
-from asymdist.statistics.registry import STATISTICS, TAKEN, definition, law_of
+from asymdist.statistics.notation import LAW
+from asymdist.statistics.registry import STATISTICS, TAKEN, law_of
 
 _COLUMNS = (*LAW, "prob", "quantile", "se")
 _REMEDY = "Use the CSV or JSON file as `asymdist table --out` wrote it, or write it again."
@@ -54,7 +54,7 @@ class StoredTable(Surfaces):
         return self._others.get(statistic, ())
 
     def values_of(self, statistic: str, parameter: Parameter) -> list[Any]:
-        """The values that those rows have of one of its parameters."""
+        """The values of one parameter in the rows of the functional so named."""
         found: dict[Any, None] = {}
         for place, record in self.records_of(statistic):
             with _blamed(self.name, place):
@@ -66,7 +66,10 @@ class StoredTable(Surfaces):
         return f"StoredTable({self.name!r}, {self._count} laws{others})"
 
 
-def load_table(source: PathLike | QuantileTable | StoredTable) -> StoredTable:
+TableLike: TypeAlias = PathLike | Result[Any] | StoredTable
+
+
+def load_table(source: TableLike) -> StoredTable:
     """Load a table of quantiles, to pass as ``table=`` to many look-ups.
 
     Parameters
@@ -87,7 +90,7 @@ def load_table(source: PathLike | QuantileTable | StoredTable) -> StoredTable:
     """
     if isinstance(source, StoredTable):
         return source
-    if isinstance(source, QuantileTable):
+    if isinstance(source, Result) and {*_COLUMNS} <= {*source.columns}:
         name = "the table given"
         records: _Records = (
             (f"row {k}", vars(row) | dict(row.params)) for k, row in enumerate(source.rows, 1)
@@ -190,14 +193,14 @@ def _csv_records(name: str, content: bytes) -> _Records:
 
 
 def _field(record: Mapping[str, Any], column: str) -> Any:
-    """A CSV file's header has been put in lower case."""
+    """A row's entry in a column. A CSV file's header has been put in lower case."""
     if (value := record.get(column, record.get(column.lower()))) in (None, ""):
         raise InputError(f"{column} is missing.")
     return value
 
 
 def _value(record: Mapping[str, Any], parameter: Parameter) -> Any:
-    """A parameter that has no column at all is at its default, unless it is a common one."""
+    """A parameter's value in a row. Without a column it is the default, unless it is common."""
     absent = not {parameter.column, parameter.column.lower()} & record.keys()
     optional = parameter is WINDOW or parameter.name not in COMMON
     if absent and optional and parameter.default is not None:
@@ -232,7 +235,7 @@ def _law(record: Mapping[str, Any], statistic: Statistic) -> Law:
 
 
 def _require_possible(law: Law, quantile: float, se: float) -> None:
-    statistic = definition(law)
+    statistic = law.definition
     room = quantile if statistic.name in TAKEN and transform_of(law).centre is None else math.inf
     if not (0 <= se < room and math.isfinite(quantile)) or not (se or statistic.exact(law)):
         raise InputError(f"a quantile of {quantile:g} with the error {se:g} is impossible here.")

@@ -24,7 +24,6 @@ from asymdist.floats import Floats
 from asymdist.processes.compiling import brief_kernel
 from asymdist.processes.ou import drivers, recipes
 from asymdist.processes.path import Path
-from asymdist.statistics.functional import Functional
 from asymdist.statistics.law import Law, Values, located
 from asymdist.statistics.tracing import evaluate, inputs_of, needs_of, split
 
@@ -40,7 +39,7 @@ Divisor = tuple[int, int] | None  # its place among those that the function has,
 class Extractor:
     """Gives a law's ``Forms`` on a grid with so many steps, and refuses a false claim."""
 
-    def __init__(self, statistic: Functional, law: Law) -> None:
+    def __init__(self, statistic: Any, law: Law) -> None:
         self._statistic, self._law = statistic, law
         self.usage = needs_of(statistic, statistic.arguments(law)).usage
         self._first = step_sequence(0, self.usage.times, 0)[0]  # steps, to test the claim on
@@ -78,9 +77,7 @@ class Extractor:
 class _Grid:
     """A functional as a function of z, on one grid."""
 
-    def __init__(
-        self, statistic: Functional, law: Law, steps: int, ends: tuple[float, float]
-    ) -> None:
+    def __init__(self, statistic: Any, law: Law, steps: int, ends: tuple[float, float]) -> None:
         arguments, names = statistic.arguments(law), statistic.processes
         usage, self._law, self._steps = needs_of(statistic, arguments).usage, law, steps
         # The draws come in groups: those of each motion, and then each start.
@@ -192,7 +189,7 @@ def _alike(groups: list[Any], responses: Floats, slope: Floats, noise: Floats) -
 
 
 def _value(
-    statistic: Functional,
+    statistic: Any,
     fixed: Values,
     steps: int,
     dim: int,
@@ -225,7 +222,7 @@ def _divisors(program: Any) -> list[Any]:
 
 @brief_kernel(static=5)
 def _gradients(
-    statistic: Functional,
+    statistic: Any,
     fixed: Values,
     steps: int,
     dim: int,

@@ -11,9 +11,20 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import TYPE_CHECKING, Any, overload
 
+import numpy as np
+
 from asymdist.arguments import choice, number
+from asymdist.distributions.distribution import Distribution
+from asymdist.distributions.exact import METHODS, ClosedForm, closed_form
+from asymdist.distributions.numerical import (
+    FEWEST_GRIDS,
+    Forms,
+    NumericalLaw,
+    OddsLaw,
+    step_sequence,
+)
+from asymdist.distributions.quadratic_forms import Quadratic
 from asymdist.errors import InputError
-from asymdist.processes.alternatives import Departure
 from asymdist.processes.parameters import (
     C_X,
     COMMON,
@@ -24,8 +35,9 @@ from asymdist.processes.parameters import (
     Parameter,
     own_parameter,
 )
+from asymdist.processes.process import Process
 from asymdist.statistics.data_form import DataForm
-from asymdist.statistics.law import Law, Statistic, Values, refusal
+from asymdist.statistics.law import Law, Statistic, Values, located, refusal
 from asymdist.statistics.tabulation import Tabulation
 
 if TYPE_CHECKING:
@@ -70,17 +82,17 @@ class Functional(Statistic):
     next_order: float | None = None
     checker: Callable[..., Any] | None = None
     on_data: DataForm | None = None
+    built_in: bool = False
     # Values of its own parameters at which it is traced, beside the defaults; and which of those
     # parameters a compiled program can take as numbers.
     examples: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     inputs: dict[Any, tuple[str, ...]] = field(default_factory=dict, init=False)
 
-    def __call__(self, path: Path, trend: str | None = None, **params: Any) -> Any:
-        """The value on one path."""
-        return self.function(path, **({"trend": trend} if self.takes_trend else {}), **params)
+    kind = "functional"
 
-    def __repr__(self) -> str:
-        return f"Functional({self.name!r}, tail={self.tail!r})"
+    def __call__(self, path: Path, trend: str | None = None, **params: Any) -> Any:
+        """The functional's value on one path."""
+        return self.function(path, **({"trend": trend} if self.takes_trend else {}), **params)
 
     @functools.cached_property
     def takes_trend(self) -> bool:
@@ -89,7 +101,7 @@ class Functional(Statistic):
 
     @functools.cached_property
     def own_parameters(self) -> tuple[Parameter, ...]:
-        """Its further arguments that have a number, a word or a truth value, or no default."""
+        """The function's further arguments whose default is a number, word, truth value or none."""
         found = []
         for p in list(inspect.signature(self.function).parameters.values())[1:]:
             default = None if p.default is p.empty else p.default
@@ -116,7 +128,7 @@ class Functional(Statistic):
         return series_read(self, list(each))
 
     def arguments(self, law: Law) -> Values:
-        """What it is called with for a law."""
+        """The keywords with which the function is called for a law."""
         return ("trend", law.trend), *law.own
 
     def keywords(self, law: Law) -> dict[str, Any]:
@@ -124,7 +136,7 @@ class Functional(Statistic):
         return {name: value for name, value in self.arguments(law) if value is not None}
 
     def check(self, law: Law) -> None:
-        """Let its ``check`` refuse the values."""
+        """Let the functional's ``check`` refuse a law's values."""
         try:
             if self.checker:
                 self.checker(**self.keywords(law))
@@ -132,17 +144,17 @@ class Functional(Statistic):
             raise refusal(self.name, self.arguments(law), error) from error
 
     def next_ratio(self, thinning: int) -> float | None:
-        """How much the second term of its bias grows on a grid so many times as coarse."""
+        """How much the second term of the step bias grows on a grid so many times as coarse."""
         return thinning**self.next_order if self.next_order else None
 
     @property
     def is_computed(self) -> bool:
-        """Whether it has a way to do without simulation at any values."""
+        """Whether the functional has quadratic forms or log-odds, which spare a simulation."""
         return bool(self.quadratic or self.log_odds)
 
     @property
     def processes(self) -> list[str]:
-        """Those of J, W_x, W_y and W_eta that it reads."""
+        """The processes among J, W_x, W_y and W_eta that the function reads."""
         return [name for name in PROCESSES if name in self.uses]
 
     @property
@@ -150,9 +162,9 @@ class Functional(Statistic):
         """Whether each of W_x, W_y and W_eta is needed."""
         return bool(self.uses & {"J", "W_x"}), "W_y" in self.uses, "W_eta" in self.uses
 
-    def declarations(self, departure: Departure | None = None) -> tuple[Parameter, ...]:
-        """Its arguments, and the parameters of the processes that it reads."""
-        if departure:
+    def declarations(self, process: Process | None = None) -> tuple[Parameter, ...]:
+        """The function's arguments, and the parameters of the processes that it reads."""
+        if process and process.departure:
             raise InputError(
                 f"{self.name} has no local alternatives, nor their parameters. Leave those "
                 "out. For its power along c_x or a parameter of its own, give --null NAME=VALUE."
@@ -164,17 +176,57 @@ class Functional(Statistic):
 
     @property
     def reaches_infinity(self) -> bool:
-        """Whether it has a law at c_x = -inf."""
+        """Whether the functional has a law at c_x = -inf."""
         return self.stationary is not None or not self.uses_c_x
 
-    def exact(self, law: Law) -> Any:
+    @property
+    def formula(self) -> str:
+        """The first line of the function's docstring."""
+        return (inspect.getdoc(self.function) or "").partition("\n")[0]
+
+    def traced_at(self, examples: Mapping[str, Sequence[Any]]) -> Functional:
+        """A copy of a user's functional, to be traced at these values of its own parameters."""
+        return self if self.built_in else replace(self, examples=examples)
+
+    def exact(self, law: Law) -> ClosedForm | None:
         """The law that was supplied for these values, or for c_x = -inf."""
         if law.c_x != -math.inf:
-            return self.closed_form(**dict(law.values)) if self.closed_form else None
+            return closed_form(self.closed_form(**dict(law.values)) if self.closed_form else None)
         by_trend = isinstance(self.stationary, dict)
         if by_trend and law.trend not in self.stationary:
             raise InputError(f"{self.name} supplies no stationary law for the trend {law.trend}.")
-        return self.stationary[law.trend] if by_trend else self.stationary
+        return closed_form(self.stationary[law.trend] if by_trend else self.stationary)
+
+    def numerical(self, law: Law) -> Distribution | None:
+        """The law from log-odds or quadratic forms on several grids, unless those are too large."""
+        name, values = self.name + located(law.values), dict(law.values)
+        if self.log_odds:
+            odds = functools.partial(self.log_odds, **values)
+            return OddsLaw(name, odds, step_sequence(0, (), 1))
+        if callable(self.quadratic):
+            forms: Callable[[int], Forms] = functools.partial(supplied_forms, self.quadratic, law)
+            steps = step_sequence(abs(law.c_x), (), 1)
+        elif self.quadratic:
+            from asymdist.statistics.extraction import Extractor
+
+            forms = extractor = Extractor(self, law)
+            usage = extractor.usage
+            grids = functools.partial(step_sequence, max(abs(law.c_x), usage.rate), usage.times)
+            steps = grids(extractor.rows) if len(grids(1)) >= FEWEST_GRIDS else []
+        else:
+            return None
+        return NumericalLaw(name, forms, steps) if len(steps) >= FEWEST_GRIDS else None
+
+
+def supplied_forms(quadratic: Callable[..., Any], law: Law, steps: int) -> Forms:
+    """A law's quadratic forms on a grid, from a function that gives them in NumPy."""
+    try:
+        found = quadratic(steps, **dict(law.values))
+        pair = [found] if isinstance(found, Quadratic) else found
+        above, *below = (q._replace(matrix=np.add(q.matrix, q.matrix.T) / 2) for q in pair)
+    except Exception as error:
+        raise refusal(law.statistic, law.values, error) from error
+    return [above], below or None
 
 
 @overload
@@ -267,7 +319,7 @@ def functional(
             "steps must be a function of the parameters, and needs an order beside it."
         )
     for law in stationary.values() if isinstance(stationary, dict) else [stationary]:
-        if law is not None and not all(hasattr(law, m) for m in ("cdf", "sf", "ppf", "isf", "pdf")):
+        if law is not None and not all(hasattr(law, m) for m in METHODS):
             raise InputError(
                 "stationary must be a frozen continuous distribution, such as "
                 f"scipy.stats.norm(), but got {law!r}."

@@ -1,15 +1,19 @@
-"""A law is a statistic with values for the parameters that it declares."""
+"""A law is a statistic, a process, and values for their parameters."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
+from asymdist.distributions.distribution import Distribution
+from asymdist.distributions.exact import ClosedForm
 from asymdist.errors import InputError
 from asymdist.processes.alternatives import Departure
 from asymdist.processes.correlations import Correlations
 from asymdist.processes.parameters import C_X, COMMON, CORRELATIONS, Parameter
+from asymdist.processes.process import BrownianPaths, Process
 from asymdist.statistics.tabulation import Tabulation
 
 Values: TypeAlias = tuple[tuple[str, Any], ...]  # of parameters, by name
@@ -17,24 +21,42 @@ Values: TypeAlias = tuple[tuple[str, Any], ...]  # of parameters, by name
 
 @dataclass(frozen=True)
 class Law:
-    """One limit law. ``registry.law_of`` makes one, and ``registry.definition`` has its statistic.
+    """The law of the statistic ``definition`` under a ``process``. ``registry.law_of`` makes one.
 
     Each parameter is an attribute; a common one on which the law does not depend is ``None``.
-    ``tail`` says which values reject, and ``functional`` is set only for a user's own.
+    ``tail`` says which values reject.
     """
 
-    statistic: str
+    definition: Statistic
+    process: Process
     values: Values
     tail: str = "upper"
-    departure: Departure | None = None
-    functional: Statistic | None = None
+
+    @property
+    def statistic(self) -> str:
+        """The statistic's name."""
+        return self.definition.name
+
+    @property
+    def functional(self) -> Statistic | None:
+        """The statistic, if it is a user's own."""
+        return None if self.definition.built_in else self.definition
+
+    @property
+    def departure(self) -> Departure | None:
+        """The local alternative that the process follows, if there is one."""
+        return self.process.departure
+
+    def under(self, departure: Departure | None) -> Law:
+        """A copy of this law under another local alternative, or under none."""
+        return replace(self, process=replace(self.process, departure=departure))
 
     def get(self, name: str, default: Any = None) -> Any:
         """A parameter's value, or ``default`` if the law does not depend on it."""
         return dict(self.values).get(name, default)
 
     def at(self, **values: Any) -> Law:
-        """The same law with other values. Those on which it does not depend change nothing."""
+        """A copy of this law at other values. Parameters that do not enter it change nothing."""
         return replace(self, values=tuple((n, values.get(n, old)) for n, old in self.values))
 
     @property
@@ -84,6 +106,14 @@ class Statistic(ABC):
         A sentence for results about its size, if those could be misread.
     source
         Who derived its law.
+    kind
+        The name of the ``Simulator`` that simulates its laws.
+    built_in
+        Whether commands know it by name. A user's own statistic is not built in.
+    halves
+        Which of ``wald`` and ``lm`` it is built from, and whose local alternatives it takes.
+    has_fine_lower_tail
+        Whether its small quantiles need a finer grid than the others do.
     """
 
     name: str
@@ -92,19 +122,58 @@ class Statistic(ABC):
     tabulation: Tabulation | None
     about_size: str
     source: str = "Nishi (arXiv 2309.04926)"
+    kind: ClassVar[str]
+    built_in: bool = True
+    halves: tuple[str, ...] = ()
+    has_fine_lower_tail: ClassVar[bool] = False
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.name!r}, tail={self.tail!r})"
 
     @abstractmethod
-    def declarations(self, departure: Departure | None = None) -> tuple[Parameter, ...]:
-        """The parameters of its null law, or of one that departs from that."""
+    def declarations(self, process: Process | None = None) -> tuple[Parameter, ...]:
+        """The parameters of the statistic's law under a process, by default that of the null."""
 
     @abstractmethod
-    def exact(self, law: Law) -> Any:
-        """The law as an ``ExactLaw`` or a frozen SciPy distribution, if it is known."""
+    def exact(self, law: Law) -> ClosedForm | None:
+        """The law in closed form, if that is known."""
+
+    def numerical(self, law: Law) -> Distribution | None:
+        """The law as it is computed without simulation, if that can be done."""
+        return None
+
+    def departure(self, law: Law) -> Departure | None:
+        """How a law differs from the statistic's null law, if it does."""
+        return None
+
+    def traced_at(self, examples: Mapping[str, Sequence[Any]]) -> Statistic:
+        """The statistic, told the values at which its own parameters will be set."""
+        return self
+
+    @property
+    def process(self) -> Process:
+        """The process under which the statistic has its null law."""
+        return BrownianPaths()
+
+    @property
+    def is_computed(self) -> bool:
+        """Whether ``numerical`` gives the statistic's law at any values."""
+        return False
+
+    @property
+    def is_best_stored(self) -> bool:
+        """Whether the statistic's table has several times the precision of a default run."""
+        return self.uses_c_x
+
+    @property
+    def formula(self) -> str:
+        """The statistic's limit in symbols, for the list of laws."""
+        return ""
 
     @property
     @abstractmethod
     def reaches_infinity(self) -> bool:
-        """Whether it has a law at c_x = -inf."""
+        """Whether the statistic has a law at c_x = -inf."""
 
     def check(self, law: Law) -> None:  # noqa: B027
         """Refuse a law that the statistic cannot have."""
@@ -115,16 +184,16 @@ class Statistic(ABC):
         return (*fixed, law.correlations.rho_yeta)
 
     def plane(self, law: Law) -> tuple[float, float]:
-        """The functions of rho_xy and rho_xeta in which its quantiles are smooth."""
+        """The functions of rho_xy and rho_xeta in which the law's quantiles are smooth."""
         return law.correlations[:2]
 
     @property
     def own_parameters(self) -> tuple[Parameter, ...]:
-        """Those of its parameters that are not common to all statistics."""
+        """The statistic's parameters that are not common to all statistics."""
         return ()
 
     def moved(self, values: Values) -> dict[str, Any]:
-        """Its own parameters that are not at their defaults, which a checkpoint must record."""
+        """The statistic's own parameters that are off their defaults, for a checkpoint."""
         defaults = {p.name: p.default for p in self.own_parameters}
         return {name: value for name, value in values if value != defaults.get(name, value)}
 
@@ -135,7 +204,7 @@ class Statistic(ABC):
 
     @property
     def parameters(self) -> tuple[str, ...]:
-        """The columns of results that its parameters fill, apart from c_x and the windows."""
+        """The columns that the statistic's parameters fill, apart from c_x and the windows."""
         return tuple(p.column for p in self.declarations() if p.name not in ("c_x", "windows"))
 
 

@@ -2,13 +2,17 @@
 
 import re
 from collections.abc import Iterable
+from types import SimpleNamespace
 from typing import Any
 
 from asymdist.display.latex_text import escape
 from asymdist.display.report import Typeset
-from asymdist.processes.parameters import TRENDS
+from asymdist.processes.parameters import CORRELATIONS, TRENDS
+from asymdist.statistics.law import Law
 from asymdist.statistics.registry import STATISTICS, TAKEN
 
+FAMILY = ("statistic", "model", *CORRELATIONS)  # the columns that name a law, but for its c_x
+LAW = ("statistic", "model", "c_x", *CORRELATIONS)
 _SYMBOLS = {
     "c_x": "c_x",
     "rho_xy": r"\rho_{xy}",
@@ -57,6 +61,19 @@ def phrase(row: Any, names: Iterable[str]) -> str:
     return ", ".join(assignment(name, value) for name, value in values if value is not None)
 
 
+def law_fields(law: Law) -> dict[str, Any]:
+    """What results show of a law."""
+    found = dict.fromkeys(LAW) | dict(law.values)
+    found |= {"statistic": law.statistic, "model": law.model, "windows": law.windows}
+    departure = law.departure
+    return found | ({"alternative": departure.alternative, "g": departure.g} if departure else {})
+
+
+def law_phrase(law: Law, *more: str) -> str:
+    """A law in words, with more of its fields."""
+    return phrase(SimpleNamespace(**law_fields(law)), (*LAW, *dict(law.own), *more))
+
+
 def assignment(name: str, value: Any) -> str:
     """One parameter with its value. Results show a trend in the column of the model."""
     if name == "model" and value in TRENDS:
@@ -71,7 +88,7 @@ def typeset(text: str) -> Typeset:
 
 
 def mathtext(text: str) -> str:
-    """The same for matplotlib, which needs no escapes."""
+    """Set the symbols in a label as mathematics for matplotlib, which needs no escapes."""
     return _FORMULA.sub(lambda match: _math(match[0]), text)
 
 

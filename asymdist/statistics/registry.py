@@ -1,9 +1,11 @@
 """The statistics that commands and functions know by name."""
 
+import copyreg
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from asymdist.processes.alternatives import Departure
+from asymdist.processes.process import Process
 from asymdist.statistics.catalogue import (
     breaks,
     bubbles,
@@ -19,16 +21,11 @@ from asymdist.statistics.catalogue import (
 )
 from asymdist.statistics.law import Law, Statistic
 from asymdist.statistics.paper import combinations, lm, lt, wald
-from asymdist.statistics.paper.tuned import Tuned
 
-STATISTICS: dict[str, Statistic] = {
-    statistic.name: statistic
+PAPER = {one.name: one for one in (lm.LM, wald.WALD, combinations.SUM, combinations.PRODUCT, lt.LT)}
+CATALOGUE = {
+    statistic.name: replace(statistic, built_in=True)
     for statistic in (
-        lm.LM,
-        wald.WALD,
-        combinations.SUM,
-        combinations.PRODUCT,
-        lt.LT,
         df.DF,
         kpss.KPSS,
         breaks.SUP,
@@ -48,26 +45,34 @@ STATISTICS: dict[str, Statistic] = {
         fixed_b.FIXED_B,
     )
 }
-PAPER = {name: one for name, one in STATISTICS.items() if isinstance(one, Tuned)}
+STATISTICS: dict[str, Statistic] = {**PAPER, **CATALOGUE}
 # A user's function may have any other name, and keeps it in its stored tables and checkpoints.
 TAKEN = (*PAPER, df.DF.name, kpss.KPSS.name)
-
-
-def definition(law: Law) -> Statistic:
-    """The statistic of a law."""
-    return law.functional or STATISTICS[law.statistic]
 
 
 def law_of(
     statistic: Statistic | str,
     values: Mapping[str, Any],
     tail: str | None = None,
-    departure: Departure | None = None,
+    process: Process | None = None,
 ) -> Law:
     """The law at those of the values that the statistic declares, and otherwise at its defaults."""
     statistic = STATISTICS[statistic] if isinstance(statistic, str) else statistic
-    chosen = ((p.name, values.get(p.name, p.default)) for p in statistic.declarations(departure))
-    own = None if STATISTICS.get(statistic.name) is statistic else statistic
-    law = Law(statistic.name, tuple(chosen), tail or statistic.tail, departure, own)
+    process = process or statistic.process
+    chosen = ((p.name, values.get(p.name, p.default)) for p in statistic.declarations(process))
+    law = Law(statistic, process, tuple(chosen), tail or statistic.tail)
     statistic.check(law)
     return law
+
+
+def _named(name: str) -> Statistic:
+    return STATISTICS[name]
+
+
+def _pickled(statistic: Statistic) -> Any:
+    """A built-in statistic is pickled and copied by name, so that its laws stay equal."""
+    return (_named, (statistic.name,)) if statistic.built_in else statistic.__reduce_ex__(2)
+
+
+for _kind in {type(statistic) for statistic in STATISTICS.values()}:
+    copyreg.pickle(_kind, _pickled)

@@ -14,7 +14,7 @@ from asymdist.curves.critical_values import SCAN, CriticalValues
 from asymdist.curves.verdicts import Judge
 from asymdist.distributions.estimates import Estimate
 from asymdist.processes.alternatives import Departure, Nuisance
-from asymdist.simulation.settings import GROUPS
+from asymdist.distributions.estimates import GROUPS
 from asymdist.statistics.registry import law_of
 
 FAMILY = law_of("lm", {})

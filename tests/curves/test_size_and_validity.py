@@ -9,7 +9,7 @@ from asymdist import check_validity, functional, quantile_table, size_curve
 from asymdist.curves.critical_values import METHODS, SCAN
 from asymdist.distributions.closed_forms import CRAMER_VON_MISES
 from asymdist.distributions.estimates import Estimate, largest
-from asymdist.simulation.settings import GROUPS
+from asymdist.distributions.estimates import GROUPS
 
 RHO = {"rho_xy": -0.6, "rho_xeta": -0.3}
 

@@ -21,7 +21,8 @@ from asymdist.distributions.split import Split
 from asymdist.processes.correlations import Correlations
 from asymdist.simulation import engine
 from asymdist.simulation.jobs.draws import Block, draw_block
-from asymdist.simulation.settings import GROUPS, Settings, TimeGrid
+from asymdist.simulation.settings import Settings, TimeGrid
+from asymdist.distributions.estimates import GROUPS
 from asymdist.statistics.paper import increments
 from asymdist.statistics.paper.simpson import Step
 from asymdist.statistics.registry import PAPER, law_of

@@ -9,7 +9,7 @@ from scipy import signal, stats
 from support import ALL, NULL_QUANTILES
 
 from asymdist import AsymdistWarning, quantile_table, simulate_paths
-from asymdist.curves.common_results import LAW
+from asymdist.statistics.notation import LAW
 from asymdist.processes.parameters import MODELS
 
 

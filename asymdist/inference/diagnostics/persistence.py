@@ -9,12 +9,14 @@ import numpy as np
 from scipy.special import logit
 
 from asymdist.arguments import choice, number, probability_list, whole_number
+from asymdist.distributions.estimates import Estimate
 from asymdist.errors import InputError
 from asymdist.floats import Floats
-from asymdist.lookup import answers
-from asymdist.lookup.finder import Finder
 from asymdist.processes.parameters import C_X_HIGHEST, TRENDS
+from asymdist.simulation.engine import Engine
 from asymdist.simulation.settings import Settings
+from asymdist.sources.resolver import Resolver
+from asymdist.sources.shipped import shipped_law
 from asymdist.statistics.paper.longrun import truncation
 from asymdist.statistics.paper.sums import in_own_units
 from asymdist.statistics.registry import law_of
@@ -155,8 +157,10 @@ def _best_lags(x: Floats, trend: str) -> int:
 def _belt(trend: str, confidence: float) -> Floats:
     """Quantiles and their errors, for each of the two tails, along ``_C_X``."""
     z = logit([(1 - confidence) / 2, (1 + confidence) / 2])
-    laws = Finder(Settings.of()).find([law_of("df", {"trend": trend, "c_x": c}) for c in _C_X])
-    return np.array([answers.quantiles(odds, z)[:2] for odds in laws]).transpose(1, 2, 0)
+    laws = [law_of("df", {"trend": trend, "c_x": c_x}) for c_x in _C_X]
+    each = Resolver.of(Engine(Settings.of()), shipped_law).whole(laws)
+    found = Estimate.stacked([distribution.quantile_at(z) for distribution in each])
+    return np.array([found.value.T, found.se.T])
 
 
 def _crossing(curve: Floats, se: Floats, k: int, t: float) -> tuple[float, float]:

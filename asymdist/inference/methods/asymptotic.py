@@ -7,16 +7,12 @@ import numpy as np
 
 from asymdist.caching import cached_property
 from asymdist.curves.critical_values import SCAN
+from asymdist.distributions.estimates import Estimate, highest
 from asymdist.inference.diagnostics.description import SPENT, Diagnostics
 from asymdist.inference.diagnostics.persistence import interval
-from asymdist.inference.methods.interface import (
-    Decision,
-    Method,
-    PValue,
-)
+from asymdist.inference.methods.interface import Decision, Method
 from asymdist.inference.methods.limit_laws import NO_LAW, WithLimitLaws
 from asymdist.inference.options import Options
-from asymdist.lookup import answers
 from asymdist.processes.parameters import C_X_HIGHEST
 
 _NODES = (4.0, 3.0, 2.0, 1.0, 0.5, *SCAN)  # where a supremum over an interval is sought
@@ -35,22 +31,21 @@ class Asymptotic(WithLimitLaws):
     takes = (*Method.takes, "c_x")
 
     def decide(self, test: str, statistic: float) -> Decision | str:
-        """The interval's risk comes off the level, and is added to the p-value."""
+        """The decision. The interval's risk comes off the level, and is added to the p-value."""
         limits, spent = self.limits(test, self._plausible), SPENT * self.options.spends
         if limits is None:
             return NO_LAW
 
-        def pvalue() -> PValue:
+        def pvalue() -> Estimate:
             scaled = np.array([statistic / limits.scale])
-            each = (answers.pvalues(odds, scaled) for odds in limits.laws.values())
-            p, se, source = (array.item() for array in max(each, key=lambda a: a.values.item()))
-            return PValue(min(p + spent, 1.0), source == "bound" and not spent, se)
+            p = highest([law.pvalue(law.log_odds(scaled)).item(0) for law in limits.laws.values()])
+            return Estimate(min(p.value + spent, 1.0), p.errors, p.is_bound and not spent)
 
-        critical, se = max(limits.quantile(c, self.options.level - spent) for c in limits.laws)
-        return Decision(critical, pvalue, se)
+        level = self.options.level - spent
+        return Decision(highest([limits.quantile(c_x, level) for c_x in limits.laws]), pvalue)
 
     def starts_away(self, test: str, found: Diagnostics) -> bool:
-        """At c_x = -inf, the level of x does not enter any law."""
+        """Whether the start of x matters. At c_x = -inf, its level does not enter any law."""
         return self.options.c_x != -math.inf and super().starts_away(test, found)
 
     def doubts(self, test: str, found: Diagnostics) -> list[str]:

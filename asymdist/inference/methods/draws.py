@@ -5,21 +5,18 @@ from functools import partial
 
 import numpy as np
 
+from asymdist.distributions.estimates import Estimate
 from asymdist.floats import Floats
-from asymdist.inference.methods.interface import (
-    Decision,
-    PValue,
-    share_of,
-)
+from asymdist.inference.methods.interface import Decision, share_of
 
 NO_DRAWS = "No decision: too few of the bootstrap's samples have a statistic."
 
 
-def share_beyond(statistic: float, drawn: Floats) -> PValue:
+def share_beyond(statistic: float, drawn: Floats) -> Estimate:
     """The p-value, in which the statistic counts as one more draw."""
     count, beyond = int(np.sum(~np.isnan(drawn))), int(np.sum(drawn >= statistic))
     p = (1 + beyond) / (count + 1)
-    return PValue(p, not beyond, math.sqrt(p * (1 - p) / count) if beyond else 0.0)
+    return Estimate.stated(p, math.sqrt(p * (1 - p) / count) if beyond else 0.0, not beyond)
 
 
 def lost(drawn: Floats) -> tuple[str, ...]:
@@ -42,4 +39,4 @@ def against_draws(statistic: float, drawn: Floats, level: float) -> Decision | s
     high, low = max(rank - 1 - math.ceil(spread), 0), min(rank - 1 + math.ceil(spread), count - 1)
     se = spread * float(ordered[high] - ordered[low]) / max(low - high, 1)
     pvalue = partial(share_beyond, statistic, ordered)
-    return Decision(float(ordered[rank - 1]), pvalue, se, cautions=lost(drawn))
+    return Decision(Estimate.stated(float(ordered[rank - 1]), se), pvalue, cautions=lost(drawn))

@@ -42,7 +42,9 @@ class FixedRegressor(Method):
         found = against_draws(statistic, self._drawn[self._place(test)], self.options.level)
         if isinstance(found, str):
             return found
-        level = _SERIAL_LEVEL_IF_REJECTED if statistic > found.critical_value else _SERIAL_LEVEL
+        level = (
+            _SERIAL_LEVEL_IF_REJECTED if statistic > found.critical_value.value else _SERIAL_LEVEL
+        )
         return SERIAL if self.serial_t > -ndtri(level) else found
 
     def details(self, test: str) -> dict[str, int]:

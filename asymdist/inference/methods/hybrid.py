@@ -1,5 +1,6 @@
 """The hybrid of Andrews and Guggenberger (2009)."""
 
+from asymdist.distributions.estimates import highest
 from asymdist.floats import Floats
 from asymdist.inference.methods.interface import (
     Decision,
@@ -18,6 +19,6 @@ class Hybrid(Subsampling):
         level = self.options.level
         both = against_windows(statistic, windows, level), against_textbook(test, statistic, level)
         return Decision(
-            max(decision.critical_value for decision in both),
-            lambda: max((decision.pvalue() for decision in both), key=lambda p: p.value),
+            highest([decision.critical_value for decision in both]),
+            lambda: highest([decision.pvalue() for decision in both]),
         )

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any, ClassVar, NamedTuple
 
+from asymdist.distributions.estimates import Estimate
 from asymdist.floats import Floats
 from asymdist.inference.batch import Batch
 from asymdist.inference.diagnostics.description import Diagnostics
@@ -37,20 +38,11 @@ PAPER_TESTS = tuple(
 )
 
 
-class PValue(NamedTuple):
-    """A p-value, which may be only an upper bound."""
-
-    value: float
-    is_bound: bool = False
-    se: float = 0.0
-
-
 class Decision(NamedTuple):
     """A statistic above the critical value rejects. A p-value can be dear, so it is lazy."""
 
-    critical_value: float
-    pvalue: Callable[[], PValue]
-    critical_value_se: float = 0.0
+    critical_value: Estimate
+    pvalue: Callable[[], Estimate]
     block: int | None = None
     windows_dropped: int | None = None
     cautions: tuple[str, ...] = ()
@@ -74,9 +66,9 @@ class Method(ABC):
     Attributes
     ----------
     tests, default_for
-        The tests that it serves, and the names of those that use it unless told otherwise.
+        The tests that the method serves, and the names of those whose default it is.
     takes
-        Those of the options that only some methods have: ``block``, ``draws``, ``c_x`` and so on.
+        Which it has of the options that only some methods have, such as ``block`` or ``draws``.
     columns
         Attributes of a row that only this method fills, through ``details``.
     own_statistics
@@ -84,7 +76,7 @@ class Method(ABC):
     allows_clustering
         Whether its Wald-based tests keep their size when the volatility clusters.
     uses_limit_laws
-        Whether it takes them at the correlations estimated from the sample.
+        Whether it takes limit laws at the correlations estimated from the sample.
     needs_null
         Whether its critical value comes from samples under the null, which only a study has.
     beyond_size_check
@@ -114,12 +106,12 @@ class Method(ABC):
         """The decision on a finite statistic, or the reason why there is none."""
 
     def details(self, test: str) -> Mapping[str, Any]:
-        """Its ``columns``, for a test that has a statistic."""
+        """The entries of the method's ``columns``, for a test that has a statistic."""
         return {}
 
     @property
     def allows_serial_correlation(self) -> bool:
-        """Whether it keeps its size when the errors are serially correlated, short of overlap."""
+        """Whether the method keeps its size under serially correlated errors, short of overlap."""
         return False
 
     def objections(self, test: str, found: Diagnostics) -> list[str]:
@@ -127,11 +119,11 @@ class Method(ABC):
         return []
 
     def doubts(self, test: str, found: Diagnostics) -> list[str]:
-        """Why its decision on such data should be treated with care."""
+        """Why the method's decision on such data should be treated with care."""
         return []
 
     def comparison(self, test: str) -> Comparison | None:
-        """What it draws."""
+        """The statistics that a picture shows behind the test's own, if there are any."""
         return None
 
     @classmethod  # noqa: B027
@@ -145,7 +137,7 @@ class Method(ABC):
 
     @classmethod
     def cost(cls, options: Options, nobs: int) -> tuple[float, int]:
-        """Its rough seconds for a sample, and the simulated dates that compiling would speed up."""
+        """The rough seconds for a sample, and the simulated dates that compiling would speed up."""
         return 0.0, 0
 
 

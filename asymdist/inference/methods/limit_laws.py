@@ -4,20 +4,21 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
 from scipy.special import logit
 
-from asymdist.distributions.tabulated import Odds
+from asymdist.distributions.distribution import Distribution
+from asymdist.distributions.estimates import Estimate
 from asymdist.inference.batch import Batch
 from asymdist.inference.diagnostics.description import Diagnostics
 from asymdist.inference.methods.interface import (
     Method,
 )
 from asymdist.inference.options import Options
-from asymdist.lookup import answers
-from asymdist.lookup.finder import Finder
 from asymdist.processes.parameters import CORRELATIONS
+from asymdist.simulation.engine import Engine
 from asymdist.simulation.settings import Settings
+from asymdist.sources.resolver import Resolver
+from asymdist.sources.shipped import shipped_law
 from asymdist.statistics.paper.regression import Regression
 from asymdist.statistics.paper.sums import Arrays
 from asymdist.statistics.registry import PAPER, law_of
@@ -37,13 +38,12 @@ NO_LAW = (
 class Limits(NamedTuple):
     """One test's limit laws by c_x, and the factor on them."""
 
-    laws: dict[float, Odds]
+    laws: dict[float, Distribution]
     scale: float
 
-    def quantile(self, c_x: float, level: float) -> tuple[float, float]:
-        """A critical value and its standard error."""
-        found = answers.quantiles(self.laws[c_x], np.array([-logit(level)]))
-        return self.scale * found.values.item(), self.scale * found.se.item()
+    def quantile(self, c_x: float, level: float) -> Estimate:
+        """The critical value at a level, for the statistic on data."""
+        return self.laws[c_x].quantile_at(-logit([level])).item(0) * self.scale
 
 
 class WithLimitLaws(Method):
@@ -61,7 +61,7 @@ class WithLimitLaws(Method):
         return found.start_offset > _LARGEST_OFFSET and parts(law) != parts(law.at(windows="far"))
 
     def objections(self, test: str, found: Diagnostics) -> list[str]:
-        """With an intercept, a predictor that is centred near 0 has nearly the same law."""
+        """An objection if x starts far from 0, unless it is centred near 0 with an intercept."""
         centred = self.options.has_intercept and found.mean_offset <= _LARGEST_OFFSET
         return [FAR_FROM_ZERO] * (self.starts_away(test, found) and not centred)
 
@@ -75,7 +75,7 @@ class WithLimitLaws(Method):
 
 
 def _find_limits(batch: Batch, sample: int, c_x: Sequence[float]) -> dict[str, Limits]:
-    """Those of all tests at once, so that any that are simulated share their paths."""
+    """The limit laws of all tests at once, so that any that are simulated share their paths."""
     options, data = batch.options, Arrays(batch.y[:, sample], batch.x[:, sample], batch.lags)
     fit = Regression(data, options.specification)
     values = dict(zip(CORRELATIONS, fit.correlations, strict=True), model=options.model)
@@ -89,11 +89,11 @@ def _find_limits(batch: Batch, sample: int, c_x: Sequence[float]) -> dict[str, L
         laws += [family.at(c_x=c) for c in c_x]
 
     reps = None if batch.in_study else options.reps
-    finder = Finder(Settings.of(reps, seed=options.seed, workers=options.workers), least_steps=0)
+    engine = Engine(Settings.of(reps, seed=options.seed, workers=options.workers))
     found: dict[str, Limits] = {}
-    for law, odds in zip(laws, finder.find(laws), strict=True):
+    for law, distribution in zip(laws, Resolver.of(engine, shipped_law).whole(laws), strict=True):
         if law.statistic not in found:
             plain = PAPER[law.statistic].assumes_normal_errors and not options.robust
             found[law.statistic] = Limits({}, float(fit.kurtosis_factor) if plain else 1.0)
-        found[law.statistic].laws[law.c_x] = odds
+        found[law.statistic].laws[law.c_x] = distribution
     return found

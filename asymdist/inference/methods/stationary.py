@@ -4,11 +4,8 @@ import math
 
 from asymdist.arguments import complement
 from asymdist.curves.critical_values import RULES
-from asymdist.inference.methods.interface import (
-    Decision,
-    Method,
-    PValue,
-)
+from asymdist.distributions.estimates import Estimate
+from asymdist.inference.methods.interface import Decision, Method
 from asymdist.inference.options import Options
 from asymdist.statistics.registry import PAPER, law_of
 
@@ -20,11 +17,11 @@ def against_textbook(test: str, statistic: float, level: float) -> Decision:
     law = PAPER[test].exact(law_of(test, {"c_x": -math.inf}))
     assert law is not None  # every statistic has a closed form there
 
-    def pvalue() -> PValue:
+    def pvalue() -> Estimate:
         p = min(float(law.sf(statistic)), 1.0) if statistic > 0 else 1.0
-        return PValue(max(p, _SMALLEST_PVALUE), is_bound=p < _SMALLEST_PVALUE)
+        return Estimate(max(p, _SMALLEST_PVALUE), is_bound=p < _SMALLEST_PVALUE)
 
-    return Decision(law.ppf(complement(level)), pvalue)
+    return Decision(law.quantile(complement(level)), pvalue)
 
 
 class Stationary(Method):

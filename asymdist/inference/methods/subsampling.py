@@ -5,14 +5,9 @@ from typing import ClassVar
 import numpy as np
 
 from asymdist.curves.critical_values import RULES
+from asymdist.distributions.estimates import Estimate
 from asymdist.floats import Floats
-from asymdist.inference.methods.interface import (
-    Comparison,
-    Decision,
-    Method,
-    PValue,
-    share_of,
-)
+from asymdist.inference.methods.interface import Comparison, Decision, Method, share_of
 from asymdist.inference.options import Options
 
 NO_WINDOWS = "No decision: every window was dropped. Use a longer block."
@@ -24,17 +19,17 @@ def against_windows(statistic: float, windows: Floats, level: float) -> Decision
     count = len(windows)
     rank = count - share_of(count, level)
 
-    def pvalue() -> PValue:
+    def pvalue() -> Estimate:
         beyond = int(np.count_nonzero(windows >= statistic))
         # A share of 0 only says that it is below 1 / count. The test then rejects at any level,
         # so the bound is never stated as more than the level.
-        return PValue(beyond / count) if beyond else PValue(min(1 / count, level), is_bound=True)
+        return Estimate(beyond / count or min(1 / count, level), is_bound=not beyond)
 
-    return Decision(float(np.partition(windows, rank - 1)[rank - 1]), pvalue)
+    return Decision(Estimate(float(np.partition(windows, rank - 1)[rank - 1])), pvalue)
 
 
 class Subsampling(Method):
-    """It is the default for the two tests for which it keeps its size in the limit."""
+    """Subsampling, the default for the two tests for which it keeps its size in the limit."""
 
     name = "subsampling"
     default_for: ClassVar[tuple[str, ...]] = ("wald", "sum")

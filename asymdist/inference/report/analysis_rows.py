@@ -4,7 +4,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from asymdist.floats import Floats
-from asymdist.inference.methods.interface import PValue
+
+
+class PValue(NamedTuple):
+    """A p-value as ``AnalysisRow.pvalue`` gives it to users. It may be only an upper bound."""
+
+    value: float
+    is_bound: bool = False
+    se: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,8 @@ from collections.abc import Sequence
 from asymdist.display.latex_text import escape
 from asymdist.display.report import Entry, Panel, Report, Stacked, Text, Typeset, numeral, plain
 from asymdist.display.text import width_of
-from asymdist.inference.methods.interface import PValue
 from asymdist.inference.options import AnalysisOptions
-from asymdist.inference.report.analysis_rows import AnalysisRow
+from asymdist.inference.report.analysis_rows import AnalysisRow, PValue
 from asymdist.inference.report.analysis_wording import paragraph, subject, two_digits
 from asymdist.inference.report.wording import NO_ENTRY, gathered, number, pvalue_text, rounded
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from asymdist.distributions.estimates import Estimate
 from asymdist.inference.diagnostics.description import Diagnostics
 from asymdist.inference.methods.interface import Comparison
 from asymdist.inference.statistics.block_choice import Subsamples
@@ -127,14 +128,14 @@ def note_of(cautions: Sequence[str], is_bound: bool, errors: Mapping[str, float]
 
 
 def size_checked(
-    row: ConstancyRow, size: float, se: float, undecided: int, level: float, remarks: list[str]
+    row: ConstancyRow, size: Estimate, undecided: int, level: float, remarks: list[str]
 ) -> ConstancyRow:
     """The row with its size under the fitted null, and a caution if that is clearly too large."""
     cautions = dict.fromkeys([*row.cautions, *remarks])
-    if size - _CLEAR * se > level:
+    if size.value - _CLEAR * size.se > level:
         cautions[OVERSIZED] = None
     if undecided:
         cautions["Some samples of the size check gave no decision; they count as not rejected."] = (
             None
         )
-    return cautioned(replace(row, size=size, size_se=se), *cautions)
+    return cautioned(replace(row, **size.named("size")), *cautions)

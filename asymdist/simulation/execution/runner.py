@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from asymdist.distributions.estimates import GROUPS
 from asymdist.progress import Progress, staged, stages
 from asymdist.simulation.execution.memory import keep_scratch_memory
 from asymdist.simulation.execution.tasks import SECONDS_IN_A_TASK, Counts, Job, Task, tasks
-from asymdist.simulation.settings import GROUPS
 
 if TYPE_CHECKING:
     from asymdist.simulation.execution.checkpoint import Checkpoint
@@ -38,16 +38,12 @@ class Runner:
 
     @property
     def seconds_per_path(self) -> float:
-        """As measured over all the jobs, without their compilation."""
+        """The time that one path has taken over all the jobs, without their compilation."""
         return sum(self._paces.values())
-
-    def resumes(self, version: int) -> bool:
-        """Whether its checkpoint is of this format version or older. Its jobs must not change."""
-        return bool(self._checkpoint and self._checkpoint.version <= version)
 
     @property
     def used(self) -> bool:
-        """Whether it has been given a job."""
+        """Whether the runner has been given a job."""
         return self._number > 0
 
     def restart(self) -> None:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from asymdist.simulation.settings import GROUPS
+from asymdist.distributions.estimates import GROUPS
 
 Counts: TypeAlias = NDArray[np.int32]
 

@@ -18,7 +18,6 @@ from asymdist.simulation.cells import FunctionalCell, Scheme
 from asymdist.simulation.jobs import pilots
 from asymdist.simulation.settings import PATH_STEPS, Settings, automatic_path_steps
 from asymdist.statistics.law import located
-from asymdist.statistics.registry import STATISTICS
 from asymdist.statistics.tracing import needs_of
 
 _PROBE_C_X, _MOST_STEPS = -1.0, 4096
@@ -50,37 +49,23 @@ class Finding(NamedTuple):
 
     @property
     def bias(self) -> float:
-        """The larger of the two."""
+        """The larger of the miss and the rough part."""
         return max(self.miss, self.rough / self.steps)
 
 
-def planned(cell: FunctionalCell, settings: Settings, released: bool) -> FunctionalCell:
-    """The cell with its steps and its scheme. ``released`` keeps those of format version 1."""
-    cell = pilots.with_extras(cell)
-    statistic, rate = cell.functional, needs_of(cell.functional, cell.arguments).rate
-    probe = cell._replace(paths=cell.paths._replace(steps=0, c_x=_PROBE_C_X))
-    least = min(automatic_path_steps(-max(rate, cell.extras.dim / 2)), _MOST_STEPS)
-    if statistic.steps:
-        found = Finding(0, statistic.order or 1, False)  # the cell has those that it asked for
-    elif STATISTICS.get(statistic.name) is statistic and not statistic.own_parameters:
-        found = Finding(least, statistic.order or 1, False)  # docs/accuracy.md has its bias
-    else:
-        found = _settled(probe, least)
-    order, needed = found.order, found.steps
-    if released:
-        order = statistic.order or _order(pilots.sample(probe.on(4 * PATH_STEPS), (1, 4, 16)))
-    elif settings.steps is None and not statistic.steps:
-        wanted = found.steps
-        if order < 1 and wanted < 4 * PATH_STEPS:
-            demanding = (settings.tol or 1) <= _FINE_TOL or _too_coarse(probe.on(wanted))
+def planned(cell: FunctionalCell, settings: Settings) -> FunctionalCell:
+    """The cell with its steps, and with the grids from which its limit is extrapolated."""
+    cell, found = piloted(cell)
+    if settings.steps is None and not cell.functional.steps:
+        wanted, rate = found.steps, needs_of(cell.functional, cell.arguments).rate
+        if found.order < 1 and wanted < 4 * PATH_STEPS:
+            demanding = (settings.tol or 1) <= _FINE_TOL or _too_coarse(probe(cell, wanted))
             resolving = automatic_path_steps(-4 * rate)  # its third grid has every 16th time
             wanted = min(max(wanted * 4**demanding, resolving), 4 * PATH_STEPS)
         cell = cell.on(max(cell.paths.steps, settings.path_steps(-rate, wanted)))
-    k, steps = 4 if order < 1 else 2, cell.paths.steps
-    thinnings: tuple[int, ...] = (1,) if settings.recipe == "paper" else (1, k)
-    slack = max(3 * found.miss, found.rough / steps)
-    cell = cell._replace(scheme=Scheme(thinnings, order, found.repeats, slack, needed))
-    if released or len(thinnings) == 1 or steps % k**2:
+    cell = on_two_grids(cell, found, settings)
+    k = cell.scheme.thinnings[-1]
+    if k == 1 or cell.paths.steps % k**2:
         return cell
     checked = cell._replace(scheme=cell.scheme._replace(thinnings=(1, k, k**2)))
     try:
@@ -88,6 +73,30 @@ def planned(cell: FunctionalCell, settings: Settings, released: bool) -> Functio
     except InputError:  # it cannot be computed on so few steps; a notice says that two grids served
         return cell
     return checked
+
+
+def piloted(cell: FunctionalCell) -> tuple[FunctionalCell, Finding]:
+    """The cell with the further draws that it needs, and what is known of its convergence."""
+    cell, statistic = pilots.with_extras(cell), cell.functional
+    rate = needs_of(statistic, cell.arguments).rate
+    least = min(automatic_path_steps(-max(rate, cell.extras.dim / 2)), _MOST_STEPS)
+    if statistic.steps:
+        return cell, Finding(0, statistic.order or 1, False)  # the cell has those that it asked for
+    if statistic.built_in and not statistic.own_parameters:
+        return cell, Finding(least, statistic.order or 1, False)  # docs/accuracy.md has its bias
+    return cell, _settled(probe(cell, 0), least)
+
+
+def probe(cell: FunctionalCell, steps: int) -> FunctionalCell:
+    """The cell as pilots see it. All values of c_x share one pilot."""
+    return cell._replace(paths=cell.paths._replace(steps=steps, c_x=_PROBE_C_X))
+
+
+def on_two_grids(cell: FunctionalCell, found: Finding, settings: Settings) -> FunctionalCell:
+    """The cell with a scheme that extrapolates from two grids; the paper's recipe has only one."""
+    thinnings = (1,) if settings.recipe == "paper" else (1, 4 if found.order < 1 else 2)
+    slack = max(3 * found.miss, found.rough / cell.paths.steps)
+    return cell._replace(scheme=Scheme(thinnings, found.order, found.repeats, slack, found.steps))
 
 
 @functools.lru_cache(maxsize=4096)
@@ -131,7 +140,7 @@ def _examined(cell: FunctionalCell) -> Finding:
     near, far = -np.diff(bands[:3], axis=0)
     # Ranks cannot compare shifts that are larger than the law's spread, as in many dimensions.
     large = _clear(far) > 1 and _clear(far) > _BETWEEN_ORDERS * _clear(near)
-    order = statistic.order or (1.0 if large else _order(values[:3]))
+    order = statistic.order or (1.0 if large else order_of(values[:3]))
 
     def limit(*some: int) -> Floats:
         return np.tensordot(at_zero(some, order), bands[list(map(grids.index, some))], 1)
@@ -199,8 +208,8 @@ def _require_limit(cell: FunctionalCell, bands: Floats, unit: Floats) -> None:
         )
 
 
-def _order(values: NDArray[np.float32]) -> float:
-    """1/2 or 1, from the ranks on three grids, each four times as coarse as the last."""
+def order_of(values: NDArray[np.float32]) -> float:
+    """The bias's order, 1/2 or 1, from ranks on three grids, each a quarter as fine as the last."""
     from scipy.stats import rankdata
 
     if not np.isfinite(values).all():

@@ -109,7 +109,14 @@ class NullJob:
             if cell.split and combination:
                 central, start = totals[:, start : start + bins.count], start + bins.count
                 found.append(
-                    Split(combination, cell.loadings.eta_3, plain, central, bins.edges, reps)
+                    Split(
+                        combination.wald_needed,
+                        cell.loadings.eta_3,
+                        plain,
+                        central,
+                        bins.edges,
+                        reps,
+                    )
                 )
             else:
                 found.append(Histogram(plain, bins.edges, reps))

@@ -1,20 +1,18 @@
 """Counting laws over whole paths: those of functionals, and those under local alternatives."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
 import numpy as np
 from jax import Array
 
-from asymdist.distributions.estimates import Distribution
+from asymdist.distributions.distribution import Distribution
 from asymdist.distributions.histograms import Bins, Edges, Histogram
 from asymdist.simulation.cells import AlternativeCell, Extras, FunctionalCell, PathLaw
 from asymdist.simulation.execution.devices import computing_on
 from asymdist.simulation.execution.tasks import Counts, Task
 from asymdist.simulation.jobs.draws import Block
-from asymdist.simulation.jobs.functional_values import FunctionalValues
-from asymdist.simulation.jobs.shifted import ShiftedValues
 from asymdist.simulation.jobs.whole_paths import BlockPaths, path_block
 from asymdist.simulation.settings import Settings, block_size
 
@@ -33,21 +31,26 @@ class CellValues(Protocol):
 
     @staticmethod
     def count(some: Sequence[Any], paths: dict[str, Array], part: slice) -> list[Any]:
-        """For some cells with these paths: the counts (grids, bins) over part of a block."""
+        """The counts (grids, bins) of some cells with these paths, over part of a block."""
 
     def limit(self, *grids: Histogram) -> Distribution:
         """The law without its step bias."""
 
 
 class PathJob:
-    """A ``Job`` for cells that need the same processes with the same steps."""
+    """A ``Job`` for cells that need the same processes with the same steps.
+
+    ``kind`` makes the ``CellValues`` of each cell.
+    """
 
     def __init__(
-        self, cells: Sequence[AlternativeCell | FunctionalCell], settings: Settings
+        self,
+        cells: Sequence[AlternativeCell | FunctionalCell],
+        settings: Settings,
+        kind: Callable[[Any, Settings], Any],
     ) -> None:
         self.cells, self._settings, self._steps = cells, settings, cells[0].paths.steps
         self.functional = getattr(cells[0], "functional", None)  # a cluster must be sent its code
-        kind: Any = FunctionalValues if self.functional else ShiftedValues
         self._values: list[CellValues] = [kind(cell, settings) for cell in cells]
         self._places: dict[PathLaw, list[int]] = defaultdict(list)
         for place, cell in enumerate(cells):

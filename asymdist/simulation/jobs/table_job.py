@@ -11,6 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from asymdist.distributions.estimates import GROUPS
 from asymdist.distributions.histograms import Bins, Extrapolated, Histogram
 from asymdist.processes.compiling import kernel
 from asymdist.processes.correlations import Correlations
@@ -22,7 +23,7 @@ from asymdist.simulation.execution.tasks import Counts, Task
 from asymdist.simulation.jobs.draws import Block
 from asymdist.simulation.jobs.pilots import PATHS, on_grids
 from asymdist.simulation.jobs.whole_paths import BlockPaths, path_block
-from asymdist.simulation.settings import GROUPS, Settings
+from asymdist.simulation.settings import Settings
 from asymdist.statistics.functional import Functional
 from asymdist.statistics.tracing import usage_of
 

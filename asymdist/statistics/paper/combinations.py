@@ -7,7 +7,8 @@ import operator
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from asymdist.distributions.closed_forms import STATIONARY_PRODUCT, STATIONARY_SUM, ExactLaw
+from asymdist.distributions.closed_forms import STATIONARY_PRODUCT, STATIONARY_SUM
+from asymdist.distributions.exact import ExactLaw
 from asymdist.processes.parameters import MODEL, RHO_XETA, RHO_XY, RHO_YETA
 from asymdist.statistics.law import Law
 from asymdist.statistics.paper.lm import LM, QuadraticForm

@@ -10,7 +10,8 @@ import itertools
 import math
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from asymdist.distributions.closed_forms import CRAMER_VON_MISES, ExactLaw
+from asymdist.distributions.closed_forms import CRAMER_VON_MISES
+from asymdist.distributions.exact import ExactLaw
 from asymdist.processes.parameters import MODEL, RHO_XY
 from asymdist.statistics.law import Law
 from asymdist.statistics.paper.tuned import Mixture, Part, Tuned

@@ -9,7 +9,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from asymdist.distributions.closed_forms import CHI_SQUARE_1, ExactLaw
+from asymdist.distributions.closed_forms import CHI_SQUARE_1
+from asymdist.distributions.exact import ExactLaw
 from asymdist.processes.parameters import MODEL, RHO_XETA
 from asymdist.statistics.law import Law
 from asymdist.statistics.paper.tuned import Mixture, Part, Tuned

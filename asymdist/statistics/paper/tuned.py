@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from asymdist.distributions.closed_forms import ExactLaw
+from asymdist.distributions.exact import ExactLaw
 from asymdist.errors import InputError
 from asymdist.processes.alternatives import Departure
 from asymdist.processes.correlations import Loadings
 from asymdist.processes.parameters import C_X, MODEL, WINDOW, Parameter
+from asymdist.processes.process import Process
 from asymdist.statistics.data_form import DataForm
 from asymdist.statistics.law import Law, Statistic
 from asymdist.statistics.tabulation import Tabulation
@@ -65,7 +66,7 @@ class Mixture(NamedTuple):
         )
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Tuned(Statistic):
     """A non-negative statistic whose large values reject.
 
@@ -81,12 +82,10 @@ class Tuned(Statistic):
         The law in closed form where there is one, which must include ``c_x = -inf``.
     smallest
         The smallest value that its histogram resolves, as a power of two.
-    halves
-        Which of ``wald`` and ``lm`` it is built from, and whose local alternatives it takes.
     assumes_normal_errors
         Whether its plain form divides by 2 sigma_y^4, rather than by the variance of eta.
     combination
-        If it is one, whose parts are then Wald's and the other's.
+        Set for Sum and Product, whose parts are then Wald's and the other's.
     """
 
     name: str
@@ -97,15 +96,17 @@ class Tuned(Statistic):
     closed_form: Callable[[Law], ExactLaw | None]
     smallest: float
     tabulation: Tabulation
-    halves: tuple[str, ...]
+    halves: tuple[str, ...] = field()
     assumes_normal_errors: bool = False
     combination: Combination | None = None
     on_data: DataForm | None = None
 
     tail, about_size, reaches_infinity = "upper", "", True
+    kind, has_fine_lower_tail = "tuned", True
 
-    def declarations(self, departure: Departure | None = None) -> tuple[Parameter, ...]:
-        """Where the slope moves slowly, every law depends on the model."""
+    def declarations(self, process: Process | None = None) -> tuple[Parameter, ...]:
+        """The law's parameters. Where the slope moves slowly, the model is always among them."""
+        departure = process and process.departure
         model = [MODEL] if departure and departure.involves_regressors else []
         return tuple({p.name: p for p in (*model, *self.depends_on, WINDOW, C_X)}.values())
 
@@ -118,6 +119,11 @@ class Tuned(Statistic):
         found = law.departure
         found = found.normally_scaled() if found and self.assumes_normal_errors else found
         return found if found and found.moves(self.halves) else None
+
+    @property
+    def is_best_stored(self) -> bool:
+        """False for Sum and Product, which a run partly integrates, and so finds more precisely."""
+        return not self.combination
 
     def check(self, law: Law) -> None:
         """Refuse another tail."""

@@ -8,7 +8,8 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from asymdist.distributions.closed_forms import CHI_SQUARE_2, ExactLaw
+from asymdist.distributions.closed_forms import CHI_SQUARE_2
+from asymdist.distributions.exact import ExactLaw
 from asymdist.processes.kernels import polynomial
 from asymdist.processes.parameters import RHO_XETA
 from asymdist.statistics.law import Law

@@ -1,11 +1,16 @@
-"""The recipes of release 0.2.0 that have since been corrected. Only its checkpoints use them."""
+"""The recipes of release 0.2.0 that have since been corrected, for the checkpoints of studies."""
 
 import itertools
 import math
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numpy as np
 
+from asymdist.caching import cached_property
+from asymdist.errors import OtherSettingsError
 from asymdist.floats import Floats
+from asymdist.inference.battery import Battery
 from asymdist.inference.diagnostics.fitted_null import rebuilt, size_classes
 from asymdist.inference.diagnostics.garch import fit_volatility
 from asymdist.inference.methods.bootstrap import Bootstrap
@@ -13,6 +18,8 @@ from asymdist.inference.methods.fixed_regressor import FixedRegressor
 from asymdist.inference.methods.interface import Method
 from asymdist.statistics.paper.regression import Regression, Specification
 from asymdist.statistics.paper.sums import Arrays
+
+_Study = TypeVar("_Study")
 
 NOTICE = (
     "The checkpoint was begun with the recipes of release 0.2.0, and goes on with them: a "
@@ -52,3 +59,28 @@ class _FixedRegressor(FixedRegressor):
 
 
 FORMER: dict[type[Method], type[Method]] = {Bootstrap: _Bootstrap, FixedRegressor: _FixedRegressor}
+
+
+class _FormerBattery(Battery):
+    @cached_property
+    def each(self) -> list[tuple[str, type[Method]]]:
+        return [(test, FORMER.get(method, method)) for test, method in Battery(self.options).each]
+
+    @property
+    def study_notices(self) -> list[str]:
+        return [*super().study_notices, NOTICE]
+
+
+def resumed(carry_out: Callable[[Battery, dict[str, Any]], _Study], battery: Battery) -> _Study:
+    """Carry out a study under the recipes with which its checkpoint was begun.
+
+    ``carry_out`` is given what to add to the checkpoint's request. That of 0.2.0 names no recipes.
+    """
+    revised = {"recipes": 2} if any(method in FORMER for method in battery.methods) else {}
+    try:
+        return carry_out(battery, revised)
+    except OtherSettingsError as error:
+        if error.differing != ("recipes",):
+            raise
+    former = _FormerBattery(battery.changed(former_recipes=True).options, battery.notices)
+    return carry_out(former, {})

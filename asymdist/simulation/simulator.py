@@ -1,0 +1,74 @@
+"""What the engine asks of each kind of statistic."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from asymdist.distributions.distribution import Distribution
+from asymdist.simulation.settings import Settings
+from asymdist.statistics.law import Law
+
+
+class Extrapolation(NamedTuple):
+    """The grids of a simulated functional, and what they added to its quantile at ``prob``."""
+
+    law: Law
+    steps: tuple[int, ...]
+    prob: float
+    correction: float
+
+    @property
+    def statistic(self) -> str:
+        """The functional's name."""
+        return self.law.statistic
+
+
+@dataclass(frozen=True)
+class Simulator(ABC):
+    """Turns the laws of one kind of statistic into cells, cells into jobs, and counts into laws.
+
+    ``least_steps`` raises the number of steps that is chosen for the paper's statistics.
+    """
+
+    settings: Settings
+    least_steps: int = 0
+    _cells: dict[Law, Any] = field(default_factory=dict)
+
+    def cell(self, law: Law) -> Any:
+        """The cell that is counted for a law. Its ``share`` says which cells can share a job."""
+        if law not in self._cells:
+            self._cells[law] = self.plan(law)
+        return self._cells[law]
+
+    @abstractmethod
+    def plan(self, law: Law) -> Any:
+        """Work out a law's cell, which may take a pilot run."""
+
+    @abstractmethod
+    def job(self, cells: Sequence[Any]) -> Any:
+        """The ``Job`` that counts cells of one share. It has ``cells`` and ``distributions``."""
+
+    @abstractmethod
+    def steps_needed(self, law: Law, lower_tail: bool = False) -> int:
+        """The time steps that a law calls for."""
+
+    def distribution(self, law: Law, counted: Distribution) -> Distribution:
+        """A law's distribution, given that of its cell."""
+        return counted
+
+    def cautions(self, law: Law) -> Iterable[str]:
+        """Notices about what a first look at the statistic shows."""
+        return ()
+
+    def extrapolation(self, law: Law, found: Distribution) -> Extrapolation | None:
+        """How a law's step bias was taken out, if results should say so."""
+        return None
+
+    def fingerprint(self, law: Law) -> float | None:
+        """A number by which a saved table knows a user's function; ``None`` for our own."""
+        return None
+
+    def signature(self, family: Law) -> dict[str, Any]:
+        """What shows a checkpoint that a user's function has been edited."""
+        return {}
