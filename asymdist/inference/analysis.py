@@ -12,7 +12,6 @@ from scipy.special import ndtri
 
 from asymdist.arguments import Arguments
 from asymdist.display.result import announced
-from asymdist.inference import predictability
 from asymdist.inference.batch import Batch
 from asymdist.inference.battery import Battery
 from asymdist.inference.diagnostics.description import flat_stretch
@@ -20,12 +19,13 @@ from asymdist.inference.diagnostics.serial import overlap_span
 from asymdist.inference.methods.interface import PValue
 from asymdist.inference.methods.wild import Wild
 from asymdist.inference.options import DEFAULT_DRAWS, MAX_DRAWS, AnalysisOptions, IvxOptions
+from asymdist.inference.predictability import ivx_rows
 from asymdist.inference.report import analysis_wording as words
 from asymdist.inference.report.analysis import Analysis
 from asymdist.inference.report.analysis_rows import AnalysisRow, SlopePath
 from asymdist.inference.report.rows import note_of
 from asymdist.inference.report.wording import gathered
-from asymdist.inference.samples import each_predictor, from_arrays, left_out, stacked
+from asymdist.inference.samples import FittedSample, each_predictor, from_arrays, left_out
 from asymdist.inference.statistics.variation import Variation
 from asymdist.progress import Progress, staged, stages
 from asymdist.simulation.settings import DEFAULT_SEED, check_workers
@@ -106,11 +106,11 @@ def analyze_dataset(
     )
     # The filter's steps are so short that threads would only trade the interpreter's lock.
     rows_of, paths = {}, []
-    for (name, (sample, row, wild)), report in zip(
+    for (name, (fitted, row, wild)), report in zip(
         found.items(), stages(staged(progress, 0.6, 0.4), [1] * len(found)), strict=True
     ):
         if row.constancy_pvalue:
-            row, path = _measured(sample, row, wild, options.level)
+            row, path = _measured(fitted, row, wild, options.level)
             paths.append(path)
         rows_of[name] = row
         report(1.0)
@@ -123,7 +123,7 @@ def analyze_dataset(
     notices = (
         *_battery(options).notices,
         *[words.FEW_DRAWS.format(draws, len(found))] * (len(found) / (draws + 1) > options.level),
-        *left_out((sample for sample, _, _ in found.values()), failures),
+        *left_out((fitted.sample for fitted, _, _ in found.values()), failures),
         *gathered([(row.predictor, caution) for row in rows for caution in row.cautions]),
     )
     return Analysis(tuple(rows), notices, options, dataset.y_name, dataset.notes, tuple(paths))
@@ -135,14 +135,15 @@ def _battery(options: AnalysisOptions) -> Battery:
 
 def _tested(
     sample: Sample, options: AnalysisOptions, progress: Progress
-) -> tuple[Sample, AnalysisRow, Wild]:
+) -> tuple[FittedSample, AnalysisRow, Wild]:
     """Both tests of one predictor."""
     drift, nobs = _battery(options).options, len(sample.y) - 1
     Wild.check(drift, nobs)
     ivx = IvxOptions(draws=options.draws, seed=options.seed, control=options.control)
-    (first,) = predictability.ivx_rows(sample, (sample.x_name,), ivx, staged(progress, 0, 0.5))
-    data = stacked(sample)[0]
-    wild = Wild(Batch(data[..., None], drift, {}, [np.random.SeedSequence(options.seed)], False), 0)
+    fitted, seeds = FittedSample(sample), [np.random.SeedSequence(options.seed)]
+    (first,) = ivx_rows(fitted, (sample.x_name,), ivx, staged(progress, 0, 0.5), words.IVX_CAUTIONS)
+    data = fitted.data
+    wild = Wild(Batch(data[..., None], drift, {}, seeds, False, regression=fitted.regression), 0)
     w = wild.fit.regressors[1]
     constancy, objections = _constancy(sample, wild)
     row = AnalysisRow(
@@ -153,18 +154,18 @@ def _tested(
         slope_se=first.se,
         start=first.start,
         end=first.end,
-        cautions=(*objections, *words.of_ivx(first.cautions)),
+        cautions=(*objections, *first.cautions),
         **_fields("predictability_pvalue", first.pvalue, first.pvalue_is_bound, first.pvalue_se),
         **_fields("constancy_pvalue", *(constancy or [None])),
     )
-    return sample, row, wild
+    return fitted, row, wild
 
 
 def _measured(
-    sample: Sample, row: AnalysisRow, wild: Wild, level: float
+    fitted: FittedSample, row: AnalysisRow, wild: Wild, level: float
 ) -> tuple[AnalysisRow, SlopePath]:
     """Add the size and the kind of the slope's moves, and find its path."""
-    data, (y_unit, x_unit, *_) = stacked(sample)
+    sample, data, (y_unit, x_unit, *_) = fitted.sample, fitted.data, fitted.units
     variation, unit = Variation(wild.fit, wild.lags), float(y_unit / x_unit)
     pvalue, y, regressors = row.constancy_pvalue or 1, data[0, 1:], wild.fit.regressors
     omega, lower, upper = (unit * value for value in variation.omega)

@@ -11,6 +11,7 @@ from asymdist.floats import Floats
 from asymdist.forks import jax_works
 from asymdist.inference.options import Options
 from asymdist.inference.statistics.block_choice import Subsamples, choose_blocks
+from asymdist.inference.statistics.drift import DriftRegression
 from asymdist.inference.statistics.windows import sample_statistics, window_statistics
 from asymdist.progress import Progress
 
@@ -39,6 +40,7 @@ class Batch:
     compiled: bool
     in_study: bool = False
     progress: Progress | None = None
+    regression: DriftRegression | None = None  # of a user's one sample, if it has been fitted
     _shared: dict[Any, Any] = field(default_factory=dict)
 
     @property

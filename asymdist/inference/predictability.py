@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,32 +17,18 @@ from asymdist.inference.diagnostics.serial import overlap_span, serial_pvalue
 from asymdist.inference.methods.draws import NO_DRAWS, lost, share_beyond
 from asymdist.inference.methods.interface import PValue
 from asymdist.inference.options import IvxOptions
-from asymdist.inference.report.ivx_cautions import (
-    FEW_DATES,
-    NO_VARIANCE,
-    OVERLAP,
-    SERIAL,
-    SEVERAL,
-    SPARSE,
-)
+from asymdist.inference.report import ivx_cautions
 from asymdist.inference.report.predictability import JOINT, Predictability, PredictabilityRow
-from asymdist.inference.report.rows import FLAT, note_of
+from asymdist.inference.report.rows import note_of
 from asymdist.inference.report.wording import gathered
-from asymdist.inference.samples import (
-    each_predictor,
-    from_arrays,
-    left_out,
-    require_a_regression,
-    stacked,
-)
-from asymdist.inference.statistics.drift import DriftRegression
+from asymdist.inference.samples import FittedSample, each_predictor, from_arrays, left_out
 from asymdist.inference.statistics.ivx import is_identified, ivx, telling_dates
 from asymdist.inference.statistics.ivx_bootstrap import wild_samples
 from asymdist.progress import Progress, staged
 from asymdist.simulation.settings import DEFAULT_SEED
 
 if TYPE_CHECKING:
-    from asymdist.files.dataset import Dataset, Sample
+    from asymdist.files.dataset import Dataset
 
 _TOO_FEW_DATES = 5  # for a p-value
 
@@ -113,11 +100,11 @@ def predict_dataset(
         if twice := [name for name in names if name in (*dataset.controls, JOINT)]:
             raise InputError(f"The name {twice[0]!r} would stand for two things. Rename one.")
         samples, failures = [dataset.sample(*names)], dict[str, str]()
-        rows = ivx_rows(samples[0], (*names, JOINT), options, staged(progress))
+        rows = ivx_rows(FittedSample(samples[0]), (*names, JOINT), options, staged(progress))
     else:
         found, failures = each_predictor(
             dataset,
-            lambda one, stage: (one, ivx_rows(one, (one.x_name,), options, stage)),
+            lambda one, stage: (one, ivx_rows(FittedSample(one), (one.x_name,), options, stage)),
             progress,
         )
         samples = [sample for sample, _ in found.values()]
@@ -132,13 +119,20 @@ def predict_dataset(
 
 
 def ivx_rows(
-    sample: Sample, names: tuple[str, ...], options: IvxOptions, progress: Progress
+    fitted: FittedSample,
+    names: tuple[str, ...],
+    options: IvxOptions,
+    progress: Progress,
+    texts: Mapping[str, str] = ivx_cautions.BY_NAME,
 ) -> list[PredictabilityRow]:
-    """The rows of one regression, whose first regressors are the predictors."""
+    """The rows of one regression, whose first regressors are the predictors.
+
+    ``texts`` words each caution, by its name. A caution whose text is empty is left out.
+    """
+    sample, data, units = fitted.sample, fitted.data, fitted.units
     nobs, count = len(sample.y) - 1, len(names) - options.joint
     options.check(nobs, 1 + len(sample.controls))
-    require_a_regression(sample, True)
-    data, units = stacked(sample)
+    fitted.require_a_regression()
     if not is_identified(data[1:], options.horizon):
         raise InputError(
             f"IVX cannot find the slopes of {', '.join([sample.x_name, *sample.controls])} at "
@@ -147,16 +141,15 @@ def ivx_rows(
         )
     fit = ivx(data[:1], data[None, 1:], options.horizon, options.robust)
     slopes, errors = (values[0] * units[0] / units[1:] for values in (fit.slope, fit.se))
-    errors_of_y = DriftRegression(data[0], data[1], data[2:], True)
-    overlap, flat = overlap_span(errors_of_y), flat_stretch(sample)
+    overlap, flat = overlap_span(fitted.regression), flat_stretch(sample)
     drawn = None if overlap else _drawn(data, count, options, progress)
     progress(1.0)
-    faults = [FLAT.format(*flat)] if flat else []
+    faults = [texts["flat"].format(*flat)] if flat else []
     if overlap:
-        faults.append(OVERLAP.format(overlap))
-    elif serial_pvalue(errors_of_y.errors) < SERIAL_LEVEL:
-        faults.append(SERIAL)
-    faults += [SEVERAL] * (len(data) - 1 >= (3 if options.draws else 2))
+        faults.append(texts["overlap"].format(overlap))
+    elif serial_pvalue(fitted.regression.errors) < SERIAL_LEVEL:
+        faults.append(texts["serial"])
+    faults += [texts["several"]] * (len(data) - 1 >= (3 if options.draws else 2))
     uses_squares = options.robust or options.draws  # those of single dates' residuals
     dates = telling_dates(data[1:])[:count] if uses_squares else [nobs] * count
 
@@ -166,7 +159,8 @@ def ivx_rows(
         telling = min(dates) if k == count else dates[k]
         is_withheld = overlap or telling < _TOO_FEW_DATES
         pvalue, cautions = (None, []) if is_withheld else _pvalue(wald, df, drawn, k)
-        cautions += [SPARSE] * (telling < FEW_DATES)
+        cautions += [texts["sparse"]] * (telling < ivx_cautions.FEW_DATES)
+        cautions = [caution for caution in (*cautions, *faults) if caution]
         rows.append(
             PredictabilityRow(
                 name,
@@ -179,8 +173,8 @@ def ivx_rows(
                 nobs=nobs - options.horizon + 1,
                 start=sample.dates[0],
                 end=sample.dates[-1],
-                cautions=(*cautions, *faults),
-                **_reported(pvalue, [*cautions, *faults]),
+                cautions=tuple(cautions),
+                **_reported(pvalue, cautions),
             )
         )
     return rows
@@ -200,7 +194,7 @@ def _drawn(data: Floats, count: int, options: IvxOptions, progress: Progress) ->
 
 def _pvalue(wald: float, df: int, drawn: Floats | None, k: int) -> tuple[PValue | None, list[str]]:
     if np.isnan(wald):
-        return None, [NO_VARIANCE]
+        return None, [ivx_cautions.NO_VARIANCE]
     if drawn is None:
         return PValue(float(chdtrc(df, wald))), []
     if np.isnan(drawn[:, k]).mean() > 0.5:

@@ -20,8 +20,7 @@ from asymdist.inference.methods.registry import METHODS, TESTS
 from asymdist.inference.rejection_rates import RateJob
 from asymdist.inference.report import rows
 from asymdist.inference.report.rows import ConstancyRow, PredictorResult, cautioned, size_checked
-from asymdist.inference.samples import require_a_regression, stacked
-from asymdist.inference.statistics.drift import DriftRegression
+from asymdist.inference.samples import FittedSample
 from asymdist.inference.statistics.windows import shortest_windows
 from asymdist.progress import Progress, staged, stages
 from asymdist.simulation.execution.runner import Runner
@@ -38,17 +37,19 @@ def examine(
     """Test one of so many predictors. Raise ``InputError`` if it cannot be tested."""
     options, nobs = battery.options, len(sample.y) - 1
     truncation = options.truncation(nobs)
-    require_a_regression(sample, options.has_intercept)
-    data, (y_unit, x_unit, *_) = stacked(sample)
+    fitted = FittedSample(sample, options.has_intercept)
+    fitted.require_a_regression()
+    data, wider, (y_unit, x_unit, *_) = fitted.data, fitted.regression, fitted.units
     y, x = data[:2]
     fit = Regression(Arrays(y, x, truncation), options.specification)
-    wider = DriftRegression(y, x, data[2:], options.has_intercept)
     possible = battery.changed(tests=_possible_tests(sample, options.tests, fit, x))
 
     testing, checking = stages(progress, [1, 50 * bool(options.size_reps)])
     blocks, seeds = possible.blocks(nobs), [np.random.SeedSequence(options.seed)]
     large = predictors * possible.cost(nobs)[1] > LARGE
-    batch = Batch(data[..., None], options, blocks, seeds, large, progress=testing)
+    batch = Batch(
+        data[..., None], options, blocks, seeds, large, progress=testing, regression=wider
+    )
     methods = {method.name: method(batch, 0) for method in possible.methods}
     found = diagnose(sample, fit, wider, batch.lags, float(y_unit), float(x_unit))
     decided = [

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
+from asymdist.caching import cached_property
 from asymdist.display.result import Result
 from asymdist.errors import InputError
-from asymdist.floats import Floats
 from asymdist.inference.report.wording import gathered
-from asymdist.inference.statistics.projections import basis_of, levels, residuals
+from asymdist.inference.statistics.drift import DriftRegression
+from asymdist.inference.statistics.projections import basis_of, levels
 from asymdist.inference.statistics.windows import shortest_windows
 from asymdist.progress import Progress, staged, stages
 from asymdist.simulation.execution.threads import threads
@@ -72,32 +73,47 @@ def left_out(samples: Iterable[Sample], failures: Mapping[str, str]) -> list[str
     return trimmed + [f"{name} was not tested. {cause}" for name, cause in failures.items()]
 
 
-def stacked(sample: Sample) -> tuple[Floats, Floats]:
-    """y, x and any controls as rows, each in its own unit; and those units."""
-    data, units = in_own_units(np.column_stack([sample.y, sample.x, *sample.controls.values()]))
-    return np.ascontiguousarray(data.T), units
+class FittedSample:
+    """One predictor's sample with its regression, which is fitted once for all the tests.
 
+    Attributes
+    ----------
+    data, units
+        y, x and any controls as rows, each divided by its own unit; and those units.
+    """
 
-def require_a_regression(sample: Sample, intercept: bool) -> None:
-    """Refuse regressors that are constant or collinear, and a y that leaves no residuals."""
-    data = stacked(sample)[0]
-    regressors, y = levels(data[1:, :-1], intercept), data[0, 1:]
-    span, names = f"from {sample.dates[0]} to {sample.dates[-2]}", [sample.x_name, *sample.controls]
-    for count, name in enumerate(names, start=1):
-        if shortest_windows(data[count, :-1])[2][0] > len(y):
+    def __init__(self, sample: Sample, intercept: bool = True) -> None:
+        self.sample, self.intercept = sample, intercept
+        columns = np.column_stack([sample.y, sample.x, *sample.controls.values()])
+        data, self.units = in_own_units(columns)
+        self.data = np.ascontiguousarray(data.T)
+
+    @cached_property
+    def regression(self) -> DriftRegression:
+        """y_t on x_{t-1} and the lagged controls, by least squares."""
+        return DriftRegression(self.data[0], self.data[1], self.data[2:], self.intercept)
+
+    def require_a_regression(self) -> None:
+        """Refuse regressors that are constant or collinear, and a y that leaves no residuals."""
+        sample, data, intercept = self.sample, self.data, self.intercept
+        regressors, y = levels(data[1:, :-1], intercept), data[0, 1:]
+        span = f"from {sample.dates[0]} to {sample.dates[-2]}"
+        names = [sample.x_name, *sample.controls]
+        for count, name in enumerate(names, start=1):
+            if shortest_windows(data[count, :-1])[2][0] > len(y):
+                raise InputError(
+                    f"The regressor {name!r} is constant {span}, so it has no slope to test. Leave "
+                    "it out, or use a longer sample."
+                )
+            if count > 1 and len(basis_of(regressors[: count + intercept])) < count + intercept:
+                others = ", ".join(map(repr, names[: count - 1]))
+                raise InputError(
+                    f"The regressor {name!r} is collinear with {others} {span}. Leave it out."
+                )
+        left = self.regression.errors
+        if np.ptp(y) == 0 or left @ left <= PERFECT_FIT * (y @ y):
             raise InputError(
-                f"The regressor {name!r} is constant {span}, so it has no slope to test. Leave it "
-                "out, or use a longer sample."
+                f"{sample.y_name!r} is constant or fitted perfectly by lagged "
+                f"{', '.join(map(repr, names))} from {sample.dates[0]} to {sample.dates[-1]}, so "
+                "there are no residuals to test. Check that y is not made from x."
             )
-        if count > 1 and len(basis_of(regressors[: count + intercept])) < count + intercept:
-            others = ", ".join(map(repr, names[: count - 1]))
-            raise InputError(
-                f"The regressor {name!r} is collinear with {others} {span}. Leave it out."
-            )
-    left = residuals(y, basis_of(regressors))
-    if np.ptp(y) == 0 or left @ left <= PERFECT_FIT * (y @ y):
-        raise InputError(
-            f"{sample.y_name!r} is constant or fitted perfectly by lagged "
-            f"{', '.join(map(repr, names))} from {sample.dates[0]} to {sample.dates[-1]}, so there "
-            "are no residuals to test. Check that y is not made from x."
-        )

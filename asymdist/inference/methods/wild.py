@@ -103,7 +103,8 @@ class Wild(Method):
     @cached_property
     def fit(self) -> DriftRegression:
         """The regression under the null."""
-        return DriftRegression(*self.batch.series(self.sample), self.options.has_intercept)
+        series = self.batch.series(self.sample)
+        return self.batch.regression or DriftRegression(*series, self.options.has_intercept)
 
     @cached_property
     def lags(self) -> int:

@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from asymdist.inference.options import AnalysisOptions
 from asymdist.inference.report import ivx_cautions
 from asymdist.inference.report.analysis_rows import AnalysisRow
-from asymdist.inference.report.rows import FLAT as FLAT_Y
 from asymdist.inference.report.wording import listed, rounded
 from asymdist.statistics.notation import written
 
@@ -26,14 +25,9 @@ SPARSE = (
 UNCLEAR = "The data cannot tell a short-lived slope from a persistent one."
 UNADJUSTED_ONLY = "The rejection of constancy does not survive the adjustment."
 FEW_DRAWS = "With {:,} draws for {} predictors, no adjusted p-value can reach the level."
+# FLAT and OVERLAP above speak for both tests, so IVX does not repeat them.
+IVX_CAUTIONS = ivx_cautions.BY_NAME | {"flat": "", "overlap": "", "sparse": SPARSE}
 _MOST_NAMED = 8
-
-
-def of_ivx(cautions: Sequence[str]) -> list[str]:
-    """The cautions of IVX, without those that the drift test gives too."""
-    said = tuple(text.partition("{")[0] for text in (ivx_cautions.OVERLAP, FLAT_Y))
-    kept = (caution for caution in cautions if not caution.startswith(said))
-    return [SPARSE if caution == ivx_cautions.SPARSE else caution for caution in kept]
 
 
 def subject(y_name: str, rows: Sequence[AnalysisRow], options: AnalysisOptions) -> str:

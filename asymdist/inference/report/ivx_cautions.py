@@ -1,5 +1,7 @@
 """The cautions that a test of predictability can carry."""
 
+from asymdist.inference.report.rows import FLAT
+
 FEW_DATES = 10
 SERIAL = (
     "The residuals are serially correlated, which IVX does not allow for. Positive correlation "
@@ -21,3 +23,4 @@ SEVERAL = (
     "bootstrap's somewhat so: with five, tests at 5% reject a true null up to 37% and 10% of "
     "the time."
 )
+BY_NAME = {"flat": FLAT, "overlap": OVERLAP, "serial": SERIAL, "several": SEVERAL, "sparse": SPARSE}
