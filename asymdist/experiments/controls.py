@@ -8,7 +8,8 @@ import numpy as np
 from asymdist.experiments.paper_designs import Design, autoregression
 from asymdist.floats import Floats
 
-# By kind, the correlation of a control's shocks with y. Its slope changes no test, so it is 0.
+# By kind, the correlation of a control's shocks with y. A control's slope changes no test, so the
+# slope is 0.
 CONTROLS = {"exogenous": 0.0, "endogenous": -0.9}
 _ROOT = 0.98
 
@@ -16,7 +17,7 @@ _ROOT = 0.98
 def sample_with_controls(
     design: Design, nobs: int, kinds: Sequence[str], rngs: list[np.random.Generator]
 ) -> tuple[Floats, ...]:
-    """The design's y and x, and then an AR(1) for each kind."""
+    """A design's y and x, then an AR(1) control of each kind, all of shape (T + 1, samples)."""
     y, x = design.sample(nobs, rngs)
     shocks = (
         rho * y / y.std(axis=0)

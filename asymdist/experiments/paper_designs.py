@@ -12,17 +12,18 @@ from asymdist.errors import InputError
 from asymdist.floats import Floats
 from asymdist.inference.diagnostics.garch import garch_scales
 
-LARGEST, _MOST_GROWTH = 1e6, 10  # of a variance or a mean; of T log(root)
+LARGEST, _MOST_GROWTH = 1e6, 10  # the bound on a variance or a mean; the bound on T log(root)
 _USUAL_RHO_BETA = {"stationary": 0.6, "persistent": 1.0}
 
 
 @dataclass(frozen=True)
 class Design:
-    """y_t = omega s_t x_{t-1} + e_y, and x_t = x_mean + an AR(1) in e_x from 0.
+    """A data-generating process: y_t = omega s_t x_{t-1} + e_y, and x_t = x_mean + an AR(1) in e_x.
 
-    With u and v independent shocks of variance 1, e_x = u and e_y = gamma e_x + weight v_sd v.
-    ``carrier`` says which of u and v_sd v are multiplied by √h, where h = c0 + c1 h + c2 e^2 and
-    e is the first of them.
+    The AR(1) starts from 0. With u and v independent shocks of variance 1, e_x = u and e_y = gamma
+    e_x + weight v_sd v. ``carrier`` says which shocks are multiplied by √h: u for ``x``, v_sd v for
+    ``v``, or ``both``. The variance is h' = c0 + c1 h + c2 e^2, where e is the multiplied u; or for
+    the carrier ``v``, the multiplied v_sd v.
     """
 
     name: str
@@ -68,7 +69,7 @@ class Design:
 
     @property
     def fixed(self) -> tuple[str, ...]:
-        """The changes that do not apply to it."""
+        """The names of the changes that a user cannot make to this design."""
         return "e_root", "dx_root", "horizon"
 
     def _slope(self, nobs: int, shocks: Floats) -> Floats:
@@ -83,11 +84,12 @@ class Design:
         return math.sqrt(self.omega2) * s
 
     def _shift(self, nobs: int, times: NDArray[np.int_]) -> Floats:
+        """The factor on the errors at each time: √variance_ratio after mid-sample, and 1 before."""
         return np.where(times[:, None] > nobs // 2, math.sqrt(self.variance_ratio), 1)
 
     @property
     def mean_h(self) -> float:
-        """The unconditional mean of h."""
+        """The unconditional mean of the GARCH variance h."""
         c0, c1, c2 = self.garch
         return c0 / (1 - c1 - c2 * (self.v_sd**2 if self.carrier == "v" else 1))
 

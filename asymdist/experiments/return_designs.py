@@ -18,7 +18,9 @@ _GROWTH_ROOT, _GROWTH_SD = 0.78, 0.2  # like the monthly growth of twelve months
 
 @dataclass(frozen=True)
 class ReturnDesign(Design):
-    """e_y = sigma u and e_x = sigma (gamma u + weight v), with the first 100 dates discarded.
+    """A design like real returns, with e_y = sigma u and e_x = sigma (gamma u + weight v).
+
+    The first 100 dates are discarded.
 
     Attributes
     ----------
@@ -76,7 +78,7 @@ class ReturnDesign(Design):
         return shocks
 
     def _sigma(self, u: Floats, w: Floats, share: NDArray[np.float64]) -> Floats:
-        """It depends only on the shocks of earlier dates."""
+        """The volatility sigma at each date, which depends only on the shocks of earlier dates."""
         if self.volatility == "garch":
             c0, c1, c2 = self.garch
             return garch_scales(u, c0, c1, c2 + self.leverage * (u < 0), 1.0)

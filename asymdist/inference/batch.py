@@ -21,16 +21,19 @@ LARGE = 80_000_000  # drawn dates that repay the seconds that JAX takes to start
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """One user's sample, or some of a study's. Each piece of work is done when it is first needed.
+    """Samples tested together: a user's single sample, or some of a Monte Carlo study's.
+
+    Each piece of shared work is done when a method first needs it.
 
     Attributes
     ----------
     data
         y, x and any controls, of the shape (series, dates, samples).
     blocks
-        Those of the paper's tests whose statistics are needed, each with the sizes of its windows.
+        For each of the paper's tests whose statistic is needed, the sizes of its windows.
     in_study
-        A study has threads of its own, and takes every limit law from the stored tables.
+        Whether the samples are a study's. A study has threads of its own, and takes every limit law
+        from the stored tables.
     """
 
     data: Floats
@@ -53,12 +56,12 @@ class Batch:
 
     @property
     def nobs(self) -> int:
-        """T."""
+        """The number of observations T, which is one less than the number of dates."""
         return len(self.y) - 1
 
     @property
     def lags(self) -> int:
-        """The truncation of the kernel."""
+        """The lag truncation of the kernel in long-run variances."""
         return self.options.truncation(self.nobs)
 
     @property
@@ -68,13 +71,13 @@ class Batch:
 
     @cached_property
     def statistics(self) -> dict[str, Floats]:
-        """For each test, its statistic in each sample."""
+        """The statistic of each test in each sample."""
         spec, tests = self.options.specification, tuple(self.blocks)
         return sample_statistics(self.y, self.x, spec, self.lags, tests)
 
     @cached_property
     def subsamples(self) -> dict[str, list[Subsamples]]:
-        """For each test, its windows in each sample."""
+        """For each test and sample, the chosen block size and the statistics of its windows."""
         data = (self.y, self.x, self.options.specification, self.lags, self.blocks)
         windows = window_statistics(*data, device=self.device, progress=self.progress)
         return {test: choose_blocks(windows[test], len(self.seeds)) for test in self.blocks}
@@ -84,7 +87,10 @@ class Batch:
         return self.y[:, sample], self.x[:, sample], self.data[2:, :, sample]
 
     def seed(self, sample: int, stream: int) -> np.random.SeedSequence:
-        """Each method that draws has a stream, so its draws do not depend on the other methods."""
+        """The seed of one method's draws in one sample.
+
+        Each method has its own ``stream``, so its draws do not depend on the other methods.
+        """
         parent = self.seeds[sample]
         return np.random.SeedSequence(parent.entropy, spawn_key=(*parent.spawn_key, stream))
 

@@ -1,4 +1,4 @@
-"""The ``settings`` of a result: its options, and what they imply."""
+"""The ``settings`` of a result of ``constancy_test``: its options, and what they imply."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ _IN_ORDER = (
 
 @dataclass(frozen=True)
 class Plan(Options):
-    """Options that answer for their battery, in names rather than classes."""
+    """The options of a test of constancy, and the names of the tests and methods they imply."""
 
     @classmethod
     def of(cls, *first: Any, **given: Any) -> Plan:
@@ -25,7 +25,7 @@ class Plan(Options):
 
     @property
     def each(self) -> list[tuple[str, str]]:
-        """Every (test, method)."""
+        """The names of every pair (test, method) that is run."""
         return [(test, method.name) for test, method in Battery(self).each]
 
     def uses(self, *methods: str) -> bool:
@@ -34,14 +34,14 @@ class Plan(Options):
 
     @property
     def tests_of_the_paper(self) -> tuple[str, ...]:
-        """Those whose statistics are the paper's."""
+        """The names of the chosen tests whose statistics are the paper's."""
         return Battery(self).tests_of_the_paper
 
     @property
     def study_notices(self) -> list[str]:
-        """Where testing many simulated samples differs from testing one."""
+        """Notices of where testing many simulated samples differs from testing a single sample."""
         return Battery(self).study_notices
 
     def entries(self, nobs: int) -> int:
-        """The dates in all the windows and bootstrap samples of one sample."""
+        """The number of dates in all the windows and bootstrap samples of one sample."""
         return Battery(self).cost(nobs)[1]

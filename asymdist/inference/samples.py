@@ -68,7 +68,7 @@ def each_predictor(
 
 
 def left_out(samples: Iterable[Sample], failures: Mapping[str, str]) -> list[str]:
-    """Notices of the rows and the predictors that were."""
+    """Notices of the rows that were trimmed, and of the predictors that could not be tested."""
     trimmed = gathered([(sample.x_name, note) for sample in samples for note in sample.notes])
     return trimmed + [f"{name} was not tested. {cause}" for name, cause in failures.items()]
 

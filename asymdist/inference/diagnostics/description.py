@@ -1,4 +1,4 @@
-"""What a predictor and the residuals look like, and what that means for the tests."""
+"""Diagnostics of a predictor and of the residuals, which say when a test cannot be trusted."""
 
 from __future__ import annotations
 
@@ -50,7 +50,7 @@ class Garch:
 
 @dataclass(frozen=True)
 class Diagnostics:
-    """One predictor's sample and its properties.
+    """The span of one predictor's sample, and the properties of the data that bear on the tests.
 
     Attributes
     ----------
@@ -59,10 +59,11 @@ class Diagnostics:
     slope, root
         Least-squares slopes on x_{t-1}: of y_t, and of x_t.
     garch
-        The AR(1)-GARCH(1,1) fit, or ``None`` if it failed.
+        The AR(1)-GARCH(1,1) fit of the predictor, or ``None`` if the fit failed.
     rho_xy, rho_xeta, rho_yeta
-        Correlations among the residuals of x, those of y, and the latter's squares. They are
-        long-run ones if the statistics are robust, and ``None`` if a series does not vary.
+        Correlations among the residuals of x, the residuals of y, and the squared residuals of y
+        (eta). They are long-run correlations if the statistics are robust, and ``None`` if a series
+        does not vary.
     x_clustering, y_clustering
         p-values of the hypothesis that the volatility of the residuals does not cluster.
     start_offset, mean_offset
@@ -72,7 +73,7 @@ class Diagnostics:
     y_serial
         The p-value of the hypothesis that the residuals of y are serially uncorrelated.
     overlap
-        If they look like sums of returns that overlap, the number of returns in each.
+        If the residuals of y look like sums of returns that overlap, the number of returns in each.
     flat
         The first and last dates of the longest run of equal values of y, if it has 12 or more.
     constant_pvalue
@@ -122,7 +123,10 @@ class Diagnostics:
 def diagnose(
     sample: Sample, fit: Regression, wider: DriftRegression, lags: int, y_unit: float, x_unit: float
 ) -> Diagnostics:
-    """Describe a sample. ``fit`` is in the units given, and ``wider`` has any controls too."""
+    """The diagnostics of a sample.
+
+    ``fit`` regresses y / ``y_unit`` on lagged x / ``x_unit``, and ``wider`` adds any controls.
+    """
     x = sample.x / x_unit
     random = not fit.follows_its_lag
     rho_xy, rho_xeta, rho_yeta = fit.correlations
@@ -151,7 +155,7 @@ def diagnose(
 
 
 def flat_stretch(sample: Sample) -> tuple[str, str] | None:
-    """The first and last dates of the longest run of equal values of y, if it is long."""
+    """The first and last dates of the longest run of equal values of y, if it has 12 or more."""
     y = sample.y[1:]
     edges = np.concatenate([[0], 1 + np.flatnonzero(np.diff(y)), [len(y)]])
     first, after = edges[np.diff(edges).argmax() :][:2]
@@ -159,7 +163,7 @@ def flat_stretch(sample: Sample) -> tuple[str, str] | None:
 
 
 def _constant_pvalue(sample: Sample) -> float:
-    """By White's t."""
+    """The p-value of White's t for the hypothesis that the regression's intercept is 0."""
     y, *regressors = (
         in_own_units(one)[0] for one in (sample.y, sample.x, *sample.controls.values())
     )
@@ -170,10 +174,11 @@ def _constant_pvalue(sample: Sample) -> float:
 
 
 def clustering_pvalue(residuals: Floats) -> float:
-    """Test for positive autocorrelation in the sizes of residuals, weighted as GARCH has it.
+    """The p-value of a test for volatility clustering: autocorrelation in the residuals' sizes.
 
-    The sizes are replaced by the squared normal scores of their ranks, so that neither heavy
-    tails nor one crash can make or hide the effect.
+    The test is one-sided, with weights that decay over the lags as in a GARCH. The sizes are
+    replaced by the squared normal scores of their ranks, so that neither heavy tails nor one crash
+    can make or hide the effect.
     """
     from scipy.stats import rankdata
 
@@ -191,7 +196,7 @@ def clustering_pvalue(residuals: Floats) -> float:
 
 
 def fit_garch(x: Floats, fit: Regression, unit: float) -> Garch | None:
-    """The best of several converged fits, in the units of ``unit`` times x."""
+    """The best converged AR(1)-GARCH(1,1) fit of ``unit`` times x; ``None`` if no fit converges."""
     from arch import arch_model  # slow to import
 
     spread = float(fit.x_residuals.std())

@@ -22,9 +22,10 @@ _DATES_IN_A_BATCH = 300_000
 
 
 class FittedNull:
-    """A constant slope, an AR(1) for x, and a GARCH(1,1) with leverage for the errors of each.
+    """The null model: a constant slope, an AR(1) for x, and GARCH(1,1) errors with leverage.
 
-    Samples have the shape (dates, count). Their slope and intercept are 0, which changes no test.
+    y and x each have their own GARCH. Samples have the shape (dates, count). Their slope and
+    intercept are 0, which changes no test.
     """
 
     def __init__(self, y: Floats, x: Floats, model: str) -> None:
@@ -52,15 +53,16 @@ class FittedNull:
         return sentences + [explosive] * (abs(self._root) > 1)
 
     def bootstrap(self, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
-        """So many samples of ``resampling``."""
+        """Draw ``count`` bootstrap samples (y, x), by the recipe ``resampling``."""
         return self.resampling.samples(rng.random((self._nobs, count)))
 
     @cached_property
     def resampling(self) -> "Resampling":
-        """Each date draws its pair of shocks from the dates whose shock to y is of a like size.
+        """The bootstrap's recipe: each date draws its shocks from dates with a like shock to y.
 
-        Changes in the variance that the fit has missed thus survive, while the recursions tie the
-        new volatility to the new path of x.
+        The shocks to y and x are drawn as a pair, from a class of dates by the size of the shock to
+        y. Changes in the variance that the fit has missed thus survive, while the recursions tie
+        the new volatility to the new path of x.
         """
         by_size = np.argsort(np.abs(self._of_y.shocks), kind="stable")
         classes = min(round(_CLASSES * self._nobs ** (1 / 3)), self._nobs // 5)
@@ -70,7 +72,11 @@ class FittedNull:
         return Resampling(by_size, edges[own], np.diff(edges)[own], of_y, of_x, self._x, self._root)
 
     def simulated(self, rngs: list[np.random.Generator]) -> tuple[Floats, Floats]:
-        """For the check of size: pairs drawn freely, and an autoregression in the errors of y."""
+        """Samples (y, x) for the check of size, one for each generator.
+
+        Pairs of shocks are drawn from all dates alike, and the errors of y follow their fitted
+        autoregression.
+        """
         from scipy.signal import lfilter  # slow to import
 
         dates = np.array([rng.integers(self._nobs, size=self._nobs) for rng in rngs]).T
@@ -81,6 +87,7 @@ class FittedNull:
 
     @cached_property
     def _serial(self) -> tuple[Floats, Leverage]:
+        """The lag polynomial of the errors of y, and the GARCH fit of their innovations."""
         if len(polynomial := autoregression(self._z)) == 1:
             return polynomial, self._of_y
         innovations = np.convolve(self._z, polynomial)[: self._nobs]
@@ -88,7 +95,11 @@ class FittedNull:
 
 
 class Resampling(NamedTuple):
-    """A recipe for samples. A date's class is ``sizes`` dates of ``by_size``, from ``starts``."""
+    """A recipe for bootstrap samples, in which each date draws from its own class of dates.
+
+    ``by_size`` lists the dates by the size of their shock to y. The class of date t is the
+    ``sizes[t]`` entries of that list from ``starts[t]`` on.
+    """
 
     by_size: NDArray[np.intp]
     starts: NDArray[np.intp]
@@ -99,7 +110,7 @@ class Resampling(NamedTuple):
     root: float
 
     def samples(self, uniforms: Floats) -> tuple[Floats, Floats]:
-        """One for each column of uniform draws."""
+        """A sample (y, x) for each column of uniform draws, which have the shape (T, count)."""
         places = (self.sizes[:, None].astype(float) * uniforms).astype(np.intp)
         dates = self.by_size[self.starts[:, None] + places]
         e_x = self.of_x.errors(dates) if self.of_x else None
@@ -107,7 +118,10 @@ class Resampling(NamedTuple):
 
 
 def rebuilt(e_y: Floats, e_x: Floats | None, x: Floats, root: float) -> tuple[Floats, Floats]:
-    """Samples from errors (T, count). x keeps its first value, and the mean that it reverts to."""
+    """Samples (y, x) from errors of shape (T, count). x keeps its first value and its mean.
+
+    x follows an AR(1) that reverts to the sample's mean. Without ``e_x``, x is held fixed.
+    """
     xp = library(e_y)
     zeros = xp.zeros_like(e_y[:1])
     y = xp.concatenate([zeros, e_y])
@@ -120,12 +134,12 @@ def rebuilt(e_y: Floats, e_x: Floats | None, x: Floats, root: float) -> tuple[Fl
 
 
 def size_classes(nobs: int, count: int) -> NDArray[np.intp]:
-    """The edges of so many classes of ranks, narrower for large shocks."""
+    """The edges of ``count`` classes of the ranks of shocks, narrower for large shocks."""
     return np.round(nobs * np.linspace(0, 1, count + 1) ** 0.6).astype(np.intp)
 
 
 def autoregression(z: Floats) -> Floats:
-    """The lag polynomial (1, -a1, ...) that BIC picks. Yule-Walker makes it stationary."""
+    """The lag polynomial (1, -a1, ...) of z, with its order by BIC. Yule-Walker keeps it stable."""
     nobs = len(z)
     covariances = np.array([z[k:] @ z[: nobs - k] for k in range(min(_MOST_LAGS, nobs // 6) + 1)])
     polynomial, variance = np.ones(1), covariances[0]

@@ -10,14 +10,17 @@ import numpy as np
 
 from asymdist.floats import Floats
 
-# The first grid: c1, and c2 as a share of the 1 - c1 that a stationary variance leaves it.
+# The first grid: c1, and c2 as a share of 1 - c1, which is the most that stationarity allows.
 C1 = np.array([0, 0.2, 0.4, 0.55, 0.68, 0.77, 0.84, 0.89, 0.93, 0.96, 0.98, 0.995])
 SHARE = np.array([0, 0.1, 0.2, 0.35, 0.5, 0.65, 0.78, 0.88, 0.95, 0.98, 0.995])
 ROUNDS, _POINTS = 3, 5
 
 
 class Volatility(NamedTuple):
-    """h_t = c0 + c1 h_{t-1} + c2 e_{t-1}^2, from h_1 = ``variance`` = c0 / (1 - c1 - c2)."""
+    """A GARCH(1,1) fit: h_t = c0 + c1 h_{t-1} + c2 e_{t-1}^2, from h_1 = ``variance``.
+
+    ``variance`` is the unconditional variance c0 / (1 - c1 - c2).
+    """
 
     variance: float
     c1: float
@@ -26,7 +29,7 @@ class Volatility(NamedTuple):
 
 
 def boundary(c1: float, c2: float) -> str | None:
-    """The boundary on which a fit ended, if any, and what is done about it."""
+    """Words for the boundary on which a GARCH fit ended and for the remedy; ``None`` if inside."""
     if not c2:
         return "ends on the boundary c2 = 0; shocks are taken not to move the variance"
     if c1 == C1[-1] or c2 >= SHARE[-1] * (1 - c1):
@@ -35,7 +38,7 @@ def boundary(c1: float, c2: float) -> str | None:
 
 
 def fit_volatility(residuals: Floats) -> Volatility:
-    """Fit the variance of residuals that have the mean 0."""
+    """Fit a GARCH(1,1) to residuals that have the mean 0."""
     variance = float(np.mean(residuals**2))
     if not variance:
         return Volatility(0.0, 0.0, 0.0, np.zeros_like(residuals))
@@ -55,7 +58,7 @@ def fit_volatility(residuals: Floats) -> Volatility:
 
 
 def garch_scales(shocks: Floats, c0: float, c1: float, c2: float | Floats, first: float) -> Floats:
-    """√h_t for errors √h_t times the shocks, from h_1 = ``first``. Time is on the first axis."""
+    """The GARCH scale √h_t of errors √h_t shock_t, from h_1 = ``first``. Time is the first axis."""
     growth, h = c1 + c2 * shocks**2, np.empty_like(shocks)
     h[0] = first
     for t in range(1, len(h)):
@@ -64,14 +67,14 @@ def garch_scales(shocks: Floats, c0: float, c1: float, c2: float | Floats, first
 
 
 def _memory(squares: Floats, c1: float) -> Floats:
-    """(h_t - 1) / c2, for squares with the mean 1."""
+    """The GARCH variance's response (h_t - 1) / c2 to past squared errors whose mean is 1."""
     from scipy.signal import lfilter  # slow to import
 
     return lfilter([0, 1], [1, -c1], squares - 1)
 
 
 def loss(squares: Floats, h: Floats) -> Floats:
-    """Minus twice the normal log likelihood."""
+    """Minus twice the normal log likelihood of errors with these squares and the variances h."""
     return (np.log(h) + squares / h).sum(axis=-1)
 
 

@@ -1,6 +1,6 @@
 """A GARCH(1,1) in which falls and rises move the variance by different amounts.
 
-It is fitted over shrinking grids, as in ``garch``, so the fit is quick and always ends.
+The model is fitted over shrinking grids, as in ``garch``, so the fit is quick and always ends.
 """
 
 from typing import NamedTuple
@@ -18,9 +18,10 @@ _FIRST_DECAY = 0.9  # of the weights on the early squares, whose mean is the fir
 
 
 class Leverage(NamedTuple):
-    """h' = 1 - c1 - c2 + c1 h + c2 e^2 (1 + asymmetry sign e) / k, for e in units of ``scale``.
+    """A fit of h' = 1 - c1 - c2 + c1 h + c2 e^2 (1 + asymmetry sign e) / k.
 
-    k gives the last term the mean c2 in the sample.
+    h' is the next date's variance, and the errors e are in units of ``scale``. k gives the last
+    term the mean c2 in the sample.
     """
 
     scale: float
@@ -32,7 +33,7 @@ class Leverage(NamedTuple):
     shocks: Floats  # e / √h
 
     def recursion(self, stretch: float = 1) -> "Recursion":
-        """The fit, ready to be run on other dates, and with its asymmetry stretched."""
+        """The fit as a recursion to run on resampled dates, with its asymmetry stretched."""
         u, asymmetry = self.shocks, stretch * self.asymmetry
         squares, signs = u**2, np.sign(u)
         # Under skewed shocks, a larger asymmetry must not change the persistence.
@@ -43,7 +44,10 @@ class Leverage(NamedTuple):
 
 
 class Recursion(NamedTuple):
-    """h' = c0 + growth h from ``first``, and the error is √h shock. Both arrays are by date."""
+    """The variance h' = c0 + growth h from h = ``first``, with the error √h shock.
+
+    ``growth`` and ``shocks`` have an entry for each date of the sample.
+    """
 
     c0: float
     first: float
@@ -51,7 +55,7 @@ class Recursion(NamedTuple):
     shocks: Floats
 
     def errors(self, dates: NDArray[np.intp]) -> Floats:
-        """Those that the shocks of these dates, (T, count), give."""
+        """The errors that result from taking the shocks of these ``dates``, of shape (T, count)."""
         xp, most = library(dates), len(self.shocks)  # no date holds more than the whole variance
         h = earlier_states(
             lambda h, g: xp.minimum(self.c0 + g * h, most), self.first, self.growth[dates]
@@ -60,7 +64,7 @@ class Recursion(NamedTuple):
 
 
 def fit_leverage(residuals: Floats) -> Leverage:
-    """Fit residuals that have the mean 0, and are not all 0."""
+    """Fit a GARCH(1,1) with leverage to residuals that have the mean 0, and are not all 0."""
     from scipy.signal import lfilter  # slow to import
 
     scale = float(np.sqrt(np.mean(residuals**2)))

@@ -14,22 +14,26 @@ _DATES_TO_A_WAVE, _MOST_WAVES = 30, 20
 
 
 def serial_pvalue(errors: Floats) -> float:
-    """Test the first autocorrelation of their ranks, by a t that allows for any volatility."""
+    """The two-sided p-value of the first autocorrelation of the errors' ranks.
+
+    The t ratio allows for any pattern of volatility.
+    """
     from scipy.stats import rankdata
 
     # Values that differ by rounding error alone are ties.
     scores = rankdata(np.round(errors / np.abs(errors).max(), 10)) - (len(errors) + 1) / 2
     products = scores[1:] * scores[:-1]
-    # Fitting a mean lowers their sum by about one square.
+    # Fitting a mean lowers the sum of the products by about one squared score.
     t = ratio(products.sum() + np.mean(scores**2), np.sqrt(products @ products))
     return float(2 * ndtr(-abs(t)))
 
 
 def overlap_span(fit: DriftRegression) -> int | None:
-    """K, if the errors look like overlapping sums of K terms.
+    """The number K of terms in each error, if the errors look like overlapping sums; else ``None``.
 
-    Such sums have a first autocorrelation of 1 - 1/K, and what an AR(1) leaves of them has one of
-    -1/3 to -1/2 at the lag K. A random slope can cause the first sign, but not the second.
+    Such sums have a first autocorrelation of 1 - 1/K, and their AR(1) residuals have an
+    autocorrelation of -1/3 to -1/2 at the lag K. A random slope can cause the first symptom, but
+    not the second.
     """
     from scipy.signal import fftconvolve  # slow to import
 

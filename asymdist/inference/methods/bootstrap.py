@@ -16,7 +16,7 @@ from asymdist.simulation.execution.threads import threads
 
 
 class Bootstrap(Method):
-    """Compare a statistic with those of samples from the fitted null."""
+    """Compare a statistic with its values in samples drawn from the fitted null model."""
 
     name = "bootstrap"
     takes = (*Method.takes, "draws")
@@ -45,12 +45,15 @@ class Bootstrap(Method):
 
 
 def fitted_null(batch: Batch, sample: int, kind: type[FittedNull]) -> FittedNull:
-    """The null fitted to one sample. The check of size shares it."""
+    """The null model fitted to one sample, which the bootstrap and the check of size share."""
     return kind(batch.y[:, sample], batch.x[:, sample], batch.options.model)
 
 
 def bootstrap_statistics(batch: Batch, kind: type[FittedNull]) -> dict[str, Floats]:
-    """Each test's statistics, of shape (samples, draws). Compiling and workers change no sample."""
+    """Each test's statistics in the bootstrap samples, of shape (samples, draws).
+
+    The draws are the same with or without compiling, and for any number of workers.
+    """
     draws, tests = batch.options.draws or 0, tuple(batch.blocks)
     workers = batch.options.workers if batch.device and not batch.in_study else 1
     spec, lags, device = batch.options.specification, batch.lags, batch.device

@@ -24,7 +24,10 @@ SERIAL = (
 
 
 class FixedRegressor(Method):
-    """The variance may change over time, but the residuals must be serially uncorrelated."""
+    """The fixed-regressor bootstrap of LM and SupF.
+
+    The variance may change over time, but the residuals must be serially uncorrelated.
+    """
 
     name = "fixed-regressor"
     tests = (Test("lm", "LM"), Test("supf", "SupF"))
@@ -68,12 +71,12 @@ class FixedRegressor(Method):
 
     @cached_property
     def lags(self) -> int:
-        """Of the changes."""
+        """The number of lags of the predictor's change in the regression, chosen by BIC."""
         return best_lags(*self._data)
 
     @cached_property
     def serial_t(self) -> float:
-        """The evidence that its residuals are serially correlated."""
+        """White's t for positive serial correlation in the regression's residuals."""
         design = self._design
         return serial_t_beside_a_moving_slope(design.errors, design.x, design.full)
 

@@ -23,7 +23,7 @@ ASSUMES = (
 
 
 class Ivx(Method):
-    """The squared residuals are regressed on the instrument and its square."""
+    """The IVX form of Wald: squared residuals are regressed on the instrument and its square."""
 
     name = "ivx"
     tests = tuple(test for test in PAPER_TESTS if test.name == "wald")

@@ -27,7 +27,10 @@ NEEDS_CONSTANT = (
 
 
 class Wild(Method):
-    """The statistic is the largest standardised t over the roots that the slope might have."""
+    """The drift test by the wild bootstrap.
+
+    The statistic is the largest standardised t ratio over the roots that the slope might have.
+    """
 
     name = "wild"
     tests = (
@@ -102,13 +105,13 @@ class Wild(Method):
 
     @cached_property
     def fit(self) -> DriftRegression:
-        """The regression under the null."""
+        """The regression under the null of a constant slope."""
         series = self.batch.series(self.sample)
         return self.batch.regression or DriftRegression(*series, self.options.has_intercept)
 
     @cached_property
     def lags(self) -> int:
-        """Those of its errors."""
+        """The number of lags of the errors in the regression: as given, or chosen from the data."""
         if isinstance(self.options.y_lags, int):
             return self.options.y_lags
         room = self.options.room_for_lags(self.batch.nobs)
@@ -116,6 +119,7 @@ class Wild(Method):
 
     @cached_property
     def _t(self) -> Floats:
+        """The standardised t ratios of the data and then of each draw: (1 + draws, roots)."""
         rng = np.random.default_rng(self.batch.seed(self.sample, 2))
         draws, batch = self.options.draws or 0, self.batch
         return self.fit.t_ratios(self.lags, draws, rng, batch.device, rough=batch.in_study)

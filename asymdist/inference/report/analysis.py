@@ -27,7 +27,7 @@ _PATH_COLUMNS = ("date", "predictor", "slope", "lower", "upper")
 
 @dataclass(frozen=True, repr=False)
 class Analysis(Result[AnalysisRow]):
-    """A row for each predictor. ``inferred`` says how the data were read."""
+    """The result of ``analyze``: a row for each predictor. ``inferred`` says how data were read."""
 
     settings: AnalysisOptions
     y_name: str
@@ -45,7 +45,7 @@ class Analysis(Result[AnalysisRow]):
 
     @property
     def conclusion(self) -> str:
-        """A paragraph that can be quoted."""
+        """The findings, as a paragraph that can be quoted."""
         return analysis_wording.paragraph(self.y_name, self.rows, self.settings)
 
     @property
@@ -60,7 +60,7 @@ class Analysis(Result[AnalysisRow]):
 
     @property
     def pvalues(self) -> pd.DataFrame:
-        """The p-values of both tests, before and after the adjustment."""
+        """The p-values of predictability and of constancy, before and after Holm's adjustment."""
         return self._indexed()[list(_PVALUES)]
 
     @property
@@ -75,7 +75,7 @@ class Analysis(Result[AnalysisRow]):
         write_whole(path, to_csv(_PATH_COLUMNS, self._path_rows()).encode())
 
     def to_frame(self) -> pd.DataFrame:
-        """The CSV's columns. ``nobs`` has a type that allows for empty entries."""
+        """The rows as a DataFrame with the CSV's columns. ``nobs`` allows for empty entries."""
         return super().to_frame().astype({"nobs": "Int64"})
 
     def _path_rows(self) -> Iterator[tuple[Any, ...]]:

@@ -1,4 +1,4 @@
-"""What ``analyze`` says in words. Nothing here names a flag, since it may go into a paper."""
+"""What ``analyze`` says in words. The words may go into a paper, so they name no flag."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -31,7 +31,7 @@ _MOST_NAMED = 8
 
 
 def subject(y_name: str, rows: Sequence[AnalysisRow], options: AnalysisOptions) -> str:
-    """Which regressions were run, and on which dates."""
+    """A phrase for the regressions that were run, and for their dates."""
     tested = [row for row in rows if row.nobs]
     text = f"{y_name} on " + (
         f"lagged {tested[0].predictor}"
@@ -48,7 +48,7 @@ def subject(y_name: str, rows: Sequence[AnalysisRow], options: AnalysisOptions) 
 
 
 def paragraph(y_name: str, rows: Sequence[AnalysisRow], options: AnalysisOptions) -> str:
-    """The findings."""
+    """The findings of both tests and the size of the slopes' moves, as one paragraph."""
     level, several = options.level, sum(bool(row.nobs) for row in rows) > 1
     adjusted = ", and after Holm's adjustment for the number of predictors" * several
     sentences = [f"We regress {subject(y_name, rows, options)}."]
@@ -100,6 +100,7 @@ def _names(rows: Sequence[AnalysisRow]) -> str:
 
 
 def _movement(row: AnalysisRow) -> str:
+    """A sentence on the size and the persistence of one slope's moves."""
     kind = f"its moves are {row.kind}, with a half-life of about {rounded(row.half_life)} periods"
     if not row.kind_is_clear:
         kind = "the data cannot tell whether its moves are short-lived or persistent"
@@ -110,6 +111,7 @@ def _movement(row: AnalysisRow) -> str:
 
 
 def _ruled_out(rows: Sequence[AnalysisRow]) -> list[str]:
+    """A sentence on the largest moves that the data allow in slopes that seem constant."""
     if not rows:
         return []
     ends: tuple[Callable[..., float], ...] = (min, max)
@@ -127,5 +129,5 @@ def _ruled_out(rows: Sequence[AnalysisRow]) -> list[str]:
 
 
 def two_digits(omega: float | None) -> str:
-    """A value of omega."""
+    """A value of omega, written to two significant digits with any trailing zero."""
     return f"{omega:#.2g}".removesuffix(".") if omega and omega < 99 else rounded(omega)

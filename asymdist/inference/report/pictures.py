@@ -25,7 +25,7 @@ _LEAST_SHOWN = 0.001
 
 
 def draw_predictors(tested: Sequence[PredictorResult], options: Options) -> Figure:
-    """One or two predictors are shown in detail. More get one page, with their p-values."""
+    """The figure of a test of constancy: one or two predictors in detail, or more in overview."""
     if len(tested) > MAX_PREDICTORS:
         raise InputError(
             f"A plot shows at most {MAX_PREDICTORS} predictors, not {len(tested)}. Plot fewer."
@@ -80,7 +80,7 @@ def _overview(tested: Sequence[PredictorResult], options: Options) -> Figure:
 
 
 def _pvalues(axes: Axes, tested: Sequence[PredictorResult], level: float) -> None:
-    """A line for each predictor, and a mark for each test that gives a decision."""
+    """Draw the p-values: a line for each predictor, and a mark for each test that decides."""
     by_test = list(zip(*(found.rows for found in tested), strict=True))
     for k, (rows, (colour, _, marker)) in enumerate(zip(by_test, styles(), strict=False)):
         places = np.arange(len(rows)) + 0.6 * ((k + 0.5) / len(by_test) - 0.5)
@@ -102,7 +102,7 @@ def _pvalues(axes: Axes, tested: Sequence[PredictorResult], level: float) -> Non
 
 
 def _by_statistic(rows: list[ConstancyRow]) -> list[list[ConstancyRow]]:
-    """A method's own LM is not the LM of the other methods."""
+    """Group the rows by statistic. A method's own LM is not the LM of the other methods."""
     own = [row for row in rows if METHODS[row.method].own_statistics]
     return grouped([row for row in rows if row not in own], ["test"]) + grouped(
         own, ["test", "method"]
@@ -144,7 +144,7 @@ def _statistic(axes: Axes, rows: list[ConstancyRow], found: PredictorResult) -> 
 
 
 def _profile(axes: Axes, found: Comparison, critical: list[tuple[str, float]]) -> None:
-    """A statistic that is the largest of several values."""
+    """Draw the values of which a statistic is the largest, and its critical values."""
     assert found.along is not None
     axes.plot(found.along, found.values, color="black", marker="o", markerfacecolor="white")
     for (_, value), (colour, dashes, _) in zip(critical, styles(skip=2), strict=False):
@@ -179,7 +179,7 @@ def _block_choice(axes: Axes, subsamples: dict[str, Subsamples]) -> None:
 
 
 def _rolling(axes: Axes, found: PredictorResult, model: str) -> str:
-    """Draw it, and return a title."""
+    """Draw the rolling slope with its 95% band, and return a title for the panel."""
     sample = found.sample
     width, slope, se = rolling_slope(sample.y, sample.x, model)
     path = SlopePath("", sample.dates[width:], slope, slope - 1.96 * se, slope + 1.96 * se)

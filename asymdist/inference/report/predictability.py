@@ -19,19 +19,21 @@ JOINT = "(joint)"
 
 @dataclass(frozen=True)
 class PredictabilityRow:
-    """One predictor, or all together. What could not be computed is ``None``; ``note`` says why.
+    """The IVX test of one predictor, or of all predictors together.
+
+    What could not be computed is ``None``, and ``note`` says why.
 
     Attributes
     ----------
     slope, se
-        The IVX slope and its sampling error, in the units of y per unit of x. At any horizon it is
-        that of one period.
+        The IVX slope and its sampling error, in the units of y per unit of x. At any horizon, the
+        slope is the effect on a single period's y.
     statistic, df
         The Wald statistic, and its degrees of freedom.
     pvalue_se, pvalue_is_bound
         The bootstrap's error of simulation, and whether the statistic exceeds all its draws.
     nobs, start, end
-        The rows of the regression, T - horizon + 1; and the first and last dates that it uses.
+        The number of rows in the regression, T - horizon + 1; and the first and last dates used.
     """
 
     predictor: str
@@ -84,7 +86,7 @@ class Predictability(Result[PredictabilityRow]):
         return self._series("statistic")
 
     def to_frame(self) -> pd.DataFrame:
-        """The CSV's columns. The counts have a type that allows for empty entries."""
+        """The rows as a DataFrame with the CSV's columns. The counts allow for empty entries."""
         return super().to_frame().astype({"df": "Int64", "nobs": "Int64"})
 
     def _details(self) -> dict[str, Any]:

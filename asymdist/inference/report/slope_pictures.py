@@ -1,4 +1,4 @@
-"""Slopes against time."""
+"""Pictures of slopes against time."""
 
 import datetime
 import math
@@ -22,7 +22,7 @@ _PAGE, _LONGEST_TITLE = (7.2, 9.4), 34  # inches, within the margins of A4 or Le
 
 
 def draw_paths(y_name: str, paths: Sequence[SlopePath], rows: Sequence[AnalysisRow]) -> Figure:
-    """One page, with a panel for each predictor that has a path."""
+    """A page with a panel for each predictor's smoothed slope and its 90% band."""
     if not 0 < len(paths) <= MAX_PATHS:
         raise InputError(
             f"A page shows from 1 to {MAX_PATHS} slopes, and {len(paths)} predictors have a path."
@@ -46,7 +46,7 @@ def draw_paths(y_name: str, paths: Sequence[SlopePath], rows: Sequence[AnalysisR
 
 
 def time_panels(figure: FigureBase, count: int, columns: int) -> list[Axes]:
-    """Panels that share their time axis. Slopes have their own units, so not the other."""
+    """Panels that share their time axis. Slopes have their own units, so y axes are not shared."""
     panels: list[Axes] = []
     for k in range(count):
         first = panels[0] if panels else None
@@ -56,13 +56,13 @@ def time_panels(figure: FigureBase, count: int, columns: int) -> list[Axes]:
 
 
 def legend_for_all(figure: FigureBase, axes: Axes) -> None:
-    """One legend, under panels that are drawn alike."""
+    """Put one legend under a figure whose panels are all drawn as ``axes`` is."""
     entries = axes.get_legend_handles_labels()
     figure.legend(*entries, loc="outside lower center", ncols=3, fontsize=8, frameon=False)
 
 
 def draw_slope(axes: Axes, path: SlopePath, label: str, band: str) -> None:
-    """A line and its band, against dates if the data have them."""
+    """Draw a slope's path and its band, against dates if the data have dates."""
     times = _times(path.dates)
     axes.plot(times, path.slope, color="black", linewidth=0.8, label=label)
     axes.fill_between(times, path.lower, path.upper, color="0.8", linewidth=0, label=band)
@@ -81,7 +81,7 @@ def short(name: str) -> str:
 
 
 def _times(labels: Sequence[str]) -> Any:
-    """The first day of each period; or for data without dates, the number of each row."""
+    """The time axis: each period's first day; or for data without dates, each row's number."""
     days = []
     for label in labels:
         if not (parts := re.fullmatch(r"(\d{4})(?:([-QH])(\d\d?)(?:-(\d\d))?)?", label)):

@@ -25,7 +25,7 @@ NO_ENTRY = "-"
 def report(
     y_name: str, rows: Sequence[ConstancyRow], found: Mapping[str, Diagnostics], options: Options
 ) -> Report:
-    """The hypotheses, one table of tests, the diagnostics and the conclusions."""
+    """The report of a test of constancy: hypotheses, tests, diagnostics and conclusions."""
     by_predictor = grouped(rows, ["predictor"])
     subject = f"lagged {rows[0].predictor}" if len(by_predictor) == 1 else "each lagged predictor"
     title = (
@@ -47,7 +47,7 @@ def report(
 
 
 def conclusions(rows: Sequence[ConstancyRow], level: float) -> list[str]:
-    """The outcomes in sentences that can be quoted. Predictors that fare alike share one."""
+    """The outcomes in sentences that can be quoted. Predictors that fare alike share a sentence."""
     alike: dict[tuple[bool | None, ...], list[list[ConstancyRow]]] = {}
     untested = []
     for some in grouped(rows, ["predictor"]):
@@ -68,6 +68,7 @@ def conclusions(rows: Sequence[ConstancyRow], level: float) -> list[str]:
 
 
 def _memories(rows: Sequence[ConstancyRow]) -> list[str]:
+    """A sentence on the slope's half-life, for each rejection by the drift test."""
     return [
         f"The slope on {row.predictor} is fitted best by a half-life of about "
         f"{rounded(row.half_life)} period{'s' * (row.half_life > 1.5)}."
@@ -77,7 +78,7 @@ def _memories(rows: Sequence[ConstancyRow]) -> list[str]:
 
 
 def rounded(value: float | None) -> str:
-    """Two digits, for a rough estimate."""
+    """A rough estimate, written to two significant digits."""
     return NO_ENTRY if value is None else f"{float(f'{value:.2g}'):,g}"
 
 
@@ -248,7 +249,7 @@ def _note(options: Options) -> Typeset:
 
 
 def number(value: float | None, form: str = "#.4g") -> Text:
-    """An entry of a table, which may be empty."""
+    """A number as an entry of a table, or a dash for ``None``."""
     return NO_ENTRY if value is None else numeral(format(value, form).removesuffix("."))
 
 
@@ -264,7 +265,7 @@ def pvalue_text(pvalue: float, bound: bool = False, se: float = 0.0) -> str:
 
 
 def pvalue_entry(pvalue: float | None, bound: bool, se: float) -> Entry:
-    """The same in a table, with any error of simulation."""
+    """A p-value as an entry of a table, with any error of simulation."""
     if pvalue is None:
         return NO_ENTRY
     text = pvalue_text(pvalue, bound, se)
@@ -275,5 +276,5 @@ def pvalue_entry(pvalue: float | None, bound: bool, se: float) -> Entry:
 
 
 def listed(names: Sequence[str], conjunction: str) -> str:
-    """As in ``a, b and c``."""
+    """Join names with a conjunction, as in ``a, b and c``."""
     return f" {conjunction} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

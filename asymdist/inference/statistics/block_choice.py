@@ -11,36 +11,36 @@ from numpy.typing import NDArray
 
 from asymdist.floats import Floats
 
-# q, the largest block as a share of T, and the smallest as a multiple of T^0.1.
+# The grid's ratio q, its largest block as a share of T, and its smallest as a multiple of T^0.1.
 _LM_GRID = (Fraction("0.85"), 0.27, 5)
 _WALD_GRID = (Fraction("0.95"), 0.3, 15)
 
 
 def block_grid(test: str, nobs: int) -> list[int]:
-    """The sizes floor(q^j T) for j_min <= j <= j_max, in increasing order."""
+    """A test's candidate block sizes floor(q^j T), for j_min <= j <= j_max, in increasing order."""
     q, largest, smallest = _LM_GRID if test == "lm" else _WALD_GRID
     j_min, j_max = (math.floor(math.log(share, q)) for share in (largest, smallest / nobs**0.9))
     return sorted({math.floor(q**j * nobs) for j in range(j_min, j_max + 1)})
 
 
 def shortest_sample(test: str) -> int:
-    """The least T at which the grid has two sizes to compare."""
+    """The least T at which a test's grid of blocks has two sizes to compare."""
     return next(nobs for nobs in itertools.count(1) if len(block_grid(test, nobs)) > 1)
 
 
 class Subsamples(NamedTuple):
-    """The windows of one test at its block, and the distances by which that was chosen."""
+    """One test's statistics in the windows of the chosen block size, and the distances compared."""
 
     block: int | None = None
     windows: Floats = np.empty(0)
-    distances: Mapping[int, float] = {}  # from each size's windows to those of the next
+    distances: Mapping[int, float] = {}  # Kolmogorov-Smirnov, from each size to the next
 
 
 def choose_blocks(windows: Mapping[int, Floats], samples: int) -> list[Subsamples]:
-    """For each sample, the smaller block of the closest pair; on a tie, of the larger pair.
+    """Each sample's block: the smaller of the two adjacent sizes whose statistics are most alike.
 
-    ``windows`` holds for each size an array (samples, windows), with NaN for those dropped. Sizes
-    that have no windows are passed over.
+    On a tie, the pair of larger sizes wins. ``windows`` holds for each size the statistics, of
+    shape (samples, windows), with NaN for a dropped window. Sizes without windows are passed over.
     """
     alike: dict[tuple[int, ...], list[int]] = {}
     usable = {size: np.sum(~np.isnan(values), axis=1) for size, values in sorted(windows.items())}
@@ -61,11 +61,11 @@ def choose_blocks(windows: Mapping[int, Floats], samples: int) -> list[Subsample
 
 
 def _kolmogorov_smirnov(a: Floats, b: Floats) -> Floats:
-    """Between matching rows of values that are NaN or not negative.
+    """The Kolmogorov-Smirnov distance between each row of a and the matching row of b.
 
-    Such values sort as their bits do, which leaves the sign bit free to mark a value's origin.
-    Single precision orders most rows. A distance is one division of whole numbers, so a tie is a
-    tie.
+    The values must be NaN or not negative. Such values sort as their bits do, which leaves the sign
+    bit free to mark a value's origin. Single precision orders most rows. A distance is one division
+    of whole numbers, so equal distances compare as equal.
     """
     with np.errstate(over="ignore"):
         keys = _merged(a.astype(np.float32).view(np.uint32), b.astype(np.float32).view(np.uint32))
@@ -80,7 +80,7 @@ def _kolmogorov_smirnov(a: Floats, b: Floats) -> Floats:
 
 
 def _in_full(a: Floats, b: Floats) -> Floats:
-    """The same in double precision, allowing for ties and NaN."""
+    """The Kolmogorov-Smirnov distances in double precision, allowing for ties and NaN."""
     in_a, in_b = ((~np.isnan(values)).sum(axis=1, keepdims=True) for values in (a, b))
     keys = _merged(a.view(np.uint64), b.view(np.uint64))
     places = np.arange(1, keys.shape[1] + 1)
@@ -91,6 +91,7 @@ def _in_full(a: Floats, b: Floats) -> Floats:
 
 
 def _merged(a: NDArray[Any], b: NDArray[Any]) -> NDArray[Any]:
+    """The bits of a and b sorted together by row, with a last bit that is 1 for a value of b."""
     keys = np.hstack([a << 1, b << 1 | 1])
     keys.sort(axis=1)
     return keys

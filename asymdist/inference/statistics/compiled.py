@@ -1,4 +1,4 @@
-"""The statistics of windows and of bootstraps, compiled. The formulas are NumPy's own."""
+"""The statistics of windows and of bootstraps, compiled from the formulas that NumPy runs."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
@@ -19,13 +19,14 @@ from asymdist.statistics.paper.regression import Regression, Specification
 from asymdist.statistics.paper.sums import Arrays
 
 _MOST_LANES, _MOST_DATES = 256, 2**20
-_WINDOWS, _SIZES = 512, 16  # computed at once; and the most in one call
+_WINDOWS, _SIZES = 512, 16  # windows computed at once; block sizes in one call
 
 
 def table_length(places: int) -> int:
-    """Padding lets every slice fit, and leaves few shapes to compile.
+    """The padded length of a table of running sums that has so many entries.
 
-    Rows that lay a power of two apart would evict each other from the processor's cache.
+    Padding lets every slice fit, and leaves few shapes to compile. Rows that lay a power of two
+    apart would evict each other from the processor's cache.
     """
     return 2 ** max((places + _WINDOWS).bit_length(), 14) + 72
 
@@ -38,7 +39,7 @@ def every_window(
     lags: int,
     sizes: Sequence[int],
 ) -> Iterator[Floats]:
-    """For each size, ``moments.statistics`` from each place in the tables."""
+    """For each block size, ``moments.statistics`` of the window that starts at each table entry."""
     tables = sums.tables(lags)
     for first in range(0, len(sizes), _SIZES):
         some = sizes[first : first + _SIZES]
@@ -57,7 +58,10 @@ def window_kernel(
     sizes: Array,
     limits: Array,
 ) -> Array:
-    """So many of the sizes, and so many runs of windows of each."""
+    """``moments.statistics`` for many windows, of shape (sizes, tests + 1, table entries).
+
+    ``limits`` holds the number of sizes to compute, and the number of runs of windows for each.
+    """
 
     def add(turn: Array, found: Array) -> Array:
         place, first = lax.rem(turn, limits[0]), lax.div(turn, limits[0]) * _WINDOWS
@@ -78,14 +82,14 @@ def window_kernel(
 
 
 def lanes_for(draws: int, nobs: int) -> int:
-    """The draws computed at once: a power of two, so that few programs are compiled."""
+    """The number of draws to compute at once: a power of two, so that few programs are compiled."""
     return 2 ** max(min(draws - 1, _MOST_LANES - 1, _MOST_DATES // nobs).bit_length(), 3)
 
 
 def in_padded_lanes(
     device: str, run: Callable[[Any], Array], lanes: int, drawn: Any, double: bool = True
 ) -> Floats:
-    """Call a kernel on draws of shape (dates, count), and return its values for those."""
+    """Run a kernel on draws of shape (dates, count), padded to ``lanes``, and drop the padding."""
     padded = np.zeros((len(drawn), lanes), drawn.dtype)
     padded[:, : drawn.shape[1]] = drawn
     with computing_on(device, 0, double=double), jax.numpy_rank_promotion("allow"):
@@ -94,7 +98,7 @@ def in_padded_lanes(
 
 @kernel(static=2)
 def drift_kernel(formula: Callable[..., Any], lags: int, null: Any, keeps_sign: Array) -> Array:
-    """The t ratios, of shape (roots, draws)."""
+    """The drift test's t ratios for draws of the signs, of shape (roots, draws)."""
     return in_lanes(partial(formula, lags, null), keeps_sign)
 
 
@@ -102,7 +106,7 @@ def drift_kernel(formula: Callable[..., Any], lags: int, null: Any, keeps_sign: 
 def bootstrap_kernel(
     spec: Specification, lags: int, tests: tuple[str, ...], resampling: Any, uniforms: Array
 ) -> Array:
-    """The statistics, of shape (tests, draws)."""
+    """The statistics of the GARCH bootstrap's samples, of shape (tests, draws)."""
     y, x = resampling.samples(uniforms)
     fit = Regression(Arrays(y, x, lags), spec)
     return jnp.stack(list(fit.statistics(tests).values()))

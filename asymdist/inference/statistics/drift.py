@@ -30,34 +30,37 @@ _DATES_IN_A_BATCH, _SINGLE_DATES = 30_000, 5000
 
 
 def slope_roots(nobs: int) -> Floats:
-    """The roots whose memories 1 / (1 - root) are 2, 6, 18, ..., up to T / 2."""
+    """The slope's candidate AR(1) roots, with memories 1 / (1 - root) of 2, 6, 18, ... to T / 2."""
     memories = 2 * 3.0 ** np.arange(20)
     return 1 - 1 / memories[memories <= nobs / 2]
 
 
 class Null(NamedTuple):
-    """What the draws keep: the errors z, plain and weighted bases, the weights, and w with them."""
+    """What the wild bootstrap holds fixed from draw to draw."""
 
-    z: Floats
-    plain: Floats
-    basis: Floats
-    scale: Floats
-    w: Floats
-    controls: list[tuple[Floats, float, float]]
+    z: Floats  # the errors, whose signs are drawn
+    plain: Floats  # an orthonormal basis of any constant and x
+    basis: Floats  # a basis of those regressors times ``scale``
+    scale: Floats  # one over each date's standard deviation
+    w: Floats  # x less any weighted mean, times ``scale``
+    controls: list[tuple[Floats, float, float]]  # at most one: its values, root and loading on z
 
 
 class DriftRegression:
-    """y_t on x_{t-1} and any controls at t - 1, which are rows, with weights for the variance.
+    """The regression of y_t on x_{t-1} and any lagged controls, with weights for the variance.
+
+    y and x have the shape (T + 1,), and ``controls`` has such a row for each control.
 
     Attributes
     ----------
     regressors
         Any constant, and then x and the controls, as rows.
     errors
-        The residuals of plain least squares. Lags of these stand in for lags of y, so that the
+        The residuals of plain least squares. Their lags stand in for lags of y, so that the true
         slopes change no statistic.
     perfect_fit
-        If so, nothing else may be used.
+        Whether the regressors and one lag of the errors fit y exactly. If they do, the weights and
+        the t ratios are undefined.
     """
 
     def __init__(self, y: Floats, x: Floats, controls: Floats, intercept: bool) -> None:
@@ -69,11 +72,11 @@ class DriftRegression:
 
     @cached_property
     def scale(self) -> Floats:
-        """One over the root of each date's variance."""
+        """The weight of each date: one over the estimated standard deviation of its error."""
         return smooth_variance(self._whitened, self.regressors[self._kept - 1]) ** -0.5
 
     def best_lags(self, most: int) -> int:
-        """The number of lags, from 1 to ``most``, by BIC with a stiffer penalty.
+        """The number of lags of the errors, from 1 to ``most``, by BIC with a stiffer penalty.
 
         A random slope correlates the errors only where x is far from its mean, so those dates
         count for less.
@@ -93,11 +96,13 @@ class DriftRegression:
         device: str | None = None,
         rough: bool = False,
     ) -> Floats:
-        """t(root) for the data and then for each draw, standardised: (1 + draws, roots).
+        """The t ratio at each root, for the data and then for each draw: (1 + draws, roots).
 
-        On a ``device``, the draws are the same and their formula is compiled. ``rough`` allows
-        single precision there, which takes half the time and moves a t by a few millionths. It is
-        not used with controls, which may be nearly collinear, or for roots too near 1 to hold.
+        Each root's column is standardised by its own mean and standard deviation.
+
+        A ``device`` compiles the formula, and changes no draw. ``rough`` allows single precision
+        there, which takes half the time and moves a t by a few millionths. Single precision is not
+        used with controls, which may be nearly collinear, or for roots too near 1 to hold.
         """
         basis = basis_of(self.regressors * self.scale)
         z = _unexplained(self.errors, basis, self.scale, lags)[0] / self.scale
@@ -121,14 +126,16 @@ class DriftRegression:
 
     @cached_property
     def _w(self) -> Floats:
+        """The lagged predictor, less its weighted mean if the regression has an intercept."""
         x = self.regressors[self._kept - 1]
         return x - np.average(x, weights=self.scale**2) if self._kept > 1 else x
 
     def _control(self, z: Floats) -> list[tuple[Floats, float, float]]:
         """The one control that enters the draws, with its root and its loading on z.
 
-        It is that whose AR(1) shocks are most correlated with z. Controls that are held fixed pull
-        t down further than endogenous ones, and would make the critical value too low.
+        The chosen control is the one whose AR(1) shocks are most correlated with z. Controls that
+        are held fixed pull t down further than endogenous ones, and would make the critical value
+        too low.
         """
         controls = self.regressors[self._kept :]
         if not len(controls):
@@ -142,7 +149,10 @@ class DriftRegression:
 
 
 def drawn_t(lags: int, null: Null, keeps_sign: Any) -> Floats:
-    """t(root) for draws of the signs. A control is as it would have been under their shocks."""
+    """The t ratio at each root, for errors whose signs are flipped unless ``keeps_sign``.
+
+    A control is rebuilt as it would have been under the flipped errors.
+    """
     flipped = library(keeps_sign).where(keeps_sign, null.z, -null.z)
     own = [level + recursive(flipped - null.z, root, load) for level, root, load in null.controls]
     return _white(residuals(flipped, null.plain), null.basis, null.scale, null.w, lags, own)
@@ -163,9 +173,10 @@ def _white(
 def _unexplained(
     errors: Floats, basis: Floats, scale: Floats, lags: int, own: Sequence[Floats] = ()
 ) -> tuple[Floats, list[Floats]]:
-    """Weighted residuals on the basis, on each series' own regressors, and on its lags.
+    """The weighted errors' residuals on the basis, on the ``own`` regressors and on their lags.
 
-    The last two are returned too, as orthonormal vectors. Lags from before the sample are 0.
+    The ``own`` regressors and the lags are returned too, as orthonormal vectors. Lags from before
+    the sample are 0.
     """
     units: list[Floats] = []
     xp = library(errors)

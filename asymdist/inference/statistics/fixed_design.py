@@ -22,9 +22,11 @@ _DATES_TO_A_CHANGE = 6
 
 
 class FixedDesign:
-    """y_t on 1, x_{t-1}, Δx_t and its lags. ``series`` has x in its first row, and then controls.
+    """The regression of y_t on 1, x_{t-1}, Δx_t and ``lags`` lags of Δx_t.
 
-    Controls enter as x does. The first ``lags`` dates are lost.
+    ``series`` has x in its first row and then the controls, which enter as x does. The first
+    ``lags`` dates are lost. ``short`` is an orthonormal basis of the regressors without the
+    changes, and ``full`` is a basis of all the regressors.
     """
 
     def __init__(self, y: Floats, series: Floats, model: str, lags: int) -> None:
@@ -40,17 +42,21 @@ class FixedDesign:
         )
 
     def observed(self) -> Floats:
-        """LM and SupF."""
+        """The sample's LM and SupF statistics."""
         return self._statistics(self.errors[None], self.full)[:, 0]
 
     def drawn(self, draws: int, rng: np.random.Generator) -> Floats:
-        """Those of the residuals times standard normals, without the changes: (2, draws)."""
+        """LM and SupF in bootstrap samples, of shape (2, draws).
+
+        A sample is the residuals times standard normals. Its regression leaves out the changes.
+        """
         nobs, step = len(self.x), max(1, _DATES_IN_A_BATCH // len(self.x))
         sizes = (min(step, draws - done) for done in range(0, draws, step))
         samples = (self.errors * rng.standard_normal((size, nobs)) for size in sizes)
         return np.hstack([self._statistics(residuals(s, self.short), self.short) for s in samples])
 
     def _statistics(self, errors: Floats, basis: Floats) -> Floats:
+        """LM and SupF for each row of residuals on ``basis``, of shape (2, rows)."""
         # What the regressors leave of w 1{t <= k}, which with them spans w 1{t > k} too.
         nobs, squares = len(self.x), np.cumsum(self._weight**2)
         left = squares - np.sum(np.cumsum(basis * self._weight, axis=1) ** 2, axis=0)
@@ -66,7 +72,7 @@ class FixedDesign:
 
 
 def best_lags(y: Floats, series: Floats, model: str) -> int:
-    """By BIC, on the dates that the longest regression can use."""
+    """The number of lags of Δx that BIC picks, on the dates that the longest regression can use."""
     nobs = len(y) - 1
     most = max(min(truncation(nobs), nobs // (_DATES_TO_A_CHANGE * len(series)) - 2), 0)
     longest, criteria = FixedDesign(y, series, model, most), []

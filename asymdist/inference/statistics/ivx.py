@@ -13,19 +13,19 @@ from asymdist.inference.statistics.projections import basis_of, levels, residual
 
 
 class Ivx(NamedTuple):
-    """Slopes (samples, predictors), and their covariance matrices."""
+    """IVX slopes, of shape (samples, predictors), and their covariance matrices."""
 
     slope: Floats
     covariance: Floats
 
     @property
     def se(self) -> Floats:
-        """NaN where a variance is not positive, as the robust one can fail to be."""
+        """The slopes' standard errors, or NaN where a robust variance fails to be positive."""
         variance = np.diagonal(self.covariance, axis1=1, axis2=2)
         return np.sqrt(np.where(variance > 0, variance, np.nan))
 
     def wald(self, count: int) -> Floats:
-        """For each of the first so many predictors, and in a last column for those together."""
+        """The Wald statistic of each of the first ``count`` slopes, and last their joint one."""
         values, vectors = np.linalg.eigh(self.covariance[:, :count, :count])
         along = (self.slope[:, None, :count] @ vectors)[:, 0]
         joint = np.sum(along**2 / np.where(values > 0, values, np.nan), axis=1)
@@ -33,14 +33,17 @@ class Ivx(NamedTuple):
 
 
 def instrument(x: Floats) -> Floats:
-    """zeta_{t-1} for t = 1, ..., T, where zeta_t = (1 - T^-0.95) zeta_{t-1} + Δx_t from 0."""
+    """The instrument zeta_{t-1}, t = 1, ..., T, of zeta_t = (1 - T^-0.95) zeta_{t-1} + Δx_t.
+
+    The recursion starts from zeta_0 = 0.
+    """
     from scipy.signal import lfilter  # slow to import
 
     return lfilter([0, 1], [1, (x.shape[-1] - 1) ** -0.95 - 1], np.diff(x))
 
 
 def null_residuals(y: Floats, x: Floats) -> Floats:
-    """Those of y_t on 1 and x_{t-1}, of shape (samples, 1, T)."""
+    """The least-squares residuals of y_t on 1 and x_{t-1}, of shape (samples, 1, T)."""
     lagged, response = _centred(x[..., :-1]), _centred(y[:, None, 1:])
     return response - np.linalg.solve(lagged @ lagged.mT, lagged @ response.mT).mT @ lagged
 
@@ -56,7 +59,11 @@ def is_identified(x: Floats, horizon: int) -> bool:
 
 
 def telling_dates(x: Floats) -> list[float]:
-    """For each regressor, about how many dates set it apart from the others: k for k ones."""
+    """For each regressor, the effective number of dates that set it apart from the others.
+
+    The number is (Σ r²)² / Σ r⁴, where r is the regressor's residual on a constant and the other
+    regressors. A dummy that is 1 at k dates gives about k.
+    """
     regressors, found = levels(x[:, :-1], True), []
     for k in range(1, len(regressors)):
         squares = residuals(regressors[k], basis_of(np.delete(regressors, k, axis=0))) ** 2
@@ -65,7 +72,7 @@ def telling_dates(x: Floats) -> list[float]:
 
 
 def ivx(y: Floats, x: Floats, horizon: int, robust: bool) -> Ivx:
-    """Regress sums of ``horizon`` values of y on as many lagged values of x."""
+    """Regress sums of ``horizon`` values of y on sums of as many lagged values of x, by IVX."""
     e, lagged, nobs = null_residuals(y, x), x[..., :-1], y.shape[1] - 1
     root = np.vecdot(x[..., 1:], lagged) / np.vecdot(lagged, lagged)
     u, s2 = x[..., 1:] - root[..., None] * lagged, e @ e.mT / nobs
@@ -91,7 +98,7 @@ def _centred(series: Floats) -> Floats:
 
 
 def _sums(series: Floats, count: int) -> Floats:
-    """Of so many values, from each date on."""
+    """The sum of ``count`` consecutive values of a series, from each date on."""
     if count == 1:
         return series
     running = np.cumsum(np.concatenate([np.zeros_like(series[..., :1]), series], axis=-1), axis=-1)

@@ -17,14 +17,14 @@ _LARGEST_SHIFT = 4  # in standard errors of the root; only a false null asks for
 
 
 class Autoregression(NamedTuple):
-    """The slopes of a predictor on its lags, its residuals, and the values from which it starts."""
+    """A predictor's fitted autoregression: its slopes, its residuals and its starting values."""
 
     slopes: Floats
     shocks: Floats
     start: Floats
 
     def rebuilt(self, signs: Floats) -> Floats:
-        """A path for each row of signs."""
+        """The predictor's path for each row of signs, which multiply its residuals."""
         from scipy.signal import lfilter  # slow to import
 
         polynomial, order = np.append(1, -self.slopes), len(self.slopes)
@@ -35,7 +35,7 @@ class Autoregression(NamedTuple):
 def wild_samples(
     y: Floats, x: Floats, draws: int, rng: np.random.Generator
 ) -> Iterator[tuple[Floats, Floats]]:
-    """Batches of samples with no predictability. x has a row for each regressor.
+    """Batches of bootstrap samples (y, x) with no predictability. x has a row for each regressor.
 
     One random sign multiplies a date's residuals of y and of each regressor's autoregression.
     """
@@ -51,7 +51,10 @@ def wild_samples(
 
 
 def _autoregression(x: Floats, y: Floats | None) -> Autoregression | None:
-    """That whose order BIC picks; ``None`` if x has no random error. With y, under the null."""
+    """The autoregression of x whose order BIC picks; ``None`` if x has no random error.
+
+    Given y, the root is estimated under the null of no predictability.
+    """
 
     def fit(order: int, first: int) -> tuple[Floats, Floats, Floats]:
         lagged = [x[first - k : -k] for k in range(1, order + 1)]
@@ -69,7 +72,7 @@ def _autoregression(x: Floats, y: Floats | None) -> Autoregression | None:
     if y is None:
         return Autoregression(slopes, shocks, np.zeros(order))
 
-    # Under the null y_t is a pure error, and takes its part out of x's. That sharpens the root.
+    # Under the null y_t is a pure error, and explains part of x's error, which sharpens the root.
     level = residuals(
         regressors[1], basis_of(np.vstack([regressors[0], np.diff(regressors[1:], axis=0)]))
     )

@@ -1,8 +1,8 @@
 """The Kalman filter and smoother for y_t = z_t' b + s_t (w_t - pivot) + e_t, with s an AR(1).
 
 Many models run side by side, along the last axis. The variance of y_t given its past is supplied,
-and e_t gets what s leaves of it. So a model gains only by predicting y, and never by explaining
-its volatility.
+and e_t gets the part of that variance which s leaves. So a model gains only by predicting y, and
+never by explaining its volatility.
 """
 
 from collections.abc import Iterable, Iterator
@@ -24,27 +24,27 @@ class Models(NamedTuple):
     pivot: Floats
 
     def shock_variance(self, nobs: int) -> Floats:
-        """That which gives s this variance about its mean over so many dates, on average."""
+        """The variance of the shocks to s that gives s the expected sample ``variance``."""
         rho = self.root
         of_mean = ((1 + rho) - 2 * rho * (1 - rho**nobs) / (nobs * (1 - rho))) / (nobs * (1 - rho))
         return self.variance * (1 - rho**2) / (1 - of_mean)
 
 
 class Sample(NamedTuple):
-    """``columns`` has z and then y, of shape (dates, k + 1)."""
+    """The data that the filter reads."""
 
-    columns: Floats
-    w: Floats
-    variance: Floats
+    columns: Floats  # z and then y, of shape (dates, k + 1)
+    w: Floats  # the regressor whose slope moves
+    variance: Floats  # of y_t given its past, at each date
 
 
 class _Filtered(NamedTuple):
-    """Some dates: each column's errors of prediction, their variance, the gain, and that of s."""
+    """The filter's output over some dates, which are the first axis."""
 
-    errors: Floats
-    f: Floats
+    errors: Floats  # each column's errors of prediction
+    f: Floats  # the variance of those errors
     gain: Floats
-    P: Floats
+    P: Floats  # the variance of s_t given the past
 
 
 class Fit(NamedTuple):
@@ -56,22 +56,24 @@ class Fit(NamedTuple):
 
 
 def fit(sample: Sample, models: Models) -> Fit:
-    """Generalised least squares, by filtering every column alike."""
+    """Estimate b in each model by generalised least squares, by filtering every column alike."""
     return _fit(_filtered(sample, models), len(models.root), sample.columns.shape[1])
 
 
 def prediction_errors(sample: Sample, models: Models) -> Floats:
-    """Those of y, of shape (dates, models)."""
+    """The errors in predicting y one step ahead, at the fitted b, of shape (dates, models)."""
     (errors, *_), (_, b, _) = _whole(sample, models)
     return errors[:, -1] - np.einsum("tkm,mk->tm", errors[:, :-1], b)
 
 
 def _whole(sample: Sample, models: Models) -> tuple[_Filtered, Fit]:
+    """The filter's output over all dates at once, and the fit of b."""
     whole = _Filtered(*map(np.concatenate, zip(*_filtered(sample, models), strict=True)))
     return whole, _fit([whole], len(models.root), sample.columns.shape[1])
 
 
 def _fit(parts: Iterable[_Filtered], count: int, size: int) -> Fit:
+    """The fit of b in ``count`` models, from the filter's output for ``size`` columns."""
     moments, logs = np.zeros((count, size, size)), np.zeros(count)
     for part in parts:
         scaled = part.errors / np.sqrt(part.f)[:, None]
@@ -86,14 +88,14 @@ def _fit(parts: Iterable[_Filtered], count: int, size: int) -> Fit:
 
 
 class Smoothed(NamedTuple):
-    """Of shape (dates, models): s_t, and its variance."""
+    """The smoothed s_t and its variance, each of shape (dates, models)."""
 
     slope: Floats
     variance: Floats
 
 
 def smooth(sample: Sample, models: Models) -> Smoothed:
-    """Given the whole sample, and allowing for the error in b."""
+    """The mean and variance of s_t given the whole sample, allowing for the error in b."""
     (errors, f, gain, P), (_, b, covariance) = _whole(sample, models)
     loading = sample.w[:, None] - models.pivot
     kept = models.root * (1 - gain * loading)
@@ -112,6 +114,7 @@ def smooth(sample: Sample, models: Models) -> Smoothed:
 
 
 def _filtered(sample: Sample, models: Models) -> Iterator[_Filtered]:
+    """Run the Kalman filter on every column, and yield its output some dates at a time."""
     root, shocks = models.root, models.shock_variance(len(sample.w))
     a, P, squared = np.zeros((sample.columns.shape[1], len(root))), models.variance, root**2
     for first in range(0, len(sample.w), _DATES_AT_ONCE):

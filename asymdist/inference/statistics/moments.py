@@ -1,7 +1,7 @@
 """The sums over a window as differences of running sums, so that its length costs nothing.
 
-Every series in the formulas is a polynomial in the data, with coefficients of its window's own.
-Such differences cancel, so each window keeps watch on how many digits it loses.
+Every series in the formulas is a polynomial in the data, whose coefficients depend on the window.
+Differences of running sums cancel, so each window keeps watch on how many digits it loses.
 """
 
 from __future__ import annotations
@@ -25,7 +25,11 @@ _MOST_CANCELLED = 1e7  # the size of a sum's terms over its own, which leaves ab
 
 
 class _Polynomial(dict[Monomial, Number]):
-    """Coefficients by monomial, with its sum of squares and their size once those are known."""
+    """A series in a window, as a coefficient for each monomial in the data.
+
+    Once they are computed, ``square`` is the series' sum of squares, and ``size`` is the magnitude
+    of the running sums from which ``square`` was taken.
+    """
 
     square: Number = None
     size: Number = None
@@ -46,7 +50,7 @@ class _Polynomial(dict[Monomial, Number]):
 
 
 class Moments:
-    """Windows of ``nobs`` observations, as ``Samples``.
+    """The sums that ``Regression`` needs, over windows of ``nobs`` observations: a ``Samples``.
 
     Attributes
     ----------
@@ -95,17 +99,18 @@ class Moments:
         return a.square
 
     def _size(self, a: _Polynomial, square: Callable[[Monomial], Key]) -> Number:
-        """That of the numbers whose differences make up a sum of squares."""
+        """The magnitude of the running sums whose differences make up the sum of squares of a."""
         return _sum(_times(c, c) * self._read(square(m), True) for m, c in a.items())
 
     def _watch(self, found: Number, size: Number) -> None:
+        """Mark as inaccurate the windows in which the sum ``found`` has lost too many digits."""
         self.is_accurate &= size < _MOST_CANCELLED * found
 
 
 def statistics(
     spec: Specification, tests: tuple[str, ...], read: Reader, nobs: Number
 ) -> list[Number]:
-    """Each test's values, and then whether each window has kept enough digits."""
+    """Each test's statistic in each window, and then whether each window has kept enough digits."""
     windows = Moments(read, nobs)
     with np.errstate(all="ignore"):
         return [*Regression(windows, spec).statistics(tests).values(), windows.is_accurate]
@@ -113,7 +118,7 @@ def statistics(
 
 @functools.cache
 def tables_needed(spec: Specification, tests: tuple[str, ...]) -> tuple[Key, ...]:
-    """The tables that these statistics read."""
+    """The keys of the tables of running sums that these tests' statistics read."""
     keys: dict[Key, Number] = {}
     statistics(spec, tests, lambda key, _: keys.setdefault(key, np.ones(1)), 1)
     return tuple(keys)
@@ -122,7 +127,10 @@ def tables_needed(spec: Specification, tests: tuple[str, ...]) -> tuple[Key, ...
 def _pairs(
     a: _Polynomial, b: _Polynomial, doubled: bool = True
 ) -> Iterator[tuple[Monomial, Monomial, Number, Number]]:
-    """The terms of a product. In a square, each pair comes once."""
+    """The terms of the product a b, as two monomials and their coefficients.
+
+    In a square each pair of monomials comes once, and a cross term is ``doubled`` if asked.
+    """
     if a is not b:
         return ((m, n, a[m], b[n]) for m, n in itertools.product(a, b))
     twice = a * 2 if doubled else a
@@ -146,7 +154,7 @@ def _product(m: Monomial, n: Monomial) -> Monomial:
 
 
 def _times(c: Number, d: Number) -> Number:
-    """A coefficient of exactly 1 costs nothing."""
+    """The product c d, without a multiplication where a factor is exactly 1."""
     return d if isinstance(c, int) and c == 1 else c if isinstance(d, int) and d == 1 else c * d
 
 

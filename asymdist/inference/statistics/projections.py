@@ -11,7 +11,7 @@ COLLINEAR = 1e-9  # the share of a regressor's squares below which the others ex
 
 
 def orthonormal(regressors: Iterable[Floats], start: Floats) -> Floats:
-    """Extend orthonormal rows by each regressor that the earlier ones do not explain."""
+    """Extend the orthonormal rows ``start`` by each regressor that earlier rows do not explain."""
     for regressor in regressors:
         left = residuals(regressor, start)
         if left @ left > COLLINEAR * (regressor @ regressor):
@@ -20,12 +20,12 @@ def orthonormal(regressors: Iterable[Floats], start: Floats) -> Floats:
 
 
 def basis_of(regressors: Floats) -> Floats:
-    """Orthonormal rows with the same span."""
+    """Orthonormal rows that span the same space as the rows of regressors."""
     return orthonormal(regressors, regressors[:0])
 
 
 def residuals(series: Floats, basis: Floats, own: Sequence[Floats] = ()) -> Floats:
-    """What is left of each series by a shared basis, and by further unit vectors of its own."""
+    """Each series' residuals on a shared orthonormal basis, and on its ``own`` unit vectors."""
     series = series - (series @ basis.T) @ basis
     for unit in own:
         series -= dot(series, unit)[..., None] * unit
@@ -45,10 +45,10 @@ def dot(a: Floats, b: Floats) -> Floats:
 
 
 def total(a: Floats) -> Floats:
-    """Sums over time. XLA's are faster as a product."""
+    """Sums over time. Under XLA, a product with ones is faster than ``sum``."""
     return a.sum(axis=-1) if library(a) is np else a @ np.ones(a.shape[-1])
 
 
 def ratio(a: Floats | float, b: Floats) -> Floats:
-    """The ratio a / b, and 0 where b is 0."""
+    """The ratio a / b, and 0 where b is not positive."""
     return a / library(b).where(b > 0, b, np.inf)

@@ -1,4 +1,4 @@
-"""The slope in a moving window. It is a picture of the data, and no test."""
+"""The slope in a moving window, which describes the data and tests nothing."""
 
 import numpy as np
 
@@ -10,7 +10,8 @@ from asymdist.statistics.paper.regression import Specification
 def rolling_slope(y: Floats, x: Floats, model: str) -> tuple[int, Floats, Floats]:
     """The window's length, and each window's slope with its White standard error.
 
-    A window spans an eighth of the sample. One in which x is constant gives NaN.
+    A window spans an eighth of the sample, and at least 10 dates. A window in which x is constant
+    gives NaN.
     """
     width = max(10, (len(y) - 1) // 8)
     parts = []

@@ -14,17 +14,18 @@ _LAGGED = ("ended", "begun")
 
 
 class RunningSums:
-    """Samples of the shape (samples, nobs + 1), as three series whose sums cancel little.
+    """Running sums of samples of the shape (samples, nobs + 1), in series that cancel little.
 
-    u is the residual of y_t on 1 and x_{t-1}, v is x_{t-1} less its mean, and d is x_t - x_{t-1}.
-    A key is one of these, with monomials in them:
+    u is the residual of y_t on 1 and x_{t-1}, v is x_{t-1} less its mean, and d is x_t - x_{t-1}. A
+    table's key has one of these forms, where m is a monomial in u, v and d:
 
     - ``fitted, k``: the mean of y, its slope or the mean of x, at every date.
     - ``total, m``: the running sum of m.
-    - ``of_totals, m, ...``: that of the product of their totals.
-    - ``ended, pairs``: that of Parzen's weight times early_{t-i} late_t, over pairs and lags i.
-    - ``begun, pairs``: the same, with each product counted at its earlier date. Those within a
-      window have ended by its end, and had not begun by its start.
+    - ``of_totals, m, ...``: the running sum of the product of the monomials' totals.
+    - ``ended, pairs``: the running sum of Parzen's weight times early_{t-i} late_t, over the
+      pairs (early, late) and the lags i.
+    - ``begun, pairs``: ``ended`` with each product counted at its earlier date. The products
+      within a window have ended by the window's end, and had not begun by its start.
     """
 
     def __init__(self, y: Floats, x: Floats, keys: tuple[Key, ...], length: int) -> None:
@@ -46,7 +47,7 @@ class RunningSums:
                 self._add_up(key, functools.reduce(np.multiply, totals))
 
     def tables(self, lags: int) -> Floats:
-        """A row for each key: the samples end to end, and then zeros. The next call changes it."""
+        """A row for each key: the samples end to end, then zeros. A later call overwrites them."""
         if lags != self._lags:
             self._lags, lagged = lags, functools.cache(self._lagged)
             for key in (key for key in self.keys if key[0] in _LAGGED):
@@ -65,7 +66,7 @@ class RunningSums:
         return self._series[m]
 
     def _lagged(self, m: Monomial, way: int) -> Floats:
-        """The weighted sum of its earlier values, or for the way -1 of its later ones."""
+        """The Parzen-weighted sum of a monomial's earlier values, or for way -1 its later ones."""
         series = self._monomial(m)
         found = np.zeros_like(series)
         for lag, weight in enumerate(parzen(self._lags), start=1):

@@ -11,10 +11,10 @@ _FLOOR = 1e-3  # as a share of the mean, so that a run of zero returns does not 
 
 
 def smooth_variance(z: Floats, w: Floats) -> Floats:
-    """1 + b w^2, times a two-sided exponential smooth of what that leaves of z^2.
+    """The variance of z at each date: (1 + b w^2) times a two-sided smooth of z^2 / (1 + b w^2).
 
-    The fits for several b and roots are averaged by their leave-one-out normal likelihoods. Least
-    squares would take a break in the variance for a link with w.
+    The smooth is exponential. The fits for several b and roots are averaged by their leave-one-out
+    normal likelihoods. Least squares would take a break in the variance for a link with w.
     """
     shapes = 1 + _CURVATURES[:, None] * w**2 / np.mean(w**2)
     squares = z**2 / np.mean(z**2) / shapes
@@ -29,9 +29,10 @@ def smooth_variance(z: Floats, w: Floats) -> Floats:
 
 
 def forecast_variance(z: Floats, w: Floats) -> Floats:
-    """The same from the past alone: 1 + b (w - c)^2, times a smooth that is drawn to the mean.
+    """The variance of z_t given its past: 1 + b (w - c)^2, times a smooth of earlier squares.
 
-    Under leverage, a two-sided smooth foretells the sign of z, and a filter would exploit that.
+    The smooth is exponential, and is shrunk towards the mean. Under leverage, a two-sided smooth
+    foretells the sign of z, and a filter would exploit that.
     """
     centres = np.array([-1.5, -0.5, 0.5, 1.5])[:, None, None]
     shapes = (1 + _CURVATURES[1:, None] * (w / w.std() - centres) ** 2).reshape(-1, len(w))
@@ -46,6 +47,7 @@ def forecast_variance(z: Floats, w: Floats) -> Floats:
 
 
 def _averaged(fits: Floats, deviances: Floats) -> Floats:
+    """The average of the fits, weighted by their likelihoods exp(-deviance / 2)."""
     return np.average(fits, axis=0, weights=np.exp((deviances.min() - deviances) / 2))
 
 

@@ -12,18 +12,18 @@ from asymdist.inference.statistics.drift import DriftRegression
 from asymdist.inference.statistics.projections import basis_of, residuals
 from asymdist.inference.statistics.variance import forecast_variance
 
-# Fat tails and estimated variances make the likelihood too sure of itself. It is flattened by this
-# factor, and variances are multiplied by it.
+# Fat tails and estimated variances make the likelihood too sure of itself. The deviance is divided
+# by this factor, and variances are multiplied by it.
 _TEMPER = 1.85
-_RISE = 2.706  # in the deviance, which bounds a 90% interval
+_RISE = 2.706  # the rise in the deviance at the ends of a 90% interval
 _SHORTEST_MEMORY = 1 / (1 - 0.4)  # a slope with none at all could not be told from volatility
 _FURTHEST_PIVOT = 1.5  # in sds of x. Further out, the slope would mimic a moving intercept.
-_PLAUSIBLE = 8  # the rise within which a finer grid is laid
+_PLAUSIBLE = 8  # the rise in the deviance within which a finer grid is laid
 _MIXED = 24  # models whose paths are averaged
 
 
 class Estimate(NamedTuple):
-    """A value and its 90% interval."""
+    """An estimate and the ends of its 90% interval."""
 
     value: float
     lower: float
@@ -31,24 +31,28 @@ class Estimate(NamedTuple):
 
 
 class _Grid(NamedTuple):
-    """Every combination of a root, a value of omega and a pivot, with its deviance."""
+    """The deviance, less its minimum, at every combination of a root, an omega and a pivot."""
 
     axes: tuple[Floats, Floats, Floats]
     deviance: Floats
 
     def models(self, places: list[int]) -> kalman.Models:
-        """Those at these places of the flattened grid."""
+        """The models at these places of the flattened grid."""
         return kalman.Models(*(values[places] for values in _models(*self.axes)))
 
     def plausible(self, axis: int) -> tuple[float, float]:
-        """The nodes on either side of those that fit almost as well as the best."""
+        """The two nodes of an axis that bracket all nodes which fit almost as well as the best."""
         profile = np.moveaxis(self.deviance, axis, 0).min(axis=(1, 2))
         near, nodes = np.flatnonzero(profile <= _PLAUSIBLE), self.axes[axis]
         return nodes[max(near[0] - 1, 0)], nodes[min(near[-1] + 1, len(nodes) - 1)]
 
 
 class Variation:
-    """An AR(1) slope on x, in the units of a regression with an intercept and so many lags."""
+    """The fit of a slope that follows an AR(1), by a Kalman filter over a grid of models.
+
+    The residuals z of a regression with an intercept are modelled as a constant, ``lags`` lags of
+    z, and s_t (x_{t-1} - pivot). Results are in the units of that regression.
+    """
 
     def __init__(self, regression: DriftRegression, lags: int) -> None:
         # The errors already lack x and the controls. Fitting those again, by generalised least
@@ -82,7 +86,7 @@ class Variation:
 
     @cached_property
     def omega(self) -> Estimate:
-        """The standard deviation of the slope over the sample."""
+        """The standard deviation of the slope over the sample, with its 90% interval."""
         value, lower, upper = _interval(*_refined(self._grid, axis=1))
         value, lower = (one * (one > 1.001 * self._least) for one in (value, lower))
         upper = upper if upper < self._most / 1.001 else math.inf
@@ -90,14 +94,14 @@ class Variation:
 
     @cached_property
     def half_life(self) -> Estimate:
-        """That of its moves, in periods."""
+        """The half-life of the slope's moves, in periods, with its 90% interval."""
         return Estimate(*_interval(*_refined(self._grid, axis=0)))
 
     def path(self) -> tuple[Floats, Floats]:
-        """The slope less that of least squares at each date, and its standard error.
+        """The moving slope less the least-squares slope at each date, and its standard error.
 
-        It is averaged over models in proportion to their likelihoods, with every omega alike. Its
-        nodes are in equal ratios, so each stands for a range in proportion to it.
+        The path is averaged over models in proportion to their likelihoods, under a flat prior on
+        omega. The nodes of omega are in equal ratios, so each node is weighted by its omega.
         """
         deviance = self._grid.deviance
         # Pivots are taken best first, so that the sign of x does not matter.
@@ -114,9 +118,11 @@ class Variation:
         return self._unit * found.slope.mean(axis=1), self._unit * se
 
     def _reweigh(self, errors: Floats) -> None:
+        """Forecast each date's variance afresh, from these errors of prediction."""
         self._sample = self._sample._replace(variance=forecast_variance(errors, self._sample.w))
 
     def _fitted(self, *axes: Floats) -> _Grid:
+        """The tempered deviance on the grid of these roots, values of omega and pivots."""
         deviance = kalman.fit(self._sample, _models(*axes)).deviance / _TEMPER
         return _Grid(
             (axes[0], axes[1], axes[2]), deviance.reshape(*map(len, axes)) - deviance.min()
@@ -129,11 +135,12 @@ def _models(*axes: Floats) -> kalman.Models:
 
 
 def _pivots(low: float, high: float, count: int) -> Floats:
+    """Pivots from ``low`` to ``high``, equally spaced in their arctangents."""
     return np.tan(np.linspace(math.atan(low), math.atan(high), count))
 
 
 def _refined(grid: _Grid, axis: int) -> tuple[Floats, Floats]:
-    """Many logs of the half-life or of omega, and the least deviance at each."""
+    """A fine grid of log half-lives (axis 0) or log omegas (axis 1), and the profile deviance."""
     from scipy.interpolate import Akima1DInterpolator  # slow to import
 
     def finer(nodes: Floats, values: Floats, along: int) -> tuple[Floats, Floats]:
@@ -148,5 +155,6 @@ def _refined(grid: _Grid, axis: int) -> tuple[Floats, Floats]:
 
 
 def _interval(logs: Floats, deviance: Floats) -> list[float]:
+    """The value with the least deviance, and the ends of its 90% profile interval."""
     inside = logs[deviance <= deviance.min() + _RISE]
     return [math.exp(value) for value in (logs[deviance.argmin()], inside[0], inside[-1])]

@@ -24,7 +24,7 @@ _SPANNED, _LEAST_SPAN = 8, 1024  # a stretch holds at least so many of its windo
 
 
 def shortest_windows(x: Floats) -> dict[int, NDArray[np.int64]]:
-    """For 2 and for 3: the length that a window from each start needs for that many values.
+    """For k = 2 and 3, the shortest window from each start in which x takes k distinct values.
 
     A length of ``len(x) + 1`` or more means that no window will do.
     """
@@ -47,7 +47,7 @@ def shortest_windows(x: Floats) -> dict[int, NDArray[np.int64]]:
 def sample_statistics(
     y: Floats, x: Floats, spec: Specification, lags: int, tests: tuple[str, ...]
 ) -> dict[str, Floats]:
-    """The statistics of whole samples, from series of shape (dates, samples)."""
+    """Each test's statistic in each whole sample, from y and x of shape (dates, samples)."""
     found = [fit.statistics(tests) for fit in batches(y, x, spec, len(y) - 1, lags)]
     return {test: values[0] for test, values in found[0].items()}
 
@@ -64,10 +64,10 @@ def window_statistics(
 ) -> dict[str, dict[int, Floats]]:
     """For each test and each of its block sizes, statistics of shape (samples, windows).
 
-    A window is a sample of its own: it is demeaned afresh, and has its own lag truncation, which
-    is to the default what ``lags`` is to the full sample's. One in which x takes too few values,
-    or which is fitted perfectly, gets NaN. On a ``device`` the formulas are compiled, which
-    changes only the speed and the rounding.
+    A window is a sample of its own: it is demeaned afresh, and has its own lag truncation, which is
+    the default for its size, scaled as ``lags`` scales the full sample's default. A window in which
+    x takes too few values, or which is fitted perfectly, gets NaN. On a ``device`` the formulas are
+    compiled, which changes only the speed and the rounding.
     """
     sizes = sorted({size for some in blocks.values() for size in some}, reverse=True)
     found: dict[str, dict[int, Floats]] = {test: {} for test in blocks}
@@ -118,7 +118,7 @@ def _groups(sizes: Sequence[int], kind: Callable[[int], Any]) -> dict[Any, list[
 class _Windows:
     """The windows of y and x, each of the shape (samples, dates), up to a ``longest`` size.
 
-    Running sums cancel more as they go on, so they start afresh in stretches of ``span`` dates.
+    Running sums cancel more as they grow, so they start afresh in stretches of ``span`` dates.
     """
 
     def __init__(
@@ -143,7 +143,7 @@ class _Windows:
         self._sums = RunningSums(y.reshape(-1, span + 1), x.reshape(-1, span + 1), keys, length)
 
     def __call__(self, tests: tuple[str, ...], lags: int, sizes: Sequence[int]) -> Iterator[Floats]:
-        """For each size, values of the shape (tests, samples, windows)."""
+        """For each block size, the windows' statistics, of shape (tests, samples, windows)."""
         if self._device:
             from asymdist.inference.statistics.compiled import every_window
 
@@ -173,7 +173,7 @@ class _Windows:
     def _mend(
         self, values: Floats, wanted: Any, tests: tuple[str, ...], lags: int, size: int
     ) -> None:
-        """Compute term by term the windows that running sums do not serve."""
+        """Recompute term by term the ``wanted`` windows, for which running sums will not do."""
         samples, starts = np.nonzero(wanted)
         for first in range(0, len(starts), step := max(1, _BATCH // size)):
             sample, start = samples[first : first + step], starts[first : first + step]
