@@ -25,44 +25,47 @@ def grouped(rows: Sequence[Row], names: Sequence[str]) -> list[list[Row]]:
 
 
 def varying(rows: Sequence[Any], names: Sequence[str]) -> list[str]:
-    """Those of the named attributes that differ between rows."""
+    """The names, among those given, of the attributes that differ between rows."""
     return [name for name in names if len(grouped(rows, [name])) > 1]
 
 
 def fixed(rows: Sequence[Any], names: Sequence[str]) -> str:
-    """A phrase for those of the named attributes that all rows share."""
+    """A phrase for the values that all rows share, among the named attributes."""
     moving = varying(rows, names)
     return phrase(rows[0], [name for name in names if name not in moving])
 
 
 def shared_and_moving(rows: Sequence[Any], names: Sequence[str]) -> tuple[list[str], list[str]]:
-    """Phrases for what has one value in the rows that depend on it, and the names of the rest."""
+    """Phrases for the named attributes that have a single value, and the names of those that vary.
+
+    A row in which an attribute is ``None`` does not count for that attribute.
+    """
     having = {n: [row for row in rows if getattr(row, n, None) is not None] for n in names}
     moving = [name for name in names if varying(having[name], [name])]
     return [phrase(having[n][0], [n]) for n in names if having[n] and n not in moving], moving
 
 
 def estimates(rows: Sequence[Any], value: str, se: str = "se") -> list[Measured]:
-    """A column of numbers with their standard errors."""
+    """A table's column of the rows' attribute ``value``, with its standard errors."""
     return measured([(getattr(row, value), getattr(row, se)) for row in rows])
 
 
 def labels(rows: Sequence[Any], names: Sequence[str]) -> dict[str, Sequence[Entry]]:
-    """A column for each named attribute."""
+    """A table's column for each named attribute of the rows."""
     return {
         name: [typeset(written(name, getattr(row, name, None))) for row in rows] for name in names
     }
 
 
 def panel(title: str, columns: dict[str, Sequence[Entry]]) -> Panel:
-    """A table from its columns."""
+    """A table from its title and its columns, which are given by heading."""
     rows = list(zip(*columns.values(), strict=True))
     numeric = [name not in _WORDS for name in columns]
     return Panel(typeset(title), [typeset(name) for name in columns], rows, numeric)
 
 
 def axis_of(rows: Sequence[Any], first: Sequence[str] = ()) -> str:
-    """What curves run along: the first that varies of ``first``, c_x and its own numbers."""
+    """The name of the x axis: the first to vary of ``first``, c_x and the numeric parameters."""
     numbers = [name for name, value in rows[0].params if not isinstance(value, str | bool)]
     first = [name for name in first if name in (*numbers, "c_x", *CORRELATIONS)]
     return next(iter(varying(rows, [*first, "c_x", *numbers])), "c_x")
@@ -76,7 +79,7 @@ def curves(
     between: Sequence[str],
     along: Sequence[str] = (),
 ) -> Chart:
-    """One curve of ``value`` along the axis, for each combination of the parameters ``between``."""
+    """A chart of ``value``, with a curve for each combination of the parameters ``between``."""
     axis = axis_of(rows, along)
     between = ["c_x" if name == axis else name for name in between]
     moving, sign = varying(rows, between), -1 if axis == "c_x" else 1

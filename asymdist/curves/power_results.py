@@ -29,10 +29,11 @@ class _TestRow(FamilyRow):
 
 @dataclass(frozen=True, kw_only=True)
 class PowerRow(_TestRow):
-    """The power at one g, which is on the statistic's own rate. ``omega`` needs a sample size.
+    """A test's power at one local alternative g, which is scaled at the statistic's own rate.
 
-    ``se`` covers the critical value's error too. Along a parameter, there is no ``alternative``
-    or ``g``, and a test in both tails also has a ``lower_critical_value``.
+    ``omega`` needs a sample size. ``se`` covers the critical value's error too. A curve along a
+    parameter has no ``alternative`` or ``g``, and a test in both tails also has a
+    ``lower_critical_value``.
     """
 
     g: float | None
@@ -47,9 +48,9 @@ class PowerRow(_TestRow):
 
 @dataclass(frozen=True, kw_only=True)
 class Detection(_TestRow):
-    """The smallest omega at which power reaches ``target``; ``None`` if there is none.
+    """The smallest omega at which a test's power reaches ``target``; ``None`` if there is none.
 
-    The search goes up to ``largest_omega``, and ``highest_power`` is the most that it found.
+    The search goes up to ``largest_omega``, and ``highest_power`` is the most power that it found.
     """
 
     target: float
@@ -62,7 +63,7 @@ class Detection(_TestRow):
 
 @dataclass(frozen=True, repr=False)
 class PowerCurve(SimulatedResult[PowerRow]):
-    """The result of ``power_curve``. Given a sample size, ``detections`` has one for each curve."""
+    """The result of ``power_curve``. Given a sample size, each curve has one of ``detections``."""
 
     detections: tuple[Detection, ...] = ()
 
@@ -70,13 +71,13 @@ class PowerCurve(SimulatedResult[PowerRow]):
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """The law, ``alternative``, ``g``, ``level``, ``power``, ``se``; then what else varies."""
+        """The CSV's columns: the law, the alternative, the power and its error, and what varies."""
         sized = ("nobs", "omega") if self.detections else ()
         further = (*layout.varying(self.rows, PROCEDURE[1:]), *sized, *self.parameters)
         return (*LAW, "alternative", "g", "level", "power", "se", *further)
 
     def charts(self) -> list[Chart]:
-        """Against g, a panel for each statistic. Against omega, the tests share one."""
+        """Charts of power: against g, one for each statistic; against omega, the tests together."""
         charts, x = [], self._axis
         for rows in layout.grouped(self.rows, self._apart):
             shared, moving = self._shared(rows)
@@ -102,11 +103,11 @@ class PowerCurve(SimulatedResult[PowerRow]):
 
     @property
     def _apart(self) -> tuple[str, ...]:
-        """What gets a panel of its own."""
+        """The attributes each of whose values gets a panel of its own."""
         return ("alternative", "level", "c_x" if self.detections else "statistic")
 
     def _shared(self, rows: Sequence[_TestRow]) -> tuple[list[str], list[str]]:
-        """Phrases for what the rows have in common, and the names of what they do not."""
+        """Phrases for what the rows have in common, and the names of the attributes that vary."""
         names = [*LAW, "alternative", "nobs", *PROCEDURE]
         if all(row.windows == "origin" for row in self.rows):
             names.remove("windows")
@@ -129,7 +130,7 @@ class PowerCurve(SimulatedResult[PowerRow]):
         return Report([*panels, self._detections()], self._note(meaning, "se"), verdicts)
 
     def _panel(self, rows: list[PowerRow]) -> Panel:
-        """The axis runs down, and up to five tests with the same axis run across."""
+        """A table of power against g or omega. Tests that share that axis stand side by side."""
         x, (shared, moving) = self._axis, self._shared(rows)
         tests = layout.grouped(rows, moving)
         axes = {tuple(getattr(row, x) for row in some) for some in tests}
@@ -163,7 +164,7 @@ def _smallest(found: Detection) -> Entry:
 
 
 def _best(some: list[Detection]) -> str:
-    """Which test to use in one setting."""
+    """A sentence on which test detects the smallest omega in one setting."""
     setting = phrase(some[0], _SETTING if some[0].windows == "far" else _SETTING[:-1])
     reached = sorted(
         (found for found in some if found.omega is not None), key=lambda f: f.omega or 0

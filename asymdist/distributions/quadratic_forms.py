@@ -1,7 +1,7 @@
 """The law of a quadratic form in independent standard normals, with both tails precise.
 
-Imhof's integral is taken along a contour through the saddle point. Its terms then hardly cancel,
-so a chance of 1e-100 has as many good digits as one of 0.05.
+Imhof's integral is taken along a contour through the saddle point. The integral's terms then hardly
+cancel, so a chance of 1e-100 has as many good digits as a chance of 0.05.
 """
 
 import math
@@ -12,9 +12,9 @@ import numpy as np
 
 from asymdist.floats import Floats
 
-_NOISE = 1e-13  # of the largest weight: smaller ones are rounding error
+_NOISE = 1e-13  # weights below this share of the largest are rounding error
 _STEP, _NODES, _MOST_NODES = 0.08, 48, 1200  # of the trapezoid rule along the contour
-_BENDS = (0.4, -0.4, 0.0)  # the slopes of its arms, which are tried in turn
+_BENDS = (0.4, -0.4, 0.0)  # the slopes of the contour's arms, which are tried in turn
 
 
 class Quadratic(NamedTuple):
@@ -23,7 +23,7 @@ class Quadratic(NamedTuple):
     Attributes
     ----------
     matrix, linear
-        A symmetric NumPy array of shape (n, n), and one of shape (n,) or ``None``. z has n
+        A symmetric NumPy array of shape (n, n), and an array of shape (n,) or ``None``. z has n
         independent standard normals.
     constant, copies
         The constant is added once, however many copies there are.
@@ -35,7 +35,7 @@ class Quadratic(NamedTuple):
     copies: int = 1
 
     def less(self, x: float, other: "Quadratic") -> "Quadratic":
-        """The form less x times another in the same normals."""
+        """The quadratic form less x times ``other``, a form in the same normals."""
         pairs = ((1, self.linear), (-x, other.linear))
         linear: Any = sum(factor * one for factor, one in pairs if one is not None)
         matrix, constant = self.matrix - x * other.matrix, self.constant - x * other.constant
@@ -43,7 +43,10 @@ class Quadratic(NamedTuple):
 
 
 class Spectrum(NamedTuple):
-    """constant + Σ (weight z² + √shift z), with ``copies`` independent terms of each kind."""
+    """A quadratic form in diagonal shape: constant + Σ (weight z² + √shift z).
+
+    Each pair of a weight and a shift stands for ``copies`` terms, and all the z are independent.
+    """
 
     weights: Floats
     shifts: Floats
@@ -52,7 +55,7 @@ class Spectrum(NamedTuple):
 
     @classmethod
     def of(cls, parts: Sequence[Quadratic]) -> "Spectrum":
-        """That of a sum of independent forms."""
+        """The spectrum of a sum of independent quadratic forms."""
         columns = []
         for matrix, linear, _, copies in parts:
             if linear is None:
@@ -74,22 +77,22 @@ class Spectrum(NamedTuple):
 
     @property
     def sd(self) -> float:
-        """Its standard deviation."""
+        """The form's standard deviation."""
         return math.sqrt(self.copies @ (2 * self.weights**2 + self.shifts))
 
     @property
     def highest(self) -> float:
-        """The upper end of its range."""
+        """The largest value that the form can take, which may be infinite."""
         if (self.weights >= 0).any():
             return math.inf
         return float(self.constant - self.copies @ (self.shifts / (4 * self.weights)))
 
     def mirrored(self) -> "Spectrum":
-        """That of minus the form."""
+        """The spectrum of minus the form."""
         return self._replace(weights=-self.weights, constant=-self.constant)
 
     def log_odds(self, x: float) -> float:
-        """The log-odds of falling below x; NaN if the integral cannot be trusted."""
+        """The log-odds that the form falls below x; NaN if the integral cannot be trusted."""
         side, sd = 1 if x >= self.mean else -1, self.sd
         if not sd:
             return side * math.inf
@@ -103,7 +106,7 @@ class Spectrum(NamedTuple):
         return side * (math.log1p(-math.exp(log_tail)) - log_tail)
 
     def _exponent(self, s: Any) -> Any:
-        """The log of E exp(s Q) / s, at each complex s."""
+        """The log of E exp(s Q) / s for the form Q, at each complex s."""
         rest = 1 - 2 * s[:, None] * self.weights
         terms = -np.log(np.abs(rest)) - 1j * np.angle(rest)
         if self.shifts.any():
@@ -126,7 +129,7 @@ class Spectrum(NamedTuple):
             low, high = (low, middle) if slope > 1 / s else (middle, high)
 
     def _log_positive(self) -> float:
-        """The log of P(Q > 0), for a form whose sd is 1 and whose mean is not positive."""
+        """The log of P(Q > 0), for a form Q whose sd is 1 and whose mean is not positive."""
         if self.highest <= 0 or self.mean < -1e6:
             return -math.inf
         centre, width = self._saddle()

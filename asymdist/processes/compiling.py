@@ -1,4 +1,4 @@
-"""Ways of steering XLA, each kept because it measures faster on a CPU."""
+"""Ways of steering XLA, each of which measures faster on a CPU."""
 
 from collections.abc import Callable
 from typing import Any
@@ -12,7 +12,7 @@ from asymdist.forks import require_jax
 
 
 def _known(options: dict[str, Any]) -> dict[str, Any]:
-    """Those of the options that this version of XLA has. They change only the speed."""
+    """The compiler options that this version of XLA accepts. Options change only the speed."""
     require_jax()
     try:
         jax.jit(lambda: 0, compiler_options=options).lower().compile()
@@ -22,8 +22,9 @@ def _known(options: dict[str, Any]) -> dict[str, Any]:
     return options
 
 
-# Workers already fill the cores, and spreading one's work over them again only adds waiting. So no
-# loop is split, no sum goes to YNNPACK's threads, and steps run in the order that reuses memory.
+# Workers already fill the cores, and spreading a worker's share over them again only adds waiting.
+# So no loop is split, no sum goes to YNNPACK's threads, and steps run in the order that reuses
+# memory.
 _ONE_CORE = _known(
     {
         "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
@@ -66,7 +67,7 @@ def apart(when: Any, function: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def paths_last(function: Callable[..., Array]) -> Callable[..., Array]:
-    """A function of one path's arrays, from one whose arrays have a last axis for many paths.
+    """Turn a function of arrays with a last axis for paths into a function of one path's arrays.
 
     ``vmap`` would put the paths first inside a loop, where they could not fill a vector. An
     argument that is the same for all paths has a last axis of length 1.

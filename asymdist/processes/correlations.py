@@ -10,7 +10,7 @@ _ROUNDING = 1e-13
 
 
 class Loadings(NamedTuple):
-    """W_y = y_x W_x + y_2 W_2 and W_eta = eta_x W_x + eta_2 W_2 + eta_3 W_3.
+    """The Cholesky weights in W_y = y_x W_x + y_2 W_2, W_eta = eta_x W_x + eta_2 W_2 + eta_3 W_3.
 
     W_x, W_2 and W_3 are independent standard Brownian motions.
     """
@@ -23,7 +23,7 @@ class Loadings(NamedTuple):
 
     @property
     def rows(self) -> tuple[tuple[float, float, float], ...]:
-        """The weights of W_x, of W_y and of W_eta on the three."""
+        """The weights of W_x, of W_y and of W_eta on the independent motions W_x, W_2 and W_3."""
         return (1.0, 0.0, 0.0), (self.y_x, self.y_2, 0.0), (self.eta_x, self.eta_2, self.eta_3)
 
 
@@ -36,12 +36,12 @@ class Correlations(NamedTuple):
 
     @property
     def feasible(self) -> bool:
-        """Whether they form a positive semi-definite matrix."""
+        """Whether the three correlations form a positive semi-definite matrix."""
         xy, xeta, yeta = self
         return (1 - xy**2) * (1 - xeta**2) - (yeta - xy * xeta) ** 2 >= -_ROUNDING
 
     def infeasibility(self) -> str:
-        """Say why no matrix has these correlations, and what would do."""
+        """Say why no matrix has these correlations, and which values of rho_yeta would do."""
         xy, xeta, yeta = self
         reach = math.sqrt((1 - xy**2) * (1 - xeta**2))
         return (
@@ -51,7 +51,7 @@ class Correlations(NamedTuple):
         )
 
     def loadings(self) -> Loadings:
-        """The Cholesky factor of the matrix, which may be singular."""
+        """The Cholesky factor of the correlation matrix, which may be singular."""
         xy, xeta, yeta = self
         y_2, room = math.sqrt(1 - xy**2), math.sqrt(1 - xeta**2)
         eta_2 = (yeta - xy * xeta) / y_2 if y_2 else 0.0
@@ -61,7 +61,7 @@ class Correlations(NamedTuple):
     def unsigned(self) -> Correlations:
         """Reverse W_y and W_eta as needed to make both correlate positively with W_x.
 
-        Neither reversal changes a null law, so laws that differ by one get equal numbers.
+        Neither reversal changes a null law, so laws that differ by a reversal get equal numbers.
         """
         xy, xeta, yeta = self
         sign = math.copysign(1, xy * xeta if xy and xeta else yeta)

@@ -1,6 +1,7 @@
 """The linear operations of a ``Path`` in NumPy, on processes with a column for each normal draw.
 
-Code that gives a quadratic functional's value on a path gives its matrix on these.
+Code that gives a quadratic functional's value on a path gives the functional's matrix on these
+processes.
 """
 
 import math
@@ -14,7 +15,10 @@ from asymdist.processes.parameters import TRENDS
 
 
 class Draws:
-    """A grid with so many steps. ``time`` is a column."""
+    """A grid of ``steps`` steps, on which a process is a matrix of weights on normal draws.
+
+    A process has the shape (steps + 1, steps), and ``time`` has the shape (steps + 1, 1).
+    """
 
     def __init__(self, steps: int) -> None:
         self.time, self._steps = np.linspace(0, 1, steps + 1)[:, None], steps
@@ -26,11 +30,11 @@ class Draws:
         return np.tril(np.exp(y * lags.clip(0)), -1) * math.sqrt(exprel(2 * y) / self._steps)
 
     def integral(self, f: Floats, g: Floats | None = None) -> Floats:
-        """∫ f dr, or ∫ f g' dr."""
+        """∫ f dr by the trapezoid rule; or with g, the matrix ∫ f g' dr."""
         return self._weights @ f if g is None else (f.T * self._weights) @ g
 
     def bridge(self, W: Floats) -> Floats:
-        """W(r) - r W(1)."""
+        """The Brownian bridge W(r) - r W(1)."""
         return W - self.time * W[-1]
 
     def detrend(self, f: Floats, trend: str) -> Floats:

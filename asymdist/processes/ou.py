@@ -11,14 +11,15 @@ from scipy.special import exprel
 
 from asymdist.processes.correlations import Loadings
 
-# Each process, with the driver that it adds to those of the ones before it.
+# For each process, the index of the independent motion that it adds to the earlier processes.
 _OWN_DRIVER = {"J": 0, "W_x": 0, "W_y": 1, "W_eta": 2, "W_beta": 3, "J_beta": 3}
 
 
 def autoregression(root: Any, innovations: Array, lagged: bool = False) -> tuple[Array, Array]:
-    """X_k = root X_{k-1} + innovation_k from X_0 = 0: the last X, and each X_k or each X_{k-1}.
+    """Run X_k = root X_{k-1} + innovation_k from X_0 = 0. Return the last X, and every X_k.
 
-    Time is on the first axis. Even for a root of 1, a scan is faster on a CPU than ``cumsum``.
+    With ``lagged``, the second result holds every X_{k-1} instead. Time is on the first axis. Even
+    for a root of 1, a scan is faster on a CPU than ``cumsum``.
     """
 
     def advance(X: Array, innovation: Array) -> tuple[Array, Array]:
@@ -29,13 +30,13 @@ def autoregression(root: Any, innovations: Array, lagged: bool = False) -> tuple
 
 
 def recursion(root: Any, innovations: Array) -> Array:
-    """The whole of that process, from X_0 to the last X."""
+    """The whole path of X_k = root X_{k-1} + innovation_k, from X_0 = 0 to the last X."""
     last, earlier = autoregression(root, innovations, lagged=True)
     return jnp.concatenate([earlier, last[None]])
 
 
 def transition(c_x: float, steps: int) -> tuple[float, float, float]:
-    """(root, along, across), with which J' = root J + along z + across z' is exact.
+    """The weights in the OU process's exact step J' = root J + along z + across z'.
 
     Here z is the standardised increment of W_x, and z' is an independent standard normal.
     """
@@ -46,23 +47,23 @@ def transition(c_x: float, steps: int) -> tuple[float, float, float]:
 
 
 def innovations(weights: Sequence[Any], normals: Sequence[Array]) -> Array:
-    """The weighted sum of the normals."""
+    """The sum of the arrays of normal draws, each times its weight."""
     first, *others = (weight * z for weight, z in zip(weights, normals, strict=True))
     return sum(others, first)
 
 
 def process(weights: Sequence[Any], normals: Sequence[Array], root: Any = 1) -> Array:
-    """The recursion with those innovations."""
+    """The path from 0 of an AR(1) whose innovations are the weighted sum of the normal draws."""
     return recursion(root, innovations(weights, normals))
 
 
 def is_moves(name: str) -> bool:
-    """A name such as dW_y stands for a motion's moves over each step, in place of its path."""
+    """Whether a name, such as dW_y, stands for a motion's move over each step and not its path."""
     return name.startswith("d")
 
 
 def thinned(name: str, series: Array, every: int) -> Array:
-    """A process, or its moves, on a coarser grid."""
+    """A process, or its moves, on a coarser grid each of whose steps spans ``every`` steps."""
     if not is_moves(name):
         return series[::every]
     return sum((series[k::every] for k in range(1, every)), series[::every])
@@ -92,7 +93,7 @@ def recipes(
 
 
 def drivers(names: Sequence[str]) -> list[int]:
-    """The numbers of the independent motions behind the named processes."""
+    """The indices of the independent Brownian motions that drive the named processes."""
     return sorted({_OWN_DRIVER[name.removeprefix("d")] for name in names})
 
 

@@ -28,17 +28,17 @@ _OVERSHOOT = -float(zeta(0.5)) / math.sqrt(2 * math.pi)  # Siegmund's 0.5826
 
 @dataclass
 class Usage:
-    """What a functional has asked of its path. Only plain numbers are noted as times or rates."""
+    """What a functional has asked of its path. Times and rates are noted only if plain numbers."""
 
     series: set[str] = field(default_factory=set)
-    dim: int = 0  # further motions
+    dim: int = 0  # the number of further motions
     starts: int = 0  # single normal draws, as for stationary starts
     times: set[float] = field(default_factory=set)  # ends of ranges, and lags
-    rate: float = 0.0  # the fastest of its own OU processes
+    rate: float = 0.0  # the fastest rate among the functional's own OU processes
 
 
 class Path:
-    """The processes on [0, 1], each an array whose first axis is the times from 0 to 1.
+    """One path of the processes on [0, 1], each an array whose first axis is time.
 
     The times are equally spaced, and their number is the engine's choice. So write limits:
     ``integral``, not ``sum``; and ``lag``, ``at`` or ``over``, not ``int(b * n)``. A process may
@@ -47,7 +47,7 @@ class Path:
 
     def __init__(self, series: Mapping[str, Any], steps: int, simulated: bool = False) -> None:
         self._series, self._steps, self._usage = series, steps, Usage()
-        self._simulated = simulated  # among many, by code that need not be differentiated
+        self._simulated = simulated  # whether the path is one of many, and is never differentiated
         self._dtype = jnp.result_type(float)
 
     @property
@@ -72,7 +72,7 @@ class Path:
 
     @property
     def c_x(self) -> Array:
-        """The persistence, as a scalar."""
+        """The persistence c_x of J, as a scalar."""
         return self._get("c_x")
 
     @property
@@ -85,7 +85,8 @@ class Path:
     def overshoot(self) -> float:
         """How far, on average, a standard motion's peak lies above its highest value on the grid.
 
-        Add it to a process, times its volatility, and the bias of a supremum is of order 1.
+        Add the overshoot, times the volatility, to a process, and the bias of its supremum is of
+        order 1, which means proportional to 1 / steps.
         """
         return _OVERSHOOT / math.sqrt(self._steps)
 
@@ -102,17 +103,17 @@ class Path:
         return self._get("brownian")[:, : int(dim)]
 
     def normal(self, count: int) -> Array:
-        """So many standard normal numbers, independent of all else and new at each call."""
+        """``count`` standard normal numbers, independent of all else and new at each call."""
         first, self._usage.starts = self._usage.starts, self._usage.starts + count
         if self._usage.starts > MAX_DIM:
             raise InputError(f"it has more than {MAX_DIM} stationary starts and normal numbers")
         return self._series["starts"][first : self._usage.starts]
 
     def ou(self, W: Any, rate: Any, start: str = "zero") -> Array:
-        """The process dX = rate X dr + dW, with one rate or one for each coordinate of W.
+        """The OU process dX = rate X dr + dW, with one rate or a rate for each coordinate of W.
 
-        It starts at ``zero``, or is ``stationary``. Each coordinate then has a starting value of
-        its own, independent of all else, which suits standard and independent motions.
+        ``start`` is ``zero`` or ``stationary``. In a stationary start each coordinate gets a value
+        of its own, independent of all else, which suits standard and independent motions.
         """
         W, stationary = self._process(W), choice("start", start, ("zero", "stationary")) != "zero"
         known = [r for r in (rate if np.iterable(rate) else [rate]) if isinstance(r, numbers.Real)]
@@ -149,10 +150,11 @@ class Path:
         return self._sum(weights, f, dW, masked=over is not None)
 
     def stratonovich(self, f: Any, W: Any) -> Array:
-        """∫ f ∘ dW', which is ∫ f dW' plus half their covariation. Its bias is of order 2.
+        """The Stratonovich integral ∫ f ∘ dW': ∫ f dW' plus half the covariation of f and W.
 
-        Straight lines between the times miss some of the area that f and W sweep. It has the
-        variance of the area that the last halving of the steps added, so that counts √2 times.
+        The bias is of order 2. Straight lines between the times miss some of the area that f and W
+        sweep. The missing area has the variance of the area that the last halving of the steps
+        added, so the added area counts √2 times.
         """
         shape = self._process(f).shape[1:] + self._process(W).shape[1:]
         return algebra.stratonovich(self.stack(f), self.stack(W)).reshape(shape)
@@ -167,7 +169,7 @@ class Path:
         return recursion(1, _times(self._process(f)[:-1], jnp.diff(self._process(W), axis=0)))
 
     def sup(self, f: Any, *, over: Range = None) -> Array:
-        """The largest value of each coordinate of f."""
+        """The supremum over time of each coordinate of f."""
         f = self._process(f)
         low, high = map(self._tossed, self._range(over)) if over is not None else (0, self._steps)
         inside = (low <= self._places) & (self._places <= high)
@@ -185,12 +187,12 @@ class Path:
         search, ends = functools.partial(largest_over_windows, f), [1.0] * len(processes)
         given = (least, most, *map(self._process, processes))
         if any(isinstance(c, jax.core.Tracer) for c in jax.make_jaxpr(f)(1.0, ends, ends).consts):
-            # It uses a parameter or a value of the path, which ``paths_last`` could not pass on.
+            # f uses a parameter or a value of the path, which ``paths_last`` could not pass on.
             return search(*(array[..., None] for array in given))[0]
         return paths_last(search)(*given)
 
     def at(self, f: Any, r: Any) -> Array:
-        """f(r), at any time from 0 to 1."""
+        """The value f(r) of a process, at any time r from 0 to 1."""
         return self._between(self._process(f), self._place(r), np.zeros(1, np.int32))[0]
 
     def lag(self, f: Any, b: Any) -> Array:
@@ -199,26 +201,26 @@ class Path:
         return self._between(self._process(f), self._place(b, least=-1), times, sign=-1)
 
     def bridge(self, W: Any) -> Array:
-        """The process W(r) - r W(1)."""
+        """The Brownian bridge W(r) - r W(1)."""
         W = self._process(W)
         return W - _times(jnp.asarray(self._places / self._steps), W[-1:])
 
     def stack(self, *processes: Any) -> Array:
-        """One vector process from constants, scalar processes and vector ones."""
+        """One vector process from constants, scalar processes and vector processes."""
         each = (self._process(f) for f in processes)
         columns = [f.reshape(len(f), math.prod(f.shape[1:])) for f in each]
         return algebra.side_by_side(*columns) if self._simulated else jnp.hstack(columns)
 
     def product(self, left: Any, right: Any) -> Array:
-        """``left @ right`` for two matrices, faster where they are small."""
+        """The matrix product ``left @ right``, computed faster where the matrices are small."""
         left, right = (jnp.asarray(matrix, self._dtype) for matrix in (left, right))
         return algebra.summed_products(left.T, right) if self._simulated else self._dot(left, right)
 
     def whitening(self, gram: Any) -> Array:
         """For ``gram`` = ∫ X X', the lower-triangular C that makes C X orthonormal.
 
-        Row k gives the residual of X_k on those before it, scaled so that its square integrates
-        to 1. C'C is the inverse of ``gram``.
+        Row k gives the residual of X_k on the coordinates before k, scaled so that its square
+        integrates to 1. C'C is the inverse of ``gram``.
         """
         return algebra.whitening(jnp.asarray(gram, self._dtype))
 
@@ -227,14 +229,14 @@ class Path:
         return algebra.largest_eigenvalue(jnp.asarray(matrix, self._dtype))
 
     def regress(self, f: Any, *on: Any, over: Range = None) -> Array:
-        """The coefficients (∫ X X')^-1 ∫ X f', where X is ``stack(*on)``."""
+        """The least-squares coefficients (∫ X X')^-1 ∫ X f' of f on X = ``stack(*on)``."""
         X = self.stack(*on)
         C = self.whitening(self.integral(X, X, over=over))
         slopes = self._dot(C.T, self._dot(C, self.integral(X, self.stack(f), over=over)))
         return slopes.reshape(X.shape[1:] + self._process(f).shape[1:])
 
     def residual(self, f: Any, *on: Any, over: Range = None) -> Array:
-        """What its regression on the other processes leaves of f."""
+        """The residual process of f, from its least-squares regression on the processes ``on``."""
         return self._process(f) - self._dot(self.stack(*on), self.regress(f, *on, over=over))
 
     def detrend(self, f: Any, trend: str = "c") -> Array:
@@ -248,6 +250,7 @@ class Path:
 
     @property
     def _weights(self) -> Any:
+        """The weights of the trapezoid rule on the grid."""
         return np.concatenate([[0.5], np.ones(self._steps - 1), [0.5]]) / self._steps
 
     @property
@@ -261,6 +264,7 @@ class Path:
         return self._series[name]
 
     def _process(self, f: Any) -> Array:
+        """The values of f at every time of the grid. A constant is repeated."""
         values = jnp.asarray(f).astype(self._dtype)
         if values.shape[:1] not in ((), (self._steps + 1,)):
             raise InputError(
@@ -273,7 +277,7 @@ class Path:
         return jnp.tensordot(jnp.asarray(left, self._dtype), right, 1, precision="highest")
 
     def _sum(self, weights: Any, *factors: Array, masked: bool) -> Array:
-        """Σ weight f g'. Where a mask applies, values without weight need not be finite."""
+        """The sum over time of weight f g'. If ``masked``, values of weight 0 may be NaN or inf."""
         f, *more = (jnp.where(_along(weights != 0, f), f, 0) if masked else f for f in factors)
         if more and f.ndim > 1 and more[0].ndim > 1:
             weighted = _times(jnp.asarray(weights, self._dtype), f)
@@ -283,7 +287,7 @@ class Path:
         return self._dot(weights, _times(f, *more) if more else f)
 
     def _place(self, r: Any, least: int = 0) -> Array:
-        """A time, in steps. One that is out of range is refused, or if it is computed, is NaN."""
+        """The time r in steps. Out of range, a plain r is refused and a traced r gives NaN."""
         self._usage.series.add("rounding")
         if isinstance(r, numbers.Real):
             if not least <= float(r) <= 1:
@@ -304,10 +308,10 @@ class Path:
         return jnp.where(low <= high, low, jnp.nan), high
 
     def _tossed(self, place: Array) -> Array:
-        """In a simulation, one of the two nearest times, with chances that keep the mean.
+        """In a simulation, round a place at random to the grid, with chances that keep the mean.
 
-        The law is then interpolated between those times. To interpolate the path instead would
-        smooth it, and so take from its variance an amount that extrapolation cannot restore.
+        The law is then interpolated between the two nearest times. To interpolate the path instead
+        would smooth it, and so take from its variance an amount that extrapolation cannot restore.
         """
         below = jnp.floor(place)
         if "rounding" not in self._series:
@@ -328,7 +332,7 @@ class Path:
 
 
 def _along(values: Any, f: Array) -> Any:
-    """A value for each time, shaped to combine with a process."""
+    """Reshape a value for each time so that it broadcasts against the process f."""
     return values.reshape(values.shape + (1,) * (f.ndim - 1))
 
 

@@ -10,7 +10,7 @@ from jax import Array, lax
 
 _BANDS = 4  # of lengths; the longer the windows, the fewer of them a band has to try
 _LENGTHS_AT_ONCE = 4
-_PATHS_AT_ONCE = 128  # every length reads them again, so they should stay in the cache
+_PATHS_AT_ONCE = 128  # every length reads these paths again, so they should stay in the cache
 
 
 def largest_over_windows(
@@ -22,7 +22,7 @@ def largest_over_windows(
     width = math.gcd(paths, _PATHS_AT_ONCE)
 
     def tile(first: Array) -> Array:
-        """An array that all paths share has one column, and its slice is moved back onto that."""
+        """Search the paths from ``first`` on. An array that all paths share keeps its column."""
         own = (lax.dynamic_slice_in_dim(a, first, min(width, a.shape[-1]), -1) for a in given)
         return _search(f, width, *own)
 
@@ -32,6 +32,7 @@ def largest_over_windows(
 def _search(
     f: Callable[..., Any], paths: int, least: Array, most: Array, *processes: Array
 ) -> Array:
+    """The largest f over the windows of some paths, searched by bands of lengths."""
     n = len(processes[0]) - 1
     least, most = jnp.ceil(least).astype(jnp.int32), most.astype(jnp.int32)
     padded = [jnp.pad(p, ((0, n), (0, 0))) for p in processes]

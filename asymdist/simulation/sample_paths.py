@@ -45,7 +45,7 @@ class Paths:
     seed: int
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each path and time."""
+        """The paths as a DataFrame, with one row for each path and time."""
         import pandas as pd
 
         reps, points = self.J.shape

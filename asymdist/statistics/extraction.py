@@ -1,7 +1,7 @@
 """The matrices of a functional that is claimed to be quadratic, by automatic differentiation.
 
 On a grid, the paths are linear in their normal draws z. So a quadratic functional's gradient is
-linear in z, and its changes along the axes are the columns of the matrix.
+linear in z, and the gradient's changes along the axes are the columns of the matrix.
 """
 
 import functools
@@ -34,11 +34,11 @@ _DIVISORS = {"div": 1, "integer_pow": 0, "pow": 0, "rsqrt": 0}  # the operand th
 # The first and last times. A weight like 1 / (r (1 - r)) makes every derivative NaN unless it is
 # finite, even where it is masked. So the ends may have to move by a hair, inwards or outwards.
 _ENDS = ((0.0, 1.0), (1e-30, 1 - 2**-53), (-1e-30, 1 + 2**-52))
-Divisor = tuple[int, int] | None  # its place among those that the function has, and its power
+Divisor = tuple[int, int] | None  # a divisor's place among the functional's divisors, and its power
 
 
 class Extractor:
-    """Gives a law's ``Forms`` on a grid with so many steps, and refuses a false claim."""
+    """Gives a law's ``Forms`` on any grid, and refuses a functional that is not quadratic."""
 
     def __init__(self, statistic: Functional, law: Law) -> None:
         self._statistic, self._law = statistic, law
@@ -54,12 +54,12 @@ class Extractor:
 
     @property
     def rows(self) -> float:
-        """The rows to a step of one matrix that would be as large as all of its own."""
+        """The rows per step of a single matrix with as many entries as all the form's matrices."""
         return math.hypot(*(len(part.matrix) // self._first for part in self(self._first)[0]))
 
     @functools.cached_property
     def _reading(self) -> tuple[tuple[float, float], Divisor]:
-        """The ends, and what must multiply the function to make it quadratic, if anything."""
+        """The end times that keep the functional finite, and its denominator if it is a ratio."""
         grids = [_Grid(self._statistic, self._law, self._first, ends) for ends in _ENDS]
         for divisor in grids[0].divisors():
             for ends, grid in zip(_ENDS, grids, strict=True):
@@ -76,7 +76,7 @@ class Extractor:
 
 
 class _Grid:
-    """A functional as a function of z, on one grid."""
+    """A functional as a function of the normal draws z, on one grid of times."""
 
     def __init__(
         self, statistic: Functional, law: Law, steps: int, ends: tuple[float, float]
@@ -99,14 +99,17 @@ class _Grid:
         self._program, self._numbers = (statistic, fixed, steps, usage.dim), (linear, given, inputs)
 
     def divisors(self) -> list[Divisor]:
-        """Those worth trying: each that it has, and its square; and then none."""
+        """The denominators to try: each random divisor in the functional, its square, and none."""
         with jax.enable_x64(True):
             value = functools.partial(_value, *self._program)
             program = jax.make_jaxpr(value)(np.zeros(self._size), *self._numbers).jaxpr
         return [*itertools.product(range(len(_divisors(program))), (1, 2)), None]
 
     def forms(self, divisor: Divisor, trials: int) -> Forms | None:
-        """The forms, if they give the function's values at so many points of all sizes."""
+        """The quadratic forms, if they give the functional's values at ``trials`` random points.
+
+        The points are of many sizes. If any value is missed, the result is ``None``.
+        """
         rng, at = np.random.default_rng(0), functools.partial(self._at, divisor)
         # A ratio is 0 / 0 at z = 0, so work from another point, which is alike in every motion.
         base, probe = (
@@ -153,7 +156,7 @@ class _Grid:
         return values, gradients
 
     def _signed(self, parts: list[Any], constants: Floats, is_ratio: bool) -> Forms:
-        """The two forms, with the sign that makes the denominator positive."""
+        """The forms of numerator and denominator, signed so that the denominator is positive."""
 
         def forms(side: int, sign: int) -> list[Quadratic]:
             found = [
@@ -175,7 +178,7 @@ class _Grid:
 
 
 def _alike(groups: list[Any], responses: Floats, slope: Floats, noise: Floats) -> list[list[Any]]:
-    """The places in z of each set of coupled groups. Sets that have the same form are gathered."""
+    """The places in z of each set of coupled groups of draws. Sets of equal form are gathered."""
     felt: Any = (np.abs(responses) > noise[:, None]).any(axis=1)
     count, labels = connected_components(np.array([felt[:, g].any(axis=1) for g in groups]))
     kinds: list[tuple[Floats, list[Any]]] = []
@@ -201,7 +204,7 @@ def _value(
     given: dict[str, Array],
     inputs: dict[str, Array],
 ) -> Array:
-    """The functional, given the normals of the drivers, the further motions and the starts."""
+    """The functional's value, given the normals z of the drivers, further motions and starts."""
     own = len(drivers(statistic.processes))
     normals, starts = z[: (own + dim) * steps].reshape(own + dim, steps), z[(own + dim) * steps :]
     series = {name: linear[name] @ z[: own * steps] for name in statistic.processes}
@@ -233,7 +236,10 @@ def _gradients(
     points: Array,
     *numbers: Any,
 ) -> tuple[Array, Array]:
-    """The numerator is the function times its divisor."""
+    """The values and gradients of numerator and denominator at each point z.
+
+    The denominator is the divisor, or 1. The numerator is the functional times the denominator.
+    """
     value = functools.partial(_value, statistic, fixed, steps, dim)
     traced = jax.make_jaxpr(value)(points[0], *numbers)
     program, flat = traced.jaxpr, jax.tree.leaves(numbers)

@@ -1,4 +1,4 @@
-"""Calling a functional, and learning what it needs by tracing it without any numbers."""
+"""Calling a functional, and tracing it without numbers to learn what it needs."""
 
 import functools
 import math
@@ -22,7 +22,7 @@ _LAPACK = {
     *("cholesky", "eig", "eigh", "geqrf", "geqp3", "hessenberg", "householder_product", "lu"),
     *("qr", "schur", "svd", "triangular_solve", "tridiagonal", "tridiagonal_solve"),
 }
-_LIVE_ARRAYS = 6  # of a functional's largest, which are taken to be in memory at once
+_LIVE_ARRAYS = 6  # this many of a functional's largest arrays are taken to be in memory at once
 
 
 class Needs(NamedTuple):
@@ -30,17 +30,17 @@ class Needs(NamedTuple):
 
     usage: Usage
     memory: int
-    factorises: bool  # whether it solves a system or decomposes a matrix
+    factorises: bool  # whether the functional solves a system or decomposes a matrix
 
     @property
     def rate(self) -> float:
-        """The inverse of the shortest time that it must resolve."""
+        """The inverse of the shortest span of time that the functional's grid must resolve."""
         gaps = np.diff(sorted({round(time, 9) for time in (0, 1, *self.usage.times)}))
         return max(self.usage.rate, 1 / float(min(gaps[0], gaps[-1], gaps.max())))
 
 
 def evaluate(statistic: Any, arguments: Values, path: Path) -> Array:
-    """The value of a functional, with any failure explained."""
+    """The value of a functional on a path, with any failure explained."""
     try:
         returned = statistic(path, **dict(arguments))
     except Exception as error:
@@ -61,7 +61,10 @@ def evaluate(statistic: Any, arguments: Values, path: Path) -> Array:
 
 @functools.lru_cache(maxsize=4096)
 def needs_of(statistic: Any, arguments: Values, steps: int = 256) -> Needs:
-    """Trace a functional at plain values, which it may refuse. Refuse one that makes draws."""
+    """What a functional needs, found by tracing it with plain Python arguments.
+
+    The functional may refuse those arguments. A functional that makes random draws is refused.
+    """
     program, usage = _traced(statistic, arguments, (), steps)
     equations = list(_equations(program.jaxpr))
     if any(e.primitive.name.startswith(("random_", "threefry", "rng_")) for e in equations):
@@ -98,7 +101,7 @@ def series_read(statistic: Any, versions: list[Values]) -> frozenset[str]:
 
 
 def split(arguments: Values, names: tuple[str, ...]) -> tuple[Values, dict[str, float]]:
-    """The arguments that select a compiled program, and the named ones, which are its inputs."""
+    """Split arguments into those that select a compiled program, and its inputs, the ``names``."""
     return tuple(p for p in arguments if p[0] not in names), {n: dict(arguments)[n] for n in names}
 
 
@@ -117,7 +120,8 @@ def inputs_of(statistic: Any, arguments: Values) -> tuple[str, ...]:
 def _acts_alike(statistic: Any, arguments: Values, names: tuple[str, ...]) -> bool:
     """Whether a functional gives the same values when these arguments are JAX's and not Python's.
 
-    It may fail, as in ``if trim > 0.5``; or take another branch, as in ``isinstance(b, float)``.
+    With JAX's values the functional may fail, as in ``if trim > 0.5``; or take another branch, as
+    in ``isinstance(b, float)``.
     """
     steps, rng = 256, np.random.default_rng(0)
     try:
@@ -138,6 +142,7 @@ def _acts_alike(statistic: Any, arguments: Values, names: tuple[str, ...]) -> bo
 
 
 def _blanks(steps: int) -> dict[str, Any]:
+    """Zeros in the shape of each series that a path has, on which to trace."""
     shapes = {"c_x": (), "rounding": (), "starts": (MAX_DIM,), "brownian": (steps + 1, MAX_DIM)}
     shapes |= dict.fromkeys(PROCESSES, (steps + 1,))
     return {name: np.zeros(shape, np.float32) for name, shape in shapes.items()}
@@ -146,6 +151,7 @@ def _blanks(steps: int) -> dict[str, Any]:
 def _traced(
     statistic: Any, arguments: Values, names: tuple[str, ...], steps: int
 ) -> tuple[Any, Usage]:
+    """A functional's JAX program, with the ``names`` as inputs, and its usage of the path."""
     require_jax()
     (fixed, inputs), paths = split(arguments, names), []
 
@@ -158,6 +164,7 @@ def _traced(
 
 
 def _equations(program: Any) -> Iterator[Any]:
+    """The equations of a JAX program, and of every program nested within it."""
     for equation in program.eqns:
         yield equation
         for inner in jax.tree.leaves(list(equation.params.values())):

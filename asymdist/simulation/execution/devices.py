@@ -1,4 +1,4 @@
-"""Where the kernels run."""
+"""The devices on which the kernels run."""
 
 import contextlib
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from asymdist.forks import require_jax
 
 
 def find_devices(name: str) -> list[Any]:
-    """The local devices of one kind."""
+    """The local JAX devices of one kind, such as ``cpu``."""
     require_jax()
     try:
         return jax.local_devices(backend=name)
@@ -24,7 +24,10 @@ def find_devices(name: str) -> list[Any]:
 
 @contextlib.contextmanager
 def computing_on(name: str, group: int, double: bool = False) -> Iterator[None]:
-    """Give the groups to the devices in turn, in the precision asked for whatever JAX is set to."""
+    """Compute a group of paths on its device, in the precision asked for whatever JAX is set to.
+
+    The groups go to the devices of the named kind in turn.
+    """
     devices = find_devices(name)
     with jax.default_device(devices[group % len(devices)]), jax.enable_x64(double):
         yield

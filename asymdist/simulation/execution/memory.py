@@ -9,7 +9,7 @@ _LARGEST_LEARNT = 2**25 - 2**16  # bytes: just under the most that glibc will le
 
 @functools.cache
 def keep_scratch_memory() -> None:
-    """Free one large block, which is never touched.
+    """Allocate and free one large block, untouched, so that glibc keeps such blocks from then on.
 
     glibc maps each large request afresh, until it has seen a block of that size freed. Every page
     then faults on its first use, under a lock that all threads share. This changes no setting.

@@ -1,4 +1,4 @@
-"""The units of work. A job counts something over many paths, and a task is a share of them."""
+"""The units of work. A job counts something over many paths, and a task is a share of the paths."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, Protocol, TypeAlias
@@ -15,14 +15,14 @@ SECONDS_IN_A_TASK = 0.3
 
 
 class Task(NamedTuple):
-    """Paths ``start`` to ``stop`` of one group."""
+    """The paths from ``start`` up to ``stop`` in one group."""
 
     group: int
     start: int
     stop: int
 
     def blocks(self, size: int) -> Iterator[tuple[int, int, int]]:
-        """The first path of each block that it touches, and the part of the block that it wants.
+        """For each block that the task touches: its first path, and the range wanted within it.
 
         Blocks start at multiples of their size, so a path is computed alike in any task.
         """
@@ -31,9 +31,10 @@ class Task(NamedTuple):
 
 
 class Job(Protocol):
-    """Integer counts add exactly, so their total does not depend on who counted which paths.
+    """Work that counts something over many paths.
 
-    A job can be pickled, and threads may share one. ``threads``, if it has that, limits them.
+    Integer counts add exactly, so their total does not depend on who counted which paths. A job can
+    be pickled, and threads may share a job. An optional attribute ``threads`` limits their number.
     """
 
     @property
@@ -46,23 +47,23 @@ class Job(Protocol):
 
     @property
     def block(self) -> int:
-        """The paths that are computed at once."""
+        """The number of paths that are computed at once."""
 
     @property
     def seconds(self) -> float:
-        """The rough cost of one path. It sets the length of a task, and changes no number."""
+        """The rough time that one path takes, which sets a task's length and changes no number."""
 
     def __call__(self, task: Task) -> Counts:
         """The counts over the task's paths."""
 
 
 def group_size(reps: int, group: int) -> int:
-    """The number of paths in one group."""
+    """The number of paths, out of ``reps``, that fall in one group."""
     return (reps + GROUPS - 1 - group) // GROUPS
 
 
 def tasks(job: Job, reps: int, done: Sequence[int], seconds: float) -> Iterator[Task]:
-    """What is left of each group, in turns."""
+    """Tasks of about ``seconds`` each for the paths not yet ``done``, taking the groups in turn."""
     length = job.block * max(1, round(seconds / (job.seconds * job.block)))
     for edge in range(min(done) - min(done) % length, group_size(reps, 0), length):
         for group in range(GROUPS):

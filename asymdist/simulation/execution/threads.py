@@ -10,7 +10,7 @@ from asymdist.simulation.execution.memory import keep_scratch_memory
 
 @contextlib.contextmanager
 def threads(workers: int) -> Iterator[Callable[..., Iterator[Any]]]:
-    """A ``map`` on so many threads. What has not begun when the block is left is dropped."""
+    """A ``map`` on ``workers`` threads. Calls not yet begun when the block is left are dropped."""
     keep_scratch_memory()
     if workers == 1:
         yield map

@@ -16,7 +16,7 @@ _MOTIONS, _SCALARS = 4, 5  # the streams of draws after those of the four driver
 
 
 def path_block(steps: int, dim: int = 0) -> int:
-    """Paths computed at once on a CPU."""
+    """The number of paths to compute at once on a CPU, for so many steps and further motions."""
     points = steps * max(dim, 1)
     return max(CHUNK, LARGEST_BLOCK >> max(0, math.ceil(math.log2(points / PATH_STEPS))))
 
@@ -31,7 +31,7 @@ class BlockPaths:
         self._normals = [draw_steps(block, steps, driver) for driver in drivers(names)]
         self._extras = {}
         if extras.dim:
-            # A stream for each motion, so that laws with fewer have the first of the same ones.
+            # A stream for each motion, so that a law with fewer motions shares the first ones.
             streams = ((_MOTIONS, k) for k in range(extras.dim))
             self._extras["brownian"] = motions(extras.dim, block.words(steps, *streams))
         if extras.starts or extras.rounding:
@@ -52,14 +52,14 @@ class BlockPaths:
 
 @kernel(static=1)
 def motions(dim: int, words: Array) -> Array:
-    """So many motions from their bits, as one array of shape (steps + 1, dim, paths)."""
+    """``dim`` Brownian motions from their random bits, of shape (steps + 1, dim, paths)."""
     normals = standard_steps(words)
     return process([len(normals) ** -0.5], [normals]).reshape(len(normals) + 1, dim, -1)
 
 
 @kernel(static=1)
 def processes(names: tuple[str, ...], rows: Array, normals: list[Array]) -> list[Array]:
-    """A process for each row, which holds its root and then its weights on the normals."""
+    """The named processes, each from a row that holds its root and its weights on the normals."""
     return [
         innovations(weights, normals) if is_moves(name) else process(weights, normals, root)
         for name, (root, *weights) in zip(names, rows, strict=True)

@@ -25,11 +25,11 @@ class Draws(NamedTuple):
     area: Array  # the same shape: the area between J and its chord over a step
     level: Array  # (intervals, paths): the increment of W_2
     slope: Array  # (intervals, paths): W_2 along the movement of J within the interval
-    rest: Array  # (1, paths): W_2 along what those two leave of J^2
+    rest: Array  # (1, paths): W_2 along what ``level`` and ``slope`` leave of J^2
 
 
 class Driver(NamedTuple):
-    """Integrals against one path W."""
+    """The integrals of 1, J and J^2 against one driving path W."""
 
     dW: Array  # by interval
     J_dW: Array  # by interval
@@ -37,11 +37,11 @@ class Driver(NamedTuple):
 
 
 class Increments(NamedTuple):
-    """Integrals of a block of paths. Those over [0, 1] have the shape (1, paths).
+    """The integrals of a block of OU paths. An integral over [0, 1] has the shape (1, paths).
 
-    The drivers are W_x and two pieces of an independent Brownian motion W_2: what is left
-    of it without its leading coordinate, and the direction of that coordinate. Adding any
-    fresh standard normal times the second piece to the first gives a Brownian motion again.
+    The drivers are W_x and two pieces of an independent Brownian motion W_2: W_2 without its
+    leading coordinate, and the direction of that coordinate. Adding any fresh standard normal times
+    the second piece to the first gives a Brownian motion again.
     """
 
     J_dr: Array  # by interval
@@ -63,19 +63,22 @@ class Increments(NamedTuple):
 
     @staticmethod
     def running(terms: Array) -> Array:
-        """The running total at the end of each interval."""
+        """The running total of the terms, at the end of each interval."""
         return autoregression(1, terms)[1]
 
 
 def corrected(draws: Draws, step: Step) -> Increments:
-    """Exact OU transitions, Simpson's rule in time, and Itô's formula against W_x."""
+    """The integrals by the bias-corrected scheme.
+
+    The scheme takes exact OU transitions, Simpson's rule in time, and Itô's formula against W_x.
+    """
     # Fused with what follows, the path would be walked again for each array derived from it.
     always = step.root > 0
     return apart(always, _ito, draws, step, *apart(always, _simpson, draws, step))
 
 
 def euler(draws: Draws, step: Step) -> Increments:
-    """The paper's recipe: an AR(1) and its normalised sums, with one step in each interval."""
+    """The integrals by the paper's recipe: an AR(1)'s normalised sums, one step to an interval."""
     h = 1 / len(draws.x)
     dW = math.sqrt(h) * draws.x[:, 0]
     _, J = autoregression(step.root, dW, lagged=True)
@@ -116,7 +119,10 @@ def _simpson(draws: Draws, step: Step) -> tuple[Array, Array, list[Array]]:
 
 
 def _ito(draws: Draws, step: Step, start: Array, end: Array, dr: list[Array]) -> Increments:
-    """d(J^p) / p = J^(p-1) dW_x + c_x J^p dr + (p - 1) J^(p-2) dr / 2, for p = 1, 2, 3."""
+    """The integrals against W_x, from the time integrals ``dr`` by Itô's formula.
+
+    For p = 1, 2, 3: d(J^p) / p = J^(p-1) dW_x + c_x J^p dr + (p - 1) J^(p-2) dr / 2.
+    """
     dW = end - start - step.c_x * dr[0]
     J_dW = step.gain_2 * ((end**2 - start**2 - 1 / len(start)) / 2 - step.c_x * dr[1])
     m1, m3, J = Increments.total(dr[0]), Increments.total(dr[2]), end[-1:]
@@ -125,6 +131,7 @@ def _ito(draws: Draws, step: Step, start: Array, end: Array, dr: list[Array]) ->
 
 
 def _with_W_2(draws: Draws, dr: list[Array], x: Driver, continuous: bool) -> Increments:
+    """Complete the integrals with the two pieces of W_2 that ``Increments`` describes."""
     total = Increments.total
     moments = tuple(total(part) for part in dr)
     whole = _independent_driver(draws, dr, moments[3])
@@ -141,7 +148,7 @@ def _with_W_2(draws: Draws, dr: list[Array], x: Driver, continuous: bool) -> Inc
 
 
 def _independent_driver(draws: Draws, dr: list[Array], m4: Array) -> Driver:
-    """Given J, integrals against W_2 are normal. Draw them by Gram-Schmidt on 1, J, J^2."""
+    """Draw the integrals against W_2, which are normal given J, by Gram-Schmidt on 1, J, J^2."""
     width = 1 / len(dr[0])
     mean, mean_square = dr[0] / width, dr[1] / width
     # The ridge, a few rounding errors wide, keeps the spread positive where J barely moves.

@@ -26,18 +26,18 @@ def reduce_path(
     tau: Array,
     lam: Array,
 ) -> tuple[Any, Array]:
-    """A part over the drivers that ``mixture`` weights, and the inflations that it takes.
+    """A statistic's part under a local alternative, and the inflations of the residuals' variance.
 
-    ``paths`` have J of the shape (steps + 1, paths), and moves such as dW_y for each step.
-    Integrals are sums at the steps' left ends.
-    ``lam`` is Lambda_{x beta} / (sigma_x sigma_beta_lr).
+    The part is taken over the drivers that ``mixture`` weights. ``paths`` has J, of the shape
+    (steps + 1, paths), and moves such as dW_y for each step. Integrals are sums at the steps' left
+    ends. ``tau`` is the time of a break, and ``lam`` is Lambda_{x beta} / (sigma_x sigma_beta_lr).
     """
     J, h = paths["J"][:-1], 1 / (len(paths["J"]) - 1)
     moments = tuple(total(h * J**p) for p in (1, 2, 3, 4))
     m1, m2 = moments[:2]
 
     def driver(dV: Array, bracket: Array | float = 0.0) -> Driver:
-        """Where V is correlated with J's past, each ∫ f(J) dV gains ∫ f'(J) bracket."""
+        """The integrals against dV. If V is correlated with J's past, ∫ f dV gains ∫ f' bracket."""
         return Driver(dV, J * dV + bracket, total(J * (J * dV + 2 * bracket)))
 
     def J_B() -> Array:
@@ -64,14 +64,18 @@ def reduce_path(
 
 
 def _residual(v: Array, J: Array, intercept: bool) -> Array:
-    """R[v]: what least squares on the model's regressors leaves of v."""
+    """R[v]: the least-squares residual of v on J, and on a constant if the model has one."""
     if intercept:
         v, J = v - total(v) / len(J), J - total(J) / len(J)
     return v - J * (total(J * v) / total(J * J))
 
 
 def weights(departure: Departure, halves: tuple[str, ...]) -> list[float]:
-    """What ``mixture`` needs to know of a departure."""
+    """The numbers that ``mixture`` takes for a departure from the null.
+
+    They are the weight of LM's shift, what a stationary slope adds to the variance in plain and in
+    robust LM, and the weights of the four drivers of Wald's score.
+    """
     p, shifts = departure.nuisance, departure.shifts(halves)
     gk = shifts.get("lm", 0.0) * p.sigma_x / p.sigma_y
     is_stationary = departure.alternative == "stationary"

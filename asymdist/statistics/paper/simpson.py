@@ -1,8 +1,9 @@
 """Constants of one step of the bias-corrected scheme, derived in docs/simulation.md.
 
 Over a step of length h, J moves by its exact transition, and the time integral of a
-polynomial in J is Simpson's rule on the two ends and a *pseudo-midpoint*. That point is drawn
-so that the rule gives ∫ J its exact law, given the ends.
+Over a step of length h, J moves by its exact transition, and the time integral of a polynomial in J
+is Simpson's rule on the two ends and a *pseudo-midpoint*. The pseudo-midpoint is drawn so that the
+rule gives ∫ J its exact law, given the ends.
 """
 
 from __future__ import annotations
@@ -18,7 +19,10 @@ _SERIES = 0.01
 
 
 class Step(NamedTuple):
-    """The end is root J + sd z, and the pseudo-midpoint is pull (J + end) + wander z'."""
+    """The constants of a step that starts at J, and takes the independent normals z and z'.
+
+    The step's end is root J + sd z, and its pseudo-midpoint is pull (J + end) + wander z'.
+    """
 
     c_x: float
     root: float
@@ -32,7 +36,7 @@ class Step(NamedTuple):
 
     @classmethod
     def of(cls, c_x: float, steps: int, dtype: type[np.floating] = np.float32) -> Step:
-        """The constants for the root as ``dtype`` rounds it, so that they agree with it."""
+        """The constants of a step of 1 / ``steps``, for the root as ``dtype`` rounds it."""
         h = 1 / steps
         root = float(dtype(math.exp(c_x * h)))
         y = math.log(root) if root > 0.5 else c_x * h
@@ -50,7 +54,7 @@ class Step(NamedTuple):
         with_itself = 2 * pull * with_end + wander**2 / stationary
 
         def gain(p: int) -> float:
-            """Match the long-run variance of the p-th Hermite polynomial of J."""
+            """The factor that matches the long-run variance of J's p-th Hermite polynomial."""
             series = (1 + root**p + 8 * with_end**p * (1 + with_end**p)) / (1 - root**p)
             return math.sqrt(-18 / (p * y * (series + 4 * with_itself**p)))
 
