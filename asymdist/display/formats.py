@@ -14,7 +14,7 @@ _ALIASES = _BY_SUFFIX | {"text": "table", "terminal": "table"}
 
 
 def text_format(name: str | None, path: PathLike | None = None) -> str:
-    """The format named, or else the one that the path's suffix implies, or else ``table``."""
+    """The text format named, or else the one that the path's suffix implies, or else ``table``."""
     if name is not None:
         return _ALIASES.get(str(name).lower()) or choice("format", name, FORMATS)
     if path is None:

@@ -20,12 +20,12 @@ from asymdist.display.report import (
 _LINES_ON_A_PAGE = 44
 # The characters that fit across the text of a standard article, at each size and gap in points.
 _TYPE_SIZES = ((82, "footnotesize", 4), (104, "scriptsize", 2), (math.inf, "tiny", 2))
-_POINTS_ACROSS = 345  # of that text, of which a digit takes 4 at scriptsize
+_POINTS_ACROSS = 345  # the width of that text, of which a digit takes 4 at scriptsize
 _FLOATS_IN_A_ROW = 12  # LaTeX can hold only so many unplaced
 
 
 def to_latex(report: Report) -> str:
-    """One ``table`` for each panel, continued in further ones where it would overrun a page."""
+    """A report in LaTeX: a ``table`` for each panel, continued where it would overrun a page."""
     floats = [
         _float(panel, first, " ".join(map(_markup, (*report.preface, report.note))))
         for panel in report.panels

@@ -40,10 +40,10 @@ _SCRIPTS = {"<super>": r"\textsuperscript{{{}}}", "<sub>": r"\textsubscript{{{}}
 
 
 def escape(text: str) -> str:
-    """Make every character print as itself.
+    """Escape a text for LaTeX, so that every character prints as itself.
 
-    One that LaTeX's standard fonts lack does so under XeLaTeX or LuaLaTeX. Under pdflatex it is
-    shown by its code, as in [U+4E2D].
+    A character that LaTeX's standard fonts lack prints as itself under XeLaTeX or LuaLaTeX. Under
+    pdflatex it is shown by its code, as in [U+4E2D].
     """
     pieces, characters = [], unicodedata.normalize("NFC", printable(text))
     for known, run in itertools.groupby(characters, lambda c: _spelt(c) is not None):
@@ -56,6 +56,7 @@ def escape(text: str) -> str:
 
 
 def _spelt(character: str) -> str | None:
+    """A character in LaTeX, or ``None`` if the standard fonts lack it."""
     if character in _SPECIAL or character.isascii():
         return _SPECIAL.get(character, character)
     kind, *_ = unicodedata.decomposition(character).split() or [""]

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 
 class Answer(NDArrayOperatorsMixin):
-    """For a frozen dataclass: it compares, computes and formats as a number, or as an array.
+    """A mixin by which a frozen result compares, computes and formats as a number or an array.
 
-    Two results are equal if they are the same in full.
+    Two results are equal if all their compared fields are equal.
     """
 
     @abstractmethod

@@ -62,7 +62,7 @@ def draw(charts: Sequence[Chart]) -> Figure:
 
 
 def share_y(panels: Sequence[Axes], within: tuple[float, float] = (-math.inf, math.inf)) -> None:
-    """Give panels one vertical axis, which holds what each of them does."""
+    """Give panels one vertical axis that covers all their ranges, as far as ``within`` allows."""
     lows, highs = zip(*(axes.get_ylim() for axes in panels), strict=True)
     for axes in panels[1:]:
         axes.sharey(panels[0])
@@ -70,7 +70,7 @@ def share_y(panels: Sequence[Axes], within: tuple[float, float] = (-math.inf, ma
 
 
 def legend_below(axes: Axes, columns: int, gap: float = 0.17) -> None:
-    """Put the legend where it covers nothing."""
+    """Put a panel's legend below it, where the legend covers nothing."""
     look: dict[str, Any] = {"fontsize": 8, "frameon": False, "handlelength": 3.5}
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -gap), ncols=columns, **look)
 
@@ -111,7 +111,7 @@ def _rendered(figure: Figure, format: str, dpi: int) -> bytes:
 
 
 def _legend_columns(charts: Sequence[Chart]) -> int:
-    """As many as fit under a panel. A command in mathematics prints as one character."""
+    """The columns of a legend that fit under a panel. A TeX command counts as one letter."""
     labels = [curve.label for chart in charts for curve in chart.curves]
     longest = max(len(re.sub(r"\\[a-z]+", "x", re.sub(r"[${}_]", "", text))) for text in labels)
     return 3 if longest <= 14 else 2 if longest <= 28 else 1
@@ -185,7 +185,7 @@ def _thins_out(xs: NDArray[np.float64]) -> bool:
 
 
 def _logarithmic(axes: Axes) -> None:
-    """Linear near 0 and logarithmic beyond."""
+    """Make the x axis linear near 0 and logarithmic beyond."""
     axes.set_xscale("symlog", linthresh=2, linscale=0.4)
     axes.xaxis.set_major_locator(SymmetricalLogLocator(base=10, linthresh=1, subs=(1, 3)))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:g}"))

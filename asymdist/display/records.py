@@ -11,7 +11,7 @@ from asymdist.display.report import printable
 
 
 def to_csv(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    """A header and the rows, and nothing else. ``None`` is an empty field."""
+    """CSV text of a header and the rows, and nothing else. ``None`` is an empty field."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(columns)
@@ -29,7 +29,7 @@ def _field(value: Any) -> Any:
 
 
 def to_json(document: dict[str, Any]) -> str:
-    """Strict JSON. It has no infinity, so those become the strings "inf" and "-inf"."""
+    """A document as strict JSON, in which infinities become the strings "inf" and "-inf"."""
     return json.dumps(_finite(document), indent=2, allow_nan=False) + "\n"
 
 

@@ -22,7 +22,7 @@ class Measured(NamedTuple):
 
     @property
     def marked(self) -> str:
-        """The error as it is shown. Parentheses are kept for errors of sampling."""
+        """The error as it is shown, after ±. Parentheses are kept for errors of sampling."""
         return self.error if self.error == "exact" else f"±{self.error}"
 
 
@@ -40,14 +40,14 @@ Entry: TypeAlias = Text | Measured | Stacked
 
 
 class Panel(NamedTuple):
-    """One table."""
+    """One table of a report."""
 
     title: Text
     header: Sequence[Text]
     rows: Sequence[Sequence[Entry]]
     numeric: Sequence[bool]  # for each column: whether it is set flush right
     groups: Sequence[str] = ()  # for each column, a heading that it shares with its neighbours
-    label: str = ""  # by which a LaTeX document refers to it
+    label: str = ""  # by which a LaTeX document refers to the table
 
     @property
     def spans(self) -> list[tuple[str, int, int]]:
@@ -58,7 +58,7 @@ class Panel(NamedTuple):
 
 
 class Report(NamedTuple):
-    """Tables, the note that belongs under each, and any words after and before them."""
+    """A result's tables, the note that belongs under each, and any words after and before them."""
 
     panels: Sequence[Panel]
     note: Text
@@ -67,7 +67,7 @@ class Report(NamedTuple):
 
 
 def plain(entry: Entry) -> str:
-    """The entry without markup."""
+    """An entry as text without markup."""
     if isinstance(entry, Measured):
         return f"{entry.value} {entry.marked}"
     if isinstance(entry, Stacked):
@@ -92,8 +92,8 @@ def numeral(text: str) -> Typeset:
 def measured(pairs: Sequence[tuple[float, float]], digits: int = 2) -> list[Measured]:
     """Round a column of (value, standard error) alike, to about so many digits of the errors.
 
-    An entry whose error would round to nothing gets more digits. An error of 0 is ``exact``, and
-    one below a millionth of its value is rounded up to that, since nobody prints more digits.
+    An entry whose error would round to nothing gets more digits. An error of 0 is ``exact``, and an
+    error below a millionth of its value is raised to a millionth, since nobody prints more digits.
     """
     pairs = [(value, error and max(error, 1e-6 * abs(value))) for value, error in pairs]
     errors = sorted(error for _, error in pairs if error > 0)

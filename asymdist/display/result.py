@@ -33,7 +33,7 @@ class Result(ABC, Generic[Row]):
     """Frozen rows, with the settings that made them and the notices that were raised.
 
     ``result[name]`` is the row with that predictor, statistic or test. Give several names, or
-    numbers, to narrow it down; if several rows still match, they come as a DataFrame.
+    numbers, to narrow the choice; if several rows still match, they come as a DataFrame.
     """
 
     rows: Sequence[Row]
@@ -68,7 +68,7 @@ class Result(ABC, Generic[Row]):
         return library_versions(self._LIBRARIES)
 
     def to_frame(self) -> pd.DataFrame:
-        """The CSV's columns, with a plain index. Empty entries are NaN."""
+        """The rows as a DataFrame of the CSV's columns, with a plain index and NaN for no entry."""
         import pandas as pd
 
         values = [[float("nan") if v is None else v for v in row] for row in self._values()]
@@ -86,7 +86,7 @@ class Result(ABC, Generic[Row]):
         return (to_terminal if format == "table" else to_markdown)(self._report())
 
     def summary(self) -> Summary:
-        """The table, as in statsmodels."""
+        """The result's table, with the methods of a summary in statsmodels."""
         return Summary(self.to_text, self._repr_html_)
 
     @property
@@ -118,7 +118,7 @@ class Result(ABC, Generic[Row]):
         return self._KEYS or self.columns[:1]
 
     def _indexed(self) -> pd.DataFrame:
-        """``to_frame``, by the first of the keys that vary and as many more as tell rows apart."""
+        """``to_frame``, indexed by as many of the varying keys as tell the rows apart."""
         frame, keys = self.to_frame(), list(self._keys)
         varying = [key for key in keys if frame[key].nunique(dropna=False) > 1] or keys[:1]
         enough = (k for k in range(1, len(varying)) if not frame.duplicated(varying[:k]).any())
@@ -133,7 +133,7 @@ class Result(ABC, Generic[Row]):
         return frame[name].astype(float)
 
     def save(self, path: PathLike, format: str | None = None) -> None:
-        """Write the result, whole or not at all. The format defaults to that of the suffix."""
+        """Write the result to a file, whole or not at all, by default in the suffix's format."""
         write_whole(path, self.to_text(text_format(format, path)).encode())
 
     def plot(self, path: PathLike | None = None) -> Figure:

@@ -8,7 +8,7 @@ from asymdist.display.report import Entry, Measured, Panel, Report, Text, plain
 
 
 def to_terminal(report: Report) -> str:
-    """Aligned columns that are never cut short, however narrow the terminal."""
+    """A report for a terminal, in aligned columns that are never cut short."""
     blocks = ["\n".join(map(plain, report.preface))] if report.preface else []
     for panel in report.panels:
         *header, rule = _heading(panel)
@@ -19,7 +19,7 @@ def to_terminal(report: Report) -> str:
 
 
 def width_of(panel: Panel) -> int:
-    """The columns that it takes in a terminal."""
+    """The number of characters across a panel in a terminal."""
     return len(_heading(panel)[-1])
 
 
@@ -32,7 +32,7 @@ def _lines(panel: Panel) -> list[str]:
 
 
 def _heading(panel: Panel) -> list[str]:
-    """Any line of groups, the header, and a rule as wide as the table."""
+    """The lines above a table's rows: any groups, the header, and a rule as wide as the table."""
     lines, gap, cells = _lines(panel), _gap(panel), _aligned(panel, _cells(panel))[0]
     widths = [(name, len(gap.join(cells[k : k + count]))) for name, k, count in panel.spans]
     groups = gap.join(name.center(width, "-" if name else " ") for name, width in widths)
@@ -40,7 +40,7 @@ def _heading(panel: Panel) -> list[str]:
 
 
 def to_markdown(report: Report) -> str:
-    """Pipe tables."""
+    """A report as Markdown, with pipe tables."""
     blocks = list(map(_paragraph, report.preface))
     for panel in report.panels:
         cells = _cells(panel, pad=False)
@@ -59,7 +59,7 @@ def to_markdown(report: Report) -> str:
 
 
 def to_html(report: Report) -> str:
-    """A fragment for a notebook."""
+    """A report as a fragment of HTML, for a notebook."""
     lines = [f"<p>{html.escape(plain(text))}</p>" for text in report.preface]
     for panel in report.panels:
         lines.append(f"<table><caption>{html.escape(plain(panel.title))}</caption>")
@@ -77,7 +77,7 @@ def to_html(report: Report) -> str:
 
 
 def _cells(panel: Panel, *, pad: bool = True) -> list[list[str]]:
-    """The header and the rows. Errors are padded alike, so that the values line up."""
+    """The text of a panel's header and rows. Errors are padded alike, so that values line up."""
     widths = [
         max((len(entry.marked) for entry in column if isinstance(entry, Measured)), default=0)
         for column in zip(*panel.rows, strict=True)

@@ -28,7 +28,7 @@ def dataset_from_arrays(y: Any, x: Any, control: Any = None) -> Dataset:
     y : array_like, shape (N,) or (N, 1)
         A list, a NumPy or JAX array, a Series or a DataFrame of one column.
     x, control : array_like, shape (N,) or (N, K), or mapping
-        The same, or many predictors as a 2-D array, a DataFrame or a dict.
+        One series in any of those forms, or many as a 2-D array, a DataFrame or a dict.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""A response and its predictors, and the unbroken sample that each pair shares."""
+"""A response and its predictors, and the unbroken sample that y shares with each predictor."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -55,7 +55,7 @@ class Dataset:
         way_round: str,
         controls: Mapping[str, Series],
     ) -> None:
-        """``window`` bounds the sample, and ``way_round`` says how to leave a bad row out of it."""
+        """``window`` bounds the sample, and ``way_round`` tells the user how to avoid a bad row."""
         self.y_name, self.predictors, self.notes = y_name, tuple(predictors), tuple(notes)
         self._timeline, self._y, self._series = timeline, y, dict(predictors)
         self.controls, self._controls = tuple(controls), dict(controls)
@@ -64,7 +64,7 @@ class Dataset:
     def sample(self, name: str, *others: str) -> Sample:
         """Return the rows that y, a predictor and the controls share, or say what is wrong.
 
-        Other predictors come first among the sample's controls.
+        The ``others`` are further predictors, which come first among the sample's controls.
         """
         x, beside = self._predictor(name), {other: self._predictor(other) for other in others}
         beside |= self._controls
@@ -113,6 +113,7 @@ class Dataset:
         return InputError(f"{capitalized(cause)}, or {self._way_round}.")
 
     def _hole(self, name: str, x: Series, i: int) -> str:
+        """The cause and the remedy for the missing value of y or x at position i."""
         name, series = (self.y_name, self._y) if np.isnan(self._y.values[i]) else (name, x)
         return series.holes.get(i) or (
             f"{quoted(name)} has no value at {self._timeline.labels[i]}, inside the sample. "
@@ -147,7 +148,7 @@ class Dataset:
         return notes
 
     def _closed_days(self, name: str, x: Series, span: Integers, shared: Integers) -> list[str]:
-        """Check that the days without values are closures of a market, and report them."""
+        """Check that the days without values are closures of a market, and return notes on them."""
         days, labels, y = self._timeline.days, self._timeline.labels, self._y
         steps = np.diff(days[shared]).astype(np.int64)
         notes = []

@@ -6,8 +6,8 @@ from asymdist.files.preset import Preset
 def _goyal(price: str, market_return: str) -> dict[str, str]:
     """The log equity premium and the 14 predictors of Welch and Goyal (2008).
 
-    The ratios are built from prices, dividends and earnings in both layouts, because those
-    that the later one supplies are not in logs.
+    The ratios are built from prices, dividends and earnings in both layouts of the file, because
+    the ratios that the later layout supplies are not in logs.
     """
     return {
         "premium": f"log(1 + {market_return}) - log(1 + Rfree)",

@@ -178,7 +178,7 @@ def read_data(
 
 
 def named_preset(name: str | None) -> Preset | None:
-    """The preset so named, if one is."""
+    """The preset of this name, or ``None`` for no name."""
     return None if name is None else PRESETS[choice("preset", name, PRESETS)]
 
 
@@ -230,7 +230,7 @@ class _Scope:
         self.directory = Directory([*data.names, *map(Name, self._built)])
 
     def series(self, text: str) -> tuple[str, Series | InputError]:
-        """Name and compute what the user typed, or return the reason why it cannot be done."""
+        """The name and values of a series that the user typed, or the error that prevents them."""
         name, formula = split_name(text, self.directory)
         try:
             if built := next((n for n in self._formulas if folded(n) == folded(formula)), None):
@@ -279,6 +279,7 @@ def _same(first: Series | InputError, second: Series | InputError) -> bool:
 def _window(
     timeline: Timeline, start: str | None, end: str | None, order: str | None
 ) -> tuple[range, list[str]]:
+    """The positions of a timeline from ``start`` to ``end``, and a note if the data fall short."""
     frequency, labels = timeline.frequency, timeline.labels
     if start is None and end is None:
         return range(len(labels)), []

@@ -65,7 +65,7 @@ def _target(path: PathLike) -> Path:
 
 
 def _is_stream(target: Path) -> bool:
-    """A pipe or a device takes the bytes directly, and must never be renamed over."""
+    """Whether a path is a pipe or a device, which takes bytes directly and is never replaced."""
     return target.exists() and not target.is_file()
 
 

@@ -11,9 +11,9 @@ from asymdist.files.formats.registry import read_sheets
 def read_records(
     source: str, content: bytes, columns: Sequence[str], remedy: str
 ) -> Iterator[tuple[str, dict[str, str]]]:
-    """Each row below the header that has ``columns``, with its place. Numbers must be below 1,000.
+    """Each row under the header that has ``columns``, as its place in the file and its fields.
 
-    That lets a comma in a number be read as a decimal mark without doubt.
+    Numbers must be below 1,000, so that a comma in a number is surely a decimal mark.
     """
     grid = next(iter(read_sheets(source, content).values()))()
     rows = [(k, [_text(cell) for cell in row]) for k, row in enumerate(grid.rows)]

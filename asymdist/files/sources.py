@@ -18,7 +18,7 @@ DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.B
 
 
 def source_name(path: str) -> str:
-    """What messages call a file."""
+    """The name by which messages refer to a file."""
     return "standard input" if path == STANDARD_INPUT else listed([Path(path).name or path])
 
 

@@ -14,7 +14,7 @@ _ROUND_OR_REPEATING = re.compile(r"(\d)\1*0*|9+\d")
 
 
 def blank_codes(values: NDArray[np.float64]) -> list[str]:
-    """Blank the known codes, where they lie below all other values, and say what was done."""
+    """Set to NaN the known codes that lie below all other values, and return remarks on them."""
     is_crsp = np.isin(values, CRSP_CODES)
     others = values[np.isfinite(values) & ~np.isin(values, USUAL_CODES)]
     remarks = _blank_crsp(values, others[~np.isin(others, CRSP_CODES)]) if is_crsp.any() else []
@@ -63,7 +63,10 @@ def _looks_made_up(value: float) -> bool:
 
 
 def _blank_crsp(values: NDArray[np.float64], others: NDArray[np.float64]) -> list[str]:
-    """A return cannot be below -1. In percent it can, and one -55 may then be a crash."""
+    """Set CRSP's codes to NaN where they cannot be data, and return remarks on them.
+
+    A return cannot be below -1. A return in percent can, and a single -55 may then be a crash.
+    """
     is_code = np.isin(values, CRSP_CODES)
     found, lowest = np.unique(values[is_code]), others.min(initial=np.inf)
     if not others.size or found.max() > lowest or (others % 1 == 0).all():

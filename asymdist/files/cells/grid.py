@@ -21,11 +21,11 @@ class Doubt(str):
 
 @dataclass(frozen=True)
 class Grid:
-    """Rows of cells, in which an empty cell is ``""`` and an empty line is ``[]``.
+    """The rows of cells in a file or sheet. An empty cell is ``""``, and an empty line is ``[]``.
 
-    ``numbers`` holds the line or row number at which the user finds each row. ``separator`` is
-    that of a text file, and None for any other. ``is_named`` says that the format itself makes
-    the first row the header. ``epoch`` is the year from which the format counts days, and
+    ``numbers`` holds the line or row number at which the user finds each row. ``separator`` is a
+    text file's separator, and None for any other file. ``is_named`` says that the format itself
+    makes the first row the header. ``epoch`` is the year from which the format counts days, and
     ``labels`` gives, by the name of a column, the words for which its numbers stand.
     """
 
@@ -40,7 +40,7 @@ class Grid:
 
     @property
     def unit(self) -> str:
-        """What the user's editor calls a row."""
+        """The word for a row in the user's editor: ``row`` or ``line``."""
         return "row" if self.separator is None else "line"
 
     def place(self, row: int) -> str:
@@ -76,17 +76,17 @@ def quoted(cell: Cell) -> str:
 
 
 def listed(names: Iterable[str], most: int = 80) -> str:
-    """Join names for a message."""
+    """Join names with commas for a message, and past the first ``most`` only count them."""
     shown = [name if name.isprintable() and len(name) <= 60 else quoted(name) for name in names]
     rest = f" and {len(shown) - most:,} more" if len(shown) > most else ""
     return ", ".join(shown[:most]) + rest
 
 
 def counted(count: int, noun: str) -> str:
-    """Write ``1 row`` or ``2 rows``."""
+    """A count with its noun, as in ``1 row`` or ``2 rows``."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def capitalized(text: str) -> str:
-    """Begin a sentence, and leave the other letters as they are."""
+    """Capitalise the first letter of a text, and leave the other letters as they are."""
     return text[:1].upper() + text[1:]

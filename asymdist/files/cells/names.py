@@ -24,7 +24,7 @@ def tidy(text: str) -> str:
 
 
 def folded(text: str) -> str:
-    """The form in which names are compared."""
+    """The form in which names are compared: in lower case, with single spaces."""
     return tidy(text).lower()
 
 
@@ -84,7 +84,7 @@ class Directory:
         return folded(text) in self._folded
 
     def listing(self) -> str:
-        """The names, for a message."""
+        """The columns' names, joined for a message."""
         return listed(name.text for name in self.names)
 
     def find(self, text: str) -> int:

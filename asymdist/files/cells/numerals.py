@@ -110,9 +110,9 @@ def marks_shown(numerals: Iterable[Numeral | None]) -> Counter[str]:
 def read_numbers(
     cells: Sequence[Cell], *, decimal: str | None, elsewhere: Counter[str], separator: str | None
 ) -> Numbers:
-    """Read a column.
+    """Read a column of cells as numbers.
 
-    The decimal mark is ``decimal`` if given, else the one that the column shows, else the one
+    The decimal mark is ``decimal`` if given, else the mark that the column shows, else the mark
     that the rest of the file shows (``elsewhere``).
     """
     numerals = [numeral(cell) for cell in cells]
@@ -169,6 +169,7 @@ def _value(text: str, mark: str, sign: float, percent: bool) -> float | None:
 def _mark(
     numerals: Sequence[Numeral | None], elsewhere: Counter[str], separator: str | None
 ) -> str | None:
+    """A column's decimal mark, or ``None`` if the numbers leave it in doubt."""
     if shown := marks_shown(numerals):
         return shown.most_common(1)[0][0]
     if elsewhere:

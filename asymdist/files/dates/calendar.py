@@ -48,11 +48,11 @@ class Dates:
 
     @property
     def merit(self) -> float:
-        """How well the reading explains the column."""
+        """A score of how well the reading explains the column, from 0 to 3."""
         return self.readable * (1 + self.orderly + self.covered)
 
     def spread(self, rows: Sequence[int], length: int) -> Self:
-        """Put the days at these rows of a longer column."""
+        """The reading with its days put at these rows of a longer column, and NaT elsewhere."""
         days = np.full(length, "NaT", dtype="datetime64[D]")
         days[rows] = self.days
         return replace(self, days=days)
@@ -61,7 +61,7 @@ class Dates:
 def best_readings(
     cells: Sequence[Cell], order: str | None = None, epoch: Epoch | None = None
 ) -> list[Dates]:
-    """Return the best reading, followed by any that is as good and gives other periods.
+    """The best reading of cells as dates, and then any rival as good that gives other periods.
 
     The list is empty unless most cells are dates. ``order`` is a key of ``ORDERS``. Numbers may
     count days only if there is an ``epoch``.
@@ -140,6 +140,7 @@ def _date(stamp: Stamp, year: int) -> datetime.date | None:
 
 
 def _dates(reading: str, options: Sequence[Readings]) -> Dates:
+    """The dates of a column under one reading, given the readings that each cell allows."""
     stamps = {
         row: stamp
         for row, option in enumerate(options)
@@ -192,11 +193,15 @@ def _full_years(written: np.ndarray) -> list[int]:
 
 
 def _is_plausible(dates: Dates) -> bool:
-    """Nearly any number can be a fraction of a year or yymmdd, so these must be regular."""
+    """Whether a reading is credible. Fractions of a year and yymmdd must be in regular order.
+
+    Nearly any number can be read in those two ways.
+    """
     return dates.reading not in (spellings.FRACTION, "yymmdd") or dates.orderly > 0.5
 
 
 def _rivals(best: Dates, other: Dates) -> bool:
+    """Whether another order of day and month explains a column as well, with other periods."""
     if other is best or other.merit < best.merit or best.frequency is None:
         return False
     if not {best.reading, other.reading} <= set(ORDERS.values()):

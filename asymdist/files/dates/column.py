@@ -37,7 +37,7 @@ class DateColumn:
 
 
 def is_time_name(key: str) -> bool:
-    """Whether a folded name is one for dates, or for a part of them."""
+    """Whether a folded name is a usual name for dates, or for a part of them such as the year."""
     return any(name.fullmatch(key) for name in (DATE_NAME, _TIME_NAME, *PARTS.values()))
 
 
@@ -50,7 +50,7 @@ def find_dates(
     epoch: Epoch,
     place: Callable[[int], str],
 ) -> DateColumn | None:
-    """Return the dates, or None if there are none. ``place`` names a row for messages."""
+    """Find a table's dates, or None if there are none. ``place`` names a row for messages."""
     keys = [folded(name) for name in names]
     named = [i for i, key in enumerate(keys) if DATE_NAME.fullmatch(key)]
     timed = [i for i, key in enumerate(keys) if is_time_name(key) and i not in named]
@@ -113,7 +113,7 @@ def _about(name: str, place: Callable[[int], str]) -> Iterator[None]:
 
 
 def _without_averages(cells: Sequence[Cell], order: str | None, epoch: Epoch) -> list[Dates]:
-    """Read the cells, of which annual averages neither have a day nor count against a reading."""
+    """Read cells as dates. Annual averages get no day, and do not count against a reading."""
     if AVERAGE not in cells:
         return best_readings(cells, order, epoch)
     rows = [row for row, cell in enumerate(cells) if cell != AVERAGE]
@@ -125,7 +125,10 @@ def _without_averages(cells: Sequence[Cell], order: str | None, epoch: Epoch) ->
 
 
 def _finest_of_stack(cells: Sequence[Cell]) -> list[Cell] | None:
-    """Where years, quarters and months follow each other, as the ONS has them, keep the last."""
+    """Where years, quarters and months follow each other, as the ONS has them, keep the finest.
+
+    The cells of the longer periods become ``AVERAGE``.
+    """
     span = spellings.months_spanned
     if len(cells) < 3 or not 0 < (finest := span(cells[-1])) < span(cells[1]):
         return None
@@ -141,6 +144,7 @@ def _settled(
     found: list[Dates],
     place: Callable[[int], str],
 ) -> DateColumn:
+    """The column with its best reading. Refuse a reading that has a rival or no frequency."""
     best, *rivals = found
     if rivals:
         other = rivals[0]

@@ -25,14 +25,14 @@ _YEAR_1930 = 10_959  # in a spreadsheet. Smaller numbers are more often counts t
 
 
 class Epoch(NamedTuple):
-    """The key of ``EPOCHS`` that the user chose, and the one that the file's format has."""
+    """The key of ``EPOCHS`` that the user chose, and the key that the file's format implies."""
 
     chosen: str | None = None
     native: str | None = None
 
 
 def day_number(cell: Cell) -> int | None:
-    """The whole days that a cell could count."""
+    """The whole number of days that a cell could count from an epoch, or ``None``."""
     if isinstance(cell, str) and (match := _NUMBER.fullmatch(cell)):
         whole = re.sub(r"\D", "", match[1])  # three digits after two or three are thousands
         cell = float(cell.lstrip("'").replace(",", ".") if "-" in cell else whole)
@@ -42,7 +42,10 @@ def day_number(cell: Cell) -> int | None:
 
 
 def counted_days(cells: Sequence[Cell], epoch: Epoch) -> tuple[str, Days, tuple[str, ...]] | None:
-    """Give the reading, each cell's day and any doubt, unless the numbers form no calendar."""
+    """Read cells as day numbers: the reading's name, each cell's day and any doubt.
+
+    The result is ``None`` if the numbers form no calendar.
+    """
     numbers = [day_number(cell) for cell in cells]
     counts = np.array(["NaT" if n is None else n for n in numbers], dtype="timedelta64[D]")
     known = counts[~np.isnat(counts)]
@@ -67,9 +70,10 @@ def counted_days(cells: Sequence[Cell], epoch: Epoch) -> tuple[str, Days, tuple[
 
 
 def _inferred(counts: np.ndarray, native: str | None) -> list[str]:
-    """The epoch to take, followed by any that is about as likely.
+    """The epoch from which day numbers count, followed by any epoch that is about as likely.
 
-    It is the format's, or a spreadsheet's, unless weekends or the ends of months contradict that.
+    The format's epoch is taken, or else a spreadsheet's, unless weekends or the ends of months
+    contradict it.
     """
     horizon = np.datetime64(datetime.date.today()) + 2 * 366
     past = [key for key in EPOCHS if key == "1900" or EPOCHS[key][0] + counts.max() < horizon]

@@ -32,7 +32,7 @@ _WHOLE_OR_HALF = re.compile(rf"S0[12]|{_WHOLE_YEAR.pattern}", re.IGNORECASE)
 def joined_parts(
     keys: Sequence[str], columns: Sequence[Sequence[Cell]]
 ) -> tuple[tuple[int, ...], Sequence[Cell]] | None:
-    """Return the positions of the columns, and one text for each row.
+    """Join the parts of dates. Return the positions of their columns, and a text for each row.
 
     A row for a year or half-year among its months or quarters has the text ``AVERAGE``.
     """

@@ -14,7 +14,7 @@ _IN_ORDER = 0.9
 def repaired(
     cells: Sequence[Cell], days: Days, converted: np.ndarray
 ) -> tuple[Days, tuple[str, ...]]:
-    """Return the days, mended if need be, and a notice if they were.
+    """Return the days, mended if a spreadsheet spoilt them, and a notice of any mending.
 
     ``converted`` marks the cells that leave no doubt about their day, as date cells do. A
     spreadsheet that expects the month first converts 02/01/2019 wrongly and leaves 14/01/2019 as
@@ -51,7 +51,7 @@ def _days(years: np.ndarray, months: np.ndarray, days: np.ndarray | int) -> Days
 
 
 def _between_neighbours(days: Days, turned: Days, is_sure: np.ndarray) -> Days | None:
-    """Swap day and month wherever the sure dates around ask for it, if that puts all in order."""
+    """Swap day and month where the sure dates nearby call for it; ``None`` if disorder remains."""
     if (sure := np.flatnonzero(is_sure)).size < 3 or _is_in_order(days):
         return None
     expected = np.interp(np.arange(days.size), sure, days[sure].astype(int))
@@ -73,6 +73,7 @@ def _regularity(days: Days) -> tuple[float, float]:
 def _needs_swap(
     cells: Sequence[Cell], days: Days, swapped: Days, converted: np.ndarray, left: np.ndarray
 ) -> bool:
+    """Whether swapping day and month in the converted cells gives the more regular calendar."""
     before, after = _regularity(days), _regularity(swapped)
     if before == after or max(before, after)[0] < _IN_ORDER:
         date, text = cells[int((converted & (days != swapped)).argmax())], cells[int(left.argmax())]

@@ -122,10 +122,12 @@ def _day(date: datetime.date) -> Stamp:
 
 
 def _part(year: str, count: str | int, months: int) -> Stamp:
+    """The ``count``-th period of a year, where each period lasts ``months`` months."""
     return Stamp(int(year), (int(count) - 1) * months + 1, 1, months)
 
 
 def _number(whole: str, decimals: str) -> Readings:
+    """The dates that a number could mean, such as 1990.25, 199001 or 19900131."""
     fraction, year, found = float(f"0.{decimals}0"), whole[:4], {}
     is_year = 1000 <= int(year) < 3000
     if len(whole) == 4 and is_year:
@@ -157,6 +159,7 @@ def _number(whole: str, decimals: str) -> Readings:
 
 
 def _tokens(tokens: list[str]) -> Readings:
+    """The dates that a cell's words and numbers could mean, such as 1 feb 1990."""
     tokens = [_ROMAN.get(token, token) for token in tokens]
     digits = [token for token in tokens if token.isdigit()]
     words = [token for token in tokens if not token.isdigit()]
@@ -173,6 +176,7 @@ def _tokens(tokens: list[str]) -> Readings:
 
 
 def _three(first: str, second: str, third: str) -> Readings:
+    """The dates that three numbers could mean, in each order of day, month and year."""
     a, b, c = int(first), int(second), int(third)
     if len(first) == 4:
         return {CERTAIN: Stamp(a, b, c)}
@@ -181,6 +185,7 @@ def _three(first: str, second: str, third: str) -> Readings:
 
 
 def _with_word(word: str, digits: list[str], tokens: list[str]) -> Readings:
+    """The dates that numbers could mean beside a word for a month, a part of a year or a week."""
     if month := MONTH_NUMBERS.get(word):
         if len(digits) == 1 and len(digits[0]) > 1:
             return {CERTAIN: _part(digits[0], month, 1)}

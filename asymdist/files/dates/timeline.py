@@ -82,12 +82,12 @@ class Timeline:
 
     @classmethod
     def dated(cls, frequency: Frequency, days: Days) -> Timeline:
-        """Label the periods in which the days lie."""
+        """The timeline of the periods in which these days lie."""
         return cls(tuple(map(frequency.label, days.tolist())), frequency, days)
 
     @classmethod
     def undated(cls, numbers: list[int]) -> Timeline:
-        """Label rows by their numbers."""
+        """A timeline of rows without dates, labelled by their numbers."""
         return cls(tuple(f"row {n}" for n in numbers), None, np.array([], "datetime64[D]"))
 
     def between(self, first: datetime.date | None, last: datetime.date | None) -> range:
@@ -112,7 +112,7 @@ class Timeline:
 
 
 def frequency_of(days: Days) -> Frequency | None:
-    """The frequency that the typical step between distinct days shows, if it shows one."""
+    """The frequency that fits the median step between distinct days, or ``None``."""
     steps = np.sort(np.diff(np.unique(days)).astype(np.int64))
     if not steps.size:
         return None
@@ -130,7 +130,7 @@ def are_stata_weeks(days: Days) -> bool:
 def regularity(days: Days, frequency: Frequency | None) -> tuple[float, float]:
     """How orderly the days are, and how well they cover their span.
 
-    The first is the share of rows that follow their neighbour by one period. The second is the
+    Orderliness is the share of rows that follow their neighbour by one period. Coverage is the
     share of the whole span that such steps would cover once the rows were sorted.
     """
     if frequency is None or np.unique(periods := frequency.periods(days)).size < 2:

@@ -1,4 +1,4 @@
-"""Find the day that a time stamp means, where it is a midnight written in another time zone."""
+"""Find the day that a time stamp means, where the stamp is a midnight of another time zone."""
 
 import datetime
 import re
@@ -12,7 +12,7 @@ from asymdist.files.dates.timeline import Days, frequency_of
 
 _HOUR = 3600
 _EARLIEST_IN_UTC = 10.25 * _HOUR  # midnight in the easternmost summer time
-_EARLIEST_ELSEWHERE = 18 * _HOUR  # before this, a local time is that of a market
+_EARLIEST_ELSEWHERE = 18 * _HOUR  # before this, a local time is taken to be a market's
 _CLOSES = {"America/New_York": (16, 17), "Europe/London": (16,)}
 _CLOCK = re.compile(
     r"[t ](\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt)?"
@@ -22,7 +22,7 @@ _CLOCK = re.compile(
 
 
 def meant_days(cells: Sequence[Cell], days: Days) -> tuple[Days, tuple[str, ...]]:
-    """Return the days that the cells mean, given those that they spell, and a notice if due.
+    """The days that the cells mean, given the ``days`` that they spell, and a notice if due.
 
     Berlin's 1 January is 23:00 on 31 December in UTC. Stamps move to the next day only if they
     are midnights in some time zone and the calendar agrees, for a market's close looks alike.
@@ -81,7 +81,7 @@ def meant_days(cells: Sequence[Cell], days: Days) -> tuple[Days, tuple[str, ...]
 
 
 def _clock(cell: Cell) -> tuple[int, int | None]:
-    """The seconds since midnight, and those by which the zone leads UTC, if one is given."""
+    """A cell's seconds since midnight, and the seconds by which any zone that it has leads UTC."""
     if isinstance(cell, datetime.datetime):
         lead = cell.utcoffset()
         time = cell.hour * _HOUR + cell.minute * 60 + cell.second

@@ -47,7 +47,7 @@ def _read(source: str, content: bytes, encoding: str | None) -> Sheets:
 
 
 def _check_size(source: str, lines: Sequence[str], separator: str) -> None:
-    """Count the cells roughly, for splitting too many of them would take minutes."""
+    """Refuse too many cells by a rough count, since splitting them all would take minutes."""
     sample = [line for line in lines[:: len(lines) // 20 + 1] if line.strip()] or [""]
     usual = _QUOTED.sub("_", sorted(sample, key=len)[len(sample) // 2]).strip()
     if separator.startswith(" "):
@@ -73,7 +73,7 @@ def _separator(lines: Sequence[str]) -> str:
 
 
 def _score(sample: Sequence[str], separator: str) -> float:
-    """The share of cells that are numbers or dates, times that of rows of the usual width."""
+    """How well a separator splits the lines: into many numbers or dates, in rows of equal width."""
     rows = [_cells(line, separator) for line in sample]
     found = [(row, sum(map(is_value, row[:50]))) for row in rows]
     found = [(row, values) for row, values in found if values]
@@ -95,7 +95,10 @@ def _split(lines: Sequence[str], separator: str) -> tuple[list[Row], Sequence[in
 
 
 def _split_together(lines: Sequence[str], separator: str) -> tuple[list[Row], list[int]] | None:
-    """Let quoted cells span lines. Return None if a stray quote swallows the table."""
+    """Split lines into rows and their line numbers, letting quoted cells span lines.
+
+    The result is ``None`` if a stray quote swallows the table.
+    """
     reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
     rows: list[Row] = []
     numbers, done = [], 0

@@ -1,7 +1,7 @@
 """Measure a workbook's sheets before they are read.
 
-The reader fills the whole rectangle up to the farthest cell, and aborts the process if memory
-runs out. One stray cell in a tiny file is enough.
+The workbook reader fills the whole rectangle up to the farthest cell, and aborts the process if
+memory runs out. One stray cell in a tiny file is enough.
 """
 
 import io
@@ -93,7 +93,10 @@ def _xlsx_extent(xml: bytes) -> Extent:
 
 
 def _parsed_xlsx_extent(xml: bytes) -> Extent:
-    """The slow way, for cells that have a prefix, or no address and so follow their neighbour."""
+    """Measure an xlsx sheet by parsing it, for cells that have a prefix or no address.
+
+    A cell without an address follows its neighbour.
+    """
     row = column = rows = columns = 0
 
     def start(tag: str, attributes: dict[str, str]) -> None:
@@ -115,7 +118,7 @@ def _parsed_xlsx_extent(xml: bytes) -> Extent:
 
 
 def _ods_extent(table: bytes) -> Extent:
-    """Rows and cells have no addresses, but each may be repeated any number of times."""
+    """Measure an ods table, whose rows and cells have no addresses but may be repeated."""
     row = rows = columns = 0
     for text in re.split(rb"<table:table-row(?=[\s>/])", table)[1:]:
         row += int(repeat[1]) if (repeat := _ODS_ROWS.match(text)) else 1
@@ -128,7 +131,7 @@ def _ods_extent(table: bytes) -> Extent:
 
 
 def _xlsb_records(data: bytes) -> Iterator[tuple[int, bytes]]:
-    """Each record's kind and first four bytes. Kinds and lengths take seven bits of each byte."""
+    """Each xlsb record's kind and first four bytes. Kinds and lengths use seven bits of a byte."""
     at = 0
     while at < len(data):
         numbers = []

@@ -1,4 +1,4 @@
-"""Files that are known but not read, so that the refusal can say what they are."""
+"""Formats that are recognised but not read, so that the refusal can say what a file is."""
 
 import re
 
@@ -29,7 +29,7 @@ _KINDS = {
     rb"Rar!\x1a": ("a RAR archive", _UNPACK),
     rb".{257}ustar[\0 ]": ("a tar archive", _UNPACK),
     rb"\x7fELF|MZ\x90\0|\xcf\xfa\xed\xfe": ("a program", "Give a file that holds the data"),
-    # These have the wrappers of workbooks.
+    # These documents are wrapped as workbooks are.
     rb"PK\x03\x04.*word/document\.xml|\xd0\xcf\x11\xe0.*W\0o\0r\0d\0D\0o\0c\0u\0m\0e\0n\0t\0\0\0": (
         "a Word document",
         "Copy its table into a workbook",

@@ -14,7 +14,11 @@ WHOLE = ""
 
 
 class Format(NamedTuple):
-    """``claims`` knows a file by its bytes; ``read`` takes its name, bytes and any encoding."""
+    """A file format, as two functions.
+
+    ``claims`` recognises a file by its bytes. ``read`` takes the file's name, its bytes and any
+    encoding, and gives its sheets.
+    """
 
     claims: Callable[[bytes], object]
     read: Callable[[str, bytes, str | None], Sheets]
@@ -22,7 +26,10 @@ class Format(NamedTuple):
 
 @contextlib.contextmanager
 def reading_as(source: str, kind: str) -> Iterator[None]:
-    """Explain the failure of a library, none of which has one error for a damaged file."""
+    """Turn any failure of a reading library into an ``InputError`` that says what to do.
+
+    None of the libraries has a single exception for a damaged file.
+    """
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about labels and attributes, which are not used

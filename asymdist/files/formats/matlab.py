@@ -58,7 +58,7 @@ def _columns(name: str, value: Any, unread: list[str]) -> Iterator[Column]:
 
 
 def _cell_columns(name: str, cells: np.ndarray) -> list[Column]:
-    """A cell array may have a row of names above its numbers."""
+    """The columns of a MATLAB cell array, which may have a row of names above its numbers."""
     if min(cells.shape) > 1 and all(isinstance(cell, str) for cell in cells[0]):
         return [(column[0], column[1:]) for column in cells.T]
     return matrix_columns(name, cells)

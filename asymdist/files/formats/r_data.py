@@ -59,7 +59,7 @@ def _read(source: str, content: bytes, encoding: str | None) -> Sheets:
 
 
 def _pairs(node: Any) -> dict[str, _Vector]:
-    """Read a pairlist: the objects of a workspace, or the attributes of one."""
+    """Read an R pairlist: the objects of a workspace, or the attributes of an object."""
     pairs = {}
     while node is not None and node.info.type.name == "LIST":
         symbol = node.tag.referenced_object or node.tag
@@ -78,7 +78,7 @@ def _text(node: Any) -> str | None:
 
 
 def _vector(node: Any) -> _Vector:
-    """The library's own conversion would drop the classes of dates and the index of a zoo."""
+    """Read an R vector. rdata's own conversion would drop dates' classes and a zoo's index."""
     kind = node.info.type.name
     values: Any
     if kind in ("LGL", "INT", "REAL"):
@@ -93,7 +93,7 @@ def _vector(node: Any) -> _Vector:
 
 
 def _tables(objects: dict[str, _Vector]) -> dict[str, list[Column]]:
-    """Data frames and matrices, then the single time series side by side, then loose vectors."""
+    """The tables in R objects: data frames and matrices, then single series, then loose vectors."""
     tables: dict[str, list[Column]] = {}
     single: dict[str, list[Column]] = {}
     loose: list[Column] = []
@@ -142,7 +142,7 @@ def _columns(name: str, vector: _Vector) -> list[Column]:
 
 
 def _row_names(vector: _Vector) -> list[Column]:
-    """Row names that are text, or numbers as large as years, may be dates."""
+    """The row names as a column, if they may be dates: text, or numbers as large as years."""
     dimnames = vector.get("dimnames")
     names = list(dimnames[0].values) if dimnames else vector.get("row.names")
     first = names[0] if names else math.nan  # R stores the default as NA and a count
@@ -174,7 +174,10 @@ def _instants(seconds: np.ndarray) -> pd.Series:
 
 
 def _local(seconds: np.ndarray, zone: list[Any]) -> pd.Series:
-    """Without a zone, R means that of the machine, and UTC stands in for it."""
+    """R's seconds since 1970 as times in their zone.
+
+    Without a zone, R means the machine's zone, and UTC stands in for it.
+    """
     return _instants(seconds).dt.tz_localize("UTC").dt.tz_convert(next(iter(zone), "") or "UTC")
 
 
@@ -187,7 +190,7 @@ def _periods(years: np.ndarray, per_year: int) -> list[str | None]:
 
 
 def _times(vector: _Vector) -> Any:
-    """The dates of a ts, zoo or xts object, or None if it merely counts its rows."""
+    """The dates of a ts, zoo or xts object, or None if the object merely counts its rows."""
     if (index := vector.attributes.get("index")) and vector.is_a("xts"):
         zones = index.get("tzone") or vector.get("tzone") or vector.get(".indexTZ")
         return _local(index.values, zones)

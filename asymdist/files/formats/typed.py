@@ -15,7 +15,7 @@ Column: TypeAlias = tuple[str, Any]  # a name, and whatever pandas can make a Se
 
 
 def grid_of(source: str, columns: Sequence[Column], note: str, epoch: str | None = None) -> Grid:
-    """Put columns side by side under their names. Rows count from 1, below the header."""
+    """A grid of named columns side by side. Rows count from 1, below the header."""
     ceilings.check_shape(
         source, max((len(values) for _, values in columns), default=0), len(columns)
     )
@@ -25,7 +25,7 @@ def grid_of(source: str, columns: Sequence[Column], note: str, epoch: str | None
 
 
 def matrix_columns(name: str, matrix: np.ndarray) -> list[Column]:
-    """Call the columns of ``x`` x1, x2 and so on. A vector is just x."""
+    """The columns of a matrix ``x``, called x1, x2 and so on. A vector is just x."""
     if 1 in matrix.shape or matrix.ndim == 1:
         return [(name, matrix.reshape(-1))]
     return [(f"{name}{i + 1}", column) for i, column in enumerate(matrix.T)]

@@ -39,7 +39,7 @@ def _read(source: str, content: bytes, encoding: str | None) -> Sheets:
 
 
 def _check_extents(source: str, extents: list[Extent]) -> None:
-    """Some kinds of workbook are read whole, so their sheets count together."""
+    """Refuse a workbook with too many cells. Some kinds are read whole, so all sheets count."""
     if (cells := sum(rows * columns for rows, columns in extents)) > ceilings.MAX_CELLS:
         rows, columns = max(extents, key=math.prod)
         raise InputError(

@@ -32,8 +32,8 @@ def split_blocks(
 ) -> tuple[list[Body], list[int]]:
     """Split a body, so that each block has its dates in its first column.
 
-    If one column dates all the series, there are no blocks. The columns of dates are returned too
-    where the choice is open to doubt. ``chosen`` is a column that the user named.
+    If one column dates all the series, there are no blocks. Where the choice of dates is open to
+    doubt, the second result lists the columns of dates. ``chosen`` is a column that the user named.
     """
     found = [i for i, cells in enumerate(body.columns) if _could_be_dates(body, i, cells)]
     if len(found) < 2 or chosen not in (None, *found):
@@ -89,7 +89,7 @@ def _filled(cells: Sequence[Cell]) -> list[int]:
 
 
 def _could_be_dates(body: Body, column: int, cells: Sequence[Cell]) -> bool:
-    """A quick test, on a few cells, that nearly every column of values fails."""
+    """Whether a column could hold dates, by a quick test that nearly every other column fails."""
     name = body.names[column]
     is_named = any(map(_is_date_word, name.words))
     probe = list(itertools.islice(itertools.filterfalse(is_missing, filter(None, cells)), 9))
@@ -109,7 +109,7 @@ def _could_be_date(cell: Cell, is_named: bool) -> bool:
 
 
 def _calendar(body: Body, column: int, order: str | None, epoch: Epoch) -> Dates | None:
-    """Read a column without its empty cells, which a short series leaves below it."""
+    """Read a column as dates, without the empty cells that a short series leaves below it."""
     rows = _filled(body.columns[column])
     cells = [body.columns[column][row] for row in rows]
     is_named = any(map(_is_date_word, body.names[column].words))
@@ -121,7 +121,7 @@ def _calendar(body: Body, column: int, order: str | None, epoch: Epoch) -> Dates
 
 
 def _agree(first: Dates | None, other: Dates | None) -> bool:
-    """Whether two columns name the same period in each row, such as a day and its month."""
+    """Whether two columns of dates name the same period in each row, as a day and its month do."""
     if not (first and other and first.frequency and other.frequency):
         return False
     periods, known = first.frequency.periods, ~np.isnat(other.days)
@@ -131,7 +131,7 @@ def _agree(first: Dates | None, other: Dates | None) -> bool:
 
 
 def _is_attribute(body: Body, column: int, first: int) -> bool:
-    """Whether dates are those of an event in each row, such as a report or a settlement."""
+    """Whether a column dates an event in each row, such as a report or a settlement."""
     name = _stem(body.names[column])
     own, every = _filled(body.columns[column]), _filled(body.columns[first])
     is_full = {*own} <= {*every} and 10 * len(own) >= 9 * len(every)
@@ -139,7 +139,10 @@ def _is_attribute(body: Body, column: int, first: int) -> bool:
 
 
 def _is_surely_own(body: Body, column: int, first: int, found: Sequence[int]) -> bool:
-    """Dates as long as the first, and named like quote_date, could yet be an attribute."""
+    """Whether a column of dates surely dates a series of its own.
+
+    Dates as long as the first column's, and named like quote_date, could yet be an attribute.
+    """
     own = _tokens(body.names[column])
     if own[1:] != ["date"] or own == _tokens(body.names[first]):
         return True
@@ -167,14 +170,14 @@ def _is_twin(body: Body, column: int, found: Sequence[int]) -> bool:
 
 
 def _named_series(body: Body, column: int, found: Sequence[int]) -> list[int]:
-    """The series whose name is part of that of a column of dates."""
+    """The columns of series whose name is part of the name of a column of dates."""
     own = folded(body.names[column].text)
     rest = {re.sub(r"^dates?[ _.]*", "", own), re.sub(r"[ _.]*dates?$", "", own)} - {own}
     return [i for i, name in enumerate(body.names) if i not in found and folded(name.text) in rest]
 
 
 def _ends_with_its_series(body: Body, column: int, first: int) -> bool:
-    """Whether the dates are an unbroken run of another length, as the next column's values are."""
+    """Whether a column of dates is an unbroken run that spans the next column, unlike the first."""
     rows = _filled(body.columns[column])
     if column + 1 == len(body.columns) or rows[-1] - rows[0] >= len(rows):
         return False
@@ -186,7 +189,8 @@ def _ends_with_its_series(body: Body, column: int, first: int) -> bool:
 def _members(body: Body, starts: Sequence[int], found: Sequence[int]) -> dict[int, list[int]]:
     """Give each series to the dates that name it, or else to the nearest on its left.
 
-    Where the series come first and the last column of dates has none after it, it is the right.
+    Where the series come first and the last column of dates has no series after it, each series
+    goes to the nearest dates on its right.
     """
     series = [
         i
@@ -221,7 +225,7 @@ def _refuse_if_either(body: Body, first: int, other: int, found: Sequence[int]) 
 
 
 def _block(body: Body, start: int, members: Sequence[int]) -> Body:
-    """Keep the block's own rows, and call its series after any title above its dates."""
+    """One column of dates with its series and their rows, named after any title above the dates."""
     block = body.with_columns([start, *members])
     rows = sorted({row for cells in block.columns for row in _filled(cells)})
     dating, *names = block.names

@@ -17,7 +17,7 @@ from asymdist.files.tabular.layout import Layout, find_layout
 
 @dataclass(frozen=True)
 class Body:
-    """Columns of one length.
+    """A table's named columns, all of one length.
 
     The user finds row ``i`` as the ``unit`` (line, row or column) ``numbers[i]``. ``bad_rows``,
     by such numbers, and ``bad_columns``, by name, hold the lines whose cells cannot be matched to
@@ -41,18 +41,18 @@ class Body:
         return [cells[row] for cells in self.columns]
 
     def with_rows(self, rows: Sequence[int]) -> Body:
-        """Keep some rows."""
+        """The table with only these rows."""
         columns = [[cells[row] for row in rows] for cells in self.columns]
         return replace(self, columns=columns, numbers=[self.numbers[row] for row in rows])
 
     def with_columns(self, positions: Iterable[int]) -> Body:
-        """Keep some columns."""
+        """The table with only the columns at these positions."""
         kept = [(self.names[i], self.columns[i]) for i in positions]
         return replace(self, names=[name for name, _ in kept], columns=[cells for _, cells in kept])
 
 
 def read_body(grid: Grid) -> tuple[Body, Layout]:
-    """Take the table in which each row is an observation."""
+    """A grid's first table, in which each row is an observation, and the grid's layout."""
     layout = find_layout(grid)
     rows = [grid.rows[i] for i in layout.body]
     names = _names(grid, layout, rows)
@@ -63,7 +63,7 @@ def read_body(grid: Grid) -> tuple[Body, Layout]:
 
 
 def _length(row: Row) -> int:
-    """The number of cells up to the last that is filled."""
+    """The number of cells in a row, up to the last that is filled."""
     return next((i for i in range(len(row), 0, -1) if row[i - 1] != ""), 0)
 
 

@@ -53,7 +53,7 @@ class Contents:
         self.notes = [self._description(header), *dict.fromkeys(self._remarks), *self._idle()]
 
     def _add(self, rows: list[int], unit: str) -> None:
-        """Read the rows of one unit."""
+        """Read the rows of one unit, and add its tables to ``tables``."""
         hints, body = self._hints, self._body
         body = body if len(rows) == len(body.numbers) else body.with_rows(rows)
         chosen = Directory(body.names).find(hints.date or "") if self.has_named_date else None
@@ -149,7 +149,7 @@ class Contents:
         return notes
 
     def _idle(self) -> list[str]:
-        """Say which of the reading options have nothing to act on."""
+        """Notes on the reading options that were given but have nothing to act on."""
         hints, reasons = self._hints, {}
         found = {table.dates.dates.reading for table in self.tables if table.dates}
         if hints.encoding is not None and self._grid.separator is None:
@@ -168,7 +168,7 @@ class Contents:
 
 
 def _of_unit(table: Table, unit: str) -> list[Name]:
-    """Put the unit before each name. Its one column of values also answers to the unit alone."""
+    """A table's names, each after the unit. A lone column of values answers to the unit too."""
     numeric = [name for i, name in enumerate(table.names) if table.is_numeric(i)]
     values = [name for name in numeric if folded(name.text) in _VALUE_NAMES] or numeric
     return [

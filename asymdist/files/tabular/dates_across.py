@@ -1,4 +1,4 @@
-"""Find a header that holds dates, as that of a wide table does."""
+"""Find a header that holds dates, as the header of a wide table does."""
 
 import re
 from collections import Counter
@@ -32,7 +32,7 @@ class DatesAcross(NamedTuple):
 
 
 def find_dates_across(grid: Grid) -> DatesAcross | None:
-    """Return the row of dates, if it comes before any row of values."""
+    """Find the grid's row of dates, if that row comes before any row of values."""
     for top, row in enumerate(grid.rows[:_HEADER_WITHIN]):
         stacked = _stacked(row, grid.rows[top + 1]) if top + 1 < len(grid.rows) else None
         header = stacked or [_TRIMMINGS.sub("", c) if isinstance(c, str) else c for c in row]
@@ -51,7 +51,7 @@ def without_flag(cell: Cell) -> Cell:
 
 
 def _stacked(years: Row, periods: Row) -> Row | None:
-    """Join a row of years, each written once or repeated, with one of quarters or months."""
+    """Join a row of years, each written once or repeated, with a row of quarters or months."""
     header, year, count = list(periods), "", 0
     for i, cell in enumerate(periods):
         above = spelled(years[i]) if i < len(years) else ""
@@ -68,6 +68,7 @@ def _stacked(years: Row, periods: Row) -> Row | None:
 
 
 def _is_calendar(found: DatesAcross) -> bool:
+    """Whether the dates found in a header are distinct and orderly enough to be a calendar."""
     dates = [found.header[i] for i in found.dated]
     if 10 * len(set(dates)) < 9 * len(dates):
         return False
@@ -83,6 +84,7 @@ def _is_calendar(found: DatesAcross) -> bool:
 
 
 def _heads_values(grid: Grid, found: DatesAcross) -> bool:
+    """Whether a row of dates heads columns of numbers, whose rows have no dates of their own."""
     top, header, dated = found
     above = grid.rows[top - 1] if top else []
     over = {above[i] for i in dated if i < len(above) and not is_value(above[i])} - {""}

@@ -28,7 +28,10 @@ _FLAG = re.compile(
 
 @dataclass(frozen=True)
 class Hints:
-    """None leaves a thing to be inferred. ``where`` gives the values to keep, by column."""
+    """The reading options. ``None`` leaves a thing to be inferred.
+
+    ``where`` gives the values to keep, by column.
+    """
 
     sheet: str | None = None
     date: str | None = None
@@ -40,7 +43,7 @@ class Hints:
 
     @property
     def no_dates(self) -> bool:
-        """Whether the rows are to be taken as they stand."""
+        """Whether the user gave ``--date none``, so that the rows are taken as they stand."""
         return folded(self.date or "") == NO_DATES
 
 
@@ -67,7 +70,7 @@ def checked_hints(
 
 
 def where_flags(pairs: Iterable[tuple[str, str]]) -> str:
-    """Write columns and values as the user would type them. A space must follow."""
+    """Write columns and values as ``--where`` flags. In a message, a space must follow them."""
     return " ".join(f"--where {shlex.quote(f'{column}={value}')}" for column, value in pairs)
 
 

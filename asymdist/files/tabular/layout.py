@@ -31,7 +31,7 @@ class NoTableError(InputError):
 
 @dataclass(frozen=True)
 class Layout:
-    """Positions of rows in a grid.
+    """Which rows of a grid are the header and the body of its first table, by position.
 
     ``header`` is the row of names, if there is one, and ``heading`` all the rows of a header
     that takes several. ``second_table`` is the header of a further table, which is not read.
@@ -117,7 +117,7 @@ def _is_text(cell: Cell) -> bool:
 
 
 class _Profile:
-    """Which columns hold values, and the first of them that nearly always does: the key."""
+    """Which columns of a grid hold values. The ``key`` is the first that nearly always does."""
 
     def __init__(self, grid: Grid) -> None:
         self.rows = grid.rows
@@ -161,7 +161,7 @@ class _Profile:
         return 2 * texts >= len(self.columns) and len(_filled(row)) >= needed
 
     def corner(self, row: Row) -> str:
-        """What a row has above the dates."""
+        """The text that a row has in the key column, which in a header stands above the dates."""
         return spelled(row[self.key]).lower() if self.key < len(row) else ""
 
     def names_every_series(self, row: Row) -> bool:
@@ -174,7 +174,7 @@ class _Profile:
         return bool(filled)
 
     def merit_as_header(self, row: Row) -> tuple[int, int, int]:
-        """Prefer the row that gives most columns a name of their own, and names to units."""
+        """A row's rank as a header: higher if it gives more columns distinct names, not units."""
         names = {text for text in _filled(row[: self.width]) if not re.match(r"[(\[%]", text)}
         has_room = len(_filled(row)) <= self.width or self.width == 1
         return has_room, len(names), sum(map(_is_text, names))

@@ -1,4 +1,4 @@
-"""Panels, which stack the rows of several units: choose among them, or say that one must."""
+"""Panels, which stack the rows of several units: choosing a unit, or asking the user to choose."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -43,9 +43,9 @@ def with_units_repeated(body: Body) -> Body:
 
 
 def chosen_units(body: Body, where: Conditions) -> dict[tuple[str, ...], list[int]]:
-    """The rows that meet the conditions on this body's columns.
+    """The rows that meet the conditions on this body's columns, by unit.
 
-    They are grouped by their values in the columns for which several values are asked.
+    A unit is a combination of values in the columns for which several values are asked.
     """
     groups: dict[tuple[str, ...], list[int]] = {(): list(range(len(body.numbers)))}
     directory, earlier = Directory(body.names), ""
@@ -101,7 +101,7 @@ def check_one_unit(body: Body, dates: DateColumn | None, where: Conditions) -> l
 
 
 def _frequency_key(body: Body, dates: DateColumn, others: Sequence[int]) -> list[int]:
-    """The column, if any, that sets apart the rows whose dates are of a longer period."""
+    """The column, if any, that sets apart the rows dated by a longer period than the others."""
     is_undated = np.isnat(dates.dates.days)
     longer = [row for row in np.flatnonzero(is_undated).tolist() if readings(dates.cells[row])]
     for i in others if len(longer) > 1 else []:
@@ -115,7 +115,7 @@ def _frequency_key(body: Body, dates: DateColumn, others: Sequence[int]) -> list
 
 
 def _matches(value: str, cells: Iterable[Cell], labels: Mapping[Cell, str]) -> set[Cell]:
-    """The cells that are the value in any letter case, or else as a number or a label."""
+    """The cells that equal the value as text in any letter case, or else as a number or a label."""
     if same := {cell for cell in cells if folded(spelled(cell)) == folded(value)}:
         return same
     if (number := numeral(value)) and number.point is not None:

@@ -22,7 +22,7 @@ _CRSP_PRICES = ("prc", "altprc", "dlprc")
 
 
 class Table:
-    """The observations of a body. Columns are read as numbers only when asked for.
+    """The observations in a table's body. Columns are read as numbers only when asked for.
 
     ``names`` and ``columns`` leave out the dates, and ``keep`` holds the rows of the body that are
     observations. ``marks`` counts the decimal marks that the whole file shows.
@@ -55,7 +55,7 @@ class Table:
         return are_numbers(self.columns[column])
 
     def numbers(self, column: int) -> Numbers:
-        """Read a column, with one entry for each of ``keep``."""
+        """Read a column as numbers, with one entry for each observation."""
         body, name = self.body, self.names[column].text
         numbers = read_numbers(
             self.columns[column],
@@ -87,7 +87,7 @@ class Table:
         )
 
     def _observations(self) -> list[int]:
-        """Leave out remarks between the rows, and totals or the like below them."""
+        """The rows that are observations: not remarks between the rows, nor totals below them."""
         body = self.body
         if self.dates is None:
             keep = [i for i, cell in enumerate(body.columns[0]) if not _is_comment([cell])]

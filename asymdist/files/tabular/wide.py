@@ -36,7 +36,7 @@ class Wide:
 
 
 def read_wide(grid: Grid, where: Conditions) -> Wide | None:
-    """Turn the table, keeping the rows that meet the conditions. Return None if it is not wide."""
+    """Turn a wide table on its side, keeping the rows that meet the conditions; else ``None``."""
     if not (found := find_dates_across(grid)):
         return None
     top, header, dated = found
@@ -99,7 +99,7 @@ def _repeats_dates(row: Row, header: Row, dated: Sequence[int]) -> bool:
 
 
 def _faults(grid: Grid, lines: Sequence[int], width: int) -> dict[int, Fault]:
-    """A separator too many or too few would move a whole series in time."""
+    """Find the lines with a separator too many or too few, which would move a series in time."""
     rows = [grid.rows[i] for i in lines]
     found = misshapen(grid, rows, width) if rows else {}
     usual, count = Counter(map(len, rows)).most_common(1)[0] if rows else (0, 0)
@@ -140,7 +140,10 @@ def _labels(grid: Grid, header: Row, dated: list[int], rows: Sequence[Row]) -> t
 def _one_frequency(
     source: str, dates: Sequence[Cell], series: Sequence[Sequence[Cell]], asked: Sequence[str]
 ) -> list[int]:
-    """Of years, quarters and months that stand side by side, keep those that have values."""
+    """The positions of the dates of one frequency, where years, quarters or months stand together.
+
+    The frequency is the one ``asked`` for, or else the only one that has values.
+    """
     lengths = [months_spanned(date) for date in dates]
     if -1 in lengths and not asked:
         return list(range(len(dates)))
@@ -163,7 +166,7 @@ def _one_frequency(
 def _series_names(labels: Body) -> list[Name]:
     """Name each row by the fewest labels that tell it from the others.
 
-    It also answers to each of its labels, and to the like combinations of other columns.
+    A row also answers to each of its labels, and to the like combinations of other columns.
     """
     columns = [[tidy(spelled(cell)) for cell in cells] for cells in labels.columns]
     # Names come first, then codes, then numbers.

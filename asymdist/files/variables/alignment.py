@@ -49,7 +49,7 @@ class Placement:
 
     @classmethod
     def undated(cls, numbers: list[int], place: Callable[[int], str]) -> Placement:
-        """Leave rows in the order in which they come."""
+        """Place rows without dates in the order in which they come."""
         return cls(Timeline.undated(numbers), np.arange(len(numbers)), place, {}, {})
 
     def series(self, name: str, numbers: Numbers) -> Series:
@@ -130,6 +130,7 @@ def _periods(rows: DatedRows) -> Integers:
 
 
 def _faults(rows: DatedRows, positions: Integers, timeline: Timeline) -> dict[int, str]:
+    """The message for each position at which a source's date is repeated or unreadable."""
     faults: dict[int, str] = {}
     first_rows: dict[int, int] = {}
     for row, position in enumerate(positions.tolist()):
@@ -149,6 +150,7 @@ def _faults(rows: DatedRows, positions: Integers, timeline: Timeline) -> dict[in
 
 
 def _skipped(rows: DatedRows, positions: Integers, timeline: Timeline) -> dict[int, str]:
+    """The message for each period that a source skips. Daily data may skip days."""
     if rows.frequency is DAILY:
         return {}
     absent = np.setdiff1d(np.arange(positions.min(), positions.max()), positions)

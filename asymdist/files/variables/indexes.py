@@ -17,7 +17,7 @@ _WITHOUT_INDEX = "pass .to_numpy() to take the rows as they stand"
 
 
 def place_columns(columns: Sequence[tuple[str, Any]]) -> tuple[list[Placement], list[str]]:
-    """Place each of the named Series or arrays, of which y is the first, and say how."""
+    """Place the named Series or arrays, with y first, on one timeline. Give notes on how, too."""
     indexes: list[tuple[str, pd.Index]] = []
     owners = []
     for name, column in columns:
@@ -96,6 +96,7 @@ def _aligned(indexes: Sequence[tuple[str, pd.Index]]) -> tuple[list[Placement], 
 
 
 def _by_number(indexes: Sequence[tuple[str, pd.Index]]) -> list[Placement]:
+    """Align indexes that hold rising numbers in place of dates, by equal numbers."""
     for _, index in indexes:
         if index.dtype.kind not in "iuf" or not (index.is_monotonic_increasing and index.is_unique):
             raise _disagreement(indexes, "they are neither dates nor rising numbers")

@@ -49,7 +49,7 @@ class Joined:
         return self._tables[table].is_numeric(own)
 
     def series(self, column: int) -> Series:
-        """Read a column."""
+        """Read a column as a series on the timeline."""
         if column not in self._read:
             (table, own), name = self._columns[column], self.names[column].text
             numbers = self._tables[table].numbers(own)
@@ -97,7 +97,7 @@ def _files(paths: Sequence[str], hints: Hints, wanted: str) -> list[Contents]:
 
 
 def _sheet(source: str, sheets: Sheets, hints: Hints, wanted: str) -> Contents:
-    """Take the named sheet, or else the first of those that have most of the wanted columns."""
+    """Read the named sheet, or else the first sheet among those with the most wanted columns."""
     names = list(sheets)
     for name in names:
         if name == WHOLE or folded(name) == folded(hints.sheet or WHOLE):
@@ -142,13 +142,13 @@ def _is_mentioned(name: str, wanted: str) -> bool:
 
 
 def _mentions(table: Table, wanted: str) -> int:
-    """How many of the columns that hold something are wanted."""
+    """The number of a table's filled columns that the text ``wanted`` mentions."""
     filled = (name for name, cells in zip(table.names, table.columns, strict=True) if any(cells))
     return sum(any(_is_mentioned(folded(a), wanted) for a in (n.text, *n.aliases)) for n in filled)
 
 
 def _of_one_frequency(file: Contents, wanted: str) -> list[Table]:
-    """Where a file's series have different frequencies, keep those that are wanted."""
+    """A file's tables; or if they differ in frequency, only the tables with wanted columns."""
     if len({table.dates and table.dates.dates.frequency for table in file.tables}) == 1:
         return file.tables
     return [table for table in file.tables if _mentions(table, wanted)] or file.tables

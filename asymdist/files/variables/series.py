@@ -26,7 +26,7 @@ class Series:
 
     @property
     def present(self) -> NDArray[np.bool_]:
-        """Where there is a value, be it right or wrong."""
+        """Whether each position has a value, be it right or wrong."""
         present = ~np.isnan(self.values)
         present[list(self.faults)] = True
         return present
@@ -35,7 +35,10 @@ class Series:
 def combine(
     function: Callable[..., NDArray[np.float64]], operands: list[Series], what: str, on: Timeline
 ) -> Series:
-    """Apply a function at each position. ``what`` writes it, with ``{}`` for each operand."""
+    """Apply a function of series at each position of the timeline ``on``.
+
+    ``what`` writes the operation for messages, with ``{}`` for each operand.
+    """
     with np.errstate(all="ignore"):
         values = np.array(function(*(operand.values for operand in operands)))
     present = np.logical_and.reduce([operand.present for operand in operands])
