@@ -1,7 +1,7 @@
 """A ``cached_property`` that threads do not wait for.
 
-Before Python 3.12, that of functools holds one lock for all instances while it computes. Workers
-that test different samples would take turns.
+Before Python 3.12, ``functools.cached_property`` holds one lock for all instances while it
+computes. Workers that test different samples would take turns.
 """
 
 from collections.abc import Callable

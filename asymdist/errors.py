@@ -1,4 +1,4 @@
-"""What the package raises and warns with."""
+"""The package's exceptions and its warning."""
 
 
 class InputError(ValueError):
@@ -6,7 +6,7 @@ class InputError(ValueError):
 
 
 class OtherSettingsError(InputError):
-    """A checkpoint was made for another request. ``differing`` names the entries."""
+    """A checkpoint was made for another request. ``differing`` names the settings that differ."""
 
     def __init__(self, message: str, differing: tuple[str, ...] = ()) -> None:
         super().__init__(message)
@@ -14,4 +14,4 @@ class OtherSettingsError(InputError):
 
 
 class AsymdistWarning(UserWarning):
-    """The result stands, but something about it should be known."""
+    """A notice about a result that still stands."""

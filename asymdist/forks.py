@@ -1,4 +1,4 @@
-"""JAX's threads do not survive a fork, so a child that computed with them would wait for ever."""
+"""A guard against forks. JAX's threads do not survive one, so a child that used JAX would hang."""
 
 import os
 import sys
@@ -10,7 +10,7 @@ _inherited = False
 
 def _after_fork() -> None:
     global _inherited
-    # JAX has no public way to ask this without starting it.
+    # JAX has no public way to ask whether it has started, short of starting it.
     bridge = sys.modules.get("jax._src.xla_bridge")
     _inherited = bridge is not None and getattr(bridge, "backends_are_initialized", lambda: True)()
 
@@ -20,7 +20,7 @@ if hasattr(os, "register_at_fork"):
 
 
 def jax_works() -> bool:
-    """False in a process that was forked after JAX had started."""
+    """Whether JAX can compute here: not in a process that was forked after JAX had started."""
     return not _inherited
 
 

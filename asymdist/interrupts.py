@@ -8,7 +8,7 @@ _PENDING: list[Callable[[], str | None]] = []
 
 @contextlib.contextmanager
 def on_interrupt(action: Callable[[], str | None]) -> Iterator[None]:
-    """Register an action for the length of a block. It may return something to tell the user."""
+    """Register an action for Ctrl-C during a block. The action may return words for the user."""
     _PENDING.append(action)
     try:
         yield
@@ -17,7 +17,7 @@ def on_interrupt(action: Callable[[], str | None]) -> Iterator[None]:
 
 
 def wind_up() -> str:
-    """Run the pending actions, and return what they say."""
+    """Run the pending actions, latest first, and return their messages as one text."""
     said = []
     for action in reversed(list(_PENDING)):
         with contextlib.suppress(Exception):

@@ -17,8 +17,8 @@ _UNREADABLE = "Error reading persistent compilation cache entry for '([^']+)'"
 def use_compilation_cache() -> None:
     """Point JAX, before it is imported, at a folder that only this user can write.
 
-    The folder holds machine code, so it is one machine's own, and is not used if others could
-    change it. Without it, commands only take some seconds longer.
+    The folder holds machine code, so each machine has its own, and it is not used if others could
+    change it. Without the cache, commands only take some seconds longer.
     """
     chosen = os.environ.get("ASYMDIST_CACHE", "")
     if chosen.lower() == "off" or "JAX_COMPILATION_CACHE_DIR" in os.environ:
@@ -42,9 +42,10 @@ def use_compilation_cache() -> None:
 
 
 def _discard_unreadable(folder: Path, show: Callable[..., None], *warning: Any) -> None:
-    """A kill can leave an entry half written, and JAX writes only those that are absent.
+    """Show a warning; or if it is JAX's about an unreadable entry of the cache, delete the entry.
 
-    Its warning names the kernel but not the entry, so all entries of that kernel go.
+    A kill can leave an entry half written, and JAX writes only entries that are absent. The warning
+    names the kernel but not the entry, so all entries of that kernel go.
     """
     if not (found := re.match(_UNREADABLE, str(warning[0]))):
         return show(*warning)

@@ -21,7 +21,7 @@ def given(flags: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def run(function: Callable[..., Result[Any]], flags: Mapping[str, Any]) -> None:
-    """Call ``function`` with the flags, and deliver its result without touching its inputs."""
+    """Call ``function`` with the flags and deliver its result, never overwriting an input file."""
     arguments = given(flags)
     out, plot = arguments.pop("out", None), arguments.pop("plot", None)
     slopes = arguments.pop("slope_paths", None)
@@ -63,7 +63,7 @@ def call(function: Callable[..., Result[Any]], arguments: Mapping[str, Any]) -> 
 
 def deliver(result: Result[Any], format: str = "table", out: str | None = None) -> None:
     """Print the notices, and print or save the result."""
-    # What the printed table says need not stand above it too.
+    # A notice that the printed table contains need not stand above the table too.
     is_printed = out is None and format == "table"
     shown = " ".join(str(result).split()) if is_printed and result.notices else ""
     for notice in result.notices:
@@ -87,7 +87,7 @@ def tell(message: str) -> None:
 
 
 def print_out(text: str) -> None:
-    """Print on standard output, spelling out what its encoding lacks."""
+    """Print on standard output, spelling out any character that the stream's encoding lacks."""
     encoding = sys.stdout.encoding or "utf-8"
     text = text if "±".encode(encoding, "ignore") else text.replace("±", "+-")
     sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
@@ -115,7 +115,7 @@ def _logged() -> Iterator[None]:
 
 @contextlib.contextmanager
 def progress_bar() -> Iterator[Callable[[float], None] | None]:
-    """A bar on standard error that vanishes at the end; none if that is not a terminal."""
+    """A progress bar on standard error that vanishes at the end; ``None`` without a terminal."""
     if not sys.stderr.isatty():
         yield None
         return

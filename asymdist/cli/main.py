@@ -14,7 +14,7 @@ from asymdist.interrupts import wind_up
 
 
 def run_program() -> int:
-    """Run as a process of its own."""
+    """Run the command line as a process of its own, and return the exit status."""
     signal.signal(signal.SIGINT, _interrupted)
     use_compilation_cache()
     # The libraries hold millions of objects that are never garbage. Searching them, as they are
@@ -27,7 +27,7 @@ def run_program() -> int:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command. The status is 0 for success and 2 for bad input."""
+    """Run a command. The status is 0 for success, 1 if output fails, and 2 for bad input."""
     import typer  # these are slow to import, so Ctrl-C is set up first
 
     from asymdist.cli.commands import app
@@ -53,7 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _interrupted(*_: object) -> None:
-    """Exit at once. A KeyboardInterrupt inside JAX's native code can be lost, or crash it."""
+    """Exit at once on Ctrl-C. A KeyboardInterrupt in JAX's native code can be lost, or crash it."""
     message = f"Interrupted. {wind_up()}".rstrip()
     show_cursor = b"\x1b[?25h\n" if os.isatty(2) else b""  # the progress bar hides it
     os.write(2, show_cursor + f"{message}\n".encode(errors="backslashreplace"))

@@ -14,7 +14,10 @@ def kolmogorov(path: Any) -> Any:
 
 
 def ways_in(settings: Settings) -> Iterator[str]:
-    """Each is computed when it is asked for. Only the second uses the run's paths and seed."""
+    """The text of each of the three examples, computed when it is asked for.
+
+    Only the second example uses the run's paths and seed.
+    """
     yield _shown(
         "1. A critical value at once",
         "asymdist critical lm --c-x -7 --rho-xy -0.5",

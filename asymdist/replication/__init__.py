@@ -1,1 +1,1 @@
-"""The paper's figures, as calls to the layers below."""
+"""The paper's figures and tables, made by calls to the layers below."""

@@ -22,7 +22,7 @@ _WITHIN = {"c1": 0.03, "c2": 0.03, "root": 0.01}
 
 
 def read_goyal(path: str) -> Dataset:
-    """The paper's sample."""
+    """Read Goyal's predictors over the months of the paper's sample."""
     months = {"start": printed.FIRST_MONTH, "end": printed.LAST_MONTH}
     return load_dataset([path], preset=PRESETS["goyal"], **months)
 
@@ -30,7 +30,7 @@ def read_goyal(path: str) -> Dataset:
 def empirical_tables(
     data: Dataset, wanted: Collection[str], workers: int, progress: Progress
 ) -> Iterator[Exhibit]:
-    """The GARCH fits and the decisions."""
+    """Table 6, of GARCH fits, and Table 7, of decisions, as far as they are ``wanted``."""
     result = examine_dataset(data, Battery.of(tests=printed.TESTS[:3], workers=workers), progress)
     options = result.settings
     spans = {f"{found.start} to {found.end}" for found in result.diagnostics.values()}

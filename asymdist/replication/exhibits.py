@@ -19,9 +19,10 @@ DIFFERS = "differs"
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
-    """One entry. ``se`` is 0 for a number that is not simulated, and ``None`` for words.
+    """One entry of a figure or table: our value beside the paper's.
 
-    ``allowed`` is the largest difference between two numbers that counts as agreement.
+    ``se`` is 0 for a number that is not simulated, and ``None`` for words. ``allowed`` is the
+    largest difference between two numbers that counts as agreement.
     """
 
     case: dict[str, Any]
@@ -32,7 +33,7 @@ class Comparison:
 
     @property
     def agrees(self) -> bool:
-        """Whether the two entries agree."""
+        """Whether our value agrees with the paper's."""
         if isinstance(self.ours, float) and isinstance(self.paper, float):
             return abs(self.ours - self.paper) <= self.allowed + 1e-12 * abs(self.paper)
         return self.ours == self.paper
@@ -40,7 +41,7 @@ class Comparison:
 
 @dataclass(frozen=True, repr=False)
 class Exhibit(Result[Comparison]):
-    """The comparisons for one figure or table. ``rule`` says how they were made and judged."""
+    """The entries of one figure or table. ``rule`` says how they were made and judged."""
 
     name: str  # as in table2
     title: str
@@ -53,12 +54,12 @@ class Exhibit(Result[Comparison]):
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """What names an entry; then ``ours``, ``se``, ``paper``, ``allowed`` and ``agrees``."""
+        """The CSV's columns: what names an entry, our value, the paper's, and their agreement."""
         return (*self.rows[0].case, "ours", "se", "paper", "allowed", "agrees")
 
     @property
     def heading(self) -> str:
-        """As in ``Table C.1``."""
+        """The exhibit's name in the paper, such as ``Table C.1``."""
         kind = "figure" if self.name.startswith("figure") else "table"
         return f"{kind.title()} {self.name.removeprefix(kind).replace('c', 'C.')}"
 
@@ -96,7 +97,7 @@ def _shown(value: float | str | None, se: float | None) -> Entry:
 
 
 def against_the_paper(rows: list[Comparison], label: str) -> Figure:
-    """Our numbers against the printed ones, with a marker for each test."""
+    """A plot of our numbers against the paper's, with a marker for each test."""
     from asymdist.display.plots import new_figure, styles, tidy
 
     figure = new_figure(4.6, 4.2)

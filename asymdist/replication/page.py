@@ -28,7 +28,7 @@ section p { max-width: 28rem; color: #555; font-size: 0.9rem; }
 def report_page(
     exhibits: Sequence[Exhibit], pictures: Mapping[str, bytes], remarks: Sequence[str]
 ) -> str:
-    """A summary, and then each exhibit with its PNG picture, if it has one."""
+    """The report in HTML: a summary, and then each exhibit with any PNG picture."""
     summary = "\n".join(
         f'<tr><td><a href="#{e.name}">{e.heading}</a></td><td>{html.escape(e.title)}</td>'
         f"<td>{len(e.rows)}</td>"

@@ -1,4 +1,4 @@
-"""The numbers that Nishi (arXiv 2309.04926) prints, to set ours beside."""
+"""The numbers that Nishi (arXiv 2309.04926) prints, with which ours are compared."""
 
 SAMPLES = 5000  # behind each entry of the simulation tables
 NOBS = (100, 200, 500)
@@ -86,13 +86,13 @@ GARCH = {
     "TBL": (2.32e-8, 0.788, 0.209, 0.999),
     "TMS": (3.87e-8, 0.830, 0.169, 0.991),
 }
-# Table 7: LM rejects for no predictor. Wald and Sum reject for these, and are not run for those.
+# Table 7: LM rejects for no predictor. Wald and Sum reject for REJECTED, and skip NOT_RUN.
 REJECTED, NOT_RUN = ("BM", "DE", "DP", "DY", "DFY"), ("DFR", "INFL", "LTR", "SVAR")
 FIRST_MONTH, LAST_MONTH = "1927-01", "2014-12"
 
 # Section 4.3 states these 95% points at c_x = -inf, to two decimals.
 LIMITS = {"lm": 0.47, "wald": 5.99}
-# It also says, of each statistic and rho_xeta, whether any curve of size exceeds 5%.
+# Section 4.3 also says, for each statistic and rho_xeta, whether any curve of size exceeds 5%.
 OVERSIZED: dict[str, dict[float | None, bool]] = {
     "lm": {None: True},
     "wald": {0.0: False, -0.3: False, -0.6: False, -0.9: False},

@@ -20,12 +20,12 @@ from asymdist.statistics.notation import assignment
 NOBS = (500, 1000, 2000, 4000, 8000)
 _C_X, _RHO_XY = -5, -0.6
 _FACTORS = np.array([0.7, 1, 1 / 0.7])  # on the limit's omega, at which power is simulated
-_FINITE = 0.05  # allowed for the rate at these T not being the limit's; its rivals are 0.25 away
+_FINITE = 0.05  # allowed because the rate at these T is not the limit's; rival rates are 0.25 away
 _LEAST_SAMPLES = 250
 
 
 def table1(run: Mapping[str, Any]) -> Iterator[Exhibit]:
-    """Fit log omega to log T, for each statistic and kind of slope."""
+    """Table 1: regress log omega on log T, for each statistic and kind of slope."""
     rows, charts, reports = [], [], stages(run["progress"], [1] * len(printed.RATES))
     for case, progress in zip(printed.RATES, reports, strict=True):
         row, chart = _rate(*case, {**run, "progress": progress})
@@ -41,6 +41,7 @@ def table1(run: Mapping[str, Any]) -> Iterator[Exhibit]:
 
 
 def _rate(test: str, alternative: str, run: Mapping[str, Any]) -> tuple[Comparison, Chart]:
+    """The fitted rate at which one test's detectable omega shrinks with T, and its chart."""
     rate, target, reps = printed.RATES[test, alternative], 0.5, run["reps"] // 3
     if (test, alternative) == ("lm", "stationary"):  # its power rises slowly, to only about 0.2
         target, reps = 0.13, 2 * run["reps"]
@@ -86,5 +87,6 @@ def _detected(
     ).rows
     odds = logit([row.rate for row in rows])
     slope, middle = np.polyfit(np.log10(_FACTORS), odds, 1)
-    se = rows[1].se / (rows[1].rate * (1 - rows[1].rate))  # the three share their samples
+    # The three values of omega share their samples, so one error serves for all.
+    se = rows[1].se / (rows[1].rate * (1 - rows[1].rate))
     return math.log10(guess) + (logit(target) - middle) / slope, se / abs(slope)

@@ -21,7 +21,7 @@ _METHODS = " LM has the hybrid critical value, and Wald and Sum the subsampling 
 def size_tables(
     names: tuple[str, str], designs: str, wanted: Collection[str], run: Mapping[str, Any]
 ) -> Iterator[Exhibit]:
-    """The sizes in three designs, and the median blocks."""
+    """The tables of sizes and of median blocks in three designs, if they are ``wanted``."""
     study = monte_carlo(designs, nobs=printed.NOBS, tests=printed.TESTS[:3], **run)
 
     def entry(table: Mapping[str, Any]) -> Callable[[MonteCarloRow], float]:
@@ -80,7 +80,7 @@ def _rates(
     reps, rows = study.settings.reps, []
     for row in study.rows:
         paper = entry(row)
-        # If the two agree, our error is at least the binomial one at the printed rate.
+        # If our rate agrees with the paper's, our error is at least the binomial one at that rate.
         se = max(row.se, math.sqrt(paper * (1 - paper) / reps))
         allowed = _ERRORS * se * math.sqrt(1 + reps / printed.SAMPLES) + _ROUNDING
         case = {key: getattr(row, key) for key in (*keys, "test")}
