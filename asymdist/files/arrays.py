@@ -57,7 +57,7 @@ def dataset_from_arrays(y: Any, x: Any, control: Any = None) -> Dataset:
         controls=dict(zip(controls, others[len(predictors) :], strict=True)),
         notes=list(dict.fromkeys(notes)),
         window=range(len(timeline.labels)),
-        way_round="slice the data so as to leave it out",
+        workaround="slice the data so as to leave it out",
     )
 
 

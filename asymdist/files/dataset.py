@@ -52,14 +52,14 @@ class Dataset:
         *,
         notes: Sequence[str],
         window: range,
-        way_round: str,
+        workaround: str,
         controls: Mapping[str, Series],
     ) -> None:
-        """``window`` bounds the sample, and ``way_round`` tells the user how to avoid a bad row."""
+        """``window`` bounds the sample, and ``workaround`` tells users how to avoid a bad row."""
         self.y_name, self.predictors, self.notes = y_name, tuple(predictors), tuple(notes)
         self._timeline, self._y, self._series = timeline, y, dict(predictors)
         self.controls, self._controls = tuple(controls), dict(controls)
-        self._window, self._way_round = np.arange(window.start, window.stop), way_round
+        self._window, self._workaround = np.arange(window.start, window.stop), workaround
 
     def sample(self, name: str, *others: str) -> Sample:
         """Return the rows that y, a predictor and the controls share, or say what is wrong.
@@ -110,7 +110,7 @@ class Dataset:
         return shared, notes
 
     def _refusal(self, cause: str) -> InputError:
-        return InputError(f"{capitalized(cause)}, or {self._way_round}.")
+        return InputError(f"{capitalized(cause)}, or {self._workaround}.")
 
     def _hole(self, name: str, x: Series, i: int) -> str:
         """The cause and the remedy for the missing value of y or x at position i."""

@@ -96,7 +96,7 @@ def load_dataset(
         notes=[*data.notes(), *scope.notes, *window_notes],
         window=window,
         controls=controls,
-        way_round="leave it out of the sample with --from or --to"
+        workaround="leave it out of the sample with --from or --to"
         if dated
         else "delete the rows on one side of it",
     )

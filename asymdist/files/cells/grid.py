@@ -20,7 +20,7 @@ class Doubt(str):
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellGrid:
     """The rows of cells in a file or sheet. An empty cell is ``""``, and an empty line is ``[]``.
 
     ``numbers`` holds the line or row number at which the user finds each row. ``separator`` is a

@@ -61,7 +61,7 @@ def counted_days(cells: Sequence[Cell], epoch: Epoch) -> tuple[str, Days, tuple[
         return None
     if np.median(known.astype(int)) > 80_000:
         return _MATLAB[1], _MATLAB[0] + counts, ()
-    if not (keys := [epoch.chosen] if epoch.chosen else _inferred(known, epoch.native)):
+    if not (keys := [epoch.chosen] if epoch.chosen else _likely_epochs(known, epoch.native)):
         return None
     origin, reading = EPOCHS[keys[0]]
     others = " or ".join(f"--epoch {key} for {EPOCHS[key][0] + known[0]}" for key in keys[1:])
@@ -69,7 +69,7 @@ def counted_days(cells: Sequence[Cell], epoch: Epoch) -> tuple[str, Days, tuple[
     return reading, origin + counts, (Doubt(doubt),) if others else ()
 
 
-def _inferred(counts: np.ndarray, native: str | None) -> list[str]:
+def _likely_epochs(counts: np.ndarray, native: str | None) -> list[str]:
     """The epoch from which day numbers count, followed by any epoch that is about as likely.
 
     The format's epoch is taken, or else a spreadsheet's, unless weekends or the ends of months
@@ -77,7 +77,7 @@ def _inferred(counts: np.ndarray, native: str | None) -> list[str]:
     """
     horizon = np.datetime64(datetime.date.today()) + 2 * 366
     past = [key for key in EPOCHS if key == "1900" or EPOCHS[key][0] + counts.max() < horizon]
-    fitting = [key for key in past if _fits(EPOCHS[key][0] + counts)]
+    fitting = [key for key in past if _are_usual_days(EPOCHS[key][0] + counts)]
     if counts.max().astype(int) <= _YEAR_1930:
         fitting = [key for key in fitting if key == native or key in ("1960", "1970")]
         if not fitting or np.abs(counts.astype(int)).max() < 1000:
@@ -101,7 +101,7 @@ def _inferred(counts: np.ndarray, native: str | None) -> list[str]:
     )
 
 
-def _fits(days: Days) -> bool:
+def _are_usual_days(days: Days) -> bool:
     """Whether the days are working days or, in longer periods, at a usual place in the month."""
     frequency, is_working = frequency_of(days), np.is_busday(days)
     patterns = [is_working]

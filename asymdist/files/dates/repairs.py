@@ -8,7 +8,7 @@ from asymdist.errors import InputError
 from asymdist.files.cells.grid import Cell, quoted
 from asymdist.files.dates.timeline import DAILY, Days, frequency_of, regularity
 
-_IN_ORDER = 0.9
+_ORDERLY_SHARE = 0.9
 
 
 def repaired(
@@ -75,7 +75,7 @@ def _needs_swap(
 ) -> bool:
     """Whether swapping day and month in the converted cells gives the more regular calendar."""
     before, after = _regularity(days), _regularity(swapped)
-    if before == after or max(before, after)[0] < _IN_ORDER:
+    if before == after or max(before, after)[0] < _ORDERLY_SHARE:
         date, text = cells[int((converted & (days != swapped)).argmax())], cells[int(left.argmax())]
         raise InputError(
             f"The dates mix ones that a spreadsheet converted, such as {quoted(date)}, with text, "
@@ -90,7 +90,7 @@ def _is_months_in_disguise(days: Days, mended: Days) -> bool:
     before, after = (frequency_of(own[~np.isnat(own)]) for own in (days, mended))
     if after is None or not after.months or (before is not None and before.months):
         return False
-    return min(_regularity(mended)) > 0.98 and min(_regularity(days)) < _IN_ORDER
+    return min(_regularity(mended)) > 0.98 and min(_regularity(days)) < _ORDERLY_SHARE
 
 
 def _notice(

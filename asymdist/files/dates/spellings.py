@@ -152,7 +152,7 @@ def _number(whole: str, decimals: str) -> Readings:
         if is_year:
             found["yyyymmdd"] = Stamp(int(year), int(whole[4:6]), int(whole[6:]))
         if 1000 <= int(whole[4:]) < 3000:
-            found |= _three(whole[:2], whole[2:4], whole[4:])
+            found |= _three_numbers(whole[:2], whole[2:4], whole[4:])
     if not fraction and len(whole) == 6:
         found["yymmdd"] = Stamp(int(whole[:2]), int(whole[2:4]), int(whole[4:]))
     return found
@@ -168,14 +168,14 @@ def _tokens(tokens: list[str]) -> Readings:
     if words:
         return _with_word(words[0], digits, tokens)
     if len(digits) == 3:
-        return _three(*digits)
+        return _three_numbers(*digits)
     count, year = min(digits, key=len), max(digits, key=len)
     if len(digits) == 2 and len(year) == 4 and len(count) <= 2:
         return {YEAR_MONTH: _part(year, count, 1), YEAR_QUARTER: _part(year, count, 3)}
     return {}
 
 
-def _three(first: str, second: str, third: str) -> Readings:
+def _three_numbers(first: str, second: str, third: str) -> Readings:
     """The dates that three numbers could mean, in each order of day, month and year."""
     a, b, c = int(first), int(second), int(third)
     if len(first) == 4:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from asymdist.errors import InputError
 from asymdist.files import ceilings
-from asymdist.files.cells.grid import Grid, Row, plain
+from asymdist.files.cells.grid import CellGrid, Row, plain
 from asymdist.files.dates.spellings import is_value
 from asymdist.files.formats.decoding import decode
 from asymdist.files.formats.interface import WHOLE, Format, Sheets
@@ -43,7 +43,7 @@ def _read(source: str, content: bytes, encoding: str | None) -> Sheets:
     notes = [f"{encoding} text"]
     if separator != _ONE_COLUMN:
         notes.append(f"separated by {_SEPARATORS.get(separator, repr(separator))}")
-    return {WHOLE: lambda: Grid(source, rows, numbers, separator, tuple(notes))}
+    return {WHOLE: lambda: CellGrid(source, rows, numbers, separator, tuple(notes))}
 
 
 def _check_size(source: str, lines: Sequence[str], separator: str) -> None:

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
 
 from asymdist.errors import InputError
-from asymdist.files.cells.grid import Grid
+from asymdist.files.cells.grid import CellGrid
 
 # Each sheet by name, read when called. A file that has no sheets gives the one name WHOLE.
-Sheets: TypeAlias = dict[str, Callable[[], Grid]]
+Sheets: TypeAlias = dict[str, Callable[[], CellGrid]]
 WHOLE = ""
 
 

@@ -9,19 +9,21 @@ import numpy as np
 import pandas as pd
 
 from asymdist.files import ceilings
-from asymdist.files.cells.grid import Cell, Grid, as_cell
+from asymdist.files.cells.grid import Cell, CellGrid, as_cell
 
 Column: TypeAlias = tuple[str, Any]  # a name, and whatever pandas can make a Series of
 
 
-def grid_of(source: str, columns: Sequence[Column], note: str, epoch: str | None = None) -> Grid:
+def grid_of(
+    source: str, columns: Sequence[Column], note: str, epoch: str | None = None
+) -> CellGrid:
     """A grid of named columns side by side. Rows count from 1, below the header."""
     ceilings.check_shape(
         source, max((len(values) for _, values in columns), default=0), len(columns)
     )
     filled = ([as_cell(name), *_cells(pd.Series(values))] for name, values in columns)
     rows = [list(row) for row in itertools.zip_longest(*filled, fillvalue="")]
-    return Grid(source, rows, range(len(rows)), notes=(note,), is_named=True, epoch=epoch)
+    return CellGrid(source, rows, range(len(rows)), notes=(note,), is_named=True, epoch=epoch)
 
 
 def matrix_columns(name: str, matrix: np.ndarray) -> list[Column]:

@@ -13,7 +13,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from asymdist.errors import InputError
 from asymdist.files import ceilings
-from asymdist.files.cells.grid import Grid, as_cell, quoted
+from asymdist.files.cells.grid import CellGrid, as_cell, quoted
 from asymdist.files.formats.extents import Extent, survey_archive, survey_xls
 from asymdist.files.formats.interface import Format, Sheets
 from asymdist.files.sources import DAMAGE
@@ -49,14 +49,14 @@ def _check_extents(source: str, extents: list[Extent]) -> None:
         )
 
 
-def _grid(source: str, book: CalamineWorkbook, name: str, epoch: str) -> Grid:
+def _grid(source: str, book: CalamineWorkbook, name: str, epoch: str) -> CellGrid:
     with _explained(source):
         sheet = book.get_sheet_by_name(name)
         ceilings.check_shape(source, sheet.height, sheet.width)
         rows = [[as_cell(value) for value in row] for row in sheet.to_python()]
     first = sheet.start[0] + 1 if sheet.start else 1
     numbers = range(first, first + len(rows))
-    return Grid(source, rows, numbers, notes=(f"sheet {quoted(name)}",), epoch=epoch)
+    return CellGrid(source, rows, numbers, notes=(f"sheet {quoted(name)}",), epoch=epoch)
 
 
 @contextlib.contextmanager

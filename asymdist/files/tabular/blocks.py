@@ -177,7 +177,7 @@ def _named_series(body: Body, column: int, found: Sequence[int]) -> list[int]:
 
 
 def _ends_with_its_series(body: Body, column: int, first: int) -> bool:
-    """Whether a column of dates is an unbroken run that spans the next column, unlike the first."""
+    """Whether dates run unbroken beside the next column, and on other rows than the first dates."""
     rows = _filled(body.columns[column])
     if column + 1 == len(body.columns) or rows[-1] - rows[0] >= len(rows):
         return False

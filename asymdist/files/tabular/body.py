@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from asymdist.errors import InputError
-from asymdist.files.cells.grid import Cell, Grid, Row, counted, spelled
+from asymdist.files.cells.grid import Cell, CellGrid, Row, counted, spelled
 from asymdist.files.cells.names import Name, column_names, folded
 from asymdist.files.cells.numerals import Fault
 from asymdist.files.dates.column import DATE_NAME
@@ -24,7 +24,7 @@ class Body:
     the header.
     """
 
-    grid: Grid
+    grid: CellGrid
     names: Sequence[Name]
     columns: Sequence[Sequence[Cell]]
     numbers: Sequence[int]
@@ -51,7 +51,7 @@ class Body:
         return replace(self, names=[name for name, _ in kept], columns=[cells for _, cells in kept])
 
 
-def read_body(grid: Grid) -> tuple[Body, Layout]:
+def read_body(grid: CellGrid) -> tuple[Body, Layout]:
     """A grid's first table, in which each row is an observation, and the grid's layout."""
     layout = find_layout(grid)
     rows = [grid.rows[i] for i in layout.body]
@@ -67,7 +67,7 @@ def _length(row: Row) -> int:
     return next((i for i in range(len(row), 0, -1) if row[i - 1] != ""), 0)
 
 
-def _names(grid: Grid, layout: Layout, body: Sequence[Row]) -> list[Name]:
+def _names(grid: CellGrid, layout: Layout, body: Sequence[Row]) -> list[Name]:
     usual = Counter(map(len, body)).most_common(1)[0][0]
     if layout.header is None:
         return column_names([], None, usual)
@@ -91,7 +91,7 @@ def _names(grid: Grid, layout: Layout, body: Sequence[Row]) -> list[Name]:
     return column_names([(row + [""] * width)[:width] for row in heading], main, width)
 
 
-def misshapen(grid: Grid, body: Sequence[Row], width: int) -> dict[int, Fault]:
+def misshapen(grid: CellGrid, body: Sequence[Row], width: int) -> dict[int, Fault]:
     """Find the lines whose cells cannot be matched to the columns."""
     if grid.separator is None:
         return {}

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 
-from asymdist.files.cells.grid import Doubt, Grid, counted, listed
+from asymdist.files.cells.grid import CellGrid, Doubt, counted, listed
 from asymdist.files.cells.names import Directory, Name, distinct, folded
 from asymdist.files.cells.numerals import marks_shown, numeral
 from asymdist.files.dates.column import find_dates
@@ -28,7 +28,7 @@ class Contents:
     ``keys`` names the columns on which conditions can be put.
     """
 
-    def __init__(self, grid: Grid, hints: Hints) -> None:
+    def __init__(self, grid: CellGrid, hints: Hints) -> None:
         self.source, self._grid, self._hints = grid.source, grid, hints
         self._remarks: list[str] = []
         self._marks = cache(self._count_marks)
@@ -50,7 +50,7 @@ class Contents:
                 self._add(rows, ".".join(unit))
             self._remarks += self._left_out(layout, {row for own in units.values() for row in own})
         self._number_namesakes()
-        self.notes = [self._description(header), *dict.fromkeys(self._remarks), *self._idle()]
+        self.notes = [self._description(header), *dict.fromkeys(self._remarks), *self._no_effect()]
 
     def _add(self, rows: list[int], unit: str) -> None:
         """Read the rows of one unit, and add its tables to ``tables``."""
@@ -148,7 +148,7 @@ class Contents:
             )
         return notes
 
-    def _idle(self) -> list[str]:
+    def _no_effect(self) -> list[str]:
         """Notes on the reading options that were given but have nothing to act on."""
         hints, reasons = self._hints, {}
         found = {table.dates.dates.reading for table in self.tables if table.dates}

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from asymdist.errors import InputError
-from asymdist.files.cells.grid import Cell, Grid, Row, spelled
+from asymdist.files.cells.grid import Cell, CellGrid, Row, spelled
 from asymdist.files.cells.numerals import is_missing, numeral
 from asymdist.files.dates.column import find_dates, unnamed_dates
 from asymdist.files.dates.day_numbers import Epoch
@@ -31,7 +31,7 @@ class DatesAcross(NamedTuple):
     dated: list[int]
 
 
-def find_dates_across(grid: Grid) -> DatesAcross | None:
+def find_dates_across(grid: CellGrid) -> DatesAcross | None:
     """Find the grid's row of dates, if that row comes before any row of values."""
     for top, row in enumerate(grid.rows[:_HEADER_WITHIN]):
         stacked = _stacked(row, grid.rows[top + 1]) if top + 1 < len(grid.rows) else None
@@ -83,7 +83,7 @@ def _is_calendar(found: DatesAcross) -> bool:
     return bool(best) and best[0].orderly == 1 and len(dates) == len(found.header) > FEWEST_DATES
 
 
-def _heads_values(grid: Grid, found: DatesAcross) -> bool:
+def _heads_values(grid: CellGrid, found: DatesAcross) -> bool:
     """Whether a row of dates heads columns of numbers, whose rows have no dates of their own."""
     top, header, dated = found
     above = grid.rows[top - 1] if top else []

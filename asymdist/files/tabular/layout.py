@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from asymdist.errors import InputError
-from asymdist.files.cells.grid import Cell, Grid, Row, spelled
+from asymdist.files.cells.grid import Cell, CellGrid, Row, spelled
 from asymdist.files.cells.numerals import is_missing, numeral
 from asymdist.files.dates.spellings import is_value
 
@@ -43,7 +43,7 @@ class Layout:
     second_table: int | None
 
 
-def find_layout(grid: Grid) -> Layout:
+def find_layout(grid: CellGrid) -> Layout:
     """Locate the first table of a grid."""
     rows = grid.rows
     profile = _Profile(grid)  # which refuses a grid without numbers
@@ -119,7 +119,7 @@ def _is_text(cell: Cell) -> bool:
 class _Profile:
     """Which columns of a grid hold values. The ``key`` is the first that nearly always does."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: CellGrid) -> None:
         self.rows = grid.rows
         values: Counter[int] = Counter()
         texts: Counter[int] = Counter()

@@ -84,7 +84,7 @@ def check_one_unit(body: Body, dates: DateColumn | None, where: Conditions) -> l
     mixed = _frequency_key(body, dates, others) if dates else []
     if mixed or _repeats(periods) >= (2 if named else max(2, rows.size // 10)):
         candidates = named + [i for i in others if i not in named and dates is not None]
-        if keys := sorted({*_keys(body, rows, periods, candidates), *mixed}):
+        if keys := sorted({*_unit_key(body, rows, periods, candidates), *mixed}):
             raise _refusal(body, rows, keys, where)
     for i in named:
         cells = [cell for row in rows.tolist() if not is_missing(cell := body.columns[i][row])]
@@ -144,7 +144,9 @@ def _repeats(codes: np.ndarray) -> int:
     return codes.size - pd.unique(codes).size
 
 
-def _keys(body: Body, rows: np.ndarray, periods: np.ndarray, candidates: list[int]) -> list[int]:
+def _unit_key(
+    body: Body, rows: np.ndarray, periods: np.ndarray, candidates: list[int]
+) -> list[int]:
     """The fewest columns that tell apart the rows of one period; none if no columns do."""
     crowd = int(np.unique(periods, return_counts=True)[1].max())
     codes = {}

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from asymdist.errors import InputError
-from asymdist.files.cells.grid import Cell, Grid, Row, counted, listed, spelled
+from asymdist.files.cells.grid import Cell, CellGrid, Row, counted, listed, spelled
 from asymdist.files.cells.names import Directory, Name, column_names, distinct, folded, tidy
 from asymdist.files.cells.numerals import Fault, numeral
 from asymdist.files.dates.spellings import is_value, months_spanned, readings
@@ -35,7 +35,7 @@ class Wide:
     notes: Sequence[str]
 
 
-def read_wide(grid: Grid, where: Conditions) -> Wide | None:
+def read_wide(grid: CellGrid, where: Conditions) -> Wide | None:
     """Turn a wide table on its side, keeping the rows that meet the conditions; else ``None``."""
     if not (found := find_dates_across(grid)):
         return None
@@ -98,7 +98,7 @@ def _repeats_dates(row: Row, header: Row, dated: Sequence[int]) -> bool:
     return all(map(readings, cells))
 
 
-def _faults(grid: Grid, lines: Sequence[int], width: int) -> dict[int, Fault]:
+def _faults(grid: CellGrid, lines: Sequence[int], width: int) -> dict[int, Fault]:
     """Find the lines with a separator too many or too few, which would move a series in time."""
     rows = [grid.rows[i] for i in lines]
     found = misshapen(grid, rows, width) if rows else {}
@@ -112,7 +112,9 @@ def _faults(grid: Grid, lines: Sequence[int], width: int) -> dict[int, Fault]:
     return {i: (f"in {grid.place(lines[i])}, {cause}", fix) for i, (cause, fix) in found.items()}
 
 
-def _labels(grid: Grid, header: Row, dated: list[int], rows: Sequence[Row]) -> tuple[Body, bool]:
+def _labels(
+    grid: CellGrid, header: Row, dated: list[int], rows: Sequence[Row]
+) -> tuple[Body, bool]:
     """The columns that describe each series, and whether the file is one of Eurostat's."""
     names = column_names([[spelled(cell) for cell in header]], 0, len(header))
     named = [i for i in range(len(header)) if i < dated[0] or (i > dated[-1] and header[i] != "")]
