@@ -8,7 +8,7 @@ from typing import Any
 from asymdist.inference.battery import Battery
 from asymdist.inference.options import Options
 
-_IN_ORDER = (
+_BY_PLACE = (
     *("tests", "model", "method", "level", "block", "robust", "lags", "residual_lambda"),
     *("force_wald", "c_x", "reps", "seed", "workers", "draws", "check_size", "size_reps"),
 )
@@ -21,7 +21,7 @@ class Plan(Options):
     @classmethod
     def of(cls, *first: Any, **given: Any) -> Plan:
         """Check the options, singly and together."""
-        return cls(**vars(Battery.of(**dict(zip(_IN_ORDER, first, strict=False)), **given).options))
+        return cls(**vars(Battery.of(**dict(zip(_BY_PLACE, first, strict=False)), **given).options))
 
     @property
     def each(self) -> list[tuple[str, str]]:

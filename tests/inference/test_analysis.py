@@ -50,7 +50,7 @@ def test_the_filter_and_the_smoother_are_statsmodels():
     y, w, z = y[1:], x[:-1], np.cos(np.arange(150))
     total = 2 + np.sin(np.arange(150)) ** 2
     models = kalman.Models(np.array([0.9]), np.array([0.09]), np.array([0.4]))
-    sample, loading = kalman.Sample(np.column_stack([z, y]), w, total), w - 0.4
+    sample, loading = kalman.Observations(np.column_stack([z, y]), w, total), w - 0.4
     ours, found = kalman.smooth(sample, models), kalman.fit(sample, models)
 
     # The errors' variance is what the slope leaves of the total.

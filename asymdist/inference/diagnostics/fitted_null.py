@@ -16,7 +16,7 @@ from asymdist.statistics.paper.sums import Arrays
 
 # Classes keep large shocks where they were, which dilutes the tie between volatility and the level
 # of x. The bootstrap makes up for that with more asymmetry than was fitted.
-_CLASSES, _STRETCH = 4.0, 1.5
+_CLASSES_PER_CUBE_ROOT, _STRETCH = 4.0, 1.5
 _MOST_LAGS = 36  # of the errors of y
 _DATES_IN_A_BATCH = 300_000
 
@@ -65,7 +65,7 @@ class FittedNull:
         the new volatility to the new path of x.
         """
         by_size = np.argsort(np.abs(self._of_y.shocks), kind="stable")
-        classes = min(round(_CLASSES * self._nobs ** (1 / 3)), self._nobs // 5)
+        classes = min(round(_CLASSES_PER_CUBE_ROOT * self._nobs ** (1 / 3)), self._nobs // 5)
         edges = size_classes(self._nobs, classes)
         own = np.searchsorted(edges, np.argsort(by_size), side="right") - 1
         of_y, of_x = self._of_y.recursion(_STRETCH), self._of_x and self._of_x.recursion(_STRETCH)

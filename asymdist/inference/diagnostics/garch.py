@@ -11,8 +11,8 @@ import numpy as np
 from asymdist.floats import Floats
 
 # The first grid: c1, and c2 as a share of 1 - c1, which is the most that stationarity allows.
-C1 = np.array([0, 0.2, 0.4, 0.55, 0.68, 0.77, 0.84, 0.89, 0.93, 0.96, 0.98, 0.995])
-SHARE = np.array([0, 0.1, 0.2, 0.35, 0.5, 0.65, 0.78, 0.88, 0.95, 0.98, 0.995])
+C1_GRID = np.array([0, 0.2, 0.4, 0.55, 0.68, 0.77, 0.84, 0.89, 0.93, 0.96, 0.98, 0.995])
+C2_SHARES = np.array([0, 0.1, 0.2, 0.35, 0.5, 0.65, 0.78, 0.88, 0.95, 0.98, 0.995])
 ROUNDS, _POINTS = 3, 5
 
 
@@ -32,7 +32,7 @@ def boundary(c1: float, c2: float) -> str | None:
     """Words for the boundary on which a GARCH fit ended and for the remedy; ``None`` if inside."""
     if not c2:
         return "ends on the boundary c2 = 0; shocks are taken not to move the variance"
-    if c1 == C1[-1] or c2 >= SHARE[-1] * (1 - c1):
+    if c1 == C1_GRID[-1] or c2 >= C2_SHARES[-1] * (1 - c1):
         return "ends on the boundary c1 + c2 = 1; a fit just inside it is used"
     return None if c1 else "ends on the boundary c1 = 0; that ARCH(1) fit is used"
 
@@ -42,10 +42,10 @@ def fit_volatility(residuals: Floats) -> Volatility:
     variance = float(np.mean(residuals**2))
     if not variance:
         return Volatility(0.0, 0.0, 0.0, np.zeros_like(residuals))
-    squares, c1, share = residuals**2 / variance, C1, SHARE
+    squares, c1, share = residuals**2 / variance, C1_GRID, C2_SHARES
     for _ in range(ROUNDS):
-        memories = np.array([(1 - c) * _memory(squares, c) for c in c1])
-        losses = [loss(squares, 1 + share[:, None] * memory) for memory in memories]
+        memories = np.array([(1 - c) * _response(squares, c) for c in c1])
+        losses = [deviance(squares, 1 + share[:, None] * memory) for memory in memories]
         i, j = np.unravel_index(np.argmin(losses), (len(c1), len(share)))
         best = Volatility(
             variance,
@@ -53,7 +53,7 @@ def fit_volatility(residuals: Floats) -> Volatility:
             float(share[j] * (1 - c1[i])),
             variance * (1 + share[j] * memories[i]),
         )
-        c1, share = around(c1, int(i)), around(share, int(j))
+        c1, share = finer_grid(c1, int(i)), finer_grid(share, int(j))
     return best
 
 
@@ -66,19 +66,19 @@ def garch_scales(shocks: Floats, c0: float, c1: float, c2: float | Floats, first
     return np.sqrt(h)
 
 
-def _memory(squares: Floats, c1: float) -> Floats:
+def _response(squares: Floats, c1: float) -> Floats:
     """The GARCH variance's response (h_t - 1) / c2 to past squared errors whose mean is 1."""
     from scipy.signal import lfilter  # slow to import
 
     return lfilter([0, 1], [1, -c1], squares - 1)
 
 
-def loss(squares: Floats, h: Floats) -> Floats:
+def deviance(squares: Floats, h: Floats) -> Floats:
     """Minus twice the normal log likelihood of errors with these squares and the variances h."""
     return (np.log(h) + squares / h).sum(axis=-1)
 
 
-def around(grid: Floats, best: int) -> Floats:
+def finer_grid(grid: Floats, best: int) -> Floats:
     """A finer grid that keeps the best point, and reaches most of the way to its neighbours."""
     places = best + np.linspace(-2 / 3, 2 / 3, _POINTS)
     return np.unique(np.interp(places, np.arange(len(grid)), grid))

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from asymdist.floats import Floats
-from asymdist.inference.diagnostics.garch import C1, ROUNDS, SHARE, around, loss
+from asymdist.inference.diagnostics.garch import C1_GRID, C2_SHARES, ROUNDS, deviance, finer_grid
 from asymdist.processes.either import earlier_states, library
 
 _ASYMMETRY = np.array([-1.0, 0.0, 1.0])
-_PENALTY = 3.0  # times the squared asymmetry, which a short sample hardly pins down
+_ASYMMETRY_PENALTY = 3.0  # times the squared asymmetry, which a short sample hardly pins down
 _FIRST_DECAY = 0.9  # of the weights on the early squares, whose mean is the first variance
 
 
@@ -75,17 +75,17 @@ def fit_leverage(residuals: Floats) -> Leverage:
     inputs[0, 0] = max(early @ squares / early.sum(), 1e-6) - 1
     inputs[1:, 1:] = squares[:-1] - 1, signed[:-1] - signed.mean()
 
-    c1, share, asymmetry = C1, SHARE, _ASYMMETRY
+    c1, share, asymmetry = C1_GRID, C2_SHARES, _ASYMMETRY
     for _ in range(ROUNDS):
         k, losses, parts = 1 + asymmetry * signed.mean(), [], []
         for c in c1:
             start, even, odd = lfilter([1], [1, -c], inputs)
             memory = (even + asymmetry[:, None] * odd) * ((1 - c) / k[:, None])
             h = (1 + start) + share[:, None, None] * memory
-            losses.append(loss(squares, h) + _PENALTY * asymmetry**2)
+            losses.append(deviance(squares, h) + _ASYMMETRY_PENALTY * asymmetry**2)
             parts.append((start, memory))
         i, j, m = map(int, np.unravel_index(np.argmin(losses), np.shape(losses)))
         h = 1 + parts[i][0] + share[j] * parts[i][1][m]
         c, c2, lean, norm = map(float, (c1[i], share[j] * (1 - c1[i]), asymmetry[m], k[m]))
-        c1, share, asymmetry = around(c1, i), around(share, j), around(asymmetry, m)
+        c1, share, asymmetry = finer_grid(c1, i), finer_grid(share, j), finer_grid(asymmetry, m)
     return Leverage(scale, c, c2, lean, norm, h, e / np.sqrt(h))

@@ -10,7 +10,7 @@ from asymdist.inference.statistics.drift import DriftRegression
 from asymdist.inference.statistics.projections import basis_of, ratio, residuals
 
 _LEAST_ROOT, _LEAST_DIP, _DIP_IN_ERRORS = 0.25, 0.2, 2.4
-_DATES_TO_A_WAVE, _MOST_WAVES = 30, 20
+_DATES_PER_COSINE, _MOST_COSINES = 30, 20
 
 
 def serial_pvalue(errors: Floats) -> float:
@@ -55,7 +55,7 @@ def serial_t_beside_a_moving_slope(errors: Floats, x: Floats, regressors: Floats
     """White's t for positive autocorrelation that a slope which moves would not explain."""
     nobs, w = len(errors), ratio(x - x.mean(), x.std())
     # A slope and an intercept that drift slowly are the alternative, and no fault.
-    orders = np.arange(1, min(nobs // _DATES_TO_A_WAVE, _MOST_WAVES) + 1)
+    orders = np.arange(1, min(nobs // _DATES_PER_COSINE, _MOST_COSINES) + 1)
     waves = np.cos(np.pi * orders[:, None] * (np.arange(nobs) + 0.5) / nobs)
     basis = basis_of(np.vstack([regressors, waves, w * waves]))
     e = residuals(errors, basis)

@@ -16,7 +16,7 @@ CLUSTERS = (
     "Not applicable: the residuals' volatility clusters, and the IVX form of Wald then rejects a "
     "true null most of the time."
 )
-ASSUMES = (
+NEEDS_CONSTANT_VARIANCE = (
     "The IVX form of Wald needs errors whose variance is constant. With volatility that clusters, "
     "which a short sample may not show, it rejects a true null most of the time."
 )
@@ -47,7 +47,7 @@ class Ivx(Method):
         return [CLUSTERS] * (found.volatility_clusters and not self.options.force_wald)
 
     def doubts(self, test: str, found: Diagnostics) -> list[str]:
-        return [ASSUMES]
+        return [NEEDS_CONSTANT_VARIANCE]
 
     @classmethod
     def remarks(cls, options: Options) -> list[str]:

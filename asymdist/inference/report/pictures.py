@@ -20,8 +20,8 @@ from asymdist.inference.statistics.block_choice import Subsamples
 from asymdist.inference.statistics.rolling import rolling_slope
 
 MAX_PREDICTORS = 20
-_IN_DETAIL = 2  # predictors
-_LEAST_SHOWN = 0.001
+_MOST_IN_DETAIL = 2  # predictors
+_LEAST_PVALUE = 0.001
 
 
 def draw_predictors(tested: Sequence[PredictorResult], options: Options) -> Figure:
@@ -30,7 +30,7 @@ def draw_predictors(tested: Sequence[PredictorResult], options: Options) -> Figu
         raise InputError(
             f"A plot shows at most {MAX_PREDICTORS} predictors, not {len(tested)}. Plot fewer."
         )
-    if len(tested) > _IN_DETAIL:
+    if len(tested) > _MOST_IN_DETAIL:
         return _overview(tested, options)
     with_blocks = any(s.distances for f in tested for s in f.subsamples.values())
     panels = len(_by_statistic(tested[0].rows)) + 1 + with_blocks
@@ -84,7 +84,7 @@ def _pvalues(axes: Axes, tested: Sequence[PredictorResult], level: float) -> Non
     by_test = list(zip(*(found.rows for found in tested), strict=True))
     for k, (rows, (colour, _, marker)) in enumerate(zip(by_test, styles(), strict=False)):
         places = np.arange(len(rows)) + 0.6 * ((k + 0.5) / len(by_test) - 0.5)
-        values = [np.nan if r.reject is None else max(r.pvalue or 0, _LEAST_SHOWN) for r in rows]
+        values = [np.nan if r.reject is None else max(r.pvalue or 0, _LEAST_PVALUE) for r in rows]
         label = f"{TESTS[rows[0].test].label}, {rows[0].method}"
         axes.plot(
             values, places, marker, color=colour, markerfacecolor="none", markersize=5, label=label
@@ -93,9 +93,9 @@ def _pvalues(axes: Axes, tested: Sequence[PredictorResult], level: float) -> Non
     axes.set_yticks(
         range(len(tested)), [short(found.sample.x_name) for found in tested], fontsize=8
     )
-    axes.set(xscale="log", xlim=(_LEAST_SHOWN / 1.3, 1.3), ylim=(len(tested) - 0.5, -0.5))
+    axes.set(xscale="log", xlim=(_LEAST_PVALUE / 1.3, 1.3), ylim=(len(tested) - 0.5, -0.5))
     axes.set_xlabel(
-        f"p-value, or its upper bound; drawn at {_LEAST_SHOWN} if it is smaller", fontsize=9
+        f"p-value, or its upper bound; drawn at {_LEAST_PVALUE} if it is smaller", fontsize=9
     )
     axes.xaxis.set_major_formatter(FuncFormatter(lambda p, _: f"{p:g}"))
     tidy(axes)

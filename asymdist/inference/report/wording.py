@@ -64,10 +64,10 @@ def conclusions(rows: Sequence[ConstancyRow], level: float) -> list[str]:
         _conclusion(listed([some[0].predictor for some in group], "and"), group[0], level)
         for group in alike.values()
     ]
-    return outcomes + _memories(rows) + meanings + untested
+    return outcomes + _half_life_sentences(rows) + meanings + untested
 
 
-def _memories(rows: Sequence[ConstancyRow]) -> list[str]:
+def _half_life_sentences(rows: Sequence[ConstancyRow]) -> list[str]:
     """A sentence on the slope's half-life, for each rejection by the drift test."""
     return [
         f"The slope on {row.predictor} is fitted best by a half-life of about "

@@ -75,11 +75,11 @@ def _kolmogorov_smirnov(a: Floats, b: Floats) -> Floats:
     found = np.maximum(gaps.max(axis=1), -gaps.min(axis=1)) / product
     has_nan = np.isnan((keys[:, -1] >> 1).view(np.float32))
     if (unclear := has_nan | (keys[:, 1:] ^ keys[:, :-1] == 1).any(axis=1)).any():
-        found[unclear] = _in_full(a[unclear], b[unclear])
+        found[unclear] = _kolmogorov_smirnov_with_ties(a[unclear], b[unclear])
     return found
 
 
-def _in_full(a: Floats, b: Floats) -> Floats:
+def _kolmogorov_smirnov_with_ties(a: Floats, b: Floats) -> Floats:
     """The Kolmogorov-Smirnov distances in double precision, allowing for ties and NaN."""
     in_a, in_b = ((~np.isnan(values)).sum(axis=1, keepdims=True) for values in (a, b))
     keys = _merged(a.view(np.uint64), b.view(np.uint64))

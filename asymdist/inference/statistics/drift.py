@@ -26,7 +26,7 @@ from asymdist.processes.either import library, recursive
 from asymdist.statistics.paper.regression import PERFECT_FIT
 
 _LAG_PENALTY = 2  # times BIC's, because a random slope also makes y serially correlated
-_DATES_IN_A_BATCH, _SINGLE_DATES = 30_000, 5000
+_DATES_IN_A_BATCH, _LONGEST_IN_SINGLE_PRECISION = 30_000, 5000
 
 
 def slope_roots(nobs: int) -> Floats:
@@ -35,7 +35,7 @@ def slope_roots(nobs: int) -> Floats:
     return 1 - 1 / memories[memories <= nobs / 2]
 
 
-class Null(NamedTuple):
+class WildNull(NamedTuple):
     """What the wild bootstrap holds fixed from draw to draw."""
 
     z: Floats  # the errors, whose signs are drawn
@@ -107,17 +107,17 @@ class DriftRegression:
         basis = basis_of(self.regressors * self.scale)
         z = _unexplained(self.errors, basis, self.scale, lags)[0] / self.scale
         kept, w = slice(self._kept), self._w * self.scale
-        null = Null(z, self._plain[kept], basis[kept], self.scale, w, self._control(z))
+        null = WildNull(z, self._plain[kept], basis[kept], self.scale, w, self._control(z))
         drawn, step = partial(drawn_t, lags, null), -(-_DATES_IN_A_BATCH // len(z))
         if device:
             from asymdist.inference.statistics import compiled
 
             step = compiled.lanes_for(draws, len(z))
             run = partial(compiled.drift_kernel, drawn_t, lags, null)
-            double = not rough or bool(null.controls) or len(z) > _SINGLE_DATES
+            double = not rough or bool(null.controls) or len(z) > _LONGEST_IN_SINGLE_PRECISION
             padded = partial(compiled.in_padded_lanes, device, run, step, double=double)
             drawn = partial(lambda signs: padded(signs.T).T)
-        found = [_white(self.errors[None], basis, self.scale, w, lags)]
+        found = [_white_t(self.errors[None], basis, self.scale, w, lags)]
         found += [
             drawn(rng.random((min(step, draws - k), len(z))) >= 0.5) for k in range(0, draws, step)
         ]
@@ -148,17 +148,17 @@ class DriftRegression:
         return [(controls[k], roots[k], products[k] / (z @ z))]
 
 
-def drawn_t(lags: int, null: Null, keeps_sign: Any) -> Floats:
+def drawn_t(lags: int, null: WildNull, keeps_sign: Any) -> Floats:
     """The t ratio at each root, for errors whose signs are flipped unless ``keeps_sign``.
 
     A control is rebuilt as it would have been under the flipped errors.
     """
     flipped = library(keeps_sign).where(keeps_sign, null.z, -null.z)
     own = [level + recursive(flipped - null.z, root, load) for level, root, load in null.controls]
-    return _white(residuals(flipped, null.plain), null.basis, null.scale, null.w, lags, own)
+    return _white_t(residuals(flipped, null.plain), null.basis, null.scale, null.w, lags, own)
 
 
-def _white(
+def _white_t(
     errors: Floats, basis: Floats, scale: Floats, w: Floats, lags: int, own: Sequence[Floats] = ()
 ) -> Floats:
     """White's t for adding r_t = w_t sum_{s<t} root^(t-s-1) w_s z_s / h_s, for each root."""

@@ -18,7 +18,7 @@ from asymdist.statistics.paper.regression import PERFECT_FIT
 
 _TRIM = 10  # breaks are sought from T / 10 to 9 T / 10
 _DATES_IN_A_BATCH = 60_000
-_DATES_TO_A_CHANGE = 6
+_DATES_PER_LAG = 6
 
 
 class FixedDesign:
@@ -74,7 +74,7 @@ class FixedDesign:
 def best_lags(y: Floats, series: Floats, model: str) -> int:
     """The number of lags of Δx that BIC picks, on the dates that the longest regression can use."""
     nobs = len(y) - 1
-    most = max(min(truncation(nobs), nobs // (_DATES_TO_A_CHANGE * len(series)) - 2), 0)
+    most = max(min(truncation(nobs), nobs // (_DATES_PER_LAG * len(series)) - 2), 0)
     longest, criteria = FixedDesign(y, series, model, most), []
     basis, used = longest.short, len(longest.response)
     least = max(PERFECT_FIT * float(longest.response @ longest.response), 1e-300)

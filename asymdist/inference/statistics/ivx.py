@@ -12,7 +12,7 @@ from asymdist.floats import Floats
 from asymdist.inference.statistics.projections import basis_of, levels, residuals
 
 
-class Ivx(NamedTuple):
+class IvxFit(NamedTuple):
     """IVX slopes, of shape (samples, predictors), and their covariance matrices."""
 
     slope: Floats
@@ -50,7 +50,7 @@ def null_residuals(y: Floats, x: Floats) -> Floats:
 
 def is_identified(x: Floats, horizon: int) -> bool:
     """Whether one sample's instruments tell its regressors apart, well clear of rounding error."""
-    sums, zeta = _sums(x[:, :-1], horizon), instrument(x)[:, : x.shape[1] - horizon]
+    sums, zeta = _moving_sums(x[:, :-1], horizon), instrument(x)[:, : x.shape[1] - horizon]
     regressors = _centred(sums)
     sizes = np.linalg.norm(regressors, axis=1), np.linalg.norm(zeta, axis=1)
     if (sizes[0] <= 1e-12 * np.linalg.norm(sums, axis=1)).any() or not sizes[1].all():
@@ -71,7 +71,7 @@ def telling_dates(x: Floats) -> list[float]:
     return found
 
 
-def ivx(y: Floats, x: Floats, horizon: int, robust: bool) -> Ivx:
+def ivx(y: Floats, x: Floats, horizon: int, robust: bool) -> IvxFit:
     """Regress sums of ``horizon`` values of y on sums of as many lagged values of x, by IVX."""
     e, lagged, nobs = null_residuals(y, x), x[..., :-1], y.shape[1] - 1
     root = np.vecdot(x[..., 1:], lagged) / np.vecdot(lagged, lagged)
@@ -83,21 +83,21 @@ def ivx(y: Floats, x: Floats, horizon: int, robust: bool) -> Ivx:
     FM = s2 - Omega_ue.mT @ np.linalg.pinv(Omega_uu, hermitian=True) @ Omega_ue
 
     zeta, rows = instrument(x), nobs - horizon + 1
-    response, regressors = (_centred(_sums(v, horizon)) for v in (y[:, None, 1:], lagged))
+    response, regressors = (_centred(_moving_sums(v, horizon)) for v in (y[:, None, 1:], lagged))
     inverse = np.linalg.inv(zeta[..., :rows] @ regressors.mT)
     slope = inverse @ (zeta[..., :rows] @ response.mT)
-    sums = _sums(zeta, horizon)
+    sums = _moving_sums(zeta, horizon)
     mean = sums.mean(axis=-1, keepdims=True)
     # Each error meets the instruments of the last ``horizon`` dates, so their sum weights it.
     spread = (sums * e[..., horizon - 1 :] ** 2) @ sums.mT if robust else s2 * (sums @ sums.mT)
-    return Ivx(slope[..., 0], inverse @ (spread - rows * FM * (mean @ mean.mT)) @ inverse.mT)
+    return IvxFit(slope[..., 0], inverse @ (spread - rows * FM * (mean @ mean.mT)) @ inverse.mT)
 
 
 def _centred(series: Floats) -> Floats:
     return series - series.mean(axis=-1, keepdims=True)
 
 
-def _sums(series: Floats, count: int) -> Floats:
+def _moving_sums(series: Floats, count: int) -> Floats:
     """The sum of ``count`` consecutive values of a series, from each date on."""
     if count == 1:
         return series

@@ -12,7 +12,7 @@ import numpy as np
 
 from asymdist.floats import Floats
 
-_LEAST_SHARE = 0.1  # of the supplied variance, which e_t keeps whatever s takes
+_LEAST_ERROR_SHARE = 0.1  # of the supplied variance, which e_t keeps whatever s takes
 _DATES_AT_ONCE = 64
 
 
@@ -30,7 +30,7 @@ class Models(NamedTuple):
         return self.variance * (1 - rho**2) / (1 - of_mean)
 
 
-class Sample(NamedTuple):
+class Observations(NamedTuple):
     """The data that the filter reads."""
 
     columns: Floats  # z and then y, of shape (dates, k + 1)
@@ -55,18 +55,18 @@ class Fit(NamedTuple):
     covariance: Floats
 
 
-def fit(sample: Sample, models: Models) -> Fit:
+def fit(sample: Observations, models: Models) -> Fit:
     """Estimate b in each model by generalised least squares, by filtering every column alike."""
     return _fit(_filtered(sample, models), len(models.root), sample.columns.shape[1])
 
 
-def prediction_errors(sample: Sample, models: Models) -> Floats:
+def prediction_errors(sample: Observations, models: Models) -> Floats:
     """The errors in predicting y one step ahead, at the fitted b, of shape (dates, models)."""
-    (errors, *_), (_, b, _) = _whole(sample, models)
+    (errors, *_), (_, b, _) = _filter_and_fit(sample, models)
     return errors[:, -1] - np.einsum("tkm,mk->tm", errors[:, :-1], b)
 
 
-def _whole(sample: Sample, models: Models) -> tuple[_Filtered, Fit]:
+def _filter_and_fit(sample: Observations, models: Models) -> tuple[_Filtered, Fit]:
     """The filter's output over all dates at once, and the fit of b."""
     whole = _Filtered(*map(np.concatenate, zip(*_filtered(sample, models), strict=True)))
     return whole, _fit([whole], len(models.root), sample.columns.shape[1])
@@ -94,9 +94,9 @@ class Smoothed(NamedTuple):
     variance: Floats
 
 
-def smooth(sample: Sample, models: Models) -> Smoothed:
+def smooth(sample: Observations, models: Models) -> Smoothed:
     """The mean and variance of s_t given the whole sample, allowing for the error in b."""
-    (errors, f, gain, P), (_, b, covariance) = _whole(sample, models)
+    (errors, f, gain, P), (_, b, covariance) = _filter_and_fit(sample, models)
     loading = sample.w[:, None] - models.pivot
     kept = models.root * (1 - gain * loading)
     # The backward recursions of de Jong (1989), and the forward one for the predictions.
@@ -113,7 +113,7 @@ def smooth(sample: Sample, models: Models) -> Smoothed:
     )
 
 
-def _filtered(sample: Sample, models: Models) -> Iterator[_Filtered]:
+def _filtered(sample: Observations, models: Models) -> Iterator[_Filtered]:
     """Run the Kalman filter on every column, and yield its output some dates at a time."""
     root, shocks = models.root, models.shock_variance(len(sample.w))
     a, P, squared = np.zeros((sample.columns.shape[1], len(root))), models.variance, root**2
@@ -124,7 +124,7 @@ def _filtered(sample: Sample, models: Models) -> Iterator[_Filtered]:
         for t, variance in enumerate(sample.variance[dates].tolist()):
             part.P[t], covariance = P, P * loadings[t]
             f = np.maximum(
-                covariance * loadings[t] + _LEAST_SHARE * variance, variance, out=part.f[t]
+                covariance * loadings[t] + _LEAST_ERROR_SHARE * variance, variance, out=part.f[t]
             )
             gain = np.divide(covariance, f, part.gain[t])
             a += gain * np.subtract(columns[t], loadings[t] * a, part.errors[t])

@@ -37,7 +37,7 @@ class _Polynomial(dict[Monomial, Number]):
     def __mul__(self, other: Any) -> _Polynomial:
         if not isinstance(other, _Polynomial):
             return _Polynomial({m: _times(c, other) for m, c in self.items()})
-        return _gathered((_product(m, n), _times(c, d)) for m, n, c, d in _pairs(self, other))
+        return _collect_terms((_product(m, n), _times(c, d)) for m, n, c, d in _pairs(self, other))
 
     def __sub__(self, other: Any) -> _Polynomial:
         found = _Polynomial(self)
@@ -80,7 +80,7 @@ class Moments:
 
         found = _sum(term(*pair) for pair in _pairs(early, late, doubled=False))
         if early is late:  # a long-run variance can be far below the plain one
-            self._watch(self._square(late) + 2 * found, late.size)
+            self._check_digits(self._square(late) + 2 * found, late.size)
         return found
 
     def running_square(self, a: _Polynomial) -> Number:
@@ -88,21 +88,21 @@ class Moments:
         first = _linear(a, lambda m: self._within("of_totals", m))
         second = _sum(_times(c, d) * self._within("of_totals", m, n) for m, n, c, d in _pairs(a, a))
         found = second - start * (2 * first - self.nobs * start)
-        self._watch(found, self._size(a, lambda m: ("of_totals", m, m)))
+        self._check_digits(found, self._size(a, lambda m: ("of_totals", m, m)))
         return found
 
     def _square(self, a: _Polynomial) -> Number:
         if a.square is None:
             a.square = self.total(a * a)
             a.size = self._size(a, lambda m: ("total", _product(m, m)))
-            self._watch(a.square, a.size)
+            self._check_digits(a.square, a.size)
         return a.square
 
     def _size(self, a: _Polynomial, square: Callable[[Monomial], Key]) -> Number:
         """The magnitude of the running sums whose differences make up the sum of squares of a."""
         return _sum(_times(c, c) * self._read(square(m), True) for m, c in a.items())
 
-    def _watch(self, found: Number, size: Number) -> None:
+    def _check_digits(self, found: Number, size: Number) -> None:
         """Mark as inaccurate the windows in which the sum ``found`` has lost too many digits."""
         self.is_accurate &= size < _MOST_CANCELLED * found
 
@@ -138,7 +138,7 @@ def _pairs(
     return ((m, n, a[m], (a if m == n else twice)[n]) for m, n in pairs)
 
 
-def _gathered(terms: Iterable[tuple[Monomial, Number]]) -> _Polynomial:
+def _collect_terms(terms: Iterable[tuple[Monomial, Number]]) -> _Polynomial:
     found = _Polynomial()
     for m, c in terms:
         found[m] = found[m] + c if m in found else c

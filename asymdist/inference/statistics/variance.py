@@ -21,7 +21,7 @@ def smooth_variance(z: Floats, w: Floats) -> Floats:
     floor = _FLOOR * squares.mean(axis=1, keepdims=True)
     fits, deviances = [], []
     for root in _ROOTS:
-        total, count = _neighbours(squares, root), _neighbours(np.ones_like(z), root)
+        total, count = _two_sided_sums(squares, root), _two_sided_sums(np.ones_like(z), root)
         left_out = total / count + floor
         deviances.append(np.sum(np.log(shapes * left_out) + squares / left_out, axis=1))
         fits.append(shapes * ((total + squares) / (count + 1) + floor))
@@ -51,6 +51,6 @@ def _averaged(fits: Floats, deviances: Floats) -> Floats:
     return np.average(fits, axis=0, weights=np.exp((deviances.min() - deviances) / 2))
 
 
-def _neighbours(series: Floats, root: float) -> Floats:
+def _two_sided_sums(series: Floats, root: float) -> Floats:
     """The sum over s other than t of root^|t - s| series_s."""
     return recursive(series, root, root) + recursive(series[..., ::-1], root, root)[..., ::-1]

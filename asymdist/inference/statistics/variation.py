@@ -14,15 +14,15 @@ from asymdist.inference.statistics.variance import forecast_variance
 
 # Fat tails and estimated variances make the likelihood too sure of itself. The deviance is divided
 # by this factor, and variances are multiplied by it.
-_TEMPER = 1.85
-_RISE = 2.706  # the rise in the deviance at the ends of a 90% interval
+_INFLATION = 1.85
+_DEVIANCE_AT_90 = 2.706  # the rise in the deviance at the ends of a 90% interval
 _SHORTEST_MEMORY = 1 / (1 - 0.4)  # a slope with none at all could not be told from volatility
 _FURTHEST_PIVOT = 1.5  # in sds of x. Further out, the slope would mimic a moving intercept.
-_PLAUSIBLE = 8  # the rise in the deviance within which a finer grid is laid
-_MIXED = 24  # models whose paths are averaged
+_PLAUSIBLE_DEVIANCE = 8  # the rise in the deviance within which a finer grid is laid
+_AVERAGED = 24  # models whose paths are averaged
 
 
-class Estimate(NamedTuple):
+class ProfileInterval(NamedTuple):
     """An estimate and the ends of its 90% interval."""
 
     value: float
@@ -30,7 +30,7 @@ class Estimate(NamedTuple):
     upper: float
 
 
-class _Grid(NamedTuple):
+class _DevianceGrid(NamedTuple):
     """The deviance, less its minimum, at every combination of a root, an omega and a pivot."""
 
     axes: tuple[Floats, Floats, Floats]
@@ -43,7 +43,7 @@ class _Grid(NamedTuple):
     def plausible(self, axis: int) -> tuple[float, float]:
         """The two nodes of an axis that bracket all nodes which fit almost as well as the best."""
         profile = np.moveaxis(self.deviance, axis, 0).min(axis=(1, 2))
-        near, nodes = np.flatnonzero(profile <= _PLAUSIBLE), self.axes[axis]
+        near, nodes = np.flatnonzero(profile <= _PLAUSIBLE_DEVIANCE), self.axes[axis]
         return nodes[max(near[0] - 1, 0)], nodes[min(near[-1] + 1, len(nodes) - 1)]
 
 
@@ -61,7 +61,7 @@ class Variation:
         self._unit, w, z = size / x.std(), x / x.std(), regression.errors / size
         self._own = residuals(w, basis_of(np.delete(regression.regressors, 1, axis=0)))
         lagged = [np.append(np.zeros(k), z[:-k]) for k in range(1, lags + 1)]
-        self._sample = kalman.Sample(np.column_stack([np.ones(nobs), *lagged, z]), w, z)
+        self._sample = kalman.Observations(np.column_stack([np.ones(nobs), *lagged, z]), w, z)
 
         def roots(count: int) -> Floats:
             return (
@@ -75,27 +75,27 @@ class Variation:
             _pivots(-_FURTHEST_PIVOT, _FURTHEST_PIVOT, 5),
         )
         self._least, self._most = rough[1][[0, -1]]  # they stand for 0, and for no bound
-        self._reweigh(z)
+        self._refit_variances(z)
         for _ in range(2):
             grid = self._fitted(*rough)
             best = grid.models([int(grid.deviance.argmin())])
-            self._reweigh(kalman.prediction_errors(self._sample, best)[:, 0])
+            self._refit_variances(kalman.prediction_errors(self._sample, best)[:, 0])
         least, most = grid.plausible(1)
         omegas = np.geomspace(least, most, 14)
         self._grid = self._fitted(roots(10), omegas, _pivots(*grid.plausible(2), 6))
 
     @cached_property
-    def omega(self) -> Estimate:
+    def omega(self) -> ProfileInterval:
         """The standard deviation of the slope over the sample, with its 90% interval."""
-        value, lower, upper = _interval(*_refined(self._grid, axis=1))
+        value, lower, upper = _interval(*_profile_deviance(self._grid, axis=1))
         value, lower = (one * (one > 1.001 * self._least) for one in (value, lower))
         upper = upper if upper < self._most / 1.001 else math.inf
-        return Estimate(*(float(self._unit * one) for one in (value, lower, upper)))
+        return ProfileInterval(*(float(self._unit * one) for one in (value, lower, upper)))
 
     @cached_property
-    def half_life(self) -> Estimate:
+    def half_life(self) -> ProfileInterval:
         """The half-life of the slope's moves, in periods, with its 90% interval."""
-        return Estimate(*_interval(*_refined(self._grid, axis=0)))
+        return ProfileInterval(*_interval(*_profile_deviance(self._grid, axis=0)))
 
     def path(self) -> tuple[Floats, Floats]:
         """The moving slope less the least-squares slope at each date, and its standard error.
@@ -109,22 +109,24 @@ class Variation:
             np.arange(deviance.size).reshape(deviance.shape), deviance.argsort(), 2
         ).ravel()
         shares = (np.exp(-deviance / 2) * self._grid.axes[1][:, None]).ravel()[order].cumsum()
-        places = order[np.searchsorted(shares, shares[-1] * (np.arange(_MIXED) + 0.5) / _MIXED)]
+        places = order[
+            np.searchsorted(shares, shares[-1] * (np.arange(_AVERAGED) + 0.5) / _AVERAGED)
+        ]
         found = kalman.smooth(self._sample, self._grid.models(places.tolist()))
         of_the_level = self._own**2 @ self._sample.variance / (self._own @ self._own) ** 2
         se = np.sqrt(
-            _TEMPER * (found.variance.mean(axis=1) + of_the_level) + found.slope.var(axis=1)
+            _INFLATION * (found.variance.mean(axis=1) + of_the_level) + found.slope.var(axis=1)
         )
         return self._unit * found.slope.mean(axis=1), self._unit * se
 
-    def _reweigh(self, errors: Floats) -> None:
+    def _refit_variances(self, errors: Floats) -> None:
         """Forecast each date's variance afresh, from these errors of prediction."""
         self._sample = self._sample._replace(variance=forecast_variance(errors, self._sample.w))
 
-    def _fitted(self, *axes: Floats) -> _Grid:
+    def _fitted(self, *axes: Floats) -> _DevianceGrid:
         """The tempered deviance on the grid of these roots, values of omega and pivots."""
-        deviance = kalman.fit(self._sample, _models(*axes)).deviance / _TEMPER
-        return _Grid(
+        deviance = kalman.fit(self._sample, _models(*axes)).deviance / _INFLATION
+        return _DevianceGrid(
             (axes[0], axes[1], axes[2]), deviance.reshape(*map(len, axes)) - deviance.min()
         )
 
@@ -139,14 +141,14 @@ def _pivots(low: float, high: float, count: int) -> Floats:
     return np.tan(np.linspace(math.atan(low), math.atan(high), count))
 
 
-def _refined(grid: _Grid, axis: int) -> tuple[Floats, Floats]:
+def _profile_deviance(grid: _DevianceGrid, axis: int) -> tuple[Floats, Floats]:
     """A fine grid of log half-lives (axis 0) or log omegas (axis 1), and the profile deviance."""
     from scipy.interpolate import Akima1DInterpolator  # slow to import
 
     def finer(nodes: Floats, values: Floats, along: int) -> tuple[Floats, Floats]:
         # A curve through the steep sides of a valley would dip below its floor, so they are eased.
-        points, eased = np.linspace(nodes[0], nodes[-1], 301), np.arcsinh(values / _RISE)
-        return points, _RISE * np.sinh(Akima1DInterpolator(nodes, eased, along)(points))
+        points, eased = np.linspace(nodes[0], nodes[-1], 301), np.arcsinh(values / _DEVIANCE_AT_90)
+        return points, _DEVIANCE_AT_90 * np.sinh(Akima1DInterpolator(nodes, eased, along)(points))
 
     omegas, deviance = finer(np.log(grid.axes[1]), grid.deviance, 1)
     if axis == 1:
@@ -156,5 +158,5 @@ def _refined(grid: _Grid, axis: int) -> tuple[Floats, Floats]:
 
 def _interval(logs: Floats, deviance: Floats) -> list[float]:
     """The value with the least deviance, and the ends of its 90% profile interval."""
-    inside = logs[deviance <= deviance.min() + _RISE]
+    inside = logs[deviance <= deviance.min() + _DEVIANCE_AT_90]
     return [math.exp(value) for value in (logs[deviance.argmin()], inside[0], inside[-1])]

@@ -19,8 +19,8 @@ from asymdist.statistics.paper.sums import Arrays
 # Values closer than this share of the largest differ by rounding error alone.
 _SAME_VALUE = 1e-12
 # Entries in one batch of windows: few enough for the work to stay in the processor's cache.
-_BATCH, _AT_ONCE = 30_000, 4096
-_SPANNED, _LEAST_SPAN = 8, 1024  # a stretch holds at least so many of its windows, and dates
+_ENTRIES_IN_A_BATCH, _WINDOWS_AT_ONCE = 30_000, 4096
+_LEAST_WINDOWS, _LEAST_SPAN = 8, 1024  # a stretch holds at least so many of its windows, and dates
 
 
 def shortest_windows(x: Floats) -> dict[int, NDArray[np.int64]]:
@@ -78,7 +78,7 @@ def window_statistics(
     by_sample = [np.ascontiguousarray(series.T) for series in (y, x)]
 
     def span_of(size: int) -> int:
-        return min(len(y) - 1, max(_SPANNED * 2 ** size.bit_length(), _LEAST_SPAN))
+        return min(len(y) - 1, max(_LEAST_WINDOWS * 2 ** size.bit_length(), _LEAST_SPAN))
 
     def work_of(size: int) -> tuple[tuple[str, ...], int]:
         # Each set of tests is compiled separately, so there are two: LM alone, and all.
@@ -105,7 +105,7 @@ def batches(
 ) -> Iterator[Regression]:
     """The regressions in all windows of ``size`` observations, in order, a few at a time."""
     Y, X = (np.moveaxis(sliding_window_view(v, size + 1, axis=0), -1, 0) for v in (y, x))
-    step = max(1, _BATCH // (size * y[0].size))
+    step = max(1, _ENTRIES_IN_A_BATCH // (size * y[0].size))
     for first in range(0, Y.shape[1], step):
         some = slice(first, first + step)
         yield Regression(Arrays(Y[:, some], X[:, some], lags), spec)
@@ -154,13 +154,13 @@ class _Windows:
             whole = flat.reshape(len(flat), len(self._series[0]), -1, self._span + 1)
             early = whole[:, :, :-1, : self._step].reshape(*whole.shape[:2], -1)[..., : self._last]
             values = np.concatenate([early, whole[:, :, -1, :-size]], axis=-1)
-            self._mend(values[:-1], (values[-1] == 0) | (lags > size), tests, lags, size)
+            self._recompute(values[:-1], (values[-1] == 0) | (lags > size), tests, lags, size)
             yield values[:-1]
 
     def _in_numpy(self, tests: tuple[str, ...], lags: int, sizes: NDArray[np.int64]) -> Floats:
         count, tables = self._sums.count, self._sums.tables(lags)
         rows, found = {key: k for k, key in enumerate(self._sums.keys)}, []
-        for first in range(0, count, step := max(_AT_ONCE // len(sizes), 1)):
+        for first in range(0, count, step := max(_WINDOWS_AT_ONCE // len(sizes), 1)):
             shifted = sliding_window_view(tables[:, first:], min(step, count - first), 1)
 
             def read(key: moments.Key, at_end: bool, shifted: Floats = shifted) -> Floats:
@@ -170,12 +170,12 @@ class _Windows:
             found.append(np.stack(values, axis=1))
         return np.concatenate(found, axis=-1)
 
-    def _mend(
+    def _recompute(
         self, values: Floats, wanted: Any, tests: tuple[str, ...], lags: int, size: int
     ) -> None:
         """Recompute term by term the ``wanted`` windows, for which running sums will not do."""
         samples, starts = np.nonzero(wanted)
-        for first in range(0, len(starts), step := max(1, _BATCH // size)):
+        for first in range(0, len(starts), step := max(1, _ENTRIES_IN_A_BATCH // size)):
             sample, start = samples[first : first + step], starts[first : first + step]
             y, x = (v[sample, start + np.arange(size + 1)[:, None]] for v in self._series)
             found = Regression(Arrays(y, x, lags), self._spec).statistics(tests)
