@@ -94,7 +94,7 @@ def print_out(text: str) -> None:
     sys.stdout.flush()
 
 
-class _Teller(logging.Handler):
+class _StderrHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         tell(record.getMessage())
 
@@ -102,7 +102,7 @@ class _Teller(logging.Handler):
 @contextlib.contextmanager
 def _logged() -> Iterator[None]:
     """Print what the package logs during a run, such as the time that is left."""
-    logger, handler = logging.getLogger("asymdist"), _Teller()
+    logger, handler = logging.getLogger("asymdist"), _StderrHandler()
     level = logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)

@@ -10,7 +10,7 @@ from asymdist.statistics.notation import mathtext, phrase, typeset, written
 
 Row = TypeVar("Row")
 # Columns that are set flush left.
-_WORDS = (
+_TEXT_COLUMNS = (
     *("statistic", "test", "model", "method", "windows", "alternative", "verdict", "source"),
     *("claim", "part", "title", "predictor", "parameter"),
 )
@@ -60,7 +60,7 @@ def labels(rows: Sequence[Any], names: Sequence[str]) -> dict[str, Sequence[Entr
 def panel(title: str, columns: dict[str, Sequence[Entry]]) -> Panel:
     """A table from its title and its columns, which are given by heading."""
     rows = list(zip(*columns.values(), strict=True))
-    numeric = [name not in _WORDS for name in columns]
+    numeric = [name not in _TEXT_COLUMNS for name in columns]
     return Panel(typeset(title), [typeset(name) for name in columns], rows, numeric)
 
 

@@ -14,7 +14,7 @@ from asymdist.statistics.notation import assignment, mathtext, phrase, typeset, 
 from asymdist.statistics.registry import PAPER
 
 _SETTING = ("alternative", "c_x", "nobs", *PROCEDURE)  # what tests share when they are compared
-_CLEAR = 2  # standard errors by which one test must lead another to be called the best
+_CLEAR_LEAD = 2  # standard errors by which one test must lead another to be called the best
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,7 +79,7 @@ class PowerCurve(SimulatedResult[PowerRow]):
     def charts(self) -> list[Chart]:
         """Charts of power: against g, one for each statistic; against omega, the tests together."""
         charts, x = [], self._axis
-        for rows in layout.grouped(self.rows, self._apart):
+        for rows in layout.grouped(self.rows, self._panel_keys):
             shared, moving = self._shared(rows)
             curves = [
                 Curve(
@@ -102,7 +102,7 @@ class PowerCurve(SimulatedResult[PowerRow]):
         return "omega" if self.detections else "g"
 
     @property
-    def _apart(self) -> tuple[str, ...]:
+    def _panel_keys(self) -> tuple[str, ...]:
         """The attributes each of whose values gets a panel of its own."""
         return ("alternative", "level", "c_x" if self.detections else "statistic")
 
@@ -117,7 +117,7 @@ class PowerCurve(SimulatedResult[PowerRow]):
         return super()._details() | {"detections": list(map(self._record, self.detections))}
 
     def _report(self) -> Report:
-        panels = [self._panel(rows) for rows in layout.grouped(self.rows, self._apart)]
+        panels = [self._panel(rows) for rows in layout.grouped(self.rows, self._panel_keys)]
         if not self.detections:
             meaning = "Each statistic has its own scale of g, so to compare tests give nobs."
             return Report(panels, self._note(meaning, "se"))
@@ -177,7 +177,7 @@ def _best(some: list[Detection]) -> str:
         details = phrase(found, [n for n in LAW[1:] if n != "c_x"]) if several else ""
         return written("statistic", found.statistic) + (f" ({details})" if details else "")
 
-    reach = (first.omega or 0) + _CLEAR * (first.se or 0)
+    reach = (first.omega or 0) + _CLEAR_LEAD * (first.se or 0)
     close = [name(found) for found in reached[1:] if (found.omega or 0) <= reach]
     tie = f" The simulation does not separate it from {' or '.join(close)}." if close else ""
     return (

@@ -25,8 +25,8 @@ MAX_PANELS, MAX_CURVES = 36, 35
 _COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#8E4585", "#8A6D00")
 _DASHES = ("-", (0, (5, 2)), (0, (5, 1.5, 1, 1.5)), (0, (1.2, 1.2)), (0, (4, 1, 1, 1, 1, 1)))
 _MARKERS = ("o", "s", "^", "D", "v", "P", "X")
-_BAND = 1.96  # standard errors either side
-_VISIBLE = 1e-5  # a relative error; those of numerical laws are smaller
+_ERRORS_IN_A_BAND = 1.96  # standard errors either side
+_LEAST_VISIBLE_ERROR = 1e-5  # a relative error; those of numerical laws are smaller
 
 
 class _Picture(Figure):
@@ -56,7 +56,7 @@ def draw(charts: Sequence[Chart]) -> Figure:
     for (scale, _), panels in alike.items():
         share_y(panels, (0, 1.01) if scale == RATES else (-math.inf, math.inf))
     points = (point for chart in charts for curve in chart.curves for point in curve.points)
-    if any(se > _VISIBLE * abs(y) for _, y, se in points):
+    if any(se > _LEAST_VISIBLE_ERROR * abs(y) for _, y, se in points):
         figure.supxlabel("Bands and bars: 95% intervals for the simulation error.", fontsize=8)
     return figure
 
@@ -151,7 +151,7 @@ def _curve(
     axes: Axes, curve: Curve, chart: Chart, colour: str, dashes: object, marker: str
 ) -> None:
     x, y, se = np.array(sorted(curve.points)).T
-    finite, low, high = np.isfinite(x), y - _BAND * se, y + _BAND * se
+    finite, low, high = np.isfinite(x), y - _ERRORS_IN_A_BAND * se, y + _ERRORS_IN_A_BAND * se
     if chart.scale == RATES:
         low, high = low.clip(0), high.clip(max=1)
     joined = not chart.categories

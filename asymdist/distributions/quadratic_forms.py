@@ -14,7 +14,7 @@ from asymdist.floats import Floats
 
 _NOISE = 1e-13  # weights below this share of the largest are rounding error
 _STEP, _NODES, _MOST_NODES = 0.08, 48, 1200  # of the trapezoid rule along the contour
-_BENDS = (0.4, -0.4, 0.0)  # the slopes of the contour's arms, which are tried in turn
+_CONTOUR_SLOPES = (0.4, -0.4, 0.0)  # the slopes of the contour's arms, which are tried in turn
 
 
 class Quadratic(NamedTuple):
@@ -136,7 +136,7 @@ class Spectrum(NamedTuple):
         peak, width = self._exponent(np.array([centre + 0j]))[0].real, 0.7 * width
         if peak < -1e4:  # far beyond the range of floating-point numbers
             return -math.inf
-        for bend in _BENDS:
+        for bend in _CONTOUR_SLOPES:
             terms = np.zeros(0, complex)
             for first in range(0, _MOST_NODES, _NODES):
                 t = _STEP * np.arange(first, first + _NODES)

@@ -11,8 +11,8 @@ from asymdist.experiments.paper_designs import Design, autoregression
 from asymdist.floats import Floats
 from asymdist.inference.diagnostics.garch import garch_scales
 
-_DISCARDED = 100
-_SKEW_DF, _SWITCH = 8, 0.015
+_BURN_IN = 100
+_SKEW_DF, _SWITCH_CHANCE = 8, 0.015
 _GROWTH_ROOT, _GROWTH_SD = 0.78, 0.2  # like the monthly growth of twelve months' dividends
 
 
@@ -52,7 +52,7 @@ class ReturnDesign(Design):
     horizon: int = 1
 
     def _series(self, nobs: int, rngs: list[np.random.Generator]) -> tuple[Floats, Floats]:
-        times = np.arange(-_DISCARDED, nobs + self.horizon)
+        times = np.arange(-_BURN_IN, nobs + self.horizon)
         u, v, b, w = np.stack([self._shocks(len(times), rng) for rng in rngs], axis=-1)
         sigma = self._sigma(u, w, times / nobs) * self._shift(nobs, times)
         e_y = autoregression(sigma * u, self.e_root)
@@ -60,7 +60,7 @@ class ReturnDesign(Design):
         if self.variance_in_x:
             e_y[1:] *= np.exp(self.variance_in_x * x[:-1])
 
-        x, kept = x[_DISCARDED:] + self.x_mean, slice(_DISCARDED + 1, None)
+        x, kept = x[_BURN_IN:] + self.x_mean, slice(_BURN_IN + 1, None)
         returns, y = self._slope(nobs, b[kept]) * x[:-1] + e_y[kept], np.zeros_like(x[: nobs + 1])
         y[1:] = sum(returns[k : k + nobs] for k in range(self.horizon))
         return y, x[: nobs + 1]
@@ -86,7 +86,7 @@ class ReturnDesign(Design):
             news = np.vstack([np.zeros_like(u[:1]), 0.2 * (-0.6 * u + 0.8 * w)[:-1]])
             return np.exp(autoregression(news, 0.96) / 2)
         if self.volatility == "regimes":  # it starts in either state with the same chance
-            switches = np.vstack([w[:1] < 0, ndtr(w[1:]) < _SWITCH])
+            switches = np.vstack([w[:1] < 0, ndtr(w[1:]) < _SWITCH_CHANCE])
             return np.where(np.cumsum(switches, axis=0) % 2, 2.2, 1.0)
         return np.where((share[:, None] <= 0.2) & (self.volatility == "break"), 2.5, 1.0)
 

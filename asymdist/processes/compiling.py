@@ -11,13 +11,13 @@ from jax.custom_batching import custom_vmap
 from asymdist.forks import require_jax
 
 
-def _known(options: dict[str, Any]) -> dict[str, Any]:
+def _supported(options: dict[str, Any]) -> dict[str, Any]:
     """The compiler options that this version of XLA accepts. Options change only the speed."""
     require_jax()
     try:
         jax.jit(lambda: 0, compiler_options=options).lower().compile()
     except jax.errors.JaxRuntimeError:
-        each = (_known({name: value}) for name, value in options.items() if len(options) > 1)
+        each = (_supported({name: value}) for name, value in options.items() if len(options) > 1)
         return {name: value for one in each for name, value in one.items()}
     return options
 
@@ -25,7 +25,7 @@ def _known(options: dict[str, Any]) -> dict[str, Any]:
 # Workers already fill the cores, and spreading a worker's share over them again only adds waiting.
 # So no loop is split, no sum goes to YNNPACK's threads, and steps run in the order that reuses
 # memory.
-_ONE_CORE = _known(
+_ONE_CORE = _supported(
     {
         "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
         "xla_cpu_experimental_ynn_fusion_type": "",
@@ -33,7 +33,7 @@ _ONE_CORE = _known(
         "xla_cpu_prefer_vector_width": 512,  # where the processor has such vectors
     }
 )
-_QUICK = _known({"xla_backend_optimization_level": 0, "xla_cpu_use_fusion_emitters": False})
+_QUICK = _supported({"xla_backend_optimization_level": 0, "xla_cpu_use_fusion_emitters": False})
 
 
 def kernel(static: int = 0, donate: tuple[int, ...] = ()) -> Callable[[Callable[..., Any]], Any]:

@@ -126,7 +126,7 @@ class Path:
         if not stationary:
             return X
         normals = self.normal(rate.size).reshape(rate.shape)
-        return X + (normals / jnp.sqrt(-2 * rate))[None] * jnp.exp(_times(self.time, rate[None]))
+        return X + (normals / jnp.sqrt(-2 * rate))[None] * jnp.exp(_outer(self.time, rate[None]))
 
     def integral(self, f: Any, g: Any = None, *, over: Range = None) -> Array:
         """∫ f dr by the trapezoid rule; or with g, the matrix ∫ f g' dr."""
@@ -143,7 +143,7 @@ class Path:
         """The Itô integral ∫ f dW, which for vectors is ∫ f dW'. W may be any process."""
         weights: Any = np.ones(self._steps)
         if over is not None:
-            ends = (self._tossed(end) - self._places[:-1] for end in self._range(over))
+            ends = (self._rounded(end) - self._places[:-1] for end in self._range(over))
             low, high = (jnp.clip(end, 0, 1) for end in ends)
             weights = high - low
         f, dW = self._process(f)[:-1], jnp.diff(self._process(W), axis=0)
@@ -161,17 +161,17 @@ class Path:
 
     def running_integral(self, f: Any, g: Any = None) -> Array:
         """The process ∫_0^r f ds, or ∫_0^r f g' ds."""
-        f = self._process(f) if g is None else _times(self._process(f), self._process(g))
+        f = self._process(f) if g is None else _outer(self._process(f), self._process(g))
         return recursion(1, (f[:-1] + f[1:]) / (2 * self._steps))
 
     def running_ito(self, f: Any, W: Any) -> Array:
         """The process ∫_0^r f dW'."""
-        return recursion(1, _times(self._process(f)[:-1], jnp.diff(self._process(W), axis=0)))
+        return recursion(1, _outer(self._process(f)[:-1], jnp.diff(self._process(W), axis=0)))
 
     def sup(self, f: Any, *, over: Range = None) -> Array:
         """The supremum over time of each coordinate of f."""
         f = self._process(f)
-        low, high = map(self._tossed, self._range(over)) if over is not None else (0, self._steps)
+        low, high = map(self._rounded, self._range(over)) if over is not None else (0, self._steps)
         inside = (low <= self._places) & (self._places <= high)
         return jnp.where(_along(inside, f), f, -jnp.inf).max(axis=0)
 
@@ -183,7 +183,7 @@ class Path:
         ``at_a`` and ``at_b`` list the values of the scalar processes at either end, and f must
         act on them entry by entry.
         """
-        least, most = map(self._tossed, self._range(lengths))
+        least, most = map(self._rounded, self._range(lengths))
         search, ends = functools.partial(largest_over_windows, f), [1.0] * len(processes)
         given = (least, most, *map(self._process, processes))
         if any(isinstance(c, jax.core.Tracer) for c in jax.make_jaxpr(f)(1.0, ends, ends).consts):
@@ -203,7 +203,7 @@ class Path:
     def bridge(self, W: Any) -> Array:
         """The Brownian bridge W(r) - r W(1)."""
         W = self._process(W)
-        return W - _times(jnp.asarray(self._places / self._steps), W[-1:])
+        return W - _outer(jnp.asarray(self._places / self._steps), W[-1:])
 
     def stack(self, *processes: Any) -> Array:
         """One vector process from constants, scalar processes and vector processes."""
@@ -280,11 +280,11 @@ class Path:
         """The sum over time of weight f g'. If ``masked``, values of weight 0 may be NaN or inf."""
         f, *more = (jnp.where(_along(weights != 0, f), f, 0) if masked else f for f in factors)
         if more and f.ndim > 1 and more[0].ndim > 1:
-            weighted = _times(jnp.asarray(weights, self._dtype), f)
+            weighted = _outer(jnp.asarray(weights, self._dtype), f)
             if f.ndim == more[0].ndim == 2:
                 return self.product(weighted.T, more[0])
             return self._dot(jnp.moveaxis(weighted, 0, -1), more[0])
-        return self._dot(weights, _times(f, *more) if more else f)
+        return self._dot(weights, _outer(f, *more) if more else f)
 
     def _place(self, r: Any, least: int = 0) -> Array:
         """The time r in steps. Out of range, a plain r is refused and a traced r gives NaN."""
@@ -307,7 +307,7 @@ class Path:
         low, high = self._place(a), self._place(b)
         return jnp.where(low <= high, low, jnp.nan), high
 
-    def _tossed(self, place: Array) -> Array:
+    def _rounded(self, place: Array) -> Array:
         """In a simulation, round a place at random to the grid, with chances that keep the mean.
 
         The law is then interpolated between the two nearest times. To interpolate the path instead
@@ -326,7 +326,7 @@ class Path:
             return jnp.where(inside, jnp.take(f, index, axis=0, mode="clip"), 0)
 
         whole = jnp.floor(place)
-        first, share = origins + sign * whole.astype(np.int32), self._tossed(place) - whole
+        first, share = origins + sign * whole.astype(np.int32), self._rounded(place) - whole
         near = jnp.where(share == 1, 0, (1 - share) * read(first))
         return near + jnp.where(share == 0, 0, share * read(first + sign))
 
@@ -336,6 +336,6 @@ def _along(values: Any, f: Array) -> Any:
     return values.reshape(values.shape + (1,) * (f.ndim - 1))
 
 
-def _times(f: Array, g: Array) -> Array:
+def _outer(f: Array, g: Array) -> Array:
     """The outer product of two processes at each time."""
     return _along(f, g) * g.reshape(g.shape[:1] + (1,) * (f.ndim - 1) + g.shape[1:])

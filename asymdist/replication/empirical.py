@@ -18,7 +18,7 @@ DIRECTIONS = (
     "Table 7 as printed; later ones revise some series."
 )
 _DECISIONS = {True: "reject", False: "do not reject", None: "not applicable"}
-_WITHIN = {"c1": 0.03, "c2": 0.03, "root": 0.01}
+_TOLERANCES = {"c1": 0.03, "c2": 0.03, "root": 0.01}
 
 
 def read_goyal(path: str) -> Dataset:
@@ -45,7 +45,7 @@ def empirical_tables(
                     ours=getattr(fit, parameter, None),
                     se=0.0,
                     paper=paper,
-                    allowed=_WITHIN.get(parameter, paper / 2),
+                    allowed=_TOLERANCES.get(parameter, paper / 2),
                 )
                 for parameter, paper in zip(("c0", "c1", "c2", "root"), entries, strict=True)
             ]

@@ -9,8 +9,8 @@ from asymdist.experiments.study_results import MonteCarlo, MonteCarloRow
 from asymdist.replication import printed
 from asymdist.replication.exhibits import Comparison, Exhibit, against_the_paper
 
-_ERRORS, _ROUNDING = 3, 0.0005
-_BLOCK_SHARE = 0.02  # about one step of the grid of blocks at T = 100
+_ERRORS_ALLOWED, _ROUNDING = 3, 0.0005
+_BLOCK_TOLERANCE = 0.02  # about one step of the grid of blocks at T = 100
 _RATE_RULE = (
     "{reps:,} samples for each entry. An entry agrees if it is within three standard errors of the "
     "difference, which allows for the paper's own 5,000 samples."
@@ -36,13 +36,13 @@ def size_tables(
                 ours=row.median_block_share,
                 se=row.median_block_share_se,
                 paper=entry(printed.BLOCK_SHARES)(row),
-                allowed=_BLOCK_SHARE + _ERRORS * (row.median_block_share_se or 0),
+                allowed=_BLOCK_TOLERANCE + _ERRORS_ALLOWED * (row.median_block_share_se or 0),
             )
             for row in study.rows
         ]
         rule = (
             f"{study.settings.reps:,} samples for each entry. A median moves in steps along the "
-            f"grid of blocks, so it agrees within {_BLOCK_SHARE} plus three standard errors."
+            f"grid of blocks, so it agrees within {_BLOCK_TOLERANCE} plus three standard errors."
         )
         picture = against_the_paper(rows, "median b/T")
         yield Exhibit(tuple(rows), (), study.settings, names[1], "median of b/T", rule, picture)
@@ -82,7 +82,7 @@ def _rates(
         paper = entry(row)
         # If our rate agrees with the paper's, our error is at least the binomial one at that rate.
         se = max(row.se, math.sqrt(paper * (1 - paper) / reps))
-        allowed = _ERRORS * se * math.sqrt(1 + reps / printed.SAMPLES) + _ROUNDING
+        allowed = _ERRORS_ALLOWED * se * math.sqrt(1 + reps / printed.SAMPLES) + _ROUNDING
         case = {key: getattr(row, key) for key in (*keys, "test")}
         rows.append(Comparison(case=case, ours=row.rate, se=row.se, paper=paper, allowed=allowed))
     rule, picture = _RATE_RULE.format(reps=reps) + remark, against_the_paper(rows, title)

@@ -46,8 +46,8 @@ class Extractor:
         self._first = step_sequence(0, self.usage.times, 0)[0]  # steps, to test the claim on
 
     def __call__(self, steps: int) -> Forms:
-        ends, divisor = self._reading
-        found = _Grid(self._statistic, self._law, steps, ends).forms(divisor, _BATCH)
+        ends, divisor = self._ends_and_divisor
+        found = _OfNormals(self._statistic, self._law, steps, ends).forms(divisor, _BATCH)
         if found is None:
             raise self._false_claim()
         return found
@@ -58,9 +58,9 @@ class Extractor:
         return math.hypot(*(len(part.matrix) // self._first for part in self(self._first)[0]))
 
     @functools.cached_property
-    def _reading(self) -> tuple[tuple[float, float], Divisor]:
+    def _ends_and_divisor(self) -> tuple[tuple[float, float], Divisor]:
         """The end times that keep the functional finite, and its denominator if it is a ratio."""
-        grids = [_Grid(self._statistic, self._law, self._first, ends) for ends in _ENDS]
+        grids = [_OfNormals(self._statistic, self._law, self._first, ends) for ends in _ENDS]
         for divisor in grids[0].divisors():
             for ends, grid in zip(_ENDS, grids, strict=True):
                 if grid.forms(divisor, _TRIALS):
@@ -75,7 +75,7 @@ class Extractor:
         )
 
 
-class _Grid:
+class _OfNormals:
     """A functional as a function of the normal draws z, on one grid of times."""
 
     def __init__(
@@ -126,7 +126,7 @@ class _Grid:
         scales = np.concatenate([np.ones(trials // 2), np.geomspace(1e-2, 1e3, trials // 2)])
         points = scales[:, None] * rng.standard_normal((trials, self._size))
         fitted, parts = np.zeros((trials, 2)), []
-        for places in _alike(self._groups, responses, slope, noise):
+        for places in _coupled(self._groups, responses, slope, noise):
             own, columns = places[0], []
             for k in range(0, len(own), _BATCH):
                 units = own[k : k + _BATCH, None] == np.arange(self._size)
@@ -177,7 +177,7 @@ class _Grid:
         return forms(0, sign), forms(1, sign)
 
 
-def _alike(groups: list[Any], responses: Floats, slope: Floats, noise: Floats) -> list[list[Any]]:
+def _coupled(groups: list[Any], responses: Floats, slope: Floats, noise: Floats) -> list[list[Any]]:
     """The places in z of each set of coupled groups of draws. Sets of equal form are gathered."""
     felt: Any = (np.abs(responses) > noise[:, None]).any(axis=1)
     count, labels = connected_components(np.array([felt[:, g].any(axis=1) for g in groups]))

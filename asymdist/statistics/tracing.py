@@ -128,7 +128,7 @@ def _acts_alike(statistic: Any, arguments: Values, names: tuple[str, ...]) -> bo
         programs = [_traced(statistic, arguments, some, steps)[0] for some in ((), names)]
     except InputError:
         return False
-    given = {n: rng.normal(size=(4, *a.shape)).astype("f4") for n, a in _blanks(steps).items()}
+    given = {n: rng.normal(size=(4, *a.shape)).astype("f4") for n, a in _zero_series(steps).items()}
     given |= {n: given[n].cumsum(axis=1) / 16 for n in (*PROCESSES, "brownian")}
 
     def both(series: dict[str, Array], inputs: dict[str, float]) -> list[Any]:
@@ -141,7 +141,7 @@ def _acts_alike(statistic: Any, arguments: Values, names: tuple[str, ...]) -> bo
     return np.allclose(plain, traced, rtol=1e-4, atol=0, equal_nan=True)
 
 
-def _blanks(steps: int) -> dict[str, Any]:
+def _zero_series(steps: int) -> dict[str, Any]:
     """Zeros in the shape of each series that a path has, on which to trace."""
     shapes = {"c_x": (), "rounding": (), "starts": (MAX_DIM,), "brownian": (steps + 1, MAX_DIM)}
     shapes |= dict.fromkeys(PROCESSES, (steps + 1,))
@@ -160,7 +160,7 @@ def _traced(
         return evaluate(statistic, (*fixed, *inputs.items()), paths[0])
 
     with jax.enable_x64(False):
-        return jax.make_jaxpr(call)(_blanks(steps), inputs), paths[0]._usage
+        return jax.make_jaxpr(call)(_zero_series(steps), inputs), paths[0]._usage
 
 
 def _equations(program: Any) -> Iterator[Any]:

@@ -91,7 +91,7 @@ def test_every_kernel_lowers_for_cuda_and_the_gpu_route_gives_the_same_laws(monk
 
 
 def test_an_option_that_xla_lacks_is_left_out():
-    assert compiling._known({"xla_no_such_option": 1}) == {}
+    assert compiling._supported({"xla_no_such_option": 1}) == {}
 
 
 @pytest.mark.slow

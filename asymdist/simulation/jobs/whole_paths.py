@@ -12,7 +12,7 @@ from asymdist.simulation.cells import Extras, PathLaw
 from asymdist.simulation.jobs.draws import Block, draw_scalars, draw_steps, standard_steps
 from asymdist.simulation.settings import CHUNK, LARGEST_BLOCK, PATH_STEPS
 
-_MOTIONS, _SCALARS = 4, 5  # the streams of draws after those of the four drivers
+_MOTION_STREAM, _SCALAR_STREAM = 4, 5  # the streams of draws after those of the four drivers
 
 
 def path_block(steps: int, dim: int = 0) -> int:
@@ -32,11 +32,11 @@ class BlockPaths:
         self._extras = {}
         if extras.dim:
             # A stream for each motion, so that a law with fewer motions shares the first ones.
-            streams = ((_MOTIONS, k) for k in range(extras.dim))
+            streams = ((_MOTION_STREAM, k) for k in range(extras.dim))
             self._extras["brownian"] = motions(extras.dim, block.words(steps, *streams))
         if extras.starts or extras.rounding:
             self._extras["rounding"], self._extras["starts"] = draw_scalars(
-                block, extras.starts, _SCALARS
+                block, extras.starts, _SCALAR_STREAM
             )
 
     def paths(self, law: PathLaw) -> dict[str, Array]:

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.special import exprel
 
 # Below this |c_x h|, the closed forms cancel badly and their series are good to 1e-9.
-_SERIES = 0.01
+_SERIES_BELOW = 0.01
 
 
 class Step(NamedTuple):
@@ -41,7 +41,7 @@ class Step(NamedTuple):
         root = float(dtype(math.exp(c_x * h)))
         y = math.log(root) if root > 0.5 else c_x * h
         sd = math.sqrt(h * exprel(2 * y))
-        small = abs(y) < _SERIES
+        small = abs(y) < _SERIES_BELOW
         # Given the ends, ∫ J has the mean (J + end) h (1/2 - y^2 area / 2) and variance h^3 area.
         area = 1 / 12 - y**2 / 120 if small else (y - 2 * math.tanh(y / 2)) / y**3
         pull, wander = (2 - 3 * y**2 * area) / 4, 1.5 * math.sqrt(h * area)
