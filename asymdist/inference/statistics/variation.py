@@ -124,7 +124,7 @@ class Variation:
         self._sample = self._sample._replace(variance=forecast_variance(errors, self._sample.w))
 
     def _fitted(self, *axes: Floats) -> _DevianceGrid:
-        """The tempered deviance on the grid of these roots, values of omega and pivots."""
+        """The deviance over ``_INFLATION``, on the grid of these roots, omegas and pivots."""
         deviance = kalman.fit(self._sample, _models(*axes)).deviance / _INFLATION
         return _DevianceGrid(
             (axes[0], axes[1], axes[2]), deviance.reshape(*map(len, axes)) - deviance.min()
