@@ -10,7 +10,7 @@ import dataclasses
 
 from asymdist.curves.grid import Grid
 from asymdist.processes.alternatives import Departure, Nuisance
-from asymdist.simulation.cells import steps_needed
+from asymdist.processes.process import BrownianPaths
 from asymdist.simulation.engine import Engine
 from asymdist.simulation.settings import Settings
 from asymdist.statistics.law import Law
@@ -21,7 +21,8 @@ SIZES = {"stationary": (5, 5), "persistent": (30, 16), "break": (15, 12)}  # g a
 
 def report(name: str, laws: list[Law], probs: tuple[float, ...], reps: int) -> None:
     """Print the mean relative difference, and the largest with its standard error."""
-    settings, steps = Settings.of(reps), steps_needed(laws[0], False)
+    settings = Settings.of(reps)
+    steps = Engine(settings).simulator(laws[0]).steps_needed(laws[0])
     usual, fine = (
         Engine(dataclasses.replace(settings, steps=n)).distributions(laws)
         for n in (steps, 4 * steps)
@@ -44,7 +45,7 @@ def main() -> None:
     for c_x, factor in ((-16, 1.7),):
         values = {"model": "intercept", "c_x": c_x, "rho_xy": -0.6, "rho_xeta": -0.3}
         laws = [
-            law_of(test, values, departure=Departure(name, factor * g, Nuisance()))
+            law_of(test, values, process=BrownianPaths(Departure(name, factor * g, Nuisance())))
             for name, sizes in SIZES.items()
             for test, g in zip(("lm", "wald"), sizes, strict=True)
         ]

@@ -16,7 +16,7 @@ from asymdist.curves.keywords import (
 )
 from asymdist.curves.selection import Statistics
 from asymdist.curves.size import PROCEDURE, Procedures
-from asymdist.curves.verdicts import CONFIDENCE, TOLERANCE, Case, Judge, windows_of
+from asymdist.curves.verdicts import CONFIDENCE, TOLERANCE, Judge, SizeAt, windows_of
 from asymdist.display.charts import Chart, Curve
 from asymdist.display.report import Report
 from asymdist.display.result import announced
@@ -194,7 +194,7 @@ def _row(family: Law, judge: Judge, level: float, method: str, windows: str) -> 
     )
 
 
-def _curves(cases: list[Case]) -> tuple[Curve, ...]:
+def _curves(cases: list[SizeAt]) -> tuple[Curve, ...]:
     local = [(-c_x, size.value, size.se) for c_x, at, size in cases if at == 0]
     between = [(-at, size.value, size.se) for c_x, at, size in cases if c_x == -math.inf]
     curves = [Curve(mathtext("sample at c_x"), local)]

@@ -22,7 +22,7 @@ _ASSUMPTIONS = {
 }
 
 
-class Case(NamedTuple):
+class SizeAt(NamedTuple):
     """The size when the full sample is at ``c_x`` and its windows are at ``window_c_x``."""
 
     c_x: float
@@ -33,8 +33,8 @@ class Case(NamedTuple):
 class Judgement(NamedTuple):
     """The cases examined, the worst of them, and the verdict."""
 
-    cases: list[Case]
-    worst: Case
+    cases: list[SizeAt]
+    worst: SizeAt
     verdict: str
 
 
@@ -57,7 +57,7 @@ class Judge:
             pairs += [(-math.inf, c_x) for c_x in self._curve if c_x != 0]
         values = self._values
         cases = [
-            Case(c_x, at, values.size(self._curve[c_x], values(method, windows, at)))
+            SizeAt(c_x, at, values.size(self._curve[c_x], values(method, windows, at)))
             for c_x, at in pairs
         ]
         lower, upper = map(max, zip(*(case.size.bounds(CONFIDENCE) for case in cases), strict=True))

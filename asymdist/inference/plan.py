@@ -1,4 +1,4 @@
-"""The ``settings`` of a result: its options, and what they imply."""
+"""The ``settings`` of a result of ``constancy_test``: its options, and what they imply."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Any
 from asymdist.inference.battery import Battery
 from asymdist.inference.options import Options
 
-_IN_ORDER = (
+_BY_PLACE = (
     *("tests", "model", "method", "level", "block", "robust", "lags", "residual_lambda"),
     *("force_wald", "c_x", "reps", "seed", "workers", "draws", "check_size", "size_reps"),
 )
@@ -16,16 +16,16 @@ _IN_ORDER = (
 
 @dataclass(frozen=True)
 class Plan(Options):
-    """Options that answer for their battery, in names rather than classes."""
+    """The options of a test of constancy, and the names of the tests and methods they imply."""
 
     @classmethod
     def of(cls, *first: Any, **given: Any) -> Plan:
         """Check the options, singly and together."""
-        return cls(**vars(Battery.of(**dict(zip(_IN_ORDER, first, strict=False)), **given).options))
+        return cls(**vars(Battery.of(**dict(zip(_BY_PLACE, first, strict=False)), **given).options))
 
     @property
     def each(self) -> list[tuple[str, str]]:
-        """Every (test, method)."""
+        """The names of every pair (test, method) that is run."""
         return [(test, method.name) for test, method in Battery(self).each]
 
     def uses(self, *methods: str) -> bool:
@@ -34,14 +34,14 @@ class Plan(Options):
 
     @property
     def tests_of_the_paper(self) -> tuple[str, ...]:
-        """Those whose statistics are the paper's."""
+        """The names of the chosen tests whose statistics are the paper's."""
         return Battery(self).tests_of_the_paper
 
     @property
     def study_notices(self) -> list[str]:
-        """Where testing many simulated samples differs from testing one."""
+        """Notices of where testing many simulated samples differs from testing a single sample."""
         return Battery(self).study_notices
 
     def entries(self, nobs: int) -> int:
-        """The dates in all the windows and bootstrap samples of one sample."""
+        """The number of dates in all the windows and bootstrap samples of one sample."""
         return Battery(self).cost(nobs)[1]

@@ -22,7 +22,7 @@ from asymdist.inference.report.predictability import JOINT, Predictability, Pred
 from asymdist.inference.report.rows import note_of
 from asymdist.inference.report.wording import gathered
 from asymdist.inference.samples import FittedSample, each_predictor, from_arrays, left_out
-from asymdist.inference.statistics.ivx import is_identified, ivx, telling_dates
+from asymdist.inference.statistics.ivx import effective_dates, is_identified, ivx
 from asymdist.inference.statistics.ivx_bootstrap import wild_samples
 from asymdist.progress import Progress, staged
 from asymdist.simulation.settings import DEFAULT_SEED
@@ -160,7 +160,7 @@ def ivx_rows(
         faults.append(texts["serial"])
     faults += [texts["several"]] * (len(data) - 1 >= (3 if options.draws else 2))
     uses_squares = options.robust or options.draws  # those of single dates' residuals
-    dates = telling_dates(data[1:])[:count] if uses_squares else [nobs] * count
+    dates = effective_dates(data[1:])[:count] if uses_squares else [nobs] * count
 
     rows = []
     for k, (name, wald) in enumerate(zip(names, fit.wald(count)[0].tolist(), strict=False)):

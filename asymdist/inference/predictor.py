@@ -10,7 +10,7 @@ import numpy as np
 
 from asymdist.errors import InputError
 from asymdist.floats import Floats
-from asymdist.inference.batch import LARGE, Batch
+from asymdist.inference.batch import DATES_WORTH_COMPILING, Batch
 from asymdist.inference.battery import Battery
 from asymdist.inference.diagnostics.description import Diagnostics, diagnose
 from asymdist.inference.diagnostics.fitted_null import FittedNull
@@ -46,7 +46,7 @@ def examine(
 
     testing, checking = stages(progress, [1, 50 * bool(options.size_reps)])
     blocks, seeds = possible.blocks(nobs), [np.random.SeedSequence(options.seed)]
-    large = predictors * possible.cost(nobs)[1] > LARGE
+    large = predictors * possible.cost(nobs)[1] > DATES_WORTH_COMPILING
     batch = Batch(
         data[..., None], options, blocks, seeds, large, progress=testing, regression=wider
     )

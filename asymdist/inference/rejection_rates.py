@@ -9,7 +9,7 @@ import numpy as np
 from asymdist.distributions.estimates import GROUPS, Estimate
 from asymdist.distributions.histograms import Bins, Histogram
 from asymdist.floats import Floats
-from asymdist.inference.batch import LARGE, Batch
+from asymdist.inference.batch import DATES_WORTH_COMPILING, Batch
 from asymdist.inference.battery import Battery
 from asymdist.inference.methods.registry import METHODS
 from asymdist.simulation.execution.tasks import Counts, Task
@@ -46,7 +46,9 @@ class RateJob:
         self._ends, self.size = np.cumsum(lengths)[:-1], sum(lengths)
 
         self.seconds, dates = battery.cost(nobs)
-        self._compiled = dates * total > LARGE / 4 or battery.options.device != "cpu"
+        self._compiled = (
+            dates * total > DATES_WORTH_COMPILING / 4 or battery.options.device != "cpu"
+        )
         # Short NumPy operations only trade the interpreter's lock, which can double their time.
         self.threads = MAX_WORKERS if self._compiled else 1
         self.block = max(1, min(_MOST_AT_ONCE, int(_SECONDS_AT_ONCE / self.seconds)))

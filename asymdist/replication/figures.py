@@ -16,7 +16,7 @@ from asymdist.curves.size import Procedures, SizeCurve, tabulate_sizes
 from asymdist.display.plots import draw
 from asymdist.distributions.distribution import Distribution
 from asymdist.replication import printed
-from asymdist.replication.exhibits import Comparison, Exhibit
+from asymdist.replication.exhibits import ComparedEntry, Exhibit
 from asymdist.sources.resolver import Resolver
 from asymdist.statistics.law import Law
 from asymdist.statistics.notation import assignment, written
@@ -63,7 +63,7 @@ def _exhibit(name: str, quantiles: QuantileTable, sizes: SizeCurve) -> Exhibit:
         limit = next(row.quantile for row in quantiles.rows if row.c_x == -math.inf)
         case = {"claim": "95% point at c_x = -inf"}
         rows.append(
-            Comparison(
+            ComparedEntry(
                 case=case, ours=limit, se=0.0, paper=printed.LIMITS[statistic], allowed=0.005
             )
         )
@@ -74,7 +74,7 @@ def _exhibit(name: str, quantiles: QuantileTable, sizes: SizeCurve) -> Exhibit:
             "yes" if it else "no" for it in (exceeds, printed.OVERSIZED[statistic][rho_xeta])
         )
         rows.append(
-            Comparison(
+            ComparedEntry(
                 case={"claim": f"subsampling exceeds its level{where}"}, ours=ours, paper=paper
             )
         )

@@ -26,7 +26,7 @@ def test_the_subsampling_value_is_the_empirical_quantile_of_any_number_of_window
     for count in range(1, 201):
         windows = np.arange(count, 0, -1.0)
         rank = -(-(100 - percent) * count // 100)  # the ceiling, in whole numbers
-        assert against_windows(0, windows, percent / 100).critical_value == rank, count
+        assert against_windows(0, windows, percent / 100).critical_value.value == rank, count
 
 
 class ShiftedLaws:
@@ -76,16 +76,21 @@ def test_a_study_takes_the_nearest_stored_law_of_sum():
     batch = Batch(np.array([y, x])[..., None], options, {"sum": []}, [None], False, in_study=True)
     law = {"rho_xy": found.rho_xy, "rho_xeta": math.cos(math.asin(found.rho_xy))}
     expected = critical_value("sum", model="intercept", c_x=0, level=0.05, **law)
-    assert Asymptotic(batch, 0).decide("sum", 1.0).critical_value == pytest.approx(float(expected))
+    assert Asymptotic(batch, 0).decide("sum", 1.0).critical_value.value == pytest.approx(
+        float(expected)
+    )
 
 
 def test_a_bootstrap_counts_the_sample_itself_and_has_binomial_errors():
     drawn = np.arange(1, 1000) / 500  # as if uniform, with the density 1/2
     found = against_draws(1.8, drawn, 0.05)
-    assert found.critical_value == drawn[-50]
-    assert found.critical_value_se == pytest.approx(2 * stats.binom.std(999, 0.05) / 1000)
-    assert found.pvalue() == pytest.approx((0.101, False, stats.binom.std(999, 0.101) / 999))
-    assert against_draws(3, drawn, 0.05).pvalue() == (0.001, True, 0)
+    assert found.critical_value.value == drawn[-50]
+    assert found.critical_value.se == pytest.approx(2 * stats.binom.std(999, 0.05) / 1000)
+    p, bound = found.pvalue(), against_draws(3, drawn, 0.05).pvalue()
+    assert (p.value, p.is_bound, p.se) == pytest.approx(
+        (0.101, False, stats.binom.std(999, 0.101) / 999)
+    )
+    assert (bound.value, bound.is_bound, bound.se) == (0.001, True, 0)
 
 
 def test_a_bound_on_a_pvalue_is_printed_rounded_up():

@@ -153,7 +153,12 @@ def decide(test, method, statistic, windows, level):
         found = one.decide(test, statistic)
     else:
         found = one.compare(test, statistic, windows)
-    return found.critical_value, *found.pvalue()
+    return (
+        found.critical_value.value,
+        found.pvalue().value,
+        found.pvalue().is_bound,
+        found.pvalue().se,
+    )
 
 
 @given(

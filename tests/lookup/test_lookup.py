@@ -116,8 +116,8 @@ def test_interpolation_and_tails_on_laws_known_exactly(name):
     table = Tabulated(nodes, Transform(PAPER[name].tabulation.tails), "")
     inside, outside = np.linspace(-6.9, 9.2, 41), np.array([-20, -12, -8, 10, 14, 25])
     exact = limit(name, c_x="-inf")
-    np.testing.assert_allclose(table.value(inside), exact.ppf(special.expit(inside)), rtol=3e-4)
-    errors = np.abs(table.value(outside) / exact.ppf(special.expit(outside)) - 1)
+    np.testing.assert_allclose(table.image_at(inside), exact.ppf(special.expit(inside)), rtol=3e-4)
+    errors = np.abs(table.image_at(outside) / exact.ppf(special.expit(outside)) - 1)
     assert (errors < 3 * table.relative_se(outside)).all()
     assert errors[4] < 0.01  # as the manual states, at p = 1e-6 in the upper tail
 

@@ -72,7 +72,7 @@ def test_draws_of_its_own_are_refused(noise):
 
 class Biased:
     def __init__(self, value):
-        self.quantile = lambda _: Estimate.allowing(value, 1e-4)
+        self.quantile = lambda _: Estimate.stated(value, 1e-4)
 
 
 def test_a_third_grid_corrects_or_widens():

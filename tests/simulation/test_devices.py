@@ -91,7 +91,7 @@ def test_every_kernel_lowers_for_cuda_and_the_gpu_route_gives_the_same_laws(monk
 
 
 def test_an_option_that_xla_lacks_is_left_out():
-    assert compiling._known({"xla_no_such_option": 1}) == {}
+    assert compiling._supported({"xla_no_such_option": 1}) == {}
 
 
 @pytest.mark.slow
@@ -203,7 +203,7 @@ def attempt(k):
     except asymdist.InputError as error:
         return "refused" if "forked" in str(error) and "spawn" in str(error) else str(error)
 
-rejection_rates.LARGE = 0  # so that the study would be compiled
+rejection_rates.DATES_WORTH_COMPILING = 0  # so that the study would be compiled
 CALLS[0]()
 with multiprocessing.get_context("fork").Pool(1) as pool:
     print(*pool.map(attempt, range(len(CALLS))))

@@ -19,6 +19,7 @@ from asymdist.processes.lanes import in_lanes
 from asymdist.simulation.engine import Engine
 from asymdist.simulation.jobs import draws
 from asymdist.simulation.settings import Settings
+from asymdist.simulation.tuned import TunedSimulator
 from asymdist.statistics.paper import wald
 from asymdist.statistics.paper.tuned import Copies, Mixture
 from asymdist.statistics.registry import law_of
@@ -65,7 +66,7 @@ def test_integrating_wald_agrees_with_counting_it(rho_xeta, rho_yeta):
     law = {"c_x": -2, "rho_xy": 0.6, "rho_xeta": rho_xeta, "rho_yeta": rho_yeta}
     options = {"prob": [0.3, 0.95, 0.995], "reps": 40_000, **law}
     ours = quantile_table(["sum", "product"], **options)
-    with mock.patch.object(Engine, "_combination", return_value=None):
+    with mock.patch.object(TunedSimulator, "combination", return_value=None):
         plain = quantile_table(["sum", "product"], seed=1, **options)
     for row, other in zip(ours.rows, plain.rows, strict=True):
         assert abs(row.quantile - other.quantile) < 4 * math.hypot(row.se, other.se)
@@ -80,7 +81,7 @@ def test_the_far_tail_allows_for_the_plain_copies_that_were_not_seen():
     law = law_of("sum", {"c_x": -5.0, "rho_xeta": 0.5})
     (found,) = Engine(Settings.of(4096)).distributions([law])
     for x in (30, 60, 200):
-        chance = found.exceedance(Estimate.allowing(x, 0.05))
+        chance = found.exceedance(Estimate.stated(x, 0.05))
         assert stats.chi2(2).sf(x) < chance.value + 3 * chance.se < 1e-3
 
 
@@ -98,7 +99,7 @@ def test_a_checkpoint_of_version_2_goes_on_counting_every_value(tmp_path):
         {"c_x": -5, "rho_xeta": [0, 0.3], "prob": 0.9},
     )
     resumed = quantile_table("product", reps=4096, checkpoint=path, **options)
-    with mock.patch.object(Engine, "_combination", return_value=None):
+    with mock.patch.object(TunedSimulator, "combination", return_value=None):
         for row, other in zip(
             resumed.rows, quantile_table("product", reps=4096, **options).rows, strict=True
         ):
@@ -139,7 +140,7 @@ def test_tables_do_not_answer_where_they_may_be_less_precise(more):
 def test_compiled_bootstraps_are_numpys(options, monkeypatch):
     data = asymdist.simulate_data("leverage", nobs=80)
     plain = asymdist.constancy_test(data.y[0], data.x[0], draws=299, **options)
-    monkeypatch.setattr("asymdist.inference.predictor.LARGE", 0)
+    monkeypatch.setattr("asymdist.inference.predictor.DATES_WORTH_COMPILING", 0)
     compiled = asymdist.constancy_test(data.y[0], data.x[0], draws=299, **options)
     assert compiled.pvalues.equals(plain.pvalues)
     assert compiled.critical_values.to_numpy() == pytest.approx(plain.critical_values, rel=1e-9)

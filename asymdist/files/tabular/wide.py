@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from asymdist.errors import InputError
-from asymdist.files.cells.grid import Cell, Grid, Row, counted, listed, spelled
+from asymdist.files.cells.grid import Cell, CellGrid, Row, counted, listed, spelled
 from asymdist.files.cells.names import Directory, Name, column_names, distinct, folded, tidy
 from asymdist.files.cells.numerals import Fault, numeral
 from asymdist.files.dates.spellings import is_value, months_spanned, readings
@@ -35,8 +35,8 @@ class Wide:
     notes: Sequence[str]
 
 
-def read_wide(grid: Grid, where: Conditions) -> Wide | None:
-    """Turn the table, keeping the rows that meet the conditions. Return None if it is not wide."""
+def read_wide(grid: CellGrid, where: Conditions) -> Wide | None:
+    """Turn a wide table on its side, keeping the rows that meet the conditions; else ``None``."""
     if not (found := find_dates_across(grid)):
         return None
     top, header, dated = found
@@ -98,8 +98,8 @@ def _repeats_dates(row: Row, header: Row, dated: Sequence[int]) -> bool:
     return all(map(readings, cells))
 
 
-def _faults(grid: Grid, lines: Sequence[int], width: int) -> dict[int, Fault]:
-    """A separator too many or too few would move a whole series in time."""
+def _faults(grid: CellGrid, lines: Sequence[int], width: int) -> dict[int, Fault]:
+    """Find the lines with a separator too many or too few, which would move a series in time."""
     rows = [grid.rows[i] for i in lines]
     found = misshapen(grid, rows, width) if rows else {}
     usual, count = Counter(map(len, rows)).most_common(1)[0] if rows else (0, 0)
@@ -112,7 +112,9 @@ def _faults(grid: Grid, lines: Sequence[int], width: int) -> dict[int, Fault]:
     return {i: (f"in {grid.place(lines[i])}, {cause}", fix) for i, (cause, fix) in found.items()}
 
 
-def _labels(grid: Grid, header: Row, dated: list[int], rows: Sequence[Row]) -> tuple[Body, bool]:
+def _labels(
+    grid: CellGrid, header: Row, dated: list[int], rows: Sequence[Row]
+) -> tuple[Body, bool]:
     """The columns that describe each series, and whether the file is one of Eurostat's."""
     names = column_names([[spelled(cell) for cell in header]], 0, len(header))
     named = [i for i in range(len(header)) if i < dated[0] or (i > dated[-1] and header[i] != "")]
@@ -140,7 +142,10 @@ def _labels(grid: Grid, header: Row, dated: list[int], rows: Sequence[Row]) -> t
 def _one_frequency(
     source: str, dates: Sequence[Cell], series: Sequence[Sequence[Cell]], asked: Sequence[str]
 ) -> list[int]:
-    """Of years, quarters and months that stand side by side, keep those that have values."""
+    """The positions of the dates of one frequency, where years, quarters or months stand together.
+
+    The frequency is the one ``asked`` for, or else the only one that has values.
+    """
     lengths = [months_spanned(date) for date in dates]
     if -1 in lengths and not asked:
         return list(range(len(dates)))
@@ -163,7 +168,7 @@ def _one_frequency(
 def _series_names(labels: Body) -> list[Name]:
     """Name each row by the fewest labels that tell it from the others.
 
-    It also answers to each of its labels, and to the like combinations of other columns.
+    A row also answers to each of its labels, and to the like combinations of other columns.
     """
     columns = [[tidy(spelled(cell)) for cell in cells] for cells in labels.columns]
     # Names come first, then codes, then numbers.

@@ -1,7 +1,7 @@
 """The sums over a window as differences of running sums, so that its length costs nothing.
 
-Every series in the formulas is a polynomial in the data, with coefficients of its window's own.
-Such differences cancel, so each window keeps watch on how many digits it loses.
+Every series in the formulas is a polynomial in the data, whose coefficients depend on the window.
+Differences of running sums cancel, so each window keeps watch on how many digits it loses.
 """
 
 from __future__ import annotations
@@ -25,7 +25,11 @@ _MOST_CANCELLED = 1e7  # the size of a sum's terms over its own, which leaves ab
 
 
 class _Polynomial(dict[Monomial, Number]):
-    """Coefficients by monomial, with its sum of squares and their size once those are known."""
+    """A series in a window, as a coefficient for each monomial in the data.
+
+    Once they are computed, ``square`` is the series' sum of squares, and ``size`` is the magnitude
+    of the running sums from which ``square`` was taken.
+    """
 
     square: Number = None
     size: Number = None
@@ -33,7 +37,7 @@ class _Polynomial(dict[Monomial, Number]):
     def __mul__(self, other: Any) -> _Polynomial:
         if not isinstance(other, _Polynomial):
             return _Polynomial({m: _times(c, other) for m, c in self.items()})
-        return _gathered((_product(m, n), _times(c, d)) for m, n, c, d in _pairs(self, other))
+        return _collect_terms((_product(m, n), _times(c, d)) for m, n, c, d in _pairs(self, other))
 
     def __sub__(self, other: Any) -> _Polynomial:
         found = _Polynomial(self)
@@ -46,7 +50,7 @@ class _Polynomial(dict[Monomial, Number]):
 
 
 class Moments:
-    """Windows of ``nobs`` observations, as ``Samples``.
+    """The sums that ``Regression`` needs, over windows of ``nobs`` observations: a ``Samples``.
 
     Attributes
     ----------
@@ -76,7 +80,7 @@ class Moments:
 
         found = _sum(term(*pair) for pair in _pairs(early, late, doubled=False))
         if early is late:  # a long-run variance can be far below the plain one
-            self._watch(self._square(late) + 2 * found, late.size)
+            self._check_digits(self._square(late) + 2 * found, late.size)
         return found
 
     def running_square(self, a: _Polynomial) -> Number:
@@ -84,28 +88,29 @@ class Moments:
         first = _linear(a, lambda m: self._within("of_totals", m))
         second = _sum(_times(c, d) * self._within("of_totals", m, n) for m, n, c, d in _pairs(a, a))
         found = second - start * (2 * first - self.nobs * start)
-        self._watch(found, self._size(a, lambda m: ("of_totals", m, m)))
+        self._check_digits(found, self._size(a, lambda m: ("of_totals", m, m)))
         return found
 
     def _square(self, a: _Polynomial) -> Number:
         if a.square is None:
             a.square = self.total(a * a)
             a.size = self._size(a, lambda m: ("total", _product(m, m)))
-            self._watch(a.square, a.size)
+            self._check_digits(a.square, a.size)
         return a.square
 
     def _size(self, a: _Polynomial, square: Callable[[Monomial], Key]) -> Number:
-        """That of the numbers whose differences make up a sum of squares."""
+        """The magnitude of the running sums whose differences make up the sum of squares of a."""
         return _sum(_times(c, c) * self._read(square(m), True) for m, c in a.items())
 
-    def _watch(self, found: Number, size: Number) -> None:
+    def _check_digits(self, found: Number, size: Number) -> None:
+        """Mark as inaccurate the windows in which the sum ``found`` has lost too many digits."""
         self.is_accurate &= size < _MOST_CANCELLED * found
 
 
 def statistics(
     spec: Specification, tests: tuple[str, ...], read: Reader, nobs: Number
 ) -> list[Number]:
-    """Each test's values, and then whether each window has kept enough digits."""
+    """Each test's statistic in each window, and then whether each window has kept enough digits."""
     windows = Moments(read, nobs)
     with np.errstate(all="ignore"):
         return [*Regression(windows, spec).statistics(tests).values(), windows.is_accurate]
@@ -113,7 +118,7 @@ def statistics(
 
 @functools.cache
 def tables_needed(spec: Specification, tests: tuple[str, ...]) -> tuple[Key, ...]:
-    """The tables that these statistics read."""
+    """The keys of the tables of running sums that these tests' statistics read."""
     keys: dict[Key, Number] = {}
     statistics(spec, tests, lambda key, _: keys.setdefault(key, np.ones(1)), 1)
     return tuple(keys)
@@ -122,7 +127,10 @@ def tables_needed(spec: Specification, tests: tuple[str, ...]) -> tuple[Key, ...
 def _pairs(
     a: _Polynomial, b: _Polynomial, doubled: bool = True
 ) -> Iterator[tuple[Monomial, Monomial, Number, Number]]:
-    """The terms of a product. In a square, each pair comes once."""
+    """The terms of the product a b, as two monomials and their coefficients.
+
+    In a square each pair of monomials comes once, and a cross term is ``doubled`` if asked.
+    """
     if a is not b:
         return ((m, n, a[m], b[n]) for m, n in itertools.product(a, b))
     twice = a * 2 if doubled else a
@@ -130,7 +138,7 @@ def _pairs(
     return ((m, n, a[m], (a if m == n else twice)[n]) for m, n in pairs)
 
 
-def _gathered(terms: Iterable[tuple[Monomial, Number]]) -> _Polynomial:
+def _collect_terms(terms: Iterable[tuple[Monomial, Number]]) -> _Polynomial:
     found = _Polynomial()
     for m, c in terms:
         found[m] = found[m] + c if m in found else c
@@ -146,7 +154,7 @@ def _product(m: Monomial, n: Monomial) -> Monomial:
 
 
 def _times(c: Number, d: Number) -> Number:
-    """A coefficient of exactly 1 costs nothing."""
+    """The product c d, without a multiplication where a factor is exactly 1."""
     return d if isinstance(c, int) and c == 1 else c if isinstance(d, int) and d == 1 else c * d
 
 
