@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from asymdist.curves.grid import Grid
-from asymdist.curves.layout import grouped
 from asymdist.curves.legend import legend
 from asymdist.display.charts import Chart
 from asymdist.display.report import Typeset
@@ -109,11 +108,13 @@ class LawResult(Result[Row]):
     def _about_steps(self) -> str:
         """Sentences about the extrapolations, for a note."""
         sentences = ""
-        for some in grouped([e for e in self._extrapolations if e.steps[1:]], ["statistic"]):
+        thinned = [one for one in self._extrapolations if one.steps[1:]]
+        for name in dict.fromkeys(one.law.statistic for one in thinned):
+            some = [one for one in thinned if one.law.statistic == name]
             worst = max(some, key=lambda one: abs(one.correction))
             grids = dict.fromkeys("/".join(map(str, one.steps)) for one in some)
             sentences += (
-                f" For {written('statistic', worst.law.statistic)}, extrapolation from "
+                f" For {written('statistic', name)}, extrapolation from "
                 f"{' or '.join(grids)} steps moved the {written('prob', worst.prob)} point by "
                 f"{'up to ' * (len(some) > 1)}{abs(worst.correction):.2g}."
             )

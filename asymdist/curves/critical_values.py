@@ -6,7 +6,7 @@ The argument is that of Andrews and Guggenberger (2009), as in Section 4.3 of th
 import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from asymdist.arguments import complement
 from asymdist.distributions.distribution import Distribution, Mirrored
@@ -73,6 +73,14 @@ class CriticalValues:
         """The chance that a statistic with this distribution falls beyond the critical values."""
         pairs = zip(self._sides, critical_values, strict=True)
         return sum((side.size(distribution, side.signed(v)) for side, v in pairs), Estimate(0.0))
+
+    def fields(
+        self, distribution: Distribution, rate: str, method: str, windows: str
+    ) -> dict[str, Any]:
+        """A row's critical values under a method and windows, and its chance of rejecting."""
+        critical, *lower = both = self(method, windows)
+        found = self.size(distribution, both).named(rate, "se") | critical.named("critical_value")
+        return found | (lower[0].named("lower_critical_value") if lower else {})
 
 
 class _Side:

@@ -15,7 +15,7 @@ from asymdist.curves.keywords import (
 )
 from asymdist.curves.power_results import PowerCurve, PowerRow
 from asymdist.curves.selection import Statistics
-from asymdist.curves.size import Procedures
+from asymdist.curves.size import Procedures, rate_columns
 from asymdist.display.charts import Chart
 from asymdist.display.report import Report
 from asymdist.errors import InputError
@@ -64,13 +64,7 @@ class NullPowerCurve(PowerCurve):
         panels, names = [], (*LAW, *self._own, "level")
         for rows in self._groups():
             columns = layout.labels(rows, layout.varying(rows, names) or ["statistic"])
-            if rows[0].lower_critical_value is not None:
-                lower = ("lower_critical_value", "lower_critical_value_se")
-                columns["lower critical value"] = layout.estimates(rows, *lower)
-            columns["critical value"] = layout.estimates(
-                rows, "critical_value", "critical_value_se"
-            )
-            columns["power"] = layout.estimates(rows, "power")
+            columns |= rate_columns(rows, "power")
             panels.append(layout.panel(f"Local power: {layout.fixed(rows, names)}", columns))
         meaning = (
             "Power is the limiting chance of rejecting, with the critical value at "
@@ -139,10 +133,7 @@ def _tabulate(
         tests = {level: CriticalValues(null, level, known) for level in procedures.levels}
         for law, distribution in zip(some, stream, strict=False):
             for level, test in tests.items():
-                critical, *lower = both = test("exact", "origin")
-                found = test.size(distribution, both).named("power", "se")
-                found |= critical.named("critical_value")
-                found |= lower[0].named("lower_critical_value") if lower else {}
+                found = test.fields(distribution, "power", "exact", "origin")
                 found |= dict.fromkeys(("alternative", "g", "nobs", "omega"))
                 rows[law, level] = PowerRow.of(law, level=level, method="exact", **found)
     ordered = tuple(rows[law, level] for level in procedures.levels for law in grid.laws())

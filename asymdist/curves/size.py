@@ -147,14 +147,19 @@ class SizeCurve(SimulatedResult[SizeRow]):
         return layout.grouped(self.rows, ("statistic", "model", *PROCEDURE))
 
 
+def rate_columns(rows: Sequence[Any], rate: str) -> dict[str, Any]:
+    """A table's columns for the critical values, and for the rate of rejection that they give."""
+    names = ["lower_critical_value"] * (rows[0].lower_critical_value is not None) + [
+        "critical_value"
+    ]
+    columns = {name.replace("_", " "): layout.estimates(rows, name, f"{name}_se") for name in names}
+    return columns | {rate: layout.estimates(rows, rate)}
+
+
 def _panel(rows: list[SizeRow], own: Sequence[str]) -> Panel:
     first = "statistic" if rows[0].c_x is None else "c_x"
     columns = layout.labels(rows, [*layout.varying(rows, (*CORRELATIONS, *own)), first])
-    if rows[0].lower_critical_value is not None:
-        names = ("lower_critical_value", "lower_critical_value_se")
-        columns["lower critical value"] = layout.estimates(rows, *names)
-    columns["critical value"] = layout.estimates(rows, "critical_value", "critical_value_se")
-    columns["size"] = layout.estimates(rows, "size")
+    columns |= rate_columns(rows, "size")
     title = layout.fixed(rows, (*FAMILY, *own, *PROCEDURE))
     return layout.panel(f"Asymptotic size: {title}", columns)
 
@@ -229,10 +234,7 @@ def tabulate_sizes(grid: Grid, procedures: Procedures, resolver: Resolver) -> Si
         for law in grid.curve(family):
             distribution = next(stream)
             for level, method, windows in procedures.each:
-                critical, *lower = both = values[level](method, windows)
-                found = values[level].size(distribution, both).named("size", "se")
-                found |= critical.named("critical_value")
-                found |= lower[0].named("lower_critical_value") if lower else {}
+                found = values[level].fields(distribution, "size", method, windows)
                 some.append(SizeRow.of(law, level=level, method=method, windows=windows, **found))
         rows += itertools.chain.from_iterable(layout.grouped(some, PROCEDURE))
     return SizeCurve.of(tuple(rows), grid, resolver, procedures.notices)

@@ -1,7 +1,9 @@
 """A whole law from its quantiles at some probabilities."""
 
+import bisect
 import functools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,12 +11,12 @@ from scipy.special import expit, logit
 
 from asymdist.distributions.distribution import SMALLEST_PVALUE, Distribution
 from asymdist.distributions.estimates import Estimate
-from asymdist.distributions.polynomials import lagrange, orders
 from asymdist.distributions.transforms import Quantiles, Transform
 from asymdist.errors import InputError
 from asymdist.floats import Floats
 
 _SUBDIVISIONS = 16
+_POINTS = 6  # the nodes through which a polynomial passes
 _TAIL_FROM = float(logit(0.99)) - 1e-9  # a tail is continued only from this far out
 _NUDGE = 1e-4  # in log-odds, for a derivative
 _DECADE = 2.0  # in log-odds, near enough
@@ -173,3 +175,22 @@ def _refinement(probs: tuple[float, ...], smooth: bool) -> tuple[Floats, Floats,
             for place, weight in lagrange(listed, z, points):
                 row[place] = weight
     return fine, matrices[0], matrices[1]
+
+
+def lagrange(nodes: Sequence[float], x: float, points: int) -> list[tuple[int, float]]:
+    """The places and weights of the polynomial through so many sorted nodes around x."""
+    right = bisect.bisect_left(nodes, x)
+    if right < len(nodes) and nodes[right] == x:
+        return [(right, 1.0)]
+    nearer_left = right == len(nodes) or (right > 0 and x - nodes[right - 1] < nodes[right] - x)
+    first = max(0, min(right - (points + nearer_left) // 2, len(nodes) - points))
+    places = range(first, min(first + points, len(nodes)))
+    return [
+        (i, math.prod((x - nodes[j]) / (nodes[i] - nodes[j]) for j in places if j != i))
+        for i in places
+    ]
+
+
+def orders(count: int) -> tuple[int, int]:
+    """The points to use among so many nodes, and the fewer whose answer shows the error."""
+    return min(count, _POINTS), max(min(count, _POINTS) - 1, 1)

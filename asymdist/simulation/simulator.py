@@ -18,11 +18,6 @@ class Extrapolation(NamedTuple):
     prob: float
     correction: float
 
-    @property
-    def statistic(self) -> str:
-        """The functional's name."""
-        return self.law.statistic
-
 
 @dataclass(frozen=True)
 class Simulator(ABC):

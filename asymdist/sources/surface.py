@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from asymdist.distributions.polynomials import lagrange, orders
+from asymdist.distributions.tabulated import lagrange, orders
 from asymdist.distributions.transforms import Quantiles
 from asymdist.floats import Floats
 from asymdist.statistics.law import Law

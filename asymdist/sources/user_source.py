@@ -1,16 +1,28 @@
 """A user's saved table as a source of laws."""
 
-from collections.abc import Callable
+import dataclasses
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
 
 from asymdist.arguments import idle
 from asymdist.distributions.tabulated import Tabulated
-from asymdist.sources.own_table import OwnTable
+from asymdist.distributions.transforms import straight
+from asymdist.errors import InputError
+from asymdist.simulation.engine import Engine
+from asymdist.simulation.settings import Settings
+from asymdist.sources.nodes import tabulated
+from asymdist.sources.surface import Surfaces, surface_key
 from asymdist.sources.table_error import user_law
-from asymdist.sources.user_tables import StoredTable, TableLike, load_table
+from asymdist.sources.user_tables import StoredTable, TableLike, gathered, load_table
 from asymdist.statistics.law import Law, Statistic
 from asymdist.statistics.notation import law_phrase
-from asymdist.statistics.registry import TAKEN
+from asymdist.statistics.registry import TAKEN, law_of
 
+_ALIKE = 1e-4  # relative: fingerprints from two processors, or after a spreadsheet's rounding
+_MOST_CHECKED = 12  # laws of one surface
 Serves = Callable[[Law, Tabulated], bool]  # whether a law reaches the chances that are wanted
 
 
@@ -19,7 +31,7 @@ class UserSource:
 
     def __init__(self, table: StoredTable, serves: Serves) -> None:
         self._table, self._serves = table, serves
-        self._own: dict[Statistic, OwnTable] = {}
+        self._own: dict[Statistic, _RowsOfFunctional] = {}
         self._asked: dict[Law, Tabulated | None] = {}
 
     def __call__(self, law: Law) -> Tabulated | None:
@@ -45,10 +57,70 @@ class UserSource:
         if law.statistic in TAKEN:
             return user_law(self._table, law)
         if law.definition not in self._own:
-            self._own[law.definition] = OwnTable(self._table, law.definition)
+            self._own[law.definition] = _RowsOfFunctional(self._table, law.definition)
         return self._own[law.definition].law(law)
 
 
 def user_sources(table: TableLike | None, serves: Serves) -> list[UserSource]:
     """The source for a public function's ``table`` argument, if that was given."""
     return [] if table is None else [UserSource(load_table(table), serves)]
+
+
+class _RowsOfFunctional:
+    """The rows of a table that bear a functional's name, now that the function is at hand."""
+
+    def __init__(self, table: StoredTable, statistic: Any) -> None:
+        self._name, self.notices = table.name, list[str]()
+        self._listed = statistic.built_in
+        records = table.records_of(statistic.name)
+        # The stored values show which parameters are real-valued, and what the function reads.
+        examples = {
+            p.name: [*statistic.examples.get(p.name, ()), *table.values_of(statistic.name, p)]
+            for p in statistic.own_parameters
+        }
+        self._statistic = dataclasses.replace(statistic, examples=examples)
+        self._nodes = gathered(table.name, records, self._statistic) if records else {}
+        largest = max(
+            (np.abs(node.quantiles.values).max() for node in self._nodes.values()), default=0
+        )
+        self._straight = straight(float(largest) or 1.0)
+        self._surfaces = Surfaces(
+            (law, self._straight.quantiles(*node.quantiles)) for law, node in self._nodes.items()
+        )
+        self._checked: set[object] = set()
+
+    def law(self, law: Law) -> Tabulated | None:
+        """The law, if the table covers it. Refuses a table that another function made."""
+        found = self._surfaces.quantiles(own := law_of(self._statistic, dict(law.values)))
+        if found is None:
+            return None
+        if (key := surface_key(own)) not in self._checked:
+            self._check([node for node in self._nodes if surface_key(node) == key])
+            self._checked.add(key)
+        return tabulated(law, self._straight.undone(found), "user-table")
+
+    def _check(self, laws: Sequence[Law]) -> None:
+        laws = [law for law in laws if law.c_x > -math.inf]
+        for k in np.unique(np.linspace(0, len(laws) - 1, _MOST_CHECKED * bool(laws)).round()):
+            law = laws[int(k)]
+            stored = self._nodes[law].fingerprint
+            if self._listed and stored is not None:
+                raise InputError(
+                    f"{self._name} has fingerprints, so it was made for a function of your own "
+                    f"called {law.statistic}. Pass that function, or write the table again."
+                )
+            if self._listed:
+                continue
+            if stored is None:
+                self.notices.append(
+                    f"{self._name} has no fingerprint of {law.statistic}, so nothing shows that "
+                    "this function made it. Write the table again to have that checked."
+                )
+            elif not math.isclose(
+                stored, Engine(Settings.of()).simulator(law).fingerprint(law) or 0, rel_tol=_ALIKE
+            ):
+                raise InputError(
+                    f"{self._name} was made for a different function called {law.statistic}: the "
+                    f"two differ on the same paths for {law_phrase(law)}. Write the table again, "
+                    "or leave it out."
+                )
