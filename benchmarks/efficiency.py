@@ -19,7 +19,7 @@ from paper_grid import C_X, PROB, RHO_XETA, RHO_XY, Points, keys, mean_squared_e
 
 import asymdist
 from asymdist.simulation.settings import Settings
-from asymdist.simulation.tuned import TunedSimulator
+from asymdist.simulation.tuned_simulator import TunedSimulator
 
 TARGETS = {"NumPy recipe": 100, "Numba baseline": 6}
 OTHER_PROBS, MOST_WORSE = (0.05, 0.5), 1.2

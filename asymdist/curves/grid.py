@@ -83,7 +83,7 @@ class Grid:
         kinds = []
         for one, own in _with_own_values(statistics, by_name(params), also or {}):
             for process in (dataclasses.replace(one.process, departure=d) for d in departures):
-                names = [p.name for p in one.declarations(process)]
+                names = [p.name for p in one.declarations(process.departure)]
                 axes = {name: (shared | own)[name] for name in names if name in shared | own}
                 kinds.append((one, process, axes))
         count = sum(math.prod(map(len, axes.values())) for _, _, axes in kinds)

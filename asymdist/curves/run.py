@@ -16,7 +16,7 @@ from asymdist.distributions.estimates import GROUPS
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike
 from asymdist.progress import Progress, staged
-from asymdist.released.limits import as_begun
+from asymdist.released.laws_as_begun import as_begun
 from asymdist.simulation.engine import Engine
 from asymdist.simulation.execution.checkpoint import Checkpoint
 from asymdist.simulation.execution.cluster import connected

@@ -22,7 +22,7 @@ from asymdist.processes.parameters import MODELS
 from asymdist.progress import Progress, staged, stages
 from asymdist.simulation.engine import Engine
 from asymdist.simulation.execution.runner import Runner
-from asymdist.simulation.functionals import usual_steps
+from asymdist.simulation.path_simulator import usual_steps
 from asymdist.simulation.settings import (
     LOWER_TAIL,
     LOWER_TAIL_STEPS,

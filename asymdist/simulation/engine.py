@@ -9,15 +9,15 @@ from typing import Any
 from asymdist.distributions.distribution import Distribution
 from asymdist.progress import Progress, stages
 from asymdist.simulation.execution.runner import Runner
-from asymdist.simulation.functionals import FunctionalSimulator
+from asymdist.simulation.path_simulator import PathSimulator
 from asymdist.simulation.settings import LOWER_TAIL, Settings
 from asymdist.simulation.simulator import Extrapolation, Simulator
-from asymdist.simulation.tuned import TunedSimulator
+from asymdist.simulation.tuned_simulator import TunedSimulator
 from asymdist.statistics.law import Law
 
 SIMULATORS: dict[str, type[Simulator]] = {
     "tuned": TunedSimulator,
-    "functional": FunctionalSimulator,
+    "functional": PathSimulator,
 }
 CELLS_IN_A_PASS = 640  # of null laws, whose histograms then take about 200 MB
 _STEPS_IN_A_JOB = 40_000  # over its sets of paths, so that one block takes under a second

@@ -25,6 +25,7 @@ from asymdist.distributions.numerical import (
 )
 from asymdist.distributions.quadratic_forms import Quadratic
 from asymdist.errors import InputError
+from asymdist.processes.alternatives import Departure
 from asymdist.processes.parameters import (
     C_X,
     COMMON,
@@ -35,7 +36,6 @@ from asymdist.processes.parameters import (
     Parameter,
     own_parameter,
 )
-from asymdist.processes.process import Process
 from asymdist.statistics.data_form import DataForm
 from asymdist.statistics.law import Law, Statistic, Values, located, refusal
 from asymdist.statistics.tabulation import Tabulation
@@ -162,9 +162,9 @@ class Functional(Statistic):
         """Whether each of W_x, W_y and W_eta is needed."""
         return bool(self.uses & {"J", "W_x"}), "W_y" in self.uses, "W_eta" in self.uses
 
-    def declarations(self, process: Process | None = None) -> tuple[Parameter, ...]:
+    def declarations(self, departure: Departure | None = None) -> tuple[Parameter, ...]:
         """The function's arguments, and the parameters of the processes that it reads."""
-        if process and process.departure:
+        if departure:
             raise InputError(
                 f"{self.name} has no local alternatives, nor their parameters. Leave those "
                 "out. For its power along c_x or a parameter of its own, give --null NAME=VALUE."

@@ -131,8 +131,8 @@ class Statistic(ABC):
         return f"{type(self).__name__}({self.name!r}, tail={self.tail!r})"
 
     @abstractmethod
-    def declarations(self, process: Process | None = None) -> tuple[Parameter, ...]:
-        """The parameters of the statistic's law under a process, by default that of the null."""
+    def declarations(self, departure: Departure | None = None) -> tuple[Parameter, ...]:
+        """The parameters of the statistic's null law, or of a law that departs from the null."""
 
     @abstractmethod
     def exact(self, law: Law) -> ClosedForm | None:

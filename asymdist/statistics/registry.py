@@ -59,7 +59,9 @@ def law_of(
     """The law at those of the values that the statistic declares, and otherwise at its defaults."""
     statistic = STATISTICS[statistic] if isinstance(statistic, str) else statistic
     process = process or statistic.process
-    chosen = ((p.name, values.get(p.name, p.default)) for p in statistic.declarations(process))
+    chosen = (
+        (p.name, values.get(p.name, p.default)) for p in statistic.declarations(process.departure)
+    )
     law = Law(statistic, process, tuple(chosen), tail or statistic.tail)
     statistic.check(law)
     return law

@@ -9,6 +9,7 @@ from scipy import stats
 from support import series
 
 from asymdist import constancy_test, critical_value, monte_carlo, persistence_interval, pvalue
+from asymdist.distributions.estimates import Estimate
 from asymdist.inference.batch import Batch
 from asymdist.inference.battery import Battery
 from asymdist.inference.methods.asymptotic import Asymptotic
@@ -37,7 +38,7 @@ class ShiftedLaws:
 
     def quantile(self, c_x, level):
         shift, se = self.shifts.get(c_x, (0, 0.03))
-        return shift - 2 * math.log(level), se
+        return Estimate.stated(shift - 2 * math.log(level), se)
 
 
 @pytest.mark.parametrize(
@@ -124,4 +125,6 @@ def test_the_median_block_has_the_error_of_a_median():
 @pytest.mark.parametrize(("size", "flagged"), [(0.079, False), (0.081, True)])
 def test_a_size_is_flagged_three_errors_above_the_level(size, flagged):
     row = ConstancyRow(predictor="x", test="lm", model="intercept", method="hybrid")
-    assert (OVERSIZED in size_checked(row, size, 0.01, 0, 0.05, []).cautions) == flagged
+    assert (
+        OVERSIZED in size_checked(row, Estimate.stated(size, 0.01), 0, 0.05, []).cautions
+    ) == flagged

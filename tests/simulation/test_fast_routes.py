@@ -19,7 +19,7 @@ from asymdist.processes.lanes import in_lanes
 from asymdist.simulation.engine import Engine
 from asymdist.simulation.jobs import draws
 from asymdist.simulation.settings import Settings
-from asymdist.simulation.tuned import TunedSimulator
+from asymdist.simulation.tuned_simulator import TunedSimulator
 from asymdist.statistics.paper import wald
 from asymdist.statistics.paper.tuned import Copies, Mixture
 from asymdist.statistics.registry import law_of

@@ -11,7 +11,6 @@ from asymdist.errors import InputError
 from asymdist.processes.alternatives import Departure
 from asymdist.processes.correlations import Loadings
 from asymdist.processes.parameters import C_X, MODEL, WINDOW, Parameter
-from asymdist.processes.process import Process
 from asymdist.statistics.data_form import DataForm
 from asymdist.statistics.law import Law, Statistic
 from asymdist.statistics.tabulation import Tabulation
@@ -104,9 +103,8 @@ class Tuned(Statistic):
     tail, about_size, reaches_infinity = "upper", "", True
     kind, has_fine_lower_tail = "tuned", True
 
-    def declarations(self, process: Process | None = None) -> tuple[Parameter, ...]:
+    def declarations(self, departure: Departure | None = None) -> tuple[Parameter, ...]:
         """The law's parameters. Where the slope moves slowly, the model is always among them."""
-        departure = process and process.departure
         model = [MODEL] if departure and departure.involves_regressors else []
         return tuple({p.name: p for p in (*model, *self.depends_on, WINDOW, C_X)}.values())
 

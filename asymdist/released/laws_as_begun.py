@@ -4,9 +4,9 @@ import dataclasses
 from collections.abc import Iterator
 
 from asymdist.simulation.cells import FunctionalCell
-from asymdist.simulation.functionals import FunctionalSimulator, unplanned
+from asymdist.simulation.path_simulator import PathSimulator, unplanned
 from asymdist.simulation.settings import PATH_STEPS
-from asymdist.simulation.tuned import TunedSimulator
+from asymdist.simulation.tuned_simulator import TunedSimulator
 from asymdist.sources.resolver import Resolver, quadratic_form
 from asymdist.statistics.law import Law
 
@@ -18,7 +18,7 @@ class _WaldDrawn(TunedSimulator):
         return None
 
 
-class _TwoGrids(FunctionalSimulator):
+class _TwoGrids(PathSimulator):
     """Format version 1 has two grids, the usual steps, and an order from a pilot of its own."""
 
     def plan(self, law: Law) -> FunctionalCell:

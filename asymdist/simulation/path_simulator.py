@@ -13,7 +13,7 @@ from asymdist.statistics.functional import Functional
 from asymdist.statistics.law import Law
 
 
-class FunctionalSimulator(Simulator):
+class PathSimulator(Simulator):
     """The ``Simulator`` of the catalogue's limits, and of users' functionals."""
 
     def plan(self, law: Law) -> FunctionalCell:
