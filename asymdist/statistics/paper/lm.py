@@ -14,6 +14,7 @@ from asymdist.distributions.closed_forms import CRAMER_VON_MISES
 from asymdist.distributions.exact import ExactLaw
 from asymdist.processes.parameters import MODEL, RHO_XY
 from asymdist.statistics.law import Law
+from asymdist.statistics.paper import on_data
 from asymdist.statistics.paper.tuned import Mixture, Part, Tuned
 from asymdist.statistics.tabulation import Tabulation
 
@@ -112,4 +113,5 @@ LM = Tuned(
     smallest=2.0**-20,
     tabulation=Tabulation(tails=(-1, 1)),
     halves=("lm",),
+    on_data=on_data.LM,
 )

@@ -13,6 +13,7 @@ from asymdist.distributions.closed_forms import CHI_SQUARE_1
 from asymdist.distributions.exact import ExactLaw
 from asymdist.processes.parameters import MODEL, RHO_XETA
 from asymdist.statistics.law import Law
+from asymdist.statistics.paper import on_data
 from asymdist.statistics.paper.tuned import Mixture, Part, Tuned
 from asymdist.statistics.paper.wald import Score, score, score_is_normal
 from asymdist.statistics.tabulation import Tabulation
@@ -72,4 +73,5 @@ LT = Tuned(
     tabulation=Tabulation(tails=(0, 1)),
     halves=("wald",),
     assumes_normal_errors=True,
+    on_data=on_data.LT,
 )

@@ -13,6 +13,7 @@ from asymdist.distributions.exact import ExactLaw
 from asymdist.processes.kernels import polynomial
 from asymdist.processes.parameters import RHO_XETA
 from asymdist.statistics.law import Law
+from asymdist.statistics.paper import on_data
 from asymdist.statistics.paper.tuned import Mixture, Part, Tuned
 from asymdist.statistics.tabulation import Tabulation
 
@@ -89,4 +90,5 @@ WALD = Tuned(
     smallest=2.0**-24,
     tabulation=Tabulation(tails=(0, 1)),
     halves=("wald",),
+    on_data=on_data.WALD,
 )
