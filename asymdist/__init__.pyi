@@ -7,6 +7,8 @@ from .curves.quantile_results import AlternativeRow as AlternativeRow
 from .curves.quantile_results import QuantileRow as QuantileRow
 from .curves.quantile_results import QuantileTable as QuantileTable
 from .curves.quantiles import quantile_table as quantile_table
+from .curves.response import ResponseSurface as ResponseSurface
+from .curves.response import SurfaceTable as SurfaceTable
 from .curves.size import SizeCurve as SizeCurve
 from .curves.size import SizeRow as SizeRow
 from .curves.size import size_curve as size_curve
@@ -48,7 +50,14 @@ from .lookup.listing import laws as laws
 from .lookup.pvalues import PValueRow as PValueRow
 from .lookup.pvalues import PValues as PValues
 from .lookup.pvalues import pvalue as pvalue
+from .processes.least_squares import Fit as Fit
+from .processes.least_squares import detrend as detrend
+from .processes.least_squares import least_squares as least_squares
 from .processes.path import Path as Path
+from .processes.series import autoregression as autoregression
+from .processes.series import lagged as lagged
+from .processes.series import long_run_variance as long_run_variance
+from .processes.series import trend_terms as trend_terms
 from .replication.replicate import Replication as Replication
 from .replication.replicate import replicate as replicate
 from .simulation.sample_paths import Paths as Paths
@@ -57,3 +66,5 @@ from .sources.user_tables import StoredTable as StoredTable
 from .sources.user_tables import load_table as load_table
 from .statistics.functional import Functional as Functional
 from .statistics.functional import functional as functional
+from .statistics.on_data import DataStatistic as DataStatistic
+from .statistics.own import statistic as statistic

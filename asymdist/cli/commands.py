@@ -58,9 +58,20 @@ def analyze(**flags: Any) -> None:
 
 
 @app.command(rich_help_panel=_LAWS)
-@takes(o.STATISTICS, o.GRID, o.PROBS, o.FUNCTIONAL, o.WINDOWS, o.DEPARTURE, o.NUISANCE, o.ENGINE)
+@takes(
+    o.STATISTICS,
+    o.GRID,
+    o.PROBS,
+    o.SAMPLE,
+    o.FUNCTIONAL,
+    o.WINDOWS,
+    o.DEPARTURE,
+    o.NUISANCE,
+    o.SURFACE,
+    o.ENGINE,
+)
 def table(**flags: Any) -> None:
-    """Simulate quantiles of the limit laws, each with its standard error.
+    """Simulate quantiles in the limit or at a sample size, each with its standard error.
 
     Example: asymdist table lm wald --c-x=0,-5,-inf --rho-xy -0.6 --rho-xeta -0.3
     """
@@ -106,7 +117,18 @@ def power(**flags: Any) -> None:
 
 
 @app.command(rich_help_panel=_LAWS)
-@takes(o.STATISTICS, o.POINT, o.PROBS, o.FUNCTIONAL, o.WINDOWS, o.TABLE, o.SIMULATION, o.RESULTS)
+@takes(
+    o.STATISTICS,
+    o.POINT,
+    o.PROBS,
+    o.SAMPLE,
+    o.FUNCTIONAL,
+    o.WINDOWS,
+    o.TABLE,
+    o.SIMULATION,
+    o.LONG_RUN,
+    o.RESULTS,
+)
 def critical(**flags: Any) -> None:
     """Look up critical values at once. Only what no table covers is simulated.
 
@@ -115,7 +137,9 @@ def critical(**flags: Any) -> None:
     run(asymdist.critical_value, flags)
 
 
-_PVALUE = o.POINT | o.FUNCTIONAL | o.WINDOWS | o.TABLE | o.SIMULATION | o.TEXT
+_PVALUE = (
+    o.POINT | o.SAMPLE | o.FUNCTIONAL | o.WINDOWS | o.TABLE | o.SIMULATION | o.LONG_RUN | o.TEXT
+)
 
 
 # Unknown options pass, so that a value may be negative.

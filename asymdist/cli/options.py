@@ -101,7 +101,9 @@ _NAMED = (
 STATISTICS = {"statistic": argument("STAT", f"Any of {_NAMED}")}
 STATISTIC = {"statistic": argument("STAT", f"One of {_NAMED}", str)}
 ROOT = "The persistence: x has the autoregressive root 1 + c_x/T."
-GRID = law(f"{ROOT} From -10000 to 5, or -inf for a stationary x.", "0:-50:2.5,-inf")
+GRID = law(
+    f"{ROOT} From -10000 to 5, or -inf for a stationary x.", "0:-50:2.5,-inf; with --nobs, 0"
+)
 POINT = law(f"{ROOT} Up to 5, or -inf for a stationary x.", "0")
 FUNCTIONAL = {
     "trend": many(
@@ -118,6 +120,17 @@ FUNCTIONAL = {
     "b": many(_LAW, "NUMBERS", "For fixed-b: the bandwidth, as a share of the sample.", "0.1"),
     "kernel": many(_LAW, "NAMES", f"For fixed-b: {', '.join(KERNELS)}.", "bartlett"),
     "tail": one(TEST, "NAME", "Which values reject: upper, lower or both.", "the law's"),
+}
+SAMPLE = {
+    "nobs": many(
+        _LAW, "NUMBERS", "Sample sizes T: the rows of the regression. inf is the limit.", "inf"
+    ),
+    "lags": many(_LAW, "NUMBERS", "With --nobs: the lags of the test.", "0, or the test's rule"),
+}
+SURFACE = {
+    "surface": switch(
+        OUTPUT, "--surface", "Also fit each quantile by a polynomial in 1/T, over --nobs."
+    )
 }
 PROBS = {
     "prob": many(TEST, "NUMBERS", "Probabilities below the quantiles."),
@@ -193,7 +206,9 @@ NUISANCE = {
 }
 
 SIMULATION = {
-    "reps": one(RUN, "N", "Simulated paths. Four times as many halve the error.", "250000"),
+    "reps": one(
+        RUN, "N", "Simulated paths or samples. Four times as many halve the error.", "250000 paths"
+    ),
     "steps": one(RUN, "N", "Time steps in a path.", "chosen for each c_x"),
     "seed": one(RUN, "N", "Seed of the draws.", "fixed"),
     "workers": one(RUN, "N", "Threads. They change no number.", "all cores"),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -31,6 +32,10 @@ _TABLES = {
         "standard errors follow ±. To simulate them, give reps or a seed."
     ),
 }
+_ONLY_LIMITS = " A short sample has another law, which --nobs gives."
+_OUR_SAMPLES = " T, or nobs, counts the rows of the test's regression. Shocks are normal."
+_OWN_SAMPLES = " T is the nobs that the design is given, and the law holds under that design."
+_STORED_LIMITS = "The limits come from the stored tables."
 _REJECTING = {"upper": "large", "lower": "small", "both": "large and small"}
 
 
@@ -39,6 +44,7 @@ class FamilyRow:
     """A law but for its c_x. A parameter on which it does not depend is ``None``.
 
     ``params`` has the names and values of the statistic's own parameters, which are attributes too.
+    ``nobs`` is one of them at a finite sample size, and is otherwise inf.
     """
 
     statistic: str
@@ -51,11 +57,15 @@ class FamilyRow:
     @classmethod
     def of(cls, law: Law, **values: Any) -> Self:
         """A row about ``law``, with each field that the law settles."""
-        settled = {k: v for k, v in law_fields(law).items() if k in cls.__dataclass_fields__}
+        settled = {
+            k: v
+            for k, v in law_fields(law).items()
+            if k in cls.__dataclass_fields__ and k != "nobs"
+        }
         return cls(**settled | values, params=law.own)
 
     def __getattr__(self, name: str) -> Any:
-        if name not in (own := dict(self.params)):
+        if name not in (own := {"nobs": math.inf} | dict(self.params)):
             raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
         return own[name]
 
@@ -120,6 +130,28 @@ class LawResult(Result[Row]):
             )
         return sentences
 
+    @property
+    def _is_finite(self) -> bool:
+        """Whether any law is at a finite sample size."""
+        return "nobs" in self._own
+
+    @property
+    def _run(self) -> str:
+        """The simulation in a phrase."""
+        return self.settings.describe(
+            bool(self._extrapolations) or not self._is_finite, self._is_finite
+        )
+
+    @property
+    def _about_nobs(self) -> str:
+        """Sentences on what laws at a finite sample size assume, or that there are such laws."""
+        forms = [family.definition.on_data for family in self._families]
+        if not self._is_finite:
+            return _ONLY_LIMITS * (all(forms) and not any(f.departure for f in self._families))
+        own = any(family.functional for family in self._families)
+        remarks = dict.fromkeys(form.remark for form in forms if form and form.remark)
+        return (_OWN_SAMPLES if own else _OUR_SAMPLES) + "".join(f" {text}" for text in remarks)
+
     def _details(self) -> dict[str, Any]:
         return {"extrapolations": self.extrapolations} if self._extrapolations else {}
 
@@ -137,8 +169,8 @@ class LawResult(Result[Row]):
 
     def _record(self, row: Any) -> dict[str, Any]:
         record = super()._record(row)
-        own = dict.fromkeys(self._own) | dict(record.pop("params"))
-        return record | own
+        del record["params"]
+        return record | {name: getattr(row, name, None) for name in self._own}
 
 
 @dataclass(frozen=True, repr=False)
@@ -191,7 +223,9 @@ class SimulatedResult(LawResult[Row]):
         if not any(getattr(row, name) for row in self.rows for name in errors):
             return typeset(f"{meaning} All entries are exact.")
         sentences = [meaning, *(text for name, text in _TABLES.items() if name in self._sources)]
+        if self._is_finite and "interpolated" in self._sources:
+            sentences[-1] = _STORED_LIMITS
         if "simulated" in self._sources:
-            run = f"Standard errors of the simulation follow ± ({self.settings.describe()})."
+            run = f"Standard errors of the simulation follow ± ({self._run})."
             sentences.append(run + self._about_steps)
         return typeset(" ".join(sentences + [NUMERICAL] * ("numerical" in self._sources)))

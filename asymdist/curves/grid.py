@@ -5,26 +5,38 @@ from __future__ import annotations
 import dataclasses
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from asymdist.arguments import choice, number_list, stated, suggestion
-from asymdist.curves.departures import idle_parameters
-from asymdist.curves.keywords import LawKeywords, Params
+from asymdist.arguments import (
+    ZERO,
+    Names,
+    Numbers,
+    Usual,
+    choice,
+    idle,
+    number_list,
+    omitted,
+    stated,
+    suggestion,
+)
+from asymdist.curves.departures import idle_parameters, read_departures
+from asymdist.curves.keywords import FiniteKeywords, LawKeywords, Params
 from asymdist.curves.selection import Statistics, read_statistics
 from asymdist.errors import InputError
-from asymdist.processes.alternatives import Departure
+from asymdist.processes.alternatives import Departure, NuisanceArguments
 from asymdist.processes.correlations import Correlations
-from asymdist.processes.parameters import C_X, COMMON, TAILS, WINDOW, check_c_x
+from asymdist.processes.parameters import C_X, COMMON, NOBS, TAILS, WINDOW, check_c_x
+from asymdist.signatures import among
 from asymdist.simulation.engine import Engine
 from asymdist.simulation.settings import Settings
-from asymdist.statistics.functional import RESERVED
+from asymdist.statistics.declared import RESERVED
 from asymdist.statistics.law import Law, Statistic
-from asymdist.statistics.registry import law_of
+from asymdist.statistics.registry import law_of, on_data
 
-DEFAULT_C_X = "0:-50:2.5,-inf"  # the paper's grid, and its limit
-SHORT = ("dim", "trim", "case", "b", "kernel")  # parameters that have flags of their own
+DEFAULT_C_X = Usual("0:-50:2.5,-inf")  # the paper's grid, and its limit
+SHORT = ("dim", "trim", "case", "b", "kernel", "lags")  # parameters that have flags of their own
 MAX_LAWS, MAX_ROWS = 100_000, 1_000_000
 # A family leaves out c_x, along which curves run, and the windows, which tests can differ in.
 _OF_A_FAMILY = [p for p in COMMON.values() if p not in (C_X, WINDOW)]
@@ -52,7 +64,27 @@ class Grid:
                 )
             params[name] = given.get(name)
         common: dict[str, Any] = {p.name: given.get(p.name) for p in _OF_A_FAMILY}
-        return cls.of(statistic, c_x=c_x, params=params, **common, **options)
+        nobs = given.get("nobs", math.inf)
+        return cls.of(statistic, c_x=c_x, nobs=nobs, params=params, **common, **options)
+
+    @classmethod
+    def departing(
+        cls,
+        statistic: Statistics,
+        c_x: Any,
+        given: FiniteKeywords,
+        alternative: Names | None,
+        g: Numbers | None,
+        **options: Any,
+    ) -> Grid:
+        """The grid of ``asked``, for keywords that may also describe a local alternative."""
+        nuisance = among(given, NuisanceArguments)
+        if min(NOBS.read(given["nobs"])) < math.inf and nuisance.get("robust") is not None:
+            given = given | {
+                "params": by_name(given["params"]) | {"robust": nuisance.pop("robust")}
+            }
+        departures = read_departures(alternative, g, nuisance)
+        return cls.asked(statistic, c_x, given, departures=departures, nuisance=nuisance, **options)
 
     @classmethod
     def of(
@@ -60,6 +92,7 @@ class Grid:
         statistic: Statistics,
         *,
         c_x: Any = 0,
+        nobs: Any = math.inf,
         params: Params | None = None,
         tail: str | None = None,
         departures: Sequence[Departure | None] = (None,),
@@ -74,23 +107,36 @@ class Grid:
         ``any_c_x`` admits values too far down to simulate, which can still be interpolated.
         ``also`` has values that are not on the grid, but at which functionals will be called.
         """
-        statistics, persistence = read_statistics(statistic), number_list("c_x", c_x)
+        statistics, sizes = read_statistics(statistic), NOBS.read(nobs)
+        given_own, notices = by_name(params), []
+        if min(sizes) < math.inf:
+            statistics = list(map(on_data, statistics))
+        else:
+            notices += _only_on_data(statistics, given_own)
+        persistence = number_list("c_x", _usual_c_x(statistics) or c_x if omitted(c_x) else c_x)
         for value in (value for value in persistence if value > 0 or not any_c_x):
             check_c_x(value)
         shared = {p.name: p.read(common.get(p.name, p.default)) for p in _OF_A_FAMILY}
+        shared = {name: shared[name] for name in shared if not omitted(common.get(name, ZERO))}
         tail = None if tail is None else choice("tail", tail, TAILS)
 
         kinds = []
-        for one, own in _with_own_values(statistics, by_name(params), also or {}):
+        for first, one, own in _with_own_values(statistics, sizes, given_own, also or {}):
+            usual = {p.name: [p.default] for p in (*_OF_A_FAMILY, *first.declarations())}
+            values = (
+                {name: usual[name] for name in usual if name not in ("c_x", "windows")}
+                | shared
+                | own
+            )
             for process in (dataclasses.replace(one.process, departure=d) for d in departures):
                 names = [p.name for p in one.declarations(process.departure)]
-                axes = {name: (shared | own)[name] for name in names if name in shared | own}
-                kinds.append((one, process, axes))
-        count = sum(math.prod(map(len, axes.values())) for _, _, axes in kinds)
+                axes = {name: values[name] for name in names if name in values}
+                kinds.append((one, process, tail or first.tail, axes))
+        count = sum(math.prod(map(len, axes.values())) for *_, axes in kinds)
         _refuse_above(MAX_LAWS, "laws", len(persistence) * count)
         laws = [
-            law_of(one, dict(zip(axes, chosen, strict=True)), tail, process)
-            for one, process, axes in kinds
+            law_of(one, dict(zip(axes, chosen, strict=True)), side, process)
+            for one, process, side, axes in kinds
             for chosen in itertools.product(*axes.values())
         ]
 
@@ -101,18 +147,30 @@ class Grid:
         by_default, entering = c_x is DEFAULT_C_X, {name for law in laws for name, _ in law.values}
         given = [n for n, v in common.items() if n in shared and stated(v, COMMON[n].default)]
         given += ["c_x"] * (not by_default and stated(c_x, 0))
-        notices = [_skipped(skipped)] if skipped else []
+        notices += [_skipped(skipped)] if skipped else []
         notices += [_ignored(name, statistics, entering) for name in given if name not in entering]
         endless = [_no_limit(law) for law in families if not reaches_infinity(law)]
         if endless and persistence == (-math.inf,):
             raise InputError(f"{endless[0]} Give a finite c_x.")
         if -math.inf in persistence and not by_default:
             notices += [f"{reason} That value is left out." for reason in dict.fromkeys(endless)]
+        for law in (
+            family.at(c_x=c_x)
+            for family in families
+            if family.nobs < math.inf
+            for c_x in persistence
+        ):
+            law.definition.check(law)
         return cls(families, persistence, (*notices, *idle_parameters(families, nuisance or {})))
 
     def noting(self, *notices: str) -> Grid:
         """A copy of this grid, with further notices for the result."""
         return dataclasses.replace(self, notices=(*self.notices, *notices))
+
+    @property
+    def finite(self) -> list[Law]:
+        """The laws of the grid that are at a finite sample size."""
+        return [law for f in self.families if f.nobs < math.inf for law in self.curve(f)]
 
     def curve(self, family: Law) -> list[Law]:
         """The family at each c_x of the grid at which it has a law."""
@@ -156,7 +214,8 @@ class Grid:
 
 def reaches_infinity(family: Law) -> bool:
     """Whether the family has a law at c_x = -inf."""
-    return family.definition.reaches_infinity and not family.departure
+    statistic = family.definition
+    return (statistic.reaches_infinity or not statistic.uses_c_x) and not family.departure
 
 
 def by_name(params: Params | None) -> dict[str, Any]:
@@ -177,28 +236,68 @@ def by_name(params: Params | None) -> dict[str, Any]:
 
 
 def _with_own_values(
-    statistics: Sequence[Statistic], given: Mapping[str, Any], also: Mapping[str, Any]
-) -> list[tuple[Statistic, dict[str, Sequence[Any]]]]:
-    """Each statistic, with the values of its own parameters."""
-    known = list({p.name: None for one in statistics for p in one.own_parameters})
+    statistics: Sequence[Statistic],
+    sizes: Sequence[float],
+    given: Mapping[str, Any],
+    also: Mapping[str, Any],
+) -> Iterator[tuple[Statistic, Statistic, dict[str, Sequence[Any]]]]:
+    """Each statistic, its form at each sample size, and the values of that form's parameters."""
+    forms = [(first, _at_size(first, nobs), nobs) for first in statistics for nobs in sizes]
+    known = list({p.name: None for _, one, _ in forms for p in one.own_parameters})
+    known = [name for name in known if name != NOBS.name]
     for name in (name for name in given if name not in known):
         remedy = suggestion(str(name), known) if known else " Leave it out."
         if name in RESERVED:
-            remedy = (
-                f" Results use that name, so {'use its flag' if name in COMMON else 'rename it'}."
-            )
+            flagged = name in (*COMMON, NOBS.name)
+            remedy = f" Results use that name, so {'use its flag' if flagged else 'rename it'}."
         names = " or ".join(one.name for one in statistics)
         raise InputError(f"{name!r} is no parameter of {names}.{remedy}")
-    found = []
-    for one in statistics:
-        for p in (p for p in one.own_parameters if p.default is None and p.name not in given):
+    traced: dict[Statistic, Statistic] = {}
+    for first, one, nobs in forms:
+        # A limit takes the defaults of the statistic whose limit it is.
+        usual = {p.name: p.default for p in (*one.own_parameters, *first.own_parameters)}
+        usual[NOBS.name] = nobs
+        for p in (p for p in one.own_parameters if usual[p.name] is None and p.name not in given):
             raise InputError(f"{one.name} needs a value for {p.name}; give --param {p.name}=VALUE.")
-        own = {p.name: p.read(given.get(p.name, [p.default])) for p in one.own_parameters}
+        own = {p.name: p.read(given.get(p.name, [usual[p.name]])) for p in one.own_parameters}
         _refuse_above(MAX_LAWS, "laws", math.prod(map(len, own.values())))
         more = {p.name: p.read(also[p.name]) for p in one.own_parameters if p.name in also}
         tried = {name: [*values, *more.get(name, ())] for name, values in own.items()}
-        found.append((one.traced_at(tried), own))
-    return found
+        yield first, traced.setdefault(one, one.traced_at(tried)), own
+
+
+def _at_size(statistic: Statistic, nobs: float) -> Statistic:
+    if found := statistic.at_size(nobs):
+        return found
+    if nobs == math.inf:
+        raise InputError(
+            f"{statistic.name} is a statistic on data that names no limit. Give a finite nobs "
+            "where a command takes one, or make it with asymdist.statistic(limit=...)."
+        )
+    raise InputError(
+        f"{statistic.name} is taken as a functional of a path, which has no law at a finite nobs. "
+        "For a function of data, use asymdist.statistic(function, design=...)."
+    )
+
+
+def _only_on_data(statistics: Sequence[Statistic], given: dict[str, Any]) -> list[str]:
+    """Take out the values that enter only at a finite nobs, and return a notice about them."""
+    limits = (_at_size(one, math.inf) for one in statistics)
+    entering = {p.name for one in limits for p in one.own_parameters} | {NOBS.name}
+    finite = {p.name: p for one in statistics for p in on_data(one).own_parameters}
+    unused = [name for name in given if name in finite and name not in entering]
+    for name in unused:
+        finite[name].read(given.pop(name))
+    return idle(unused, "only the law at a finite nobs depends on it")
+
+
+def _usual_c_x(statistics: Sequence[Statistic]) -> list[float]:
+    """The c_x to take if none is given: at a finite nobs, that of the designs; otherwise none."""
+    on_samples = [one for one in statistics if one.at_size(1)]
+    usual = {p.default for one in on_samples for p in one.declarations() if p.name == C_X.name}
+    if len(usual) > 1:
+        raise InputError("These statistics have different defaults for c_x. Give c_x.")
+    return [*usual] or [0.0] * bool(on_samples)
 
 
 def _ignored(name: str, statistics: Sequence[Statistic], entering: set[str]) -> str:
@@ -210,6 +309,8 @@ def _ignored(name: str, statistics: Sequence[Statistic], entering: set[str]) -> 
 
 
 def _no_limit(family: Law) -> str:
+    if family.nobs < math.inf:
+        return "At a finite nobs there is no c_x = -inf; c_x = -nobs gives white noise."
     if family.departure:
         return "At c_x = -inf there is only the plain null law."
     how = "" if family.functional is None else " (it would be the functional's stationary=)"

@@ -1,14 +1,18 @@
 """The keywords that the functions on laws share. ``quantile_table`` describes each."""
 
-from collections.abc import Iterable, Mapping
+import dataclasses
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any, TypeAlias, TypedDict
 
-from asymdist.arguments import Names, Numbers
+from asymdist.arguments import ZERO, Names, Numbers
 from asymdist.files.output import PathLike
 from asymdist.processes.parameters import MODEL, TREND
 from asymdist.progress import Progress
+from asymdist.simulation.engine import Engine
 from asymdist.simulation.settings import DEFAULT_SEED, Settings
 from asymdist.sources.user_tables import TableLike
+from asymdist.statistics.law import Law
 
 Params: TypeAlias = Mapping[str, Any] | str | Iterable[str]  # or as in "trim=0.1,0.15"
 
@@ -16,9 +20,9 @@ Params: TypeAlias = Mapping[str, Any] | str | Iterable[str]  # or as in "trim=0.
 class LawKeywords(TypedDict, total=False):
     """Values for the parameters of a law, apart from c_x. ``Grid.asked`` reads them."""
 
-    rho_xy: Annotated[Numbers, 0]
-    rho_xeta: Annotated[Numbers, 0]
-    rho_yeta: Annotated[Numbers, 0]
+    rho_xy: Annotated[Numbers, ZERO]
+    rho_xeta: Annotated[Numbers, ZERO]
+    rho_yeta: Annotated[Numbers, ZERO]
     model: Annotated[Names, MODEL.default]
     windows: Annotated[Names, "origin"]
     trend: Annotated[Names, TREND.default]
@@ -28,6 +32,13 @@ class LawKeywords(TypedDict, total=False):
     case: Annotated[Numbers | None, None]
     b: Annotated[Numbers | None, None]
     kernel: Annotated[Names | None, None]
+
+
+class FiniteKeywords(LawKeywords, total=False):
+    """The parameters of a law that may be at a finite sample size."""
+
+    nobs: Annotated[Numbers, math.inf]
+    lags: Annotated[Numbers | None, None]
 
 
 class SimulationKeywords(TypedDict, total=False):
@@ -56,10 +67,14 @@ class RunKeywords(SimulationKeywords, LongRunKeywords, total=False):
     recipe: Annotated[str, "corrected"]
 
 
-class LookupKeywords(LawKeywords, SimulationKeywords, total=False):
+class LookupKeywords(FiniteKeywords, SimulationKeywords, total=False):
     """The shared keywords of ``critical_value``, ``pvalue`` and ``limit``."""
 
     table: Annotated[TableLike | None, None]
+
+
+class LongLookupKeywords(LookupKeywords, LongRunKeywords, total=False):
+    """The keywords of a look-up whose simulation, if it needs one, may be a long run."""
 
 
 class CurveKeywords(LawKeywords, RunKeywords, total=False):
@@ -69,8 +84,16 @@ class CurveKeywords(LawKeywords, RunKeywords, total=False):
     table: Annotated[TableLike | None, None]
 
 
-def settings_of(given: SimulationKeywords, recipe: str = "corrected", tol: Any = None) -> Settings:
-    """The checked settings in a public function's keywords."""
-    return Settings.of(
-        given["reps"], given["steps"], given["seed"], recipe, given["workers"], given["device"], tol
-    )
+def settings_of(given: SimulationKeywords, laws: Sequence[Law] = (), **more: Any) -> Settings:
+    """The checked settings in a public function's keywords; ``more`` has a recipe or a tol.
+
+    Unless the keywords set the number of draws, it is what suits the ``laws`` at a finite T.
+    """
+    where: dict[str, Any] = {"workers": given["workers"], "device": given["device"]}
+    settings = Settings.of(given["reps"], given["steps"], given["seed"], **where, **more)
+    if given["reps"] is not None or settings.tol is not None or settings.recipe == "paper":
+        return settings
+    engine = Engine(settings)
+    usual = [reps for law in laws if (reps := engine.simulator(law).usual_reps(law))]
+    fewest, most = min(usual, default=settings.reps), max(usual, default=settings.reps)
+    return dataclasses.replace(settings, reps=fewest if fewest < settings.reps else most)

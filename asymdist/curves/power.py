@@ -8,6 +8,7 @@ from functools import partial
 from typing import Unpack
 
 from asymdist.arguments import (
+    ZERO,
     Names,
     Numbers,
     choice_list,
@@ -115,7 +116,7 @@ def power_curve(
     nobs: int | str | None = None,
     omega: Numbers | None = None,
     target: float | str | None = None,
-    c_x: Numbers = 0,
+    c_x: Numbers = ZERO,
     level: Numbers = 0.05,
     method: Names = "exact",
     null: Params | None = None,

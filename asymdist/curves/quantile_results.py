@@ -110,6 +110,8 @@ class QuantileTable(Answer, SimulatedResult[QuantileRow]):
 
     def _limit(self, row: QuantileRow) -> list[tuple[str, float]]:
         family = next(f for f in self._families if f.statistic == row.statistic)
+        if family.nobs < math.inf:
+            return []
         law = family.definition.exact(family.at(model=row.model, trend=row.model, c_x=-math.inf))
         if law is None or family.departure or row.c_x is None:
             return []
@@ -122,7 +124,10 @@ class QuantileTable(Answer, SimulatedResult[QuantileRow]):
     def _report(self) -> Report:
         alternative = getattr(self.rows[0], "alternative", None)
         under = "a local alternative" if alternative else "the null"
-        meaning = f"Quantiles of the limit law under {under}; {rejecting(self._families)}."
+        law = "the law" if self._is_finite else "the limit law"
+        meaning = (
+            f"Quantiles of {law} under {under}; {rejecting(self._families)}.{self._about_nobs}"
+        )
         return Report([self._panel(rows) for rows in self._groups()], self._note(meaning, "se"))
 
     def _panel(self, rows: list[QuantileRow]) -> Panel:

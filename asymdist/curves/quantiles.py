@@ -8,25 +8,34 @@ from typing import NamedTuple, Unpack
 
 from scipy.special import logit
 
-from asymdist.arguments import Names, Numbers, complement, idle, level_queries, probability_list
+from asymdist.arguments import (
+    Names,
+    Numbers,
+    complement,
+    idle,
+    level_queries,
+    probability_list,
+    switch,
+)
 from asymdist.curves.critical_values import sides
-from asymdist.curves.departures import read_departures
 from asymdist.curves.grid import DEFAULT_C_X, Grid
 from asymdist.curves.keywords import (
-    LawKeywords,
+    FiniteKeywords,
     RunKeywords,
 )
 from asymdist.curves.quantile_results import AlternativeRow, QuantileRow, QuantileTable
+from asymdist.curves.response import require_sizes, with_surfaces
 from asymdist.curves.run import Run, first_round
 from asymdist.curves.selection import Statistics
 from asymdist.display.result import announced
 from asymdist.distributions.tabulated import Tabulated
 from asymdist.errors import InputError
 from asymdist.processes.alternatives import NuisanceArguments
-from asymdist.processes.parameters import WINDOW
-from asymdist.signatures import among, completed, spelled_out
+from asymdist.processes.parameters import NOBS, WINDOW
+from asymdist.signatures import completed, spelled_out
 from asymdist.simulation.settings import LOWER_TAIL, LOWER_TAIL_STEPS
 from asymdist.sources.resolver import Resolver
+from asymdist.sources.shipped import shipped_law
 from asymdist.statistics.law import Law
 
 DEFAULT_LEVELS = (0.1, 0.05, 0.01)
@@ -69,7 +78,7 @@ class Probs(NamedTuple):
         return [prob for tail in {f.tail for f in grid.families} for prob in self.below(tail)]
 
 
-class TableKeywords(LawKeywords, RunKeywords, NuisanceArguments):
+class TableKeywords(FiniteKeywords, RunKeywords, NuisanceArguments):
     """The shared keywords of ``quantile_table``."""
 
 
@@ -83,9 +92,10 @@ def quantile_table(
     tail: str | None = None,
     alternative: Names | None = None,
     g: Numbers | None = None,
+    surface: bool = False,
     **keywords: Unpack[TableKeywords],
 ) -> QuantileTable:
-    """Quantiles of the limit laws, each with its standard error.
+    """Quantiles of the limit laws, or of those at a finite T, each with its standard error.
 
     Each parameter of a law, like ``prob`` and ``level``, takes one value, a sequence, or text as on
     the command line, such as ``"0:-50:2.5,-inf"``. The table has every feasible combination.
@@ -94,7 +104,8 @@ def quantile_table(
     ----------
     statistic
         ``lm``, ``wald``, ``sum``, ``product``, ``lt``, or any name that ``laws`` lists; or a
-        law of your own, as a function or as ``module:function``. See ``functional``.
+        law of your own, as a function or as ``module:function``. See ``functional``, and for a
+        function of data, ``statistic``.
     c_x
         The predictor's root is 1 + c_x/T. From -10,000 to 5, or ``-inf`` for a stationary one.
     rho_xy, rho_xeta, rho_yeta
@@ -102,6 +113,9 @@ def quantile_table(
         errors with their own squares.
     model
         The regression has ``no-intercept`` or an ``intercept``; ``demeaned`` also centres x.
+    nobs, lags
+        The sample size T, as the rows of the test's regression; ``inf`` is the limit. At a finite
+        T the statistic on data is simulated, with so many lags, and c_x is by default 0.
     prob, level
         The probability below the quantile, or instead the level of the test. The default is the
         levels 10, 5 and 1%.
@@ -118,8 +132,12 @@ def quantile_table(
         The law under a local alternative, as in ``power_curve``. ``lambda_xeta`` and
         ``sigma_eta_lr`` alone give plain Wald's null law when y's squared errors are serially
         correlated.
+    surface
+        Also fit each quantile by a polynomial in 1/T, over three or more values of ``nobs``. The
+        result then has ``surfaces``.
     reps, steps, seed
-        The number of paths (250,000), of steps in each (chosen for each c_x), and the seed.
+        The number of paths (250,000) or of samples (chosen for the statistic), of steps in a path
+        (chosen for each c_x), and the seed.
     recipe
         ``paper`` takes plain Euler steps, by default 1,000 of them on 20,000 paths.
     workers, device
@@ -150,16 +168,17 @@ def quantile_table(
     [0.36, 0.46]
     """
     given = completed(keywords, TableKeywords)
-    nuisance = among(given, NuisanceArguments)
-    departures = read_departures(alternative, g, nuisance)
-    grid = Grid.asked(statistic, c_x, given, tail=tail, departures=departures, nuisance=nuisance)
+    grid = Grid.departing(statistic, c_x, given, alternative, g, tail=tail)
     probs, windows = Probs.of(prob, level), WINDOW.read(given["windows"])
-    table = Run.asked(given).result(
+    if switch("surface", surface):
+        require_sizes(grid, NOBS.read(given["nobs"]))
+    stored = [shipped_law] * bool(grid.finite)  # limits are then only a point of comparison
+    table = Run.asked(given, grid.finite, *stored).result(
         partial(tabulate_quantiles, grid.noting(*probs.notices(tail)), probs, windows),
         lambda: {"command": "table", **grid.described(), "prob": probs, "windows": windows},
         first_round(probs.every(grid)),
     )
-    return announced(table)
+    return announced(with_surfaces(table, grid) if surface else table)
 
 
 def tabulate_quantiles(

@@ -24,6 +24,7 @@ from asymdist.simulation.execution.runner import Runner
 from asymdist.simulation.settings import DEFAULT_CAP, Settings, unsimulated
 from asymdist.sources.resolver import Resolver, Source
 from asymdist.sources.shipped import best_shipped
+from asymdist.statistics.law import Law
 
 _Result = TypeVar("_Result", bound=Any)  # a frozen dataclass with notices and relative_error
 
@@ -49,17 +50,24 @@ class Run:
     client: Any = None
     has_steps: bool = True
     usual_cap: int = DEFAULT_CAP
+    least_steps: int = 0
     if_exact: Sequence[str] = ()  # notices for a request that needs no paths
     tables: Sequence[Source] = ()  # sources besides the exact ones
     optional: Sequence[Source] = ()  # further sources, if they leave nothing to simulate
 
     @classmethod
-    def asked(cls, given: RunKeywords, *tables: Source, shipped: bool = False) -> Run:
+    def asked(
+        cls, given: RunKeywords, laws: Sequence[Law], *tables: Source, shipped: bool = False
+    ) -> Run:
         """The run that a public function's keywords describe.
 
-        With ``shipped``, our own tables may answer, unless the keywords say how to simulate.
+        ``laws`` are those at a finite nobs, which may call for another number of draws. With
+        ``shipped``, our own tables may answer, unless the keywords say how to simulate.
         """
-        settings, if_exact = settings_of(given, given["recipe"], given["tol"]), unsimulated(given)
+        settings, if_exact = (
+            settings_of(given, laws, recipe=given["recipe"], tol=given["tol"]),
+            unsimulated(given),
+        )
         optional = [best_shipped] * (shipped and not if_exact and settings.device == "cpu")
         where = (given["progress"], given["checkpoint"], given["scheduler"], given["client"])
         return cls(settings, *where, if_exact=if_exact, tables=tables, optional=optional)
@@ -85,7 +93,7 @@ class Run:
         return _with_notices(found, _other_versions(checkpoint) if runner.used else [])
 
     def _resolver(self, runner: Runner, checkpoint: Checkpoint | None) -> Resolver:
-        engine = Engine(self.settings, self.progress, runner=runner)
+        engine = Engine(self.settings, self.progress, self.least_steps, runner=runner)
         resolver = Resolver.of(
             engine, *self.tables, optional=self.optional, if_unsimulated=self.if_exact
         )

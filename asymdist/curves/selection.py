@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 from asymdist.arguments import choice, items
 from asymdist.errors import InputError
-from asymdist.statistics.functional import Functional, functional
+from asymdist.statistics.functional import functional
 from asymdist.statistics.law import Statistic
 from asymdist.statistics.registry import STATISTICS, TAKEN
 
@@ -30,13 +30,13 @@ def read_statistics(given: Statistics) -> list[Statistic]:
     sources: dict[str, Any] = {}
     for item in items("statistic", given):
         if callable(item) or ":" in str(item):
-            statistic = _own(item if callable(item) else _load(item.strip()))
+            statistic = _own(item if callable(item) else load_function(item.strip()))
         else:
             statistic = item = _named(item)
         if sources.setdefault(statistic.name, item) != item:
             raise InputError(
-                f"Two functionals are called {statistic.name!r}. Tell them apart with "
-                "asymdist.functional(name=...)."
+                f"Two functions are called {statistic.name!r}. Tell them apart with "
+                "asymdist.functional(name=...) or asymdist.statistic(name=...)."
             )
         found.setdefault(statistic.name, statistic)
     return list(found.values())
@@ -53,13 +53,17 @@ def _named(name: str) -> Statistic:
 
 def _own(function: Callable[..., Any]) -> Statistic:
     """A fresh copy, which is traced afresh and so sees any change in the variables that it uses."""
-    made = function if isinstance(function, Functional) else functional(function)
-    if made.name.lower() in TAKEN:  # it must not pass for the built-in one in a stored table
-        return dataclasses.replace(made, name=f"own {made.name}", built_in=False)
-    return dataclasses.replace(made, built_in=False)
+    made: Any = function if isinstance(function, Statistic) else functional(function)
+    if made.built_in and made.at_size(1):  # as ``statistic`` gives ours, to call on data
+        return STATISTICS[made.name]
+    # It must not pass for the built-in one in a stored table.
+    name = f"own {made.name}" if made.name.lower() in TAKEN else made.name
+    limit = getattr(made, "limit", None)
+    own = {"limit": dataclasses.replace(limit, name=name)} if limit and not limit.built_in else {}
+    return dataclasses.replace(made, name=name, built_in=False, **own)
 
 
-def _load(reference: str) -> Callable[..., Any]:
+def load_function(reference: str) -> Callable[..., Any]:
     """Find ``module:function`` from the current folder, or ``file.py:function``."""
     place, _, name = reference.rpartition(":")
     is_file, path = place.endswith(".py"), os.path.expanduser(place)

@@ -24,9 +24,12 @@ class Distribution(ABC):
     ----------
     source
         ``exact``, ``numerical``, ``interpolated``, ``user-table`` or ``simulated``.
+    notices
+        What users should know about this law's numbers.
     """
 
     source: str
+    notices: tuple[str, ...] = ()
 
     @abstractmethod
     def quantile_at(self, z: Floats) -> Estimate:

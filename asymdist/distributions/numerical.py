@@ -274,6 +274,35 @@ class OddsLaw(NumericalLaw):
         return 0.0 if self._on_grid(self._steps[0], 0.0) == -math.inf else -math.inf
 
 
+class FiniteForm(NumericalLaw):
+    """The exact law of a ratio of quadratic forms, which has no limit to extrapolate to.
+
+    ``pair()`` gives the numerator and the denominator.
+    """
+
+    def __init__(self, name: str, pair: Callable[[], Sequence[Quadratic]]) -> None:
+        super().__init__(name, functools.partial(_ratio, pair), [0] * FEWEST_GRIDS)
+        self._pair = pair
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return FiniteForm, (self._name, self._pair)
+
+    def _limit(self, x: float, count: int) -> tuple[float, float]:
+        odds = self._on_grid(0, x)
+        return odds, _FLOOR * max(1, abs(odds)) if math.isfinite(odds) else 0.0
+
+    def _too_far(self, what: str) -> InputError:
+        return InputError(
+            f"For {self._name}, {what} is too far in the tail, or too near an end of the law's "
+            "range. Ask for a nearer one."
+        )
+
+
+def _ratio(pair: Callable[[], Sequence[Quadratic]], _: int) -> Forms:
+    above, below = pair()
+    return [above], [below]
+
+
 @functools.lru_cache(maxsize=16)
 def _kept(forms: Callable[[int], Forms], steps: int) -> Forms:
     return forms(steps)

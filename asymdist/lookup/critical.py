@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Unpack
 
 import numpy as np
 from scipy.special import logit
 
-from asymdist.arguments import Numbers
+from asymdist.arguments import ZERO, Numbers
 from asymdist.curves.grid import Grid
 from asymdist.curves.keywords import (
-    LookupKeywords,
+    LongLookupKeywords,
 )
 from asymdist.curves.legend import legend
 from asymdist.curves.quantile_results import QuantileRow, QuantileTable
@@ -20,7 +21,7 @@ from asymdist.display.report import Typeset
 from asymdist.display.result import announced
 from asymdist.floats import Floats
 from asymdist.lookup.notes import sources_note
-from asymdist.lookup.request import resolver_for
+from asymdist.lookup.request import looked_up
 from asymdist.processes.parameters import WINDOW
 from asymdist.signatures import completed, spelled_out
 from asymdist.sources.resolver import Resolver
@@ -65,18 +66,18 @@ class CriticalTable(QuantileTable):
 
     def _note(self, meaning: str, *errors: str) -> Typeset:
         meaning += legend(self.rows, self.columns) + self._about_steps
-        return sources_note(meaning, set(self.source), self.settings)
+        return sources_note(meaning, set(self.source), self._run)
 
 
-@spelled_out(LookupKeywords)
+@spelled_out(LongLookupKeywords)
 def critical_value(
     statistic: Statistics,
     *,
-    c_x: Numbers = 0,
+    c_x: Numbers = ZERO,
     prob: Numbers | None = None,
     level: Numbers | None = None,
     tail: str | None = None,
-    **keywords: Unpack[LookupKeywords],
+    **keywords: Unpack[LongLookupKeywords],
 ) -> CriticalTable:
     """Critical values from a closed or quadratic form, else from a table, else by simulation.
 
@@ -91,6 +92,8 @@ def critical_value(
         The predictor's root is 1 + c_x/T. Any value up to 5, ``-inf`` included.
     rho_xy, rho_xeta
         The correlations of x's errors with y's errors, and with their squares.
+    nobs, lags
+        The sample size T and the lags, for the law of the statistic on data in place of its limit.
     level
         The significance level; by default 10, 5 and 1%.
     table
@@ -106,10 +109,10 @@ def critical_value(
     >>> round(float(critical_value("lm", c_x=-5, rho_xy=-0.6, level=0.05)), 3)
     0.358
     """
-    given, probs = completed(keywords, LookupKeywords), Probs.of(prob, level)
+    given, probs = completed(keywords, LongLookupKeywords), Probs.of(prob, level)
     grid = Grid.asked(statistic, c_x, given, tail=tail, any_c_x=True).noting(*probs.notices(tail))
-    windows, resolver = WINDOW.read(given["windows"]), resolver_for(given, probs.reached)
-    return announced(look_up_quantiles(grid, probs, windows, resolver))
+    compute = partial(look_up_quantiles, grid, probs, WINDOW.read(given["windows"]))
+    return announced(looked_up(given, grid, probs.reached, compute))
 
 
 def look_up_quantiles(

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, logit
 
-from asymdist.curves.departures import read_departures
+from asymdist.arguments import ZERO
 from asymdist.curves.grid import Grid
 from asymdist.curves.keywords import (
     LookupKeywords,
@@ -19,7 +19,7 @@ from asymdist.errors import AsymdistWarning, InputError
 from asymdist.floats import Floats
 from asymdist.lookup.request import array_of, resolver_for
 from asymdist.processes.alternatives import NuisanceArguments
-from asymdist.signatures import among, completed, spelled_out
+from asymdist.signatures import completed, spelled_out
 from asymdist.statistics.law import Law
 from asymdist.statistics.notation import law_phrase
 
@@ -104,7 +104,7 @@ class LimitKeywords(LookupKeywords, NuisanceArguments):
 def limit(
     statistic: OneStatistic,
     *,
-    c_x: float | str = 0,
+    c_x: float | str = ZERO,
     alternative: str | None = None,
     g: float | str | None = None,
     **keywords: Unpack[LimitKeywords],
@@ -121,13 +121,13 @@ def limit(
     ('interpolated', 0.05)
     """
     given = completed(keywords, LimitKeywords)
-    nuisance = among(given, NuisanceArguments)
-    departures = read_departures(alternative, g, nuisance)
-    grid = Grid.asked(statistic, c_x, given, any_c_x=True, departures=departures, nuisance=nuisance)
+    grid = Grid.departing(statistic, c_x, given, alternative, g, any_c_x=True)
     laws = grid.laws(given["windows"])
     if len(laws) != 1:
         raise InputError(f"limit gives one law, but these values name {len(laws)}. Give scalars.")
-    resolver = resolver_for(given, lambda _, table: table.reaches(np.array([-np.inf, np.inf])))
+    resolver = resolver_for(
+        given, grid, lambda _, table: table.reaches(np.array([-np.inf, np.inf]))
+    )
     (distribution,) = resolver.whole(laws)
     _ = distribution.lowest  # a numerical law that has no limit is refused now, not at its use
     for notice in (*grid.notices, *resolver.notices):

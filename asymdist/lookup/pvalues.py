@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from asymdist.arguments import Numbers
+from asymdist.arguments import ZERO, Numbers
 from asymdist.curves import layout
 from asymdist.curves.common_results import FamilyRow, LawResult, rejecting
 from asymdist.curves.grid import Grid
 from asymdist.curves.keywords import (
-    LookupKeywords,
+    LongLookupKeywords,
 )
 from asymdist.curves.legend import legend
 from asymdist.curves.selection import Statistics
@@ -22,11 +23,13 @@ from asymdist.display.numeric import Answer
 from asymdist.display.report import Panel, Report, measured
 from asymdist.display.result import announced
 from asymdist.distributions.estimates import Estimate
+from asymdist.distributions.tabulated import Tabulated
 from asymdist.errors import InputError
 from asymdist.floats import Floats
 from asymdist.lookup.notes import sources_note
-from asymdist.lookup.request import array_of, resolver_for
+from asymdist.lookup.request import array_of, looked_up
 from asymdist.signatures import completed, spelled_out
+from asymdist.sources.resolver import Resolver
 from asymdist.statistics.law import Law
 from asymdist.statistics.notation import LAW, law_fields
 
@@ -110,6 +113,11 @@ class PValues(Answer, LawResult[PValueRow]):
         """Where each p-value came from."""
         return self._shaped(self.rows.sources)
 
+    @property
+    def relative_error(self) -> float:
+        """The largest standard error, relative to its p-value or to 0.01. ``tol`` bounds it."""
+        return float((self.se / np.maximum(self.pvalue, 0.01)).max())
+
     def to_frame(self) -> pd.DataFrame:
         """The CSV's columns, with a plain index. Empty entries are NaN."""
         import pandas as pd
@@ -132,11 +140,12 @@ class PValues(Answer, LawResult[PValueRow]):
 
     def _report(self) -> Report:
         rows = self.rows[:_MOST_PRINTED]
-        meaning = f"The limiting p-value under the null; {rejecting(self.rows.laws)}."
+        what = "The p-value" if self._is_finite else "The limiting p-value"
+        meaning = f"{what} under the null; {rejecting(self.rows.laws)}.{self._about_nobs}"
         if len(self.rows) > len(rows):
             meaning += f" These are the first {len(rows)} of {len(self.rows):,} rows; CSV has all."
         meaning += legend(rows, self.columns) + self._about_steps
-        note = sources_note(meaning, {row.source for row in rows}, self.settings)
+        note = sources_note(meaning, {row.source for row in rows}, self._run)
         groups = layout.grouped(rows, ("statistic", "model", "windows"))
         return Report([self._panel(some) for some in groups], note)
 
@@ -151,16 +160,16 @@ class PValues(Answer, LawResult[PValueRow]):
         return layout.panel(f"p-values: {title}", columns)
 
 
-@spelled_out(LookupKeywords)
+@spelled_out(LongLookupKeywords)
 def pvalue(
     statistic: Statistics,
     value: Any,
     *,
-    c_x: Numbers = 0,
+    c_x: Numbers = ZERO,
     tail: str | None = None,
-    **keywords: Unpack[LookupKeywords],
+    **keywords: Unpack[LongLookupKeywords],
 ) -> PValues:
-    """The limiting chance, under the null, that the statistic exceeds each value.
+    """The chance under the null, in the limit or at ``nobs``, of exceeding each value.
 
     For a statistic that rejects in the lower tail, such as ``df``, it is the chance of a smaller
     value; in both tails, twice the lesser chance.
@@ -180,7 +189,7 @@ def pvalue(
     >>> pvalue("wald", [[0, 2], [4, 6]]).pvalue.round(3).tolist()
     [[1.0, 0.368], [0.135, 0.05]]
     """
-    given = completed(keywords, LookupKeywords)
+    given = completed(keywords, LongLookupKeywords)
     grid = Grid.asked(statistic, c_x, given, tail=tail, any_c_x=True)
     laws, values = grid.laws(given["windows"]), array_of("value", value)
     if not np.isfinite(values).all():
@@ -189,14 +198,21 @@ def pvalue(
         raise InputError(
             f"That makes {len(laws) * values.size:,} p-values; ask for 1 to {MAX_PVALUES:,}."
         )
+    x = values.ravel()
+
+    def reaches(_: Law, table: Tabulated) -> bool:
+        return table.reaches(table.log_odds(x).value[x > table.lowest])
+
+    return announced(looked_up(given, grid, reaches, partial(_look_up, grid, laws, values)))
+
+
+def _look_up(grid: Grid, laws: Sequence[Law], values: Floats, resolver: Resolver) -> PValues:
     x, found, sources = values.ravel(), [], []
-    resolver = resolver_for(
-        given, lambda _, table: table.reaches(table.log_odds(x).value[x > table.lowest])
-    )
     for law, distribution in zip(laws, resolver.whole(laws), strict=True):
         z = distribution.log_odds(x)
         found.append(distribution.pvalue(z, law.tail))
         sources.append(distribution.sources(z.value))
         sources[-1][x <= distribution.lowest], sources[-1][found[-1].is_bound] = "exact", "bound"
-    rows = _Rows(laws, values, Estimate.stacked(found), np.stack(sources))
-    return announced(PValues.of(rows, grid, resolver))
+    return PValues.of(
+        _Rows(laws, values, Estimate.stacked(found), np.stack(sources)), grid, resolver
+    )

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from asymdist.arguments import Usual, choice, choice_list, items, number_list
+from asymdist.arguments import Usual, choice, choice_list, items, number_list, whole_number
 from asymdist.errors import InputError
 
 MODELS = ("no-intercept", "intercept", "demeaned")
@@ -15,6 +15,8 @@ TAILS = ("upper", "lower", "both")
 CORRELATIONS = ("rho_xy", "rho_xeta", "rho_yeta")
 PROCESSES = ("J", "W_x", "W_y", "W_eta")
 MAX_DIM = 64  # further motions of a path
+MIN_NOBS, MAX_NOBS = 3, 100_000  # rows of a sample whose law is simulated
+AUTO = "auto"  # the lags of a statistic that chooses them itself
 C_X_LOWEST, C_X_HIGHEST = -10_000.0, 5.0
 
 
@@ -72,6 +74,20 @@ def _correlations(name: str, given: Any) -> list[float]:
     return [check_correlation(name, value) for value in number_list(name, given)]
 
 
+def _sizes(name: str, given: Any) -> list[float]:
+    sizes = number_list(name, given)
+    return [n if n == math.inf else whole_number(name, n, MIN_NOBS, MAX_NOBS) for n in sizes]
+
+
+def _lags(name: str, given: Any) -> list[int | str]:
+    entries = list(items(name, given))
+    counts = [entry for entry in entries if str(entry).strip().lower() != AUTO]
+    found = (
+        [whole_number(name, n, 0, MAX_NOBS) for n in number_list(name, counts)] if counts else []
+    )
+    return [*found, *[AUTO] * (len(counts) < len(entries))]
+
+
 def _of_kind(kind: type, name: str, given: Any) -> Sequence[Any]:
     if kind is str:
         return list(dict.fromkeys(str(item).strip() for item in items(name, given)))
@@ -92,5 +108,7 @@ TREND = Parameter("trend", Usual("c"), partial(choice_list, accepted=TRENDS))
 RHO_XY, RHO_XETA, RHO_YETA = (Parameter(name, 0.0, _correlations, True) for name in CORRELATIONS)
 WINDOW = Parameter("windows", WINDOWS[0], partial(choice_list, accepted=WINDOWS))
 C_X = Parameter("c_x", 0.0, _persistences, True)
+NOBS = Parameter("nobs", math.inf, _sizes, True)  # inf stands for the limit
+AUTO_LAGS = Parameter("lags", AUTO, _lags)
 # Those that have a keyword and a column of their own. Any other is one statistic's own.
 COMMON = {p.name: p for p in (MODEL, TREND, RHO_XY, RHO_XETA, RHO_YETA, WINDOW, C_X)}

@@ -1,6 +1,8 @@
 """What a statistic is computed on."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from asymdist.processes.alternatives import Departure
 
@@ -15,3 +17,10 @@ class Process:
 @dataclass(frozen=True)
 class BrownianPaths(Process):
     """The Brownian and Ornstein-Uhlenbeck paths on [0, 1] on which limit laws are defined."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Samples(Process):
+    """Samples of a finite size. ``design(rng, nobs, ...)`` draws one."""
+
+    design: Callable[..., Any]

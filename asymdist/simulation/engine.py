@@ -10,6 +10,7 @@ from asymdist.distributions.distribution import Distribution
 from asymdist.progress import Progress, stages
 from asymdist.simulation.execution.runner import Runner
 from asymdist.simulation.path_simulator import PathSimulator
+from asymdist.simulation.sample_simulator import SampleSimulator
 from asymdist.simulation.settings import LOWER_TAIL, Settings
 from asymdist.simulation.simulator import Extrapolation, Simulator
 from asymdist.simulation.tuned_simulator import TunedSimulator
@@ -18,6 +19,7 @@ from asymdist.statistics.law import Law
 SIMULATORS: dict[str, type[Simulator]] = {
     "tuned": TunedSimulator,
     "functional": PathSimulator,
+    "samples": SampleSimulator,
 }
 CELLS_IN_A_PASS = 640  # of null laws, whose histograms then take about 200 MB
 _STEPS_IN_A_JOB = 40_000  # over its sets of paths, so that one block takes under a second
@@ -52,7 +54,7 @@ class Engine:
         low = min(probs) < LOWER_TAIL
         needed = max(self.simulator(law).steps_needed(law, low) for law in laws)
         cautions = (caution for law in laws for caution in self.simulator(law).cautions(law))
-        return [*self.settings.bias_notices(needed), *dict.fromkeys(cautions)]
+        return [*self.settings.step_notices(needed), *dict.fromkeys(cautions)]
 
     def distributions(self, laws: Sequence[Law]) -> Iterator[Distribution]:
         """Yield each law's distribution, in order.

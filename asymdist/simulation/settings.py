@@ -140,8 +140,13 @@ class Settings:
                 f"fewer than {MIN_TAIL_PATHS} would fall beyond the quantile. {remedy}"
             )
 
-    def bias_notices(self, needed: int) -> list[str]:
-        """Warn if the steps were set below the number needed, whose bias is measured."""
+    def step_notices(self, needed: int) -> list[str]:
+        """Warn if the steps were set below the number needed, whose bias is measured.
+
+        Samples of data need no steps.
+        """
+        if not needed:
+            return idle(["steps"] * bool(self.steps), "samples of data have no time steps")
         if self.steps is None:
             notice = (
                 f"This grid calls for {needed} steps, and the limit is {MAX_STEPS}. The standard "
@@ -157,11 +162,13 @@ class Settings:
             "the standard errors do not cover the step bias. Leave steps out to have it chosen."
         ]
 
-    def describe(self) -> str:
-        """The method in a phrase, for the note under a table."""
+    def describe(self, paths: bool = True, samples: bool = False) -> str:
+        """The method in a phrase, for the note under a table of limits, finite laws or both."""
+        if not paths:
+            return f"{self.reps:,} samples, seed {self.seed}"
         scheme = "Euler" if self.recipe == "paper" else "bias-corrected"
         steps = f"{self.steps:,} {scheme} steps" if self.steps else f"{scheme} steps"
-        return f"{self.reps:,} paths, {steps}, seed {self.seed}"
+        return f"{self.reps:,} {'samples or ' * samples}paths, {steps}, seed {self.seed}"
 
 
 def automatic_steps(c_x: float) -> int:

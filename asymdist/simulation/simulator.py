@@ -5,6 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from asymdist.distributions.distribution import Distribution
 from asymdist.simulation.settings import Settings
 from asymdist.statistics.law import Law
@@ -46,7 +49,11 @@ class Simulator(ABC):
 
     @abstractmethod
     def steps_needed(self, law: Law, lower_tail: bool = False) -> int:
-        """The time steps that a law calls for."""
+        """The time steps that a law calls for; 0 if it is not simulated in steps."""
+
+    def usual_reps(self, law: Law) -> int | None:
+        """The draws that suit a law, if they are not the usual number."""
+        return None
 
     def distribution(self, law: Law, counted: Distribution) -> Distribution:
         """A law's distribution, given that of its cell."""
@@ -67,3 +74,12 @@ class Simulator(ABC):
     def signature(self, family: Law) -> dict[str, Any]:
         """What shows a checkpoint that a user's function has been edited."""
         return {}
+
+
+def fingerprint_of(values: NDArray[Any]) -> float:
+    """One number that sums up a function's values on fixed draws.
+
+    Cube roots keep any one draw from ruling it, and so from making it depend on the processor.
+    """
+    roots = np.cbrt(np.nan_to_num(values.astype(float), posinf=0, neginf=0))
+    return float(f"{np.mean((2 * np.abs(roots) + roots) * np.linspace(1, 2, len(roots))):.7g}")

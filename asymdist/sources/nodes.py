@@ -45,10 +45,11 @@ def tabulated(law: Law, quantiles: Quantiles, source: str, smooth: bool = True) 
     return Tabulated(image.quantiles(*quantiles), image, source, smooth)
 
 
-def reached(reps: int) -> tuple[float, ...]:
+def reached(reps: int, both_tails: bool = False) -> tuple[float, ...]:
     """The nodes for so many paths. The outermost anchor the tails, so they need more than a few."""
     least = min(0.01, 10 * MIN_TAIL_PATHS / reps)
-    return tuple(prob for prob in PROBS if least <= min(prob, complement(prob)))
+    probs = (0.0001, 0.0005, *PROBS) if both_tails else PROBS
+    return tuple(prob for prob in probs if least <= min(prob, complement(prob)))
 
 
 def continued(law: Law, counted: Distribution, probs: tuple[float, ...]) -> Tabulated:

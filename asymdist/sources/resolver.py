@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self, TypeAlias
@@ -112,6 +113,7 @@ class Resolver:
         for found in known:
             found = found or next(simulated)
             self.used.add(found.source)
+            self._cautions.extend(found.notices)
             yield found
 
     def whole(self, laws: Sequence[Law]) -> list[Distribution]:
@@ -120,7 +122,7 @@ class Resolver:
         lacking = sorted(
             (law for law in found if not found[law]), key=lambda one: check_c_x(one.c_x)
         )
-        probs = reached(self.settings.reps)
+        probs = reached(self.settings.reps, all(law.nobs < math.inf for law in lacking))
         counted = zip(lacking, self.prepared(lacking, probs).distributions(lacking), strict=True)
         simulated = {law: continued(law, one, probs) for law, one in counted}
         return [found[law] or simulated[law] for law in laws]

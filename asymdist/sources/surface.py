@@ -1,6 +1,7 @@
 """Interpolation of quantiles between the stored values of a law's parameters."""
 
 import functools
+import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -23,12 +24,10 @@ def surface_key(law: Law) -> tuple[object, ...]:
 def _coordinates(law: Law) -> tuple[float, ...]:
     """A law's place, in coordinates along which quantiles are smooth: c_x first, rhos last."""
     statistic = law.definition
-    maps: dict[str, Callable[[float], float]] = {"c_x": lambda c_x: (20 - c_x) ** -1}
-    maps |= statistic.tabulation.coordinates if statistic.tabulation else {}
-    own = (
-        maps.get(p.name, float)(law.get(p.name)) for p in statistic.own_parameters if p.continuous
-    )
-    return float(maps["c_x"](law.c_x)), *own, *statistic.plane(law)
+    c_x = statistic.coordinate("c_x") or (lambda c_x: (20 - c_x) ** -1)
+    names = [p.name for p in statistic.own_parameters if p.continuous]
+    own = ((statistic.coordinate(name) or float)(law.get(name)) for name in names)
+    return float(c_x(law.c_x)), *own, *statistic.plane(law)
 
 
 class _Uncovered(Exception):
@@ -78,6 +77,9 @@ class Surface:
         (logs, noise), (_, linear_noise), *rougher = map(mean, each)
         # Nodes share their paths, so their errors are much alike and do not average out.
         noise = np.maximum(noise, linear_noise)
+        if law.nobs < math.inf:  # but samples of different sizes are independent
+            places, weights = map(list, zip(*each[0], strict=True))
+            noise = np.maximum(noise, np.sqrt(np.square(weights) @ self._logs[places, 1] ** 2))
         error = np.sqrt(noise**2 + sum((other - logs) ** 2 for other, _ in rougher))
         values, probs = np.exp(logs), read(each[0][0][0]).probs
         return Quantiles(probs, values, values * error) if (np.diff(values) > 0).all() else None

@@ -54,7 +54,7 @@ class UserSource:
         return notices + [notice for own in self._own.values() for notice in own.notices]
 
     def _in_table(self, law: Law) -> Tabulated | None:
-        if law.statistic in TAKEN:
+        if law.statistic in TAKEN and law.nobs == math.inf:
             return user_law(self._table, law)
         if law.definition not in self._own:
             self._own[law.definition] = _RowsOfFunctional(self._table, law.definition)
@@ -72,10 +72,14 @@ class _RowsOfFunctional:
     def __init__(self, table: StoredTable, statistic: Any) -> None:
         self._name, self.notices = table.name, list[str]()
         self._listed = statistic.built_in
-        records = table.records_of(statistic.name)
+        self._finite = bool(statistic.at_size(1))
+        records = table.records_of(statistic.name, self._finite)
         # The stored values show which parameters are real-valued, and what the function reads.
         examples = {
-            p.name: [*statistic.examples.get(p.name, ()), *table.values_of(statistic.name, p)]
+            p.name: [
+                *statistic.examples.get(p.name, ()),
+                *table.values_of(statistic.name, p, self._finite),
+            ]
             for p in statistic.own_parameters
         }
         self._statistic = dataclasses.replace(statistic, examples=examples)
@@ -97,10 +101,15 @@ class _RowsOfFunctional:
         if (key := surface_key(own)) not in self._checked:
             self._check([node for node in self._nodes if surface_key(node) == key])
             self._checked.add(key)
+        if self._finite and own not in self._nodes and law.get("trim"):
+            self.notices.append(
+                "trim is rounded down to whole rows, which makes quantiles jump a little from one "
+                "nobs to the next. The error of interpolating in a table may not cover that."
+            )
         return tabulated(law, self._straight.undone(found), "user-table")
 
     def _check(self, laws: Sequence[Law]) -> None:
-        laws = [law for law in laws if law.c_x > -math.inf]
+        laws = [law for law in laws if law.c_x > -math.inf and law.get("nobs") != math.inf]
         for k in np.unique(np.linspace(0, len(laws) - 1, _MOST_CHECKED * bool(laws)).round()):
             law = laws[int(k)]
             stored = self._nodes[law].fingerprint
@@ -121,6 +130,6 @@ class _RowsOfFunctional:
             ):
                 raise InputError(
                     f"{self._name} was made for a different function called {law.statistic}: the "
-                    f"two differ on the same paths for {law_phrase(law)}. Write the table again, "
+                    f"two differ on the same draws for {law_phrase(law)}. Write the table again, "
                     "or leave it out."
                 )

@@ -14,7 +14,7 @@ from asymdist.display.result import FORMAT_VERSION, Result
 from asymdist.distributions.transforms import Quantiles
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike
-from asymdist.processes.parameters import COMMON, WINDOW, Parameter
+from asymdist.processes.parameters import COMMON, NOBS, WINDOW, Parameter
 from asymdist.sources.nodes import transform_of
 from asymdist.sources.surface import Surfaces
 from asymdist.statistics.law import Law, Statistic, located
@@ -37,7 +37,8 @@ class Node(NamedTuple):
 class StoredTable(Surfaces):
     """A table of quantiles, ready for look-ups. ``load_table`` makes one.
 
-    The rows of a functional are kept as they are, until a look-up brings the function.
+    The rows of a functional, and those at a finite nobs, are kept as they are until a look-up
+    brings the statistic.
     """
 
     def __init__(
@@ -45,24 +46,25 @@ class StoredTable(Surfaces):
         name: str,
         laws: Iterable[tuple[Law, Quantiles]],
         others: Mapping[str, Sequence[_Record]] | None = None,
+        finite: Mapping[str, Sequence[_Record]] | None = None,
     ) -> None:
         super().__init__(laws)
-        self.name, self._others = name, others or {}
+        self.name, self._others, self._finite = name, others or {}, finite or {}
 
-    def records_of(self, statistic: str) -> Sequence[_Record]:
+    def records_of(self, statistic: str, finite: bool = False) -> Sequence[_Record]:
         """The rows of the functional so named, each with its place in the file."""
-        return self._others.get(statistic, ())
+        return (self._finite if finite else self._others).get(statistic, ())
 
-    def values_of(self, statistic: str, parameter: Parameter) -> list[Any]:
+    def values_of(self, statistic: str, parameter: Parameter, finite: bool = False) -> list[Any]:
         """The values of one parameter in the rows of the functional so named."""
         found: dict[Any, None] = {}
-        for place, record in self.records_of(statistic):
+        for place, record in self.records_of(statistic, finite):
             with _blamed(self.name, place):
                 found[_value(record, parameter)] = None
         return list(found)
 
     def __repr__(self) -> str:
-        others = "".join(f", and those of {name}" for name in self._others)
+        others = "".join(f", and those of {name}" for name in {**self._others, **self._finite})
         return f"StoredTable({self.name!r}, {self._count} laws{others})"
 
 
@@ -101,6 +103,7 @@ def load_table(source: TableLike) -> StoredTable:
         raise InputError(f"table must be a path or a QuantileTable, not {type(source).__name__}.")
 
     by_name: dict[str, list[_Record]] = {}
+    finite: dict[str, list[_Record]] = {}
     for place, record in records:
         if "g" in record:
             raise InputError(
@@ -109,17 +112,33 @@ def load_table(source: TableLike) -> StoredTable:
         with _blamed(name, place):
             statistic = str(_field(record, "statistic")).strip()
             _entry(record)
-        known = statistic.lower() in TAKEN
-        by_name.setdefault(statistic.lower() if known else statistic, []).append((place, record))
-    if not by_name:
+            is_finite = (
+                _value(record, NOBS) < math.inf if record.get("nobs") not in (None, "") else False
+            )
+        key = statistic.lower() if statistic.lower() in TAKEN else statistic
+        (finite if is_finite else by_name).setdefault(key, []).append((place, record))
+    if not by_name and not finite:
         raise InputError(f"{name} has no rows. {_REMEDY}")
+    finite = {key: some + _as_limits(some, by_name.get(key, [])) for key, some in finite.items()}
     laws = [
         (law, transform_of(law).quantiles(*node.quantiles))
         for one in TAKEN
         if one in by_name
         for law, node in gathered(name, by_name.pop(one), STATISTICS[one]).items()
     ]
-    return StoredTable(name, laws, by_name)
+    return StoredTable(name, laws, by_name, finite)
+
+
+def _as_limits(finite: Sequence[_Record], limits: Sequence[_Record]) -> list[_Record]:
+    """The rows of a limit as nodes at nobs = inf, for each value of what only finite laws have."""
+    names = [name for name in finite[0][1] if limits and limits[0][1].get(name) in (None, "")]
+    names = [name for name in names if name not in ("nobs", "fingerprint")]
+    kinds = {tuple(record.get(name) for name in names): None for _, record in finite}
+    return [
+        (place, {**record, **dict(zip(names, kind, strict=True)), "nobs": math.inf})
+        for kind in kinds
+        for place, record in limits
+    ]
 
 
 def gathered(name: str, records: Iterable[_Record], statistic: Statistic) -> dict[Law, Node]:
@@ -235,7 +254,10 @@ def _law(record: Mapping[str, Any], statistic: Statistic) -> Law:
 
 
 def _require_possible(law: Law, quantile: float, se: float) -> None:
-    statistic = law.definition
-    room = quantile if statistic.name in TAKEN and transform_of(law).centre is None else math.inf
-    if not (0 <= se < room and math.isfinite(quantile)) or not (se or statistic.exact(law)):
+    statistic, is_limit = law.definition, law.get("nobs") == math.inf  # a node among finite laws
+    stored = statistic.name in TAKEN and statistic.tabulation
+    room = quantile if stored and transform_of(law).centre is None else math.inf
+    if not (0 <= se < room and math.isfinite(quantile)) or not (
+        se or is_limit or statistic.exact(law)
+    ):
         raise InputError(f"a quantile of {quantile:g} with the error {se:g} is impossible here.")

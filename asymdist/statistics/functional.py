@@ -6,7 +6,6 @@ import functools
 import inspect
 import itertools
 import math
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import TYPE_CHECKING, Any, overload
@@ -34,9 +33,9 @@ from asymdist.processes.parameters import (
     TREND,
     TRENDS,
     Parameter,
-    own_parameter,
 )
 from asymdist.statistics.data_form import DataForm
+from asymdist.statistics.declared import check_name, declared_by, name_of
 from asymdist.statistics.law import Law, Statistic, Values, located, refusal
 from asymdist.statistics.tabulation import Tabulation
 
@@ -45,16 +44,6 @@ if TYPE_CHECKING:
 
 SERIES = (*PROCESSES, "c_x", "brownian")
 ORDERS = (0.5, 1.0, 2.0)
-_KINDS = {kind.__name__: kind for kind in (float, int, str, bool)}
-# Results have these attributes, so an argument of such a name cannot be a parameter.
-RESERVED = {
-    *COMMON,
-    *("statistic", "params", "of", "prob", "quantile", "se", "source", "value", "pvalue", "level"),
-    *("method", "size", "max_size", "worst_c_x", "worst_window_c_x", "verdict", "repair", "g"),
-    *("other_windows_verdict", "sentence", "alternative", "power", "nobs", "omega"),
-    "fingerprint",
-    *(f"{lower}critical_value{se}" for lower in ("", "lower_") for se in ("", "_se")),
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -102,19 +91,8 @@ class Functional(Statistic):
     @functools.cached_property
     def own_parameters(self) -> tuple[Parameter, ...]:
         """The function's further arguments whose default is a number, word, truth value or none."""
-        found = []
-        for p in list(inspect.signature(self.function).parameters.values())[1:]:
-            default = None if p.default is p.empty else p.default
-            plain = p.default is p.empty or type(default) in _KINDS.values()
-            by_name = p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)
-            if plain and by_name and p.name not in RESERVED:
-                hint = str(getattr(p.annotation, "__name__", p.annotation))
-                kind = _KINDS.get(hint) or _KINDS.get(type(default).__name__, int)
-                # A default of 0, say, does not tell whether values between whole ones make sense.
-                real = any(type(value) is float for value in self.examples.get(p.name, ()))
-                parameter = own_parameter(p.name, default, kind)
-                found.append(parameter._replace(continuous=parameter.continuous or real))
-        return tuple(found)
+        further = list(inspect.signature(self.function).parameters.values())[1:]
+        return tuple(declared_by(further, self.examples))
 
     @functools.cached_property
     def uses(self) -> frozenset[str]:
@@ -327,8 +305,7 @@ def functional(
     declared = None if uses is None else frozenset([uses] if isinstance(uses, str) else uses)
     if declared is not None and not set() < declared <= set(SERIES):
         raise InputError(f"uses must name some of {', '.join(SERIES)}, but got {uses!r}.")
-    if name is not None and not re.fullmatch(r"\w[\w .:()-]{0,79}", name):
-        raise InputError(f"The name {name!r} must be up to 80 letters, digits and . : ( ) -")
+    check_name(name)
 
     if not (isinstance(quadratic, bool) or callable(quadratic)):
         raise InputError(f"quadratic must be True, False or a function, but got {quadratic!r}.")
@@ -340,7 +317,7 @@ def functional(
             whole = function.func  # whose options hold for the part too
             part = functools.partial(whole.function, *function.args, **function.keywords)
             return replace(whole, function=part, name=name or whole.name)
-        own = name or re.sub(r"\W", "", getattr(function, "__name__", "")) or "functional"
+        own = name or name_of(function, "functional")
         listed: dict[str, Any] = {
             "label": label,
             "tabulation": tabulation,

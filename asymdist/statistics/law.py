@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, TypeAlias
 
@@ -14,6 +15,7 @@ from asymdist.processes.alternatives import Departure
 from asymdist.processes.correlations import Correlations
 from asymdist.processes.parameters import C_X, COMMON, CORRELATIONS, Parameter
 from asymdist.processes.process import BrownianPaths, Process
+from asymdist.statistics.data_form import DataForm
 from asymdist.statistics.tabulation import Tabulation
 
 Values: TypeAlias = tuple[tuple[str, Any], ...]  # of parameters, by name
@@ -65,6 +67,11 @@ class Law:
         return self.get("c_x", 0.0)
 
     @property
+    def nobs(self) -> float:
+        """The sample size; inf for a limit."""
+        return self.get("nobs", math.inf)
+
+    @property
     def windows(self) -> str:
         """Where the predictor starts."""
         return self.get("windows", "origin")
@@ -112,6 +119,8 @@ class Statistic(ABC):
         Whether commands know it by name. A user's own statistic is not built in.
     halves
         Which of ``wald`` and ``lm`` it is built from, and whose local alternatives it takes.
+    on_data
+        The statistic's form on data, if it has one.
     has_fine_lower_tail
         Whether its small quantiles need a finer grid than the others do.
     """
@@ -125,6 +134,7 @@ class Statistic(ABC):
     kind: ClassVar[str]
     built_in: bool = True
     halves: tuple[str, ...] = ()
+    on_data: DataForm | None = None
     has_fine_lower_tail: ClassVar[bool] = False
 
     def __repr__(self) -> str:
@@ -145,6 +155,17 @@ class Statistic(ABC):
     def departure(self, law: Law) -> Departure | None:
         """How a law differs from the statistic's null law, if it does."""
         return None
+
+    def at_size(self, nobs: float) -> Statistic | None:
+        """The statistic whose laws are this one's at a sample size, if it has such laws.
+
+        Only a statistic on data has laws at a finite size. ``registry.on_data`` makes one.
+        """
+        return self if nobs == math.inf else None
+
+    def coordinate(self, name: str) -> Callable[[float], float] | None:
+        """The function of a parameter in which quantiles are smooth, if that is not the usual."""
+        return self.tabulation.coordinates.get(name) if self.tabulation else None
 
     def traced_at(self, examples: Mapping[str, Sequence[Any]]) -> Statistic:
         """The statistic, told the values at which its own parameters will be set."""

@@ -65,6 +65,7 @@ def law_fields(law: Law) -> dict[str, Any]:
     """What results show of a law."""
     found = dict.fromkeys(LAW) | dict(law.values)
     found |= {"statistic": law.statistic, "model": law.model, "windows": law.windows}
+    found["nobs"] = law.nobs
     departure = law.departure
     return found | ({"alternative": departure.alternative, "g": departure.g} if departure else {})
 

@@ -19,8 +19,11 @@ from asymdist.statistics.catalogue import (
     qll,
     unit_roots,
 )
+from asymdist.statistics.functional import Functional
 from asymdist.statistics.law import Law, Statistic
+from asymdist.statistics.on_data import DataStatistic
 from asymdist.statistics.paper import combinations, lm, lt, wald
+from asymdist.statistics.paper.tuned import Tuned
 
 PAPER = {one.name: one for one in (lm.LM, wald.WALD, combinations.SUM, combinations.PRODUCT, lt.LT)}
 CATALOGUE = {
@@ -48,6 +51,23 @@ CATALOGUE = {
 STATISTICS: dict[str, Statistic] = {**PAPER, **CATALOGUE}
 # A user's function may have any other name, and keeps it in its stored tables and checkpoints.
 TAKEN = (*PAPER, df.DF.name, kpss.KPSS.name)
+_ON_DATA: dict[str, Statistic] = {}
+
+
+def on_data(statistic: Statistic) -> Statistic:
+    """The statistic on data that goes with a limit; the limit itself if it has no such form."""
+    if statistic.on_data is None or statistic.at_size(1):
+        return statistic
+    if statistic.built_in and statistic.name in _ON_DATA:
+        return _ON_DATA[statistic.name]
+    made = DataStatistic(
+        on_data=statistic.on_data,
+        limit=statistic,
+        built_in=statistic.built_in,
+        name=statistic.name,
+        tail=statistic.tail,
+    )
+    return _ON_DATA.setdefault(made.name, made) if made.built_in else made
 
 
 def law_of(
@@ -67,14 +87,16 @@ def law_of(
     return law
 
 
-def _named(name: str) -> Statistic:
-    return STATISTICS[name]
+def _named(name: str, is_limit: bool) -> Statistic:
+    return STATISTICS[name] if is_limit else on_data(STATISTICS[name])
 
 
 def _pickled(statistic: Statistic) -> Any:
     """A built-in statistic is pickled and copied by name, so that its laws stay equal."""
-    return (_named, (statistic.name,)) if statistic.built_in else statistic.__reduce_ex__(2)
+    if not statistic.built_in:
+        return statistic.__reduce_ex__(2)
+    return _named, (statistic.name, statistic.at_size(1) is None)
 
 
-for _kind in {type(statistic) for statistic in STATISTICS.values()}:
+for _kind in (Tuned, Functional, DataStatistic):
     copyreg.pickle(_kind, _pickled)

@@ -67,8 +67,7 @@ def needs_of(statistic: Any, arguments: Values, steps: int = 256) -> Needs:
     The functional may refuse those arguments. A functional that makes random draws is refused.
     """
     program, usage = _traced(statistic, arguments, (), steps)
-    equations = list(_equations(program.jaxpr))
-    if any(e.primitive.name.startswith(("random_", "threefry", "rng_")) for e in equations):
+    if has_own_key(program):
         raise InputError(
             f"The functional {statistic.name} draws from a JAX key of its own, so every path would "
             "get the same draws. Take further motions from path.brownian(dim); their last values "
@@ -82,6 +81,12 @@ def footprint(program: ClosedJaxpr) -> tuple[int, bool]:
     equations = list(_equations(program.jaxpr))
     sizes = sorted(math.prod(getattr(v.aval, "shape", ())) for e in equations for v in e.outvars)
     return 4 * sum(sizes[-_LIVE_ARRAYS:]), any(e.primitive.name in _LAPACK for e in equations)
+
+
+def has_own_key(program: ClosedJaxpr) -> bool:
+    """Whether a traced program draws from one of JAX's generators."""
+    names = (equation.primitive.name for equation in _equations(program.jaxpr))
+    return any(name.startswith(("random_", "threefry", "rng_")) for name in names)
 
 
 def usage_of(function: Callable[[Path], Array], steps: int) -> Usage:

@@ -15,7 +15,8 @@ from asymdist import InputError, check_validity, limit, pvalue, quantile_table, 
 from asymdist.distributions.transforms import Quantiles
 from asymdist.simulation.jobs import pilots
 from asymdist.sources.surface import Surfaces
-from asymdist.statistics.functional import RESERVED, functional
+from asymdist.statistics.declared import RESERVED
+from asymdist.statistics.functional import functional
 from asymdist.statistics.registry import law_of
 
 RUN = {"reps": 8000}

@@ -6,9 +6,7 @@ import asyncio
 import concurrent.futures
 import contextlib
 import functools
-import inspect
 import logging
-import sys
 import threading
 import time
 import warnings
@@ -18,6 +16,7 @@ from typing import Any
 from asymdist._version import library_versions
 from asymdist.errors import InputError
 from asymdist.simulation.execution.checkpoint import pack, unpack
+from asymdist.simulation.execution.shipping import pickled
 from asymdist.simulation.execution.tasks import Counts, Job, Task
 
 # The waits to reach a scheduler, for its later answers, and for any worker.
@@ -137,7 +136,7 @@ class Cluster:
         self.slots()
         with _explained():
             # Unlike scattered data, the result of a task can be made again if its worker dies.
-            shipped, versions = self._client.submit(bytes, _pickled(job), pure=False), _versions()
+            shipped, versions = self._client.submit(bytes, pickled(job), pure=False), _versions()
             yield (
                 lambda task: self._client.submit(_work, shipped, versions, *task, pure=False),
                 self._collect,
@@ -201,31 +200,6 @@ def _require_same(ours: dict[str, str], theirs: dict[str, Any], who: str) -> Non
         )
 
 
-def _pickled(job: Job) -> bytes:
-    """The job, with the code of a user's functional, whose module the workers need not have."""
-    import cloudpickle
-
-    function = getattr(getattr(job, "functional", None), "function", None)
-    while isinstance(function := inspect.unwrap(function or len), functools.partial):
-        function = function.func
-    module = sys.modules.get(getattr(function, "__module__", None) or "asymdist")
-    with contextlib.ExitStack() as stack:
-        own = module and module.__name__.partition(".")[0] not in {
-            "asymdist",
-            *sys.stdlib_module_names,
-        }
-        if module and own and module.__name__ not in cloudpickle.list_registry_pickle_by_value():
-            cloudpickle.register_pickle_by_value(module)
-            stack.callback(cloudpickle.unregister_pickle_by_value, module)
-        try:
-            return bytes(cloudpickle.dumps(job))
-        except Exception as error:
-            raise InputError(
-                f"The functional cannot be sent to the workers: {error}. Let it use only arrays, "
-                "numbers and functions."
-            ) from error
-
-
 @functools.lru_cache(maxsize=4)
 def _unpickled(shipped: bytes, versions: tuple[tuple[str, str], ...]) -> Job:
     import cloudpickle
@@ -235,7 +209,7 @@ def _unpickled(shipped: bytes, versions: tuple[tuple[str, str], ...]) -> Job:
         return cloudpickle.loads(shipped)
     except ImportError as error:
         raise InputError(
-            f"A Dask worker lacks a module that the functional uses: {error}. Install it there."
+            f"A Dask worker lacks a module that your function uses: {error}. Install it there."
         ) from error
 
 

@@ -15,6 +15,7 @@ import numpy as np
 from asymdist.distributions.estimates import GROUPS
 from asymdist.progress import Progress, staged, stages
 from asymdist.simulation.execution.memory import keep_scratch_memory
+from asymdist.simulation.execution.shipping import in_processes
 from asymdist.simulation.execution.tasks import SECONDS_IN_A_TASK, Counts, Job, Task, tasks
 
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from asymdist.simulation.execution.cluster import Cluster
 
 _THREADS_TO_A_GPU = 2  # one computes while the other counts; each holds a block's draws
+_START_SECONDS = 3  # of work, below which worker processes would not repay their start
 _SLOTS_SERVED = 16  # by one process that merges the counts of tasks of the usual length
 
 
@@ -76,7 +78,8 @@ class Runner:
             seconds *= max(1, self._cluster.slots() / _SLOTS_SERVED)
 
         began = None
-        with contextlib.closing(self._results(job, tasks(job, reps, list(done), seconds))) as found:
+        queue, work = tasks(job, reps, list(done), seconds), job.seconds * (reps - sum(done))
+        with contextlib.closing(self._results(job, queue, work)) as found:
             for task, counts in found:
                 totals[task.group] += counts
                 done[task.group] = task.stop
@@ -90,10 +93,18 @@ class Runner:
             ledger.write()
         return totals
 
-    def _results(self, job: Job, queue: Iterator[Task]) -> Generator[tuple[Task, Counts]]:
+    def _results(
+        self, job: Job, queue: Iterator[Task], seconds: float
+    ) -> Generator[tuple[Task, Counts]]:
         if self._cluster:
             with self._cluster.serving(job) as (submit, collect):
                 yield from _in_order(queue, submit, collect, self._cluster.window)
+            return
+        if getattr(job, "in_processes", False) and self._workers > 1 and seconds > _START_SECONDS:
+            with in_processes(job, self._workers) as send:
+                yield from _in_order(
+                    queue, send, lambda one: one.result(), lambda: 2 * self._workers
+                )
             return
         workers = min(self._workers, getattr(job, "threads", self._workers))
         pool = ThreadPoolExecutor(workers)

@@ -34,7 +34,9 @@ class Job(Protocol):
     """Work that counts something over many paths.
 
     Integer counts add exactly, so their total does not depend on who counted which paths. A job can
-    be pickled, and threads may share a job. An optional attribute ``threads`` limits their number.
+    be pickled, and threads may share a job. It may have three further attributes. ``threads``
+    limits the threads, ``in_processes`` asks for processes in their place, and ``code`` lists the
+    functions of a user's that other processes must be sent.
     """
 
     @property

@@ -50,7 +50,8 @@ class PathJob:
         kind: Callable[[Any, Settings], Any],
     ) -> None:
         self.cells, self._settings, self._steps = cells, settings, cells[0].paths.steps
-        self.functional = getattr(cells[0], "functional", None)  # a cluster must be sent its code
+        own = getattr(cells[0], "functional", None)
+        self.code = [own.function] if own else []
         self._values: list[CellValues] = [kind(cell, settings) for cell in cells]
         self._places: dict[PathLaw, list[int]] = defaultdict(list)
         for place, cell in enumerate(cells):

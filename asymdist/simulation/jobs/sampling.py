@@ -1,6 +1,8 @@
 """Statistics on the samples of a design, compiled, for a block of samples at a time."""
 
 import contextlib
+import hashlib
+import re
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -19,7 +21,7 @@ from asymdist.processes.lanes import in_lanes
 from asymdist.simulation.execution.devices import computing_on
 from asymdist.simulation.jobs.draws import Block
 from asymdist.simulation.settings import CHUNK, LARGEST_BLOCK, block_size
-from asymdist.statistics.tracing import footprint
+from asymdist.statistics.tracing import footprint, has_own_key
 
 Design: TypeAlias = Callable[[Any, int], Any]
 Functions: TypeAlias = Sequence[Callable[..., Any]]
@@ -30,6 +32,8 @@ LONGEST_IN_SINGLE = 1000
 MOST_WORDS, MOST_BYTES = 2**19, 2**29  # for one sample. A block's words then fill 512 MiB.
 _BLOCK_WORDS = 2**19  # which stay in the processor's cache from their drawing to their use
 _WORKING_BYTES = 2**26  # of the samples that are computed side by side
+_MOST_OPERATIONS = 5000
+_ENDLESS_WORDS = jax.ShapeDtypeStruct((2**31 - 1,), np.int32)  # type: ignore[no-untyped-call]
 _STREAM = 1000  # apart from the streams of a path's motions
 # Single precision serves if this share of a pilot's values are within so much of their spread.
 _PILOT_SEED, _AGREEING, _ROUNDING = 1, 0.98, 3e-4
@@ -154,9 +158,8 @@ def sample_needs(bind: Binder, nobs: int, numbers: Any = ()) -> SampleNeeds:
         generators.append(Generator(words))
         return _on_sample(*bind(numbers), generators[0], nobs)
 
-    endless = jax.ShapeDtypeStruct((2**31 - 1,), np.int32)  # type: ignore[no-untyped-call]
     with _as_in_numpy():
-        program = jax.make_jaxpr(one)(endless, _floats(numbers))
+        program = jax.make_jaxpr(one)(_ENDLESS_WORDS, _floats(numbers))
     needs = SampleNeeds(generators[0].used, *footprint(program))
     if not needs.words:
         raise InputError(
@@ -170,6 +173,30 @@ def sample_needs(bind: Binder, nobs: int, numbers: Any = ()) -> SampleNeeds:
             f"{MOST_BYTES // 2**20} MiB. Use a smaller nobs, or fewer series or lags."
         )
     return needs
+
+
+def code_of(bind: Binder, nobs: int, numbers: Any = ()) -> bytes:
+    """A digest of the traced work on one sample, with its constants in full.
+
+    It refuses a JAX key of a user's own, and raises ``OverflowError`` for a program that is too
+    long to compile, as a Python loop over the dates makes it.
+    """
+
+    def one(words: Array, numbers: Any) -> Array:
+        return _on_sample(*bind(numbers), Generator(words), nobs)
+
+    with _as_in_numpy(), computing_on("cpu", 0):
+        program = jax.make_jaxpr(one)(_ENDLESS_WORDS, _floats(numbers))
+    if len(program.eqns) > _MOST_OPERATIONS:
+        raise OverflowError(f"it unrolls into {len(program.eqns):,} operations")
+    if has_own_key(program):
+        raise InputError(
+            "The statistic or its design draws from a JAX key of its own, so every sample would "
+            "get the same draws. Take all random numbers from rng, the design's first argument."
+        )
+    text = re.sub(r" at 0x\w+", "", str(program))
+    constants = (np.asarray(constant).tobytes() for constant in program.consts)
+    return hashlib.sha256(b"".join([text.encode(), *constants])).digest()
 
 
 @kernel(static=3)
