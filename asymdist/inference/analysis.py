@@ -15,8 +15,6 @@ from asymdist.display.result import announced
 from asymdist.distributions.estimates import Estimate
 from asymdist.inference.batch import Batch
 from asymdist.inference.battery import Battery
-from asymdist.inference.diagnostics.description import flat_stretch
-from asymdist.inference.diagnostics.serial import overlap_span
 from asymdist.inference.methods.wild import Wild
 from asymdist.inference.options import DEFAULT_DRAWS, MAX_DRAWS, AnalysisOptions, IvxOptions
 from asymdist.inference.predictability import ivx_rows
@@ -147,7 +145,7 @@ def _tested(
     data = fitted.data
     wild = Wild(Batch(data[..., None], drift, {}, seeds, False, regression=fitted.regression), 0)
     w = wild.fit.regressors[1]
-    constancy, objections = _constancy(sample, wild)
+    constancy, objections = _constancy(fitted, wild)
     row = AnalysisRow(
         sample.x_name,
         nobs=nobs,
@@ -188,13 +186,13 @@ def _measured(
     return row, SlopePath(sample.x_name, sample.dates[1:], slope, slope - reach, slope + reach)
 
 
-def _constancy(sample: Sample, wild: Wild) -> tuple[Estimate | None, list[str]]:
+def _constancy(fitted: FittedSample, wild: Wild) -> tuple[Estimate | None, list[str]]:
     """The drift test's p-value, or why it has none."""
-    if flat := flat_stretch(sample):
-        return None, [words.FLAT.format(*flat)]
-    span, statistic = overlap_span(wild.fit), wild.statistic("drift")
-    if span:
-        return None, [words.OVERLAP.format(span)]
+    if fitted.flat:
+        return None, [words.FLAT.format(*fitted.flat)]
+    if wild.fit.overlap:
+        return None, [words.OVERLAP.format(wild.fit.overlap)]
+    statistic = wild.statistic("drift")
     decision = wild.decide("drift", statistic) if math.isfinite(statistic) else ""
     return (None, [words.NO_DRIFT]) if isinstance(decision, str) else (decision.pvalue(), [])
 

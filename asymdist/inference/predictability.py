@@ -13,8 +13,8 @@ from asymdist.display.result import announced
 from asymdist.distributions.estimates import Estimate
 from asymdist.errors import InputError
 from asymdist.floats import Floats
-from asymdist.inference.diagnostics.description import SERIAL_LEVEL, flat_stretch
-from asymdist.inference.diagnostics.serial import overlap_span, serial_pvalue
+from asymdist.inference.diagnostics.description import SERIAL_LEVEL
+from asymdist.inference.diagnostics.serial import serial_pvalue
 from asymdist.inference.methods.draws import NO_DRAWS, lost, share_beyond
 from asymdist.inference.options import IvxOptions
 from asymdist.inference.report import ivx_cautions
@@ -150,7 +150,7 @@ def ivx_rows(
         )
     fit = ivx(data[:1], data[None, 1:], options.horizon, options.robust)
     slopes, errors = (values[0] * units[0] / units[1:] for values in (fit.slope, fit.se))
-    overlap, flat = overlap_span(fitted.regression), flat_stretch(sample)
+    overlap, flat = fitted.regression.overlap, fitted.flat
     drawn = None if overlap else _drawn(data, count, options, progress)
     progress(1.0)
     faults = [texts["flat"].format(*flat)] if flat else []

@@ -11,6 +11,7 @@ import numpy as np
 from asymdist.caching import cached_property
 from asymdist.display.result import Result
 from asymdist.errors import InputError
+from asymdist.inference.diagnostics.description import flat_stretch
 from asymdist.inference.report.wording import gathered
 from asymdist.inference.statistics.drift import DriftRegression
 from asymdist.inference.statistics.projections import basis_of, levels
@@ -80,10 +81,12 @@ class FittedSample:
     ----------
     data, units
         y, x and any controls as rows, each divided by its own unit; and those units.
+    flat
+        The first and last dates of a long run of equal values of y, if there is one.
     """
 
     def __init__(self, sample: Sample, intercept: bool = True) -> None:
-        self.sample, self.intercept = sample, intercept
+        self.sample, self.intercept, self.flat = sample, intercept, flat_stretch(sample)
         columns = np.column_stack([sample.y, sample.x, *sample.controls.values()])
         data, self.units = in_own_units(columns)
         self.data = np.ascontiguousarray(data.T)

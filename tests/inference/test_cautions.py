@@ -8,7 +8,7 @@ from statsmodels.api import OLS, add_constant
 from support import one_sample
 
 from asymdist import constancy_test, simulate_data
-from asymdist.inference.diagnostics.serial import overlap_span, serial_pvalue
+from asymdist.inference.diagnostics.serial import serial_pvalue
 from asymdist.inference.statistics.drift import DriftRegression
 
 pytestmark = pytest.mark.filterwarnings("ignore::asymdist.AsymdistWarning")
@@ -25,12 +25,12 @@ def test_volatility_alone_seldom_raises_an_alarm():
     some = fits("leverage", 1500, df=5)
     alarms = sum(serial_pvalue(fit.errors) < 0.01 for fit in some)
     assert stats.binomtest(alarms, 1500, 0.01).pvalue > 1e-3
-    assert not any(overlap_span(fit) for fit in some)
+    assert not any(fit.overlap for fit in some)
 
 
 @pytest.mark.parametrize("horizon", [2, 3, 12])
 def test_the_span_of_an_overlap_is_found(horizon):
-    assert {overlap_span(fit) for fit in fits("overlap", 20, horizon=horizon)} == {horizon}
+    assert {fit.overlap for fit in fits("overlap", 20, horizon=horizon)} == {horizon}
 
 
 def test_serial_errors_get_a_caution_on_the_tests_that_they_break():

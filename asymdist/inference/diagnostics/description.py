@@ -13,7 +13,7 @@ from scipy.special import ndtr, ndtri
 from asymdist.floats import Floats
 from asymdist.inference.diagnostics.garch import boundary, fit_volatility
 from asymdist.inference.diagnostics.persistence import PersistenceInterval, interval
-from asymdist.inference.diagnostics.serial import overlap_span, serial_pvalue
+from asymdist.inference.diagnostics.serial import serial_pvalue
 from asymdist.inference.statistics.drift import DriftRegression
 from asymdist.inference.statistics.projections import basis_of, levels, ratio, residuals
 from asymdist.statistics.paper.regression import Regression
@@ -148,7 +148,7 @@ def diagnose(
         mean_offset=float(abs(x.mean()) / x.std()),
         persistence=interval(x, 1 - SPENT),
         y_serial=serial_pvalue(wider.errors),
-        overlap=overlap_span(wider),
+        overlap=wider.overlap,
         flat=flat_stretch(sample),
         constant_pvalue=_constant_pvalue(sample),
     )

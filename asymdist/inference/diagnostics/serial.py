@@ -1,15 +1,11 @@
-"""Signs that the errors are serially correlated, or are sums of returns that overlap."""
-
-import math
+"""Signs that the errors are serially correlated."""
 
 import numpy as np
 from scipy.special import ndtr
 
 from asymdist.floats import Floats
-from asymdist.inference.statistics.drift import DriftRegression
 from asymdist.inference.statistics.projections import basis_of, ratio, residuals
 
-_LEAST_ROOT, _LEAST_DIP, _DIP_IN_ERRORS = 0.25, 0.2, 2.4
 _DATES_PER_COSINE, _MOST_COSINES = 30, 20
 
 
@@ -26,29 +22,6 @@ def serial_pvalue(errors: Floats) -> float:
     # Fitting a mean lowers the sum of the products by about one squared score.
     t = ratio(products.sum() + np.mean(scores**2), np.sqrt(products @ products))
     return float(2 * ndtr(-abs(t)))
-
-
-def overlap_span(fit: DriftRegression) -> int | None:
-    """The number K of terms in each error, if the errors look like overlapping sums; else ``None``.
-
-    Such sums have a first autocorrelation of 1 - 1/K, and their AR(1) residuals have an
-    autocorrelation of -1/3 to -1/2 at the lag K. A random slope can cause the first symptom, but
-    not the second.
-    """
-    from scipy.signal import fftconvolve  # slow to import
-
-    if fit.perfect_fit:
-        return None
-    now, before = fit.errors[1:] * fit.scale[1:], fit.errors[:-1] * fit.scale[1:]
-    nobs, root = len(fit.errors), float(ratio(now @ before, before @ before))
-    if root < _LEAST_ROOT:
-        return None
-    left = now - root * before
-    spans = np.arange(2, 1 + min(nobs // 2, int(4 / max(1 - root, 1 / nobs))))
-    dips = -ratio(fftconvolve(left, left[::-1])[len(left) - 1 + spans], left @ left)
-    dips /= np.sqrt(1 - spans / nobs)  # so that all have the same standard error
-    is_clear = dips.max() >= max(_LEAST_DIP, _DIP_IN_ERRORS / math.sqrt(nobs))
-    return int(spans[dips.argmax()]) if is_clear else None
 
 
 def serial_t_beside_a_moving_slope(errors: Floats, x: Floats, regressors: Floats) -> float:

@@ -8,7 +8,6 @@ from asymdist.caching import cached_property
 from asymdist.errors import InputError
 from asymdist.floats import Floats
 from asymdist.inference.diagnostics.description import CONSTANT_LEVEL, Diagnostics
-from asymdist.inference.diagnostics.serial import overlap_span
 from asymdist.inference.methods.draws import against_draws
 from asymdist.inference.methods.interface import Comparison, Decision, Method, Test
 from asymdist.inference.options import Options
@@ -52,7 +51,7 @@ class Wild(Method):
         return math.nan if self.fit.perfect_fit else float(self._t[0].max())
 
     def decide(self, test: str, statistic: float) -> Decision | str:
-        if self._is_automatic and overlap_span(self.fit):
+        if not isinstance(self.options.y_lags, int) and self.fit.overlap:
             return OVERLAPPING
         return against_draws(statistic, self._t[1:].max(axis=1), self.options.level)
 
@@ -94,10 +93,6 @@ class Wild(Method):
     def cost(cls, options: Options, nobs: int) -> tuple[float, int]:
         dates = nobs * (options.draws or 0)
         return 2e-3 + 1e-8 * len(slope_roots(nobs)) * dates, dates
-
-    @property
-    def _is_automatic(self) -> bool:
-        return not isinstance(self.options.y_lags, int)
 
     @property
     def _half_lives(self) -> Floats:

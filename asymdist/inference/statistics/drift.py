@@ -13,19 +13,13 @@ import numpy as np
 
 from asymdist.caching import cached_property
 from asymdist.floats import Floats
-from asymdist.inference.statistics.projections import (
-    basis_of,
-    dot,
-    levels,
-    ratio,
-    residuals,
-    total,
-)
+from asymdist.inference.statistics.projections import basis_of, dot, levels, ratio, residuals, total
 from asymdist.inference.statistics.variance import smooth_variance
 from asymdist.processes.either import library, recursive
 from asymdist.statistics.paper.regression import PERFECT_FIT
 
 _LAG_PENALTY = 2  # times BIC's, because a random slope also makes y serially correlated
+_LEAST_ROOT, _LEAST_DIP, _DIP_IN_ERRORS = 0.25, 0.2, 2.4  # the signs of an overlap
 _DATES_IN_A_BATCH, _LONGEST_IN_SINGLE_PRECISION = 30_000, 5000
 
 
@@ -74,6 +68,29 @@ class DriftRegression:
     def scale(self) -> Floats:
         """The weight of each date: one over the estimated standard deviation of its error."""
         return smooth_variance(self._whitened, self.regressors[self._kept - 1]) ** -0.5
+
+    @cached_property
+    def overlap(self) -> int | None:
+        """The number K of terms in each error, if the errors look like overlapping sums.
+
+        Such sums have a first autocorrelation of 1 - 1/K, and their AR(1) residuals have an
+        autocorrelation of -1/3 to -1/2 at the lag K. A random slope can cause the first symptom,
+        but not the second.
+        """
+        from scipy.signal import fftconvolve  # slow to import
+
+        if self.perfect_fit:
+            return None
+        now, before = self.errors[1:] * self.scale[1:], self.errors[:-1] * self.scale[1:]
+        nobs, root = len(self.errors), float(ratio(now @ before, before @ before))
+        if root < _LEAST_ROOT:
+            return None
+        left = now - root * before
+        spans = np.arange(2, 1 + min(nobs // 2, int(4 / max(1 - root, 1 / nobs))))
+        dips = -ratio(fftconvolve(left, left[::-1])[len(left) - 1 + spans], left @ left)
+        dips /= np.sqrt(1 - spans / nobs)  # so that all have the same standard error
+        is_clear = dips.max() >= max(_LEAST_DIP, _DIP_IN_ERRORS / math.sqrt(nobs))
+        return int(spans[dips.argmax()]) if is_clear else None
 
     def best_lags(self, most: int) -> int:
         """The number of lags of the errors, from 1 to ``most``, by BIC with a stiffer penalty.
