@@ -21,7 +21,7 @@ from asymdist.inference.predictability import ivx_rows
 from asymdist.inference.report import analysis_wording as words
 from asymdist.inference.report.analysis import Analysis
 from asymdist.inference.report.analysis_rows import AnalysisRow, SlopePath
-from asymdist.inference.report.rows import note_of
+from asymdist.inference.report.rows import note_of, pvalue_fields
 from asymdist.inference.report.wording import gathered
 from asymdist.inference.samples import FittedSample, each_predictor, from_arrays, left_out
 from asymdist.inference.statistics.variation import Variation
@@ -155,11 +155,10 @@ def _tested(
         start=first.start,
         end=first.end,
         cautions=(*objections, *first.cautions),
-        **_fields("predictability_pvalue", first.pvalue, first.pvalue_is_bound, first.pvalue_se),
-        **_fields(
-            "constancy_pvalue",
-            *(constancy.value, constancy.is_bound, constancy.se) if constancy else [None],
-        ),
+        predictability_pvalue=first.pvalue,
+        predictability_pvalue_se=first.pvalue_se,
+        predictability_pvalue_is_bound=first.pvalue_is_bound,
+        **pvalue_fields("constancy_pvalue", constancy),
     )
     return fitted, row, wild
 
@@ -210,10 +209,6 @@ def _memory(variation: Variation, nobs: int) -> dict[str, Any]:
     }
 
 
-def _fields(name: str, value: float | None, is_bound: bool = False, se: float = 0.0) -> Any:
-    return {name: value, f"{name}_is_bound": is_bound, f"{name}_se": se}
-
-
 def _adjusted(rows: Sequence[AnalysisRow], test: str) -> list[AnalysisRow]:
     """Holm's adjustment, over the predictors that have a p-value.
 
@@ -224,9 +219,8 @@ def _adjusted(rows: Sequence[AnalysisRow], test: str) -> list[AnalysisRow]:
     for p, k in tested:
         factor = min(sum(other.value >= p.value for other, _ in tested), 1 / p.value)
         adjusted = max(adjusted, round(factor * p.value, 12))
-        found[k] = dataclasses.replace(
-            rows[k], **_fields(f"{test}_adjusted", adjusted, p.is_bound, factor * p.se)
-        )
+        holm = Estimate.stated(adjusted, factor * p.se, p.is_bound)
+        found[k] = dataclasses.replace(rows[k], **pvalue_fields(f"{test}_adjusted", holm))
     return found
 
 

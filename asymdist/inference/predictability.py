@@ -19,7 +19,7 @@ from asymdist.inference.methods.draws import NO_DRAWS, lost, share_beyond
 from asymdist.inference.options import IvxOptions
 from asymdist.inference.report import ivx_cautions
 from asymdist.inference.report.predictability import JOINT, Predictability, PredictabilityRow
-from asymdist.inference.report.rows import note_of
+from asymdist.inference.report.rows import note_of, pvalue_fields
 from asymdist.inference.report.wording import gathered
 from asymdist.inference.samples import FittedSample, each_predictor, from_arrays, left_out
 from asymdist.inference.statistics.ivx import effective_dates, is_identified, ivx
@@ -100,10 +100,8 @@ def predict_dataset(
     dataset: Dataset, options: IvxOptions, progress: Progress | None = None
 ) -> Predictability:
     """``predictability_test`` for data that have been read, and options that have been checked."""
-    options, names = (
-        dataclasses.replace(options, control=dataset.controls or None),
-        dataset.predictors,
-    )
+    options = dataclasses.replace(options, control=dataset.controls or None)
+    names = dataset.predictors
     rows: list[PredictabilityRow] = []
     if options.joint:
         if twice := [name for name in names if name in (*dataset.controls, JOINT)]:
@@ -170,22 +168,22 @@ def ivx_rows(
         pvalue, cautions = (None, []) if is_withheld else _pvalue(wald, df, drawn, k)
         cautions += [texts["sparse"]] * (telling < ivx_cautions.FEW_DATES)
         cautions = [caution for caution in (*cautions, *faults) if caution]
-        rows.append(
-            PredictabilityRow(
-                name,
-                options.horizon,
-                options.method,
-                slope=float(slopes[k]) if k < count else None,
-                se=float(errors[k]) if k < count and np.isfinite(wald) else None,
-                statistic=wald if np.isfinite(wald) else None,
-                df=df,
-                nobs=nobs - options.horizon + 1,
-                start=sample.dates[0],
-                end=sample.dates[-1],
-                cautions=tuple(cautions),
-                **_reported(pvalue, cautions),
-            )
+        row = PredictabilityRow(
+            name,
+            options.horizon,
+            options.method,
+            slope=float(slopes[k]) if k < count else None,
+            se=float(errors[k]) if k < count and np.isfinite(wald) else None,
+            statistic=wald if np.isfinite(wald) else None,
+            df=df,
+            nobs=nobs - options.horizon + 1,
+            start=sample.dates[0],
+            end=sample.dates[-1],
+            cautions=tuple(cautions),
+            **pvalue_fields("pvalue", pvalue),
         )
+        note = note_of(cautions, row.pvalue_is_bound, {"p-value": row.pvalue_se})
+        rows.append(dataclasses.replace(row, note=note))
     return rows
 
 
@@ -211,11 +209,3 @@ def _pvalue(
     if np.isnan(drawn[:, k]).mean() > 0.5:
         return None, [NO_DRAWS]
     return share_beyond(wald, drawn[:, k]), list(lost(drawn[:, k]))
-
-
-def _reported(pvalue: Estimate | None, cautions: list[str]) -> dict[str, Any]:
-    value, is_bound, se = (
-        (pvalue.value, pvalue.is_bound, pvalue.se) if pvalue else (None, False, 0.0)
-    )
-    note = note_of(cautions, is_bound, {"p-value": se})
-    return {"pvalue": value, "pvalue_is_bound": is_bound, "pvalue_se": se, "note": note}

@@ -88,12 +88,10 @@ def _decided(row: ConstancyRow, method: Method, found: Diagnostics) -> Constancy
     objections = [rows.NOT_APPLICABLE] * (wald_based and found.stationary_garch and not forced)
     objections += method.objections(row.test, found)
     doubts = _faults_of_y(found) + ([] if objections else _doubts(row.test, method, found))
-    pvalue = decision.pvalue()
     row = replace(
         row,
         **decision.critical_value.named("critical_value"),
-        **pvalue.named("pvalue"),
-        pvalue_is_bound=pvalue.is_bound,
+        **rows.pvalue_fields("pvalue", decision.pvalue()),
         reject=None if objections else statistic > decision.critical_value.value,
         block=decision.block,
         windows_dropped=decision.windows_dropped,

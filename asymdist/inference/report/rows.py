@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from asymdist.distributions.estimates import Estimate
 from asymdist.inference.diagnostics.description import Diagnostics
@@ -47,6 +47,7 @@ NO_DENOMINATOR = (
     "Not computed: the statistic's denominator is 0 in this sample, as when the regressors, their "
     "changes or the lags of y fit y exactly."
 )
+UNDECIDED = "Some samples of the size check gave no decision; they count as not rejected."
 OVERSIZED = (
     "Under the null fitted to these data, a method rejects clearly more often than the level; "
     "see its size."
@@ -111,6 +112,11 @@ class PredictorResult:
     comparisons: dict[tuple[str, str], Comparison | None]  # by test and method
 
 
+def pvalue_fields(name: str, pvalue: Estimate | None) -> dict[str, Any]:
+    """A p-value, its error and whether it is a bound, as fields of a row. ``None`` sets none."""
+    return pvalue.named(name) | {f"{name}_is_bound": pvalue.is_bound} if pvalue else {}
+
+
 def cautioned(row: ConstancyRow, *cautions: str) -> ConstancyRow:
     """The row with its note, which also holds what the CSV has no column for."""
     errors = {"critical value": row.critical_value_se, "p-value": row.pvalue_se}
@@ -135,7 +141,5 @@ def size_checked(
     if size.value - _CLEAR * size.se > level:
         cautions[OVERSIZED] = None
     if undecided:
-        cautions["Some samples of the size check gave no decision; they count as not rejected."] = (
-            None
-        )
+        cautions[UNDECIDED] = None
     return cautioned(replace(row, **size.named("size")), *cautions)
