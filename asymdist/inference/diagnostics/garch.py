@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asymdist.floats import Floats
+from asymdist.processes.either import earlier_states, recursive
 
 # The first grid: c1, and c2 as a share of 1 - c1, which is the most that stationarity allows.
 C1_GRID = np.array([0, 0.2, 0.4, 0.55, 0.68, 0.77, 0.84, 0.89, 0.93, 0.96, 0.98, 0.995])
@@ -44,7 +45,8 @@ def fit_volatility(residuals: Floats) -> Volatility:
         return Volatility(0.0, 0.0, 0.0, np.zeros_like(residuals))
     squares, c1, share = residuals**2 / variance, C1_GRID, C2_SHARES
     for _ in range(ROUNDS):
-        memories = np.array([(1 - c) * _response(squares, c) for c in c1])
+        # The response of h_t - 1 to past squared errors, for c2 = 1 - c1.
+        memories = np.array([(1 - c) * recursive(squares - 1, c) for c in c1])
         losses = [deviance(squares, 1 + share[:, None] * memory) for memory in memories]
         i, j = np.unravel_index(np.argmin(losses), (len(c1), len(share)))
         best = Volatility(
@@ -59,18 +61,7 @@ def fit_volatility(residuals: Floats) -> Volatility:
 
 def garch_scales(shocks: Floats, c0: float, c1: float, c2: float | Floats, first: float) -> Floats:
     """The GARCH scale √h_t of errors √h_t shock_t, from h_1 = ``first``. Time is the first axis."""
-    growth, h = c1 + c2 * shocks**2, np.empty_like(shocks)
-    h[0] = first
-    for t in range(1, len(h)):
-        h[t] = c0 + growth[t - 1] * h[t - 1]
-    return np.sqrt(h)
-
-
-def _response(squares: Floats, c1: float) -> Floats:
-    """The GARCH variance's response (h_t - 1) / c2 to past squared errors whose mean is 1."""
-    from scipy.signal import lfilter  # slow to import
-
-    return lfilter([0, 1], [1, -c1], squares - 1)
+    return np.sqrt(earlier_states(lambda h, growth: c0 + growth * h, first, c1 + c2 * shocks**2))
 
 
 def deviance(squares: Floats, h: Floats) -> Floats:

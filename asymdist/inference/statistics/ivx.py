@@ -10,6 +10,7 @@ import numpy as np
 
 from asymdist.floats import Floats
 from asymdist.inference.statistics.projections import basis_of, levels, residuals
+from asymdist.processes.either import recursive
 
 
 class IvxFit(NamedTuple):
@@ -37,9 +38,7 @@ def instrument(x: Floats) -> Floats:
 
     The recursion starts from zeta_0 = 0.
     """
-    from scipy.signal import lfilter  # slow to import
-
-    return lfilter([0, 1], [1, (x.shape[-1] - 1) ** -0.95 - 1], np.diff(x))
+    return recursive(np.diff(x), 1 - (x.shape[-1] - 1) ** -0.95)
 
 
 def null_residuals(y: Floats, x: Floats) -> Floats:
