@@ -21,10 +21,7 @@ from asymdist.curves import detection
 from asymdist.curves.critical_values import RULES, CriticalValues, reference_laws
 from asymdist.curves.departures import read_sizes
 from asymdist.curves.grid import Grid
-from asymdist.curves.keywords import (
-    CurveKeywords,
-    Params,
-)
+from asymdist.curves.keywords import CurveKeywords, Params
 from asymdist.curves.null_power import power_along
 from asymdist.curves.power_results import Detection, PowerCurve, PowerRow
 from asymdist.curves.selection import Statistics

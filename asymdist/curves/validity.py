@@ -11,9 +11,7 @@ from asymdist.curves import layout
 from asymdist.curves.common_results import FamilyRow, SimulatedResult
 from asymdist.curves.critical_values import SCAN, methods_of, reference_laws
 from asymdist.curves.grid import Grid, reaches_infinity
-from asymdist.curves.keywords import (
-    CurveKeywords,
-)
+from asymdist.curves.keywords import CurveKeywords
 from asymdist.curves.selection import Statistics
 from asymdist.curves.size import PROCEDURE, Procedures
 from asymdist.curves.verdicts import CONFIDENCE, TOLERANCE, Judge, SizeAt, windows_of

@@ -23,12 +23,7 @@ from asymdist.progress import Progress, staged, stages
 from asymdist.simulation.engine import Engine
 from asymdist.simulation.execution.runner import Runner
 from asymdist.simulation.functionals import usual_steps
-from asymdist.simulation.settings import (
-    LOWER_TAIL,
-    LOWER_TAIL_STEPS,
-    MIN_TAIL_PATHS,
-    Settings,
-)
+from asymdist.simulation.settings import LOWER_TAIL, LOWER_TAIL_STEPS, MIN_TAIL_PATHS, Settings
 from asymdist.sources.resolver import Resolver, closed_form
 from asymdist.sources.shipped import read_shipped, shipped_law, stored_as, table_name
 from asymdist.sources.surface import Surfaces

@@ -2,9 +2,7 @@
 
 from asymdist.distributions.estimates import highest
 from asymdist.floats import Floats
-from asymdist.inference.methods.interface import (
-    Decision,
-)
+from asymdist.inference.methods.interface import Decision
 from asymdist.inference.methods.stationary import against_textbook
 from asymdist.inference.methods.subsampling import Subsampling, against_windows
 

@@ -10,9 +10,7 @@ from asymdist.distributions.distribution import Distribution
 from asymdist.distributions.estimates import Estimate
 from asymdist.inference.batch import Batch
 from asymdist.inference.diagnostics.description import Diagnostics
-from asymdist.inference.methods.interface import (
-    Method,
-)
+from asymdist.inference.methods.interface import Method
 from asymdist.inference.options import Options
 from asymdist.processes.parameters import CORRELATIONS
 from asymdist.simulation.engine import Engine
