@@ -88,11 +88,8 @@ def best_readings(
         reading, days, notes = counted
         if counts[CERTAIN]:
             days = np.where(np.isnat(days), _dates(CERTAIN, options).days, days)
-        found += [
-            replace(dates, notes=notes)
-            for dates in [_judged(reading, days)]
-            if dates.readable > 0.5
-        ]
+        if (dates := _judged(reading, days)).readable > 0.5:
+            found.append(replace(dates, notes=notes))
     if not found:
         return []
     best = max(found, key=lambda dates: dates.merit)
@@ -161,9 +158,7 @@ def _dates(reading: str, options: Sequence[Readings]) -> Dates:
 
 
 def _judged(reading: str, days: Days) -> Dates:
-    known = days[~np.isnat(days)]
-    frequency = frequency_of(known)
-    return Dates(reading, days, frequency, *regularity(known, frequency))
+    return Dates(reading, days, frequency_of(days), *regularity(days))
 
 
 def _mended(dates: Dates, cells: Sequence[Cell], options: Sequence[Readings]) -> Dates:

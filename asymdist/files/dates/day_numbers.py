@@ -54,8 +54,7 @@ def counted_days(cells: Sequence[Cell], epoch: Epoch) -> tuple[str, Days, tuple[
     is_few = 2 * known.size <= len(cells) or np.unique(known).size < 12
     if is_few and known.max().astype(int) <= _YEAR_1930:
         return None
-    days = EPOCHS["1900"][0] + known
-    orderly, covered = regularity(days, frequency_of(days))
+    orderly, covered = regularity(EPOCHS["1900"][0] + known)
     is_panel = 2 * np.unique(known).size <= known.size
     if (covered if is_panel else orderly) <= 0.5:
         return None

@@ -65,16 +65,11 @@ def _is_in_order(days: Days) -> bool:
     return bool((steps >= 0).all() or (steps <= 0).all())
 
 
-def _regularity(days: Days) -> tuple[float, float]:
-    known = days[~np.isnat(days)]
-    return regularity(known, frequency_of(known))
-
-
 def _needs_swap(
     cells: Sequence[Cell], days: Days, swapped: Days, converted: np.ndarray, left: np.ndarray
 ) -> bool:
     """Whether swapping day and month in the converted cells gives the more regular calendar."""
-    before, after = _regularity(days), _regularity(swapped)
+    before, after = regularity(days), regularity(swapped)
     if before == after or max(before, after)[0] < _ORDERLY_SHARE:
         date, text = cells[int((converted & (days != swapped)).argmax())], cells[int(left.argmax())]
         raise InputError(
@@ -87,10 +82,10 @@ def _needs_swap(
 
 def _is_months_in_disguise(days: Days, mended: Days) -> bool:
     """Whether daily dates that jump about become an unbroken run of months or quarters."""
-    before, after = (frequency_of(own[~np.isnat(own)]) for own in (days, mended))
+    before, after = frequency_of(days), frequency_of(mended)
     if after is None or not after.months or (before is not None and before.months):
         return False
-    return min(_regularity(mended)) > 0.98 and min(_regularity(days)) < _ORDERLY_SHARE
+    return min(regularity(mended)) > 0.98 and min(regularity(days)) < _ORDERLY_SHARE
 
 
 def _notice(

@@ -112,7 +112,8 @@ class Timeline:
 
 
 def frequency_of(days: Days) -> Frequency | None:
-    """The frequency that fits the median step between distinct days, or ``None``."""
+    """The frequency that fits the median step between distinct known days, or ``None``."""
+    days = days[~np.isnat(days)]
     steps = np.sort(np.diff(np.unique(days)).astype(np.int64))
     if not steps.size:
         return None
@@ -127,12 +128,13 @@ def are_stata_weeks(days: Days) -> bool:
     return bool((STATA_WEEKLY.first_days(STATA_WEEKLY.periods(days)) == days).all())
 
 
-def regularity(days: Days, frequency: Frequency | None) -> tuple[float, float]:
-    """How orderly the days are, and how well they cover their span.
+def regularity(days: Days) -> tuple[float, float]:
+    """How orderly the known days are, and how well they cover their span.
 
     Orderliness is the share of rows that follow their neighbour by one period. Coverage is the
     share of the whole span that such steps would cover once the rows were sorted.
     """
+    frequency, days = frequency_of(days), days[~np.isnat(days)]
     if frequency is None or np.unique(periods := frequency.periods(days)).size < 2:
         return 0.0, 0.0
     most = LONGEST_CLOSURE if frequency is DAILY else 1
