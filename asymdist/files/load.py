@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from asymdist.files.dates.timeline import DAILY, Timeline
 from asymdist.files.goyal import PRESETS
 from asymdist.files.output import PathLike
 from asymdist.files.preset import Preset
-from asymdist.files.tabular.hints import Where, as_keywords, checked_hints
+from asymdist.files.tabular.hints import Where, as_keywords, checked_hints, entries
 from asymdist.files.variables.expressions import Reference, evaluate, parse, split_list, split_name
 from asymdist.files.variables.joined import Joined
 from asymdist.files.variables.series import Series
@@ -161,18 +161,16 @@ def read_data(
     ...     read_data(path)["Rate"].tolist()
     [7.64, 7.74]
     """
-    entries = [*paths] if isinstance(paths, Iterable) and not isinstance(paths, str) else [paths]
-    if not all(isinstance(entry, str | os.PathLike) for entry in entries):
+    given = entries(paths)
+    if not all(isinstance(entry, str | os.PathLike) for entry in given):
         raise InputError(
             f"paths must be a path or a list of paths, but got {type(paths).__name__}."
         )
     hints = checked_hints(sheet, date, date_order, decimal, encoding, epoch, where)
     chosen = named_preset(preset)
     try:
-        return _frame(
-            Joined([os.fspath(entry) for entry in entries], hints, " ".join(_formulas(chosen))),
-            chosen,
-        )
+        data = Joined([os.fspath(entry) for entry in given], hints, " ".join(_formulas(chosen)))
+        return _frame(data, chosen)
     except InputError as error:
         raise InputError(as_keywords(str(error))) from error.__cause__
 
@@ -203,11 +201,8 @@ def _frame(data: Joined, preset: Preset | None) -> pd.DataFrame:
             raise InputError(f"{capitalized(cause)}.")
         columns[name] = series.values
     frame = pd.DataFrame(columns, index=data.timeline.index())
-    notes = (
-        data.notes()
-        + scope.notes
-        + ([f"Left out the text in {listed(texts, 8)}."] if texts else [])
-    )
+    notes = data.notes() + scope.notes
+    notes += [f"Left out the text in {listed(texts, 8)}."] if texts else []
     frame.attrs["notes"] = tuple(map(as_keywords, notes))
     for note in notes:
         if isinstance(note, Doubt):

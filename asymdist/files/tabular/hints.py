@@ -94,11 +94,11 @@ def _conditions(where: Where) -> Conditions:
     pairs: list[tuple[Any, Any]] = []
     if isinstance(where, Mapping):
         for column, given in where.items():
-            if not (values := _entries(given)):
+            if not (values := entries(given)):
                 raise InputError(f"where has no value for {quoted(str(column))}. Give one or more.")
             pairs += [(column, value) for value in values]
     else:
-        for entry in _entries(where):
+        for entry in entries(where):
             if not isinstance(entry, str) or "=" not in entry.strip()[1:]:
                 raise InputError(
                     "--where takes COLUMN=VALUE, such as country=France, but got "
@@ -113,5 +113,6 @@ def _conditions(where: Where) -> Conditions:
     return conditions
 
 
-def _entries(given: Any) -> list[Any]:
+def entries(given: Any) -> list[Any]:
+    """The items of a collection, or else the one value that was given."""
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]

@@ -22,7 +22,7 @@ def place_columns(columns: Sequence[tuple[str, Any]]) -> tuple[list[Placement], 
     owners = []
     for name, column in columns:
         if isinstance(column, pd.Series):
-            same = (i for i, (_, index) in enumerate(indexes) if _are_same(index, column.index))
+            same = (i for i, (_, index) in enumerate(indexes) if index.equals(column.index))
             owners.append(next(same, len(indexes)))
             if owners[-1] == len(indexes):
                 indexes.append((name, column.index))
@@ -56,10 +56,6 @@ def irregular_numbers(index: pd.Index) -> str | None:
 
 def _place(row: int) -> str:
     return f"row {row + 1}"
-
-
-def _are_same(first: pd.Index, second: pd.Index) -> bool:
-    return first is second or first.equals(second)
 
 
 def _is_default(index: Any) -> bool:

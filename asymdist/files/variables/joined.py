@@ -33,11 +33,10 @@ class Joined:
         wanted = folded(wanted)
         self._files = _files(paths, hints, wanted)
         tables = [_of_one_frequency(file, wanted) for file in self._files]
-        self._tables = [table for own in tables for table in own]
-        self._placements = _placements(self._tables)
-        self._columns = [
-            (t, i) for t, table in enumerate(self._tables) for i in range(len(table.names))
-        ]
+        every = [table for own in tables for table in own]
+        self._placements = _placements(every)
+        placed = zip(every, self._placements, strict=True)
+        self._columns = [(table, at, i) for table, at in placed for i in range(len(table.names))]
         self._read: dict[int, Series] = {}
         self._remarks: dict[str, list[str]] = {}
         self.timeline = self._placements[0].timeline
@@ -45,17 +44,17 @@ class Joined:
 
     def is_numeric(self, column: int) -> bool:
         """Whether a column holds numbers rather than text."""
-        table, own = self._columns[column]
-        return self._tables[table].is_numeric(own)
+        table, _, own = self._columns[column]
+        return table.is_numeric(own)
 
     def series(self, column: int) -> Series:
         """Read a column as a series on the timeline."""
         if column not in self._read:
-            (table, own), name = self._columns[column], self.names[column].text
-            numbers = self._tables[table].numbers(own)
+            (table, placement, own), name = self._columns[column], self.names[column].text
+            numbers = table.numbers(own)
             for remark in numbers.remarks:
                 self._remarks.setdefault(remark, []).append(name)
-            self._read[column] = self._placements[table].series(name, numbers)
+            self._read[column] = placement.series(name, numbers)
         return self._read[column]
 
     def notes(self) -> list[str]:
@@ -134,11 +133,7 @@ def _sheet(source: str, sheets: Sheets, hints: Hints, wanted: str) -> Contents:
 
 
 def _is_mentioned(name: str, wanted: str) -> bool:
-    return (
-        bool(name)
-        and name in wanted
-        and bool(re.search(rf"(?<!\w){re.escape(name)}(?!\w)", wanted))
-    )
+    return bool(name and name in wanted and re.search(rf"(?<!\w){re.escape(name)}(?!\w)", wanted))
 
 
 def _mentions(table: Table, wanted: str) -> int:
