@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from asymdist.arguments import Names
 from asymdist.display.report import Report
-from asymdist.display.result import Result, announced
+from asymdist.display.result import announced
 from asymdist.inference.battery import Battery, BatteryKeywords
 from asymdist.inference.diagnostics.description import Diagnostics
 from asymdist.inference.options import DEFAULT_REPS
 from asymdist.inference.plan import Plan
 from asymdist.inference.predictor import blank_rows, examine
 from asymdist.inference.report import wording
-from asymdist.inference.report.rows import ConstancyRow, PredictorResult
+from asymdist.inference.report.rows import ConstancyRow, DataResult, PredictorResult
 from asymdist.inference.samples import each_predictor, from_arrays, left_out
 from asymdist.progress import Progress
 from asymdist.signatures import completed, spelled_out
@@ -28,11 +28,9 @@ if TYPE_CHECKING:
 
     from asymdist.files.dataset import Dataset
 
-_COUNTS = ("nobs", "block", "windows_dropped", "y_lags", "x_lags")
-
 
 @dataclass(frozen=True, repr=False)
-class Constancy(Result[ConstancyRow]):
+class Constancy(DataResult[ConstancyRow]):
     """The result of ``constancy_test``: a row for each predictor, test and method.
 
     Attributes
@@ -44,8 +42,6 @@ class Constancy(Result[ConstancyRow]):
     """
 
     settings: Plan
-    y_name: str
-    inferred: tuple[str, ...]
     _predictors: tuple[PredictorResult, ...] = field(compare=False)
 
     _KIND, _KEYS = "constancy", ("predictor", "test", "method")
@@ -76,11 +72,6 @@ class Constancy(Result[ConstancyRow]):
         """The tests' statistics."""
         return self._series("statistic")
 
-    def to_frame(self) -> pd.DataFrame:
-        """The CSV's columns. ``reject`` and the counts have types that allow for empty entries."""
-        counts = dict.fromkeys({*_COUNTS} & {*self.columns}, "Int64")
-        return super().to_frame().astype({"reject": "boolean", **counts})
-
     def _report(self) -> Report:
         return wording.report(self.y_name, self.rows, self.diagnostics, self.settings)
 
@@ -91,9 +82,7 @@ class Constancy(Result[ConstancyRow]):
 
     def _details(self) -> dict[str, Any]:
         flags = ("stationary_garch", "volatility_clusters", "serially_correlated")
-        return {
-            "y": self.y_name,
-            "inferred": self.inferred,
+        return super()._details() | {
             "diagnostics": [
                 dataclasses.asdict(found) | {flag: getattr(found, flag) for flag in flags}
                 for found in self.diagnostics.values()

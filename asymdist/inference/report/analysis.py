@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 from asymdist.display.records import to_csv
 from asymdist.display.report import Report
-from asymdist.display.result import Result
 from asymdist.files.output import PathLike, write_whole
 from asymdist.inference.options import AnalysisOptions
 from asymdist.inference.report import analysis_table, analysis_wording
 from asymdist.inference.report.analysis_rows import AnalysisRow, SlopePath
+from asymdist.inference.report.rows import DataResult
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,12 +26,10 @@ _PATH_COLUMNS = ("date", "predictor", "slope", "lower", "upper")
 
 
 @dataclass(frozen=True, repr=False)
-class Analysis(Result[AnalysisRow]):
+class Analysis(DataResult[AnalysisRow]):
     """The result of ``analyze``: a row for each predictor. ``inferred`` says how data were read."""
 
     settings: AnalysisOptions
-    y_name: str
-    inferred: tuple[str, ...]
     _paths: tuple[SlopePath, ...] = field(compare=False)
 
     _KIND, _KEYS = "analysis", ("predictor",)
@@ -74,17 +72,13 @@ class Analysis(Result[AnalysisRow]):
         """Write ``paths`` as CSV."""
         write_whole(path, to_csv(_PATH_COLUMNS, self._path_rows()).encode())
 
-    def to_frame(self) -> pd.DataFrame:
-        """The rows as a DataFrame with the CSV's columns. ``nobs`` allows for empty entries."""
-        return super().to_frame().astype({"nobs": "Int64"})
-
     def _path_rows(self) -> Iterator[tuple[Any, ...]]:
         for name, dates, *numbers in self._paths:
             columns = (dates, [name] * len(dates), *(values.tolist() for values in numbers))
             yield from zip(*columns, strict=True)
 
     def _details(self) -> dict[str, Any]:
-        return {"y": self.y_name, "inferred": self.inferred, "conclusion": self.conclusion}
+        return super()._details() | {"conclusion": self.conclusion}
 
     def _report(self) -> Report:
         return analysis_table.on_screen(self.y_name, self.rows, self.settings)

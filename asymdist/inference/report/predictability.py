@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from asymdist.display.report import Entry, Panel, Report, Text
-from asymdist.display.result import Result
 from asymdist.inference.options import IvxOptions
+from asymdist.inference.report.rows import DataResult
 from asymdist.inference.report.wording import gathered, number, pvalue_entry
 
 if TYPE_CHECKING:
@@ -54,12 +54,10 @@ class PredictabilityRow:
 
 
 @dataclass(frozen=True, repr=False)
-class Predictability(Result[PredictabilityRow]):
+class Predictability(DataResult[PredictabilityRow]):
     """The result of ``predictability_test``. ``inferred`` says how the data were read."""
 
     settings: IvxOptions
-    y_name: str
-    inferred: tuple[str, ...]
 
     _KIND, _KEYS = "predictability", ("predictor",)
     _LIBRARIES = ("numpy", "scipy", "pandas")
@@ -84,13 +82,6 @@ class Predictability(Result[PredictabilityRow]):
     def statistics(self) -> pd.Series[float]:
         """The Wald statistics."""
         return self._series("statistic")
-
-    def to_frame(self) -> pd.DataFrame:
-        """The rows as a DataFrame with the CSV's columns. The counts allow for empty entries."""
-        return super().to_frame().astype({"df": "Int64", "nobs": "Int64"})
-
-    def _details(self) -> dict[str, Any]:
-        return {"y": self.y_name, "inferred": self.inferred}
 
     def _report(self) -> Report:
         options, rows = self.settings, self.rows

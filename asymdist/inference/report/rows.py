@@ -6,15 +6,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from asymdist.display.result import Result, Row
 from asymdist.distributions.estimates import Estimate
 from asymdist.inference.diagnostics.description import Diagnostics
 from asymdist.inference.methods.interface import Comparison
 from asymdist.inference.statistics.block_choice import Subsamples
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from asymdist.files.dataset import Sample
 
 _CLEAR = 3  # a size is flagged if it is so many standard errors above the level
+_COUNTS = ("nobs", "df", "block", "windows_dropped", "y_lags", "x_lags")
 
 NOT_APPLICABLE = (
     "Not applicable: the predictor is a stationary GARCH process. The variance of y can then move "
@@ -99,6 +103,22 @@ class ConstancyRow:
     half_life: float | None = None
     y_lags: int | None = None
     x_lags: int | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class DataResult(Result[Row]):
+    """The result of a test on data. ``inferred`` says how the data were read."""
+
+    y_name: str
+    inferred: tuple[str, ...]
+
+    def to_frame(self) -> pd.DataFrame:
+        """The CSV's columns. Counts and ``reject`` have types that allow for empty entries."""
+        frame, types = super().to_frame(), {"reject": "boolean", **dict.fromkeys(_COUNTS, "Int64")}
+        return frame.astype({name: types[name] for name in self.columns if name in types})
+
+    def _details(self) -> dict[str, Any]:
+        return {"y": self.y_name, "inferred": self.inferred}
 
 
 @dataclass(frozen=True)
