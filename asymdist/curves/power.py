@@ -174,9 +174,8 @@ def power_curve(
         unused = [name for name in slope if slope[name] is not None]
         unused += ["alternative"] * stated(alternative, "stationary")
         unused += [name for name in nuisance if nuisance[name] is not None]
-        settled = ["method"] * stated(method, "exact") + ["windows"] * stated(
-            given["windows"], "origin"
-        )
+        settled = ["method"] * stated(method, "exact")
+        settled += ["windows"] * stated(given["windows"], "origin")
         notices = idle(unused, "the alternatives are the values on the grid")
         notices += idle(settled, "null sets the critical value")
         return announced(power_along(statistic, c_x, level, null, given, notices))
@@ -189,9 +188,7 @@ def power_curve(
         statistic, c_x, given, tail=given["tail"], departures=departures, nuisance=nuisance
     )
     procedures = Procedures.of(level, method, given["windows"], list(RULES))
-    distorted = any(
-        family.definition.departure(family) for family in grid.families
-    )  # even at g = 0
+    distorted = any(law.definition.departure(law) for law in grid.families)  # even at g = 0
     scans = any(RULES[name].scans for name in procedures.methods)
     if distorted and (scans or "far" in procedures.windows):
         raise InputError(

@@ -56,10 +56,8 @@ class Design:
         v = self.v_sd * v
         first = 1.0 if self.carrier == "v" else self.mean_h
         scale = garch_scales(v if self.carrier == "v" else u, *self.garch, first)
-        e_x, v = (
-            u * (1 if self.carrier == "v" else scale),
-            v * (1 if self.carrier == "x" else scale),
-        )
+        e_x = u if self.carrier == "v" else u * scale
+        v = v if self.carrier == "x" else v * scale
         shift = self._shift(nobs, np.arange(1, nobs + 1))
         y, x = np.zeros((2, nobs + 1, len(rngs)))
         x[1:] = autoregression(shift * e_x, self.root)

@@ -16,9 +16,8 @@ from asymdist.inference.statistics.windows import sample_statistics, window_stat
 from asymdist.progress import Progress
 
 _Work = TypeVar("_Work")
-DATES_WORTH_COMPILING = (
-    80_000_000  # drawn dates that repay the seconds that JAX takes to start and to compile
-)
+# Drawn dates that repay the seconds that JAX takes to start and to compile.
+DATES_WORTH_COMPILING = 80_000_000
 
 
 @dataclass(frozen=True, eq=False)

@@ -102,13 +102,10 @@ def against_the_paper(rows: list[ComparedEntry], label: str) -> Figure:
 
     figure = new_figure(4.6, 4.2)
     axes = figure.add_subplot()
-    for test, (colour, _, marker) in zip(
-        dict.fromkeys(r.case["test"] for r in rows), styles(), strict=False
-    ):
-        paper, ours, bars = zip(
-            *((r.paper, r.ours, 1.96 * (r.se or 0)) for r in rows if r.case["test"] == test),
-            strict=True,
-        )
+    tests = dict.fromkeys(row.case["test"] for row in rows)
+    for test, (colour, _, marker) in zip(tests, styles(), strict=False):
+        points = [(r.paper, r.ours, 1.96 * (r.se or 0)) for r in rows if r.case["test"] == test]
+        paper, ours, bars = zip(*points, strict=True)
         look = {"color": colour, "marker": marker, "markerfacecolor": "white", "markersize": 4}
         axes.errorbar(paper, ours, bars, ls="", elinewidth=0.8, label=written("test", test), **look)
     axes.axline((paper[0], paper[0]), slope=1, color="0.55", linewidth=1, zorder=1)

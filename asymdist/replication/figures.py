@@ -62,22 +62,16 @@ def _exhibit(name: str, quantiles: QuantileTable, sizes: SizeCurve) -> Exhibit:
     if statistic in printed.LIMITS:
         limit = next(row.quantile for row in quantiles.rows if row.c_x == -math.inf)
         case = {"claim": "95% point at c_x = -inf"}
-        rows.append(
-            ComparedEntry(
-                case=case, ours=limit, se=0.0, paper=printed.LIMITS[statistic], allowed=0.005
-            )
-        )
+        stated = printed.LIMITS[statistic]
+        rows.append(ComparedEntry(case=case, ours=limit, se=0.0, paper=stated, allowed=0.005))
     for rho_xeta, curves in _split(sizes, "rho_xeta").items():
         exceeds = any(row.size - _CLEAR * row.se > row.level for row in curves.rows)
         where = "" if rho_xeta is None else f" at {assignment('rho_xeta', rho_xeta)}"
         ours, paper = (
             "yes" if it else "no" for it in (exceeds, printed.OVERSIZED[statistic][rho_xeta])
         )
-        rows.append(
-            ComparedEntry(
-                case={"claim": f"subsampling exceeds its level{where}"}, ours=ours, paper=paper
-            )
-        )
+        case = {"claim": f"subsampling exceeds its level{where}"}
+        rows.append(ComparedEntry(case=case, ours=ours, paper=paper))
 
     parts: list[SimulatedResult[Any]] = [quantiles, sizes]
     if statistic in ("sum", "product"):  # the paper gives each rho_xeta its own panels

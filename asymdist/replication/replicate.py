@@ -69,12 +69,9 @@ class Replication(Result[ReplicationRow]):
 
     def _report(self) -> Report:
         note = f"Each entry is beside the paper's in {self.report}."
-        panels = [
-            layout.panel(
-                "Replication of Nishi (arXiv 2309.04926)", layout.labels(self.rows, self.columns)
-            )
-        ]
-        return Report(panels if self.rows else [], note)
+        columns = layout.labels(self.rows, self.columns)
+        panel = layout.panel("Replication of Nishi (arXiv 2309.04926)", columns)
+        return Report([panel] if self.rows else [], note)
 
 
 def replicate(
@@ -157,12 +154,8 @@ def _stages(
         dataset = empirical.read_goyal(os.fspath(data))
         yield 8, partial(empirical.empirical_tables, dataset, wanted, settings.workers)
     if figures := [name for name in wanted if name in FIGURES]:
-        yield (
-            15,
-            lambda progress: draw_figures(
-                figures, RememberingResolver.of(Engine(settings, progress))
-            ),
-        )
+        resolver = RememberingResolver.of(Engine(settings))
+        yield 15, lambda progress: draw_figures(figures, resolver.using(progress=progress))
     if "table1" in wanted:
         yield 15 + samples / 80, study(rates.table1)
     for names, designs in ((("table2", "table3"), "1:3"), (("tablec1", "tablec2"), "4:6")):

@@ -56,13 +56,8 @@ def _stacked(years: Row, periods: Row) -> Row | None:
     for i, cell in enumerate(periods):
         above = spelled(years[i]) if i < len(years) else ""
         year = year if not above else above if _YEAR.fullmatch(above) else ""
-        if (
-            year
-            and isinstance(cell, str)
-            and cell
-            and not is_value(cell)
-            and readings(f"{year} {cell}")
-        ):
+        is_word = isinstance(cell, str) and cell and not is_value(cell)
+        if year and is_word and readings(f"{year} {cell}"):
             header[i], count = f"{year} {cell}", count + 1
     return header if count >= FEWEST_DATES else None
 

@@ -90,13 +90,11 @@ def check_one_unit(body: Body, dates: DateColumn | None, where: Conditions) -> l
         cells = [cell for row in rows.tolist() if not is_missing(cell := body.columns[i][row])]
         if 1 < len(units := dict.fromkeys(cells)) <= len(cells) // 3:
             name = body.names[i].text
-            return [
-                Doubt(
-                    f"{body.grid.source}: the rows were read as one series, though "
-                    f"{listed([name])} takes the values "
-                    f"{_listing(units, body.grid.labels.get(name, {}))}; choose one with --where."
-                )
-            ]
+            note = (
+                f"{body.grid.source}: the rows were read as one series, though {listed([name])} "
+                f"takes the values {_listing(units, body.grid.labels.get(name, {}))}"
+            )
+            return [Doubt(f"{note}; choose one with --where.")]
     return []
 
 

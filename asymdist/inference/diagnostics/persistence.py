@@ -121,10 +121,8 @@ def interval(
         lower = _as_root(*_crossing(high, high_se, reached[0] - 1, stabilised), nobs)
     if last + 1 < len(low):
         upper = _as_root(*_crossing(low, low_se, last, stabilised), nobs)
-    ends, errors = zip(lower, upper, strict=True)
-    return PersistenceInterval(
-        ends[0], ends[1], errors[0], errors[1], confidence, t, lags, trend, nobs
-    )
+    (least, least_se), (most, most_se) = lower, upper
+    return PersistenceInterval(least, most, least_se, most_se, confidence, t, lags, trend, nobs)
 
 
 def _as_root(c_x: float, se: float, nobs: int) -> tuple[float, float]:

@@ -53,16 +53,10 @@ def in_print(y_name: str, rows: Sequence[AnalysisRow], options: AnalysisOptions)
     def beneath(above: Text, below: Text, known: float | None) -> Entry:
         return above if known is None else Stacked(above, _enclosed("({})", below))
 
+    slope = [beneath(number(r.slope, "#.3g"), number(r.slope_se, "#.2g"), r.slope_se) for r in rows]
     columns: list[_Column] = [
         *_lengths(rows, Typeset("T", "$T$")),
-        (
-            "Predictability",
-            "Slope",
-            [
-                beneath(number(r.slope, "#.3g"), number(r.slope_se, "#.2g"), r.slope_se)
-                for r in rows
-            ],
-        ),
+        ("Predictability", "Slope", slope),
         *_pvalues(rows, ("Predictability", "Constancy"), (Typeset("p", "$p$"), "Adj."), stars=True),
         ("Variation", "Kind", [beneath(_kind(r), rounded(r.half_life), r.half_life) for r in rows]),
         ("Variation", Typeset("omega [90%]", r"$\omega$ [90\%]"), list(map(_omega, rows))),
@@ -74,9 +68,8 @@ def in_print(y_name: str, rows: Sequence[AnalysisRow], options: AnalysisOptions)
     remarks = [(row.predictor, caution) for row in rows for caution in row.cautions]
     remarks += [(row.predictor, "Not tested.") for row in rows if not row.nobs]
     before, _, after = _meaning(rows, options, "\0").partition("\0")
-    after += " Parentheses hold standard errors" + ", and under the kind, half-lives" * any(
-        r.half_life for r in rows
-    )
+    after += " Parentheses hold standard errors"
+    after += ", and under the kind, half-lives" * any(r.half_life for r in rows)
     after += f". *, ** and *** mark {stars} of at most 10, 5 and 1%."
     after = " ".join([after, *gathered(remarks)])
     note = Typeset(f"{before}omega{after}", rf"{escape(before)}$\omega${escape(after)}")
@@ -125,11 +118,9 @@ def _omega(row: AnalysisRow) -> Entry:
     )
     if row.kind != "constant" or row.omega_lower:
         return Stacked(value, _enclosed("[{}, {}]", lower, upper))
-    return (
-        "no bound"
-        if row.omega_upper == math.inf
-        else Typeset(f"<{upper.plain}", f"$<${upper.latex}")
-    )
+    if row.omega_upper == math.inf:
+        return "no bound"
+    return Typeset(f"<{upper.plain}", f"$<${upper.latex}")
 
 
 def _enclosed(form: str, *numbers: Text) -> Typeset:

@@ -28,6 +28,14 @@ FEW_DRAWS = "With {:,} draws for {} predictors, no adjusted p-value can reach th
 # FLAT and OVERLAP above speak for both tests, so IVX does not repeat them.
 IVX_CAUTIONS = ivx_cautions.BY_NAME | {"flat": "", "overlap": "", "sparse": SPARSE}
 _MOST_NAMED = 8
+# What each test says when it rejects, and when it does not.
+_FINDINGS = {
+    "predictability": ("IVX test finds predictability by {}", "IVX test finds no predictability"),
+    "constancy": (
+        "drift test rejects a constant slope for {}",
+        "drift test does not reject a constant slope",
+    ),
+}
 
 
 def subject(y_name: str, rows: Sequence[AnalysisRow], options: AnalysisOptions) -> str:
@@ -53,18 +61,7 @@ def paragraph(y_name: str, rows: Sequence[AnalysisRow], options: AnalysisOptions
     adjusted = ", and after Holm's adjustment for the number of predictors" * several
     sentences = [f"We regress {subject(y_name, rows, options)}."]
     opening = f"At the {written('level', level)} level{adjusted}, the"
-    for test, finds, fails in (
-        (
-            "predictability",
-            "IVX test finds predictability by {}",
-            "IVX test finds no predictability",
-        ),
-        (
-            "constancy",
-            "drift test rejects a constant slope for {}",
-            "drift test does not reject a constant slope",
-        ),
-    ):
+    for test, (finds, fails) in _FINDINGS.items():
         if not any(row.pvalue(test) for row in rows):
             sentences.append(f"{test.capitalize()} could not be tested.")
             continue
@@ -80,12 +77,8 @@ def paragraph(y_name: str, rows: Sequence[AnalysisRow], options: AnalysisOptions
         opening = "The"
     moving = _rejecting(rows, "constancy", level, adjusted=True)
     sentences += map(_movement, moving if len(moving) <= 3 else [])
-    return " ".join(
-        sentences
-        + _ruled_out(
-            [row for row in rows if row.kind == "constant" and row.omega_upper != math.inf]
-        )
-    )
+    bounded = [row for row in rows if row.kind == "constant" and row.omega_upper != math.inf]
+    return " ".join(sentences + _ruled_out(bounded))
 
 
 def _rejecting(

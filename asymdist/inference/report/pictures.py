@@ -104,9 +104,8 @@ def _pvalues(axes: Axes, tested: Sequence[PredictorResult], level: float) -> Non
 def _by_statistic(rows: list[ConstancyRow]) -> list[list[ConstancyRow]]:
     """Group the rows by statistic. A method's own LM is not the LM of the other methods."""
     own = [row for row in rows if METHODS[row.method].own_statistics]
-    return grouped([row for row in rows if row not in own], ["test"]) + grouped(
-        own, ["test", "method"]
-    )
+    shared = [row for row in rows if row not in own]
+    return grouped(shared, ["test"]) + grouped(own, ["test", "method"])
 
 
 def _statistic(axes: Axes, rows: list[ConstancyRow], found: PredictorResult) -> None:

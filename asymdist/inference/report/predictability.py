@@ -106,13 +106,10 @@ class Predictability(DataResult[PredictabilityRow]):
             "df": [number(row.df, "d") for row in rows],
             "p-value": [pvalue_entry(r.pvalue, r.pvalue_is_bound, r.pvalue_se) for r in rows],
         }
-        lines, numeric = (
-            zip(*columns.values(), strict=True),
-            [k >= words for k in range(len(columns))],
-        )
+        numeric = [k >= words for k in range(len(columns))]
         remarks = [(row.predictor, caution) for row in rows for caution in row.cautions]
         remarks += [(row.predictor, f"Not tested. {row.note}") for row in rows if not row.nobs]
-        panel = Panel(title, list(columns), list(lines), numeric)
+        panel = Panel(title, list(columns), list(zip(*columns.values(), strict=True)), numeric)
         return Report([panel], self._note(), gathered(remarks), ["H0: the slope is 0."])
 
     def _note(self) -> str:

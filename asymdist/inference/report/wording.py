@@ -8,6 +8,7 @@ from asymdist.curves.legend import symbols
 from asymdist.display.report import Entry, Measured, Panel, Report, Text, Typeset, measured, numeral
 from asymdist.inference.battery import Battery
 from asymdist.inference.diagnostics.description import SPENT, Diagnostics
+from asymdist.inference.diagnostics.persistence import PersistenceInterval
 from asymdist.inference.methods.registry import METHODS, TESTS
 from asymdist.inference.options import Options
 from asymdist.inference.report.rows import CLUSTERING, ConstancyRow
@@ -130,20 +131,14 @@ def gathered(remarks: Sequence[tuple[str, str]]) -> list[str]:
 
 
 def _tests(title: str, rows: Sequence[ConstancyRow], named: bool) -> Panel:
-    columns: dict[Text, Sequence[Entry]] = (
-        {"predictor": [r.predictor for r in rows]} if named else {}
-    )
-    columns |= {
-        "test": [TESTS[r.test].label for r in rows],
-        "method": [r.method for r in rows],
-    }
+    columns: dict[Text, Sequence[Entry]] = {}
+    if named:
+        columns["predictor"] = [r.predictor for r in rows]
+    columns |= {"test": [TESTS[r.test].label for r in rows], "method": [r.method for r in rows]}
     words = len(columns)
     columns |= {
         "statistic": [number(r.statistic) for r in rows],
-        "critical value": [
-            _with_se(r.critical_value, r.critical_value_se) or number(r.critical_value)
-            for r in rows
-        ],
+        "critical value": [_with_se(r.critical_value, r.critical_value_se) for r in rows],
         "p-value": [pvalue_entry(r.pvalue, r.pvalue_is_bound, r.pvalue_se) for r in rows],
     }
     if any("block" in METHODS[r.method].takes for r in rows):
@@ -184,19 +179,12 @@ def _diagnostics(found: Mapping[str, Diagnostics], options: Options, dated: bool
         "OLS root",
         "fit's root",
         *(Typeset(f"c{k}", f"$c_{k}$") for k in range(3)),
-        *map(typeset, ("rho_xy", "rho_xeta", "rho_yeta")),
+        *map(typeset, CORRELATIONS),
     ]
     kind = "long-run correlations" if options.robust else "correlations"
-    title = Typeset(
-        *(
-            f"Diagnostics: the AR(1)-GARCH(1,1) fit of the predictor, with the variance {formula}, "
-            f"and the {kind} of the residuals"
-            for formula in (
-                "h = c0 + c1 h(-1) + c2 e(-1)^2",
-                "$h_t = c_0 + c_1 h_{t-1} + c_2 e_{t-1}^2$",
-            )
-        )
-    )
+    before = "Diagnostics: the AR(1)-GARCH(1,1) fit of the predictor, with the variance"
+    formulas = "h = c0 + c1 h(-1) + c2 e(-1)^2", "$h_t = c_0 + c_1 h_{t-1} + c_2 e_{t-1}^2$"
+    title = Typeset(*(f"{before} {text}, and the {kind} of the residuals" for text in formulas))
     return Panel(
         title, header, [line(d) for d in found.values()], [k > 0 for k in range(len(header))]
     )
@@ -206,18 +194,13 @@ def _persistence(found: Mapping[str, Diagnostics]) -> Panel:
     def end(value: float, se: float) -> Entry:
         return measured([(value, se)])[0] if value < C_X_HIGHEST else f"above {C_X_HIGHEST:g}"
 
-    lines: list[list[Entry]] = [
-        [
-            name,
-            number(p.statistic, ".2f"),
-            str(p.lags),
-            end(p.lower, p.lower_se),
-            end(p.upper, p.upper_se),
-        ]
-        if (p := d.persistence)
-        else [name, *[NO_ENTRY] * 4]
-        for name, d in found.items()
-    ]
+    def entries(p: PersistenceInterval | None) -> list[Entry]:
+        if p is None:
+            return [NO_ENTRY] * 4
+        ends = end(p.lower, p.lower_se), end(p.upper, p.upper_se)
+        return [number(p.statistic, ".2f"), str(p.lags), *ends]
+
+    lines = [[name, *entries(d.persistence)] for name, d in found.items()]
     title = f"Diagnostics: the {1 - SPENT:.0%} interval for c_x, from the Dickey-Fuller t"
     header = ["predictor", "t", "lags", "from", "to"]
     return Panel(typeset(title), header, lines, [k > 0 for k in range(len(header))])
@@ -253,8 +236,8 @@ def number(value: float | None, form: str = "#.4g") -> Text:
     return NO_ENTRY if value is None else numeral(format(value, form).removesuffix("."))
 
 
-def _with_se(value: float | None, se: float) -> Measured | None:
-    return measured([(value, se)])[0] if value and se else None
+def _with_se(value: float | None, se: float) -> Entry:
+    return measured([(value, se)])[0] if value and se else number(value)
 
 
 def pvalue_text(pvalue: float, bound: bool = False, se: float = 0.0) -> str:

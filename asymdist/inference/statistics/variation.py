@@ -33,7 +33,7 @@ class ProfileInterval(NamedTuple):
 class _DevianceGrid(NamedTuple):
     """The deviance, less its minimum, at every combination of a root, an omega and a pivot."""
 
-    axes: tuple[Floats, Floats, Floats]
+    axes: tuple[Floats, ...]
     deviance: Floats
 
     def models(self, places: list[int]) -> kalman.Models:
@@ -126,9 +126,7 @@ class Variation:
     def _fitted(self, *axes: Floats) -> _DevianceGrid:
         """The deviance over ``_INFLATION``, on the grid of these roots, omegas and pivots."""
         deviance = kalman.fit(self._sample, _models(*axes)).deviance / _INFLATION
-        return _DevianceGrid(
-            (axes[0], axes[1], axes[2]), deviance.reshape(*map(len, axes)) - deviance.min()
-        )
+        return _DevianceGrid(axes, deviance.reshape(*map(len, axes)) - deviance.min())
 
 
 def _models(*axes: Floats) -> kalman.Models:

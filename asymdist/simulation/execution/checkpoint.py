@@ -124,9 +124,7 @@ class Checkpoint:
                 header = file.read(100)
             if header and header[68:72] != _APPLICATION:
                 raise self._refusal("is damaged, or is not a checkpoint of asymdist")
-        for name in (
-            name for name in (self._file + "-journal", self._file + "-wal") if os.path.lexists(name)
-        ):
+        for name in filter(os.path.lexists, (self._file + "-journal", self._file + "-wal")):
             if name.endswith("-wal") or not _is_journal(name):
                 raise self._refusal(f"needs the name {name!r} for itself, and another file has it")
         _HELD.add(self._file)

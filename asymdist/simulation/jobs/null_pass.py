@@ -108,16 +108,8 @@ class NullJob:
             plain, start = totals[:, start : start + bins.count], start + bins.count
             if cell.split and combination:
                 central, start = totals[:, start : start + bins.count], start + bins.count
-                found.append(
-                    Split(
-                        combination.wald_needed,
-                        cell.loadings.eta_3,
-                        plain,
-                        central,
-                        bins.edges,
-                        reps,
-                    )
-                )
+                needed, eta_3 = combination.wald_needed, cell.loadings.eta_3
+                found.append(Split(needed, eta_3, plain, central, bins.edges, reps))
             else:
                 found.append(Histogram(plain, bins.edges, reps))
             if found[-1].total != reps * self._settings.copies:

@@ -44,10 +44,8 @@ class BlockPaths:
         if not self._names:
             return self._extras
         rows = np.array(recipes(self._names, *law, euler=self._euler), np.float32)
-        return (
-            dict(zip(self._names, processes(self._names, rows, self._normals), strict=True))
-            | self._extras
-        )
+        named = zip(self._names, processes(self._names, rows, self._normals), strict=True)
+        return dict(named) | self._extras
 
 
 @kernel(static=1)

@@ -111,11 +111,8 @@ def _simpson(draws: Draws, step: Step) -> tuple[Array, Array, list[Array]]:
 
     I1, I2, I3, I4 = (rule(p) for p in (1, 2, 3, 4))
     blur, I0 = step.blur, 1 / intervals
-    return (
-        start,
-        end,
-        [I1, I2 + blur * I0, I3 + 3 * blur * I1, I4 + blur * (6 * I2 + 3 * blur * I0)],
-    )
+    dr = [I1, I2 + blur * I0, I3 + 3 * blur * I1, I4 + blur * (6 * I2 + 3 * blur * I0)]
+    return start, end, dr
 
 
 def _ito(draws: Draws, step: Step, start: Array, end: Array, dr: list[Array]) -> Increments:
