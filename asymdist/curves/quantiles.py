@@ -12,10 +12,7 @@ from asymdist.arguments import Names, Numbers, complement, idle, level_queries, 
 from asymdist.curves.critical_values import sides
 from asymdist.curves.departures import read_departures
 from asymdist.curves.grid import DEFAULT_C_X, Grid
-from asymdist.curves.keywords import (
-    LawKeywords,
-    RunKeywords,
-)
+from asymdist.curves.keywords import LawKeywords, RunKeywords
 from asymdist.curves.quantile_results import AlternativeRow, QuantileRow, QuantileTable
 from asymdist.curves.run import Run, first_round
 from asymdist.curves.selection import Statistics

@@ -16,7 +16,7 @@ from asymdist.distributions.estimates import GROUPS
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike
 from asymdist.progress import Progress, staged
-from asymdist.released.limits import as_begun
+from asymdist.released.laws_as_begun import as_begun
 from asymdist.simulation.engine import Engine
 from asymdist.simulation.execution.checkpoint import Checkpoint
 from asymdist.simulation.execution.cluster import connected
@@ -137,7 +137,7 @@ class Run:
             found = compute(
                 self._resolver(runner, store).using(settings=settings).stage(shown, share)
             )
-            error = found.relative_error
+            error = found.relative_error if runner.used else 0  # no paths would change it
             if error <= tol or reps == cap:
                 return _with_notices(found, [_shortfall(error, tol, cap)] * (error > tol))
 

@@ -22,9 +22,7 @@ from asymdist.curves import layout
 from asymdist.curves.common_results import FamilyRow, SimulatedResult
 from asymdist.curves.critical_values import METHODS, RULES, CriticalValues, reference_laws, sides
 from asymdist.curves.grid import DEFAULT_C_X, Grid
-from asymdist.curves.keywords import (
-    CurveKeywords,
-)
+from asymdist.curves.keywords import CurveKeywords
 from asymdist.curves.quantiles import Probs
 from asymdist.curves.run import Run, first_round
 from asymdist.curves.selection import Statistics

@@ -3,6 +3,7 @@
 import bisect
 import functools
 import math
+import zlib
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from scipy.special import expit, logit
 
 from asymdist.distributions.distribution import SMALLEST_PVALUE, Distribution
-from asymdist.distributions.estimates import Estimate
+from asymdist.distributions.estimates import GROUPS, Estimate
 from asymdist.distributions.transforms import Quantiles, Transform
 from asymdist.errors import InputError
 from asymdist.floats import Floats
@@ -18,6 +19,7 @@ from asymdist.floats import Floats
 _SUBDIVISIONS = 16
 _POINTS = 6  # the nodes through which a polynomial passes
 _TAIL_FROM = float(logit(0.99)) - 1e-9  # a tail is continued only from this far out
+_COMPONENTS = 1024  # pairs of them, among which a law's quantiles choose by their digest
 _NUDGE = 1e-4  # in log-odds, for a derivative
 _DECADE = 2.0  # in log-odds, near enough
 
@@ -25,9 +27,9 @@ _DECADE = 2.0  # in log-odds, near enough
 class Tabulated(Distribution):
     """Log quantiles interpolated in the log-odds, and continued by the form of each tail.
 
-    ``quantiles`` are those of the statistic's positive image under ``transform``. They share their
-    paths, so their errors are taken to move together within a tail, and apart between the tails.
-    A law that is not ``smooth`` has straight lines between its nodes.
+    ``quantiles`` are those of the statistic's positive image under ``transform``. A law that is
+    not ``smooth`` has straight lines between its nodes. A table does not say how its errors are
+    related, so ``quantile`` takes those of different laws and tails as independent.
     """
 
     def __init__(
@@ -55,7 +57,11 @@ class Tabulated(Distribution):
     def quantile_at(self, z: Floats) -> Estimate:
         image = self.image_at(z)
         se = self.transform.slope(image) * self.relative_se(z)
-        return Estimate(self.transform.back(image), se * np.array([z >= 0, z < 0]))
+        return Estimate.stated(self.transform.back(image), se)
+
+    def quantile(self, prob: float) -> Estimate:
+        found, own = super().quantile(prob), zlib.crc32(self._logs.round(4).tobytes()) % _COMPONENTS
+        return Estimate.stated(found.value, found.se, component=2 * (GROUPS + own) + (prob < 0.5))
 
     def _log_odds(self, x: Floats) -> Estimate:
         image = self.transform.of(x)

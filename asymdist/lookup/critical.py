@@ -9,9 +9,7 @@ from scipy.special import logit
 
 from asymdist.arguments import Numbers
 from asymdist.curves.grid import Grid
-from asymdist.curves.keywords import (
-    LookupKeywords,
-)
+from asymdist.curves.keywords import LookupKeywords
 from asymdist.curves.legend import legend
 from asymdist.curves.quantile_results import QuantileRow, QuantileTable
 from asymdist.curves.quantiles import Probs

@@ -10,9 +10,7 @@ from scipy.special import expit, logit
 
 from asymdist.curves.departures import read_departures
 from asymdist.curves.grid import Grid
-from asymdist.curves.keywords import (
-    LookupKeywords,
-)
+from asymdist.curves.keywords import LookupKeywords
 from asymdist.curves.selection import OneStatistic
 from asymdist.distributions.distribution import SMALLEST_PVALUE, Distribution
 from asymdist.errors import AsymdistWarning, InputError

@@ -13,9 +13,7 @@ from asymdist.arguments import Numbers
 from asymdist.curves import layout
 from asymdist.curves.common_results import FamilyRow, LawResult, rejecting
 from asymdist.curves.grid import Grid
-from asymdist.curves.keywords import (
-    LookupKeywords,
-)
+from asymdist.curves.keywords import LookupKeywords
 from asymdist.curves.legend import legend
 from asymdist.curves.selection import Statistics
 from asymdist.display.numeric import Answer

@@ -10,13 +10,7 @@ import statsmodels.api as sm
 from scipy import stats
 from support import GOYAL, assert_rates_within, one_sample
 
-from asymdist import (
-    InputError,
-    constancy_test,
-    monte_carlo,
-    predictability_test,
-    simulate_data,
-)
+from asymdist import InputError, constancy_test, monte_carlo, predictability_test, simulate_data
 from asymdist.inference.statistics.ivx_bootstrap import wild_samples
 
 pytestmark = pytest.mark.filterwarnings("ignore::asymdist.AsymdistWarning")

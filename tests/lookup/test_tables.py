@@ -11,12 +11,7 @@ from support import NULL_QUANTILES
 
 from asymdist import critical_value, quantile_table
 from asymdist.lookup import build
-from asymdist.sources.shipped import (
-    FOLDER,
-    read_shipped,
-    shipped_quantiles,
-    table_name,
-)
+from asymdist.sources.shipped import FOLDER, read_shipped, shipped_quantiles, table_name
 from asymdist.statistics.registry import STATISTICS, law_of
 from asymdist.statistics.tabulation import PROBS, NodeGroup
 
