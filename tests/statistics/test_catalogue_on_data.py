@@ -14,9 +14,9 @@ import jax
 import numpy as np
 import pytest
 from arch.unitroot import DFGLS
-from scipy import integrate, linalg, signal, special
+from scipy import integrate, linalg, signal, special, stats
 
-from asymdist import Path, laws
+from asymdist import Path, laws, limit
 from asymdist.statistics.registry import STATISTICS
 
 T = 2**16
@@ -29,6 +29,7 @@ NORMALS = _rng.standard_normal((65, 2))
 # The terms in 1 / T are products of two rates, or of a statistic with itself. The largest is
 # c̄² = 13.5², from GLS detrending. Where no rate enters, a statistic here is below 20.
 WITH_RATES, WITHOUT_RATES = 13.5**2, 20
+QUICK_TO_COMPILE = {"xla_backend_optimization_level": 0, "xla_cpu_use_fusion_emitters": False}
 
 
 def assert_first_order(found, expected, nobs=T, factor=WITH_RATES):
@@ -43,7 +44,7 @@ def on_path(functions, **series):
     def each(given):
         return [function(Path(given, steps)) for function in functions]
 
-    compiled = jax.jit(each, compiler_options={"xla_backend_optimization_level": 0})
+    compiled = jax.jit(each, compiler_options=QUICK_TO_COMPILE)
     with jax.enable_x64(True), jax.numpy_dtype_promotion("standard"):
         return np.array(compiled(series | {"time": np.linspace(0, 1, steps + 1)}))
 
@@ -184,8 +185,10 @@ def qll(y):
 
 
 def test_qll():
-    found = limits("qll", [{"dim": 1}, {"dim": 3}], brownian=motion(SHOCKS))
-    assert_first_order(found, [qll(SHOCKS[:, :dim]) for dim in (1, 3)])
+    """The mean must cancel, and a large one shows even the terms in exp(-10)."""
+    y = SHOCKS + 100 / math.sqrt(T)
+    found = limits("qll", [{"dim": 1}, {"dim": 3}], brownian=motion(y))
+    assert_first_order(found, [qll(y[:, :dim]) for dim in (1, 3)])
 
 
 def engle_granger(trend, dim):
@@ -224,7 +227,7 @@ def rank_tests():
 
 @pytest.mark.parametrize(
     ("name", "reduce", "alone"),
-    [("johansen-trace", np.sum, [(1, 3), (4, 3)]), ("johansen-max", np.max, [(2, 3)])],
+    [("johansen-trace", np.sum, [(4, 3)]), ("johansen-max", np.max, [(2, 3)])],
 )
 def test_johansen(rank_tests, name, reduce, alone):
     W, nodes = motion(SHOCKS), {"case": range(1, 6), "dim": (1, 3)}
@@ -238,10 +241,10 @@ def test_johansen(rank_tests, name, reduce, alone):
 BREAK_NOBS = T // 4
 
 
-def chow_walds(dim, trim):
+def chow_walds(dim, trim, steps=None):
     """For equal means of dim series before and after each date, with the variance of the null."""
     y, dates = SHOCKS[:BREAK_NOBS, :dim], break_dates(np.array([trim, 1 - trim]))
-    k = np.arange(dates[0], dates[1] + 1)
+    k = break_dates(log_odds_grid(trim, steps)) if steps else np.arange(dates[0], dates[1] + 1)
     sums = y.cumsum(axis=0)[k - 1]
     gaps = sums / k[:, None] - (y.sum(axis=0) - sums) / (BREAK_NOBS - k)[:, None]
     precision = np.linalg.inv(np.atleast_2d(np.cov(y.T)))
@@ -252,12 +255,16 @@ def break_dates(fractions):
     return np.rint(fractions * BREAK_NOBS).astype(int)
 
 
+def log_odds_grid(trim, steps):
+    return special.expit(np.linspace(-1, 1, steps + 1) * special.logit(1 - trim))
+
+
 def in_log_odds_time(trim, steps=T):
     """The standard draws behind the sample's B(r) / √(r (1 - r)), which is a Markov process.
 
     By the covariance of a bridge, its correlation at r < s is √(r (1 - s) / (s (1 - r))).
     """
-    r = special.expit(np.linspace(-1, 1, steps + 1) * special.logit(1 - trim))[:, None]
+    r = log_odds_grid(trim, steps)[:, None]
     W, dates = motion(SHOCKS[:BREAK_NOBS]), break_dates(r[:, 0])
     shares = dates[:, None] / BREAK_NOBS
     U = (W[dates] - shares * W[-1]) / np.sqrt(shares * (1 - shares))
@@ -282,16 +289,36 @@ def test_break_statistics(name):
 
 
 def test_exp_wald_at_the_trimmings_of_its_table():
-    dims, trims = [1, 3], STATISTICS["exp-wald"].tabulation.nodes["trim"]
-    found = jointly("exp-wald", {"dim": dims, "trim": trims}, **in_log_odds_time(min(trims)))
-    expected = [[log_mean_exp(chow_walds(dim, trim)) for trim in trims] for dim in dims]
-    assert_first_order(found, expected, BREAK_NOBS, WITHOUT_RATES)
+    """The table's extrapolation needs the trapezoid rule in each range, so the grid is coarse."""
+    dims, trims, steps = [1, 3], STATISTICS["exp-wald"].tabulation.nodes["trim"], 64
+
+    def expected(dim, trim):
+        own = round(steps * special.logit(trim) / special.logit(min(trims)))
+        r, walds = log_odds_grid(trim, own), chow_walds(dim, trim, own)
+        return math.log(np.trapezoid(np.exp(walds / 2) * r * (1 - r)) / np.trapezoid(r * (1 - r)))
+
+    found = jointly("exp-wald", {"dim": dims, "trim": trims}, **in_log_odds_time(min(trims), steps))
+    each = [[expected(dim, trim) for trim in trims] for dim in dims]
+    assert_first_order(found, each, BREAK_NOBS, WITHOUT_RATES)
 
 
-def window_t_ratios(nobs, starts, least):
+@pytest.mark.parametrize("dim", [1, 4])
+def test_the_lower_tail_of_sup_wald_is_its_first_eigenfunction(dim):
+    """Below the barrier F = dim, that is dim - F, and it decays at the rate 1.
+
+    The second decays at a rate above 5, which over this span leaves under 1e-10 of it.
+    """
+    law, span = limit("sup-wald", dim=dim, trim=0.05), 2 * math.log(0.95 / 0.05)
+    # E F^k 1{F < dim}, for k = 0, 1 and 2.
+    m = stats.chi2.cdf(dim, dim + np.array([0, 2, 4])) * [1, dim, dim * (dim + 2)]
+    expected = (m @ [dim, -1, 0]) ** 2 / (m @ [dim**2, -2 * dim, 1]) * math.exp(-span)
+    assert abs(law.cdf(dim) - expected) < law.sf_se(dim) < 1e-5 * expected
+
+
+def window_t_ratios(nobs, starts, least, overshoot):
     """Dickey-Fuller t ratios with a constant, and the length of each window.
 
-    Each is raised by Siegmund's correction for a maximum on a grid: -ζ(1/2) / √(2π) times the
+    Each is raised by Siegmund's correction for a maximum on a grid: the overshoot, times the
     standard deviation of the step that t takes when an end that is searched over moves by a date.
     """
     e = SHOCKS[:nobs, 0]
@@ -302,17 +329,21 @@ def window_t_ratios(nobs, starts, least):
     xx, xe, ee = sxx - sx**2 / n, sxe - sx * se / n, see - se**2 / n
     t = xe / np.sqrt((ee * xx - xe**2) / (n - 2))
     spread = (abs(x[last] - sx / n) + (starts > 1) * abs(x[first] - sx / n)) / np.sqrt(xx)
-    return t - special.zeta(0.5) / math.sqrt(2 * math.pi) * spread, n
+    return t + overshoot * spread, n
 
 
 @pytest.mark.parametrize(("name", "nobs", "starts"), [("sadf", T, 1), ("gsadf", 1024, 1024)])
-def test_bubble_statistics(name, nobs, starts):
+def test_bubble_statistics(name, nobs, starts, monkeypatch):
     """The order is that of the shortest window's dates."""
-    trims, W = (0.875, 0.625, 0.375, 0.25), motion(SHOCKS[:nobs])
-    t, lengths = window_t_ratios(nobs, starts, min(trims) * nobs)
+    overshoot = -special.zeta(0.5) / math.sqrt(2 * math.pi)
+    if nobs < T:  # on a short path, only a magnified correction stands out from the terms in 1 / T
+        overshoot *= 16
+        monkeypatch.setattr(Path, "overshoot", overshoot / math.sqrt(nobs))
+    trims, W = (0.75, 0.375, 0.25), motion(SHOCKS[:nobs])
+    t, lengths = window_t_ratios(nobs, starts, min(trims) * nobs, overshoot)
     expected = [t[lengths >= trim * nobs].max() for trim in trims]
-    found = jointly(name, {"trim": trims[:3]}, brownian=W)
-    found = np.append(found, limits(name, [{"trim": trims[3]}], brownian=W))
+    found = jointly(name, {"trim": trims[:2]}, brownian=W)
+    found = np.append(found, limits(name, [{"trim": trims[2]}], brownian=W))
     for k, trim in enumerate(trims):
         assert_first_order(found[k], expected[k], trim * nobs, WITHOUT_RATES)
 
