@@ -151,7 +151,7 @@ class Run:
             reps = math.ceil(min(needed, _MOST_GROWTH * reps))
             shown += share
             share = 0.95 * (1 - shown) * (reps - done) / (needed - done)
-            left = _duration(runner.seconds_per_path * (needed - done))
+            left = _time_left(runner.seconds_per_path * (needed - done))
             _LOG.info(
                 f"After {done:,} paths the largest relative error is {error:.2g}. tol = {tol:g} "
                 f"needs about {float(f'{needed:.2g}'):,.0f} (the cap is {cap:,}){left}."
@@ -163,11 +163,9 @@ def first_round(probs: Iterable[float]) -> int:
     return max(_FIRST_ROUND, *(math.ceil(_TAIL_PATHS / min(p, 1 - p)) for p in probs))
 
 
-def _duration(seconds: float) -> str:
-    if not seconds:
-        return ""
+def _time_left(seconds: float) -> str:
     unit, name = (3600, "h") if seconds > 7200 else (60, "min") if seconds > 120 else (1, "s")
-    return f": about {math.ceil(seconds / unit)} {name} left"
+    return f": about {math.ceil(seconds / unit)} {name} left" if seconds else ""
 
 
 def _shortfall(error: float, tol: float, cap: int) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Unpack, overload
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,11 +59,7 @@ class _Rows(Sequence[PValueRow]):
     def __len__(self) -> int:
         return self.sources.size
 
-    @overload
-    def __getitem__(self, index: int) -> PValueRow: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[PValueRow]: ...
-    def __getitem__(self, index: int | slice) -> PValueRow | list[PValueRow]:
+    def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
             return [self[k] for k in range(len(self))[index]]
         i, j = divmod(range(len(self))[index], self.values.size)

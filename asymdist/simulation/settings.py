@@ -187,10 +187,8 @@ def block_size(block: int, steps: int, device: str) -> int:
 
 def unsimulated(arguments: Arguments) -> list[str]:
     """The notice for a request that turns out to need no paths, if it said how to draw them."""
-    usual: dict[str, Any] = dict.fromkeys(
-        ("reps", "steps", "tol", "checkpoint", "scheduler", "client")
-    )
-    usual |= {"seed": DEFAULT_SEED, "recipe": RECIPES[0]}
+    names = ("reps", "steps", "tol", "checkpoint", "scheduler", "client")
+    usual = dict.fromkeys(names) | {"seed": DEFAULT_SEED, "recipe": RECIPES[0]}
     given = [name for name, value in usual.items() if stated(arguments.get(name, value), value)]
     return idle(given, "nothing had to be simulated")
 

@@ -83,10 +83,8 @@ class _RowsOfFunctional:
         }
         self._statistic = dataclasses.replace(statistic, examples=examples)
         self._nodes = gathered(table.name, records, self._statistic) if records else {}
-        largest = max(
-            (np.abs(node.quantiles.values).max() for node in self._nodes.values()), default=0
-        )
-        self._straight = straight(float(largest) or 1.0)
+        sizes = [np.abs(node.quantiles.values).max() for node in self._nodes.values()]
+        self._straight = straight(float(max(sizes, default=0)) or 1.0)
         self._surfaces = Surfaces(
             (law, self._straight.quantiles(*node.quantiles)) for law, node in self._nodes.items()
         )
