@@ -9,10 +9,7 @@ from asymdist.curves import layout
 from asymdist.curves.common_results import rejecting
 from asymdist.curves.critical_values import CriticalValues
 from asymdist.curves.grid import Grid, by_name, reaches_infinity
-from asymdist.curves.keywords import (
-    CurveKeywords,
-    Params,
-)
+from asymdist.curves.keywords import CurveKeywords, Params
 from asymdist.curves.power_results import PowerCurve, PowerRow
 from asymdist.curves.selection import Statistics
 from asymdist.curves.size import Procedures, rate_columns

@@ -41,7 +41,7 @@ class ClosedForm(Distribution):
         return Estimate(float(self.ppf(prob)))
 
     def quantile_at(self, z: Floats) -> Estimate:
-        return Estimate.stated(np.where(z < 0, self.ppf(expit(z)), self.isf(expit(-z))), 0)
+        return Estimate.stated(np.where(z <= 0, self.ppf(expit(z)), self.isf(expit(-z))), 0)
 
     def _log_odds(self, x: Floats) -> Estimate:
         with np.errstate(divide="ignore"):

@@ -18,9 +18,7 @@ from asymdist.arguments import (
     number_list,
     whole_number,
 )
-from asymdist.curves.keywords import (
-    LongRunKeywords,
-)
+from asymdist.curves.keywords import LongRunKeywords
 from asymdist.curves.layout import grouped
 from asymdist.curves.run import Run
 from asymdist.display.result import announced

@@ -15,15 +15,13 @@ from asymdist.display.result import announced
 from asymdist.distributions.estimates import Estimate
 from asymdist.inference.batch import Batch
 from asymdist.inference.battery import Battery
-from asymdist.inference.diagnostics.description import flat_stretch
-from asymdist.inference.diagnostics.serial import overlap_span
 from asymdist.inference.methods.wild import Wild
 from asymdist.inference.options import DEFAULT_DRAWS, MAX_DRAWS, AnalysisOptions, IvxOptions
 from asymdist.inference.predictability import ivx_rows
 from asymdist.inference.report import analysis_wording as words
 from asymdist.inference.report.analysis import Analysis
 from asymdist.inference.report.analysis_rows import AnalysisRow, SlopePath
-from asymdist.inference.report.rows import note_of
+from asymdist.inference.report.rows import note_of, pvalue_fields
 from asymdist.inference.report.wording import gathered
 from asymdist.inference.samples import FittedSample, each_predictor, from_arrays, left_out
 from asymdist.inference.statistics.variation import Variation
@@ -147,7 +145,7 @@ def _tested(
     data = fitted.data
     wild = Wild(Batch(data[..., None], drift, {}, seeds, False, regression=fitted.regression), 0)
     w = wild.fit.regressors[1]
-    constancy, objections = _constancy(sample, wild)
+    constancy, objections = _constancy(fitted, wild)
     row = AnalysisRow(
         sample.x_name,
         nobs=nobs,
@@ -157,11 +155,10 @@ def _tested(
         start=first.start,
         end=first.end,
         cautions=(*objections, *first.cautions),
-        **_fields("predictability_pvalue", first.pvalue, first.pvalue_is_bound, first.pvalue_se),
-        **_fields(
-            "constancy_pvalue",
-            *(constancy.value, constancy.is_bound, constancy.se) if constancy else [None],
-        ),
+        predictability_pvalue=first.pvalue,
+        predictability_pvalue_se=first.pvalue_se,
+        predictability_pvalue_is_bound=first.pvalue_is_bound,
+        **pvalue_fields("constancy_pvalue", constancy),
     )
     return fitted, row, wild
 
@@ -188,13 +185,13 @@ def _measured(
     return row, SlopePath(sample.x_name, sample.dates[1:], slope, slope - reach, slope + reach)
 
 
-def _constancy(sample: Sample, wild: Wild) -> tuple[Estimate | None, list[str]]:
+def _constancy(fitted: FittedSample, wild: Wild) -> tuple[Estimate | None, list[str]]:
     """The drift test's p-value, or why it has none."""
-    if flat := flat_stretch(sample):
-        return None, [words.FLAT.format(*flat)]
-    span, statistic = overlap_span(wild.fit), wild.statistic("drift")
-    if span:
-        return None, [words.OVERLAP.format(span)]
+    if fitted.flat:
+        return None, [words.FLAT.format(*fitted.flat)]
+    if wild.fit.overlap:
+        return None, [words.OVERLAP.format(wild.fit.overlap)]
+    statistic = wild.statistic("drift")
     decision = wild.decide("drift", statistic) if math.isfinite(statistic) else ""
     return (None, [words.NO_DRIFT]) if isinstance(decision, str) else (decision.pvalue(), [])
 
@@ -212,10 +209,6 @@ def _memory(variation: Variation, nobs: int) -> dict[str, Any]:
     }
 
 
-def _fields(name: str, value: float | None, is_bound: bool = False, se: float = 0.0) -> Any:
-    return {name: value, f"{name}_is_bound": is_bound, f"{name}_se": se}
-
-
 def _adjusted(rows: Sequence[AnalysisRow], test: str) -> list[AnalysisRow]:
     """Holm's adjustment, over the predictors that have a p-value.
 
@@ -226,9 +219,8 @@ def _adjusted(rows: Sequence[AnalysisRow], test: str) -> list[AnalysisRow]:
     for p, k in tested:
         factor = min(sum(other.value >= p.value for other, _ in tested), 1 / p.value)
         adjusted = max(adjusted, round(factor * p.value, 12))
-        found[k] = dataclasses.replace(
-            rows[k], **_fields(f"{test}_adjusted", adjusted, p.is_bound, factor * p.se)
-        )
+        holm = Estimate.stated(adjusted, factor * p.se, p.is_bound)
+        found[k] = dataclasses.replace(rows[k], **pvalue_fields(f"{test}_adjusted", holm))
     return found
 
 

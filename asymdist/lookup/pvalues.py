@@ -64,11 +64,7 @@ class _Rows(Sequence[PValueRow]):
     def __len__(self) -> int:
         return self.sources.size
 
-    @overload
-    def __getitem__(self, index: int) -> PValueRow: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[PValueRow]: ...
-    def __getitem__(self, index: int | slice) -> PValueRow | list[PValueRow]:
+    def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
             return [self[k] for k in range(len(self))[index]]
         i, j = divmod(range(len(self))[index], self.values.size)

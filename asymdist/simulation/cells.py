@@ -4,9 +4,7 @@ from typing import Any, NamedTuple
 
 from asymdist.processes.alternatives import Departure
 from asymdist.processes.correlations import Loadings
-from asymdist.simulation.settings import (
-    TimeGrid,
-)
+from asymdist.simulation.settings import TimeGrid
 from asymdist.statistics.functional import Functional
 from asymdist.statistics.law import Values
 from asymdist.statistics.paper.tuned import Part

@@ -45,7 +45,10 @@ class UserSource:
     def notices(self) -> list[str]:
         """Where the table was not used, and what could not be checked in it."""
         notices = idle(["table"] * (not self._asked), "these laws are known exactly")
-        if absent := [law for law, found in self._asked.items() if not found]:
+        absent = [law for law, found in self._asked.items() if not found]
+        if any(self._asked.values()):  # then it is no news that it lacks the alternatives
+            absent = [law for law in absent if not law.definition.departure(law)]
+        if absent:
             more = f" and {len(absent) - 1} more" if len(absent) > 1 else ""
             notices.append(
                 f"{self._table.name} does not cover these values for {law_phrase(absent[0])}"
@@ -84,10 +87,8 @@ class _RowsOfFunctional:
         }
         self._statistic = dataclasses.replace(statistic, examples=examples)
         self._nodes = gathered(table.name, records, self._statistic) if records else {}
-        largest = max(
-            (np.abs(node.quantiles.values).max() for node in self._nodes.values()), default=0
-        )
-        self._straight = straight(float(largest) or 1.0)
+        sizes = [np.abs(node.quantiles.values).max() for node in self._nodes.values()]
+        self._straight = straight(float(max(sizes, default=0)) or 1.0)
         self._surfaces = Surfaces(
             (law, self._straight.quantiles(*node.quantiles)) for law, node in self._nodes.items()
         )

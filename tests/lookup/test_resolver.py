@@ -10,6 +10,7 @@ from scipy import special, stats
 
 import asymdist
 from asymdist import InputError
+from asymdist.curves.critical_values import SCAN
 from asymdist.distributions.distribution import Mirrored
 from asymdist.distributions.estimates import Estimate
 from asymdist.simulation.engine import Engine
@@ -108,3 +109,18 @@ def test_shared_keywords_are_shown_and_a_stray_one_is_refused():
     assert inspect.signature(asymdist.size_curve).parameters["recipe"].default == "corrected"
     with pytest.raises(TypeError, match="unexpected keyword argument 'rho'"):
         asymdist.size_curve("lm", rho=0.5)
+
+
+def test_the_errors_of_a_tables_laws_do_not_cancel_in_the_size_correction():
+    """The value is q(-inf) + q(0) - inf q here, so its error is about that of two quantiles."""
+    law = {"rho_xeta": -0.3}
+    table = asymdist.quantile_table("wald", c_x=SCAN[:-1], **law, prob=PROBS[3:-4], reps=4000)
+    (row,) = asymdist.size_curve("wald", c_x=-5, **law, method="size-corrected", table=table).rows
+    assert row.critical_value_se > 0.5 * min(r.se for r in table.rows if r.prob == 0.95)
+
+
+def test_a_table_that_serves_power_brings_no_notice_and_tol_asks_no_more_of_it(table):
+    law = {"c_x": -5, "rho_xy": -0.9, "table": table}
+    assert not asymdist.power_curve("lm", g=[0, 5], reps=2000, **law).notices
+    with pytest.warns(asymdist.AsymdistWarning, match="tol has no effect"):
+        assert len(asymdist.size_curve("lm", tol=1e-4, **law).notices) == 1

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from asymdist.display.result import Result, Row
 from asymdist.distributions.estimates import Estimate
 from asymdist.inference.diagnostics.description import Diagnostics
 from asymdist.inference.methods.interface import Comparison
 from asymdist.inference.statistics.block_choice import Subsamples
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from asymdist.files.dataset import Sample
 
 _CLEAR = 3  # a size is flagged if it is so many standard errors above the level
+_COUNTS = ("nobs", "df", "block", "windows_dropped", "y_lags", "x_lags")
 
 NOT_APPLICABLE = (
     "Not applicable: the predictor is a stationary GARCH process. The variance of y can then move "
@@ -47,6 +51,7 @@ NO_DENOMINATOR = (
     "Not computed: the statistic's denominator is 0 in this sample, as when the regressors, their "
     "changes or the lags of y fit y exactly."
 )
+UNDECIDED = "Some samples of the size check gave no decision; they count as not rejected."
 OVERSIZED = (
     "Under the null fitted to these data, a method rejects clearly more often than the level; "
     "see its size."
@@ -100,6 +105,22 @@ class ConstancyRow:
     x_lags: int | None = None
 
 
+@dataclass(frozen=True, repr=False)
+class DataResult(Result[Row]):
+    """The result of a test on data. ``inferred`` says how the data were read."""
+
+    y_name: str
+    inferred: tuple[str, ...]
+
+    def to_frame(self) -> pd.DataFrame:
+        """The CSV's columns. Counts and ``reject`` have types that allow for empty entries."""
+        frame, types = super().to_frame(), {"reject": "boolean", **dict.fromkeys(_COUNTS, "Int64")}
+        return frame.astype({name: types[name] for name in self.columns if name in types})
+
+    def _details(self) -> dict[str, Any]:
+        return {"y": self.y_name, "inferred": self.inferred}
+
+
 @dataclass(frozen=True)
 class PredictorResult:
     """The rows of one predictor, and what lies behind them."""
@@ -109,6 +130,11 @@ class PredictorResult:
     diagnostics: Diagnostics
     subsamples: dict[str, Subsamples]
     comparisons: dict[tuple[str, str], Comparison | None]  # by test and method
+
+
+def pvalue_fields(name: str, pvalue: Estimate | None) -> dict[str, Any]:
+    """A p-value, its error and whether it is a bound, as fields of a row. ``None`` sets none."""
+    return pvalue.named(name) | {f"{name}_is_bound": pvalue.is_bound} if pvalue else {}
 
 
 def cautioned(row: ConstancyRow, *cautions: str) -> ConstancyRow:
@@ -135,7 +161,5 @@ def size_checked(
     if size.value - _CLEAR * size.se > level:
         cautions[OVERSIZED] = None
     if undecided:
-        cautions["Some samples of the size check gave no decision; they count as not rejected."] = (
-            None
-        )
+        cautions[UNDECIDED] = None
     return cautioned(replace(row, **size.named("size")), *cautions)
