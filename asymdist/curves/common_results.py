@@ -33,7 +33,7 @@ _TABLES = {
     ),
 }
 _ONLY_LIMITS = " A short sample has another law, which --nobs gives."
-_OUR_SAMPLES = " T, or nobs, counts the rows of the test's regression. Shocks are normal."
+_OUR_SAMPLES = " T, or nobs, counts the rows of the test's regression."
 _OWN_SAMPLES = " T is the nobs that the design is given, and the law holds under that design."
 _STORED_LIMITS = "The limits come from the stored tables."
 _REJECTING = {"upper": "large", "lower": "small", "both": "large and small"}
@@ -149,7 +149,8 @@ class LawResult(Result[Row]):
         if not self._is_finite:
             return _ONLY_LIMITS * (all(forms) and not any(f.departure for f in self._families))
         own = any(family.functional for family in self._families)
-        remarks = dict.fromkeys(form.remark for form in forms if form and form.remark)
+        finite = (form for f, form in zip(self._families, forms, strict=True) if f.nobs < math.inf)
+        remarks = dict.fromkeys(form.remark for form in finite if form and form.remark)
         return (_OWN_SAMPLES if own else _OUR_SAMPLES) + "".join(f" {text}" for text in remarks)
 
     def _details(self) -> dict[str, Any]:

@@ -19,10 +19,7 @@ from asymdist.arguments import (
 )
 from asymdist.curves.critical_values import sides
 from asymdist.curves.grid import DEFAULT_C_X, Grid
-from asymdist.curves.keywords import (
-    FiniteKeywords,
-    RunKeywords,
-)
+from asymdist.curves.keywords import FiniteKeywords, RunKeywords
 from asymdist.curves.quantile_results import AlternativeRow, QuantileRow, QuantileTable
 from asymdist.curves.response import require_sizes, with_surfaces
 from asymdist.curves.run import Run, first_round

@@ -10,9 +10,7 @@ from scipy.special import logit
 
 from asymdist.arguments import ZERO, Numbers
 from asymdist.curves.grid import Grid
-from asymdist.curves.keywords import (
-    LongLookupKeywords,
-)
+from asymdist.curves.keywords import LongLookupKeywords
 from asymdist.curves.legend import legend
 from asymdist.curves.quantile_results import QuantileRow, QuantileTable
 from asymdist.curves.quantiles import Probs

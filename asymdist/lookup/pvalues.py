@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, Unpack, overload
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,9 +14,7 @@ from asymdist.arguments import ZERO, Numbers
 from asymdist.curves import layout
 from asymdist.curves.common_results import FamilyRow, LawResult, rejecting
 from asymdist.curves.grid import Grid
-from asymdist.curves.keywords import (
-    LongLookupKeywords,
-)
+from asymdist.curves.keywords import LongLookupKeywords
 from asymdist.curves.legend import legend
 from asymdist.curves.selection import Statistics
 from asymdist.display.numeric import Answer

@@ -46,7 +46,9 @@ class UserSource:
         """Where the table was not used, and what could not be checked in it."""
         notices = idle(["table"] * (not self._asked), "these laws are known exactly")
         absent = [law for law, found in self._asked.items() if not found]
-        if any(self._asked.values()):  # then it is no news that it lacks the alternatives
+        if any(self._asked.values()):
+            notices += self._table.notices
+            # It is then no news that the table lacks the laws under alternatives.
             absent = [law for law in absent if not law.definition.departure(law)]
         if absent:
             more = f" and {len(absent) - 1} more" if len(absent) > 1 else ""

@@ -4,6 +4,7 @@ import contextlib
 import json
 import math
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
@@ -23,6 +24,7 @@ from asymdist.statistics.registry import STATISTICS, TAKEN, law_of
 
 _COLUMNS = (*LAW, "prob", "quantile", "se")
 _REMEDY = "Use the CSV or JSON file as `asymdist table --out` wrote it, or write it again."
+_UNCOVERED = re.compile("standard errors (do|may) not cover|beyond its standard error")
 _Record = tuple[str, Mapping[str, Any]]  # a row, with its place in the file
 _Records = Iterator[_Record]
 
@@ -47,9 +49,16 @@ class StoredTable(Surfaces):
         laws: Iterable[tuple[Law, Quantiles]],
         others: Mapping[str, Sequence[_Record]] | None = None,
         finite: Mapping[str, Sequence[_Record]] | None = None,
+        cautions: Sequence[str] = (),
     ) -> None:
         super().__init__(laws)
         self.name, self._others, self._finite = name, others or {}, finite or {}
+        self._cautions = [text for text in cautions if _UNCOVERED.search(text)]
+
+    @property
+    def notices(self) -> list[str]:
+        """The table's own notices about errors that its standard errors leave out. CSV has none."""
+        return [f"{self.name} was written with this notice: {text}" for text in self._cautions]
 
     def records_of(self, statistic: str, finite: bool = False) -> Sequence[_Record]:
         """The rows of the functional so named, each with its place in the file."""
@@ -93,12 +102,13 @@ def load_table(source: TableLike) -> StoredTable:
     if isinstance(source, StoredTable):
         return source
     if isinstance(source, Result) and {*_COLUMNS} <= {*source.columns}:
-        name = "the table given"
+        name, cautions = "the table given", list(source.notices)
         records: _Records = (
             (f"row {k}", vars(row) | dict(row.params)) for k, row in enumerate(source.rows, 1)
         )
     elif isinstance(source, str | os.PathLike):
-        name, records = _read(os.fspath(source))
+        cautions = []
+        name, records = _read(os.fspath(source), cautions)
     else:
         raise InputError(f"table must be a path or a QuantileTable, not {type(source).__name__}.")
 
@@ -126,19 +136,28 @@ def load_table(source: TableLike) -> StoredTable:
         if one in by_name
         for law, node in gathered(name, by_name.pop(one), STATISTICS[one]).items()
     ]
-    return StoredTable(name, laws, by_name, finite)
+    return StoredTable(name, laws, by_name, finite, cautions)
 
 
 def _as_limits(finite: Sequence[_Record], limits: Sequence[_Record]) -> list[_Record]:
     """The rows of a limit as nodes at nobs = inf, for each value of what only finite laws have."""
-    names = [name for name in finite[0][1] if limits and limits[0][1].get(name) in (None, "")]
-    names = [name for name in names if name not in ("nobs", "fingerprint")]
+    limits = [one for one in limits if str(one[1].get("c_x")) != "-inf"]
+    if not limits or not _filled(limits[0][1]) <= _filled(finite[0][1]):
+        return []
+    names = sorted(_filled(finite[0][1]) - _filled(limits[0][1]))
     kinds = {tuple(record.get(name) for name in names): None for _, record in finite}
     return [
         (place, {**record, **dict(zip(names, kind, strict=True)), "nobs": math.inf})
         for kind in kinds
         for place, record in limits
     ]
+
+
+def _filled(record: Mapping[str, Any]) -> set[str]:
+    """The columns in which a row has a law's parameter or its quantile."""
+    others = ("nobs", "fingerprint", "params", "largest_miss", "fit_pvalue", "surface_order")
+    names = (name for name in record if name not in others and not re.fullmatch(r"b\d(_se)?", name))
+    return {name for name in names if record[name] not in (None, "")}
 
 
 def gathered(name: str, records: Iterable[_Record], statistic: Statistic) -> dict[Law, Node]:
@@ -173,17 +192,18 @@ def _blamed(name: str, place: str) -> Iterator[None]:
         raise InputError(f"{name} is damaged at {place}: {error} {_REMEDY}") from error
 
 
-def _read(path: str) -> tuple[str, _Records]:
+def _read(path: str, notices: list[str]) -> tuple[str, _Records]:
+    """A file's name and rows. As they are read, the file's own notices join ``notices``."""
     from asymdist.files.sources import read_bytes, source_name
 
     name, content = source_name(path), read_bytes(path)
     if b",q_0.001," in content[:200]:
         raise InputError(f"{name} is one of the stored tables, which need no table argument.")
     is_json = content[:64].translate(None, b"\0\xef\xbb\xbf\xfe\xff").lstrip().startswith(b"{")
-    return name, (_json_records if is_json else _csv_records)(name, content)
+    return name, _json_records(name, content, notices) if is_json else _csv_records(name, content)
 
 
-def _json_records(name: str, content: bytes) -> _Records:
+def _json_records(name: str, content: bytes, notices: list[str]) -> _Records:
     try:
         document = json.loads(content)
     except (ValueError, RecursionError) as error:
@@ -198,6 +218,8 @@ def _json_records(name: str, content: bytes) -> _Records:
         raise InputError(f"{name} is not a table of quantiles. {_REMEDY}")
     if version != FORMAT_VERSION or not isinstance(rows, list):
         raise InputError(f"{name} is damaged: it lacks its format version or its rows. {_REMEDY}")
+    if isinstance(stored := document.get("notices"), list):
+        notices += map(str, stored)
     for count, row in enumerate(rows, start=1):
         yield f"row {count}", row if isinstance(row, dict) else {}
 

@@ -25,15 +25,7 @@ from asymdist.distributions.numerical import (
 from asymdist.distributions.quadratic_forms import Quadratic
 from asymdist.errors import InputError
 from asymdist.processes.alternatives import Departure
-from asymdist.processes.parameters import (
-    C_X,
-    COMMON,
-    PROCESSES,
-    TAILS,
-    TREND,
-    TRENDS,
-    Parameter,
-)
+from asymdist.processes.parameters import C_X, COMMON, PROCESSES, TAILS, TREND, TRENDS, Parameter
 from asymdist.statistics.data_form import DataForm
 from asymdist.statistics.declared import check_name, declared_by, name_of
 from asymdist.statistics.law import Law, Statistic, Values, located, refusal

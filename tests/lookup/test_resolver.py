@@ -124,3 +124,12 @@ def test_a_table_that_serves_power_brings_no_notice_and_tol_asks_no_more_of_it(t
     assert not asymdist.power_curve("lm", g=[0, 5], reps=2000, **law).notices
     with pytest.warns(asymdist.AsymdistWarning, match="tol has no effect"):
         assert len(asymdist.size_curve("lm", tol=1e-4, **law).notices) == 1
+
+
+def test_a_biased_table_passes_on_its_notice(tmp_path):
+    with pytest.warns(asymdist.AsymdistWarning, match="step bias"):
+        table = asymdist.quantile_table("lm", c_x=0, rho_xy=-0.9, steps=16, reps=2000)
+    table.save(tmp_path / "biased.json")
+    for given in (table, tmp_path / "biased.json"):
+        with pytest.warns(asymdist.AsymdistWarning, match="written with this notice: steps = 16"):
+            asymdist.critical_value("lm", rho_xy=-0.9, table=given)

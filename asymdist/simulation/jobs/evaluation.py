@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import jax
 import numpy as np
 
 from asymdist._version import library_versions
@@ -166,6 +167,8 @@ class Plain(Evaluation):
             _require_fit(name, function, len(draws[0]))
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always")
+                for about_code in (DeprecationWarning, FutureWarning):
+                    warnings.simplefilter("ignore", about_code)
                 twice = [[self._value(name, sample) for sample in draws] for _ in range(2)]
             if not np.allclose(twice[0], twice[1], rtol=1e-9, atol=0, equal_nan=True):
                 raise InputError(_OWN_DRAWS.format(f"The statistic {name}"))
@@ -243,7 +246,7 @@ def evaluation_of(
         except Exception as error:
             if ours or isinstance(error, InputError):
                 raise
-            why = type(error).__name__ + ": " + _first_words(error)
+            why = _why_untraceable(error)
     if found and not (ours or all(map(_varies, found.pilot))):
         # The function may have caught the error that tracing raised inside it.
         found, why = None, "traced, it gives one value"
@@ -293,5 +296,9 @@ def _in_words(error: Any) -> str:
     return kind + (str(error).strip().splitlines() or [""])[0].rstrip(".")
 
 
-def _first_words(error: Exception) -> str:
-    return textwrap.shorten((str(error).splitlines() or [""])[0].rstrip("."), 70, placeholder="...")
+def _why_untraceable(error: Exception) -> str:
+    if isinstance(error, jax.errors.TracerArrayConversionError):
+        return "it calls NumPy"
+    if isinstance(error, jax.errors.ConcretizationTypeError):
+        return "it needs a value in Python, as if or float does"
+    return textwrap.shorten(_in_words(error), 100, placeholder="...")

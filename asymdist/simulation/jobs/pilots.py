@@ -27,6 +27,7 @@ from asymdist.simulation.execution.devices import computing_on
 from asymdist.simulation.jobs.draws import Block
 from asymdist.simulation.jobs.whole_paths import BlockPaths, path_block
 from asymdist.simulation.settings import CHUNK, PATH_STEPS
+from asymdist.simulation.simulator import fingerprint_of
 from asymdist.statistics.functional import Functional
 from asymdist.statistics.law import Values, located
 from asymdist.statistics.tracing import evaluate, inputs_of, needs_of, split
@@ -173,13 +174,8 @@ def signature(cell: FunctionalCell) -> dict[str, Any]:
 
 
 def fingerprint(cell: FunctionalCell) -> float:
-    """One number that sums up the values on fixed paths, by which a table knows its function.
-
-    Cube roots keep any one path from ruling it, and so from making it depend on the processor.
-    """
-    values = sample(with_extras(cell.on(PATH_STEPS)), (1,))[0]
-    roots = np.cbrt(np.nan_to_num(values.astype(float), posinf=0, neginf=0))
-    return float(f"{np.mean((2 * np.abs(roots) + roots) * np.linspace(1, 2, len(roots))):.7g}")
+    """One number that sums up the values on fixed paths, by which a table knows its function."""
+    return fingerprint_of(sample(with_extras(cell.on(PATH_STEPS)), (1,))[0])
 
 
 def seconds_per_path(cell: FunctionalCell) -> float:

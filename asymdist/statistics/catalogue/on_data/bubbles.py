@@ -2,10 +2,7 @@
 
 from typing import Any
 
-from asymdist.processes.either import (
-    Either,
-    library,
-)
+from asymdist.processes.either import Either, library
 from asymdist.processes.growing_windows import largest_t
 from asymdist.processes.series import lagged, require_lags, trend_terms
 from asymdist.statistics.catalogue import checks

@@ -2,9 +2,7 @@
 
 from typing import Any
 
-from asymdist.processes.either import (
-    Either,
-)
+from asymdist.processes.either import Either
 from asymdist.processes.least_squares import least_squares, require_rows
 from asymdist.processes.series import count_terms
 from asymdist.statistics.data_form import DataForm
