@@ -18,8 +18,8 @@ from baselines import numba_baseline, numpy_recipe
 from paper_grid import C_X, PROB, RHO_XETA, RHO_XY, Points, keys, mean_squared_error
 
 import asymdist
-from asymdist.simulation.engine import Engine
 from asymdist.simulation.settings import Settings
+from asymdist.simulation.tuned_simulator import TunedSimulator
 
 TARGETS = {"NumPy recipe": 100, "Numba baseline": 6}
 OTHER_PROBS, MOST_WORSE = (0.05, 0.5), 1.2
@@ -59,7 +59,7 @@ def timed(
 def error_ratios(prob: float, reps: int = 2**14) -> list[float]:
     """For Sum and Product: our errors over those of counting every value, on equal paths."""
     found = engine(reps, Settings.of().workers, prob)
-    with mock.patch.object(Engine, "_combination", return_value=None):
+    with mock.patch.object(TunedSimulator, "combination", return_value=None):
         plain = engine(reps, Settings.of().workers, prob)
     cells = [[key for key in found if key[0] == name] for name in ("sum", "product")]
     squares = [

@@ -16,11 +16,11 @@ import pandas as pd
 from asymdist.curves.grid import Grid
 from asymdist.curves.quantiles import Probs, tabulate_quantiles
 from asymdist.lookup.critical import look_up_quantiles
-from asymdist.lookup.finder import Finder
 from asymdist.processes.parameters import MODELS
 from asymdist.simulation.engine import Engine
 from asymdist.simulation.settings import Settings
-from asymdist.sources.shipped import FOLDER
+from asymdist.sources.resolver import Resolver
+from asymdist.sources.shipped import FOLDER, shipped_law
 from asymdist.statistics.registry import PAPER
 
 PROBS = (0.9, 0.95)
@@ -38,8 +38,12 @@ def compare(c_x: float, rng: np.random.Generator, reps: int) -> pd.DataFrame:
     grid = Grid(tuple(families), (c_x,))
     steps = 512 if -60 <= c_x <= 0 else 1024
     settings = Settings.of(reps, steps, seed=int(rng.integers(10**9)))
-    fresh = tabulate_quantiles(grid, Probs(PROBS), ["origin"], Engine(settings)).to_frame()
-    found = look_up_quantiles(grid, Probs(PROBS), ["origin"], Finder(settings)).to_frame()
+    fresh = tabulate_quantiles(
+        grid, Probs(PROBS), ["origin"], Resolver.of(Engine(settings))
+    ).to_frame()
+    found = look_up_quantiles(
+        grid, Probs(PROBS), ["origin"], Resolver.of(Engine(settings), shipped_law)
+    ).to_frame()
     scale = fresh["quantile"] / 100
     return found.assign(
         gap=(found["quantile"] - fresh["quantile"]) / scale,

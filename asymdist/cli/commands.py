@@ -58,9 +58,20 @@ def analyze(**flags: Any) -> None:
 
 
 @app.command(rich_help_panel=_LAWS)
-@takes(o.STATISTICS, o.GRID, o.PROBS, o.FUNCTIONAL, o.WINDOWS, o.DEPARTURE, o.NUISANCE, o.ENGINE)
+@takes(
+    o.STATISTICS,
+    o.GRID,
+    o.PROBS,
+    o.SAMPLE,
+    o.FUNCTIONAL,
+    o.WINDOWS,
+    o.DEPARTURE,
+    o.NUISANCE,
+    o.SURFACE,
+    o.ENGINE,
+)
 def table(**flags: Any) -> None:
-    """Simulate quantiles of the limit laws, each with its standard error.
+    """Simulate quantiles in the limit or at a sample size, each with its standard error.
 
     Example: asymdist table lm wald --c-x=0,-5,-inf --rho-xy -0.6 --rho-xeta -0.3
     """
@@ -68,7 +79,7 @@ def table(**flags: Any) -> None:
 
 
 @app.command(rich_help_panel=_STUDY)
-@takes(o.STATISTICS, o.GRID, o.LEVELS, o.METHODS, o.FUNCTIONAL, o.WINDOWS, o.ENGINE)
+@takes(o.STATISTICS, o.GRID, o.LEVELS, o.METHODS, o.FUNCTIONAL, o.WINDOWS, o.TABLE, o.ENGINE)
 def size(**flags: Any) -> None:
     """Trace how often a test rejects a true null in large samples, against the persistence c_x.
 
@@ -81,7 +92,7 @@ def size(**flags: Any) -> None:
 @takes(
     o.STATISTICS,
     o.law("Values to examine besides the built-in ones from 0 to -inf.", None),
-    *(o.LEVELS, o.METHODS, o.FUNCTIONAL, o.WINDOWS, o.ENGINE),
+    *(o.LEVELS, o.METHODS, o.FUNCTIONAL, o.WINDOWS, o.TABLE, o.ENGINE),
 )
 def validity(**flags: Any) -> None:
     """Say whether subsampling, or another method, keeps a test's size at every persistence c_x.
@@ -95,7 +106,7 @@ def validity(**flags: Any) -> None:
 @takes(
     {"statistic": o.argument("STAT", f"Any of {', '.join(PAPER)}; with --null, any other too.")},
     o.law(f"{o.ROOT} From -10000 to 5.", "0, or 0:-30:2.5 if --null sets c_x"),
-    *(o.POWER, o.LEVELS, o.FUNCTIONAL, o.WINDOWS, o.NUISANCE, o.ENGINE),
+    *(o.POWER, o.LEVELS, o.FUNCTIONAL, o.WINDOWS, o.NUISANCE, o.TABLE, o.ENGINE),
 )
 def power(**flags: Any) -> None:
     """Trace large-sample power against the size of the slope's moves, or along any parameter.
@@ -106,7 +117,18 @@ def power(**flags: Any) -> None:
 
 
 @app.command(rich_help_panel=_LAWS)
-@takes(o.STATISTICS, o.POINT, o.PROBS, o.FUNCTIONAL, o.WINDOWS, o.TABLE, o.SIMULATION, o.RESULTS)
+@takes(
+    o.STATISTICS,
+    o.POINT,
+    o.PROBS,
+    o.SAMPLE,
+    o.FUNCTIONAL,
+    o.WINDOWS,
+    o.TABLE,
+    o.SIMULATION,
+    o.LONG_RUN,
+    o.RESULTS,
+)
 def critical(**flags: Any) -> None:
     """Look up critical values at once. Only what no table covers is simulated.
 
@@ -115,7 +137,9 @@ def critical(**flags: Any) -> None:
     run(asymdist.critical_value, flags)
 
 
-_PVALUE = o.POINT | o.FUNCTIONAL | o.WINDOWS | o.TABLE | o.SIMULATION | o.TEXT
+_PVALUE = (
+    o.POINT | o.SAMPLE | o.FUNCTIONAL | o.WINDOWS | o.TABLE | o.SIMULATION | o.LONG_RUN | o.TEXT
+)
 
 
 # Unknown options pass, so that a value may be negative.

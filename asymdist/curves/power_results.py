@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from asymdist.curves import layout
-from asymdist.curves.common_results import LAW, FamilyRow, SimulatedResult
+from asymdist.curves.common_results import FamilyRow, SimulatedResult
 from asymdist.curves.size import PROCEDURE
 from asymdist.display.charts import RATES, Chart, Curve
 from asymdist.display.report import Entry, Panel, Report, measured, plain
 from asymdist.processes.alternatives import Departure, Nuisance
-from asymdist.statistics.notation import assignment, mathtext, phrase, typeset, written
+from asymdist.statistics.notation import LAW, assignment, mathtext, phrase, typeset, written
 from asymdist.statistics.registry import PAPER
 
 _SETTING = ("alternative", "c_x", "nobs", *PROCEDURE)  # what tests share when they are compared
-_CLEAR = 2  # standard errors by which one test must lead another to be called the best
+_CLEAR_LEAD = 2  # standard errors by which one test must lead another to be called the best
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,10 +29,11 @@ class _TestRow(FamilyRow):
 
 @dataclass(frozen=True, kw_only=True)
 class PowerRow(_TestRow):
-    """The power at one g, which is on the statistic's own rate. ``omega`` needs a sample size.
+    """A test's power at one local alternative g, which is scaled at the statistic's own rate.
 
-    ``se`` covers the critical value's error too. Along a parameter, there is no ``alternative``
-    or ``g``, and a test in both tails also has a ``lower_critical_value``.
+    ``omega`` needs a sample size. ``se`` covers the critical value's error too. A curve along a
+    parameter has no ``alternative`` or ``g``, and a test in both tails also has a
+    ``lower_critical_value``.
     """
 
     g: float | None
@@ -47,9 +48,9 @@ class PowerRow(_TestRow):
 
 @dataclass(frozen=True, kw_only=True)
 class Detection(_TestRow):
-    """The smallest omega at which power reaches ``target``; ``None`` if there is none.
+    """The smallest omega at which a test's power reaches ``target``; ``None`` if there is none.
 
-    The search goes up to ``largest_omega``, and ``highest_power`` is the most that it found.
+    The search goes up to ``largest_omega``, and ``highest_power`` is the most power that it found.
     """
 
     target: float
@@ -62,7 +63,7 @@ class Detection(_TestRow):
 
 @dataclass(frozen=True, repr=False)
 class PowerCurve(SimulatedResult[PowerRow]):
-    """The result of ``power_curve``. Given a sample size, ``detections`` has one for each curve."""
+    """The result of ``power_curve``. Given a sample size, each curve has one of ``detections``."""
 
     detections: tuple[Detection, ...] = ()
 
@@ -70,15 +71,15 @@ class PowerCurve(SimulatedResult[PowerRow]):
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """The law, ``alternative``, ``g``, ``level``, ``power``, ``se``; then what else varies."""
+        """The CSV's columns: the law, the alternative, the power and its error, and what varies."""
         sized = ("nobs", "omega") if self.detections else ()
         further = (*layout.varying(self.rows, PROCEDURE[1:]), *sized, *self.parameters)
         return (*LAW, "alternative", "g", "level", "power", "se", *further)
 
     def charts(self) -> list[Chart]:
-        """Against g, a panel for each statistic. Against omega, the tests share one."""
+        """Charts of power: against g, one for each statistic; against omega, the tests together."""
         charts, x = [], self._axis
-        for rows in layout.grouped(self.rows, self._apart):
+        for rows in layout.grouped(self.rows, self._panel_keys):
             shared, moving = self._shared(rows)
             curves = [
                 Curve(
@@ -101,12 +102,12 @@ class PowerCurve(SimulatedResult[PowerRow]):
         return "omega" if self.detections else "g"
 
     @property
-    def _apart(self) -> tuple[str, ...]:
-        """What gets a panel of its own."""
+    def _panel_keys(self) -> tuple[str, ...]:
+        """The attributes each of whose values gets a panel of its own."""
         return ("alternative", "level", "c_x" if self.detections else "statistic")
 
     def _shared(self, rows: Sequence[_TestRow]) -> tuple[list[str], list[str]]:
-        """Phrases for what the rows have in common, and the names of what they do not."""
+        """Phrases for what the rows have in common, and the names of the attributes that vary."""
         names = [*LAW, "alternative", "nobs", *PROCEDURE]
         if all(row.windows == "origin" for row in self.rows):
             names.remove("windows")
@@ -116,7 +117,7 @@ class PowerCurve(SimulatedResult[PowerRow]):
         return super()._details() | {"detections": list(map(self._record, self.detections))}
 
     def _report(self) -> Report:
-        panels = [self._panel(rows) for rows in layout.grouped(self.rows, self._apart)]
+        panels = [self._panel(rows) for rows in layout.grouped(self.rows, self._panel_keys)]
         if not self.detections:
             meaning = "Each statistic has its own scale of g, so to compare tests give nobs."
             return Report(panels, self._note(meaning, "se"))
@@ -129,7 +130,7 @@ class PowerCurve(SimulatedResult[PowerRow]):
         return Report([*panels, self._detections()], self._note(meaning, "se"), verdicts)
 
     def _panel(self, rows: list[PowerRow]) -> Panel:
-        """The axis runs down, and up to five tests with the same axis run across."""
+        """A table of power against g or omega. Tests that share that axis stand side by side."""
         x, (shared, moving) = self._axis, self._shared(rows)
         tests = layout.grouped(rows, moving)
         axes = {tuple(getattr(row, x) for row in some) for some in tests}
@@ -163,7 +164,7 @@ def _smallest(found: Detection) -> Entry:
 
 
 def _best(some: list[Detection]) -> str:
-    """Which test to use in one setting."""
+    """A sentence on which test detects the smallest omega in one setting."""
     setting = phrase(some[0], _SETTING if some[0].windows == "far" else _SETTING[:-1])
     reached = sorted(
         (found for found in some if found.omega is not None), key=lambda f: f.omega or 0
@@ -176,7 +177,7 @@ def _best(some: list[Detection]) -> str:
         details = phrase(found, [n for n in LAW[1:] if n != "c_x"]) if several else ""
         return written("statistic", found.statistic) + (f" ({details})" if details else "")
 
-    reach = (first.omega or 0) + _CLEAR * (first.se or 0)
+    reach = (first.omega or 0) + _CLEAR_LEAD * (first.se or 0)
     close = [name(found) for found in reached[1:] if (found.omega or 0) <= reach]
     tie = f" The simulation does not separate it from {' or '.join(close)}." if close else ""
     return (

@@ -11,15 +11,20 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from asymdist._version import library_versions
-from asymdist.arguments import Arguments, forward
+from asymdist.curves.keywords import RunKeywords, settings_of
+from asymdist.distributions.estimates import GROUPS
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike
 from asymdist.progress import Progress, staged
+from asymdist.released.laws_as_begun import as_begun
 from asymdist.simulation.engine import Engine
 from asymdist.simulation.execution.checkpoint import Checkpoint
 from asymdist.simulation.execution.cluster import connected
 from asymdist.simulation.execution.runner import Runner
-from asymdist.simulation.settings import DEFAULT_CAP, GROUPS, Settings, unsimulated
+from asymdist.simulation.settings import DEFAULT_CAP, Settings, unsimulated
+from asymdist.sources.resolver import Resolver, Source
+from asymdist.sources.shipped import best_shipped
+from asymdist.statistics.law import Law
 
 _Result = TypeVar("_Result", bound=Any)  # a frozen dataclass with notices and relative_error
 
@@ -45,24 +50,31 @@ class Run:
     client: Any = None
     has_steps: bool = True
     usual_cap: int = DEFAULT_CAP
+    least_steps: int = 0
     if_exact: Sequence[str] = ()  # notices for a request that needs no paths
-    stored: bool = False  # whether the shipped tables may answer
+    tables: Sequence[Source] = ()  # sources besides the exact ones
+    optional: Sequence[Source] = ()  # further sources, if they leave nothing to simulate
 
     @classmethod
-    def asked(cls, arguments: Arguments) -> Run:
-        """The run that a public function's arguments describe."""
-        settings = forward(Settings.of, arguments)
-        return forward(cls, arguments, settings=settings, if_exact=unsimulated(arguments))
+    def asked(
+        cls, given: RunKeywords, laws: Sequence[Law], *tables: Source, shipped: bool = False
+    ) -> Run:
+        """The run that a public function's keywords describe.
 
-    @classmethod
-    def or_tables(cls, arguments: Arguments) -> Run:
-        """The same; but unless they say how to simulate, the shipped tables may answer."""
-        run = cls.asked(arguments)
-        return dataclasses.replace(run, stored=not run.if_exact and run.settings.device == "cpu")
+        ``laws`` are those at a finite nobs, which may call for another number of draws. With
+        ``shipped``, our own tables may answer, unless the keywords say how to simulate.
+        """
+        settings, if_exact = (
+            settings_of(given, laws, recipe=given["recipe"], tol=given["tol"]),
+            unsimulated(given),
+        )
+        optional = [best_shipped] * (shipped and not if_exact and settings.device == "cpu")
+        where = (given["progress"], given["checkpoint"], given["scheduler"], given["client"])
+        return cls(settings, *where, if_exact=if_exact, tables=tables, optional=optional)
 
     def result(
         self,
-        compute: Callable[[Engine], _Result],
+        compute: Callable[[Resolver], _Result],
         request: Callable[[], dict[str, Any]],
         first: int,
     ) -> _Result:
@@ -72,15 +84,20 @@ class Run:
         is the number of paths to begin with under a tolerance.
         """
         with self._opened(request) as (runner, checkpoint):
+            runner.require(self.settings.device)
             if checkpoint and self.settings.tol is not None:
                 found = self._until_precise(compute, runner, checkpoint, first)
             else:
-                found = compute(
-                    Engine(self.settings, self.progress, runner=runner, stored=self.stored)
-                )
-        return _with_notices(
-            found, _other_versions(checkpoint) if runner.used else [*self.if_exact]
+                found = compute(self._resolver(runner, checkpoint))
+        staged(self.progress)(1.0)
+        return _with_notices(found, _other_versions(checkpoint) if runner.used else [])
+
+    def _resolver(self, runner: Runner, checkpoint: Checkpoint | None) -> Resolver:
+        engine = Engine(self.settings, self.progress, self.least_steps, runner=runner)
+        resolver = Resolver.of(
+            engine, *self.tables, optional=self.optional, if_unsimulated=self.if_exact
         )
+        return as_begun(resolver, checkpoint.version) if checkpoint else resolver
 
     @contextlib.contextmanager
     def _opened(
@@ -111,9 +128,9 @@ class Run:
             yield Runner(settings.workers, checkpoint, cluster), checkpoint
 
     def _until_precise(
-        self, compute: Callable[[Engine], _Result], runner: Runner, store: Checkpoint, reps: int
+        self, compute: Callable[[Resolver], _Result], runner: Runner, store: Checkpoint, reps: int
     ) -> _Result:
-        """Each round extends the last. Its size depends on the numbers alone, not on the clock."""
+        """Add rounds of paths until tol is met. Their sizes depend on numbers, not the clock."""
         cap, tol = self.settings.reps, self.settings.tol
         assert tol is not None
         if store.stored.get("tol") == tol:
@@ -125,10 +142,11 @@ class Run:
             store.description["reps"] = reps = min(reps, cap)
             runner.restart()
             settings = dataclasses.replace(self.settings, reps=reps)
-            found = compute(Engine(settings, staged(self.progress, shown, share), runner=runner))
-            error = found.relative_error
+            found = compute(
+                self._resolver(runner, store).using(settings=settings).stage(shown, share)
+            )
+            error = found.relative_error if runner.used else 0  # no paths would change it
             if error <= tol or reps == cap:
-                staged(self.progress)(1.0)
                 return _with_notices(found, [_shortfall(error, tol, cap)] * (error > tol))
 
             needed = reps * max(_MARGIN * min(error / tol, 1e9) ** 2, _LEAST_GROWTH)
@@ -141,7 +159,7 @@ class Run:
             reps = math.ceil(min(needed, _MOST_GROWTH * reps))
             shown += share
             share = 0.95 * (1 - shown) * (reps - done) / (needed - done)
-            left = _duration(runner.seconds_per_path * (needed - done))
+            left = _time_left(runner.seconds_per_path * (needed - done))
             _LOG.info(
                 f"After {done:,} paths the largest relative error is {error:.2g}. tol = {tol:g} "
                 f"needs about {float(f'{needed:.2g}'):,.0f} (the cap is {cap:,}){left}."
@@ -153,11 +171,9 @@ def first_round(probs: Iterable[float]) -> int:
     return max(_FIRST_ROUND, *(math.ceil(_TAIL_PATHS / min(p, 1 - p)) for p in probs))
 
 
-def _duration(seconds: float) -> str:
-    if not seconds:
-        return ""
+def _time_left(seconds: float) -> str:
     unit, name = (3600, "h") if seconds > 7200 else (60, "min") if seconds > 120 else (1, "s")
-    return f": about {math.ceil(seconds / unit)} {name} left"
+    return f": about {math.ceil(seconds / unit)} {name} left" if seconds else ""
 
 
 def _shortfall(error: float, tol: float, cap: int) -> str:

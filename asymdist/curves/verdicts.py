@@ -4,14 +4,13 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from asymdist.curves.common_results import FAMILY
 from asymdist.curves.critical_values import RULES, CriticalValues, methods_of, scan
 from asymdist.display.report import measured
-from asymdist.distributions.estimates import Distribution, Estimate, largest
+from asymdist.distributions.distribution import Distribution
+from asymdist.distributions.estimates import Estimate, largest
 from asymdist.processes.parameters import WINDOWS
 from asymdist.statistics.law import Law
-from asymdist.statistics.notation import phrase, written
-from asymdist.statistics.registry import definition
+from asymdist.statistics.notation import FAMILY, phrase, written
 
 TOLERANCE = 1.1  # a valid test's size is at most this many times its level
 CONFIDENCE = 0.99
@@ -23,7 +22,7 @@ _ASSUMPTIONS = {
 }
 
 
-class Case(NamedTuple):
+class SizeAt(NamedTuple):
     """The size when the full sample is at ``c_x`` and its windows are at ``window_c_x``."""
 
     c_x: float
@@ -34,8 +33,8 @@ class Case(NamedTuple):
 class Judgement(NamedTuple):
     """The cases examined, the worst of them, and the verdict."""
 
-    cases: list[Case]
-    worst: Case
+    cases: list[SizeAt]
+    worst: SizeAt
     verdict: str
 
 
@@ -47,7 +46,7 @@ class Judge:
         self._values = CriticalValues(family, level, known)
         laws = sorted((law for law in known if law.windows == "origin"), key=lambda law: -law.c_x)
         self._curve = {law.c_x: known[law] for law in laws}
-        if not definition(family).uses_c_x:
+        if not family.definition.uses_c_x:
             self._curve = dict.fromkeys(scan(family), known[family])
 
     def judge(self, method: str, windows: str) -> Judgement:
@@ -58,7 +57,7 @@ class Judge:
             pairs += [(-math.inf, c_x) for c_x in self._curve if c_x != 0]
         values = self._values
         cases = [
-            Case(c_x, at, values.size(self._curve[c_x], values(method, windows, at)))
+            SizeAt(c_x, at, values.size(self._curve[c_x], values(method, windows, at)))
             for c_x, at in pairs
         ]
         lower, upper = map(max, zip(*(case.size.bounds(CONFIDENCE) for case in cases), strict=True))

@@ -25,8 +25,8 @@ MAX_PANELS, MAX_CURVES = 36, 35
 _COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#8E4585", "#8A6D00")
 _DASHES = ("-", (0, (5, 2)), (0, (5, 1.5, 1, 1.5)), (0, (1.2, 1.2)), (0, (4, 1, 1, 1, 1, 1)))
 _MARKERS = ("o", "s", "^", "D", "v", "P", "X")
-_BAND = 1.96  # standard errors either side
-_VISIBLE = 1e-5  # a relative error; those of numerical laws are smaller
+_ERRORS_IN_A_BAND = 1.96  # standard errors either side
+_LEAST_VISIBLE_ERROR = 1e-5  # a relative error; those of numerical laws are smaller
 
 
 class _Picture(Figure):
@@ -56,13 +56,13 @@ def draw(charts: Sequence[Chart]) -> Figure:
     for (scale, _), panels in alike.items():
         share_y(panels, (0, 1.01) if scale == RATES else (-math.inf, math.inf))
     points = (point for chart in charts for curve in chart.curves for point in curve.points)
-    if any(se > _VISIBLE * abs(y) for _, y, se in points):
+    if any(se > _LEAST_VISIBLE_ERROR * abs(y) for _, y, se in points):
         figure.supxlabel("Bands and bars: 95% intervals for the simulation error.", fontsize=8)
     return figure
 
 
 def share_y(panels: Sequence[Axes], within: tuple[float, float] = (-math.inf, math.inf)) -> None:
-    """Give panels one vertical axis, which holds what each of them does."""
+    """Give panels one vertical axis that covers all their ranges, as far as ``within`` allows."""
     lows, highs = zip(*(axes.get_ylim() for axes in panels), strict=True)
     for axes in panels[1:]:
         axes.sharey(panels[0])
@@ -70,7 +70,7 @@ def share_y(panels: Sequence[Axes], within: tuple[float, float] = (-math.inf, ma
 
 
 def legend_below(axes: Axes, columns: int, gap: float = 0.17) -> None:
-    """Put the legend where it covers nothing."""
+    """Put a panel's legend below it, where the legend covers nothing."""
     look: dict[str, Any] = {"fontsize": 8, "frameon": False, "handlelength": 3.5}
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -gap), ncols=columns, **look)
 
@@ -111,7 +111,7 @@ def _rendered(figure: Figure, format: str, dpi: int) -> bytes:
 
 
 def _legend_columns(charts: Sequence[Chart]) -> int:
-    """As many as fit under a panel. A command in mathematics prints as one character."""
+    """The columns of a legend that fit under a panel. A TeX command counts as one letter."""
     labels = [curve.label for chart in charts for curve in chart.curves]
     longest = max(len(re.sub(r"\\[a-z]+", "x", re.sub(r"[${}_]", "", text))) for text in labels)
     return 3 if longest <= 14 else 2 if longest <= 28 else 1
@@ -151,7 +151,7 @@ def _curve(
     axes: Axes, curve: Curve, chart: Chart, colour: str, dashes: object, marker: str
 ) -> None:
     x, y, se = np.array(sorted(curve.points)).T
-    finite, low, high = np.isfinite(x), y - _BAND * se, y + _BAND * se
+    finite, low, high = np.isfinite(x), y - _ERRORS_IN_A_BAND * se, y + _ERRORS_IN_A_BAND * se
     if chart.scale == RATES:
         low, high = low.clip(0), high.clip(max=1)
     joined = not chart.categories
@@ -185,7 +185,7 @@ def _thins_out(xs: NDArray[np.float64]) -> bool:
 
 
 def _logarithmic(axes: Axes) -> None:
-    """Linear near 0 and logarithmic beyond."""
+    """Make the x axis linear near 0 and logarithmic beyond."""
     axes.set_xscale("symlog", linthresh=2, linscale=0.4)
     axes.xaxis.set_major_locator(SymmetricalLogLocator(base=10, linthresh=1, subs=(1, 3)))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:g}"))

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from asymdist.files.dates.timeline import DAILY, Timeline
 from asymdist.files.goyal import PRESETS
 from asymdist.files.output import PathLike
 from asymdist.files.preset import Preset
-from asymdist.files.tabular.hints import Where, as_keywords, checked_hints
+from asymdist.files.tabular.hints import Where, as_keywords, checked_hints, entries
 from asymdist.files.variables.expressions import Reference, evaluate, parse, split_list, split_name
 from asymdist.files.variables.joined import Joined
 from asymdist.files.variables.series import Series
@@ -96,7 +96,7 @@ def load_dataset(
         notes=[*data.notes(), *scope.notes, *window_notes],
         window=window,
         controls=controls,
-        way_round="leave it out of the sample with --from or --to"
+        workaround="leave it out of the sample with --from or --to"
         if dated
         else "delete the rows on one side of it",
     )
@@ -161,24 +161,22 @@ def read_data(
     ...     read_data(path)["Rate"].tolist()
     [7.64, 7.74]
     """
-    entries = [*paths] if isinstance(paths, Iterable) and not isinstance(paths, str) else [paths]
-    if not all(isinstance(entry, str | os.PathLike) for entry in entries):
+    given = entries(paths)
+    if not all(isinstance(entry, str | os.PathLike) for entry in given):
         raise InputError(
             f"paths must be a path or a list of paths, but got {type(paths).__name__}."
         )
     hints = checked_hints(sheet, date, date_order, decimal, encoding, epoch, where)
     chosen = named_preset(preset)
     try:
-        return _frame(
-            Joined([os.fspath(entry) for entry in entries], hints, " ".join(_formulas(chosen))),
-            chosen,
-        )
+        data = Joined([os.fspath(entry) for entry in given], hints, " ".join(_formulas(chosen)))
+        return _frame(data, chosen)
     except InputError as error:
         raise InputError(as_keywords(str(error))) from error.__cause__
 
 
 def named_preset(name: str | None) -> Preset | None:
-    """The preset so named, if one is."""
+    """The preset of this name, or ``None`` for no name."""
     return None if name is None else PRESETS[choice("preset", name, PRESETS)]
 
 
@@ -203,11 +201,8 @@ def _frame(data: Joined, preset: Preset | None) -> pd.DataFrame:
             raise InputError(f"{capitalized(cause)}.")
         columns[name] = series.values
     frame = pd.DataFrame(columns, index=data.timeline.index())
-    notes = (
-        data.notes()
-        + scope.notes
-        + ([f"Left out the text in {listed(texts, 8)}."] if texts else [])
-    )
+    notes = data.notes() + scope.notes
+    notes += [f"Left out the text in {listed(texts, 8)}."] if texts else []
     frame.attrs["notes"] = tuple(map(as_keywords, notes))
     for note in notes:
         if isinstance(note, Doubt):
@@ -230,7 +225,7 @@ class _Scope:
         self.directory = Directory([*data.names, *map(Name, self._built)])
 
     def series(self, text: str) -> tuple[str, Series | InputError]:
-        """Name and compute what the user typed, or return the reason why it cannot be done."""
+        """The name and values of a series that the user typed, or the error that prevents them."""
         name, formula = split_name(text, self.directory)
         try:
             if built := next((n for n in self._formulas if folded(n) == folded(formula)), None):
@@ -279,6 +274,7 @@ def _same(first: Series | InputError, second: Series | InputError) -> bool:
 def _window(
     timeline: Timeline, start: str | None, end: str | None, order: str | None
 ) -> tuple[range, list[str]]:
+    """The positions of a timeline from ``start`` to ``end``, and a note if the data fall short."""
     frequency, labels = timeline.frequency, timeline.labels
     if start is None and end is None:
         return range(len(labels)), []

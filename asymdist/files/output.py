@@ -1,7 +1,5 @@
 """Writing a file whole or not at all."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 import secrets
@@ -65,7 +63,7 @@ def _target(path: PathLike) -> Path:
 
 
 def _is_stream(target: Path) -> bool:
-    """A pipe or a device takes the bytes directly, and must never be renamed over."""
+    """Whether a path is a pipe or a device, which takes bytes directly and is never replaced."""
     return target.exists() and not target.is_file()
 
 

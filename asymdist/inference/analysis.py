@@ -12,20 +12,18 @@ from scipy.special import ndtri
 
 from asymdist.arguments import Arguments
 from asymdist.display.result import announced
-from asymdist.inference import predictability
+from asymdist.distributions.estimates import Estimate
 from asymdist.inference.batch import Batch
 from asymdist.inference.battery import Battery
-from asymdist.inference.diagnostics.description import flat_stretch
-from asymdist.inference.diagnostics.serial import overlap_span
-from asymdist.inference.methods.interface import PValue
 from asymdist.inference.methods.wild import Wild
 from asymdist.inference.options import DEFAULT_DRAWS, MAX_DRAWS, AnalysisOptions, IvxOptions
+from asymdist.inference.predictability import ivx_rows
 from asymdist.inference.report import analysis_wording as words
 from asymdist.inference.report.analysis import Analysis
 from asymdist.inference.report.analysis_rows import AnalysisRow, SlopePath
-from asymdist.inference.report.rows import note_of
+from asymdist.inference.report.rows import note_of, pvalue_fields
 from asymdist.inference.report.wording import gathered
-from asymdist.inference.samples import each_predictor, from_arrays, left_out, stacked
+from asymdist.inference.samples import FittedSample, each_predictor, from_arrays, left_out
 from asymdist.inference.statistics.variation import Variation
 from asymdist.progress import Progress, staged, stages
 from asymdist.simulation.settings import DEFAULT_SEED, check_workers
@@ -77,7 +75,9 @@ def analyze(
     >>> row.kind, row.omega_lower < 0.7 < row.omega_upper
     ('persistent', True)
     """
-    options = read_options(dict(locals()))
+    options = read_options(
+        {"level": level, "y_lags": y_lags, "draws": draws, "seed": seed, "workers": workers}
+    )
     return announced(
         from_arrays(y, x, control, lambda data: analyze_dataset(data, options, progress))
     )
@@ -106,11 +106,11 @@ def analyze_dataset(
     )
     # The filter's steps are so short that threads would only trade the interpreter's lock.
     rows_of, paths = {}, []
-    for (name, (sample, row, wild)), report in zip(
+    for (name, (fitted, row, wild)), report in zip(
         found.items(), stages(staged(progress, 0.6, 0.4), [1] * len(found)), strict=True
     ):
         if row.constancy_pvalue:
-            row, path = _measured(sample, row, wild, options.level)
+            row, path = _measured(fitted, row, wild, options.level)
             paths.append(path)
         rows_of[name] = row
         report(1.0)
@@ -123,7 +123,7 @@ def analyze_dataset(
     notices = (
         *_battery(options).notices,
         *[words.FEW_DRAWS.format(draws, len(found))] * (len(found) / (draws + 1) > options.level),
-        *left_out((sample for sample, _, _ in found.values()), failures),
+        *left_out((fitted.sample for fitted, _, _ in found.values()), failures),
         *gathered([(row.predictor, caution) for row in rows for caution in row.cautions]),
     )
     return Analysis(tuple(rows), notices, options, dataset.y_name, dataset.notes, tuple(paths))
@@ -135,16 +135,17 @@ def _battery(options: AnalysisOptions) -> Battery:
 
 def _tested(
     sample: Sample, options: AnalysisOptions, progress: Progress
-) -> tuple[Sample, AnalysisRow, Wild]:
+) -> tuple[FittedSample, AnalysisRow, Wild]:
     """Both tests of one predictor."""
     drift, nobs = _battery(options).options, len(sample.y) - 1
     Wild.check(drift, nobs)
     ivx = IvxOptions(draws=options.draws, seed=options.seed, control=options.control)
-    (first,) = predictability.ivx_rows(sample, (sample.x_name,), ivx, staged(progress, 0, 0.5))
-    data = stacked(sample)[0]
-    wild = Wild(Batch(data[..., None], drift, {}, [np.random.SeedSequence(options.seed)], False), 0)
+    fitted, seeds = FittedSample(sample), [np.random.SeedSequence(options.seed)]
+    (first,) = ivx_rows(fitted, (sample.x_name,), ivx, staged(progress, 0, 0.5), words.IVX_CAUTIONS)
+    data = fitted.data
+    wild = Wild(Batch(data[..., None], drift, {}, seeds, False, regression=fitted.regression), 0)
     w = wild.fit.regressors[1]
-    constancy, objections = _constancy(sample, wild)
+    constancy, objections = _constancy(fitted, wild)
     row = AnalysisRow(
         sample.x_name,
         nobs=nobs,
@@ -153,18 +154,20 @@ def _tested(
         slope_se=first.se,
         start=first.start,
         end=first.end,
-        cautions=(*objections, *words.of_ivx(first.cautions)),
-        **_fields("predictability_pvalue", first.pvalue, first.pvalue_is_bound, first.pvalue_se),
-        **_fields("constancy_pvalue", *(constancy or [None])),
+        cautions=(*objections, *first.cautions),
+        predictability_pvalue=first.pvalue,
+        predictability_pvalue_se=first.pvalue_se,
+        predictability_pvalue_is_bound=first.pvalue_is_bound,
+        **pvalue_fields("constancy_pvalue", constancy),
     )
-    return sample, row, wild
+    return fitted, row, wild
 
 
 def _measured(
-    sample: Sample, row: AnalysisRow, wild: Wild, level: float
+    fitted: FittedSample, row: AnalysisRow, wild: Wild, level: float
 ) -> tuple[AnalysisRow, SlopePath]:
     """Add the size and the kind of the slope's moves, and find its path."""
-    data, (y_unit, x_unit, *_) = stacked(sample)
+    sample, data, (y_unit, x_unit, *_) = fitted.sample, fitted.data, fitted.units
     variation, unit = Variation(wild.fit, wild.lags), float(y_unit / x_unit)
     pvalue, y, regressors = row.constancy_pvalue or 1, data[0, 1:], wild.fit.regressors
     omega, lower, upper = (unit * value for value in variation.omega)
@@ -182,13 +185,13 @@ def _measured(
     return row, SlopePath(sample.x_name, sample.dates[1:], slope, slope - reach, slope + reach)
 
 
-def _constancy(sample: Sample, wild: Wild) -> tuple[PValue | None, list[str]]:
+def _constancy(fitted: FittedSample, wild: Wild) -> tuple[Estimate | None, list[str]]:
     """The drift test's p-value, or why it has none."""
-    if flat := flat_stretch(sample):
-        return None, [words.FLAT.format(*flat)]
-    span, statistic = overlap_span(wild.fit), wild.statistic("drift")
-    if span:
-        return None, [words.OVERLAP.format(span)]
+    if fitted.flat:
+        return None, [words.FLAT.format(*fitted.flat)]
+    if wild.fit.overlap:
+        return None, [words.OVERLAP.format(wild.fit.overlap)]
+    statistic = wild.statistic("drift")
     decision = wild.decide("drift", statistic) if math.isfinite(statistic) else ""
     return (None, [words.NO_DRIFT]) if isinstance(decision, str) else (decision.pvalue(), [])
 
@@ -206,10 +209,6 @@ def _memory(variation: Variation, nobs: int) -> dict[str, Any]:
     }
 
 
-def _fields(name: str, value: float | None, is_bound: bool = False, se: float = 0.0) -> Any:
-    return {name: value, f"{name}_is_bound": is_bound, f"{name}_se": se}
-
-
 def _adjusted(rows: Sequence[AnalysisRow], test: str) -> list[AnalysisRow]:
     """Holm's adjustment, over the predictors that have a p-value.
 
@@ -220,9 +219,8 @@ def _adjusted(rows: Sequence[AnalysisRow], test: str) -> list[AnalysisRow]:
     for p, k in tested:
         factor = min(sum(other.value >= p.value for other, _ in tested), 1 / p.value)
         adjusted = max(adjusted, round(factor * p.value, 12))
-        found[k] = dataclasses.replace(
-            rows[k], **_fields(f"{test}_adjusted", adjusted, p.is_bound, factor * p.se)
-        )
+        holm = Estimate.stated(adjusted, factor * p.se, p.is_bound)
+        found[k] = dataclasses.replace(rows[k], **pvalue_fields(f"{test}_adjusted", holm))
     return found
 
 

@@ -2,28 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Unpack
 
 import numpy as np
 from scipy.special import logit
 
-from asymdist.arguments import Names, Numbers
-from asymdist.curves.common_results import LAW
-from asymdist.curves.grid import Grid, Params
+from asymdist.arguments import ZERO, Numbers
+from asymdist.curves.grid import Grid
+from asymdist.curves.keywords import LongLookupKeywords
 from asymdist.curves.legend import legend
 from asymdist.curves.quantile_results import QuantileRow, QuantileTable
 from asymdist.curves.quantiles import Probs
 from asymdist.curves.selection import Statistics
 from asymdist.display.report import Typeset
 from asymdist.display.result import announced
-from asymdist.files.output import PathLike
 from asymdist.floats import Floats
-from asymdist.lookup import answers
-from asymdist.lookup.finder import Finder
 from asymdist.lookup.notes import sources_note
-from asymdist.processes.parameters import MODEL, TREND, WINDOW
-from asymdist.progress import Progress
-from asymdist.simulation.settings import DEFAULT_SEED
-from asymdist.sources.user_tables import StoredTable
+from asymdist.lookup.request import looked_up
+from asymdist.processes.parameters import WINDOW
+from asymdist.signatures import completed, spelled_out
+from asymdist.sources.resolver import Resolver
+from asymdist.statistics.notation import LAW
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,40 +59,23 @@ class CriticalTable(QuantileTable):
 
     @property
     def source(self) -> list[str]:
-        """Where each came from."""
+        """Where each critical value came from."""
         return [row.source for row in self.rows]
 
     def _note(self, meaning: str, *errors: str) -> Typeset:
         meaning += legend(self.rows, self.columns) + self._about_steps
-        return sources_note(meaning, set(self.source), self.settings)
+        return sources_note(meaning, set(self.source), self._run)
 
 
+@spelled_out(LongLookupKeywords)
 def critical_value(
     statistic: Statistics,
     *,
-    c_x: Numbers = 0,
-    rho_xy: Numbers = 0,
-    rho_xeta: Numbers = 0,
-    rho_yeta: Numbers = 0,
-    model: Names = MODEL.default,
+    c_x: Numbers = ZERO,
     prob: Numbers | None = None,
     level: Numbers | None = None,
-    windows: Names = "origin",
-    trend: Names = TREND.default,
-    params: Params | None = None,
-    dim: Numbers | None = None,
-    trim: Numbers | None = None,
-    case: Numbers | None = None,
-    b: Numbers | None = None,
-    kernel: Names | None = None,
     tail: str | None = None,
-    table: PathLike | QuantileTable | StoredTable | None = None,
-    reps: int | str | None = None,
-    steps: int | str | None = None,
-    seed: int | str = DEFAULT_SEED,
-    workers: int | str | None = None,
-    device: str = "cpu",
-    progress: Progress | None = None,
+    **keywords: Unpack[LongLookupKeywords],
 ) -> CriticalTable:
     """Critical values from a closed or quadratic form, else from a table, else by simulation.
 
@@ -107,6 +90,8 @@ def critical_value(
         The predictor's root is 1 + c_x/T. Any value up to 5, ``-inf`` included.
     rho_xy, rho_xeta
         The correlations of x's errors with y's errors, and with their squares.
+    nobs, lags
+        The sample size T and the lags, for the law of the statistic on data in place of its limit.
     level
         The significance level; by default 10, 5 and 1%.
     table
@@ -114,37 +99,33 @@ def critical_value(
 
     Notes
     -----
-    The other parameters are those of ``quantile_table``. Those from ``reps`` on matter only
-    where a law must be simulated.
+    The other parameters are those of ``quantile_table``. Those that say how to simulate matter
+    only where a law must be simulated.
 
     Examples
     --------
     >>> round(float(critical_value("lm", c_x=-5, rho_xy=-0.6, level=0.05)), 3)
     0.358
     """
-    grid, finder = Grid.asked(locals(), any_c_x=True), Finder.asked(locals())
-    return announced(look_up_quantiles(grid, Probs.of(prob, level), WINDOW.read(windows), finder))
+    given, probs = completed(keywords, LongLookupKeywords), Probs.of(prob, level)
+    grid = Grid.asked(statistic, c_x, given, tail=tail, any_c_x=True).noting(*probs.notices(tail))
+    compute = partial(look_up_quantiles, grid, probs, WINDOW.read(given["windows"]))
+    return announced(looked_up(given, grid, probs.reached, compute))
 
 
 def look_up_quantiles(
-    grid: Grid, probs: Probs, windows: Sequence[str], finder: Finder
+    grid: Grid, probs: Probs, windows: Sequence[str], resolver: Resolver
 ) -> CriticalTable:
     """``critical_value`` for arguments that have been checked."""
     grid.limit_rows(len(probs.values), len(windows))
     laws, rows = grid.laws(windows), []
-    found = finder.find(laws, lambda law, own: own.reaches(logit(probs.below(law.tail))))
-    for law, odds in zip(laws, found, strict=True):
+    for law, distribution in zip(laws, resolver.whole(laws), strict=True):
         some = probs.below(law.tail)
-        columns = (array.tolist() for array in answers.quantiles(odds, logit(some)))
+        found, sources = distribution.quantile_at(logit(some)), distribution.sources(logit(some))
         rows += [
-            CriticalRow.of(law, prob=prob, quantile=q, se=se, source=source)
-            for prob, q, se, source in zip(some, *columns, strict=True)
+            CriticalRow.of(
+                law, prob=prob, source=sources[k], **found.item(k).named("quantile", "se")
+            )
+            for k, prob in enumerate(some)
         ]
-    notices = (*grid.notices, *probs.notices, *finder.notices)
-    return CriticalTable(
-        tuple(rows),
-        notices,
-        finder.settings,
-        _families=grid.families,
-        _extrapolations=tuple(finder.extrapolations),
-    )
+    return CriticalTable.of(tuple(rows), grid, resolver)

@@ -9,7 +9,7 @@ from asymdist.inference.battery import Battery
 from asymdist.inference.constancy import examine_dataset
 from asymdist.progress import Progress
 from asymdist.replication import printed
-from asymdist.replication.exhibits import Comparison, Exhibit
+from asymdist.replication.exhibits import ComparedEntry, Exhibit
 
 DIRECTIONS = (
     "Tables 6 and 7 need Amit Goyal's monthly predictors, which are not ours to distribute. "
@@ -18,11 +18,11 @@ DIRECTIONS = (
     "Table 7 as printed; later ones revise some series."
 )
 _DECISIONS = {True: "reject", False: "do not reject", None: "not applicable"}
-_WITHIN = {"c1": 0.03, "c2": 0.03, "root": 0.01}
+_TOLERANCES = {"c1": 0.03, "c2": 0.03, "root": 0.01}
 
 
 def read_goyal(path: str) -> Dataset:
-    """The paper's sample."""
+    """Read Goyal's predictors over the months of the paper's sample."""
     months = {"start": printed.FIRST_MONTH, "end": printed.LAST_MONTH}
     return load_dataset([path], preset=PRESETS["goyal"], **months)
 
@@ -30,7 +30,7 @@ def read_goyal(path: str) -> Dataset:
 def empirical_tables(
     data: Dataset, wanted: Collection[str], workers: int, progress: Progress
 ) -> Iterator[Exhibit]:
-    """The GARCH fits and the decisions."""
+    """Table 6, of GARCH fits, and Table 7, of decisions, as far as they are ``wanted``."""
     result = examine_dataset(data, Battery.of(tests=printed.TESTS[:3], workers=workers), progress)
     options = result.settings
     spans = {f"{found.start} to {found.end}" for found in result.diagnostics.values()}
@@ -40,12 +40,12 @@ def empirical_tables(
         for name, entries in printed.GARCH.items():
             fit = result.diagnostics[name].garch if name in result.diagnostics else None
             rows += [
-                Comparison(
+                ComparedEntry(
                     case={"predictor": name, "parameter": parameter},
                     ours=getattr(fit, parameter, None),
                     se=0.0,
                     paper=paper,
-                    allowed=_WITHIN.get(parameter, paper / 2),
+                    allowed=_TOLERANCES.get(parameter, paper / 2),
                 )
                 for parameter, paper in zip(("c0", "c1", "c2", "root"), entries, strict=True)
             ]
@@ -56,7 +56,7 @@ def empirical_tables(
         yield Exhibit(tuple(rows), (), options, "table6", "AR(1)-GARCH(1,1) fits", rule)
     if "table7" in wanted:
         rows = [
-            Comparison(
+            ComparedEntry(
                 case={"predictor": row.predictor, "test": row.test},
                 ours=_DECISIONS[row.reject] if row.pvalue else "not tested",
                 paper=_DECISIONS[_printed_decision(row.predictor, row.test)],

@@ -18,10 +18,11 @@ DIFFERS = "differs"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison:
-    """One entry. ``se`` is 0 for a number that is not simulated, and ``None`` for words.
+class ComparedEntry:
+    """One entry of a figure or table: our value beside the paper's.
 
-    ``allowed`` is the largest difference between two numbers that counts as agreement.
+    ``se`` is 0 for a number that is not simulated, and ``None`` for words. ``allowed`` is the
+    largest difference between two numbers that counts as agreement.
     """
 
     case: dict[str, Any]
@@ -32,15 +33,15 @@ class Comparison:
 
     @property
     def agrees(self) -> bool:
-        """Whether the two entries agree."""
+        """Whether our value agrees with the paper's."""
         if isinstance(self.ours, float) and isinstance(self.paper, float):
             return abs(self.ours - self.paper) <= self.allowed + 1e-12 * abs(self.paper)
         return self.ours == self.paper
 
 
 @dataclass(frozen=True, repr=False)
-class Exhibit(Result[Comparison]):
-    """The comparisons for one figure or table. ``rule`` says how they were made and judged."""
+class Exhibit(Result[ComparedEntry]):
+    """The entries of one figure or table. ``rule`` says how they were made and judged."""
 
     name: str  # as in table2
     title: str
@@ -53,12 +54,12 @@ class Exhibit(Result[Comparison]):
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """What names an entry; then ``ours``, ``se``, ``paper``, ``allowed`` and ``agrees``."""
+        """The CSV's columns: what names an entry, our value, the paper's, and their agreement."""
         return (*self.rows[0].case, "ours", "se", "paper", "allowed", "agrees")
 
     @property
     def heading(self) -> str:
-        """As in ``Table C.1``."""
+        """The exhibit's name in the paper, such as ``Table C.1``."""
         kind = "figure" if self.name.startswith("figure") else "table"
         return f"{kind.title()} {self.name.removeprefix(kind).replace('c', 'C.')}"
 
@@ -67,7 +68,7 @@ class Exhibit(Result[Comparison]):
         """The number of entries that do not agree."""
         return sum(not row.agrees for row in self.rows)
 
-    def _value(self, row: Comparison, column: str) -> Any:
+    def _value(self, row: ComparedEntry, column: str) -> Any:
         return row.case[column] if column in row.case else getattr(row, column)
 
     def _details(self) -> dict[str, Any]:
@@ -95,19 +96,16 @@ def _shown(value: float | str | None, se: float | None) -> Entry:
     return measured([(value, se)])[0] if se else numeral(f"{value:.4g}")
 
 
-def against_the_paper(rows: list[Comparison], label: str) -> Figure:
-    """Our numbers against the printed ones, with a marker for each test."""
+def against_the_paper(rows: list[ComparedEntry], label: str) -> Figure:
+    """A plot of our numbers against the paper's, with a marker for each test."""
     from asymdist.display.plots import new_figure, styles, tidy
 
     figure = new_figure(4.6, 4.2)
     axes = figure.add_subplot()
-    for test, (colour, _, marker) in zip(
-        dict.fromkeys(r.case["test"] for r in rows), styles(), strict=False
-    ):
-        paper, ours, bars = zip(
-            *((r.paper, r.ours, 1.96 * (r.se or 0)) for r in rows if r.case["test"] == test),
-            strict=True,
-        )
+    tests = dict.fromkeys(row.case["test"] for row in rows)
+    for test, (colour, _, marker) in zip(tests, styles(), strict=False):
+        points = [(r.paper, r.ours, 1.96 * (r.se or 0)) for r in rows if r.case["test"] == test]
+        paper, ours, bars = zip(*points, strict=True)
         look = {"color": colour, "marker": marker, "markerfacecolor": "white", "markersize": 4}
         axes.errorbar(paper, ours, bars, ls="", elinewidth=0.8, label=written("test", test), **look)
     axes.axline((paper[0], paper[0]), slope=1, color="0.55", linewidth=1, zorder=1)

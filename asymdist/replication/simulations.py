@@ -7,10 +7,10 @@ from typing import Any
 from asymdist.experiments.study import monte_carlo
 from asymdist.experiments.study_results import MonteCarlo, MonteCarloRow
 from asymdist.replication import printed
-from asymdist.replication.exhibits import Comparison, Exhibit, against_the_paper
+from asymdist.replication.exhibits import ComparedEntry, Exhibit, against_the_paper
 
-_ERRORS, _ROUNDING = 3, 0.0005
-_BLOCK_SHARE = 0.02  # about one step of the grid of blocks at T = 100
+_ERRORS_ALLOWED, _ROUNDING = 3, 0.0005
+_BLOCK_TOLERANCE = 0.02  # about one step of the grid of blocks at T = 100
 _RATE_RULE = (
     "{reps:,} samples for each entry. An entry agrees if it is within three standard errors of the "
     "difference, which allows for the paper's own 5,000 samples."
@@ -21,7 +21,7 @@ _METHODS = " LM has the hybrid critical value, and Wald and Sum the subsampling 
 def size_tables(
     names: tuple[str, str], designs: str, wanted: Collection[str], run: Mapping[str, Any]
 ) -> Iterator[Exhibit]:
-    """The sizes in three designs, and the median blocks."""
+    """The tables of sizes and of median blocks in three designs, if they are ``wanted``."""
     study = monte_carlo(designs, nobs=printed.NOBS, tests=printed.TESTS[:3], **run)
 
     def entry(table: Mapping[str, Any]) -> Callable[[MonteCarloRow], float]:
@@ -31,18 +31,18 @@ def size_tables(
         yield _rates(names[0], "size", study, ("dgp", "nobs"), entry(printed.SIZES), _METHODS)
     if names[1] in wanted:
         rows = [
-            Comparison(
+            ComparedEntry(
                 case={"dgp": row.dgp, "nobs": row.nobs, "test": row.test},
                 ours=row.median_block_share,
                 se=row.median_block_share_se,
                 paper=entry(printed.BLOCK_SHARES)(row),
-                allowed=_BLOCK_SHARE + _ERRORS * (row.median_block_share_se or 0),
+                allowed=_BLOCK_TOLERANCE + _ERRORS_ALLOWED * (row.median_block_share_se or 0),
             )
             for row in study.rows
         ]
         rule = (
             f"{study.settings.reps:,} samples for each entry. A median moves in steps along the "
-            f"grid of blocks, so it agrees within {_BLOCK_SHARE} plus three standard errors."
+            f"grid of blocks, so it agrees within {_BLOCK_TOLERANCE} plus three standard errors."
         )
         picture = against_the_paper(rows, "median b/T")
         yield Exhibit(tuple(rows), (), study.settings, names[1], "median of b/T", rule, picture)
@@ -80,10 +80,12 @@ def _rates(
     reps, rows = study.settings.reps, []
     for row in study.rows:
         paper = entry(row)
-        # If the two agree, our error is at least the binomial one at the printed rate.
+        # If our rate agrees with the paper's, our error is at least the binomial one at that rate.
         se = max(row.se, math.sqrt(paper * (1 - paper) / reps))
-        allowed = _ERRORS * se * math.sqrt(1 + reps / printed.SAMPLES) + _ROUNDING
+        allowed = _ERRORS_ALLOWED * se * math.sqrt(1 + reps / printed.SAMPLES) + _ROUNDING
         case = {key: getattr(row, key) for key in (*keys, "test")}
-        rows.append(Comparison(case=case, ours=row.rate, se=row.se, paper=paper, allowed=allowed))
+        rows.append(
+            ComparedEntry(case=case, ours=row.rate, se=row.se, paper=paper, allowed=allowed)
+        )
     rule, picture = _RATE_RULE.format(reps=reps) + remark, against_the_paper(rows, title)
     return Exhibit(tuple(rows), study.notices, study.settings, name, title, rule, picture)

@@ -17,7 +17,6 @@ PAPER_REPS, PAPER_STEPS = 20_000, 1_000
 RECIPES = ("corrected", "paper")
 DEVICES = ("cpu", "gpu")
 
-GROUPS = 32  # independent streams of paths, whose spread gives the standard errors
 MIN_REPS, MAX_REPS = 100, 10**10
 DEFAULT_CAP, MIN_TOL = 10**9, 1e-5  # of the paths under tol, and of tol itself
 MIN_STEPS, MAX_STEPS = 16, 32_768
@@ -141,8 +140,13 @@ class Settings:
                 f"fewer than {MIN_TAIL_PATHS} would fall beyond the quantile. {remedy}"
             )
 
-    def bias_notices(self, needed: int) -> list[str]:
-        """Warn if the steps were set below the number needed, whose bias is measured."""
+    def step_notices(self, needed: int) -> list[str]:
+        """Warn if the steps were set below the number needed, whose bias is measured.
+
+        Samples of data need no steps.
+        """
+        if not needed:
+            return idle(["steps"] * bool(self.steps), "samples of data have no time steps")
         if self.steps is None:
             notice = (
                 f"This grid calls for {needed} steps, and the limit is {MAX_STEPS}. The standard "
@@ -158,11 +162,13 @@ class Settings:
             "the standard errors do not cover the step bias. Leave steps out to have it chosen."
         ]
 
-    def describe(self) -> str:
-        """The method in a phrase, for the note under a table."""
+    def describe(self, paths: bool = True, samples: bool = False) -> str:
+        """The method in a phrase, for the note under a table of limits, finite laws or both."""
+        if not paths:
+            return f"{self.reps:,} samples, seed {self.seed}"
         scheme = "Euler" if self.recipe == "paper" else "bias-corrected"
         steps = f"{self.steps:,} {scheme} steps" if self.steps else f"{scheme} steps"
-        return f"{self.reps:,} paths, {steps}, seed {self.seed}"
+        return f"{self.reps:,} {'samples or ' * samples}paths, {steps}, seed {self.seed}"
 
 
 def automatic_steps(c_x: float) -> int:
@@ -188,10 +194,8 @@ def block_size(block: int, steps: int, device: str) -> int:
 
 def unsimulated(arguments: Arguments) -> list[str]:
     """The notice for a request that turns out to need no paths, if it said how to draw them."""
-    usual: dict[str, Any] = dict.fromkeys(
-        ("reps", "steps", "tol", "checkpoint", "scheduler", "client")
-    )
-    usual |= {"seed": DEFAULT_SEED, "recipe": RECIPES[0]}
+    names = ("reps", "steps", "tol", "checkpoint", "scheduler", "client")
+    usual = dict.fromkeys(names) | {"seed": DEFAULT_SEED, "recipe": RECIPES[0]}
     given = [name for name, value in usual.items() if stated(arguments.get(name, value), value)]
     return idle(given, "nothing had to be simulated")
 

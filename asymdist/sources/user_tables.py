@@ -4,25 +4,27 @@ import contextlib
 import json
 import math
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from asymdist.arguments import number, probability_list
-from asymdist.curves.common_results import LAW
-from asymdist.curves.quantile_results import QuantileTable
-from asymdist.display.result import FORMAT_VERSION
-from asymdist.distributions.transforms import Quantiles, transform_of
+from asymdist.display.result import FORMAT_VERSION, Result
+from asymdist.distributions.transforms import Quantiles
 from asymdist.errors import InputError
 from asymdist.files.output import PathLike
-from asymdist.processes.parameters import COMMON, WINDOW, Parameter
+from asymdist.processes.parameters import COMMON, NOBS, WINDOW, Parameter
+from asymdist.sources.nodes import transform_of
 from asymdist.sources.surface import Surfaces
 from asymdist.statistics.law import Law, Statistic, located
-from asymdist.statistics.registry import STATISTICS, TAKEN, definition, law_of
+from asymdist.statistics.notation import LAW
+from asymdist.statistics.registry import STATISTICS, TAKEN, law_of
 
 _COLUMNS = (*LAW, "prob", "quantile", "se")
 _REMEDY = "Use the CSV or JSON file as `asymdist table --out` wrote it, or write it again."
+_UNCOVERED = re.compile("standard errors (do|may) not cover|beyond its standard error")
 _Record = tuple[str, Mapping[str, Any]]  # a row, with its place in the file
 _Records = Iterator[_Record]
 
@@ -37,7 +39,8 @@ class Node(NamedTuple):
 class StoredTable(Surfaces):
     """A table of quantiles, ready for look-ups. ``load_table`` makes one.
 
-    The rows of a functional are kept as they are, until a look-up brings the function.
+    The rows of a functional, and those at a finite nobs, are kept as they are until a look-up
+    brings the statistic.
     """
 
     def __init__(
@@ -45,28 +48,39 @@ class StoredTable(Surfaces):
         name: str,
         laws: Iterable[tuple[Law, Quantiles]],
         others: Mapping[str, Sequence[_Record]] | None = None,
+        finite: Mapping[str, Sequence[_Record]] | None = None,
+        cautions: Sequence[str] = (),
     ) -> None:
         super().__init__(laws)
-        self.name, self._others = name, others or {}
+        self.name, self._others, self._finite = name, others or {}, finite or {}
+        self._cautions = [text for text in cautions if _UNCOVERED.search(text)]
 
-    def records_of(self, statistic: str) -> Sequence[_Record]:
+    @property
+    def notices(self) -> list[str]:
+        """The table's own notices about errors that its standard errors leave out. CSV has none."""
+        return [f"{self.name} was written with this notice: {text}" for text in self._cautions]
+
+    def records_of(self, statistic: str, finite: bool = False) -> Sequence[_Record]:
         """The rows of the functional so named, each with its place in the file."""
-        return self._others.get(statistic, ())
+        return (self._finite if finite else self._others).get(statistic, ())
 
-    def values_of(self, statistic: str, parameter: Parameter) -> list[Any]:
-        """The values that those rows have of one of its parameters."""
+    def values_of(self, statistic: str, parameter: Parameter, finite: bool = False) -> list[Any]:
+        """The values of one parameter in the rows of the functional so named."""
         found: dict[Any, None] = {}
-        for place, record in self.records_of(statistic):
+        for place, record in self.records_of(statistic, finite):
             with _blamed(self.name, place):
                 found[_value(record, parameter)] = None
         return list(found)
 
     def __repr__(self) -> str:
-        others = "".join(f", and those of {name}" for name in self._others)
+        others = "".join(f", and those of {name}" for name in {**self._others, **self._finite})
         return f"StoredTable({self.name!r}, {self._count} laws{others})"
 
 
-def load_table(source: PathLike | QuantileTable | StoredTable) -> StoredTable:
+TableLike: TypeAlias = PathLike | Result[Any] | StoredTable
+
+
+def load_table(source: TableLike) -> StoredTable:
     """Load a table of quantiles, to pass as ``table=`` to many look-ups.
 
     Parameters
@@ -87,17 +101,19 @@ def load_table(source: PathLike | QuantileTable | StoredTable) -> StoredTable:
     """
     if isinstance(source, StoredTable):
         return source
-    if isinstance(source, QuantileTable):
-        name = "the table given"
+    if isinstance(source, Result) and {*_COLUMNS} <= {*source.columns}:
+        name, cautions = "the table given", list(source.notices)
         records: _Records = (
             (f"row {k}", vars(row) | dict(row.params)) for k, row in enumerate(source.rows, 1)
         )
     elif isinstance(source, str | os.PathLike):
-        name, records = _read(os.fspath(source))
+        cautions = []
+        name, records = _read(os.fspath(source), cautions)
     else:
         raise InputError(f"table must be a path or a QuantileTable, not {type(source).__name__}.")
 
     by_name: dict[str, list[_Record]] = {}
+    finite: dict[str, list[_Record]] = {}
     for place, record in records:
         if "g" in record:
             raise InputError(
@@ -106,17 +122,42 @@ def load_table(source: PathLike | QuantileTable | StoredTable) -> StoredTable:
         with _blamed(name, place):
             statistic = str(_field(record, "statistic")).strip()
             _entry(record)
-        known = statistic.lower() in TAKEN
-        by_name.setdefault(statistic.lower() if known else statistic, []).append((place, record))
-    if not by_name:
+            is_finite = (
+                _value(record, NOBS) < math.inf if record.get("nobs") not in (None, "") else False
+            )
+        key = statistic.lower() if statistic.lower() in TAKEN else statistic
+        (finite if is_finite else by_name).setdefault(key, []).append((place, record))
+    if not by_name and not finite:
         raise InputError(f"{name} has no rows. {_REMEDY}")
+    finite = {key: some + _as_limits(some, by_name.get(key, [])) for key, some in finite.items()}
     laws = [
         (law, transform_of(law).quantiles(*node.quantiles))
         for one in TAKEN
         if one in by_name
         for law, node in gathered(name, by_name.pop(one), STATISTICS[one]).items()
     ]
-    return StoredTable(name, laws, by_name)
+    return StoredTable(name, laws, by_name, finite, cautions)
+
+
+def _as_limits(finite: Sequence[_Record], limits: Sequence[_Record]) -> list[_Record]:
+    """The rows of a limit as nodes at nobs = inf, for each value of what only finite laws have."""
+    limits = [one for one in limits if str(one[1].get("c_x")) != "-inf"]
+    if not limits or not _filled(limits[0][1]) <= _filled(finite[0][1]):
+        return []
+    names = sorted(_filled(finite[0][1]) - _filled(limits[0][1]))
+    kinds = {tuple(record.get(name) for name in names): None for _, record in finite}
+    return [
+        (place, {**record, **dict(zip(names, kind, strict=True)), "nobs": math.inf})
+        for kind in kinds
+        for place, record in limits
+    ]
+
+
+def _filled(record: Mapping[str, Any]) -> set[str]:
+    """The columns in which a row has a law's parameter or its quantile."""
+    others = ("nobs", "fingerprint", "params", "largest_miss", "fit_pvalue", "surface_order")
+    names = (name for name in record if name not in others and not re.fullmatch(r"b\d(_se)?", name))
+    return {name for name in names if record[name] not in (None, "")}
 
 
 def gathered(name: str, records: Iterable[_Record], statistic: Statistic) -> dict[Law, Node]:
@@ -151,17 +192,18 @@ def _blamed(name: str, place: str) -> Iterator[None]:
         raise InputError(f"{name} is damaged at {place}: {error} {_REMEDY}") from error
 
 
-def _read(path: str) -> tuple[str, _Records]:
+def _read(path: str, notices: list[str]) -> tuple[str, _Records]:
+    """A file's name and rows. As they are read, the file's own notices join ``notices``."""
     from asymdist.files.sources import read_bytes, source_name
 
     name, content = source_name(path), read_bytes(path)
     if b",q_0.001," in content[:200]:
         raise InputError(f"{name} is one of the stored tables, which need no table argument.")
     is_json = content[:64].translate(None, b"\0\xef\xbb\xbf\xfe\xff").lstrip().startswith(b"{")
-    return name, (_json_records if is_json else _csv_records)(name, content)
+    return name, _json_records(name, content, notices) if is_json else _csv_records(name, content)
 
 
-def _json_records(name: str, content: bytes) -> _Records:
+def _json_records(name: str, content: bytes, notices: list[str]) -> _Records:
     try:
         document = json.loads(content)
     except (ValueError, RecursionError) as error:
@@ -176,6 +218,8 @@ def _json_records(name: str, content: bytes) -> _Records:
         raise InputError(f"{name} is not a table of quantiles. {_REMEDY}")
     if version != FORMAT_VERSION or not isinstance(rows, list):
         raise InputError(f"{name} is damaged: it lacks its format version or its rows. {_REMEDY}")
+    if isinstance(stored := document.get("notices"), list):
+        notices += map(str, stored)
     for count, row in enumerate(rows, start=1):
         yield f"row {count}", row if isinstance(row, dict) else {}
 
@@ -190,14 +234,14 @@ def _csv_records(name: str, content: bytes) -> _Records:
 
 
 def _field(record: Mapping[str, Any], column: str) -> Any:
-    """A CSV file's header has been put in lower case."""
+    """A row's entry in a column. A CSV file's header has been put in lower case."""
     if (value := record.get(column, record.get(column.lower()))) in (None, ""):
         raise InputError(f"{column} is missing.")
     return value
 
 
 def _value(record: Mapping[str, Any], parameter: Parameter) -> Any:
-    """A parameter that has no column at all is at its default, unless it is a common one."""
+    """A parameter's value in a row. Without a column it is the default, unless it is common."""
     absent = not {parameter.column, parameter.column.lower()} & record.keys()
     optional = parameter is WINDOW or parameter.name not in COMMON
     if absent and optional and parameter.default is not None:
@@ -232,7 +276,10 @@ def _law(record: Mapping[str, Any], statistic: Statistic) -> Law:
 
 
 def _require_possible(law: Law, quantile: float, se: float) -> None:
-    statistic = definition(law)
-    room = quantile if statistic.name in TAKEN and transform_of(law).centre is None else math.inf
-    if not (0 <= se < room and math.isfinite(quantile)) or not (se or statistic.exact(law)):
+    statistic, is_limit = law.definition, law.get("nobs") == math.inf  # a node among finite laws
+    stored = statistic.name in TAKEN and statistic.tabulation
+    room = quantile if stored and transform_of(law).centre is None else math.inf
+    if not (0 <= se < room and math.isfinite(quantile)) or not (
+        se or is_limit or statistic.exact(law)
+    ):
         raise InputError(f"a quantile of {quantile:g} with the error {se:g} is impossible here.")

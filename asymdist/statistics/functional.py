@@ -6,26 +6,29 @@ import functools
 import inspect
 import itertools
 import math
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import TYPE_CHECKING, Any, overload
 
+import numpy as np
+
 from asymdist.arguments import choice, number
+from asymdist.distributions.distribution import Distribution
+from asymdist.distributions.exact import METHODS, ClosedForm, closed_form
+from asymdist.distributions.numerical import (
+    FEWEST_GRIDS,
+    Forms,
+    NumericalLaw,
+    OddsLaw,
+    step_sequence,
+)
+from asymdist.distributions.quadratic_forms import Quadratic
 from asymdist.errors import InputError
 from asymdist.processes.alternatives import Departure
-from asymdist.processes.parameters import (
-    C_X,
-    COMMON,
-    PROCESSES,
-    TAILS,
-    TREND,
-    TRENDS,
-    Parameter,
-    own_parameter,
-)
+from asymdist.processes.parameters import C_X, COMMON, PROCESSES, TAILS, TREND, TRENDS, Parameter
 from asymdist.statistics.data_form import DataForm
-from asymdist.statistics.law import Law, Statistic, Values, refusal
+from asymdist.statistics.declared import check_name, declared_by, name_of
+from asymdist.statistics.law import Law, Statistic, Values, located, refusal
 from asymdist.statistics.tabulation import Tabulation
 
 if TYPE_CHECKING:
@@ -33,16 +36,6 @@ if TYPE_CHECKING:
 
 SERIES = (*PROCESSES, "c_x", "brownian")
 ORDERS = (0.5, 1.0, 2.0)
-_KINDS = {kind.__name__: kind for kind in (float, int, str, bool)}
-# Results have these attributes, so an argument of such a name cannot be a parameter.
-RESERVED = {
-    *COMMON,
-    *("statistic", "params", "of", "prob", "quantile", "se", "source", "value", "pvalue", "level"),
-    *("method", "size", "max_size", "worst_c_x", "worst_window_c_x", "verdict", "repair", "g"),
-    *("other_windows_verdict", "sentence", "alternative", "power", "nobs", "omega"),
-    "fingerprint",
-    *(f"{lower}critical_value{se}" for lower in ("", "lower_") for se in ("", "_se")),
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,17 +63,17 @@ class Functional(Statistic):
     next_order: float | None = None
     checker: Callable[..., Any] | None = None
     on_data: DataForm | None = None
+    built_in: bool = False
     # Values of its own parameters at which it is traced, beside the defaults; and which of those
     # parameters a compiled program can take as numbers.
     examples: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     inputs: dict[Any, tuple[str, ...]] = field(default_factory=dict, init=False)
 
-    def __call__(self, path: Path, trend: str | None = None, **params: Any) -> Any:
-        """The value on one path."""
-        return self.function(path, **({"trend": trend} if self.takes_trend else {}), **params)
+    kind = "functional"
 
-    def __repr__(self) -> str:
-        return f"Functional({self.name!r}, tail={self.tail!r})"
+    def __call__(self, path: Path, trend: str | None = None, **params: Any) -> Any:
+        """The functional's value on one path."""
+        return self.function(path, **({"trend": trend} if self.takes_trend else {}), **params)
 
     @functools.cached_property
     def takes_trend(self) -> bool:
@@ -89,20 +82,9 @@ class Functional(Statistic):
 
     @functools.cached_property
     def own_parameters(self) -> tuple[Parameter, ...]:
-        """Its further arguments that have a number, a word or a truth value, or no default."""
-        found = []
-        for p in list(inspect.signature(self.function).parameters.values())[1:]:
-            default = None if p.default is p.empty else p.default
-            plain = p.default is p.empty or type(default) in _KINDS.values()
-            by_name = p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)
-            if plain and by_name and p.name not in RESERVED:
-                hint = str(getattr(p.annotation, "__name__", p.annotation))
-                kind = _KINDS.get(hint) or _KINDS.get(type(default).__name__, int)
-                # A default of 0, say, does not tell whether values between whole ones make sense.
-                real = any(type(value) is float for value in self.examples.get(p.name, ()))
-                parameter = own_parameter(p.name, default, kind)
-                found.append(parameter._replace(continuous=parameter.continuous or real))
-        return tuple(found)
+        """The function's further arguments whose default is a number, word, truth value or none."""
+        further = list(inspect.signature(self.function).parameters.values())[1:]
+        return tuple(declared_by(further, self.examples))
 
     @functools.cached_property
     def uses(self) -> frozenset[str]:
@@ -116,7 +98,7 @@ class Functional(Statistic):
         return series_read(self, list(each))
 
     def arguments(self, law: Law) -> Values:
-        """What it is called with for a law."""
+        """The keywords with which the function is called for a law."""
         return ("trend", law.trend), *law.own
 
     def keywords(self, law: Law) -> dict[str, Any]:
@@ -124,7 +106,7 @@ class Functional(Statistic):
         return {name: value for name, value in self.arguments(law) if value is not None}
 
     def check(self, law: Law) -> None:
-        """Let its ``check`` refuse the values."""
+        """Let the functional's ``check`` refuse a law's values."""
         try:
             if self.checker:
                 self.checker(**self.keywords(law))
@@ -132,17 +114,17 @@ class Functional(Statistic):
             raise refusal(self.name, self.arguments(law), error) from error
 
     def next_ratio(self, thinning: int) -> float | None:
-        """How much the second term of its bias grows on a grid so many times as coarse."""
+        """How much the second term of the step bias grows on a grid so many times as coarse."""
         return thinning**self.next_order if self.next_order else None
 
     @property
     def is_computed(self) -> bool:
-        """Whether it has a way to do without simulation at any values."""
+        """Whether the functional has quadratic forms or log-odds, which spare a simulation."""
         return bool(self.quadratic or self.log_odds)
 
     @property
     def processes(self) -> list[str]:
-        """Those of J, W_x, W_y and W_eta that it reads."""
+        """The processes among J, W_x, W_y and W_eta that the function reads."""
         return [name for name in PROCESSES if name in self.uses]
 
     @property
@@ -151,7 +133,7 @@ class Functional(Statistic):
         return bool(self.uses & {"J", "W_x"}), "W_y" in self.uses, "W_eta" in self.uses
 
     def declarations(self, departure: Departure | None = None) -> tuple[Parameter, ...]:
-        """Its arguments, and the parameters of the processes that it reads."""
+        """The function's arguments, and the parameters of the processes that it reads."""
         if departure:
             raise InputError(
                 f"{self.name} has no local alternatives, nor their parameters. Leave those "
@@ -164,17 +146,57 @@ class Functional(Statistic):
 
     @property
     def reaches_infinity(self) -> bool:
-        """Whether it has a law at c_x = -inf."""
+        """Whether the functional has a law at c_x = -inf."""
         return self.stationary is not None or not self.uses_c_x
 
-    def exact(self, law: Law) -> Any:
+    @property
+    def formula(self) -> str:
+        """The first line of the function's docstring."""
+        return (inspect.getdoc(self.function) or "").partition("\n")[0]
+
+    def traced_at(self, examples: Mapping[str, Sequence[Any]]) -> Functional:
+        """A copy of a user's functional, to be traced at these values of its own parameters."""
+        return self if self.built_in else replace(self, examples=examples)
+
+    def exact(self, law: Law) -> ClosedForm | None:
         """The law that was supplied for these values, or for c_x = -inf."""
         if law.c_x != -math.inf:
-            return self.closed_form(**dict(law.values)) if self.closed_form else None
+            return closed_form(self.closed_form(**dict(law.values)) if self.closed_form else None)
         by_trend = isinstance(self.stationary, dict)
         if by_trend and law.trend not in self.stationary:
             raise InputError(f"{self.name} supplies no stationary law for the trend {law.trend}.")
-        return self.stationary[law.trend] if by_trend else self.stationary
+        return closed_form(self.stationary[law.trend] if by_trend else self.stationary)
+
+    def numerical(self, law: Law) -> Distribution | None:
+        """The law from log-odds or quadratic forms on several grids, unless those are too large."""
+        name, values = self.name + located(law.values), dict(law.values)
+        if self.log_odds:
+            odds = functools.partial(self.log_odds, **values)
+            return OddsLaw(name, odds, step_sequence(0, (), 1))
+        if callable(self.quadratic):
+            forms: Callable[[int], Forms] = functools.partial(supplied_forms, self.quadratic, law)
+            steps = step_sequence(abs(law.c_x), (), 1)
+        elif self.quadratic:
+            from asymdist.statistics.extraction import Extractor
+
+            forms = extractor = Extractor(self, law)
+            usage = extractor.usage
+            grids = functools.partial(step_sequence, max(abs(law.c_x), usage.rate), usage.times)
+            steps = grids(extractor.rows) if len(grids(1)) >= FEWEST_GRIDS else []
+        else:
+            return None
+        return NumericalLaw(name, forms, steps) if len(steps) >= FEWEST_GRIDS else None
+
+
+def supplied_forms(quadratic: Callable[..., Any], law: Law, steps: int) -> Forms:
+    """A law's quadratic forms on a grid, from a function that gives them in NumPy."""
+    try:
+        found = quadratic(steps, **dict(law.values))
+        pair = [found] if isinstance(found, Quadratic) else found
+        above, *below = (q._replace(matrix=np.add(q.matrix, q.matrix.T) / 2) for q in pair)
+    except Exception as error:
+        raise refusal(law.statistic, law.values, error) from error
+    return [above], below or None
 
 
 @overload
@@ -267,7 +289,7 @@ def functional(
             "steps must be a function of the parameters, and needs an order beside it."
         )
     for law in stationary.values() if isinstance(stationary, dict) else [stationary]:
-        if law is not None and not all(hasattr(law, m) for m in ("cdf", "sf", "ppf", "isf", "pdf")):
+        if law is not None and not all(hasattr(law, m) for m in METHODS):
             raise InputError(
                 "stationary must be a frozen continuous distribution, such as "
                 f"scipy.stats.norm(), but got {law!r}."
@@ -275,8 +297,7 @@ def functional(
     declared = None if uses is None else frozenset([uses] if isinstance(uses, str) else uses)
     if declared is not None and not set() < declared <= set(SERIES):
         raise InputError(f"uses must name some of {', '.join(SERIES)}, but got {uses!r}.")
-    if name is not None and not re.fullmatch(r"\w[\w .:()-]{0,79}", name):
-        raise InputError(f"The name {name!r} must be up to 80 letters, digits and . : ( ) -")
+    check_name(name)
 
     if not (isinstance(quadratic, bool) or callable(quadratic)):
         raise InputError(f"quadratic must be True, False or a function, but got {quadratic!r}.")
@@ -288,7 +309,7 @@ def functional(
             whole = function.func  # whose options hold for the part too
             part = functools.partial(whole.function, *function.args, **function.keywords)
             return replace(whole, function=part, name=name or whole.name)
-        own = name or re.sub(r"\W", "", getattr(function, "__name__", "")) or "functional"
+        own = name or name_of(function, "functional")
         listed: dict[str, Any] = {
             "label": label,
             "tabulation": tabulation,

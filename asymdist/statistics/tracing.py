@@ -1,4 +1,4 @@
-"""Calling a functional, and learning what it needs by tracing it without any numbers."""
+"""Calling a functional, and tracing it without numbers to learn what it needs."""
 
 import functools
 import math
@@ -23,7 +23,7 @@ _LAPACK = {
     *("qr", "schur", "svd", "triangular_solve", "tridiagonal", "tridiagonal_solve"),
     "fft",  # not LAPACK's, but it too may wait for XLA's other threads
 }
-_LIVE_ARRAYS = 6  # of a functional's largest, which are taken to be in memory at once
+_LIVE_ARRAYS = 6  # this many of a functional's largest arrays are taken to be in memory at once
 
 
 class Needs(NamedTuple):
@@ -31,17 +31,17 @@ class Needs(NamedTuple):
 
     usage: Usage
     memory: int
-    factorises: bool  # whether it solves a system or decomposes a matrix
+    factorises: bool  # whether the functional solves a system or decomposes a matrix
 
     @property
     def rate(self) -> float:
-        """The inverse of the shortest time that it must resolve."""
+        """The inverse of the shortest span of time that the functional's grid must resolve."""
         gaps = np.diff(sorted({round(time, 9) for time in (0, 1, *self.usage.times)}))
         return max(self.usage.rate, 1 / float(min(gaps[0], gaps[-1], gaps.max())))
 
 
 def evaluate(statistic: Any, arguments: Values, path: Path) -> Array:
-    """The value of a functional, with any failure explained."""
+    """The value of a functional on a path, with any failure explained."""
     try:
         returned = statistic(path, **dict(arguments))
     except Exception as error:
@@ -62,10 +62,12 @@ def evaluate(statistic: Any, arguments: Values, path: Path) -> Array:
 
 @functools.lru_cache(maxsize=4096)
 def needs_of(statistic: Any, arguments: Values, steps: int = 256) -> Needs:
-    """Trace a functional at plain values, which it may refuse. Refuse one that makes draws."""
+    """What a functional needs, found by tracing it with plain Python arguments.
+
+    The functional may refuse those arguments. A functional that makes random draws is refused.
+    """
     program, usage = _traced(statistic, arguments, (), steps)
-    equations = list(_equations(program.jaxpr))
-    if any(e.primitive.name.startswith(("random_", "threefry", "rng_")) for e in equations):
+    if has_own_key(program):
         raise InputError(
             f"The functional {statistic.name} draws from a JAX key of its own, so every path would "
             "get the same draws. Take further motions from path.brownian(dim); their last values "
@@ -79,6 +81,12 @@ def footprint(program: ClosedJaxpr) -> tuple[int, bool]:
     equations = list(_equations(program.jaxpr))
     sizes = sorted(math.prod(getattr(v.aval, "shape", ())) for e in equations for v in e.outvars)
     return 4 * sum(sizes[-_LIVE_ARRAYS:]), any(e.primitive.name in _LAPACK for e in equations)
+
+
+def has_own_key(program: ClosedJaxpr) -> bool:
+    """Whether a traced program draws from one of JAX's generators."""
+    names = (equation.primitive.name for equation in _equations(program.jaxpr))
+    return any(name.startswith(("random_", "threefry", "rng_")) for name in names)
 
 
 def usage_of(function: Callable[[Path], Array], steps: int) -> Usage:
@@ -104,7 +112,7 @@ def series_read(statistic: Any, versions: list[Values]) -> frozenset[str]:
 
 
 def split(arguments: Values, names: tuple[str, ...]) -> tuple[Values, dict[str, float]]:
-    """The arguments that select a compiled program, and the named ones, which are its inputs."""
+    """Split arguments into those that select a compiled program, and its inputs, the ``names``."""
     return tuple(p for p in arguments if p[0] not in names), {n: dict(arguments)[n] for n in names}
 
 
@@ -123,14 +131,15 @@ def inputs_of(statistic: Any, arguments: Values) -> tuple[str, ...]:
 def _acts_alike(statistic: Any, arguments: Values, names: tuple[str, ...]) -> bool:
     """Whether a functional gives the same values when these arguments are JAX's and not Python's.
 
-    It may fail, as in ``if trim > 0.5``; or take another branch, as in ``isinstance(b, float)``.
+    With JAX's values the functional may fail, as in ``if trim > 0.5``; or take another branch, as
+    in ``isinstance(b, float)``.
     """
     steps, rng = 256, np.random.default_rng(0)
     try:
         programs = [_traced(statistic, arguments, some, steps)[0] for some in ((), names)]
     except InputError:
         return False
-    given = {n: rng.normal(size=(4, *a.shape)).astype("f4") for n, a in _blanks(steps).items()}
+    given = {n: rng.normal(size=(4, *a.shape)).astype("f4") for n, a in _zero_series(steps).items()}
     given |= {n: given[n].cumsum(axis=1) / 16 for n in (*PROCESSES, "brownian")}
 
     def both(series: dict[str, Array], inputs: dict[str, float]) -> list[Any]:
@@ -143,7 +152,8 @@ def _acts_alike(statistic: Any, arguments: Values, names: tuple[str, ...]) -> bo
     return np.allclose(plain, traced, rtol=1e-4, atol=0, equal_nan=True)
 
 
-def _blanks(steps: int) -> dict[str, Any]:
+def _zero_series(steps: int) -> dict[str, Any]:
+    """Zeros in the shape of each series that a path has, on which to trace."""
     shapes = {"c_x": (), "rounding": (), "starts": (MAX_DIM,), "brownian": (steps + 1, MAX_DIM)}
     shapes |= dict.fromkeys(PROCESSES, (steps + 1,))
     return {name: np.zeros(shape, np.float32) for name, shape in shapes.items()}
@@ -152,6 +162,7 @@ def _blanks(steps: int) -> dict[str, Any]:
 def _traced(
     statistic: Any, arguments: Values, names: tuple[str, ...], steps: int
 ) -> tuple[Any, Usage]:
+    """A functional's JAX program, with the ``names`` as inputs, and its usage of the path."""
     require_jax()
     (fixed, inputs), paths = split(arguments, names), []
 
@@ -160,10 +171,11 @@ def _traced(
         return evaluate(statistic, (*fixed, *inputs.items()), paths[0])
 
     with jax.enable_x64(False):
-        return jax.make_jaxpr(call)(_blanks(steps), inputs), paths[0]._usage
+        return jax.make_jaxpr(call)(_zero_series(steps), inputs), paths[0]._usage
 
 
 def _equations(program: Any) -> Iterator[Any]:
+    """The equations of a JAX program, and of every program nested within it."""
     for equation in program.eqns:
         yield equation
         for inner in jax.tree.leaves(list(equation.params.values())):

@@ -12,9 +12,9 @@ from asymdist import functional, quantile_table
 from asymdist.curves import detection
 from asymdist.curves.critical_values import SCAN, CriticalValues
 from asymdist.curves.verdicts import Judge
-from asymdist.distributions.estimates import Estimate
+from asymdist.distributions.estimates import GROUPS, Estimate
 from asymdist.processes.alternatives import Departure, Nuisance
-from asymdist.simulation.settings import GROUPS
+from asymdist.processes.process import BrownianPaths
 from asymdist.statistics.registry import law_of
 
 FAMILY = law_of("lm", {})
@@ -32,7 +32,7 @@ class Normal:
         return Estimate(self.mean + stats.norm.ppf(prob))
 
     def exceedance(self, threshold):
-        return Estimate.allowing(stats.norm.sf(threshold.value - self.mean), self.se)
+        return Estimate.stated(stats.norm.sf(threshold.value - self.mean), self.se)
 
 
 def laws(means, far=0.0, se=0.0):
@@ -98,7 +98,7 @@ SIZES = [0.0, *np.exp(WIDTH * np.arange(-12, 13))]
 def crossing(odds, target):
     """On a curve whose log-odds are a function of log g, and whose powers have the error 0.001."""
     powers = [0.01, *expit(odds(np.log(SIZES[1:])))]
-    return detection.crossing(SIZES, [Estimate.allowing(p, 0.001) for p in powers], target)
+    return detection.crossing(SIZES, [Estimate.stated(p, 0.001) for p in powers], target)
 
 
 @pytest.mark.parametrize("target", [0.3, 0.5, 0.8])
@@ -126,7 +126,9 @@ def test_the_search_takes_out_the_curvature(target):
 def test_the_search_is_centred_in_units_of_the_noise_over_the_spread_of_x(name):
     def centre(c_x, **scales):
         departure = Departure("stationary", 0.0, Nuisance(**scales), 400)
-        return np.median(detection.search_g(law_of(name, {"c_x": c_x}, None, departure))[1:])
+        return np.median(
+            detection.search_g(law_of(name, {"c_x": c_x}, None, BrownianPaths(departure)))[1:]
+        )
 
     mean_square = integrate.quad(lambda r: -math.expm1(-10 * r) / 10, 0, 1)[0]
     expected = centre(0) * math.sqrt(0.5 / mean_square) * 2 / 3

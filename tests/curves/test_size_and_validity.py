@@ -8,8 +8,7 @@ from scipy import stats
 from asymdist import check_validity, functional, quantile_table, size_curve
 from asymdist.curves.critical_values import METHODS, SCAN
 from asymdist.distributions.closed_forms import CRAMER_VON_MISES
-from asymdist.distributions.estimates import Estimate, largest
-from asymdist.simulation.settings import GROUPS
+from asymdist.distributions.estimates import GROUPS, Estimate, largest
 
 RHO = {"rho_xy": -0.6, "rho_xeta": -0.3}
 
@@ -139,7 +138,7 @@ def test_a_maximum_is_exact_only_if_the_exact_term_wins_clearly():
 
 def test_the_error_of_a_tied_maximum_matches_its_spread():
     noise = np.random.default_rng(0).standard_normal((4000, GROUPS)) / GROUPS
-    found = [largest([Estimate(0.0), Estimate(e.sum(), e - e.mean())]) for e in noise]
+    found = [largest([Estimate(0.0), Estimate.counted(e.sum(), e - e.mean())]) for e in noise]
     reported = np.mean([estimate.se**2 for estimate in found])
     # The variance of max(0, Z) is 1/2 - 1/(2 pi), and 4,000 draws give the mean to 1.5%.
     assert reported * GROUPS == pytest.approx(0.5 - 0.5 / math.pi, rel=0.06)

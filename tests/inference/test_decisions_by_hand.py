@@ -9,6 +9,7 @@ from scipy import stats
 from support import series
 
 from asymdist import constancy_test, critical_value, monte_carlo, persistence_interval, pvalue
+from asymdist.distributions.estimates import Estimate
 from asymdist.inference.batch import Batch
 from asymdist.inference.battery import Battery
 from asymdist.inference.methods.asymptotic import Asymptotic
@@ -26,7 +27,7 @@ def test_the_subsampling_value_is_the_empirical_quantile_of_any_number_of_window
     for count in range(1, 201):
         windows = np.arange(count, 0, -1.0)
         rank = -(-(100 - percent) * count // 100)  # the ceiling, in whole numbers
-        assert against_windows(0, windows, percent / 100).critical_value == rank, count
+        assert against_windows(0, windows, percent / 100).critical_value.value == rank, count
 
 
 class ShiftedLaws:
@@ -37,7 +38,7 @@ class ShiftedLaws:
 
     def quantile(self, c_x, level):
         shift, se = self.shifts.get(c_x, (0, 0.03))
-        return shift - 2 * math.log(level), se
+        return Estimate.stated(shift - 2 * math.log(level), se)
 
 
 @pytest.mark.parametrize(
@@ -76,16 +77,21 @@ def test_a_study_takes_the_nearest_stored_law_of_sum():
     batch = Batch(np.array([y, x])[..., None], options, {"sum": []}, [None], False, in_study=True)
     law = {"rho_xy": found.rho_xy, "rho_xeta": math.cos(math.asin(found.rho_xy))}
     expected = critical_value("sum", model="intercept", c_x=0, level=0.05, **law)
-    assert Asymptotic(batch, 0).decide("sum", 1.0).critical_value == pytest.approx(float(expected))
+    assert Asymptotic(batch, 0).decide("sum", 1.0).critical_value.value == pytest.approx(
+        float(expected)
+    )
 
 
 def test_a_bootstrap_counts_the_sample_itself_and_has_binomial_errors():
     drawn = np.arange(1, 1000) / 500  # as if uniform, with the density 1/2
     found = against_draws(1.8, drawn, 0.05)
-    assert found.critical_value == drawn[-50]
-    assert found.critical_value_se == pytest.approx(2 * stats.binom.std(999, 0.05) / 1000)
-    assert found.pvalue() == pytest.approx((0.101, False, stats.binom.std(999, 0.101) / 999))
-    assert against_draws(3, drawn, 0.05).pvalue() == (0.001, True, 0)
+    assert found.critical_value.value == drawn[-50]
+    assert found.critical_value.se == pytest.approx(2 * stats.binom.std(999, 0.05) / 1000)
+    p, bound = found.pvalue(), against_draws(3, drawn, 0.05).pvalue()
+    assert (p.value, p.is_bound, p.se) == pytest.approx(
+        (0.101, False, stats.binom.std(999, 0.101) / 999)
+    )
+    assert (bound.value, bound.is_bound, bound.se) == (0.001, True, 0)
 
 
 def test_a_bound_on_a_pvalue_is_printed_rounded_up():
@@ -119,4 +125,6 @@ def test_the_median_block_has_the_error_of_a_median():
 @pytest.mark.parametrize(("size", "flagged"), [(0.079, False), (0.081, True)])
 def test_a_size_is_flagged_three_errors_above_the_level(size, flagged):
     row = ConstancyRow(predictor="x", test="lm", model="intercept", method="hybrid")
-    assert (OVERSIZED in size_checked(row, size, 0.01, 0, 0.05, []).cautions) == flagged
+    assert (
+        OVERSIZED in size_checked(row, Estimate.stated(size, 0.01), 0, 0.05, []).cautions
+    ) == flagged

@@ -15,13 +15,13 @@ from scipy import stats
 from support import SEEDS, assert_errors_match_spread
 
 from asymdist import AsymdistWarning, InputError, quantile_table, size_curve
-from asymdist.distributions.estimates import Estimate
+from asymdist.distributions.estimates import GROUPS, Estimate
 from asymdist.distributions.histograms import Bins, Histogram
 from asymdist.distributions.split import Split
 from asymdist.processes.correlations import Correlations
 from asymdist.simulation import engine
 from asymdist.simulation.jobs.draws import Block, draw_block
-from asymdist.simulation.settings import GROUPS, Settings, TimeGrid
+from asymdist.simulation.settings import Settings, TimeGrid
 from asymdist.statistics.paper import increments
 from asymdist.statistics.paper.simpson import Step
 from asymdist.statistics.registry import PAPER, law_of

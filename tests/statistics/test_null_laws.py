@@ -9,8 +9,8 @@ from scipy import signal, stats
 from support import ALL, NULL_QUANTILES
 
 from asymdist import AsymdistWarning, quantile_table, simulate_paths
-from asymdist.curves.common_results import LAW
 from asymdist.processes.parameters import MODELS
+from asymdist.statistics.notation import LAW
 
 
 def test_every_reference_quantile():

@@ -25,14 +25,14 @@ _YEAR_1930 = 10_959  # in a spreadsheet. Smaller numbers are more often counts t
 
 
 class Epoch(NamedTuple):
-    """The key of ``EPOCHS`` that the user chose, and the one that the file's format has."""
+    """The key of ``EPOCHS`` that the user chose, and the key that the file's format implies."""
 
     chosen: str | None = None
     native: str | None = None
 
 
 def day_number(cell: Cell) -> int | None:
-    """The whole days that a cell could count."""
+    """The whole number of days that a cell could count from an epoch, or ``None``."""
     if isinstance(cell, str) and (match := _NUMBER.fullmatch(cell)):
         whole = re.sub(r"\D", "", match[1])  # three digits after two or three are thousands
         cell = float(cell.lstrip("'").replace(",", ".") if "-" in cell else whole)
@@ -42,7 +42,10 @@ def day_number(cell: Cell) -> int | None:
 
 
 def counted_days(cells: Sequence[Cell], epoch: Epoch) -> tuple[str, Days, tuple[str, ...]] | None:
-    """Give the reading, each cell's day and any doubt, unless the numbers form no calendar."""
+    """Read cells as day numbers: the reading's name, each cell's day and any doubt.
+
+    The result is ``None`` if the numbers form no calendar.
+    """
     numbers = [day_number(cell) for cell in cells]
     counts = np.array(["NaT" if n is None else n for n in numbers], dtype="timedelta64[D]")
     known = counts[~np.isnat(counts)]
@@ -51,14 +54,13 @@ def counted_days(cells: Sequence[Cell], epoch: Epoch) -> tuple[str, Days, tuple[
     is_few = 2 * known.size <= len(cells) or np.unique(known).size < 12
     if is_few and known.max().astype(int) <= _YEAR_1930:
         return None
-    days = EPOCHS["1900"][0] + known
-    orderly, covered = regularity(days, frequency_of(days))
+    orderly, covered = regularity(EPOCHS["1900"][0] + known)
     is_panel = 2 * np.unique(known).size <= known.size
     if (covered if is_panel else orderly) <= 0.5:
         return None
     if np.median(known.astype(int)) > 80_000:
         return _MATLAB[1], _MATLAB[0] + counts, ()
-    if not (keys := [epoch.chosen] if epoch.chosen else _inferred(known, epoch.native)):
+    if not (keys := [epoch.chosen] if epoch.chosen else _likely_epochs(known, epoch.native)):
         return None
     origin, reading = EPOCHS[keys[0]]
     others = " or ".join(f"--epoch {key} for {EPOCHS[key][0] + known[0]}" for key in keys[1:])
@@ -66,14 +68,15 @@ def counted_days(cells: Sequence[Cell], epoch: Epoch) -> tuple[str, Days, tuple[
     return reading, origin + counts, (Doubt(doubt),) if others else ()
 
 
-def _inferred(counts: np.ndarray, native: str | None) -> list[str]:
-    """The epoch to take, followed by any that is about as likely.
+def _likely_epochs(counts: np.ndarray, native: str | None) -> list[str]:
+    """The epoch from which day numbers count, followed by any epoch that is about as likely.
 
-    It is the format's, or a spreadsheet's, unless weekends or the ends of months contradict that.
+    The format's epoch is taken, or else a spreadsheet's, unless weekends or the ends of months
+    contradict it.
     """
     horizon = np.datetime64(datetime.date.today()) + 2 * 366
     past = [key for key in EPOCHS if key == "1900" or EPOCHS[key][0] + counts.max() < horizon]
-    fitting = [key for key in past if _fits(EPOCHS[key][0] + counts)]
+    fitting = [key for key in past if _are_usual_days(EPOCHS[key][0] + counts)]
     if counts.max().astype(int) <= _YEAR_1930:
         fitting = [key for key in fitting if key == native or key in ("1960", "1970")]
         if not fitting or np.abs(counts.astype(int)).max() < 1000:
@@ -97,7 +100,7 @@ def _inferred(counts: np.ndarray, native: str | None) -> list[str]:
     )
 
 
-def _fits(days: Days) -> bool:
+def _are_usual_days(days: Days) -> bool:
     """Whether the days are working days or, in longer periods, at a usual place in the month."""
     frequency, is_working = frequency_of(days), np.is_busday(days)
     patterns = [is_working]

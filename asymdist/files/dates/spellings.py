@@ -122,10 +122,12 @@ def _day(date: datetime.date) -> Stamp:
 
 
 def _part(year: str, count: str | int, months: int) -> Stamp:
+    """The ``count``-th period of a year, where each period lasts ``months`` months."""
     return Stamp(int(year), (int(count) - 1) * months + 1, 1, months)
 
 
 def _number(whole: str, decimals: str) -> Readings:
+    """The dates that a number could mean, such as 1990.25, 199001 or 19900131."""
     fraction, year, found = float(f"0.{decimals}0"), whole[:4], {}
     is_year = 1000 <= int(year) < 3000
     if len(whole) == 4 and is_year:
@@ -150,13 +152,14 @@ def _number(whole: str, decimals: str) -> Readings:
         if is_year:
             found["yyyymmdd"] = Stamp(int(year), int(whole[4:6]), int(whole[6:]))
         if 1000 <= int(whole[4:]) < 3000:
-            found |= _three(whole[:2], whole[2:4], whole[4:])
+            found |= _three_numbers(whole[:2], whole[2:4], whole[4:])
     if not fraction and len(whole) == 6:
         found["yymmdd"] = Stamp(int(whole[:2]), int(whole[2:4]), int(whole[4:]))
     return found
 
 
 def _tokens(tokens: list[str]) -> Readings:
+    """The dates that a cell's words and numbers could mean, such as 1 feb 1990."""
     tokens = [_ROMAN.get(token, token) for token in tokens]
     digits = [token for token in tokens if token.isdigit()]
     words = [token for token in tokens if not token.isdigit()]
@@ -165,14 +168,15 @@ def _tokens(tokens: list[str]) -> Readings:
     if words:
         return _with_word(words[0], digits, tokens)
     if len(digits) == 3:
-        return _three(*digits)
+        return _three_numbers(*digits)
     count, year = min(digits, key=len), max(digits, key=len)
     if len(digits) == 2 and len(year) == 4 and len(count) <= 2:
         return {YEAR_MONTH: _part(year, count, 1), YEAR_QUARTER: _part(year, count, 3)}
     return {}
 
 
-def _three(first: str, second: str, third: str) -> Readings:
+def _three_numbers(first: str, second: str, third: str) -> Readings:
+    """The dates that three numbers could mean, in each order of day, month and year."""
     a, b, c = int(first), int(second), int(third)
     if len(first) == 4:
         return {CERTAIN: Stamp(a, b, c)}
@@ -181,6 +185,7 @@ def _three(first: str, second: str, third: str) -> Readings:
 
 
 def _with_word(word: str, digits: list[str], tokens: list[str]) -> Readings:
+    """The dates that numbers could mean beside a word for a month, a part of a year or a week."""
     if month := MONTH_NUMBERS.get(word):
         if len(digits) == 1 and len(digits[0]) > 1:
             return {CERTAIN: _part(digits[0], month, 1)}

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 
-from asymdist.files.cells.grid import Doubt, Grid, counted, listed
+from asymdist.files.cells.grid import CellGrid, Doubt, counted, listed
 from asymdist.files.cells.names import Directory, Name, distinct, folded
 from asymdist.files.cells.numerals import marks_shown, numeral
 from asymdist.files.dates.column import find_dates
@@ -28,7 +28,7 @@ class Contents:
     ``keys`` names the columns on which conditions can be put.
     """
 
-    def __init__(self, grid: Grid, hints: Hints) -> None:
+    def __init__(self, grid: CellGrid, hints: Hints) -> None:
         self.source, self._grid, self._hints = grid.source, grid, hints
         self._remarks: list[str] = []
         self._marks = cache(self._count_marks)
@@ -50,10 +50,10 @@ class Contents:
                 self._add(rows, ".".join(unit))
             self._remarks += self._left_out(layout, {row for own in units.values() for row in own})
         self._number_namesakes()
-        self.notes = [self._description(header), *dict.fromkeys(self._remarks), *self._idle()]
+        self.notes = [self._description(header), *dict.fromkeys(self._remarks), *self._no_effect()]
 
     def _add(self, rows: list[int], unit: str) -> None:
-        """Read the rows of one unit."""
+        """Read the rows of one unit, and add its tables to ``tables``."""
         hints, body = self._hints, self._body
         body = body if len(rows) == len(body.numbers) else body.with_rows(rows)
         chosen = Directory(body.names).find(hints.date or "") if self.has_named_date else None
@@ -148,8 +148,8 @@ class Contents:
             )
         return notes
 
-    def _idle(self) -> list[str]:
-        """Say which of the reading options have nothing to act on."""
+    def _no_effect(self) -> list[str]:
+        """Notes on the reading options that were given but have nothing to act on."""
         hints, reasons = self._hints, {}
         found = {table.dates.dates.reading for table in self.tables if table.dates}
         if hints.encoding is not None and self._grid.separator is None:
@@ -168,7 +168,7 @@ class Contents:
 
 
 def _of_unit(table: Table, unit: str) -> list[Name]:
-    """Put the unit before each name. Its one column of values also answers to the unit alone."""
+    """A table's names, each after the unit. A lone column of values answers to the unit too."""
     numeric = [name for i, name in enumerate(table.names) if table.is_numeric(i)]
     values = [name for name in numeric if folded(name.text) in _VALUE_NAMES] or numeric
     return [

@@ -1,4 +1,4 @@
-"""Find a header that holds dates, as that of a wide table does."""
+"""Find a header that holds dates, as the header of a wide table does."""
 
 import re
 from collections import Counter
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from asymdist.errors import InputError
-from asymdist.files.cells.grid import Cell, Grid, Row, spelled
+from asymdist.files.cells.grid import Cell, CellGrid, Row, spelled
 from asymdist.files.cells.numerals import is_missing, numeral
 from asymdist.files.dates.column import find_dates, unnamed_dates
 from asymdist.files.dates.day_numbers import Epoch
@@ -31,8 +31,8 @@ class DatesAcross(NamedTuple):
     dated: list[int]
 
 
-def find_dates_across(grid: Grid) -> DatesAcross | None:
-    """Return the row of dates, if it comes before any row of values."""
+def find_dates_across(grid: CellGrid) -> DatesAcross | None:
+    """Find the grid's row of dates, if that row comes before any row of values."""
     for top, row in enumerate(grid.rows[:_HEADER_WITHIN]):
         stacked = _stacked(row, grid.rows[top + 1]) if top + 1 < len(grid.rows) else None
         header = stacked or [_TRIMMINGS.sub("", c) if isinstance(c, str) else c for c in row]
@@ -51,23 +51,19 @@ def without_flag(cell: Cell) -> Cell:
 
 
 def _stacked(years: Row, periods: Row) -> Row | None:
-    """Join a row of years, each written once or repeated, with one of quarters or months."""
+    """Join a row of years, each written once or repeated, with a row of quarters or months."""
     header, year, count = list(periods), "", 0
     for i, cell in enumerate(periods):
         above = spelled(years[i]) if i < len(years) else ""
         year = year if not above else above if _YEAR.fullmatch(above) else ""
-        if (
-            year
-            and isinstance(cell, str)
-            and cell
-            and not is_value(cell)
-            and readings(f"{year} {cell}")
-        ):
+        is_word = isinstance(cell, str) and cell and not is_value(cell)
+        if year and is_word and readings(f"{year} {cell}"):
             header[i], count = f"{year} {cell}", count + 1
     return header if count >= FEWEST_DATES else None
 
 
 def _is_calendar(found: DatesAcross) -> bool:
+    """Whether the dates found in a header are distinct and orderly enough to be a calendar."""
     dates = [found.header[i] for i in found.dated]
     if 10 * len(set(dates)) < 9 * len(dates):
         return False
@@ -82,7 +78,8 @@ def _is_calendar(found: DatesAcross) -> bool:
     return bool(best) and best[0].orderly == 1 and len(dates) == len(found.header) > FEWEST_DATES
 
 
-def _heads_values(grid: Grid, found: DatesAcross) -> bool:
+def _heads_values(grid: CellGrid, found: DatesAcross) -> bool:
+    """Whether a row of dates heads columns of numbers, whose rows have no dates of their own."""
     top, header, dated = found
     above = grid.rows[top - 1] if top else []
     over = {above[i] for i in dated if i < len(above) and not is_value(above[i])} - {""}

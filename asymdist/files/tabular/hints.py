@@ -28,7 +28,10 @@ _FLAG = re.compile(
 
 @dataclass(frozen=True)
 class Hints:
-    """None leaves a thing to be inferred. ``where`` gives the values to keep, by column."""
+    """The reading options. ``None`` leaves a thing to be inferred.
+
+    ``where`` gives the values to keep, by column.
+    """
 
     sheet: str | None = None
     date: str | None = None
@@ -40,7 +43,7 @@ class Hints:
 
     @property
     def no_dates(self) -> bool:
-        """Whether the rows are to be taken as they stand."""
+        """Whether the user gave ``--date none``, so that the rows are taken as they stand."""
         return folded(self.date or "") == NO_DATES
 
 
@@ -67,7 +70,7 @@ def checked_hints(
 
 
 def where_flags(pairs: Iterable[tuple[str, str]]) -> str:
-    """Write columns and values as the user would type them. A space must follow."""
+    """Write columns and values as ``--where`` flags. In a message, a space must follow them."""
     return " ".join(f"--where {shlex.quote(f'{column}={value}')}" for column, value in pairs)
 
 
@@ -91,11 +94,11 @@ def _conditions(where: Where) -> Conditions:
     pairs: list[tuple[Any, Any]] = []
     if isinstance(where, Mapping):
         for column, given in where.items():
-            if not (values := _entries(given)):
+            if not (values := entries(given)):
                 raise InputError(f"where has no value for {quoted(str(column))}. Give one or more.")
             pairs += [(column, value) for value in values]
     else:
-        for entry in _entries(where):
+        for entry in entries(where):
             if not isinstance(entry, str) or "=" not in entry.strip()[1:]:
                 raise InputError(
                     "--where takes COLUMN=VALUE, such as country=France, but got "
@@ -110,5 +113,6 @@ def _conditions(where: Where) -> Conditions:
     return conditions
 
 
-def _entries(given: Any) -> list[Any]:
+def entries(given: Any) -> list[Any]:
+    """The items of a collection, or else the one value that was given."""
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]

@@ -1,4 +1,4 @@
-"""Panels, which stack the rows of several units: choose among them, or say that one must."""
+"""Panels, which stack the rows of several units: choosing a unit, or asking the user to choose."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -43,9 +43,9 @@ def with_units_repeated(body: Body) -> Body:
 
 
 def chosen_units(body: Body, where: Conditions) -> dict[tuple[str, ...], list[int]]:
-    """The rows that meet the conditions on this body's columns.
+    """The rows that meet the conditions on this body's columns, by unit.
 
-    They are grouped by their values in the columns for which several values are asked.
+    A unit is a combination of values in the columns for which several values are asked.
     """
     groups: dict[tuple[str, ...], list[int]] = {(): list(range(len(body.numbers)))}
     directory, earlier = Directory(body.names), ""
@@ -84,24 +84,22 @@ def check_one_unit(body: Body, dates: DateColumn | None, where: Conditions) -> l
     mixed = _frequency_key(body, dates, others) if dates else []
     if mixed or _repeats(periods) >= (2 if named else max(2, rows.size // 10)):
         candidates = named + [i for i in others if i not in named and dates is not None]
-        if keys := sorted({*_keys(body, rows, periods, candidates), *mixed}):
+        if keys := sorted({*_unit_key(body, rows, periods, candidates), *mixed}):
             raise _refusal(body, rows, keys, where)
     for i in named:
         cells = [cell for row in rows.tolist() if not is_missing(cell := body.columns[i][row])]
         if 1 < len(units := dict.fromkeys(cells)) <= len(cells) // 3:
             name = body.names[i].text
-            return [
-                Doubt(
-                    f"{body.grid.source}: the rows were read as one series, though "
-                    f"{listed([name])} takes the values "
-                    f"{_listing(units, body.grid.labels.get(name, {}))}; choose one with --where."
-                )
-            ]
+            note = (
+                f"{body.grid.source}: the rows were read as one series, though {listed([name])} "
+                f"takes the values {_listing(units, body.grid.labels.get(name, {}))}"
+            )
+            return [Doubt(f"{note}; choose one with --where.")]
     return []
 
 
 def _frequency_key(body: Body, dates: DateColumn, others: Sequence[int]) -> list[int]:
-    """The column, if any, that sets apart the rows whose dates are of a longer period."""
+    """The column, if any, that sets apart the rows dated by a longer period than the others."""
     is_undated = np.isnat(dates.dates.days)
     longer = [row for row in np.flatnonzero(is_undated).tolist() if readings(dates.cells[row])]
     for i in others if len(longer) > 1 else []:
@@ -115,7 +113,7 @@ def _frequency_key(body: Body, dates: DateColumn, others: Sequence[int]) -> list
 
 
 def _matches(value: str, cells: Iterable[Cell], labels: Mapping[Cell, str]) -> set[Cell]:
-    """The cells that are the value in any letter case, or else as a number or a label."""
+    """The cells that equal the value as text in any letter case, or else as a number or a label."""
     if same := {cell for cell in cells if folded(spelled(cell)) == folded(value)}:
         return same
     if (number := numeral(value)) and number.point is not None:
@@ -144,7 +142,9 @@ def _repeats(codes: np.ndarray) -> int:
     return codes.size - pd.unique(codes).size
 
 
-def _keys(body: Body, rows: np.ndarray, periods: np.ndarray, candidates: list[int]) -> list[int]:
+def _unit_key(
+    body: Body, rows: np.ndarray, periods: np.ndarray, candidates: list[int]
+) -> list[int]:
     """The fewest columns that tell apart the rows of one period; none if no columns do."""
     crowd = int(np.unique(periods, return_counts=True)[1].max())
     codes = {}

@@ -17,12 +17,12 @@ _WITHOUT_INDEX = "pass .to_numpy() to take the rows as they stand"
 
 
 def place_columns(columns: Sequence[tuple[str, Any]]) -> tuple[list[Placement], list[str]]:
-    """Place each of the named Series or arrays, of which y is the first, and say how."""
+    """Place the named Series or arrays, with y first, on one timeline. Give notes on how, too."""
     indexes: list[tuple[str, pd.Index]] = []
     owners = []
     for name, column in columns:
         if isinstance(column, pd.Series):
-            same = (i for i, (_, index) in enumerate(indexes) if _are_same(index, column.index))
+            same = (i for i, (_, index) in enumerate(indexes) if index.equals(column.index))
             owners.append(next(same, len(indexes)))
             if owners[-1] == len(indexes):
                 indexes.append((name, column.index))
@@ -56,10 +56,6 @@ def irregular_numbers(index: pd.Index) -> str | None:
 
 def _place(row: int) -> str:
     return f"row {row + 1}"
-
-
-def _are_same(first: pd.Index, second: pd.Index) -> bool:
-    return first is second or first.equals(second)
 
 
 def _is_default(index: Any) -> bool:
@@ -96,6 +92,7 @@ def _aligned(indexes: Sequence[tuple[str, pd.Index]]) -> tuple[list[Placement], 
 
 
 def _by_number(indexes: Sequence[tuple[str, pd.Index]]) -> list[Placement]:
+    """Align indexes that hold rising numbers in place of dates, by equal numbers."""
     for _, index in indexes:
         if index.dtype.kind not in "iuf" or not (index.is_monotonic_increasing and index.is_unique):
             raise _disagreement(indexes, "they are neither dates nor rising numbers")

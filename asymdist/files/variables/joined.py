@@ -33,11 +33,10 @@ class Joined:
         wanted = folded(wanted)
         self._files = _files(paths, hints, wanted)
         tables = [_of_one_frequency(file, wanted) for file in self._files]
-        self._tables = [table for own in tables for table in own]
-        self._placements = _placements(self._tables)
-        self._columns = [
-            (t, i) for t, table in enumerate(self._tables) for i in range(len(table.names))
-        ]
+        every = [table for own in tables for table in own]
+        self._placements = _placements(every)
+        placed = zip(every, self._placements, strict=True)
+        self._columns = [(table, at, i) for table, at in placed for i in range(len(table.names))]
         self._read: dict[int, Series] = {}
         self._remarks: dict[str, list[str]] = {}
         self.timeline = self._placements[0].timeline
@@ -45,17 +44,17 @@ class Joined:
 
     def is_numeric(self, column: int) -> bool:
         """Whether a column holds numbers rather than text."""
-        table, own = self._columns[column]
-        return self._tables[table].is_numeric(own)
+        table, _, own = self._columns[column]
+        return table.is_numeric(own)
 
     def series(self, column: int) -> Series:
-        """Read a column."""
+        """Read a column as a series on the timeline."""
         if column not in self._read:
-            (table, own), name = self._columns[column], self.names[column].text
-            numbers = self._tables[table].numbers(own)
+            (table, placement, own), name = self._columns[column], self.names[column].text
+            numbers = table.numbers(own)
             for remark in numbers.remarks:
                 self._remarks.setdefault(remark, []).append(name)
-            self._read[column] = self._placements[table].series(name, numbers)
+            self._read[column] = placement.series(name, numbers)
         return self._read[column]
 
     def notes(self) -> list[str]:
@@ -97,7 +96,7 @@ def _files(paths: Sequence[str], hints: Hints, wanted: str) -> list[Contents]:
 
 
 def _sheet(source: str, sheets: Sheets, hints: Hints, wanted: str) -> Contents:
-    """Take the named sheet, or else the first of those that have most of the wanted columns."""
+    """Read the named sheet, or else the first sheet among those with the most wanted columns."""
     names = list(sheets)
     for name in names:
         if name == WHOLE or folded(name) == folded(hints.sheet or WHOLE):
@@ -134,21 +133,17 @@ def _sheet(source: str, sheets: Sheets, hints: Hints, wanted: str) -> Contents:
 
 
 def _is_mentioned(name: str, wanted: str) -> bool:
-    return (
-        bool(name)
-        and name in wanted
-        and bool(re.search(rf"(?<!\w){re.escape(name)}(?!\w)", wanted))
-    )
+    return bool(name and name in wanted and re.search(rf"(?<!\w){re.escape(name)}(?!\w)", wanted))
 
 
 def _mentions(table: Table, wanted: str) -> int:
-    """How many of the columns that hold something are wanted."""
+    """The number of a table's filled columns that the text ``wanted`` mentions."""
     filled = (name for name, cells in zip(table.names, table.columns, strict=True) if any(cells))
     return sum(any(_is_mentioned(folded(a), wanted) for a in (n.text, *n.aliases)) for n in filled)
 
 
 def _of_one_frequency(file: Contents, wanted: str) -> list[Table]:
-    """Where a file's series have different frequencies, keep those that are wanted."""
+    """A file's tables; or if they differ in frequency, only the tables with wanted columns."""
     if len({table.dates and table.dates.dates.frequency for table in file.tables}) == 1:
         return file.tables
     return [table for table in file.tables if _mentions(table, wanted)] or file.tables

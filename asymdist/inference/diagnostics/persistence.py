@@ -9,12 +9,14 @@ import numpy as np
 from scipy.special import logit
 
 from asymdist.arguments import choice, number, probability_list, whole_number
+from asymdist.distributions.estimates import Estimate
 from asymdist.errors import InputError
 from asymdist.floats import Floats
-from asymdist.lookup import answers
-from asymdist.lookup.finder import Finder
 from asymdist.processes.parameters import C_X_HIGHEST, TRENDS
+from asymdist.simulation.engine import Engine
 from asymdist.simulation.settings import Settings
+from asymdist.sources.resolver import Resolver
+from asymdist.sources.shipped import shipped_law
 from asymdist.statistics.paper.longrun import truncation
 from asymdist.statistics.paper.sums import in_own_units
 from asymdist.statistics.registry import law_of
@@ -119,10 +121,8 @@ def interval(
         lower = _as_root(*_crossing(high, high_se, reached[0] - 1, stabilised), nobs)
     if last + 1 < len(low):
         upper = _as_root(*_crossing(low, low_se, last, stabilised), nobs)
-    ends, errors = zip(lower, upper, strict=True)
-    return PersistenceInterval(
-        ends[0], ends[1], errors[0], errors[1], confidence, t, lags, trend, nobs
-    )
+    (least, least_se), (most, most_se) = lower, upper
+    return PersistenceInterval(least, most, least_se, most_se, confidence, t, lags, trend, nobs)
 
 
 def _as_root(c_x: float, se: float, nobs: int) -> tuple[float, float]:
@@ -155,8 +155,10 @@ def _best_lags(x: Floats, trend: str) -> int:
 def _belt(trend: str, confidence: float) -> Floats:
     """Quantiles and their errors, for each of the two tails, along ``_C_X``."""
     z = logit([(1 - confidence) / 2, (1 + confidence) / 2])
-    laws = Finder(Settings.of()).find([law_of("df", {"trend": trend, "c_x": c}) for c in _C_X])
-    return np.array([answers.quantiles(odds, z)[:2] for odds in laws]).transpose(1, 2, 0)
+    laws = [law_of("df", {"trend": trend, "c_x": c_x}) for c_x in _C_X]
+    each = Resolver.of(Engine(Settings.of()), shipped_law).whole(laws)
+    found = Estimate.stacked([distribution.quantile_at(z) for distribution in each])
+    return np.array([found.value.T, found.se.T])
 
 
 def _crossing(curve: Floats, se: Floats, k: int, t: float) -> tuple[float, float]:

@@ -1,9 +1,8 @@
 """The hybrid of Andrews and Guggenberger (2009)."""
 
+from asymdist.distributions.estimates import highest
 from asymdist.floats import Floats
-from asymdist.inference.methods.interface import (
-    Decision,
-)
+from asymdist.inference.methods.interface import Decision
 from asymdist.inference.methods.stationary import against_textbook
 from asymdist.inference.methods.subsampling import Subsampling, against_windows
 
@@ -18,6 +17,6 @@ class Hybrid(Subsampling):
         level = self.options.level
         both = against_windows(statistic, windows, level), against_textbook(test, statistic, level)
         return Decision(
-            max(decision.critical_value for decision in both),
-            lambda: max((decision.pvalue() for decision in both), key=lambda p: p.value),
+            highest([decision.critical_value for decision in both]),
+            lambda: highest([decision.pvalue() for decision in both]),
         )

@@ -8,7 +8,6 @@ from asymdist.caching import cached_property
 from asymdist.errors import InputError
 from asymdist.floats import Floats
 from asymdist.inference.diagnostics.description import CONSTANT_LEVEL, Diagnostics
-from asymdist.inference.diagnostics.serial import overlap_span
 from asymdist.inference.methods.draws import against_draws
 from asymdist.inference.methods.interface import Comparison, Decision, Method, Test
 from asymdist.inference.options import Options
@@ -27,7 +26,10 @@ NEEDS_CONSTANT = (
 
 
 class Wild(Method):
-    """The statistic is the largest standardised t over the roots that the slope might have."""
+    """The drift test by the wild bootstrap.
+
+    The statistic is the largest standardised t ratio over the roots that the slope might have.
+    """
 
     name = "wild"
     tests = (
@@ -49,7 +51,7 @@ class Wild(Method):
         return math.nan if self.fit.perfect_fit else float(self._t[0].max())
 
     def decide(self, test: str, statistic: float) -> Decision | str:
-        if self._is_automatic and overlap_span(self.fit):
+        if not isinstance(self.options.y_lags, int) and self.fit.overlap:
             return OVERLAPPING
         return against_draws(statistic, self._t[1:].max(axis=1), self.options.level)
 
@@ -93,21 +95,18 @@ class Wild(Method):
         return 2e-3 + 1e-8 * len(slope_roots(nobs)) * dates, dates
 
     @property
-    def _is_automatic(self) -> bool:
-        return not isinstance(self.options.y_lags, int)
-
-    @property
     def _half_lives(self) -> Floats:
         return math.log(0.5) / np.log(slope_roots(self.batch.nobs))
 
     @cached_property
     def fit(self) -> DriftRegression:
-        """The regression under the null."""
-        return DriftRegression(*self.batch.series(self.sample), self.options.has_intercept)
+        """The regression under the null of a constant slope."""
+        series = self.batch.series(self.sample)
+        return self.batch.regression or DriftRegression(*series, self.options.has_intercept)
 
     @cached_property
     def lags(self) -> int:
-        """Those of its errors."""
+        """The number of lags of the errors in the regression: as given, or chosen from the data."""
         if isinstance(self.options.y_lags, int):
             return self.options.y_lags
         room = self.options.room_for_lags(self.batch.nobs)
@@ -115,6 +114,7 @@ class Wild(Method):
 
     @cached_property
     def _t(self) -> Floats:
+        """The standardised t ratios of the data and then of each draw: (1 + draws, roots)."""
         rng = np.random.default_rng(self.batch.seed(self.sample, 2))
         draws, batch = self.options.draws or 0, self.batch
         return self.fit.t_ratios(self.lags, draws, rng, batch.device, rough=batch.in_study)

@@ -1,4 +1,4 @@
-"""What ``analyze`` says in words. Nothing here names a flag, since it may go into a paper."""
+"""What ``analyze`` says in words. The words may go into a paper, so they name no flag."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from asymdist.inference.options import AnalysisOptions
 from asymdist.inference.report import ivx_cautions
 from asymdist.inference.report.analysis_rows import AnalysisRow
-from asymdist.inference.report.rows import FLAT as FLAT_Y
 from asymdist.inference.report.wording import listed, rounded
 from asymdist.statistics.notation import written
 
@@ -26,18 +25,21 @@ SPARSE = (
 UNCLEAR = "The data cannot tell a short-lived slope from a persistent one."
 UNADJUSTED_ONLY = "The rejection of constancy does not survive the adjustment."
 FEW_DRAWS = "With {:,} draws for {} predictors, no adjusted p-value can reach the level."
+# FLAT and OVERLAP above speak for both tests, so IVX does not repeat them.
+IVX_CAUTIONS = ivx_cautions.BY_NAME | {"flat": "", "overlap": "", "sparse": SPARSE}
 _MOST_NAMED = 8
-
-
-def of_ivx(cautions: Sequence[str]) -> list[str]:
-    """The cautions of IVX, without those that the drift test gives too."""
-    said = tuple(text.partition("{")[0] for text in (ivx_cautions.OVERLAP, FLAT_Y))
-    kept = (caution for caution in cautions if not caution.startswith(said))
-    return [SPARSE if caution == ivx_cautions.SPARSE else caution for caution in kept]
+# What each test says when it rejects, and when it does not.
+_FINDINGS = {
+    "predictability": ("IVX test finds predictability by {}", "IVX test finds no predictability"),
+    "constancy": (
+        "drift test rejects a constant slope for {}",
+        "drift test does not reject a constant slope",
+    ),
+}
 
 
 def subject(y_name: str, rows: Sequence[AnalysisRow], options: AnalysisOptions) -> str:
-    """Which regressions were run, and on which dates."""
+    """A phrase for the regressions that were run, and for their dates."""
     tested = [row for row in rows if row.nobs]
     text = f"{y_name} on " + (
         f"lagged {tested[0].predictor}"
@@ -54,23 +56,12 @@ def subject(y_name: str, rows: Sequence[AnalysisRow], options: AnalysisOptions) 
 
 
 def paragraph(y_name: str, rows: Sequence[AnalysisRow], options: AnalysisOptions) -> str:
-    """The findings."""
+    """The findings of both tests and the size of the slopes' moves, as one paragraph."""
     level, several = options.level, sum(bool(row.nobs) for row in rows) > 1
     adjusted = ", and after Holm's adjustment for the number of predictors" * several
     sentences = [f"We regress {subject(y_name, rows, options)}."]
     opening = f"At the {written('level', level)} level{adjusted}, the"
-    for test, finds, fails in (
-        (
-            "predictability",
-            "IVX test finds predictability by {}",
-            "IVX test finds no predictability",
-        ),
-        (
-            "constancy",
-            "drift test rejects a constant slope for {}",
-            "drift test does not reject a constant slope",
-        ),
-    ):
+    for test, (finds, fails) in _FINDINGS.items():
         if not any(row.pvalue(test) for row in rows):
             sentences.append(f"{test.capitalize()} could not be tested.")
             continue
@@ -86,12 +77,8 @@ def paragraph(y_name: str, rows: Sequence[AnalysisRow], options: AnalysisOptions
         opening = "The"
     moving = _rejecting(rows, "constancy", level, adjusted=True)
     sentences += map(_movement, moving if len(moving) <= 3 else [])
-    return " ".join(
-        sentences
-        + _ruled_out(
-            [row for row in rows if row.kind == "constant" and row.omega_upper != math.inf]
-        )
-    )
+    bounded = [row for row in rows if row.kind == "constant" and row.omega_upper != math.inf]
+    return " ".join(sentences + _ruled_out(bounded))
 
 
 def _rejecting(
@@ -106,6 +93,7 @@ def _names(rows: Sequence[AnalysisRow]) -> str:
 
 
 def _movement(row: AnalysisRow) -> str:
+    """A sentence on the size and the persistence of one slope's moves."""
     kind = f"its moves are {row.kind}, with a half-life of about {rounded(row.half_life)} periods"
     if not row.kind_is_clear:
         kind = "the data cannot tell whether its moves are short-lived or persistent"
@@ -116,6 +104,7 @@ def _movement(row: AnalysisRow) -> str:
 
 
 def _ruled_out(rows: Sequence[AnalysisRow]) -> list[str]:
+    """A sentence on the largest moves that the data allow in slopes that seem constant."""
     if not rows:
         return []
     ends: tuple[Callable[..., float], ...] = (min, max)
@@ -133,5 +122,5 @@ def _ruled_out(rows: Sequence[AnalysisRow]) -> list[str]:
 
 
 def two_digits(omega: float | None) -> str:
-    """A value of omega."""
+    """A value of omega, written to two significant digits with any trailing zero."""
     return f"{omega:#.2g}".removesuffix(".") if omega and omega < 99 else rounded(omega)

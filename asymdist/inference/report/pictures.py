@@ -20,17 +20,17 @@ from asymdist.inference.statistics.block_choice import Subsamples
 from asymdist.inference.statistics.rolling import rolling_slope
 
 MAX_PREDICTORS = 20
-_IN_DETAIL = 2  # predictors
-_LEAST_SHOWN = 0.001
+_MOST_IN_DETAIL = 2  # predictors
+_LEAST_PVALUE = 0.001
 
 
 def draw_predictors(tested: Sequence[PredictorResult], options: Options) -> Figure:
-    """One or two predictors are shown in detail. More get one page, with their p-values."""
+    """The figure of a test of constancy: one or two predictors in detail, or more in overview."""
     if len(tested) > MAX_PREDICTORS:
         raise InputError(
             f"A plot shows at most {MAX_PREDICTORS} predictors, not {len(tested)}. Plot fewer."
         )
-    if len(tested) > _IN_DETAIL:
+    if len(tested) > _MOST_IN_DETAIL:
         return _overview(tested, options)
     with_blocks = any(s.distances for f in tested for s in f.subsamples.values())
     panels = len(_by_statistic(tested[0].rows)) + 1 + with_blocks
@@ -80,11 +80,11 @@ def _overview(tested: Sequence[PredictorResult], options: Options) -> Figure:
 
 
 def _pvalues(axes: Axes, tested: Sequence[PredictorResult], level: float) -> None:
-    """A line for each predictor, and a mark for each test that gives a decision."""
+    """Draw the p-values: a line for each predictor, and a mark for each test that decides."""
     by_test = list(zip(*(found.rows for found in tested), strict=True))
     for k, (rows, (colour, _, marker)) in enumerate(zip(by_test, styles(), strict=False)):
         places = np.arange(len(rows)) + 0.6 * ((k + 0.5) / len(by_test) - 0.5)
-        values = [np.nan if r.reject is None else max(r.pvalue or 0, _LEAST_SHOWN) for r in rows]
+        values = [np.nan if r.reject is None else max(r.pvalue or 0, _LEAST_PVALUE) for r in rows]
         label = f"{TESTS[rows[0].test].label}, {rows[0].method}"
         axes.plot(
             values, places, marker, color=colour, markerfacecolor="none", markersize=5, label=label
@@ -93,20 +93,19 @@ def _pvalues(axes: Axes, tested: Sequence[PredictorResult], level: float) -> Non
     axes.set_yticks(
         range(len(tested)), [short(found.sample.x_name) for found in tested], fontsize=8
     )
-    axes.set(xscale="log", xlim=(_LEAST_SHOWN / 1.3, 1.3), ylim=(len(tested) - 0.5, -0.5))
+    axes.set(xscale="log", xlim=(_LEAST_PVALUE / 1.3, 1.3), ylim=(len(tested) - 0.5, -0.5))
     axes.set_xlabel(
-        f"p-value, or its upper bound; drawn at {_LEAST_SHOWN} if it is smaller", fontsize=9
+        f"p-value, or its upper bound; drawn at {_LEAST_PVALUE} if it is smaller", fontsize=9
     )
     axes.xaxis.set_major_formatter(FuncFormatter(lambda p, _: f"{p:g}"))
     tidy(axes)
 
 
 def _by_statistic(rows: list[ConstancyRow]) -> list[list[ConstancyRow]]:
-    """A method's own LM is not the LM of the other methods."""
+    """Group the rows by statistic. A method's own LM is not the LM of the other methods."""
     own = [row for row in rows if METHODS[row.method].own_statistics]
-    return grouped([row for row in rows if row not in own], ["test"]) + grouped(
-        own, ["test", "method"]
-    )
+    shared = [row for row in rows if row not in own]
+    return grouped(shared, ["test"]) + grouped(own, ["test", "method"])
 
 
 def _statistic(axes: Axes, rows: list[ConstancyRow], found: PredictorResult) -> None:
@@ -144,7 +143,7 @@ def _statistic(axes: Axes, rows: list[ConstancyRow], found: PredictorResult) -> 
 
 
 def _profile(axes: Axes, found: Comparison, critical: list[tuple[str, float]]) -> None:
-    """A statistic that is the largest of several values."""
+    """Draw the values of which a statistic is the largest, and its critical values."""
     assert found.along is not None
     axes.plot(found.along, found.values, color="black", marker="o", markerfacecolor="white")
     for (_, value), (colour, dashes, _) in zip(critical, styles(skip=2), strict=False):
@@ -179,7 +178,7 @@ def _block_choice(axes: Axes, subsamples: dict[str, Subsamples]) -> None:
 
 
 def _rolling(axes: Axes, found: PredictorResult, model: str) -> str:
-    """Draw it, and return a title."""
+    """Draw the rolling slope with its 95% band, and return a title for the panel."""
     sample = found.sample
     width, slope, se = rolling_slope(sample.y, sample.x, model)
     path = SlopePath("", sample.dates[width:], slope, slope - 1.96 * se, slope + 1.96 * se)

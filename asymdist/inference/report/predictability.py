@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from asymdist.display.report import Entry, Panel, Report, Text
-from asymdist.display.result import Result
 from asymdist.inference.options import IvxOptions
+from asymdist.inference.report.rows import DataResult
 from asymdist.inference.report.wording import gathered, number, pvalue_entry
 
 if TYPE_CHECKING:
@@ -19,19 +19,21 @@ JOINT = "(joint)"
 
 @dataclass(frozen=True)
 class PredictabilityRow:
-    """One predictor, or all together. What could not be computed is ``None``; ``note`` says why.
+    """The IVX test of one predictor, or of all predictors together.
+
+    What could not be computed is ``None``, and ``note`` says why.
 
     Attributes
     ----------
     slope, se
-        The IVX slope and its sampling error, in the units of y per unit of x. At any horizon it is
-        that of one period.
+        The IVX slope and its sampling error, in the units of y per unit of x. At any horizon, the
+        slope is the effect on a single period's y.
     statistic, df
         The Wald statistic, and its degrees of freedom.
     pvalue_se, pvalue_is_bound
         The bootstrap's error of simulation, and whether the statistic exceeds all its draws.
     nobs, start, end
-        The rows of the regression, T - horizon + 1; and the first and last dates that it uses.
+        The number of rows in the regression, T - horizon + 1; and the first and last dates used.
     """
 
     predictor: str
@@ -52,12 +54,10 @@ class PredictabilityRow:
 
 
 @dataclass(frozen=True, repr=False)
-class Predictability(Result[PredictabilityRow]):
+class Predictability(DataResult[PredictabilityRow]):
     """The result of ``predictability_test``. ``inferred`` says how the data were read."""
 
     settings: IvxOptions
-    y_name: str
-    inferred: tuple[str, ...]
 
     _KIND, _KEYS = "predictability", ("predictor",)
     _LIBRARIES = ("numpy", "scipy", "pandas")
@@ -83,13 +83,6 @@ class Predictability(Result[PredictabilityRow]):
         """The Wald statistics."""
         return self._series("statistic")
 
-    def to_frame(self) -> pd.DataFrame:
-        """The CSV's columns. The counts have a type that allows for empty entries."""
-        return super().to_frame().astype({"df": "Int64", "nobs": "Int64"})
-
-    def _details(self) -> dict[str, Any]:
-        return {"y": self.y_name, "inferred": self.inferred}
-
     def _report(self) -> Report:
         options, rows = self.settings, self.rows
         subject = "the lagged predictors together" if options.joint else "each lagged predictor"
@@ -113,13 +106,10 @@ class Predictability(Result[PredictabilityRow]):
             "df": [number(row.df, "d") for row in rows],
             "p-value": [pvalue_entry(r.pvalue, r.pvalue_is_bound, r.pvalue_se) for r in rows],
         }
-        lines, numeric = (
-            zip(*columns.values(), strict=True),
-            [k >= words for k in range(len(columns))],
-        )
+        numeric = [k >= words for k in range(len(columns))]
         remarks = [(row.predictor, caution) for row in rows for caution in row.cautions]
         remarks += [(row.predictor, f"Not tested. {row.note}") for row in rows if not row.nobs]
-        panel = Panel(title, list(columns), list(lines), numeric)
+        panel = Panel(title, list(columns), list(zip(*columns.values(), strict=True)), numeric)
         return Report([panel], self._note(), gathered(remarks), ["H0: the slope is 0."])
 
     def _note(self) -> str:

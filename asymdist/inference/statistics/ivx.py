@@ -10,22 +10,23 @@ import numpy as np
 
 from asymdist.floats import Floats
 from asymdist.inference.statistics.projections import basis_of, levels, residuals
+from asymdist.processes.either import recursive
 
 
-class Ivx(NamedTuple):
-    """Slopes (samples, predictors), and their covariance matrices."""
+class IvxFit(NamedTuple):
+    """IVX slopes, of shape (samples, predictors), and their covariance matrices."""
 
     slope: Floats
     covariance: Floats
 
     @property
     def se(self) -> Floats:
-        """NaN where a variance is not positive, as the robust one can fail to be."""
+        """The slopes' standard errors, or NaN where a robust variance fails to be positive."""
         variance = np.diagonal(self.covariance, axis1=1, axis2=2)
         return np.sqrt(np.where(variance > 0, variance, np.nan))
 
     def wald(self, count: int) -> Floats:
-        """For each of the first so many predictors, and in a last column for those together."""
+        """The Wald statistic of each of the first ``count`` slopes, and last their joint one."""
         values, vectors = np.linalg.eigh(self.covariance[:, :count, :count])
         along = (self.slope[:, None, :count] @ vectors)[:, 0]
         joint = np.sum(along**2 / np.where(values > 0, values, np.nan), axis=1)
@@ -33,21 +34,22 @@ class Ivx(NamedTuple):
 
 
 def instrument(x: Floats) -> Floats:
-    """zeta_{t-1} for t = 1, ..., T, where zeta_t = (1 - T^-0.95) zeta_{t-1} + Δx_t from 0."""
-    from scipy.signal import lfilter  # slow to import
+    """The instrument zeta_{t-1}, t = 1, ..., T, of zeta_t = (1 - T^-0.95) zeta_{t-1} + Δx_t.
 
-    return lfilter([0, 1], [1, (x.shape[-1] - 1) ** -0.95 - 1], np.diff(x))
+    The recursion starts from zeta_0 = 0.
+    """
+    return recursive(np.diff(x), 1 - (x.shape[-1] - 1) ** -0.95)
 
 
 def null_residuals(y: Floats, x: Floats) -> Floats:
-    """Those of y_t on 1 and x_{t-1}, of shape (samples, 1, T)."""
+    """The least-squares residuals of y_t on 1 and x_{t-1}, of shape (samples, 1, T)."""
     lagged, response = _centred(x[..., :-1]), _centred(y[:, None, 1:])
     return response - np.linalg.solve(lagged @ lagged.mT, lagged @ response.mT).mT @ lagged
 
 
 def is_identified(x: Floats, horizon: int) -> bool:
     """Whether one sample's instruments tell its regressors apart, well clear of rounding error."""
-    sums, zeta = _sums(x[:, :-1], horizon), instrument(x)[:, : x.shape[1] - horizon]
+    sums, zeta = _moving_sums(x[:, :-1], horizon), instrument(x)[:, : x.shape[1] - horizon]
     regressors = _centred(sums)
     sizes = np.linalg.norm(regressors, axis=1), np.linalg.norm(zeta, axis=1)
     if (sizes[0] <= 1e-12 * np.linalg.norm(sums, axis=1)).any() or not sizes[1].all():
@@ -55,8 +57,12 @@ def is_identified(x: Floats, horizon: int) -> bool:
     return bool(np.linalg.svdvals(regressors @ zeta.T / np.outer(*sizes))[-1] > 1e-6)
 
 
-def telling_dates(x: Floats) -> list[float]:
-    """For each regressor, about how many dates set it apart from the others: k for k ones."""
+def effective_dates(x: Floats) -> list[float]:
+    """For each regressor, the effective number of dates that set it apart from the others.
+
+    The number is (Σ r²)² / Σ r⁴, where r is the regressor's residual on a constant and the other
+    regressors. A dummy that is 1 at k dates gives about k.
+    """
     regressors, found = levels(x[:, :-1], True), []
     for k in range(1, len(regressors)):
         squares = residuals(regressors[k], basis_of(np.delete(regressors, k, axis=0))) ** 2
@@ -64,8 +70,8 @@ def telling_dates(x: Floats) -> list[float]:
     return found
 
 
-def ivx(y: Floats, x: Floats, horizon: int, robust: bool) -> Ivx:
-    """Regress sums of ``horizon`` values of y on as many lagged values of x."""
+def ivx(y: Floats, x: Floats, horizon: int, robust: bool) -> IvxFit:
+    """Regress sums of ``horizon`` values of y on sums of as many lagged values of x, by IVX."""
     e, lagged, nobs = null_residuals(y, x), x[..., :-1], y.shape[1] - 1
     root = np.vecdot(x[..., 1:], lagged) / np.vecdot(lagged, lagged)
     u, s2 = x[..., 1:] - root[..., None] * lagged, e @ e.mT / nobs
@@ -76,22 +82,22 @@ def ivx(y: Floats, x: Floats, horizon: int, robust: bool) -> Ivx:
     FM = s2 - Omega_ue.mT @ np.linalg.pinv(Omega_uu, hermitian=True) @ Omega_ue
 
     zeta, rows = instrument(x), nobs - horizon + 1
-    response, regressors = (_centred(_sums(v, horizon)) for v in (y[:, None, 1:], lagged))
+    response, regressors = (_centred(_moving_sums(v, horizon)) for v in (y[:, None, 1:], lagged))
     inverse = np.linalg.inv(zeta[..., :rows] @ regressors.mT)
     slope = inverse @ (zeta[..., :rows] @ response.mT)
-    sums = _sums(zeta, horizon)
+    sums = _moving_sums(zeta, horizon)
     mean = sums.mean(axis=-1, keepdims=True)
     # Each error meets the instruments of the last ``horizon`` dates, so their sum weights it.
     spread = (sums * e[..., horizon - 1 :] ** 2) @ sums.mT if robust else s2 * (sums @ sums.mT)
-    return Ivx(slope[..., 0], inverse @ (spread - rows * FM * (mean @ mean.mT)) @ inverse.mT)
+    return IvxFit(slope[..., 0], inverse @ (spread - rows * FM * (mean @ mean.mT)) @ inverse.mT)
 
 
 def _centred(series: Floats) -> Floats:
     return series - series.mean(axis=-1, keepdims=True)
 
 
-def _sums(series: Floats, count: int) -> Floats:
-    """Of so many values, from each date on."""
+def _moving_sums(series: Floats, count: int) -> Floats:
+    """The sum of ``count`` consecutive values of a series, from each date on."""
     if count == 1:
         return series
     running = np.cumsum(np.concatenate([np.zeros_like(series[..., :1]), series], axis=-1), axis=-1)

@@ -1,8 +1,8 @@
 """The Kalman filter and smoother for y_t = z_t' b + s_t (w_t - pivot) + e_t, with s an AR(1).
 
 Many models run side by side, along the last axis. The variance of y_t given its past is supplied,
-and e_t gets what s leaves of it. So a model gains only by predicting y, and never by explaining
-its volatility.
+and e_t gets the part of that variance which s leaves. So a model gains only by predicting y, and
+never by explaining its volatility.
 """
 
 from collections.abc import Iterable, Iterator
@@ -12,7 +12,7 @@ import numpy as np
 
 from asymdist.floats import Floats
 
-_LEAST_SHARE = 0.1  # of the supplied variance, which e_t keeps whatever s takes
+_LEAST_ERROR_SHARE = 0.1  # of the supplied variance, which e_t keeps whatever s takes
 _DATES_AT_ONCE = 64
 
 
@@ -24,27 +24,27 @@ class Models(NamedTuple):
     pivot: Floats
 
     def shock_variance(self, nobs: int) -> Floats:
-        """That which gives s this variance about its mean over so many dates, on average."""
+        """The variance of the shocks to s that gives s the expected sample ``variance``."""
         rho = self.root
         of_mean = ((1 + rho) - 2 * rho * (1 - rho**nobs) / (nobs * (1 - rho))) / (nobs * (1 - rho))
         return self.variance * (1 - rho**2) / (1 - of_mean)
 
 
-class Sample(NamedTuple):
-    """``columns`` has z and then y, of shape (dates, k + 1)."""
+class Observations(NamedTuple):
+    """The data that the filter reads."""
 
-    columns: Floats
-    w: Floats
-    variance: Floats
+    columns: Floats  # z and then y, of shape (dates, k + 1)
+    w: Floats  # the regressor whose slope moves
+    variance: Floats  # of y_t given its past, at each date
 
 
 class _Filtered(NamedTuple):
-    """Some dates: each column's errors of prediction, their variance, the gain, and that of s."""
+    """The filter's output over some dates, which are the first axis."""
 
-    errors: Floats
-    f: Floats
+    errors: Floats  # each column's errors of prediction
+    f: Floats  # the variance of those errors
     gain: Floats
-    P: Floats
+    P: Floats  # the variance of s_t given the past
 
 
 class Fit(NamedTuple):
@@ -55,23 +55,25 @@ class Fit(NamedTuple):
     covariance: Floats
 
 
-def fit(sample: Sample, models: Models) -> Fit:
-    """Generalised least squares, by filtering every column alike."""
+def fit(sample: Observations, models: Models) -> Fit:
+    """Estimate b in each model by generalised least squares, by filtering every column alike."""
     return _fit(_filtered(sample, models), len(models.root), sample.columns.shape[1])
 
 
-def prediction_errors(sample: Sample, models: Models) -> Floats:
-    """Those of y, of shape (dates, models)."""
-    (errors, *_), (_, b, _) = _whole(sample, models)
+def prediction_errors(sample: Observations, models: Models) -> Floats:
+    """The errors in predicting y one step ahead, at the fitted b, of shape (dates, models)."""
+    (errors, *_), (_, b, _) = _filter_and_fit(sample, models)
     return errors[:, -1] - np.einsum("tkm,mk->tm", errors[:, :-1], b)
 
 
-def _whole(sample: Sample, models: Models) -> tuple[_Filtered, Fit]:
+def _filter_and_fit(sample: Observations, models: Models) -> tuple[_Filtered, Fit]:
+    """The filter's output over all dates at once, and the fit of b."""
     whole = _Filtered(*map(np.concatenate, zip(*_filtered(sample, models), strict=True)))
     return whole, _fit([whole], len(models.root), sample.columns.shape[1])
 
 
 def _fit(parts: Iterable[_Filtered], count: int, size: int) -> Fit:
+    """The fit of b in ``count`` models, from the filter's output for ``size`` columns."""
     moments, logs = np.zeros((count, size, size)), np.zeros(count)
     for part in parts:
         scaled = part.errors / np.sqrt(part.f)[:, None]
@@ -86,15 +88,15 @@ def _fit(parts: Iterable[_Filtered], count: int, size: int) -> Fit:
 
 
 class Smoothed(NamedTuple):
-    """Of shape (dates, models): s_t, and its variance."""
+    """The smoothed s_t and its variance, each of shape (dates, models)."""
 
     slope: Floats
     variance: Floats
 
 
-def smooth(sample: Sample, models: Models) -> Smoothed:
-    """Given the whole sample, and allowing for the error in b."""
-    (errors, f, gain, P), (_, b, covariance) = _whole(sample, models)
+def smooth(sample: Observations, models: Models) -> Smoothed:
+    """The mean and variance of s_t given the whole sample, allowing for the error in b."""
+    (errors, f, gain, P), (_, b, covariance) = _filter_and_fit(sample, models)
     loading = sample.w[:, None] - models.pivot
     kept = models.root * (1 - gain * loading)
     # The backward recursions of de Jong (1989), and the forward one for the predictions.
@@ -111,7 +113,8 @@ def smooth(sample: Sample, models: Models) -> Smoothed:
     )
 
 
-def _filtered(sample: Sample, models: Models) -> Iterator[_Filtered]:
+def _filtered(sample: Observations, models: Models) -> Iterator[_Filtered]:
+    """Run the Kalman filter on every column, and yield its output some dates at a time."""
     root, shocks = models.root, models.shock_variance(len(sample.w))
     a, P, squared = np.zeros((sample.columns.shape[1], len(root))), models.variance, root**2
     for first in range(0, len(sample.w), _DATES_AT_ONCE):
@@ -121,7 +124,7 @@ def _filtered(sample: Sample, models: Models) -> Iterator[_Filtered]:
         for t, variance in enumerate(sample.variance[dates].tolist()):
             part.P[t], covariance = P, P * loadings[t]
             f = np.maximum(
-                covariance * loadings[t] + _LEAST_SHARE * variance, variance, out=part.f[t]
+                covariance * loadings[t] + _LEAST_ERROR_SHARE * variance, variance, out=part.f[t]
             )
             gain = np.divide(covariance, f, part.gain[t])
             a += gain * np.subtract(columns[t], loadings[t] * a, part.errors[t])

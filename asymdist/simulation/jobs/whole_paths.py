@@ -12,11 +12,11 @@ from asymdist.simulation.cells import Extras, PathLaw
 from asymdist.simulation.jobs.draws import Block, draw_scalars, draw_steps, standard_steps
 from asymdist.simulation.settings import CHUNK, LARGEST_BLOCK, PATH_STEPS
 
-_MOTIONS, _SCALARS = 4, 5  # the streams of draws after those of the four drivers
+_MOTION_STREAM, _SCALAR_STREAM = 4, 5  # the streams of draws after those of the four drivers
 
 
 def path_block(steps: int, dim: int = 0) -> int:
-    """Paths computed at once on a CPU."""
+    """The number of paths to compute at once on a CPU, for so many steps and further motions."""
     points = steps * max(dim, 1)
     return max(CHUNK, LARGEST_BLOCK >> max(0, math.ceil(math.log2(points / PATH_STEPS))))
 
@@ -31,12 +31,12 @@ class BlockPaths:
         self._normals = [draw_steps(block, steps, driver) for driver in drivers(names)]
         self._extras = {}
         if extras.dim:
-            # A stream for each motion, so that laws with fewer have the first of the same ones.
-            streams = ((_MOTIONS, k) for k in range(extras.dim))
+            # A stream for each motion, so that a law with fewer motions shares the first ones.
+            streams = ((_MOTION_STREAM, k) for k in range(extras.dim))
             self._extras["brownian"] = motions(extras.dim, block.words(steps, *streams))
         if extras.starts or extras.rounding:
             self._extras["rounding"], self._extras["starts"] = draw_scalars(
-                block, extras.starts, _SCALARS
+                block, extras.starts, _SCALAR_STREAM
             )
 
     def paths(self, law: PathLaw) -> dict[str, Array]:
@@ -44,22 +44,20 @@ class BlockPaths:
         if not self._names:
             return self._extras
         rows = np.array(recipes(self._names, *law, euler=self._euler), np.float32)
-        return (
-            dict(zip(self._names, processes(self._names, rows, self._normals), strict=True))
-            | self._extras
-        )
+        named = zip(self._names, processes(self._names, rows, self._normals), strict=True)
+        return dict(named) | self._extras
 
 
 @kernel(static=1)
 def motions(dim: int, words: Array) -> Array:
-    """So many motions from their bits, as one array of shape (steps + 1, dim, paths)."""
+    """``dim`` Brownian motions from their random bits, of shape (steps + 1, dim, paths)."""
     normals = standard_steps(words)
     return process([len(normals) ** -0.5], [normals]).reshape(len(normals) + 1, dim, -1)
 
 
 @kernel(static=1)
 def processes(names: tuple[str, ...], rows: Array, normals: list[Array]) -> list[Array]:
-    """A process for each row, which holds its root and then its weights on the normals."""
+    """The named processes, each from a row that holds its root and its weights on the normals."""
     return [
         innovations(weights, normals) if is_moves(name) else process(weights, normals, root)
         for name, (root, *weights) in zip(names, rows, strict=True)
