@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple, cast
 import numpy as np
 
 from asymdist.simulation.cells import Share
-from asymdist.simulation.settings import DEFAULT_REPS
 from asymdist.simulation.simulator import Simulator, fingerprint_of
 from asymdist.statistics.law import Law
 from asymdist.statistics.on_data import DataStatistic
@@ -47,10 +46,10 @@ class SampleSimulator(Simulator):
         return 0
 
     def usual_reps(self, law: Law) -> int:
-        statistic = cast(DataStatistic, law.definition)
+        statistic, usual = cast(DataStatistic, law.definition), self.settings.reps
         if law.functional and _evaluation(law, self.settings.device).why_plain:
-            return PLAIN_REPS
-        return statistic.on_data.samples if law.nobs <= _LONGEST_WITH_MORE else DEFAULT_REPS
+            return min(PLAIN_REPS, usual)
+        return round(usual * statistic.effort(law)) if law.nobs <= _LONGEST_WITH_MORE else usual
 
     def cautions(self, law: Law) -> Iterator[str]:
         if not law.functional:

@@ -52,7 +52,7 @@ class Simulator(ABC):
         """The time steps that a law calls for; 0 if it is not simulated in steps."""
 
     def usual_reps(self, law: Law) -> int | None:
-        """The draws that suit a law, if they are not the usual number."""
+        """The draws that suit a law, given settings that have the usual number; if not that."""
         return None
 
     def distribution(self, law: Law, counted: Distribution) -> Distribution:

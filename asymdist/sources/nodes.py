@@ -18,7 +18,8 @@ from asymdist.simulation.settings import MIN_TAIL_PATHS
 from asymdist.statistics.law import Law
 from asymdist.statistics.tabulation import PROBS
 
-_MISS, _ROUNDS = 2.5, 6  # standard errors by which nodes may miss; times that a gap is cut in three
+_FIRST_MISS, _MISS = 4, 2.5  # standard errors by which the usual nodes, and then lines, may miss
+_ROUNDS = 6  # times that a gap between nodes may be cut in three
 
 
 def transform_of(law: Law) -> Transform:
@@ -80,7 +81,10 @@ def continued(law: Law, counted: Distribution, probs: tuple[float, ...]) -> Tabu
         cuts = np.linspace(gaps[:, 0], gaps[:, 1], 4, axis=1)
         z = cuts[:, 1:3].ravel()
         tried = counted.quantile_at(z)
-        missed = np.abs(found.quantile_at(z).value - tried.value) > _MISS * tried.se
+        missed = (
+            np.abs(found.quantile_at(z).value - tried.value)
+            > (_MISS if cut else _FIRST_MISS) * tried.se
+        )
         if not missed.any():
             break
         nodes |= {prob: tried.item(k) for k, prob in enumerate(expit(z).tolist())}

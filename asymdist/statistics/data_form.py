@@ -26,8 +26,9 @@ class DataForm(NamedTuple):
         Its quantiles are a series in powers of 1 / nobs**order: 1, or 0.5 for a maximum.
     remark
         What its law at a finite T assumes and its limit does not, as a sentence for results.
-    samples
-        How many a default run draws. Ours have enough for their stated precision.
+    effort
+        The samples of a default run as a multiple of the usual, or a function of the parameters
+        that gives it. Ours have enough for the precision that the manual states.
     """
 
     function: Callable[..., Any]
@@ -37,4 +38,4 @@ class DataForm(NamedTuple):
     quadratic: Callable[..., Any] | None = None
     order: float = 1
     remark: str = ""
-    samples: int = 250_000
+    effort: Callable[..., float] | float = 1

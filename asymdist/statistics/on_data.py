@@ -159,6 +159,11 @@ class DataStatistic(Statistic):
         forms = functools.partial(self._supplied, self.on_data.quadratic, law)
         return FiniteForm(self.name + located(law.values), forms) if forms() else None
 
+    def effort(self, law: Law) -> float:
+        """The samples of a default run for a law, as a multiple of the usual number."""
+        effort = self.on_data.effort
+        return self._supplied(effort, law) if callable(effort) else effort
+
     @staticmethod
     def _supplied(function: Callable[..., Any] | None, law: Law) -> Any:
         return Bound.of(function, dict(law.values))() if function and law.nobs < math.inf else None

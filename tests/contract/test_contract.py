@@ -125,6 +125,15 @@ def assert_integration_agrees(old, new):
     return {key: old[key] for key in old.keys() - {*estimates, *errors}}
 
 
+def assert_correction_has_a_wider_error(old, new):
+    """The release let the errors of a table's laws cancel in kappa, which understated them."""
+    errors = old.keys() & {"se", "critical_value_se", "lower_critical_value_se"}
+    assert all(new[key] >= 0.99 * old[key] for key in errors), old
+    assert new["critical_value"] == pytest.approx(old["critical_value"], rel=1e-9)
+    assert new["size"] == pytest.approx(old["size"], rel=1e-9)
+    return {key: old[key] for key in old.keys() - {*errors, "critical_value", "size"}}
+
+
 def assert_same_output(release, name, now, but=(), resumed=False, record="outputs"):
     """A checkpoint that is ``resumed`` goes on as it began, so it has its release's numbers."""
     then, improved = released(release, record)[name], release == "0.2.0" and not resumed
@@ -132,6 +141,8 @@ def assert_same_output(release, name, now, but=(), resumed=False, record="output
     assert set(then["keys"]) <= set(now["keys"])
     assert now["format"] == then["format"]
     for old, new in zip(then["rows"], now["rows"], strict=True):
+        if name == "size-stored" and old["method"] == "size-corrected":
+            old = assert_correction_has_a_wider_error(old, new)
         if old.get("statistic") == "kpss" and improved:
             old = assert_kpss_is_more_exact(old, new)
         if (
