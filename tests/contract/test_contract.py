@@ -128,7 +128,7 @@ def assert_integration_agrees(old, new):
 def assert_correction_has_a_wider_error(old, new):
     """The release let the errors of a table's laws cancel in kappa, which understated them."""
     errors = old.keys() & {"se", "critical_value_se", "lower_critical_value_se"}
-    assert all(new[key] >= 0.99 * old[key] for key in errors), old
+    assert all(new[key] >= 0.99 * old[key] for key in errors if old[key]), old
     assert new["critical_value"] == pytest.approx(old["critical_value"], rel=1e-9)
     assert new["size"] == pytest.approx(old["size"], rel=1e-9)
     return {key: old[key] for key in old.keys() - {*errors, "critical_value", "size"}}

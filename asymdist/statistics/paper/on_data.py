@@ -99,6 +99,6 @@ def _check(
 
 _NORMAL = "The shocks are taken to be normal and serially uncorrelated, and x to start from 0."
 LM, WALD, LT, SUM, PRODUCT = (
-    DataForm(function, no_prediction, _check, remark=_NORMAL)
-    for function in (lm, wald, lt, wald_plus_lm, wald_times_lm)
+    DataForm(function, no_prediction, _check, remark=_NORMAL, effort=effort)
+    for function, effort in {lm: 2, wald: 3, lt: 4, wald_plus_lm: 3, wald_times_lm: 6}.items()
 )

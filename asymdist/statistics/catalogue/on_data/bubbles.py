@@ -44,6 +44,6 @@ def _walk(rng: Any, nobs: int, lags: int = 0) -> Either:
     return walk(rng, nobs, lags=lags)
 
 
-_WALK = "The series is taken to be a random walk with no drift, and the lags to be fixed."
-SADF = DataForm(sadf, _walk, _check, order=0.5, remark=_WALK)
-GSADF = DataForm(gsadf, _walk, _check, order=0.5, remark=_WALK)
+_WALK = "The series is taken to be a normal random walk with no drift, and the lags to be fixed."
+SADF = DataForm(sadf, _walk, _check, order=0.5, remark=_WALK, effort=3)
+GSADF = DataForm(gsadf, _walk, _check, order=0.5, remark=_WALK, effort=1.5)

@@ -99,15 +99,22 @@ def _check_johansen(nobs: int, dim: int = 1, case: int = 3, lags: int = 0) -> No
     require_rows(nobs, dim * (lags + 1) + count_terms(_TERMS[case][1]), spare=dim)
 
 
+def _effort(dim: int = 1) -> float:
+    """The more series there are, the narrower is the law, and the fewer samples it needs."""
+    return max(1, 6 / dim)
+
+
 _RANK = (
-    "This is the law of the test of rank 0 among dim random walks, of which one is dominated by "
-    "its trend in the cases 3 and 5. At a higher rank, the stationary roots matter too."
+    "This is the law of the test of rank 0 among dim normal random walks, of which one is "
+    "dominated by its trend in the cases 3 and 5. At a higher rank, the stationary roots matter "
+    "too."
 )
 ENGLE_GRANGER = DataForm(
     engle_granger,
     _unrelated_walks,
     _check_engle_granger,
-    remark="The series are taken to be random walks with no drift, and the lags to be fixed.",
+    remark="The series are taken to be normal random walks with no drift, and the lags to be fixed.",
+    effort=_effort,
 )
-TRACE = DataForm(johansen_trace, _rank_zero, _check_johansen, remark=_RANK)
-MAX = DataForm(johansen_max, _rank_zero, _check_johansen, remark=_RANK)
+TRACE = DataForm(johansen_trace, _rank_zero, _check_johansen, remark=_RANK, effort=_effort)
+MAX = DataForm(johansen_max, _rank_zero, _check_johansen, remark=_RANK, effort=_effort)

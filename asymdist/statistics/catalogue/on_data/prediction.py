@@ -35,4 +35,5 @@ PREDICTIVE_T = DataForm(
     _check,
     closed_form=_student,
     remark="The shocks are taken to be normal and serially uncorrelated.",
+    effort=4,
 )

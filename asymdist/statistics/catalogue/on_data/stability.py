@@ -166,8 +166,10 @@ def _check_qll(nobs: int, dim: int = 1) -> None:
 
 
 _NORMAL = "The errors, and the regressors beside the constant, are taken to be independent normals."
-SUP = DataForm(sup_wald, stable_regression, _check_break, order=0.5, remark=_NORMAL)
-AVE = DataForm(ave_wald, stable_regression, _check_break, remark=_NORMAL)
-EXP = DataForm(exp_wald, stable_regression, _check_break, remark=_NORMAL)
-NYBLOM = DataForm(nyblom, stable_regression, _check, quadratic=_nyblom_forms, remark=_NORMAL)
+SUP = DataForm(sup_wald, stable_regression, _check_break, order=0.5, remark=_NORMAL, effort=4)
+AVE = DataForm(ave_wald, stable_regression, _check_break, remark=_NORMAL, effort=6)
+EXP = DataForm(exp_wald, stable_regression, _check_break, remark=_NORMAL, effort=9)
+NYBLOM = DataForm(
+    nyblom, stable_regression, _check, quadratic=_nyblom_forms, remark=_NORMAL, effort=3
+)
 QLL = DataForm(qll, stable_regression, _check_qll, quadratic=_qll_forms, remark=_NORMAL)

@@ -60,4 +60,4 @@ def _check_mean(nobs: int) -> None:
 
 _NOISE = "The errors are taken to be normal and uncorrelated."
 KPSS = DataForm(kpss, noise, _check_kpss, quadratic=_kpss_forms, remark=_NOISE)
-FIXED_B = DataForm(fixed_b, noise, _check_mean, remark=_NOISE)
+FIXED_B = DataForm(fixed_b, noise, _check_mean, remark=_NOISE, effort=4)

@@ -87,8 +87,8 @@ def _coef_forms(nobs: int, trend: str = "c", c_x: float = 0.0, lags: int = 0) ->
     return None if lags else ratio_of_forms(parts, nobs)
 
 
-_LAGS = "The differences are taken to be uncorrelated, and the lags to be fixed in advance."
-DF = DataForm(df, walk, check, remark=_LAGS)
-DF_COEF = DataForm(df_coef, walk, check, quadratic=_coef_forms, remark=_LAGS)
-DF_GLS = DataForm(df_gls, walk, check, remark=_LAGS)
-ERS = DataForm(ers, walk, check, remark=_LAGS)
+_LAGS = "The shocks are taken to be normal and uncorrelated, and the lags to be fixed in advance."
+DF = DataForm(df, walk, check, remark=_LAGS, effort=6)
+DF_COEF = DataForm(df_coef, walk, check, quadratic=_coef_forms, remark=_LAGS, effort=9)
+DF_GLS = DataForm(df_gls, walk, check, remark=_LAGS, effort=2)
+ERS = DataForm(ers, walk, check, remark=_LAGS, effort=4)
