@@ -135,9 +135,9 @@ class QuantileTable(Answer, SimulatedResult[QuantileRow]):
         further = self._further if getattr(rows[0], "alternative", True) else ()
         title = layout.fixed(rows, ("statistic", "model", *self._between, *further))
         candidates = layout.varying(rows, ("prob", *self._between))
-        across = next(
-            (n for n in candidates if len(layout.grouped(rows, [n])) <= _MOST_ACROSS), None
-        )
+        # Sample sizes run down, and so does a parameter that the limit among them lacks.
+        shared = [n for n in candidates if n != "nobs" and all(hasattr(row, n) for row in rows)]
+        across = next((n for n in shared if len(layout.grouped(rows, [n])) <= _MOST_ACROSS), None)
         if across is None and "prob" not in candidates:
             across = "prob"
         listed = layout.varying(rows, (*self._between, *self._further[1:]))

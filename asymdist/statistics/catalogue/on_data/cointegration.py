@@ -113,7 +113,7 @@ ENGLE_GRANGER = DataForm(
     engle_granger,
     _unrelated_walks,
     _check_engle_granger,
-    remark="The series are taken to be normal random walks with no drift, and the lags to be fixed.",
+    remark="The series are taken to be normal walks with no drift, and the lags to be fixed.",
     effort=_effort,
 )
 TRACE = DataForm(johansen_trace, _rank_zero, _check_johansen, remark=_RANK, effort=_effort)
