@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import threading
 from typing import Any, NamedTuple
 
 import jax
@@ -18,6 +19,7 @@ from asymdist.statistics.paper.increments import Draws
 from asymdist.statistics.paper.tuned import Copies
 
 _COPY_ROWS = 4  # words for each copy of a path
+_KEPT_WORDS, _kept = 2**20, threading.local()
 
 
 class Block(NamedTuple):
@@ -51,12 +53,13 @@ class Block(NamedTuple):
         """Random bits of shape (parts, rows, paths in a part), for blocks of one fixed size.
 
         On a CPU the whole block has one seed, which halves the time of ``words`` for few rows.
-        Only the parts that hold the first ``wanted`` paths are filled.
+        Only the parts that hold the first ``wanted`` paths are filled, and this thread's next call
+        may overwrite them.
         """
         if self.device != "cpu":
             return self.words(rows, stream)[None]
         key = np.random.SeedSequence(self.seed, spawn_key=(self.group, self.first, *stream))
-        bits, words = np.random.SFC64(key), _aligned((self.paths // CHUNK, rows, CHUNK))
+        bits, words = np.random.SFC64(key), _reused((self.paths // CHUNK, rows, CHUNK))
         for part in words[: -(-wanted // CHUNK)]:
             part[:] = bits.random_raw((rows, CHUNK // 2)).view(np.int32)
         return words
@@ -67,6 +70,15 @@ def _aligned(shape: tuple[int, ...]) -> NDArray[np.int32]:
     size = math.prod(shape)
     room = np.empty(size + 16, np.int32)
     return room[-room.ctypes.data % 64 // 4 :][:size].reshape(shape)
+
+
+def _reused(shape: tuple[int, ...]) -> NDArray[np.int32]:
+    """An aligned array, which a thread keeps if it is small, since fresh pages are slow."""
+    if math.prod(shape) > _KEPT_WORDS:
+        return _aligned(shape)
+    if not hasattr(_kept, "words"):
+        _kept.words = _aligned((_KEPT_WORDS,))
+    return _kept.words[: math.prod(shape)].reshape(shape)
 
 
 @kernel(static=1)
