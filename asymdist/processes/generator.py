@@ -164,7 +164,9 @@ class Generator:
             return (self.random(shape) < _floats(p, shape)).astype(int)
         if _is_small_number(n) and _is_small_number(p):
             return self._inverted(bdtrc(np.arange(n), int(n), p), shape)
-        return jax.random.binomial(self._key(), _floats(n, shape), _floats(p, shape)).astype(int)
+        return counts_by_key(
+            jax.random.binomial, self._take((2,)), _floats(n, shape), _floats(p, shape)
+        )
 
     @_checked
     def poisson(self, lam: Any = 1.0, size: Any = None) -> Array:
@@ -174,7 +176,7 @@ class Generator:
         shape = _shape(size, lam)
         if _is_small_number(lam):
             return self._inverted(pdtrc(np.arange(lam + 8 * math.sqrt(lam) + 16), lam), shape)
-        return jax.random.poisson(self._key(), _floats(lam, shape), shape)
+        return counts_by_key(jax.random.poisson, self._take((2,)), _floats(lam, shape))
 
     @_checked
     def permutation(self, x: Any, axis: int = 0) -> Array:
@@ -221,10 +223,6 @@ class Generator:
         first, self.used = self.used, self.used + math.prod(shape)
         return lax.slice_in_dim(self._words, first, self.used).reshape(shape)
 
-    def _key(self) -> Array:
-        bits = lax.bitcast_convert_type(self._take((2,)), jnp.uint32)
-        return jax.random.wrap_key_data(bits, impl="threefry2x32")
-
     def _log_gamma(self, order: Any, shape: tuple[int, ...]) -> Array:
         words = self._take((variates.GAMMA_WORDS, *shape))
         return variates.log_gamma(words, _positive(order, shape, or_zero=True))
@@ -234,6 +232,13 @@ class Generator:
         chance = variates.small_uniform(self._take(shape)).astype(float)
         way = "compare_all" if len(beyond) <= 64 else "scan"
         return jnp.searchsorted(-jnp.asarray(beyond), -chance, "right", method=way).astype(int)
+
+
+@functools.partial(jax.jit, static_argnums=0)
+def counts_by_key(draw: Callable[..., Array], words: Array, *parameters: Array) -> Array:
+    """Counts from one of JAX's own samplers, with a key made of two of the sample's words."""
+    key = jax.random.wrap_key_data(lax.bitcast_convert_type(words, jnp.uint32), impl="threefry2x32")
+    return draw(key, *parameters).astype(int)
 
 
 def _current_trace() -> Any:

@@ -14,6 +14,7 @@ from jax.extend.core import ClosedJaxpr, Jaxpr, jaxpr_as_fun
 from asymdist.errors import InputError
 from asymdist.forks import require_jax
 from asymdist.processes.compiling import brief_kernel
+from asymdist.processes.generator import counts_by_key
 from asymdist.processes.parameters import MAX_DIM, PROCESSES
 from asymdist.processes.path import Path, Usage
 from asymdist.statistics.law import Values, refusal
@@ -84,8 +85,8 @@ def footprint(program: ClosedJaxpr) -> tuple[int, bool]:
 
 
 def has_own_key(program: ClosedJaxpr) -> bool:
-    """Whether a traced program draws from one of JAX's generators."""
-    names = (equation.primitive.name for equation in _equations(program.jaxpr))
+    """Whether a traced program draws from one of JAX's generators, other than through ``rng``."""
+    names = (e.primitive.name for e in _equations(program.jaxpr, counts_by_key.__name__))
     return any(name.startswith(("random_", "threefry", "rng_")) for name in names)
 
 
@@ -174,10 +175,12 @@ def _traced(
         return jax.make_jaxpr(call)(_zero_series(steps), inputs), paths[0]._usage
 
 
-def _equations(program: Any) -> Iterator[Any]:
+def _equations(program: Any, but_within: str = "") -> Iterator[Any]:
     """The equations of a JAX program, and of every program nested within it."""
     for equation in program.eqns:
         yield equation
+        if but_within and equation.params.get("name") == but_within:
+            continue
         for inner in jax.tree.leaves(list(equation.params.values())):
             if isinstance(inner, Jaxpr | ClosedJaxpr):
-                yield from _equations(getattr(inner, "jaxpr", inner))
+                yield from _equations(getattr(inner, "jaxpr", inner), but_within)

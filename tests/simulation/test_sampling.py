@@ -1,3 +1,4 @@
+import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
@@ -6,7 +7,7 @@ from scipy import stats
 from asymdist.errors import InputError
 from asymdist.processes.least_squares import least_squares
 from asymdist.simulation.jobs.draws import Block
-from asymdist.simulation.jobs.sampling import SampleNeeds, Sampler, sample_values
+from asymdist.simulation.jobs.sampling import SampleNeeds, Sampler, code_of, sample_values
 
 
 def shifted(mean):
@@ -56,6 +57,15 @@ def test_a_function_that_single_precision_would_spoil_is_run_in_double():
     assert not Sampler(shifted, 20, 0.0).double
     sampler = Sampler(shifted, 20, 1e7)
     assert stats.kstest(sampler(block_of(sampler))[0] - 1e7, "norm").pvalue > 1e-3
+
+
+def test_counts_from_rng_are_not_taken_for_a_key_of_the_users_own():
+    def counts(rng, nobs):
+        return rng.poisson(rng.exponential(size=nobs))
+
+    assert code_of(lambda _: (counts, [jnp.sum]), 5)
+    with pytest.raises(InputError, match="key of its own"):
+        code_of(lambda _: (counts, [lambda x: x.sum() + jax.random.normal(jax.random.key(0))]), 5)
 
 
 def test_memory_is_bounded_at_any_width():
