@@ -108,11 +108,9 @@ class Generator:
 
     @_checked
     def standard_t(self, df: Any, size: Any = None) -> Array:
-        """Draws from Student's t, by the polar form of Bailey (1994), which rejects none."""
+        """Draws from Student's t."""
         shape = _shape(size, df)
-        df, angle = _positive(df, shape), math.pi * variates.signed_uniform(self._take(shape))
-        radius = jnp.sqrt(df * jnp.expm1(2 / df * self.standard_exponential(shape)))
-        return radius * jnp.sin(angle / 2).astype(float)
+        return variates.student(self._take((2, *shape)), _positive(df, shape))
 
     def standard_cauchy(self, size: Any = None) -> Array:
         """Draws from the Cauchy law."""

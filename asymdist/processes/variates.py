@@ -1,11 +1,15 @@
 """Draws of a few laws from words of 32 random bits. Each takes a fixed number of words."""
 
+import math
+
 import jax.numpy as jnp
 from jax import Array, lax
 
 from asymdist.processes.either import Either, library
 from asymdist.processes.kernels import polynomial
 
+_SINE = [(-1) ** k / math.factorial(2 * k + 1) for k in range(6, -1, -1)]
+_EXPM1 = [1 / math.factorial(k) for k in range(7, 0, -1)]
 _TRIES = 7  # of a gamma draw. All fail with a chance below 1e-9, and the draw is then typical.
 GAMMA_WORDS = 2 * _TRIES + 1
 _ROUNDING = 1e-6  # the share of a variance that may be left of it, either way, if nothing is
@@ -37,6 +41,19 @@ def exponential(words: Array) -> Array:
     """Standard exponential draws, none of which is 0."""
     u = small_uniform(words)
     return -lax.log(jnp.where(u < 1, u, 1 - 2.0**-24))  # the last cell's values round up to 1
+
+
+def student(words: Array, df: Array) -> Array:
+    """Draws of Student's t by the polar form of Bailey (1994), from two words each.
+
+    The sine, and exp(x) - 1 near 0, are series, since XLA's own do not fill vector lanes.
+    """
+    angle, x = (
+        math.pi / 2 * signed_uniform(words[0]),
+        2 / df * exponential(words[1]).astype(df.dtype),
+    )
+    growth = jnp.where(x < 0.25, x * polynomial(_EXPM1, x), jnp.exp(x) - 1)
+    return jnp.sqrt(df * growth) * (angle * polynomial(_SINE, angle**2)).astype(df.dtype)
 
 
 def below(words: Array, span: Array) -> Array:

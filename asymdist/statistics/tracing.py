@@ -14,7 +14,6 @@ from jax.extend.core import ClosedJaxpr, Jaxpr, jaxpr_as_fun
 from asymdist.errors import InputError
 from asymdist.forks import require_jax
 from asymdist.processes.compiling import brief_kernel
-from asymdist.processes.generator import counts_by_key
 from asymdist.processes.parameters import MAX_DIM, PROCESSES
 from asymdist.processes.path import Path, Usage
 from asymdist.statistics.law import Values, refusal
@@ -86,7 +85,7 @@ def footprint(program: ClosedJaxpr) -> tuple[int, bool]:
 
 def has_own_key(program: ClosedJaxpr) -> bool:
     """Whether a traced program draws from one of JAX's generators, other than through ``rng``."""
-    names = (e.primitive.name for e in _equations(program.jaxpr, counts_by_key.__name__))
+    names = (e.primitive.name for e in _equations(program.jaxpr, "counts_by_key"))
     return any(name.startswith(("random_", "threefry", "rng_")) for name in names)
 
 

@@ -22,6 +22,7 @@ CONTINUOUS = [
     ("laplace", (1, 2), stats.laplace(1, 2)),
     ("logistic", (1, 2), stats.logistic(1, 2)),
     ("standard_t", (2.5,), stats.t(2.5)),
+    ("standard_t", (30,), stats.t(30)),
     ("standard_cauchy", (), stats.cauchy()),
     ("chisquare", (1,), stats.chi2(1)),
     ("gamma", (1, 3), stats.gamma(1, scale=3)),
