@@ -22,7 +22,7 @@ from asymdist.processes.parameters import MODELS
 from asymdist.simulation.jobs.draws import Block, draw_block
 from asymdist.simulation.settings import LOWER_TAIL_STEPS, Settings, TimeGrid
 from asymdist.statistics.paper import increments
-from asymdist.statistics.paper.increments import Draws, Increments
+from asymdist.statistics.paper.increments import BlockNormals, Increments
 from asymdist.statistics.paper.simpson import Step
 from asymdist.statistics.paper.tuned import Copies, Mixture
 from asymdist.statistics.registry import PAPER
@@ -40,7 +40,7 @@ FAMILIES = (
 )
 
 
-def coarsen(fine: Draws, paths: Increments, c_x: float, grid: TimeGrid) -> Draws:
+def coarsen(fine: BlockNormals, paths: Increments, c_x: float, grid: TimeGrid) -> BlockNormals:
     """The draws that give the same J, the same ∫ J and the same W_2 on the coarser grid."""
     width = fine.x.shape[-1]
     small, large = Step.of(c_x, REFINEMENT * grid.steps, np.float64), Step.of(c_x, grid.steps)
@@ -62,8 +62,8 @@ def coarsen(fine: Draws, paths: Increments, c_x: float, grid: TimeGrid) -> Draws
     U, V, dW, J_dW, h = gather(U), gather(V), gather(dW), gather(J_dW), REFINEMENT * h
     slope = (J_dW - U / h * dW) / np.sqrt(V - U * U / h)
     shape = (grid.intervals, -1, width)
-    coarse = Draws(x.reshape(shape), area.reshape(shape), dW / np.sqrt(h), slope, fine.rest)
-    return Draws(*(part.astype(np.float32) for part in coarse))
+    coarse = BlockNormals(x.reshape(shape), area.reshape(shape), dW / np.sqrt(h), slope, fine.rest)
+    return BlockNormals(*(part.astype(np.float32) for part in coarse))
 
 
 @jax.jit
@@ -83,7 +83,7 @@ def count_group(c_x: float, grid: TimeGrid, reps: int, group: int) -> NDArray[np
     counts = np.zeros((2, len(FAMILIES), BINS.count), np.int32)
     for first in range(0, reps // GROUPS, fine_grid.block):
         draws, copies = draw_block(Block(1, group, first, fine_grid.block), fine_grid, 8)
-        draws = Draws(*(np.asarray(part, np.float64) for part in draws))
+        draws = BlockNormals(*(np.asarray(part, np.float64) for part in draws))
         with jax.enable_x64(True):
             paths = corrected(draws, Step.of(c_x, fine_grid.steps, np.float64))
             fine = _values(paths, copies)

@@ -85,7 +85,7 @@ def curves(
     moving, sign = varying(rows, between), -1 if axis == "c_x" else 1
     found = [
         Curve(
-            mathtext(phrase(some[0], moving)) or value,
+            mathtext(phrase(some[0], moving) or phrase(some[0], [axis] * bool(moving))) or value,
             [(sign * (getattr(row, axis) or 0), getattr(row, value), row.se) for row in some],
         )
         for some in grouped(rows, moving)

@@ -14,7 +14,7 @@ from asymdist.floats import Floats
 from asymdist.processes.parameters import TRENDS
 
 
-class Draws:
+class LinearPath:
     """A grid of ``steps`` steps, on which a process is a matrix of weights on normal draws.
 
     A process has the shape (steps + 1, steps), and ``time`` has the shape (steps + 1, 1).
@@ -45,5 +45,5 @@ class Draws:
 
 
 def square(value: Any) -> Any:
-    """The square of a number on a path, or the matrix of that square on ``Draws``."""
+    """The square of a number on a path, or the matrix of that square on ``LinearPath``."""
     return value[:, None] * value[None] if value.ndim else value**2

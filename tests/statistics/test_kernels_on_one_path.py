@@ -16,7 +16,7 @@ from asymdist.processes.alternatives import Departure, Nuisance
 from asymdist.processes.correlations import Correlations
 from asymdist.processes.parameters import MODELS
 from asymdist.statistics.paper import increments, shifts
-from asymdist.statistics.paper.increments import Draws, Driver, Increments
+from asymdist.statistics.paper.increments import BlockNormals, Driver, Increments
 from asymdist.statistics.paper.simpson import Step
 from asymdist.statistics.paper.tuned import Copies, Mixture
 from asymdist.statistics.registry import PAPER, law_of
@@ -155,7 +155,7 @@ def unit_draws(intervals, per_interval):
     units = np.eye(2 * intervals + 1)
     normals = np.random.default_rng(1).standard_normal((2, intervals, per_interval, 1))
     x, area = np.repeat(normals, len(units), axis=-1)
-    return Draws(x, area, units[:intervals], units[intervals:-1], units[-1:])
+    return BlockNormals(x, area, units[:intervals], units[intervals:-1], units[-1:])
 
 
 def blurred_integrals(draws, step):

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from asymdist.processes.compiling import kernel
 from asymdist.processes.variates import normal, signed_uniform
 from asymdist.simulation.settings import BASE_STEPS, CHUNK, PATH_STEPS, TimeGrid
-from asymdist.statistics.paper.increments import Draws
+from asymdist.statistics.paper.increments import BlockNormals
 from asymdist.statistics.paper.tuned import Copies
 
 _COPY_ROWS = 4  # words for each copy of a path
@@ -93,14 +93,14 @@ def device_words(rows: int, states: Array, chunks: Array) -> Array:
     return lax.bitcast_convert_type(found.reshape(rows, -1), jnp.int32)
 
 
-def draw_block(block: Block, grid: TimeGrid, copies: int) -> tuple[Draws, Copies]:
+def draw_block(block: Block, grid: TimeGrid, copies: int) -> tuple[BlockNormals, Copies]:
     """The draws that the null laws need."""
     rows = _COPY_ROWS * copies + 1 + 2 * grid.steps + 2 * grid.intervals
     return null_draws(grid, copies, block.words(rows, ()))
 
 
 @kernel(static=2)
-def null_draws(grid: TimeGrid, copies: int, words: Array) -> tuple[Draws, Copies]:
+def null_draws(grid: TimeGrid, copies: int, words: Array) -> tuple[BlockNormals, Copies]:
     """The draws that the null laws need, from random bits."""
     head = _COPY_ROWS * copies
     return _arrange(words[head:], grid), _stratify(words[:head].reshape(_COPY_ROWS, copies, -1))
@@ -160,7 +160,7 @@ def _stratify(words: Array) -> Copies:
     )
 
 
-def _arrange(words: Array, grid: TimeGrid) -> Draws:
+def _arrange(words: Array, grid: TimeGrid) -> BlockNormals:
     """Lay out the draws of a coarse grid, then halve its steps until they are fine enough.
 
     All values of c_x thus follow one Brownian path, whatever their numbers of steps.
@@ -186,7 +186,7 @@ def _arrange(words: Array, grid: TimeGrid) -> Draws:
         area = _split(area / 2 - cosine * other, take(len(area)))
         level, slope = _split(level, take(len(level))), _split(slope, take(len(slope)))
     shape = (grid.intervals, grid.steps // grid.intervals, -1)
-    return Draws(x.reshape(shape), area.reshape(shape), level, slope, rest)
+    return BlockNormals(x.reshape(shape), area.reshape(shape), level, slope, rest)
 
 
 def _split(whole: Array, detail: Array) -> Array:

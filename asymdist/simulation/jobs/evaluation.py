@@ -56,8 +56,8 @@ class Evaluation(ABC):
         self.design, self.functions, self.nobs = design, dict(functions), nobs
 
     @abstractmethod
-    def __call__(self, seed: int, group: int, first: int) -> Floats:
-        """The values on the block of a group that starts at the sample numbered ``first``."""
+    def __call__(self, seed: int, group: int, first: int, part: slice = slice(None)) -> Floats:
+        """The values on part of a group's block that starts at the sample numbered ``first``."""
 
     @abstractmethod
     def _code(self) -> bytes:
@@ -67,7 +67,9 @@ class Evaluation(ABC):
     def pilot(self) -> Floats:
         """The values on some first samples, which have a seed of their own."""
         firsts = range(0, self._pilot_size, self.block)
-        return np.hstack([self(_PILOT_SEED, 0, first) for first in firsts])
+        return np.hstack(
+            [self(_PILOT_SEED, 0, first, slice(0, self._pilot_size)) for first in firsts]
+        )
 
     @functools.cached_property
     def seconds(self) -> float:
@@ -139,8 +141,8 @@ class Compiled(Evaluation):
         self._sampler = Sampler(_Binder(*parts, code), nobs, dict(inputs), device, vetted=ours)
         self.block, self.threads = self._sampler.block, max(1, 2**30 // self._sampler.memory)
 
-    def __call__(self, seed: int, group: int, first: int) -> Floats:
-        return self._sampler(Block(seed, group, first, self.block, self._device))
+    def __call__(self, seed: int, group: int, first: int, part: slice = slice(None)) -> Floats:
+        return self._sampler(Block(seed, group, first, self.block, self._device), part=part)
 
     def _code(self) -> bytes:
         return self._traced()
@@ -174,12 +176,12 @@ class Plain(Evaluation):
                 raise InputError(_OWN_DRAWS.format(f"The statistic {name}"))
             self._warning = self._warning or next((_in_words(w.message) for w in caught), "")
 
-    def __call__(self, seed: int, group: int, first: int) -> Floats:
+    def __call__(self, seed: int, group: int, first: int, part: slice = slice(None)) -> Floats:
         rng = np.random.default_rng(
             np.random.SeedSequence(seed, spawn_key=(group, first, self.nobs))
         )
         with warnings.catch_warnings(action="ignore"):
-            samples = (self._sample(rng) for _ in range(self.block))
+            samples = [self._sample(rng) for _ in range(part.indices(self.block)[1])][part]
             return np.array(
                 [[self._value(name, one) for name in self.functions] for one in samples]
             ).T

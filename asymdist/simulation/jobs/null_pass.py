@@ -140,7 +140,11 @@ class NullJob:
 
 @kernel(static=2)
 def reduce_paths(
-    recipe: str, parts: tuple[Part, ...], draws: increments.Draws, steps: Array, needed: Array
+    recipe: str,
+    parts: tuple[Part, ...],
+    draws: increments.BlockNormals,
+    steps: Array,
+    needed: Array,
 ) -> list[Any]:
     """Each part at each c_x that needs it, stacked along a first axis."""
 

@@ -34,7 +34,7 @@ class SampleJob:
         """The histogram over the task's samples."""
         counts = np.zeros(self.size, np.int32)
         for first, start, stop in task.blocks(self.block):
-            values = self._evaluation(self._settings.seed, task.group, first)[0, start:stop]
+            values = self._evaluation(self._settings.seed, task.group, first, slice(start, stop))[0]
             # NaN sorts last, so it falls in the last bin, and from there is moved one further.
             counts += np.bincount(self._bins.index(values) + np.isnan(values), minlength=self.size)
         return counts

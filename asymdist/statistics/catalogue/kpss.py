@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from asymdist.distributions.quadratic_forms import Quadratic
-from asymdist.processes.linear_path import Draws
+from asymdist.processes.linear_path import LinearPath
 from asymdist.processes.parameters import TRENDS
 from asymdist.statistics.catalogue.on_data import stationarity as on_data
 from asymdist.statistics.functional import functional
@@ -29,7 +29,7 @@ def _residual_sums(path: Any, W: Any, trend: str) -> Any:
 
 
 def _form(steps: int, trend: str) -> Quadratic:
-    draws = Draws(steps)
+    draws = LinearPath(steps)
     V = _residual_sums(draws, draws.process(), trend)
     return Quadratic(draws.integral(V, V))
 

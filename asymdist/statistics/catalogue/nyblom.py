@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from asymdist.distributions.quadratic_forms import Quadratic
-from asymdist.processes.linear_path import Draws
+from asymdist.processes.linear_path import LinearPath
 from asymdist.statistics.catalogue import checks
 from asymdist.statistics.catalogue.on_data import stability as on_data
 from asymdist.statistics.functional import functional
@@ -22,7 +22,7 @@ def nyblom(path: Path, dim: int = 1) -> Array:
 
 
 def _form(steps: int, dim: int) -> Quadratic:
-    draws = Draws(steps)
+    draws = LinearPath(steps)
     B = draws.bridge(draws.process())
     return Quadratic(draws.integral(B, B), copies=dim)
 

@@ -6,7 +6,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from asymdist.distributions.quadratic_forms import Quadratic
-from asymdist.processes.linear_path import Draws, square
+from asymdist.processes.linear_path import LinearPath, square
 from asymdist.statistics.catalogue import checks
 from asymdist.statistics.catalogue.on_data import stability as on_data
 from asymdist.statistics.functional import functional
@@ -33,7 +33,7 @@ def _of(path: Any, J: Any) -> Any:
 
 
 def _form(steps: int, dim: int) -> Quadratic:
-    draws = Draws(steps)
+    draws = LinearPath(steps)
     return Quadratic(_of(draws, draws.process(-_C)), copies=dim)
 
 

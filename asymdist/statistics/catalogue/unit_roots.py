@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from asymdist.distributions.quadratic_forms import Quadratic
-from asymdist.processes.linear_path import Draws, square
+from asymdist.processes.linear_path import LinearPath, square
 from asymdist.processes.parameters import TRENDS
 from asymdist.statistics.catalogue.df import ABOUT_SIZE, TABLE, UNIT_ROOT_NODES
 from asymdist.statistics.catalogue.on_data import unit_roots as on_data
@@ -54,13 +54,13 @@ def _point_optimal(path: Any, J: Any, trend: str) -> Any:
 
 
 def _coef_forms(steps: int, trend: str, c_x: float) -> tuple[Quadratic, Quadratic]:
-    draws = Draws(steps)
+    draws = LinearPath(steps)
     X = draws.detrend(draws.process(c_x), trend)
     return Quadratic(_ends(X), constant=-0.5), Quadratic(draws.integral(X, X))
 
 
 def _ers_form(steps: int, trend: str, c_x: float) -> Quadratic:
-    draws = Draws(steps)
+    draws = LinearPath(steps)
     return Quadratic(_point_optimal(draws, draws.process(c_x), trend))
 
 

@@ -18,7 +18,7 @@ from asymdist.processes.ou import autoregression
 from asymdist.statistics.paper.simpson import Step
 
 
-class Draws(NamedTuple):
+class BlockNormals(NamedTuple):
     """Independent standard normals for a block of paths."""
 
     x: Array  # (intervals, steps in an interval, paths): the innovations of J
@@ -67,7 +67,7 @@ class Increments(NamedTuple):
         return autoregression(1, terms)[1]
 
 
-def corrected(draws: Draws, step: Step) -> Increments:
+def corrected(draws: BlockNormals, step: Step) -> Increments:
     """The integrals by the bias-corrected scheme.
 
     The scheme takes exact OU transitions, Simpson's rule in time, and Itô's formula against W_x.
@@ -77,7 +77,7 @@ def corrected(draws: Draws, step: Step) -> Increments:
     return apart(always, _ito, draws, step, *apart(always, _simpson, draws, step))
 
 
-def euler(draws: Draws, step: Step) -> Increments:
+def euler(draws: BlockNormals, step: Step) -> Increments:
     """The integrals by the paper's recipe: an AR(1)'s normalised sums, one step to an interval."""
     h = 1 / len(draws.x)
     dW = math.sqrt(h) * draws.x[:, 0]
@@ -86,7 +86,7 @@ def euler(draws: Draws, step: Step) -> Increments:
     return _with_W_2(draws, [h * J**p for p in (1, 2, 3, 4)], x, continuous=False)
 
 
-def _simpson(draws: Draws, step: Step) -> tuple[Array, Array, list[Array]]:
+def _simpson(draws: BlockNormals, step: Step) -> tuple[Array, Array, list[Array]]:
     """J at the start and end of each interval, and the integrals of its first four powers."""
     intervals, per_interval, _ = draws.x.shape
     innovations = [step.sd * draws.x[:, k] for k in range(per_interval)]
@@ -115,7 +115,7 @@ def _simpson(draws: Draws, step: Step) -> tuple[Array, Array, list[Array]]:
     return start, end, dr
 
 
-def _ito(draws: Draws, step: Step, start: Array, end: Array, dr: list[Array]) -> Increments:
+def _ito(draws: BlockNormals, step: Step, start: Array, end: Array, dr: list[Array]) -> Increments:
     """The integrals against W_x, from the time integrals ``dr`` by Itô's formula.
 
     For p = 1, 2, 3: d(J^p) / p = J^(p-1) dW_x + c_x J^p dr + (p - 1) J^(p-2) dr / 2.
@@ -127,7 +127,7 @@ def _ito(draws: Draws, step: Step, start: Array, end: Array, dr: list[Array]) ->
     return _with_W_2(draws, dr, Driver(dW, J_dW, J2_dW), continuous=True)
 
 
-def _with_W_2(draws: Draws, dr: list[Array], x: Driver, continuous: bool) -> Increments:
+def _with_W_2(draws: BlockNormals, dr: list[Array], x: Driver, continuous: bool) -> Increments:
     """Complete the integrals with the two pieces of W_2 that ``Increments`` describes."""
     total = Increments.total
     moments = tuple(total(part) for part in dr)
@@ -144,7 +144,7 @@ def _with_W_2(draws: Draws, dr: list[Array], x: Driver, continuous: bool) -> Inc
     return Increments(dr[0], dr[1], moments, (x, others, lead), jnp.asarray(continuous, u.dtype))
 
 
-def _independent_driver(draws: Draws, dr: list[Array], m4: Array) -> Driver:
+def _independent_driver(draws: BlockNormals, dr: list[Array], m4: Array) -> Driver:
     """Draw the integrals against W_2, which are normal given J, by Gram-Schmidt on 1, J, J^2."""
     width = 1 / len(dr[0])
     mean, mean_square = dr[0] / width, dr[1] / width
