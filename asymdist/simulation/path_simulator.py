@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, cast
 
 from asymdist.distributions.distribution import Distribution
-from asymdist.distributions.histograms import Extrapolated
+from asymdist.distributions.extrapolated import Extrapolated
 from asymdist.simulation.cells import FunctionalCell, PathLaw
 from asymdist.simulation.settings import Settings, automatic_path_steps
 from asymdist.simulation.simulator import Extrapolation, Simulator

@@ -14,7 +14,7 @@ from scipy import stats
 
 from asymdist import AsymdistWarning, InputError, functional, quantile_table
 from asymdist.distributions.estimates import Estimate
-from asymdist.distributions.histograms import Extrapolated
+from asymdist.distributions.extrapolated import Extrapolated
 from asymdist.simulation.jobs import pilots
 
 RELEASED = Path(__file__).parents[1] / "contract" / "0.2.0"

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from jax import Array
 
-from asymdist.distributions.histograms import Extrapolated, Histogram, Stepwise
+from asymdist.distributions.extrapolated import Extrapolated, Stepwise
+from asymdist.distributions.histograms import Histogram
 from asymdist.simulation.cells import FunctionalCell
 from asymdist.simulation.jobs import pilots
 from asymdist.simulation.settings import Settings

@@ -9,7 +9,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from asymdist.distributions.histograms import Bins, Extrapolated, Histogram
+from asymdist.distributions.extrapolated import Extrapolated
+from asymdist.distributions.histograms import Bins, Histogram
 from asymdist.processes.compiling import apart, kernel
 from asymdist.processes.ou import thinned
 from asymdist.simulation.cells import AlternativeCell

@@ -12,7 +12,8 @@ import numpy as np
 from jax import Array
 
 from asymdist.distributions.estimates import GROUPS
-from asymdist.distributions.histograms import Bins, Extrapolated, Histogram
+from asymdist.distributions.extrapolated import Extrapolated
+from asymdist.distributions.histograms import Bins, Histogram
 from asymdist.processes.compiling import kernel
 from asymdist.processes.correlations import Correlations
 from asymdist.processes.parameters import PROCESSES
