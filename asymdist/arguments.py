@@ -35,21 +35,22 @@ class Usual(str):
     """A default that can be told from the same word as a user gives it."""
 
 
-class _Zero(int):
-    """The default 0, which can be told from a 0 that a user gives."""
+class _UsualNumber(int):
+    """A default that can be told from the same number as a user gives it."""
 
 
-ZERO: int = _Zero(0)
+ZERO: int = _UsualNumber(0)
+ONE: int = _UsualNumber(1)
 
 
 def omitted(value: Any) -> bool:
-    """Whether an argument is a ``Usual`` word or ``ZERO``, and so was left out."""
-    return isinstance(value, Usual | _Zero)
+    """Whether an argument is a ``Usual`` word, ``ZERO`` or ``ONE``, and so was left out."""
+    return isinstance(value, Usual | _UsualNumber)
 
 
 def stated(value: Any, default: Any) -> bool:
     """Whether an argument was given. The command line's are text, so even a default counts."""
-    unchanged = type(value) in (int, _Zero, float, bool, str) and value == default
+    unchanged = type(value) in (int, _UsualNumber, float, bool, str) and value == default
     return value is not default and (isinstance(default, Usual) or not unchanged)
 
 

@@ -18,7 +18,7 @@ OneStatistic: TypeAlias = str | Callable[..., Any]
 Statistics: TypeAlias = OneStatistic | Iterable[OneStatistic]
 
 # The nearest spelling would lead to quite another test.
-_MISTAKEN = {
+MISTAKEN = {
     "adf": "The augmented Dickey-Fuller t has the law df.",
     "drift": "The drift test has no limit law here; test and montecarlo bootstrap it.",
 }
@@ -43,7 +43,7 @@ def read_statistics(given: Statistics) -> list[Statistic]:
 
 
 def _named(name: str) -> Statistic:
-    if hint := _MISTAKEN.get(str(name).strip().lower()):
+    if hint := MISTAKEN.get(str(name).strip().lower()):
         raise InputError(f"Unknown statistic {name!r}. {hint}")
     try:
         return STATISTICS[choice("statistic", name, STATISTICS)]

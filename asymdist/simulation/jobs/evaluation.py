@@ -8,7 +8,7 @@ import textwrap
 import time
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -175,8 +175,11 @@ class Plain(Evaluation):
         rng = np.random.default_rng(
             np.random.SeedSequence(seed, spawn_key=(group, first, self.nobs))
         )
+        return self.values_on(self._sample(rng) for _ in range(self.block))
+
+    def values_on(self, samples: Iterable[Sequence[Any]]) -> Floats:
+        """The functions' values on these samples, as (functions, samples)."""
         with warnings.catch_warnings(action="ignore"):
-            samples = (self._sample(rng) for _ in range(self.block))
             return np.array(
                 [[self._value(name, one) for name in self.functions] for one in samples]
             ).T
@@ -243,12 +246,16 @@ def evaluation_of(
         except Exception as error:
             if ours or isinstance(error, InputError):
                 raise
-            why = type(error).__name__ + ": " + _first_words(error)
+            why = why_untraced(error)
     if found and not (ours or all(map(_varies, found.pilot))):
         # The function may have caught the error that tracing raised inside it.
         found, why = None, "traced, it gives one value"
-    found = found or Plain(design, functions, nobs, why)
-    for name, values in zip(functions, found.pilot, strict=True):
+    return with_a_law(found or Plain(design, functions, nobs, why))
+
+
+def with_a_law(found: Evaluation) -> Evaluation:
+    """The evaluation, unless its pilot shows that a function has no value, or only one."""
+    for name, values in zip(found.functions, found.pilot, strict=True):
         if np.isnan(values).all():
             cause = found.failure or "it gives NaN"
             raise InputError(f"The statistic {found.place(name)} failed on every sample: {cause}.")
@@ -293,5 +300,7 @@ def _in_words(error: Any) -> str:
     return kind + (str(error).strip().splitlines() or [""])[0].rstrip(".")
 
 
-def _first_words(error: Exception) -> str:
-    return textwrap.shorten((str(error).splitlines() or [""])[0].rstrip("."), 70, placeholder="...")
+def why_untraced(error: Exception) -> str:
+    """The kind and the first words of the error that tracing a function raised."""
+    first = (str(error).splitlines() or [""])[0].rstrip(".")
+    return f"{type(error).__name__}: {textwrap.shorten(first, 70, placeholder='...')}"

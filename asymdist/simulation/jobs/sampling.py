@@ -199,12 +199,52 @@ def code_of(bind: Binder, nobs: int, numbers: Any = ()) -> bytes:
     return hashlib.sha256(b"".join([text.encode(), *constants])).digest()
 
 
+def traced_shapes(design: Design, nobs: int) -> Any:
+    """The shapes of one sample's arrays, for a design that JAX can trace."""
+    with _as_in_numpy():
+        return jax.eval_shape(lambda words: design(Generator(words), nobs), _ENDLESS_WORDS)
+
+
+def require_traceable(functions: Functions, sample: tuple[Any, ...]) -> None:
+    """Raise what tracing the functions on this sample raises, or refuse the work as too large."""
+    with _as_in_numpy(), computing_on("cpu", 0, double=True):
+        program = jax.make_jaxpr(partial(_on_given, functions))(sample)
+    if len(program.eqns) > _MOST_OPERATIONS:
+        raise OverflowError(f"it unrolls into {len(program.eqns):,} operations")
+    if (memory := footprint(program)[0]) > MOST_BYTES:
+        raise InputError(
+            f"One sample takes about {memory / 2**20:,.0f} MiB, and the limit is "
+            f"{MOST_BYTES // 2**20} MiB. Use a smaller nobs."
+        )
+
+
+def given_values(
+    functions: Functions, samples: tuple[Any, ...], token: object, device: str, group: int
+) -> Floats:
+    """The functions' values in double precision, as (functions, samples), on samples drawn outside.
+
+    Each array has the samples on its first axis. Calls with one ``token`` share a compiled program.
+    """
+    with _ONE_AT_A_TIME, computing_on(device, group, double=True):
+        return np.asarray(_given_kernel(tuple(functions), token, samples)).T
+
+
+@kernel(static=2)
+def _given_kernel(functions: Functions, token: object, samples: tuple[Array, ...]) -> Array:
+    with _as_in_numpy():
+        return lax.map(partial(_on_given, functions), samples)
+
+
+def _on_given(functions: Functions, sample: tuple[Array, ...]) -> Array:
+    return _on_sample(lambda *_: sample, functions, None, 0)
+
+
 @kernel(static=3)
 def _values_kernel(bind: Binder, nobs: int, lanes: int, words: Array, numbers: Any) -> Array:
     return sample_values(*bind(numbers), words, nobs, lanes)
 
 
-def _on_sample(design: Design, functions: Functions, rng: Generator, nobs: int) -> Array:
+def _on_sample(design: Design, functions: Functions, rng: Any, nobs: int) -> Array:
     sample = design(rng, nobs)
     arrays = sample if isinstance(sample, tuple) else (sample,)
     values = [function(*arrays) for function in functions]
