@@ -21,6 +21,7 @@ from .errors import AsymdistWarning as AsymdistWarning
 from .errors import InputError as InputError
 from .experiments.designs import SimulatedData as SimulatedData
 from .experiments.designs import simulate_data as simulate_data
+from .experiments.differences import RateDifference as RateDifference
 from .experiments.study import monte_carlo as monte_carlo
 from .experiments.study_results import MonteCarlo as MonteCarlo
 from .experiments.study_results import MonteCarloRow as MonteCarloRow

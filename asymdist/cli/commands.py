@@ -192,7 +192,7 @@ def predictability(**flags: Any) -> None:
 @app.command(rich_help_panel=_STUDY)
 @takes(d.DESIGN, d.STUDY, o.only(o.SIMULATION, "seed", "workers", "device"), o.LONG_RUN, o.RESULTS)
 def montecarlo(**flags: Any) -> None:
-    """Simulate the size and power of the tests in finite samples.
+    """Simulate the size and power of our tests or your own, in finite samples from any design.
 
     Example: asymdist montecarlo --dgp 1,leverage --nobs 200 --tests wald,drift --draws 99
     """

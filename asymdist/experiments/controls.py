@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 
-from asymdist.experiments.paper_designs import Design, autoregression
+from asymdist.experiments.paper_designs import autoregression
 from asymdist.floats import Floats
 
 # By kind, the correlation of a control's shocks with y. A control's slope changes no test, so the
@@ -14,8 +15,15 @@ CONTROLS = {"exogenous": 0.0, "endogenous": -0.9}
 _ROOT = 0.98
 
 
+class Sampled(Protocol):
+    """A design of a response and a predictor."""
+
+    def sample(self, nobs: int, rngs: list[np.random.Generator]) -> tuple[Floats, Floats]:
+        """The series y and x, of shape (nobs + 1, samples)."""
+
+
 def sample_with_controls(
-    design: Design, nobs: int, kinds: Sequence[str], rngs: list[np.random.Generator]
+    design: Sampled, nobs: int, kinds: Sequence[str], rngs: list[np.random.Generator]
 ) -> tuple[Floats, ...]:
     """A design's y and x, then an AR(1) control of each kind, all of shape (T + 1, samples)."""
     y, x = design.sample(nobs, rngs)

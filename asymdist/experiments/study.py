@@ -4,34 +4,43 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, NamedTuple, Unpack
 
 from asymdist.arguments import (
+    ONE,
+    ZERO,
     Names,
     Numbers,
     choice,
+    choice_list,
     complement,
     idle,
     items,
     number_list,
+    omitted,
     whole_number,
 )
 from asymdist.curves.keywords import (
     LongRunKeywords,
 )
-from asymdist.curves.layout import grouped
 from asymdist.curves.run import Run
+from asymdist.curves.selection import Statistics
 from asymdist.display.result import announced
 from asymdist.distributions.estimates import Estimate
 from asymdist.errors import InputError
 from asymdist.experiments.controls import CONTROLS, sample_with_controls
 from asymdist.experiments.designs import MAX_NOBS, Changes, read_design
+from asymdist.experiments.differences import differences
 from asymdist.experiments.paper_designs import Design
-from asymdist.experiments.study_results import MonteCarlo, MonteCarloRow
+from asymdist.experiments.study_designs import design_entries, is_named
+from asymdist.experiments.study_request import GridKeywords, any_study
+from asymdist.experiments.study_results import MonteCarlo, MonteCarloRow, undecided_notices
+from asymdist.experiments.study_tests import STUDY_METHODS, is_released
 from asymdist.inference.battery import Battery, BatteryKeywords
 from asymdist.inference.methods.interface import Method
+from asymdist.inference.methods.registry import METHODS
 from asymdist.inference.options import MAX_SAMPLES, MIN_NOBS, MIN_SAMPLES
 from asymdist.inference.plan import Plan
 from asymdist.inference.rejection_rates import RateJob
@@ -43,6 +52,7 @@ from asymdist.simulation.settings import MIN_TAIL_PATHS, Settings
 from asymdist.sources.resolver import Resolver
 
 DEFAULT_SAMPLES, MAX_CASES = 1000, 10_000
+OneDesign = int | str | Callable[..., Any]
 
 
 class Case(NamedTuple):
@@ -66,18 +76,18 @@ class Case(NamedTuple):
         return dataclasses.asdict(self.design) | {"nobs": self.nobs}
 
 
-class StudyKeywords(BatteryKeywords, LongRunKeywords, Changes):
+class StudyKeywords(BatteryKeywords, LongRunKeywords, GridKeywords, Changes):
     """The shared keywords of ``monte_carlo``."""
 
 
 @spelled_out(StudyKeywords, changes=Unpack[Changes])
 def monte_carlo(
-    dgp: int | str | Iterable[int | str] = 1,
+    dgp: OneDesign | Iterable[OneDesign] = ONE,
     *,
     nobs: Numbers = 100,
     rho_beta: Numbers | None = None,
-    omega2: Numbers = 0,
-    tests: Names | None = None,
+    omega2: Numbers = ZERO,
+    tests: Statistics | None = None,
     control: Names | None = None,
     reps: int | str | None = None,
     device: str = "cpu",
@@ -86,19 +96,32 @@ def monte_carlo(
 ) -> MonteCarlo:
     """How often each test rejects in samples from each design, with standard errors.
 
-    Each sample is tested by the code of ``constancy_test``, without its diagnostics.
+    The tests of ``constancy_test`` are run by its code, without its diagnostics. Any statistic on
+    data can be studied too, under any design. All tests share their samples.
 
     Parameters
     ----------
     dgp, nobs, rho_beta, omega2
         As in ``simulate_data``, but each may be a list. All combinations share their shocks.
+        A design may also be a function of ``rng`` and ``nobs``, or ``module:function``. Left out,
+        it is the first test's own; for the tests of ``constancy_test``, that is 1.
     tests, model, method, level, block, robust, lags, residual_lambda, c_x, draws, y_lags
         As in ``constancy_test``. The further method ``size-adjusted`` takes its critical value
-        from the same design under the null.
+        from the same design under the null, and ``finite`` from the statistic's own design.
+        A test may also be a law of the catalogue, a ``statistic``, a function of data, or
+        ``module:function``. Its methods are those two, ``asymptotic`` and ``subsampling``.
+    params, trend, rho_xy, dim, trim, case, b, kernel
+        Values for the parameters of the designs and the statistics, each with a column.
+        ``model``, ``lags`` and ``c_x`` are such parameters too.
+    null
+        The values at which critical values are found, as in ``{"c_x": 0}``.
+    tail
+        Which values of a statistic on data reject, if not its usual ones.
     control
         Persistent regressors to simulate and control for, each ``exogenous`` or ``endogenous``.
     reps
-        The samples from each design: by default 1,000. Under ``tol`` it is the cap.
+        The samples from each design: by default from 1,000 to 100,000, as their cost allows.
+        Under ``tol`` it is the cap.
     **changes
         Those of ``simulate_data``, which apply to every design.
 
@@ -121,6 +144,10 @@ def monte_carlo(
     control = (
         [choice("control", c, CONTROLS) for c in items("control", control)] if control else None
     )
+    if not _is_released(dgp, tests, given):
+        typed = {**keywords, "rho_beta": rho_beta, "omega2": None if omitted(omega2) else omega2}
+        how = {"control": control, "reps": reps, "device": device, "progress": progress}
+        return announced(any_study(dgp, nobs, tests, typed, {**given, **how}))
     battery = Battery.of(
         True, tests=tests, control=control, device=device, **among(given, BatteryKeywords)
     )
@@ -152,6 +179,24 @@ def monte_carlo(
     return announced(resumed(carried_out, battery))
 
 
+def _is_released(dgp: Any, tests: Any, given: StudyKeywords) -> bool:
+    """Whether a study has only the tests of ``constancy_test``, on named designs as they stand."""
+    methods = (
+        () if given["method"] is None else choice_list("method", given["method"], STUDY_METHODS)
+    )
+    return (
+        all(map(is_released, [] if tests is None else items("test", tests)))
+        and all(map(is_named, design_entries(dgp)))
+        and all(name in METHODS for name in methods)
+        and not any(_is_a_list(name, given.get(name)) for name in ("model", "lags", "c_x"))
+        and all(value is None for value in among(given, GridKeywords).values())
+    )
+
+
+def _is_a_list(name: str, given: Any) -> bool:
+    return len(list(items(name, given))) > 1 or ":" in str(given)
+
+
 def _request(cases: Sequence[Case], battery: Battery) -> dict[str, Any]:
     """What a checkpoint must have been made for."""
     apart = ("reps", "workers", "device", "former_recipes")
@@ -162,7 +207,7 @@ def _request(cases: Sequence[Case], battery: Battery) -> dict[str, Any]:
 def _cases(
     dgp: Any, nobs: Numbers, rho_beta: Numbers | None, omega2: Numbers, changes: Changes
 ) -> list[Case]:
-    designs = dict.fromkeys(read_design(name, changes) for name in _names(dgp))
+    designs = dict.fromkeys(read_design(name, changes) for name in design_entries(dgp))
     sizes = [whole_number("nobs", n, MIN_NOBS, MAX_NOBS) for n in number_list("nobs", nobs)]
     roots = [None] if rho_beta is None else number_list("rho_beta", rho_beta)
     variances = number_list("omega2", omega2)
@@ -172,11 +217,6 @@ def _cases(
         Case(design.with_slope(root, variance, size), size)
         for design, size, root, variance in itertools.product(designs, sizes, roots, variances)
     ]
-
-
-def _names(dgp: Any) -> Iterable[Any]:
-    for item in items("dgp", dgp):
-        yield from (f"{n:g}" for n in number_list("dgp", item)) if ":" in str(item) else [item]
 
 
 def run_study(
@@ -196,7 +236,7 @@ def run_study(
         jobs.append(RateJob(sampler, case.nobs, own, case.described(), reps * len(batteries)))
 
     nulls: dict[tuple[Case, str], Estimate] = {}
-    found: dict[Case, list[MonteCarloRow]] = {}
+    found: dict[Case, list[tuple[MonteCarloRow, Estimate]]] = {}
     counted = runner.tally(jobs, reps, engine.progress)
     for case, job, totals in zip(batteries, jobs, counted, strict=True):
         for test in (t for t, method in battery.each if method.needs_null and case == case.null):
@@ -204,27 +244,18 @@ def run_study(
         if batteries[case] is battery:
             found[case] = [_row(case, job, totals, reps, level, *e, nulls) for e in battery.each]
 
-    rows = tuple(
-        dataclasses.replace(row, rho_beta=case.design.rho_beta)
-        for case in cases
-        for row in found[case.simulated]
-    )
+    rated = [
+        [(dataclasses.replace(row, rho_beta=c.design.rho_beta), p) for row, p in found[c.simulated]]
+        for c in cases
+    ]
+    rows = tuple(row for some in rated for row, _ in some)
+    gaps = tuple(gap for some in rated for gap in differences(some, reps))
     notices = [*battery.notices, *battery.study_notices]
-    notices += _undecided(rows, reps)
+    notices += undecided_notices(rows, reps)
     given = tuple(f"{name} = {str(v).strip()}" for name, v in changes.items() if v is not None)
     designs = tuple(dict.fromkeys(c.null.design for c in cases))
     plan = Plan(**vars(battery.changed(reps=reps).options))
-    return MonteCarlo(rows, tuple(notices), plan, designs, given)
-
-
-def _undecided(rows: Sequence[MonteCarloRow], reps: int) -> list[str]:
-    counts = [
-        f"{some[0].test} ({some[0].method}) in {some[0].dgp}, up to {most:,}"
-        for some in grouped(rows, ["dgp", "test", "method"])
-        if (most := max(row.undecided for row in some))
-    ]
-    opening = f"Some of the {reps:,} samples gave no decision, and count as not rejected"
-    return [f"{opening}: {'; '.join(counts)}."] if counts else []
+    return MonteCarlo(rows, tuple(notices), plan, designs, given, differences=gaps)
 
 
 def _row(
@@ -236,7 +267,8 @@ def _row(
     test: str,
     method: type[Method],
     nulls: dict[tuple[Case, str], Estimate],
-) -> MonteCarloRow:
+) -> tuple[MonteCarloRow, Estimate]:
+    """A row, and its rate with the components of error that pair it with other rows."""
     if not method.needs_null:
         rate, undecided = job.rate(totals, reps, test, method.name)
     elif case == case.null:
@@ -244,7 +276,8 @@ def _row(
     else:
         rate, undecided = job.statistic(totals, reps, test).exceedance(nulls[case.null, test]), 0
     share, share_se = job.block_share(totals, test, method.name) or (None, None)
-    return MonteCarloRow(
+    paired = rate if method.needs_null else job.paired_rate(totals, reps, test, method.name)
+    row = MonteCarloRow(
         dgp=case.design.name,
         nobs=case.nobs,
         rho_beta=case.design.rho_beta,
@@ -257,3 +290,4 @@ def _row(
         median_block_share_se=share_se,
         undecided=undecided,
     )
+    return row, paired

@@ -12,7 +12,7 @@ from asymdist.floats import Floats
 from asymdist.inference.batch import DATES_WORTH_COMPILING, Batch
 from asymdist.inference.battery import Battery
 from asymdist.inference.methods.registry import METHODS
-from asymdist.simulation.execution.tasks import Counts, Task
+from asymdist.simulation.execution.tasks import Counts, Task, group_size
 from asymdist.simulation.settings import MAX_WORKERS
 from asymdist.statistics.paper.sums import in_own_units
 
@@ -27,12 +27,20 @@ def sample_seed(seed: int, number: int, stream: int = 0) -> np.random.SeedSequen
     return np.random.SeedSequence(seed, spawn_key=(number, stream))
 
 
+def share_by_group(counts: Counts, reps: int) -> Estimate:
+    """A share of all samples, from each group's count, with each group's part in its error."""
+    share, sizes = int(counts.sum()) / reps, np.array([group_size(reps, g) for g in range(GROUPS)])
+    return Estimate.counted(share, (counts - share * sizes) / reps)
+
+
 class RateJob:
     """A ``Job`` that counts decisions, chosen blocks and statistics.
 
     ``sampler`` gives y, x and any controls, each (nobs + 1, samples), from a generator for each.
     ``total`` is the number of samples that will be tested in all, which may repay compiling.
     """
+
+    code: Sequence[Callable[..., Any]] = ()  # a user's design, which workers must be sent
 
     def __init__(
         self, sampler: Sampler, nobs: int, battery: Battery, layout: Any, total: int
@@ -62,9 +70,16 @@ class RateJob:
 
     def rate(self, totals: Counts, reps: int, test: str, method: str) -> tuple[Estimate, int]:
         """A test's rate of rejection, and the number of samples that gave no decision."""
-        place = 2 * [(own, kind.name) for own, kind in self._decided].index((test, method))
-        rejected, undecided = totals[:, place : place + 2].sum(axis=0).tolist()
+        rejected, undecided = self._decisions(totals, test, method).sum(axis=0).tolist()
         return Estimate.share(rejected, reps), undecided
+
+    def paired_rate(self, totals: Counts, reps: int, test: str, method: str) -> Estimate:
+        """A test's rate of rejection, with an error that can cancel against another test's."""
+        return share_by_group(self._decisions(totals, test, method)[:, 0], reps)
+
+    def _decisions(self, totals: Counts, test: str, method: str) -> Counts:
+        place = 2 * [(own, kind.name) for own, kind in self._decided].index((test, method))
+        return totals[:, place : place + 2]
 
     def block_share(self, totals: Counts, test: str, method: str) -> tuple[float, float] | None:
         """The median of b/T, and a third of how far three errors in its rank could move it."""
