@@ -8,7 +8,7 @@ import textwrap
 import time
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -180,8 +180,11 @@ class Plain(Evaluation):
         rng = np.random.default_rng(
             np.random.SeedSequence(seed, spawn_key=(group, first, self.nobs))
         )
+        return self.values_on([self._sample(rng) for _ in range(part.indices(self.block)[1])][part])
+
+    def values_on(self, samples: Iterable[Sequence[Any]]) -> Floats:
+        """The functions' values on these samples, as (functions, samples)."""
         with warnings.catch_warnings(action="ignore"):
-            samples = [self._sample(rng) for _ in range(part.indices(self.block)[1])][part]
             return np.array(
                 [[self._value(name, one) for name in self.functions] for one in samples]
             ).T
@@ -248,12 +251,16 @@ def evaluation_of(
         except Exception as error:
             if ours or isinstance(error, InputError):
                 raise
-            why = _why_untraceable(error)
+            why = why_untraced(error)
     if found and not (ours or all(map(_varies, found.pilot))):
         # The function may have caught the error that tracing raised inside it.
         found, why = None, "traced, it gives one value"
-    found = found or Plain(design, functions, nobs, why)
-    for name, values in zip(functions, found.pilot, strict=True):
+    return with_a_law(found or Plain(design, functions, nobs, why))
+
+
+def with_a_law(found: Evaluation) -> Evaluation:
+    """The evaluation, unless its pilot shows that a function has no value, or only one."""
+    for name, values in zip(found.functions, found.pilot, strict=True):
         if np.isnan(values).all():
             cause = found.failure or "it gives NaN"
             raise InputError(f"The statistic {found.place(name)} failed on every sample: {cause}.")
@@ -298,7 +305,8 @@ def _in_words(error: Any) -> str:
     return kind + (str(error).strip().splitlines() or [""])[0].rstrip(".")
 
 
-def _why_untraceable(error: Exception) -> str:
+def why_untraced(error: Exception) -> str:
+    """Why a function cannot be compiled, given the error that tracing it raised."""
     if isinstance(error, jax.errors.TracerArrayConversionError):
         return "it calls NumPy"
     if isinstance(error, jax.errors.ConcretizationTypeError):
