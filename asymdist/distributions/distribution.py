@@ -53,21 +53,33 @@ class Distribution(ABC):
         return self.quantile_at(logit([prob])).item(0)
 
     def log_odds(self, x: Floats) -> Estimate:
-        """The log-odds of falling at or below each x."""
+        """The log-odds of falling at or below each x. A bound stands for ones further from 0."""
         inside = (x > self.lowest) & (x < math.inf)
         if inside.all():
             return self._log_odds(x)
         found, z = self._log_odds(x[inside]), np.where(x > self.lowest, math.inf, -math.inf)
         errors = np.zeros((len(found.errors), len(x)))
         z[inside], errors[:, inside] = found.value, found.errors
-        return Estimate(z, errors)
+        is_bound = np.zeros(len(x), bool)
+        is_bound[inside] = found.is_bound
+        return Estimate(z, errors, is_bound)
+
+    def odds_against(self, x: Floats, tail: str) -> Estimate:
+        """The log-odds from which ``pvalue`` finds the p-values of x in this tail."""
+        return self.log_odds(x)
+
+    def draws(self, z: Floats) -> Floats:
+        """Random values, from logistic draws z."""
+        return np.asarray(self.quantile_at(z).value)
 
     def pvalue(self, z: Estimate, tail: str = "upper") -> Estimate:
         """The chance further out than the log-odds z: above, below, or twice the lesser."""
         sides, distance = 1 + (tail == "both"), np.abs(z.value)
         p = sides * expit({"upper": -z.value, "lower": z.value, "both": -distance}[tail])
         se = np.where(expit(-distance) < SMALLEST_PVALUE, 0, self._chance_error(distance, z.se))
-        return Estimate.stated(np.maximum(p, SMALLEST_PVALUE), sides * se, p < SMALLEST_PVALUE)
+        se = np.where(z.is_bound, expit(-distance), se)  # the chance could be as little as 0
+        is_bound = (p < SMALLEST_PVALUE) | (z.is_bound & (p <= sides * expit(-distance)))
+        return Estimate.stated(np.maximum(p, SMALLEST_PVALUE), sides * se, is_bound)
 
     def in_a_tail(self, z: Floats) -> NDArray[np.bool_]:
         """Which of the log-odds z lie where the law follows an assumed form for its tail."""

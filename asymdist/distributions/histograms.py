@@ -52,36 +52,23 @@ class Bins:
         leading = self.offset + np.arange(1, self.count, dtype=np.int32)
         return (leading << self.DROPPED_BITS).view(np.float32).astype(float)
 
+    def histogram(self, counts: NDArray[np.int32], paths: int) -> Histogram:
+        """The smooth law that has these counts."""
+        return Histogram(counts, self.edges, paths)
+
     def _leading_bits(self, value: float) -> int:
         return int(np.float32(value).view(np.int32)) >> self.DROPPED_BITS
-
-
-class Edges:
-    """Bins for a law on the whole line. They are finest where a sample shows that it matters."""
-
-    def __init__(self, edges: Floats) -> None:
-        self.edges, self.count = edges, len(edges) + 1
-
-    @classmethod
-    def around(cls, sample: NDArray[np.float32]) -> Edges:
-        """Even steps in asinh of the standardised value, with more near 0 and in each tail."""
-        values = np.sort(sample).astype(float)
-        low, centre, high = np.quantile(values, [0.25, 0.5, 0.75])
-        scale = high - low or values.std()
-        steps = np.concatenate([np.arange(0.5, 640) / 128, 5 + np.arange(1, 320) / 16])
-        from_centre, from_zero = scale * np.sinh(steps), scale * 2 ** -np.arange(2, 40, 1 / 8)
-        sides = [centre + from_centre, centre - from_centre, from_zero, -from_zero]
-        return cls(np.sort(np.concatenate([*sides, values[:64], values[-64:]])))
-
-    def index(self, values: Any) -> Any:
-        """The bin of each value."""
-        return np.searchsorted(self.edges, values, side="right")
 
 
 class Counted(Distribution):
     """A simulated law. It answers one number at a time, and only as far as its draws reach."""
 
     source = "simulated"
+
+    @property
+    def finest(self) -> Any:
+        """The histogram that the answers rest on most: for a limit, that of its finest grid."""
+        return getattr(self, "grids", [self])[0]
 
     def quantile_at(self, z: Floats) -> Estimate:
         return Estimate.stacked([self.quantile(prob) for prob in expit(z).tolist()])

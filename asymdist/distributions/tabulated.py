@@ -92,6 +92,10 @@ class Tabulated(Distribution):
         outside = (z < self._z[0] - 1e-9) | (z > self._z[-1] + 1e-9) | np.isnan(z)
         return not (outside & ~self.in_a_tail(z)).any()
 
+    def covers(self, x: Floats) -> bool:
+        """Whether all these values are within the nodes, or within a tail that is continued."""
+        return self.reaches(self.log_odds(x).value[x > self.lowest])
+
     def _odds_of(self, image: Floats) -> Floats:
         """The log-odds of falling below each value of the image; NaN where that is out of reach."""
         with np.errstate(divide="ignore"):

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from asymdist.arguments import complement
+from asymdist.distributions.any_shape import Edges
 from asymdist.distributions.distribution import Distribution, Mirrored
 from asymdist.distributions.estimates import Estimate
-from asymdist.distributions.histograms import Edges, Histogram
+from asymdist.distributions.histograms import Histogram
 from asymdist.floats import Floats
 from asymdist.inference.rejection_rates import share_by_group
 from asymdist.simulation.execution.tasks import Counts, Task

@@ -58,7 +58,8 @@ class Limit:
         """Random draws. ``random_state`` is a seed or a NumPy generator."""
         legacy = isinstance(random_state, np.random.RandomState)
         rng = random_state if legacy else np.random.default_rng(random_state)
-        return self._value(np.asarray(rng.logistic(size=size)))
+        z = np.asarray(rng.logistic(size=size))
+        return self._distribution.draws(z.ravel()).reshape(z.shape)[()]
 
     def sf_se(self, x: ArrayLike) -> Any:
         """The standard error of ``sf`` and of ``cdf``."""

@@ -21,7 +21,11 @@ def sources_note(meaning: str, sources: Collection[str], run: str) -> Typeset:
     if any(source.startswith("simulated") for source in sources):
         sentences.append(f"What no table covers was simulated ({run}).")
     if any(source.endswith("-tail") for source in sources):
-        sentences.append("A tail entry is extrapolated beyond the last stored probability.")
+        sentences.append(
+            "A tail entry is extrapolated beyond the last stored or counted probability."
+        )
     if "bound" in sources:
-        sentences.append(f"A bound stands for a p-value below {SMALLEST_PVALUE}.")
+        sentences.append(
+            f"A bound stands for a p-value below {SMALLEST_PVALUE}, or beyond the draws."
+        )
     return typeset(" ".join(sentences))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, Context
 from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -21,7 +22,6 @@ from asymdist.display.numeric import Answer
 from asymdist.display.report import Panel, Report, measured
 from asymdist.display.result import announced
 from asymdist.distributions.estimates import Estimate
-from asymdist.distributions.tabulated import Tabulated
 from asymdist.errors import InputError
 from asymdist.floats import Floats
 from asymdist.lookup.notes import sources_note
@@ -146,7 +146,9 @@ class PValues(Answer, LawResult[PValueRow]):
     def _panel(self, rows: list[PValueRow]) -> Panel:
         columns = layout.labels(rows, [*layout.varying(rows, (*LAW, *self._own)), "value"])
         columns["p-value"] = [
-            f"< {row.pvalue}" if row.source == "bound" else measured([(row.pvalue, row.se)], 1)[0]
+            f"< {_rounded_up(row.pvalue)}"
+            if row.source == "bound"
+            else measured([(row.pvalue, row.se)], 1)[0]
             for row in rows
         ]
         columns |= layout.labels(rows, ["source"])
@@ -169,7 +171,7 @@ def pvalue(
     value; in both tails, twice the lesser chance.
 
     This inverts ``critical_value``, and takes its other parameters. A p-value is never 0: one
-    below 1e-300 is given as that number, with the source ``bound``.
+    below 1e-300, or beyond what a simulation supports, is an upper bound with the source ``bound``.
 
     Parameters
     ----------
@@ -192,21 +194,28 @@ def pvalue(
         raise InputError(
             f"That makes {len(laws) * values.size:,} p-values; ask for 1 to {MAX_PVALUES:,}."
         )
-    x = values.ravel()
-
-    def reaches(_: Law, table: Tabulated) -> bool:
-        return table.reaches(table.log_odds(x).value[x > table.lowest])
-
-    return announced(looked_up(given, grid, reaches, partial(_look_up, grid, laws, values)))
+    return announced(
+        looked_up(
+            given,
+            grid,
+            lambda _, table: table.covers(values.ravel()),
+            partial(_look_up, grid, laws, values),
+        )
+    )
 
 
 def _look_up(grid: Grid, laws: Sequence[Law], values: Floats, resolver: Resolver) -> PValues:
     x, found, sources = values.ravel(), [], []
     for law, distribution in zip(laws, resolver.whole(laws), strict=True):
-        z = distribution.log_odds(x)
+        z = distribution.odds_against(x, law.tail)
         found.append(distribution.pvalue(z, law.tail))
         sources.append(distribution.sources(z.value))
         sources[-1][x <= distribution.lowest], sources[-1][found[-1].is_bound] = "exact", "bound"
     return PValues.of(
         _Rows(laws, values, Estimate.stacked(found), np.stack(sources)), grid, resolver
     )
+
+
+def _rounded_up(bound: float) -> str:
+    """A bound to two digits, which is no smaller than the bound."""
+    return f"{Context(2, ROUND_CEILING).create_decimal(repr(bound)):.2g}"

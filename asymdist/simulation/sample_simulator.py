@@ -5,8 +5,6 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
-import numpy as np
-
 from asymdist.simulation.cells import Share
 from asymdist.simulation.simulator import Simulator, fingerprint_of
 from asymdist.statistics.law import Law
@@ -56,13 +54,6 @@ class SampleSimulator(Simulator):
             return
         evaluation = _evaluation(law, self.settings.device)
         yield from evaluation.notices(self.settings.reps)
-        values = evaluation.pilot[0][np.isfinite(evaluation.pilot[0])]
-        if len(np.unique(values)) < 0.95 * len(values):
-            yield (
-                f"The statistic {law.statistic} takes some values repeatedly. Quantiles and "
-                "p-values treat its law as continuous, so a test that rejects at such a value "
-                "itself can exceed its level. Reject only beyond it."
-            )
 
     def fingerprint(self, law: Law) -> float | None:
         if not law.functional or law.nobs == math.inf:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self, TypeAlias
@@ -14,7 +13,7 @@ from asymdist.processes.parameters import check_c_x
 from asymdist.progress import staged
 from asymdist.simulation.engine import Engine
 from asymdist.simulation.settings import Settings
-from asymdist.sources.nodes import continued, reached
+from asymdist.sources.nodes import atom_notices, continued, reached
 from asymdist.statistics.law import Law
 
 # A source gives a law's distribution, or None if it lacks that law. It may have ``notices``.
@@ -110,8 +109,9 @@ class Resolver:
         known = [self.known(law) for law in laws]
         lacking = [law for law, found in zip(laws, known, strict=True) if not found]
         simulated = self.engine.distributions(lacking)
-        for found in known:
+        for law, found in zip(laws, known, strict=True):
             found = found or next(simulated)
+            self._cautions.extend(atom_notices(law, found))
             self.used.add(found.source)
             self._cautions.extend(found.notices)
             yield found
@@ -122,7 +122,8 @@ class Resolver:
         lacking = sorted(
             (law for law in found if not found[law]), key=lambda one: check_c_x(one.c_x)
         )
-        probs = reached(self.settings.reps, all(law.nobs < math.inf for law in lacking))
+        probs = reached(self.settings.reps)
         counted = zip(lacking, self.prepared(lacking, probs).distributions(lacking), strict=True)
         simulated = {law: continued(law, one, probs) for law, one in counted}
+        self._cautions.extend(text for one in found.values() if one for text in one.notices)
         return [found[law] or simulated[law] for law in laws]

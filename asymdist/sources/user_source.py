@@ -13,7 +13,7 @@ from asymdist.distributions.transforms import straight
 from asymdist.errors import InputError
 from asymdist.simulation.engine import Engine
 from asymdist.simulation.settings import Settings
-from asymdist.sources.nodes import tabulated
+from asymdist.sources.nodes import from_table
 from asymdist.sources.surface import Surfaces, surface_key
 from asymdist.sources.table_error import user_law
 from asymdist.sources.user_tables import StoredTable, TableLike, gathered, load_table
@@ -109,7 +109,7 @@ class _RowsOfFunctional:
                 "trim is rounded down to whole rows, which makes quantiles jump a little from one "
                 "nobs to the next. The error of interpolating in a table may not cover that."
             )
-        return tabulated(law, self._straight.undone(found), "user-table")
+        return from_table(law, self._straight.undone(found))
 
     def _check(self, laws: Sequence[Law]) -> None:
         laws = [law for law in laws if law.c_x > -math.inf and law.get("nobs") != math.inf]

@@ -7,8 +7,9 @@ from typing import Any, Protocol
 import numpy as np
 from jax import Array
 
+from asymdist.distributions.any_shape import Edges
 from asymdist.distributions.distribution import Distribution
-from asymdist.distributions.histograms import Bins, Edges, Histogram
+from asymdist.distributions.histograms import Bins, Histogram
 from asymdist.simulation.cells import AlternativeCell, Extras, FunctionalCell, PathLaw
 from asymdist.simulation.execution.devices import computing_on
 from asymdist.simulation.execution.tasks import Counts, Task
@@ -86,6 +87,6 @@ class PathJob:
         ends, found = np.cumsum([grids * bins for grids, bins in self._shapes]), []
         for values, counts in zip(self._values, np.split(totals, ends[:-1], axis=1), strict=True):
             levels = np.split(counts, len(values.thinnings), axis=1)
-            laws = [Histogram(level, values.bins.edges, self._settings.reps) for level in levels]
+            laws = [values.bins.histogram(level, self._settings.reps) for level in levels]
             found.append(values.limit(*laws) if len(laws) > 1 else laws[0])
         return found

@@ -17,7 +17,7 @@ from jax import Array
 from numpy.typing import NDArray
 
 from asymdist._version import library_versions
-from asymdist.distributions.histograms import Edges
+from asymdist.distributions.any_shape import Edges
 from asymdist.errors import InputError
 from asymdist.processes.compiling import kernel
 from asymdist.processes.lanes import in_lanes

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from asymdist.distributions.histograms import Edges, Histogram
+from asymdist.distributions.any_shape import Edges
+from asymdist.distributions.histograms import Histogram
 from asymdist.errors import InputError
 from asymdist.simulation.execution.tasks import Counts, Task
 from asymdist.simulation.jobs.evaluation import Evaluation
@@ -49,7 +50,7 @@ class SampleJob:
         )
         if failed and reps - failed < max(MIN_REPS, reps / 2):
             raise InputError(f"{words} That leaves too few for its law.")
-        found = Histogram(totals[:, :-1], self._bins.edges, reps - failed)
+        found = self._bins.histogram(totals[:, :-1], reps - failed)
         if failed:
             found.notices = (
                 f"{words} The law is that of the others, so a chance may be off by up to "
