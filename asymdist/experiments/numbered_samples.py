@@ -43,7 +43,7 @@ class Numbered(Plain):
             self.block = min(Plain.block, fitting)
             vars(self).pop("pilot", None)
 
-    def __call__(self, seed: int, group: int, first: int) -> Floats:
+    def __call__(self, seed: int, group: int, first: int, part: slice = slice(None)) -> Floats:
         numbers = GROUPS * np.arange(first, first + self.block) + group
         rngs = [np.random.default_rng(sample_seed(seed, n)) for n in numbers.tolist()]
         if self._cell.named:
@@ -51,9 +51,9 @@ class Numbered(Plain):
         else:
             samples = [self._cell.one(rng) for rng in rngs]
         if self.why_plain:
-            return self.values_on(samples)
+            return self.values_on(samples[part])
         stacked = tuple(map(np.array, zip(*samples, strict=True)))
-        return given_values(self._each, stacked, self._token, self._device, group)
+        return given_values(self._each, stacked, self._token, self._device, group)[:, part]
 
     def notices(self, reps: int) -> Iterator[str]:
         if self.why_plain:
