@@ -87,12 +87,10 @@ class AnyShape(Histogram):
         found = super().quantile(prob)
         x, k = found.value, self._bin(found.value)
         # At the rim of a gap or an atom, and in a long tail, the error is far from symmetric.
-        spread = 3 * math.sqrt(prob * (1 - prob) / self._paths)
-        ends = (
-            self._invert(min(max(p, 1e-300), 1 - 1e-16)) for p in (prob - spread, prob + spread)
-        )
-        further = max(abs(end - x) for end in ends) / 3 if spread < min(prob, 1 - prob) else 0
-        found = _at_least(found, further, 1.5)
+        angle, spread = math.asin(math.sqrt(prob)), 1.5 / math.sqrt(self._paths)  # three errors
+        if spread < min(angle, math.pi / 2 - angle) / 2:
+            ends = (self._invert(math.sin(angle + side * spread) ** 2) for side in (-1, 1))
+            found = _at_least(found, max(abs(end - x) for end in ends) / 3, 2)
         found = _at_least(found, self._doubts[k] * self._widths[k] if self._doubts[k] else 0, 1)
         for atom in (atom for atom in self.atoms if atom.low <= x <= atom.high):
             return _at_least(found.mapped(atom.value, 1), (atom.high - atom.low) / 3, 1)

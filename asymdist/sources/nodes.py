@@ -78,7 +78,7 @@ def continued(law: Law, counted: Any, probs: tuple[float, ...]) -> Distribution:
 def atom_notices(law: Law, found: Distribution) -> list[str]:
     """A notice about the values that a simulated law takes with a chance of their own."""
     grids = [getattr(grid, "atoms", []) for grid in getattr(found, "grids", [found])]
-    masses = [sum(atom.mass for atom in atoms) for atoms in grids]
+    masses = [max((atom.mass for atom in atoms), default=0) for atoms in grids]
     # An atom that the grid of times makes is clearly larger on a coarser grid.
     if not masses[0] or any(mass > 1.25 * masses[0] for mass in masses[1:2]):
         return []
@@ -108,7 +108,8 @@ def from_table(law: Law, quantiles: Quantiles) -> Any:
         # The outermost node, and those before it whose chances are each about twice the last.
         kept = [len(probs) - 1]
         for k in range(len(probs) - 2, -1, -1):
-            kept += [k] * (1.9 * chances[kept[-1]] <= chances[k] <= 1.001 * INNERMOST)
+            if 1.9 * chances[kept[-1]] <= chances[k] <= 1.001 * INNERMOST:
+                kept.append(k)
         values, se = (one[::side][kept[5::-1]] for one in (quantiles.values, quantiles.se))
         tails.append(Tail(side, chances[kept[5::-1]], Estimate.stated(values, se)))
     return Continued(law_phrase(law), _Unresolved(law, quantiles), tails)
