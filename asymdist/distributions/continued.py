@@ -102,13 +102,6 @@ class Continued(Distribution):
         """Whether all these values are within the nodes, or within a tail that is supported."""
         return all(t.supported or (t.side * (x - t.last) <= 0).all() for t in self._tails)
 
-    def _chance_error(self, z: Floats, error: Floats) -> Floats:
-        return np.where(
-            self.in_a_tail(z) | self.in_a_tail(-z),
-            expit(error - z) - expit(-z),
-            super()._chance_error(z, error),
-        )
-
     def _inner_quantiles(self, z: Floats) -> Estimate:
         return self._inner.quantile_at(z)
 

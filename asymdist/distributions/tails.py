@@ -70,7 +70,10 @@ class Tail:
         return Estimate.stated(self.side * values, se)
 
     def log_odds(self, x: Floats) -> Estimate:
-        """The log-odds against passing each x. ``is_bound`` marks those too unsure to state."""
+        """The log-odds against passing each x. ``is_bound`` marks those too unsure to state.
+
+        Three times the error, as a share of the chance, leads to the chance under the heavy curve.
+        """
         y = self.side * x
         t, least = (
             np.interp(y, np.maximum.accumulate(one), self._t) for one in (self._y, self._heavy)
@@ -81,7 +84,7 @@ class Tail:
             y < self._heavy[0], np.minimum(least, np.maximum(t - start, least - 3)), least
         )
         is_vague = (t - least > _VAGUEST) | (t > self._t[0] + _FURTHEST)
-        return Estimate.stated(t, np.log1p(np.expm1((t - least).clip(0, 700)) / 3), is_vague)
+        return Estimate.stated(t, np.expm1((t - least).clip(0, 700)) / 3, is_vague)
 
 
 def _fitted(t: Floats, y: Floats, se: Floats) -> tuple[Floats, Floats, bool]:
