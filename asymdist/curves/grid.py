@@ -122,7 +122,9 @@ class Grid:
 
         kinds = []
         for first, one, own in _with_own_values(statistics, sizes, given_own, also or {}):
-            usual = {p.name: [p.default] for p in (*_OF_A_FAMILY, *first.declarations())}
+            # A statistic on data may have defaults of its own, which then hold for its limit too.
+            declared = first.declarations() if first.at_size(1) else ()
+            usual = {p.name: [p.default] for p in (*_OF_A_FAMILY, *declared)}
             values = (
                 {name: usual[name] for name in usual if name not in ("c_x", "windows")}
                 | shared
