@@ -1,4 +1,7 @@
 from ._version import __version__ as __version__
+from .curves.convergence_check import check_convergence as check_convergence
+from .curves.convergence_results import Convergence as Convergence
+from .curves.convergence_results import ConvergenceRow as ConvergenceRow
 from .curves.power import power_curve as power_curve
 from .curves.power_results import Detection as Detection
 from .curves.power_results import PowerCurve as PowerCurve

@@ -104,6 +104,21 @@ def validity(**flags: Any) -> None:
 
 @app.command(rich_help_panel=_STUDY)
 @takes(
+    o.STATISTIC,
+    o.law(f"{o.ROOT} Up to 5.", "0, or the design's"),
+    o.SAMPLE | o.GROWING_SAMPLE,
+    *(o.FUNCTIONAL, o.SIMULATION, o.LONG_RUN, o.RESULTS),
+)
+def convergence(**flags: Any) -> None:
+    """Check a limit theorem: say whether a statistic's law tends to it, and from which T.
+
+    Example: asymdist convergence df-gls --trend ct --plot convergence.pdf
+    """
+    run(asymdist.check_convergence, flags)
+
+
+@app.command(rich_help_panel=_STUDY)
+@takes(
     {"statistic": o.argument("STAT", f"Any of {', '.join(PAPER)}; with --null, any other too.")},
     o.law(f"{o.ROOT} From -10000 to 5.", "0, or 0:-30:2.5 if --null sets c_x"),
     *(o.POWER, o.LEVELS, o.FUNCTIONAL, o.WINDOWS, o.NUISANCE, o.TABLE, o.ENGINE),

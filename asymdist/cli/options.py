@@ -127,6 +127,12 @@ SAMPLE = {
     ),
     "lags": many(_LAW, "NUMBERS", "With --nobs: the lags of the test.", "0, or the test's rule"),
 }
+GROWING_SAMPLE = {
+    "nobs": many(
+        _LAW, "NUMBERS", "Two or more sample sizes T.", "doublings from 50 to 1600, fewer if costly"
+    ),
+    "level": one(TEST, "NUMBER", "The level at which size is followed: 0.05 or 5%.", "5%"),
+}
 SURFACE = {
     "surface": switch(
         OUTPUT, "--surface", "Also fit each quantile by a polynomial in 1/T, over --nobs."

@@ -7,7 +7,7 @@ import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from scipy.special import fdtrc
@@ -27,6 +27,7 @@ FEWEST_SIZES, LEVEL = 3, 0.01  # for a line and a check of it; the level of that
 _DEGREES = (2, 3)
 _ALLOWED = 1e-4  # of a quantile, by which a surface may miss it even if it has no error
 _TERMS = [f"b{k}" for k in range(_DEGREES[-1] + 1)]
+_Row = TypeVar("_Row", bound=FamilyRow)
 
 
 class SeriesFit(NamedTuple):
@@ -41,17 +42,18 @@ class SeriesFit(NamedTuple):
 def fit_series(nobs: Floats, values: Floats, se: Floats, powers: Sequence[float]) -> SeriesFit:
     """Fit values with independent errors by a sum of the terms nobs**-power.
 
-    Where the misses exceed the errors, the coefficients' errors grow in that ratio. There must be
-    more values than terms.
+    Where the misses exceed the errors, the coefficients' errors grow in that ratio. With only as
+    many values as terms, nothing checks the fit, and ``pvalue`` is NaN.
     """
     terms, spare = np.power.outer(1 / nobs, powers), len(nobs) - len(powers)
     scales = terms.max(axis=0)
     solver = np.linalg.pinv(terms / scales / se[:, None]) / scales[:, None]
     coefficients = solver @ (values / se)
     misses = values - terms @ coefficients
-    ratio = float(np.sum((misses / se) ** 2)) / spare
+    ratio = float(np.sum((misses / se) ** 2)) / max(spare, 1)
     errors = np.sqrt((solver**2).sum(axis=1) * max(ratio, 1))
-    return SeriesFit(coefficients, errors, misses, float(fdtrc(spare, GROUPS - 1, ratio)))
+    pvalue = float(fdtrc(spare, GROUPS - 1, ratio)) if spare else math.nan
+    return SeriesFit(coefficients, errors, misses, pvalue)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -156,7 +158,7 @@ def with_surfaces(table: QuantileTable, grid: Grid) -> SurfaceTable:
     surfaces, fitted, notices = [], [], []
     for some in layout.grouped([row for row in table.rows if row.nobs < math.inf], names):
         statistic = statistics[some[0].statistic]
-        rows = some + _limit_of(some[0], statistic.limit, limits, names)
+        rows = some + limit_of(some[0], statistic.limit, limits, names)
         if len(rows) < FEWEST_SIZES:
             raise InputError(f"{statistic.name} has no limit here, so give a further nobs.")
         surfaces.append(_surface(rows, statistic.on_data.order))
@@ -172,12 +174,15 @@ def with_surfaces(table: QuantileTable, grid: Grid) -> SurfaceTable:
     return SurfaceTable(**fields, surfaces=tuple(surfaces), _fitted=tuple(fitted))
 
 
-def _limit_of(
-    row: QuantileRow, limit: Statistic | None, limits: Sequence[QuantileRow], names: Sequence[str]
-) -> list[QuantileRow]:
-    """The row at nobs = inf that agrees with a finite one in all that both depend on."""
+def limit_of(
+    row: _Row, limit: Statistic | None, limits: Sequence[_Row], names: Sequence[str]
+) -> list[_Row]:
+    """The row at nobs = inf, if there is one, that agrees with a finite one in all that both have.
 
-    def agrees(other: QuantileRow) -> bool:
+    ``names`` are the attributes to compare, after a first that names the statistic.
+    """
+
+    def agrees(other: _Row) -> bool:
         pairs = ((getattr(row, n, None), getattr(other, n, None)) for n in names[1:])
         return all(None in pair or pair[0] == pair[1] for pair in pairs)
 

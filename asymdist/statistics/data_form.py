@@ -28,6 +28,8 @@ class DataForm(NamedTuple):
         What its law at a finite T assumes and its limit does not, as a sentence for results.
     samples
         How many a default run draws. Ours have enough for their stated precision.
+    longest
+        The largest nobs that a check of convergence takes by default.
     """
 
     function: Callable[..., Any]
@@ -38,3 +40,4 @@ class DataForm(NamedTuple):
     order: float = 1
     remark: str = ""
     samples: int = 250_000
+    longest: int = 1600

@@ -93,7 +93,7 @@ def statistic(
             return given
         form = given.on_data
         if drawn:  # what is known of a law under its own design does not hold under another
-            form = DataForm(form.function, drawn, order=form.order)
+            form = DataForm(form.function, drawn, order=form.order, longest=form.longest)
         return DataStatistic(
             on_data=form._replace(order=order or form.order),
             name=name or given.name,

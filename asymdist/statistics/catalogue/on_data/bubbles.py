@@ -49,4 +49,4 @@ def _walk(rng: Any, nobs: int, lags: int = 0) -> Either:
 
 _WALK = "The series is taken to be a random walk with no drift, and the lags to be fixed."
 SADF = DataForm(sadf, _walk, _check, order=0.5, remark=_WALK)
-GSADF = DataForm(gsadf, _walk, _check, order=0.5, remark=_WALK)
+GSADF = DataForm(gsadf, _walk, _check, order=0.5, remark=_WALK, longest=400)
