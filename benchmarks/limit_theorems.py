@@ -9,10 +9,11 @@ Run: python benchmarks/limit_theorems.py
 from __future__ import annotations
 
 import dataclasses
-import math
 import sys
 import warnings
 from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
@@ -20,6 +21,8 @@ import numpy as np
 import asymdist
 from asymdist.curves.convergence_check import DEFAULT_SIZES
 from asymdist.curves.convergence_rule import QUARTILES, Approach, judge, scale_of
+
+Quantiles = dict[float, tuple[Any, Any]]  # values and their errors, by probability
 
 MANY, FEW = 250_000, 20_000
 PLANS = {  # samples, and sizes
@@ -32,51 +35,51 @@ PLANS = {  # samples, and sizes
 }
 
 
-def walk(shocks):
+def _walk(shocks: Any) -> Any:
     return asymdist.autoregression(shocks, start=0)
 
 
-def heavy_walk(rng, nobs):
-    return walk(rng.standard_t(3, nobs))
+def _heavy_walk(rng: Any, nobs: int) -> Any:
+    return _walk(rng.standard_t(3, nobs))
 
 
-def skewed_walk(rng, nobs):
-    return walk((rng.chisquare(1, nobs) - 1) / 2**0.5)
+def _skewed_walk(rng: Any, nobs: int) -> Any:
+    return _walk((rng.chisquare(1, nobs) - 1) / 2**0.5)
 
 
-def heavy_returns(rng, nobs):
-    return rng.standard_t(5, nobs + 1), walk(rng.standard_normal(nobs))
+def _heavy_returns(rng: Any, nobs: int) -> Any:
+    return rng.standard_t(5, nobs + 1), _walk(rng.standard_normal(nobs))
 
 
-def lognormal(rng, nobs):
-    return jnp.exp(1.5 * rng.standard_normal(nobs)) - math.exp(1.5**2 / 2)
+def _lognormal(rng: Any, nobs: int, sigma: float = 1.5) -> Any:
+    return jnp.exp(sigma * rng.standard_normal(nobs)) - jnp.exp(sigma**2 / 2)
 
 
-def heavy(rng, nobs):
+def _heavy(rng: Any, nobs: int) -> Any:
     return rng.standard_t(2.5, nobs) / 5**0.5
 
 
-def persistent(rng, nobs):
-    return asymdist.autoregression(rng.standard_normal(nobs), 0.8)
+def _persistent(rng: Any, nobs: int, root: float = 0.8) -> Any:
+    return asymdist.autoregression(rng.standard_normal(nobs), root)
 
 
-def signs(rng, nobs):
+def _signs(rng: Any, nobs: int) -> Any:
     return jnp.sign(rng.standard_normal(nobs))
 
 
-def scaled_sum(x):
+def _scaled_sum(x: Any) -> Any:
     return x.sum() / len(x) ** 0.5
 
 
-def t_ratio(x):
-    return scaled_sum(x) / x.std()
+def _t_ratio(x: Any) -> Any:
+    return _scaled_sum(x) / x.std()
 
 
-def hac_t(x):
-    return scaled_sum(x) / asymdist.long_run_variance(x - x.mean(), int(len(x) ** (1 / 3))) ** 0.5
+def _hac_t(x: Any) -> Any:
+    return _scaled_sum(x) / asymdist.long_run_variance(x - x.mean(), int(len(x) ** (1 / 3))) ** 0.5
 
 
-def normal_limit(function, design):
+def _normal_limit(function: Any, design: Any) -> asymdist.DataStatistic:
     return asymdist.statistic(function, design=design, tail="both", limit="predictive-t")
 
 
@@ -93,18 +96,32 @@ LAWS = {
     "johansen-trace, 5 series": ("johansen-trace", {"dim": 5}, [{"case": 1}, {"case": 5}]),
     "wald": ("wald", {}, []),
     "lm": ("lm", {"c_x": -5, "rho_xy": -0.9, "model": "demeaned"}, [{"model": "no-intercept"}]),
-    "df, t(3) shocks": (asymdist.statistic("df", design=heavy_walk), {}, [N, CT]),
-    "sadf, skewed shocks": (asymdist.statistic("sadf", design=skewed_walk), {}, []),
-    "wald, t(5) errors": (asymdist.statistic("wald", design=heavy_returns), {}, []),
-    "t ratio, lognormal": (normal_limit(t_ratio, lognormal), {}, []),
-    "HAC t, root 0.8": (normal_limit(hac_t, persistent), {}, []),
-    "sum of signs": (normal_limit(scaled_sum, signs), {}, []),
-    "sum of t(2.5)": (normal_limit(scaled_sum, heavy), {}, []),
+    "df, t(3) shocks": (asymdist.statistic("df", design=_heavy_walk), {}, [N, CT]),
+    "sadf, skewed shocks": (asymdist.statistic("sadf", design=_skewed_walk), {}, []),
+    "wald, t(5) errors": (asymdist.statistic("wald", design=_heavy_returns), {}, []),
+    "t ratio, lognormal": (_normal_limit(_t_ratio, _lognormal), {}, []),
+    "HAC t, root 0.8": (_normal_limit(_hac_t, _persistent), {}, []),
+    "sum of signs": (_normal_limit(_scaled_sum, _signs), {}, []),
+    "sum of t(2.5)": (_normal_limit(_scaled_sum, _heavy), {}, []),
+    "t ratio, lognormal of sigma 1": (
+        _normal_limit(_t_ratio, _lognormal),
+        {"params": "sigma=1"},
+        [],
+    ),
+    "t ratio, lognormal of sigma 2": (
+        _normal_limit(_t_ratio, _lognormal),
+        {"params": "sigma=2"},
+        [],
+    ),
+    "HAC t, root 0.95": (_normal_limit(_hac_t, _persistent), {"params": "root=0.95"}, []),
+    "kpss, 30 lags": ("kpss", {"lags": 30, "trend": "ct"}, [{"trend": "c"}]),
+    "df-gls, 8 lags": ("df-gls", {"lags": 8, "trend": "ct"}, [{"trend": "c"}]),
+    "product": ("product", {"c_x": -20, "level": 0.01}, []),
 }
 
 
-def simulated(name, reps):
-    """A law's quantiles by prob as (values, errors), its limit's, and those of wrong limits."""
+def simulated(name: str, reps: int) -> tuple[Quantiles, Quantiles, list[Quantiles]]:
+    """A law's quantiles at each size, its limit's, and those of wrong limits."""
     statistic, law, mistakes = LAWS[name]
     rows = asymdist.check_convergence(statistic, reps=reps, **law).to_frame().groupby("prob")
     finite = {p: (some["quantile"].to_numpy(), some.se.to_numpy()) for p, some in rows}
@@ -113,27 +130,30 @@ def simulated(name, reps):
     return finite, true, [{r.prob: (r.quantile, r.se) for r in table.rows} for table in tables]
 
 
-def approaches(finite, limit, sizes, order):
+def approaches(finite: Quantiles, limit: Quantiles, sizes: Sequence[int]) -> list[Approach]:
+    """The way of each quantile towards a limit, over some of the sizes."""
     places = [DEFAULT_SIZES.index(size) for size in sizes]
     quartiles, nobs = [limit[p][0] for p in QUARTILES], np.array(sizes, float)
     return [
-        Approach(p, nobs, q[places], se[places], *limit[p], scale_of(limit[p][0], quartiles), order)
+        Approach(p, nobs, q[places], se[places], *limit[p], scale_of(limit[p][0], quartiles))
         for p, (q, se) in finite.items()
     ]
 
 
-def claims(finite, true, wrong, sizes, order):
+def claims(
+    finite: Quantiles, true: Quantiles, wrong: list[Quantiles], sizes: Sequence[int]
+) -> Iterator[tuple[str, list[Approach]]]:
     """Each kind of claim, with the approaches of its quantiles."""
 
-    def moved(factor, centre=0.0):
+    def moved(factor: float, centre: float = 0.0) -> list[Approach]:
         limit = {p: (centre + factor * (q - centre), factor * se) for p, (q, se) in true.items()}
-        return approaches(finite, limit, sizes, order)
+        return approaches(finite, limit, sizes)
 
     yield "true", moved(1)
     for factor in (0.9, 1.1):
         yield "scale off by 10%", moved(factor)
     for limit in wrong:
-        yield "wrong deterministic terms", approaches(finite, limit, sizes, order)
+        yield "wrong deterministic terms", approaches(finite, limit, sizes)
     for factor in (0.85, 1.15):
         yield "wrong shape", moved(factor, true[max(true, key=lambda p: abs(p - 0.5))][0])
     for kind, rate, unit in (("T^0.25", 0.25, 50), ("T^0.1, right at the last T", 0.1, sizes[-1])):
@@ -146,13 +166,13 @@ def claims(finite, true, wrong, sizes, order):
 
 
 def main() -> int:
+    """Print each false verdict, and then the counts."""
     warnings.simplefilter("ignore", asymdist.AsymdistWarning)
     counts, met = defaultdict(Counter), True
-    for name, (statistic, *_) in LAWS.items():
-        order = asymdist.statistic(statistic).on_data.order
+    for name in LAWS:
         found = {reps: simulated(name, reps) for reps in (MANY, FEW)}
         for plan, (reps, sizes) in PLANS.items():
-            for kind, some in claims(*found[reps], sizes, order):
+            for kind, some in claims(*found[reps], sizes):
                 verdict = judge(some).verdict
                 counts[plan, kind][verdict] += 1
                 is_false = verdict == ("differs" if kind == "true" else "agrees")

@@ -22,7 +22,7 @@ import asymdist
 from asymdist.cli.commands import app
 
 FEW_PATHS, FEW_SAMPLES = 4096, 200
-SLOW_PAGES = ("replication.md", "power.md", "functionals.md", "testing.md")
+SLOW_PAGES = ("replication.md", "power.md", "functionals.md", "testing.md", "convergence.md")
 COMMANDS = get_command(app).commands
 
 

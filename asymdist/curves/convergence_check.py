@@ -37,7 +37,7 @@ from asymdist.processes.parameters import NOBS, WINDOW
 from asymdist.signatures import completed, spelled_out
 from asymdist.simulation.engine import Engine
 from asymdist.simulation.sample_simulator import PLAIN_REPS
-from asymdist.simulation.settings import LOWER_TAIL, LOWER_TAIL_STEPS, Settings
+from asymdist.simulation.settings import Settings
 from asymdist.sources.resolver import Resolver
 from asymdist.sources.shipped import shipped_law
 from asymdist.statistics.law import Law
@@ -113,8 +113,6 @@ def check_convergence(
     if given["reps"] is None and given["tol"] is None:  # not the many that one short sample gets
         reps = min(run.settings.reps, Settings.of().reps)
         run = dataclasses.replace(run, settings=dataclasses.replace(run.settings, reps=reps))
-    if probs[0] < LOWER_TAIL and subject.limit and subject.limit.has_fine_lower_tail:
-        run = dataclasses.replace(run, least_steps=LOWER_TAIL_STEPS)
     found = run.result(
         partial(_followed, grid, _claims(grid, subject), probs, chosen),
         lambda: {"command": "convergence", **grid.described(), "prob": probs},
@@ -219,20 +217,18 @@ def _approaches(
     """The way of each quantile towards the limit's."""
     ends = {prob: known[limit].quantile(prob) for prob in probs}
     quartiles = [ends[prob].value for prob in QUARTILES]
-    if quartiles[-1] - quartiles[0] <= sum(ends[prob].se for prob in QUARTILES):
+    rounding = 1e-6 * max(abs(end.value) for end in ends.values())
+    if quartiles[-1] - quartiles[0] <= rounding + sum(ends[prob].se for prob in QUARTILES):
         raise InputError(
             f"The limit of {finite[0].statistic} has quartiles that cannot be told apart, so "
             "gaps have no scale. Give a continuous limit, or raise reps."
         )
     nobs = np.array([law.nobs for law in finite], float)
-    order = cast(DataStatistic, finite[0].definition).on_data.order
     approaches = []
     for prob, end in ends.items():
         each = Estimate.stacked([known[law].quantile(prob) for law in finite])
         scale = scale_of(end.value, quartiles)
-        approaches.append(
-            Approach(prob, nobs, each.value, each.se, end.value, end.se, scale, order)
-        )
+        approaches.append(Approach(prob, nobs, each.value, each.se, end.value, end.se, scale))
     return approaches
 
 
@@ -253,6 +249,8 @@ def _rows(
         about_verdict(judgement, [one.prob for one in approaches]),
         about_size(judgement.verdict, level, usable, nobs[-1], sizes[-1]),
     ]
+    if any(known[law].notices for law in finite):
+        sentences.append("This counts only the samples on which the statistic has a value.")
     unshown = dict(limit.values).keys() - {WINDOW.name, *dict(finite[0].values)}
     if unshown or limit.statistic != finite[0].statistic:
         sentences.append(f"The limit is that of {law_phrase(limit)}.")

@@ -96,7 +96,10 @@ class Convergence(SimulatedResult[ConvergenceRow]):
                 "limit's critical value", [(r.nobs, r.size, r.size_se) for r in by_prob[0]]
             )
             side = 1 if by_prob[0][0].size > first.level else -1
-            levels = [("level", first.level), ("usable", first.level * (1 + side * USABLE))]
+            levels = [
+                ("level", first.level),
+                ("last usable size", first.level * (1 + side * USABLE)),
+            ]
             charts += [
                 Chart(mathtext(title), "T", "quantile", quantiles, limits),
                 layout.chart(title, "size", [sizes], levels, "T"),

@@ -12,22 +12,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asymdist.curves.response import SeriesFit, fit_series
+from asymdist.curves.response import fit_series
 from asymdist.distributions.estimates import Estimate
 from asymdist.floats import Floats
 
 QUARTILES = (0.25, 0.5, 0.75)
 TOLERANCE = 0.05  # of the law's scale, by which a limit that agrees may miss
-SLOWEST = 0.25  # a true limit's gaps are taken to shrink at least as fast as T to minus this
+SLOWEST = 0.1  # a true limit's gaps are taken to shrink at least as fast as T**-SLOWEST
 LEAST_SPAN, LEAST_LARGEST = 2, 200  # of the sizes, for any verdict; and of T, for ``differs``
 USABLE = 0.2  # of the level, by which the size of a usable limit may miss it
 SURE = 2  # standard errors that must fit within a tolerance
 
+_SLOW = 0.25  # a gap that is slower than T**-_SLOW is not taken to arrive
 _CLEAR = 4  # standard errors that show a gap, or its failure to shrink
 _NEGLIGIBLE, _PLAIN = 0.02, 0.2  # of the scale: a gap that may stall, and one that needs no series
 _FLOOR = 1e-3  # of the scale, as an error of every quantile, since exact ones follow no series
 _JUDGED, _JUDGED_SPAN = 4, 8  # the largest sizes are judged: so many, or all within this ratio
-_SERIES = ((0, 0.5, 1), (0, 1, 2))  # powers of 1/T
+_LINES, _SERIES = ((0, 0.5), (0, 1)), ((0, 0.5, 1), (0, 1, 2))  # powers of 1/T
 _REFUTED, _FITS = 1e-3, 0.05  # p-values of a series' misses
 
 
@@ -39,8 +40,6 @@ class Approach:
     ----------
     scale
         The unit of the tolerances, from ``scale_of``.
-    order
-        The power of 1/T in which the quantiles are expected to be smooth.
     """
 
     prob: float
@@ -50,7 +49,6 @@ class Approach:
     limit: float
     limit_se: float
     scale: float
-    order: float = 1
 
     @functools.cached_property
     def _judged(self) -> tuple[Floats, Floats, Floats]:
@@ -70,31 +68,47 @@ class Approach:
         return Estimate.stated(float(gaps[-1]), math.hypot(se[-1], self._limit_error))
 
     @functools.cached_property
-    def end(self) -> Estimate:
-        """The gap extrapolated to T = inf, by the shortest series that fits or else the best."""
+    def ends(self) -> list[Estimate]:
+        """The gap extrapolated to T = inf by each fit that the gaps allow, the widest first.
+
+        Longer series serve only if no line fits well. If nothing fits, the lines serve, with errors
+        that cover their misses.
+        """
         nobs, gaps, se = self._judged
-        lines = [(0, self.order), (0, 1.5 - self.order)]
-        tried = lines + [powers for powers in _SERIES if len(powers) < len(nobs)]
-        fits = [fit_series(nobs, gaps, se, powers) for powers in tried]
-        fit = max(fits, key=_merit)
-        return Estimate.stated(float(fit.coefficients[0]), math.hypot(fit.se[0], self._limit_error))
+        lines = [fit_series(nobs, gaps, se, powers) for powers in _LINES]
+        fits = [*lines]
+        if not any(line.pvalue > _FITS for line in lines):
+            fits += [fit_series(nobs, gaps, se, one) for one in _SERIES if len(one) < len(nobs)]
+        allowed = [one for one in fits if one.pvalue > _REFUTED] or lines
+        return [
+            Estimate.stated(float(fit.coefficients[0]), math.hypot(fit.se[0], self._limit_error))
+            for fit in sorted(allowed, key=lambda one: -abs(one.coefficients[0]))
+        ]
 
     @functools.cached_property
     def stalls(self) -> bool:
-        """Whether the gap clearly fails to shrink at the slowest rate, and is not negligible.
+        """Whether a gap that is not negligible clearly shrinks more slowly than is usual."""
+        is_there = abs(self.last.value) > max(_NEGLIGIBLE, _CLEAR * self.last.se)
+        return is_there and self._is_slower(_SLOW, _CLEAR)
 
-        A gap that has begun to shrink at that rate since some larger size does not stall.
+    def _is_slower(self, rate: float, margin: float) -> bool:
+        """Whether the last gap exceeds, by so many errors, what T**-rate leaves of an earlier one.
+
+        That does not count if the gap has shrunk faster since some size in between.
         """
         nobs, gaps, se = self._judged
-        if abs(gaps[-1]) < max(_NEGLIGIBLE, _CLEAR * self.last.se):
-            return False
-        kept = (nobs[:-1] / nobs[-1]) ** SLOWEST
+        kept = (nobs[:-1] / nobs[-1]) ** rate
         excess = np.sign(gaps[-1]) * (gaps[-1] - kept * gaps[:-1])
-        errors = np.sqrt(
-            se[-1] ** 2 + (kept * se[:-1]) ** 2 + ((1 - kept) * self._limit_error) ** 2
-        )
-        clear = np.flatnonzero((excess > _CLEAR * errors) & (LEAST_SPAN * nobs[:-1] <= nobs[-1]))
+        errors = np.hypot(np.hypot(se[-1], kept * se[:-1]), (1 - kept) * self._limit_error)
+        clear = np.flatnonzero((excess > margin * errors) & (LEAST_SPAN * nobs[:-1] <= nobs[-1]))
         return bool(clear.size) and not (excess < -SURE * errors)[clear[-1] :].any()
+
+    @property
+    def is_closing_fast(self) -> bool:
+        """Whether the gap still closes by over half the tolerance when T doubles, with no stall."""
+        nobs, gaps, se = self._judged
+        step = abs(gaps[-2]) - abs(gaps[-1]) - SURE * math.hypot(*se[-2:])
+        return bool(step > TOLERANCE / 2 * math.log2(nobs[-1] / nobs[-2])) and not self.stalls
 
     @property
     def is_refuted(self) -> bool:
@@ -102,7 +116,9 @@ class Approach:
         nobs, gaps, se = self._judged
         errors = np.hypot(se, self._limit_error)
         least = (np.sign(gaps[-1]) * gaps - SURE * errors)[-2:].min()
-        if not self.stalls or least <= TOLERANCE or nobs[-1] < LEAST_LARGEST:
+        if least <= TOLERANCE or nobs[-1] < LEAST_LARGEST:
+            return False
+        if not (self.stalls and self._is_slower(SLOWEST, SURE)):
             return False
         if len(nobs) == 2:  # through which any series passes
             return bool(least > _PLAIN)
@@ -112,11 +128,14 @@ class Approach:
 
     @property
     def arrives(self) -> bool:
-        """Whether the gap ends within the tolerance, errors included, and does not stall."""
-        if self.stalls or abs(self.end.value) > TOLERANCE:
+        """Whether the gap does not stall, and every extrapolation ends within the tolerance.
+
+        The last gap, or an extrapolation that a third size checks, must do so with its errors.
+        """
+        if self.stalls or abs(self.ends[0].value) > TOLERANCE:
             return False
-        is_checked = len(self.nobs) > 2
-        return _within(self.last, TOLERANCE) or (is_checked and _within(self.end, TOLERANCE))
+        checked = self.ends if len(self.nobs) > 2 else []
+        return any(_within(gap, TOLERANCE) for gap in (self.last, *checked))
 
 
 class Judgement(NamedTuple):
@@ -127,12 +146,17 @@ class Judgement(NamedTuple):
 
 
 def judge(approaches: Sequence[Approach]) -> Judgement:
-    """``differs`` if any quantile refutes the limit, ``agrees`` if all arrive, or ``undecided``."""
+    """``differs`` if any quantile refutes the limit, ``agrees`` if all arrive, or ``undecided``.
+
+    Nothing is refuted while the law still moves fast towards the limit, since under skewness one
+    tail's gap can rest until the other's has nearly closed.
+    """
 
     def worst(some: Sequence[Approach]) -> Approach:
         return max(some, key=lambda one: (one.stalls, abs(one.last.value)))
 
-    if refuted := [one for one in approaches if one.is_refuted]:
+    refuted = [one for one in approaches if one.is_refuted]
+    if refuted and not any(one.is_closing_fast for one in approaches):
         return Judgement("differs", worst(refuted))
     short = [one for one in approaches if not one.arrives]
     return Judgement("undecided" if short else "agrees", worst(short or approaches))
@@ -152,8 +176,3 @@ def usable_from(nobs: Sequence[int], sizes: Sequence[Estimate], level: float) ->
 
 def _within(gap: Estimate, tolerance: float) -> bool:
     return bool(abs(gap.value) + SURE * gap.se <= tolerance)
-
-
-def _merit(fit: SeriesFit) -> float:
-    """A fit's p-value, with all that fit, or that nothing checks, counted alike."""
-    return fit.pvalue if fit.pvalue < _FITS else _FITS

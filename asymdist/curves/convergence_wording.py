@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from asymdist.curves.convergence_rule import (
     LEAST_LARGEST,
+    SLOWEST,
     SURE,
     TOLERANCE,
     USABLE,
@@ -39,8 +40,8 @@ def about_verdict(judgement: Judgement, probs: Sequence[float]) -> str:
     if verdict == "differs":
         return (
             f"The law differs from the limit: {seen}, above the {TOLERANCE:.0%} allowed, and is "
-            f"not closing. This assumes that a true limit's gap would by T = {largest} shrink at "
-            "least as fast as the fourth root of 1/T."
+            f"hardly closing, if at all. This assumes that by T = {largest} a true limit's gap "
+            f"would shrink at least as fast as 1/T^{SLOWEST:g}."
         )
     question = f"whether the law ends within {tolerance} from the limit"
     return f"It is undecided {question}: {seen}{_remedy(worst)}"
@@ -50,11 +51,11 @@ def _remedy(worst: Approach) -> str:
     """The end of a sentence on why a quantile is undecided, and what would help."""
     larger = f"Add larger values of nobs, such as {max(4 * int(worst.nobs[-1]), LEAST_LARGEST)}"
     if worst.stalls:
-        return f", and is not closing, but may yet turn. {larger}, and raise reps."
+        return f", and is closing slowly or not at all. {larger}, and raise reps."
     if SURE * worst.last.se > TOLERANCE / 2:
         return f", with an error of {worst.last.se:.1%}. Raise reps."
-    end = f"{abs(worst.end.value):.1%} ±{worst.end.se:.1%}"
-    return f", and extrapolates to {end}. {larger}, or raise reps."
+    end = f"{abs(worst.ends[0].value):.1%} ±{worst.ends[0].se:.1%}"
+    return f", and may end at {end}. {larger}, or raise reps."
 
 
 def about_size(verdict: str, level: float, usable: int | None, largest: int, last: Estimate) -> str:
