@@ -80,8 +80,8 @@ def check_convergence(
     level
         The level of the limit's critical value, whose size is found at each T.
     reps
-        The samples at each T: by default 250,000, or 20,000 for plain Python. A limit that must be
-        simulated gets as many paths.
+        The samples at each T: by default 250,000, or 20,000 for plain Python and ``gsadf``. A limit
+        that must be simulated gets as many paths.
     tol
         Add samples until each simulated quantile's error is at most this share of the law's scale.
 
@@ -111,7 +111,8 @@ def check_convergence(
 
     run = Run.asked(given, grid.finite, shipped_law)
     if given["reps"] is None and given["tol"] is None:  # not the many that one short sample gets
-        reps = min(run.settings.reps, Settings.of().reps)
+        most = Settings.of().reps if len(usual) == len(DEFAULT_SIZES) else PLAIN_REPS
+        reps = min(run.settings.reps, most)
         run = dataclasses.replace(run, settings=dataclasses.replace(run.settings, reps=reps))
     found = run.result(
         partial(_followed, grid, _claims(grid, subject), probs, chosen),

@@ -25,11 +25,13 @@ SURE = 2  # standard errors that must fit within a tolerance
 
 _SLOW = 0.25  # a gap that is slower than T**-_SLOW is not taken to arrive
 _CLEAR = 4  # standard errors that show a gap, or its failure to shrink
-_NEGLIGIBLE, _PLAIN = 0.02, 0.2  # of the scale: a gap that may stall, and one that needs no series
+_NEGLIGIBLE, _PLAIN = 0.02, 0.3  # of the scale: a gap that may stall, and one that needs no series
+_STEPS, _VAST = 5, 1  # a refuting gap is so many of the law's last steps, or this much of the scale
 _FLOOR = 1e-3  # of the scale, as an error of every quantile, since exact ones follow no series
 _JUDGED, _JUDGED_SPAN = 4, 8  # the largest sizes are judged: so many, or all within this ratio
 _LINES, _SERIES = ((0, 0.5), (0, 1)), ((0, 0.5, 1), (0, 1, 2))  # powers of 1/T
 _REFUTED, _FITS = 1e-3, 0.05  # p-values of a series' misses
+_RIVAL = 1 / 30  # of the best fit's p-value, which another must reach to be allowed
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,8 @@ class Approach:
         fits = [*lines]
         if not any(line.pvalue > _FITS for line in lines):
             fits += [fit_series(nobs, gaps, se, one) for one in _SERIES if len(one) < len(nobs)]
-        allowed = [one for one in fits if one.pvalue > _REFUTED] or lines
+        least = max(_REFUTED, _RIVAL * max(one.pvalue for one in fits))
+        allowed = [one for one in fits if one.pvalue > least] or lines
         return [
             Estimate.stated(float(fit.coefficients[0]), math.hypot(fit.se[0], self._limit_error))
             for fit in sorted(allowed, key=lambda one: -abs(one.coefficients[0]))
@@ -102,6 +105,12 @@ class Approach:
         errors = np.hypot(np.hypot(se[-1], kept * se[:-1]), (1 - kept) * self._limit_error)
         clear = np.flatnonzero((excess > margin * errors) & (LEAST_SPAN * nobs[:-1] <= nobs[-1]))
         return bool(clear.size) and not (excess < -SURE * errors)[clear[-1] :].any()
+
+    @property
+    def step(self) -> float:
+        """How far the quantile last moved for a doubling of T, as a share of the scale."""
+        nobs, gaps, _ = self._judged
+        return float(abs(gaps[-1] - gaps[-2]) / math.log2(max(nobs[-1] / nobs[-2], LEAST_SPAN)))
 
     @property
     def is_closing_fast(self) -> bool:
@@ -149,13 +158,15 @@ def judge(approaches: Sequence[Approach]) -> Judgement:
     """``differs`` if any quantile refutes the limit, ``agrees`` if all arrive, or ``undecided``.
 
     Nothing is refuted while the law still moves fast towards the limit, since under skewness one
-    tail's gap can rest until the other's has nearly closed.
+    tail's gap can rest until the other's has nearly closed. Nor does a gap count that is small
+    beside the law's last steps, since it may be at the top of a hump.
     """
 
     def worst(some: Sequence[Approach]) -> Approach:
         return max(some, key=lambda one: (one.stalls, abs(one.last.value)))
 
-    refuted = [one for one in approaches if one.is_refuted]
+    least = min(_STEPS * max(one.step for one in approaches), _VAST)
+    refuted = [one for one in approaches if one.is_refuted and abs(one.last.value) > least]
     if refuted and not any(one.is_closing_fast for one in approaches):
         return Judgement("differs", worst(refuted))
     short = [one for one in approaches if not one.arrives]

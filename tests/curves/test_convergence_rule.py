@@ -1,5 +1,7 @@
 """The rule behind ``convergence``, on made-up gaps in units of the scale."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -90,6 +92,25 @@ def test_a_resting_gap_refutes_nothing_while_another_closes_fast():
 
 def test_a_gap_that_shrinks_very_slowly_is_left_open():
     assert verdict(lambda n: n**-0.15, se=0) == "undecided"
+
+
+@pytest.mark.parametrize("se", [0.0005, 0.003, 0.01])
+def test_gsadf_at_the_top_of_its_hump_does_not_differ(se):
+    """Its quartiles and 95% point at T = 50 to 400, from 60,000 samples, and its limit's."""
+    quantiles = {
+        0.25: (0.9099, 0.8038, 0.8041, 0.8265, 0.9873),
+        0.5: (1.3992, 1.1909, 1.1663, 1.1737, 1.3248),
+        0.75: (2.0826, 1.6472, 1.5683, 1.5537, 1.6852),
+        0.95: (3.8613, 2.4968, 2.2669, 2.1995, 2.2673),
+    }
+    quartiles = [quantiles[prob][-1] for prob in (0.25, 0.5, 0.75)]
+    for some in (list(c) for k in (2, 3, 4) for c in itertools.combinations(range(4), k)):
+        nobs, errors = np.array(SIZES, float)[some], np.full(len(some), se)
+        approaches = [
+            Approach(prob, nobs, np.array(q)[some], errors, q[-1], se, scale_of(q[-1], quartiles))
+            for prob, q in quantiles.items()
+        ]
+        assert judge(approaches).verdict == "undecided", nobs
 
 
 def test_many_close_sizes_still_decide():
