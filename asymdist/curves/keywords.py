@@ -15,6 +15,7 @@ from asymdist.sources.user_tables import TableLike
 from asymdist.statistics.law import Law
 
 Params: TypeAlias = Mapping[str, Any] | str | Iterable[str]  # or as in "trim=0.1,0.15"
+_LONGEST_WITH_MORE = 500  # rows, up to which a statistic may ask for more than the usual samples
 
 
 class LawKeywords(TypedDict, total=False):
@@ -96,4 +97,5 @@ def settings_of(given: SimulationKeywords, laws: Sequence[Law] = (), **more: Any
     engine = Engine(settings)
     usual = [reps for law in laws if (reps := engine.simulator(law).usual_reps(law))]
     fewest, most = min(usual, default=settings.reps), max(usual, default=settings.reps)
+    most = most if all(law.nobs <= _LONGEST_WITH_MORE for law in laws) else settings.reps
     return dataclasses.replace(settings, reps=fewest if fewest < settings.reps else most)
