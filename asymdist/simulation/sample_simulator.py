@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from asymdist.simulation.jobs.evaluation import Evaluation
 
 PLAIN_REPS = 20_000  # for a function that cannot be compiled
-_LONGEST_WITH_MORE = 500  # rows, up to which a statistic may ask for more than the usual samples
 
 
 class SampleCell(NamedTuple):
@@ -47,7 +46,7 @@ class SampleSimulator(Simulator):
         statistic, usual = cast(DataStatistic, law.definition), self.settings.reps
         if law.functional and _evaluation(law, self.settings.device).why_plain:
             return min(PLAIN_REPS, usual)
-        return round(usual * statistic.effort(law)) if law.nobs <= _LONGEST_WITH_MORE else usual
+        return round(usual * statistic.effort(law))
 
     def cautions(self, law: Law) -> Iterator[str]:
         if not law.functional:

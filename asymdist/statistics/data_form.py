@@ -29,6 +29,8 @@ class DataForm(NamedTuple):
     effort
         The samples of a default run as a multiple of the usual, or a function of the parameters
         that gives it. Ours have enough for the precision that the manual states.
+    longest
+        The largest nobs that a check of convergence takes by default.
     """
 
     function: Callable[..., Any]
@@ -39,3 +41,4 @@ class DataForm(NamedTuple):
     order: float = 1
     remark: str = ""
     effort: Callable[..., float] | float = 1
+    longest: int = 1600
