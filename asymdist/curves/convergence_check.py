@@ -109,7 +109,7 @@ def check_convergence(
     probs = sorted({*QUARTILES, *Probs([chosen], are_levels=True).every(grid)})
     grid.limit_rows(len(probs))
 
-    run = Run.asked(given, grid.finite, shipped_law)
+    run = Run.asked(given, grid, shipped_law)
     if given["reps"] is None and given["tol"] is None:  # not the many that one short sample gets
         most = Settings.of().reps if len(usual) == len(DEFAULT_SIZES) else PLAIN_REPS
         reps = min(run.settings.reps, most)

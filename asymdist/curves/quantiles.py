@@ -170,7 +170,7 @@ def quantile_table(
     if switch("surface", surface):
         require_sizes(grid, NOBS.read(given["nobs"]))
     stored = [shipped_law] * bool(grid.finite)  # limits are then only a point of comparison
-    table = Run.asked(given, grid.finite, *stored).result(
+    table = Run.asked(given, grid, *stored).result(
         partial(tabulate_quantiles, grid.noting(*probs.notices(tail)), probs, windows),
         lambda: {"command": "table", **grid.described(), "prob": probs, "windows": windows},
         first_round(probs.every(grid)),

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from asymdist._version import library_versions
+from asymdist.curves.grid import Grid
 from asymdist.curves.keywords import RunKeywords, settings_of
 from asymdist.distributions.estimates import GROUPS
 from asymdist.errors import InputError
@@ -24,7 +25,6 @@ from asymdist.simulation.execution.runner import Runner
 from asymdist.simulation.settings import DEFAULT_CAP, Settings, unsimulated
 from asymdist.sources.resolver import Resolver, Source
 from asymdist.sources.shipped import best_shipped
-from asymdist.statistics.law import Law
 
 _Result = TypeVar("_Result", bound=Any)  # a frozen dataclass with notices and relative_error
 
@@ -56,21 +56,19 @@ class Run:
     optional: Sequence[Source] = ()  # further sources, if they leave nothing to simulate
 
     @classmethod
-    def asked(
-        cls, given: RunKeywords, laws: Sequence[Law], *tables: Source, shipped: bool = False
-    ) -> Run:
+    def asked(cls, given: RunKeywords, grid: Grid, *tables: Source, shipped: bool = False) -> Run:
         """The run that a public function's keywords describe.
 
-        ``laws`` are those at a finite nobs, which may call for another number of draws. With
-        ``shipped``, our own tables may answer, unless the keywords say how to simulate.
+        With ``shipped``, our own tables may answer, unless the keywords say how to simulate.
         """
         settings, if_exact = (
-            settings_of(given, laws, recipe=given["recipe"], tol=given["tol"]),
+            settings_of(given, grid.finite, recipe=given["recipe"], tol=given["tol"]),
             unsimulated(given),
         )
         optional = [best_shipped] * (shipped and not if_exact and settings.device == "cpu")
         where = (given["progress"], given["checkpoint"], given["scheduler"], given["client"])
-        return cls(settings, *where, if_exact=if_exact, tables=tables, optional=optional)
+        has_steps = any(family.nobs == math.inf for family in grid.families)
+        return cls(settings, *where, has_steps, if_exact=if_exact, tables=tables, optional=optional)
 
     def result(
         self,
@@ -133,6 +131,7 @@ class Run:
         """Add rounds of paths until tol is met. Their sizes depend on numbers, not the clock."""
         cap, tol = self.settings.reps, self.settings.tol
         assert tol is not None
+        draws = "paths" if self.has_steps else "samples"
         if store.stored.get("tol") == tol:
             reps = store.stored["reps"]
         else:
@@ -147,13 +146,16 @@ class Run:
             )
             error = found.relative_error if runner.used else 0  # no paths would change it
             if error <= tol or reps == cap:
-                return _with_notices(found, [_shortfall(error, tol, cap)] * (error > tol))
+                return _with_notices(
+                    found, [_shortfall(error, tol, f"{cap:,} {draws}")] * (error > tol)
+                )
 
             needed = reps * max(_MARGIN * min(error / tol, 1e9) ** 2, _LEAST_GROWTH)
             if cap == self.usual_cap and needed > _HOPELESS * cap:
                 raise InputError(
-                    f"tol = {tol:g} would take about {needed:.1g} paths, above the cap of {cap:,}. "
-                    "Loosen tol, leave out any value near 0, or set another cap with reps."
+                    f"tol = {tol:g} would take about {needed:.1g} {draws}, above the cap of "
+                    f"{cap:,}. Loosen tol, leave out any value near 0, or set another cap with "
+                    "reps."
                 )
             needed, done = min(needed, cap), reps
             reps = math.ceil(min(needed, _MOST_GROWTH * reps))
@@ -161,8 +163,9 @@ class Run:
             share = 0.95 * (1 - shown) * (reps - done) / (needed - done)
             left = _time_left(runner.seconds_per_path * (needed - done))
             _LOG.info(
-                f"After {done:,} paths the largest relative error is {error:.2g}. tol = {tol:g} "
-                f"needs about {float(f'{needed:.2g}'):,.0f} (the cap is {cap:,}){left}."
+                f"After {done:,} {draws} the largest relative error is {error:.2g}. "
+                f"tol = {tol:g} needs about {float(f'{needed:.2g}'):,.0f} "
+                f"(the cap is {cap:,}){left}."
             )
 
 
@@ -176,9 +179,9 @@ def _time_left(seconds: float) -> str:
     return f": about {math.ceil(seconds / unit)} {name} left" if seconds else ""
 
 
-def _shortfall(error: float, tol: float, cap: int) -> str:
+def _shortfall(error: float, tol: float, cap: str) -> str:
     return (
-        f"tol = {tol:g} is not met: at the cap of {cap:,} paths the largest relative standard "
+        f"tol = {tol:g} is not met: at the cap of {cap} the largest relative standard "
         f"error is {error:.2g}. Raise the cap with reps."
     )
 

@@ -88,7 +88,7 @@ class Procedures:
         ``request`` has what a checkpoint must match besides the grid and the procedures.
         """
         tables = user_sources(given["table"], Probs(self.levels, True).reached)
-        return Run.asked(given, (), *tables, shipped=shipped).result(
+        return Run.asked(given, grid, *tables, shipped=shipped).result(
             tabulate,
             lambda: {**request, **grid.described(), **vars(self)},
             first_round(self.probs(grid)),

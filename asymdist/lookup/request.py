@@ -42,7 +42,7 @@ def looked_up(
     if all(value is None for value in among(given, LongRunKeywords).values()):
         return compute(resolver_for(given, grid, serves))
     keywords: Any = {**given, "recipe": RECIPES[0]}
-    run = Run.asked(keywords, grid.finite, *user_sources(given["table"], serves), shipped_law)
+    run = Run.asked(keywords, grid, *user_sources(given["table"], serves), shipped_law)
     return dataclasses.replace(run, least_steps=LOWER_TAIL_STEPS).result(
         compute,
         lambda: {

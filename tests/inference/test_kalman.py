@@ -43,7 +43,7 @@ def test_the_filter_and_the_smoother_are_generalised_least_squares():
     nobs = 80
     y, w, supplied = Y[1 : nobs + 1], X[:nobs], 1 + np.sin(np.arange(nobs)) ** 2
     regressors = np.column_stack([np.ones(nobs), Y[:nobs], np.arange(nobs) / nobs])
-    sample = kalman.Sample(np.column_stack([regressors, y]), w, supplied)
+    sample = kalman.Observations(np.column_stack([regressors, y]), w, supplied)
     models = kalman.Models(np.array([0.5, 0.95]), np.array([0.6, 2.0]), np.array([-1.0, 0.4]))
     fit, smoothed = kalman.fit(sample, models), kalman.smooth(sample, models)
     for k, (root, variance, pivot) in enumerate(zip(*models, strict=True)):

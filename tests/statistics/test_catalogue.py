@@ -286,8 +286,9 @@ def test_a_look_up_imports_no_jax():
 
 def test_the_manual_lists_the_registry(cli):
     page = (DATA.parents[1] / "docs" / "catalogue.md").read_text()
+    limits = page.partition("## On data")[0].splitlines()
     for row in (row for row in asymdist.laws().rows if row.formula):
-        (line,) = (line for line in page.splitlines() if line.startswith(f"| `{row.name}` |"))
+        (line,) = (line for line in limits if line.startswith(f"| `{row.name}` |"))
         assert line.endswith(f"| {row.parameters} | {row.tail} | {row.found} | {row.source} |")
     assert len(cli("laws --format csv").out.splitlines()) == 1 + len(STATISTICS)
 
@@ -298,7 +299,7 @@ def test_a_users_function_keeps_a_name_that_the_catalogue_has():
 
     (row,) = quantile_table(nyblom, prob=0.5, reps=4096).rows
     assert (row.statistic, abs(row.quantile) < 4 * row.se) == ("nyblom", True)
-    with pytest.raises(InputError, match="Two functionals are called 'nyblom'"):
+    with pytest.raises(InputError, match="Two functions are called 'nyblom'"):
         quantile_table([nyblom, "nyblom"])
 
 
