@@ -86,6 +86,7 @@ class LawResult(Result[Row]):
     _families: tuple[Law, ...] = field(default=(), compare=False, kw_only=True)
     _extrapolations: tuple[Extrapolation, ...] = field(default=(), compare=False, kw_only=True)
     _sources: frozenset[str] = field(default=frozenset(), compare=False, kw_only=True)
+    _precisions: frozenset[str] = field(default=frozenset(), compare=False, kw_only=True)
 
     @classmethod
     def of(
@@ -100,6 +101,7 @@ class LawResult(Result[Row]):
             _families=grid.families,
             _extrapolations=tuple(resolver.engine.extrapolations.values()),
             _sources=frozenset(resolver.used),
+            _precisions=frozenset(resolver.engine.precisions),
         )
 
     @property
@@ -154,7 +156,9 @@ class LawResult(Result[Row]):
         return (_OWN_SAMPLES if own else _OUR_SAMPLES) + "".join(f" {text}" for text in remarks)
 
     def _details(self) -> dict[str, Any]:
-        return {"extrapolations": self.extrapolations} if self._extrapolations else {}
+        precision = ", ".join(sorted(self._precisions))
+        details = {"precision": precision, "extrapolations": self.extrapolations}
+        return {name: value for name, value in details.items() if value}
 
     @functools.cached_property
     def _own(self) -> tuple[str, ...]:

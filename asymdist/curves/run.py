@@ -97,7 +97,9 @@ class Run:
         resolver = Resolver.of(
             engine, *self.tables, optional=self.optional, if_unsimulated=self.if_exact
         )
-        return as_begun(resolver, checkpoint.version) if checkpoint else resolver
+        if not checkpoint:
+            return resolver
+        return as_begun(resolver, checkpoint.version, checkpoint.description["in_single"])
 
     @contextlib.contextmanager
     def _opened(
@@ -122,6 +124,8 @@ class Run:
                 checkpoint.description["versions"] = checkpoint.stored.get(
                     "versions", description["versions"]
                 )
+                in_single = checkpoint.stored.get("in_single", bool(checkpoint.stored))
+                checkpoint.description["in_single"] = in_single
                 checkpoint.require_room(settings.reps)
             if self.scheduler is not None or self.client is not None:
                 cluster = stack.enter_context(connected(self.scheduler, self.client))

@@ -18,14 +18,31 @@ class _WaldDrawn(TunedSimulator):
         return None
 
 
-class _TwoGrids(PathSimulator):
+class _InSingle(PathSimulator):
+    """Releases up to 0.3.0 compute every functional in single precision."""
+
+    double = False
+
+    def rounding_cautions(self, law: Law) -> Iterator[str]:
+        from asymdist.simulation.jobs.pilots import rounding_of
+
+        cell = self.cell(law)
+        if rounding_of(cell, cell.scheme.thinnings).double:
+            yield (
+                f"The functional {law.statistic} needs double precision, but the checkpoint was "
+                "begun in single, and the standard errors do not cover the rounding. Begin a new "
+                "one."
+            )
+
+
+class _TwoGrids(_InSingle):
     """Format version 1 has two grids, the usual steps, and an order from a pilot of its own."""
 
     def plan(self, law: Law) -> FunctionalCell:
         from asymdist.simulation.jobs import pilots
         from asymdist.simulation.jobs.convergence import on_two_grids, order_of, piloted, probe
 
-        cell, found = piloted(unplanned(law, self.settings))
+        cell, found = piloted(unplanned(law, self.settings, self.double))
         tried = probe(cell, 4 * PATH_STEPS)
         order = cell.functional.order or order_of(pilots.sample(tried, (1, 4, 16)))
         return on_two_grids(cell, found._replace(order=order), self.settings)
@@ -40,9 +57,14 @@ class _TwoGrids(PathSimulator):
             )
 
 
-def as_begun(resolver: Resolver, version: int) -> Resolver:
-    """The resolver whose jobs are those of a checkpoint of this format version."""
+def as_begun(resolver: Resolver, version: int, in_single: bool) -> Resolver:
+    """The resolver whose jobs are those of a checkpoint of this format version.
+
+    ``in_single`` says that the checkpoint was begun before functionals could take double precision.
+    """
     simulators, sources = dict(resolver.engine.simulators), resolver.sources
+    if in_single:
+        simulators["functional"] = _InSingle
     if version <= 2:
         simulators["tuned"] = _WaldDrawn
     if version == 1:  # it simulates quadratic laws too

@@ -90,13 +90,17 @@ class Scheme(NamedTuple):
 
 
 class FunctionalCell(NamedTuple):
-    """The law of a functional, which is called with ``arguments``."""
+    """The law of a functional, which is called with ``arguments``.
+
+    ``double`` says whether it is computed in double precision; ``None`` leaves that to a pilot.
+    """
 
     functional: Functional
     paths: PathLaw
     arguments: Values
     extras: Extras = Extras()
     scheme: Scheme = Scheme()
+    double: bool | None = None
 
     @property
     def share(self) -> Share:

@@ -39,6 +39,7 @@ class Engine:
     runner: Runner | None = None  # by default, this machine's threads
     simulators: Mapping[str, type[Simulator]] = field(default_factory=SIMULATORS.copy)
     extrapolations: dict[Law, Extrapolation] = field(default_factory=dict)  # filled as it works
+    precisions: set[str] = field(default_factory=set)  # likewise: float32, float64 or both
 
     def simulator(self, law: Law) -> Simulator:
         """The simulator of a law's kind of statistic."""
@@ -73,6 +74,7 @@ class Engine:
                 found = self.simulator(law).distribution(law, counted[cell])
                 if extrapolation := self.simulator(law).extrapolation(law, found):
                     self.extrapolations[law] = extrapolation
+                self.precisions.add("float64" if self.simulator(law).in_double(law) else "float32")
                 yield found
 
     def _passes(self, laws: Sequence[Law]) -> list[list[tuple[Law, Any]]]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any, cast
+from typing import Any, ClassVar, cast
 
 from asymdist.distributions.distribution import Distribution
 from asymdist.distributions.extrapolated import Extrapolated
@@ -16,10 +16,14 @@ from asymdist.statistics.law import Law
 class PathSimulator(Simulator):
     """The ``Simulator`` of the catalogue's limits, and of users' functionals."""
 
+    double: ClassVar[bool | None] = None  # as ``FunctionalCell`` has it
+
     def plan(self, law: Law) -> FunctionalCell:
         from asymdist.simulation.jobs.convergence import planned
+        from asymdist.simulation.jobs.pilots import with_precision
 
-        return planned(unplanned(law, self.settings), self.settings)
+        cell = planned(unplanned(law, self.settings, self.double), self.settings)
+        return with_precision(cell, cell.scheme.thinnings)
 
     def job(self, cells: Sequence[FunctionalCell]) -> Any:
         from asymdist.simulation.jobs.functional_values import FunctionalValues
@@ -30,8 +34,12 @@ class PathSimulator(Simulator):
     def steps_needed(self, law: Law, lower_tail: bool = False) -> int:
         return max(usual_steps(law), self.cell(law).scheme.needed)
 
+    def in_double(self, law: Law) -> bool:
+        return bool(self.cell(law).double)
+
     def cautions(self, law: Law) -> Iterator[str]:
         name, scheme = f"The functional {law.statistic}", self.cell(law).scheme
+        yield from self.rounding_cautions(law)
         if scheme.repeats:
             yield (
                 f"{name} takes some values repeatedly. Quantiles and sizes treat its law as "
@@ -43,6 +51,19 @@ class PathSimulator(Simulator):
                 "are widened. In place of int(b * n), use path.lag, path.at or over=."
             )
         yield from self.grid_cautions(law)
+
+    def rounding_cautions(self, law: Law) -> Iterator[str]:
+        """A notice if the law is computed in double precision, or if it could not be tried so."""
+        from asymdist.simulation.jobs.pilots import rounding_of
+
+        cell, name = self.cell(law), f"The functional {law.statistic}"
+        if cell.double:
+            yield f"{name} needs more than single precision, so it is computed in double."
+        elif failure := rounding_of(cell, cell.scheme.thinnings).failure:
+            yield (
+                f"{name} cannot be computed in double precision, so its rounding is not checked. "
+                f"Name no dtype such as float32 in it. {failure}"
+            )
 
     def grid_cautions(self, law: Law) -> Iterator[str]:
         """A notice if the law has fewer grids or steps than it calls for."""
@@ -72,12 +93,12 @@ class PathSimulator(Simulator):
         return signature(unplanned(family.at(c_x=-1.0), Settings.of()))
 
 
-def unplanned(law: Law, settings: Settings) -> FunctionalCell:
+def unplanned(law: Law, settings: Settings, double: bool | None = None) -> FunctionalCell:
     """A law's cell before any pilot has examined it: at the usual steps, on one grid."""
     statistic = cast(Functional, law.definition)
     steps = settings.path_steps(min(law.c_x, 0), usual_steps(law))
     paths = PathLaw(steps, law.c_x, law.correlations.loadings())
-    return FunctionalCell(statistic, paths, statistic.arguments(law))
+    return FunctionalCell(statistic, paths, statistic.arguments(law), double=double)
 
 
 def usual_steps(law: Law) -> int:

@@ -51,6 +51,9 @@ class SampleSimulator(Simulator):
             return min(PLAIN_REPS, usual)
         return round(usual * statistic.effort(law)) if law.nobs <= _LONGEST_WITH_MORE else usual
 
+    def in_double(self, law: Law) -> bool:
+        return _evaluation(law, self.settings.device).double
+
     def cautions(self, law: Law) -> Iterator[str]:
         if not law.functional:
             return

@@ -59,6 +59,10 @@ class Simulator(ABC):
         """A law's distribution, given that of its cell."""
         return counted
 
+    def in_double(self, law: Law) -> bool:
+        """Whether a law's statistic is computed in double precision."""
+        return False
+
     def cautions(self, law: Law) -> Iterable[str]:
         """Notices about what a first look at the statistic shows."""
         return ()

@@ -41,6 +41,8 @@ class Evaluation(ABC):
     ----------
     block, threads
         The samples in a block, and the most threads that may work on blocks at once.
+    double
+        Whether the values are computed in double precision.
     why_plain
         Why the functions are not compiled; empty if they are.
     failure
@@ -49,6 +51,7 @@ class Evaluation(ABC):
 
     block: int
     threads: int
+    double = True
     why_plain, failure = "", ""
     _pilot_size: int
 
@@ -140,6 +143,7 @@ class Compiled(Evaluation):
         self._device = device
         self._sampler = Sampler(_Binder(*parts, code), nobs, dict(inputs), device, vetted=ours)
         self.block, self.threads = self._sampler.block, max(1, 2**30 // self._sampler.memory)
+        self.double = self._sampler.double
 
     def __call__(self, seed: int, group: int, first: int, part: slice = slice(None)) -> Floats:
         return self._sampler(Block(seed, group, first, self.block, self._device), part=part)

@@ -53,9 +53,9 @@ class PathJob:
         own = getattr(cells[0], "functional", None)
         self.code = [own.function] if own else []
         self._values: list[CellValues] = [kind(cell, settings) for cell in cells]
-        self._places: dict[PathLaw, list[int]] = defaultdict(list)
+        self._places: dict[tuple[PathLaw, bool], list[int]] = defaultdict(list)
         for place, cell in enumerate(cells):
-            self._places[cell.paths].append(place)
+            self._places[cell.paths, bool(getattr(cell, "double", False))].append(place)
         self.layout = [values.layout for values in self._values]
         self._shapes = [(len(values.thinnings), values.bins.count) for values in self._values]
         self.size = sum(grids * bins for grids, bins in self._shapes)
@@ -74,9 +74,10 @@ class PathJob:
                 block = Block(settings.seed, task.group, first, self.block, settings.device)
                 names = self._values[0].processes
                 drawn = BlockPaths(block, self._steps, names, settings.recipe, self._extras)
-                for law, places in self._places.items():
+                for (law, double), places in self._places.items():
                     some = [self._values[k] for k in places]
-                    found = some[0].count(some, drawn.paths(law), slice(start, stop))
+                    paths: dict[str, Any] = (drawn.double_paths if double else drawn.paths)(law)
+                    found = some[0].count(some, paths, slice(start, stop))
                     for k, added in zip(places, found, strict=True):
                         counts[k] += added
         return np.concatenate(counts, axis=None)

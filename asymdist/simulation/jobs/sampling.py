@@ -20,6 +20,7 @@ from asymdist.processes.generator import Generator
 from asymdist.processes.lanes import in_lanes
 from asymdist.simulation.execution.devices import computing_on
 from asymdist.simulation.jobs.draws import Block
+from asymdist.simulation.jobs.rounding import rounding_is_negligible
 from asymdist.simulation.settings import CHUNK, block_size
 from asymdist.statistics.tracing import footprint, has_own_key
 
@@ -35,8 +36,6 @@ _WORKING_BYTES = 2**26  # of the samples that are computed side by side
 _MOST_OPERATIONS = 5000
 _ENDLESS_WORDS = jax.ShapeDtypeStruct((2**31 - 1,), np.int32)  # type: ignore[no-untyped-call]
 _STREAM = 1000  # apart from the streams of a path's motions
-# Single precision serves if this share of a pilot's values are within so much of their spread.
-_AGREEING, _ROUNDING = 0.98, 3e-4
 _PILOT_SEED, _PILOT_SAMPLES = 1, CHUNK
 # A batch of LAPACK calls waits for XLA's other threads, so one on every thread would never end.
 _ONE_AT_A_TIME = threading.Lock()
@@ -116,19 +115,12 @@ class Sampler:
         return values
 
     def _single_serves(self, device: str) -> bool:
-        """Whether nearly all of a pilot block's values are the same in both precisions."""
+        """Whether a pilot block's values are as good as the same in both precisions."""
         block = Block(_PILOT_SEED, 0, 0, self.block, device)
         part = slice(0, _PILOT_SAMPLES)
         words = self._words(block, part.stop)
         single, double = (self._values(block, words, self._numbers, d, part) for d in (False, True))
-        for rough, fine in zip(single, double, strict=True):
-            rough, fine = rough[np.isfinite(fine)], fine[np.isfinite(fine)]
-            if len(fine):
-                spread = np.median(np.abs(fine - np.median(fine)))
-                close = np.isclose(rough, fine, rtol=0, atol=_ROUNDING * spread)
-                if close.mean() < _AGREEING:
-                    return False
-        return True
+        return all(map(rounding_is_negligible, single, double))
 
     def _words(self, block: Block, samples: int) -> Any:
         on_cpu = block.device == "cpu"  # where NumPy draws them

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from jax import Array
 
+from asymdist.floats import Floats
 from asymdist.processes.compiling import kernel
 from asymdist.processes.ou import drivers, innovations, is_moves, process, recipes
 from asymdist.simulation.cells import Extras, PathLaw
@@ -46,6 +48,21 @@ class BlockPaths:
         rows = np.array(recipes(self._names, *law, euler=self._euler), np.float32)
         named = zip(self._names, processes(self._names, rows, self._normals), strict=True)
         return dict(named) | self._extras
+
+    def double_paths(self, law: PathLaw, which: Any = slice(None)) -> dict[str, Floats]:
+        """The same paths, or some of them, summed from their draws in double precision.
+
+        Relations among the processes, as between J and W_x near c_x = 0, then keep their digits.
+        """
+        normals = [np.asarray(z)[:, which].astype(float) for z in self._normals]
+        found = {n: np.asarray(a)[..., which].astype(float) for n, a in self._extras.items()}
+        rows = recipes(self._names, *law, euler=self._euler)
+        for name, (root, *weights) in zip(self._names, rows, strict=True):
+            moves = sum(weight * z for weight, z in zip(weights, normals, strict=True))
+            found[name] = path = np.pad(moves, ((1, 0), (0, 0)))
+            for k in range(1, law.steps):
+                path[k + 1] += root * path[k]
+        return found
 
 
 @kernel(static=1)
