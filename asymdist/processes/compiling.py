@@ -1,5 +1,6 @@
 """Ways of steering XLA, each of which measures faster on a CPU."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -39,7 +40,10 @@ _QUICK = _supported({"xla_backend_optimization_level": 0, "xla_cpu_use_fusion_em
 def kernel(static: int = 0, donate: tuple[int, ...] = ()) -> Callable[[Callable[..., Any]], Any]:
     """Compile a whole program for one worker. Its first ``static`` arguments select the program."""
     return lambda function: jax.jit(
-        function, static_argnums=range(static), donate_argnums=donate, compiler_options=_ONE_CORE
+        _with_full_products(function),
+        static_argnums=range(static),
+        donate_argnums=donate,
+        compiler_options=_ONE_CORE,
     )
 
 
@@ -47,8 +51,19 @@ def brief_kernel(static: int = 0) -> Callable[[Callable[..., Any]], Any]:
     """``kernel`` for a program that runs too briefly to repay the time that optimising takes."""
     options = _ONE_CORE | _QUICK
     return lambda function: jax.jit(
-        function, static_argnums=range(static), compiler_options=options
+        _with_full_products(function), static_argnums=range(static), compiler_options=options
     )
+
+
+def _with_full_products(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Keep a GPU from shortening the floats of a matrix product that names no precision."""
+
+    @functools.wraps(function)
+    def traced(*arguments: Any, **keywords: Any) -> Any:
+        with jax.default_matmul_precision("highest"):
+            return function(*arguments, **keywords)
+
+    return traced
 
 
 def apart(when: Any, function: Callable[..., Any], *arguments: Any) -> Any:

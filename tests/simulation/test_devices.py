@@ -2,14 +2,17 @@
 
 import math
 import os
+import re
 import subprocess
 import sys
 import warnings
 
 import jax
+import jax.numpy as jnp
+import numpy as np
 import pytest
 
-from asymdist import InputError, monte_carlo, power_curve, quantile_table
+from asymdist import InputError, functional, monte_carlo, power_curve, quantile_table
 from asymdist.cli.cache import use_compilation_cache
 from asymdist.inference.statistics import compiled
 from asymdist.processes import compiling
@@ -36,6 +39,31 @@ def test_an_absent_device_is_an_error_even_for_an_exact_law():
         monte_carlo(device="gpu")
 
 
+def precisions_of_products(exported):
+    """The precision of each product or convolution of floats in a lowered program."""
+    lines = exported.mlir_module().splitlines()
+    products = (
+        s for s in lines if re.search(r"stablehlo\.(dot_general|convolution).*f(32|64)>", s)
+    )
+    return ["HIGHEST" if line.count("HIGHEST") == 2 else "lower" for line in products]
+
+
+@pytest.mark.parametrize(
+    ("asked", "expected"), [(None, {"HIGHEST"}), ("default", {"HIGHEST", "lower"})]
+)
+def test_a_functionals_products_keep_their_digits_on_a_gpu_unless_it_asks(asked, expected):
+    def own(path):
+        X = jnp.stack([path.time, path.W_y], axis=1)
+        smooth = jnp.convolve(path.W_y, jnp.ones(3), "same")
+        return jnp.matmul(X.T, X, precision=asked).sum() + jnp.einsum("t,t", smooth, path.W_y)
+
+    program = (functional(own), (), (16,), {"W_y": np.zeros((17, 8), "f4")}, np.float32(0), {})
+    with jax.default_matmul_precision("tensorfloat32"):
+        exported = jax.export.export(pilots.functional_values, platforms=["cuda"])(*program)
+    assert len(found := precisions_of_products(exported)) == 3
+    assert set(found) == expected
+
+
 def pretend_gpu(monkeypatch, modules):
     """Run a GPU's route on the CPU, and export whatever is called. Return what has been."""
     lowered = set()
@@ -45,6 +73,7 @@ def pretend_gpu(monkeypatch, modules):
             if (key := (name, *arguments[:static])) not in lowered:
                 exported = jax.export.export(kernel, platforms=["cuda"])(*arguments)
                 assert exported.platforms == ("cuda",)
+                assert set(precisions_of_products(exported)) <= {"HIGHEST"}, name
                 lowered.add(key)
             return kernel(*arguments)
 
