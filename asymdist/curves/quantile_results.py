@@ -14,6 +14,7 @@ from asymdist.display.numeric import Answer
 from asymdist.display.report import Entry, Panel, Report
 from asymdist.floats import Floats
 from asymdist.processes.parameters import CORRELATIONS
+from asymdist.sources.resolver import closed_form
 from asymdist.statistics.notation import LAW, mathtext, phrase, written
 
 _MOST_ACROSS = 4  # columns of quantiles that fit a terminal and a page
@@ -103,20 +104,24 @@ class QuantileTable(Answer, SimulatedResult[QuantileRow]):
                 continue
             title, between = ("prob", *self._further[:1]), (*self._between, *self._further[1:])
             charts += [
-                layout.curves(rows, "quantile", title, self._limit(rows[0]), between)
+                layout.curves(rows, "quantile", title, self._limit(rows), between)
                 for rows in layout.grouped(some, ["prob"])
             ]
         return charts
 
-    def _limit(self, row: QuantileRow) -> list[tuple[str, float]]:
-        family = next(f for f in self._families if f.statistic == row.statistic)
-        if family.nobs < math.inf:
+    def _limit(self, rows: list[QuantileRow]) -> list[tuple[str, float]]:
+        """The quantile at c_x = -inf, if that is known and all of a panel's curves share it."""
+        row = rows[0]
+        families = [f for f in self._families if f.statistic == row.statistic]
+        if families[0].nobs < math.inf or families[0].departure or row.c_x is None:
             return []
-        law = family.definition.exact(family.at(model=row.model, trend=row.model, c_x=-math.inf))
-        if law is None or family.departure or row.c_x is None:
-            return []
-        value = float(law.ppf(row.prob))
-        return [(f"c_x = -inf: {value:.4g}", value)]
+        shown = {one.params for one in rows}
+        families = (
+            [f for f in families if f.own in shown] if families[0].functional else families[:1]
+        )
+        limits = (f.at(model=row.model, trend=row.model, c_x=-math.inf) for f in families)
+        values = {law.quantile(row.prob).value for law in map(closed_form, limits) if law}
+        return [(f"c_x = -inf: {value:.4g}", value) for value in values if len(values) == 1]
 
     def _groups(self) -> list[list[QuantileRow]]:
         return layout.grouped(self.rows, ("statistic", "model", *self._further[:1]))

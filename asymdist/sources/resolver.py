@@ -24,8 +24,13 @@ _OPTIONAL_PROBS = (0.5, 0.999)  # counted from the tail that rejects
 
 
 def closed_form(law: Law) -> Distribution | None:
-    """The source of laws that are known exactly."""
-    return law.definition.exact(law)
+    """The source of laws that are known exactly. A user's law at c_x = -inf is checked first."""
+    found = law.definition.exact(law)
+    if found and law.functional and law.definition.kind == "functional" and law.c_x == -math.inf:
+        from asymdist.simulation.stationary_check import checked
+
+        return checked(law)
+    return found
 
 
 @functools.lru_cache(maxsize=1024)
@@ -85,7 +90,9 @@ class Resolver:
 
     def known(self, law: Law) -> Distribution | None:
         """A law's distribution from the first source that has it."""
-        return next(filter(None, (source(law) for source in self.sources)), None)
+        found = next(filter(None, (source(law) for source in self.sources)), None)
+        self._cautions.extend(found.notices if found else ())
+        return found
 
     def prepared(self, laws: Sequence[Law], probs: Sequence[float]) -> Self:
         """The resolver for these laws. It refuses quantiles that a simulation could not give."""

@@ -165,7 +165,8 @@ class Functional(Statistic):
         by_trend = isinstance(self.stationary, dict)
         if by_trend and law.trend not in self.stationary:
             raise InputError(f"{self.name} supplies no stationary law for the trend {law.trend}.")
-        return closed_form(self.stationary[law.trend] if by_trend else self.stationary)
+        supplied = self.stationary[law.trend] if by_trend else self.stationary
+        return closed_form(_stationary_at(supplied, law) if _is_function(supplied) else supplied)
 
     def numerical(self, law: Law) -> Distribution | None:
         """The law from log-odds or quadratic forms on several grids, unless those are too large."""
@@ -186,6 +187,32 @@ class Functional(Statistic):
         else:
             return None
         return NumericalLaw(name, forms, steps) if len(steps) >= FEWEST_GRIDS else None
+
+
+def _is_frozen(supplied: Any) -> bool:
+    return all(hasattr(supplied, method) for method in METHODS)
+
+
+def _is_function(supplied: Any) -> bool:
+    return callable(supplied) and not _is_frozen(supplied)
+
+
+def _stationary_at(function: Callable[..., Any], law: Law) -> Any:
+    """The distribution that a function gives, called with those parameters that it names."""
+    values = {name: value for name, value in law.values if name != "c_x"}
+    try:
+        named = inspect.signature(function).parameters
+        takes_all = any(one.kind is one.VAR_KEYWORD for one in named.values())
+        found = function(**{n: v for n, v in values.items() if takes_all or n in named})
+    except Exception as error:
+        hint = f". Its stationary may take {', '.join(values) or 'no parameters'}"
+        raise refusal(law.statistic, tuple(values.items()), error, hint) from error
+    if not _is_frozen(found):
+        raise InputError(
+            f"The stationary of {law.statistic}{located(tuple(values.items()))} must return a "
+            f"frozen continuous distribution, such as scipy.stats.norm(), but returned {found!r}."
+        )
+    return found
 
 
 def supplied_forms(quadratic: Callable[..., Any], law: Law, steps: int) -> Forms:
@@ -236,7 +263,9 @@ def functional(
     tail
         Which values reject: ``upper``, ``lower``, or ``both`` at half the level each.
     stationary
-        The law at c_x = -inf, as a frozen SciPy distribution, or a dict of them by trend.
+        The law at c_x = -inf: a frozen SciPy distribution, a function of any of the law's
+        parameters that gives one, or a dict of either by trend. Before it is used, it is checked
+        against the functional far from a unit root.
     order
         The power of the step in the discretisation's bias: 0.5 for maxima, 1 for Itô integrals,
         and 2 if there are only time integrals. By default a pilot run chooses 0.5 or 1.
@@ -289,10 +318,10 @@ def functional(
             "steps must be a function of the parameters, and needs an order beside it."
         )
     for law in stationary.values() if isinstance(stationary, dict) else [stationary]:
-        if law is not None and not all(hasattr(law, m) for m in METHODS):
+        if law is not None and not (_is_frozen(law) or callable(law)):
             raise InputError(
                 "stationary must be a frozen continuous distribution, such as "
-                f"scipy.stats.norm(), but got {law!r}."
+                f"scipy.stats.norm(), or a function that gives one, but got {law!r}."
             )
     declared = None if uses is None else frozenset([uses] if isinstance(uses, str) else uses)
     if declared is not None and not set() < declared <= set(SERIES):

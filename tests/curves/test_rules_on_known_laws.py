@@ -82,12 +82,14 @@ def test_only_origin_windows_cover_roots_between_local_to_unity_and_stationary()
     assert origin.worst.size.value == pytest.approx(stats.norm.sf(Z - 0.5))
 
 
+END = functional(lambda path: path.J[-1] * (1 - 2 * path.c_x) ** 0.5, stationary=stats.norm())
+
+
 @pytest.mark.parametrize(
     ("tail", "probs"), [("upper", [0.9]), ("lower", [0.1]), ("both", [0.05, 0.95])]
 )
 def test_a_level_is_shared_among_the_tails_that_reject(tail, probs):
-    end = functional(lambda path: path.J[-1], stationary=stats.norm(), uses=["J"])
-    rows = quantile_table(end, c_x="-inf", level=0.1, tail=tail).rows
+    rows = quantile_table(END, c_x="-inf", level=0.1, tail=tail).rows
     assert [row.quantile for row in rows] == pytest.approx(stats.norm.ppf(probs))
 
 
