@@ -7,7 +7,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 PARALLEL := -n 2 --dist loadfile
 PYTEST := $(BIN)/python -m pytest $(PARALLEL)
 BENCHMARKS := efficiency workers commands studies races scale step_bias path_bias power_and_df subsampling finite_laws \
-	lookup_speed lookup_accuracy catalogue finite_samples methods predictability analysis
+	lookup_speed lookup_accuracy catalogue predictive_t finite_samples methods predictability analysis
 
 .PHONY: demo docs test test-slow test-floors lint bench tables clean
 

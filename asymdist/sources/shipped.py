@@ -46,7 +46,13 @@ def shipped_law(
 ) -> Tabulated | None:
     """The whole law, if a table covers it. A user's function and an alternative have none."""
     image = None if law.functional or law.definition.departure(law) else source(law)
-    return tabulated(law, transform_of(law).undone(image), "interpolated") if image else None
+    if not image:
+        return None
+    found, table = transform_of(law).undone(image), law.definition.tabulation
+    if table and table.allowance:
+        further = table.allowance(np.array(found.probs), found.values, **dict(law.values))
+        found = found._replace(se=np.hypot(found.se, further))
+    return tabulated(law, found, "interpolated")
 
 
 def best_shipped(law: Law) -> Tabulated | None:

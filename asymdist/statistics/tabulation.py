@@ -54,6 +54,9 @@ class Tabulation(NamedTuple):
         For one that can be negative and also very large, roughly its middle as a function of c_x.
     centred_limit
         If it has no law at c_x = -inf, the limit of its quantiles less ``centre``.
+    allowance
+        A function of the probabilities, the quantiles and a law's parameters that gives any error
+        of the table in ``tables/`` that has been measured, and that its own errors leave out.
     """
 
     tails: tuple[float, float]
@@ -67,6 +70,7 @@ class Tabulation(NamedTuple):
     signed: bool = False
     centre: Callable[[float], float] | None = None
     centred_limit: Callable[[Sequence[float]], Floats] | None = None
+    allowance: Callable[..., Floats] | None = None
 
 
 def doubled(wanted: float, least: int) -> int:

@@ -134,6 +134,13 @@ def assert_correction_has_a_wider_error(old, new):
     return {key: old[key] for key in old.keys() - {*errors, "critical_value", "size"}}
 
 
+def assert_predictive_t_has_a_wider_error(old, new):
+    """The release's errors left out part of what interpolation in the table can miss."""
+    errors = old.keys() & {"se", "critical_value_se", "lower_critical_value_se"}
+    assert all(0.99 * old[key] <= new[key] <= 2 * old[key] for key in errors if old[key]), old
+    return {key: old[key] for key in old.keys() - {key for key in errors if old[key]}}
+
+
 def assert_same_output(release, name, now, but=(), resumed=False, record="outputs"):
     """A checkpoint that is ``resumed`` goes on as it began, so it has its release's numbers."""
     then, improved = released(release, record)[name], release == "0.2.0" and not resumed
@@ -143,6 +150,8 @@ def assert_same_output(release, name, now, but=(), resumed=False, record="output
     for old, new in zip(then["rows"], now["rows"], strict=True):
         if name == "size-stored" and old["method"] == "size-corrected":
             old = assert_correction_has_a_wider_error(old, new)
+        if name in ("critical-roots", "size-stored") and old["statistic"] == "predictive-t":
+            old = assert_predictive_t_has_a_wider_error(old, new)
         if old.get("statistic") == "kpss" and improved:
             old = assert_kpss_is_more_exact(old, new)
         if (

@@ -10,6 +10,7 @@ import numpy as np
 
 from asymdist.distributions.closed_forms import CHI_SQUARE_1
 from asymdist.errors import InputError
+from asymdist.floats import Floats
 from asymdist.processes.parameters import MAX_DIM
 from asymdist.statistics.catalogue import checks
 from asymdist.statistics.catalogue.on_data import cointegration as on_data
@@ -54,7 +55,7 @@ def _jointly(
     """
     W, most = path.brownian(max(dim)), max(_CASES[one][0] for one in case)
     G = path.stack(*((path.time - 0.5) ** k for k in range(most)), W)
-    gram = path.integral(G, G)
+    gram = _with_exact_terms(path.integral(G, G), most, len(G) - 1)
     ito = path.stratonovich(G, W) - np.eye(G.shape[1], max(dim), -most, np.float32) / 2
     found = []
     for one in case:
@@ -63,6 +64,27 @@ def _jointly(
         Q = path.product(path.whitening(gram[kept][:, kept]), ito[kept])[free:]
         found.append([reduce(path, Q[: d + (one in _RESTRICTED), :d]) for d in dim])
     return W.__array_namespace__().asarray(found)
+
+
+def _with_exact_terms(gram: Array, terms: int, steps: int) -> Array:
+    """∫ G G', with the entries of the deterministic terms summed in double precision.
+
+    In single precision those sums are off by the same few millionths on every path, and with many
+    trends the inverse magnifies that into a bias.
+    """
+    powers = np.vander(np.linspace(-0.5, 0.5, steps + 1), terms, increasing=True)
+    weights = np.r_[0.5, np.ones(steps - 1), 0.5] / steps
+    exact = np.pad(powers.T * weights @ powers, (0, len(gram) - terms)).astype(gram.dtype)
+    fixed = np.arange(len(gram)) < terms
+    return gram.__array_namespace__().where(np.outer(fixed, fixed), exact, gram)
+
+
+def _allowance(probs: Floats, quantiles: Floats, dim: int, case: int) -> Floats:
+    """A bound on the bias of the stored tables' last batch, from rounding and from its steps.
+
+    That batch was summed without ``_with_exact_terms``. docs/accuracy.md has the measurements.
+    """
+    return quantiles * (5e-4 if dim >= 14 else 0)
 
 
 def _check(dim: int, case: int) -> None:
@@ -79,7 +101,14 @@ def _table(reduce: Callable[[Path, Array], Array], paths: Sequence[int]) -> Tabu
     sizes = zip(dims, paths, (64, 128, 256, 512, 1024), strict=True)
     batches = [NodeGroup({"dim": dim}, 1000 * count, steps) for dim, count, steps in sizes]
     jointly = partial(_jointly, reduce)
-    return Tabulation((0, 1), {"case": [*_CASES]}, EVEN_PROBS, jointly=jointly, batches=batches)
+    return Tabulation(
+        (0, 1),
+        {"case": [*_CASES]},
+        EVEN_PROBS,
+        jointly=jointly,
+        batches=batches,
+        allowance=_allowance,
+    )
 
 
 _ALIKE: dict[str, Any] = {

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from asymdist.floats import Floats
 from asymdist.processes.parameters import TRENDS
 from asymdist.statistics.catalogue.df import df
 from asymdist.statistics.catalogue.on_data import prediction as on_data
@@ -55,11 +56,37 @@ class _Normal:
         return np.exp(-np.square(x) / 2) / math.sqrt(2 * math.pi)
 
 
+def _allowance(probs: Floats, quantiles: Floats, trend: str, rho_xy: float, c_x: float) -> Floats:
+    """What interpolation in the stored table can miss, beyond the error that it finds for itself.
+
+    Each term bounds misses that ``benchmarks/predictive_t.py`` measures.
+    """
+    z = ndtri(probs)
+    noise = np.sqrt(probs * (1 - probs)) / _Normal().pdf(z)  # of a quantile from one path
+    # Beyond the last node, the polynomial magnifies the noise of the nodes.
+    u = math.sqrt(_C_X[-1] / min(c_x, _C_X[-1]))
+    far = 8e-3 * u * (1 - u) ** 2 * noise
+    # At rho_xy = ±1 an explosive law has a sharp shoulder, which a little of the normal smooths.
+    free, nodes = math.sqrt(1 - rho_xy**2), np.sqrt(1 - np.square(_RHO[::-1]))
+    gaps = float(np.interp(free, nodes, range(len(nodes))))
+    shoulder = np.interp(c_x, *_SHOULDERS[trend]) * abs(math.sin(math.pi * gaps)) / 4 ** int(gaps)
+    # The shoulder also moves between the nodes of c_x, most where those are furthest apart.
+    moving = np.interp(c_x, (-1, 0, 2.75, 4.5), (0, 1e-3, 1e-3, 4e-3)) * rho_xy**8
+    return np.sqrt(far**2 + shoulder**2 + moving**2)
+
+
+_RHO = (0, 0.35, 0.65, 0.85, 1)
+# By trend: values of c_x, and the largest miss there between the last two correlations.
+_SHOULDERS = {
+    "n": ((-5, 0, 0.6, 1.5), (0, 0.002, 0.002, 0.016)),
+    "c": ((-5, 0, 2.5, 3), (0, 0.0015, 0.0015, 0.004)),
+    "ct": ((-5, 0, 3.5, 4.5), (0, 0.002, 0.002, 0.003)),
+}
 _EXPLOSIVE = (5, 4.5, 4, 3.5, 3)
 _C_X = (*(k / 4 for k in range(11, 1, -1)), 0, -0.5, -1, -2, -3.5, -5, -8, -12, -16, -32, -64, -128)
 _TABLE = Tabulation(
     tails=(-2, 2),
-    nodes={"trend": TRENDS, "rho_xy": (-1, -0.85, -0.65, -0.35, 0, 0.35, 0.65, 0.85, 1)},
+    nodes={"trend": TRENDS, "rho_xy": (*(-rho for rho in _RHO[:0:-1]), *_RHO)},
     probs=EVEN_PROBS,
     jointly=_jointly,
     batches=[
@@ -70,6 +97,7 @@ _TABLE = Tabulation(
     signed=True,
     coordinates={"c_x": lambda c_x: (math.hypot(c_x, 8) - c_x) ** -0.5},
     centred_limit=ndtri,
+    allowance=_allowance,
 )
 PREDICTIVE_T = functional(
     predictive_t,
