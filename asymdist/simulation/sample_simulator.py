@@ -48,6 +48,9 @@ class SampleSimulator(Simulator):
             return min(PLAIN_REPS, usual)
         return round(usual * statistic.effort(law))
 
+    def in_double(self, law: Law) -> bool:
+        return _evaluation(law, self.settings.device).double
+
     def cautions(self, law: Law) -> Iterator[str]:
         if not law.functional:
             return
