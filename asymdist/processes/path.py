@@ -17,6 +17,7 @@ from asymdist.arguments import choice
 from asymdist.errors import InputError
 from asymdist.processes import algebra
 from asymdist.processes.compiling import paths_last
+from asymdist.processes.fractional import convolved, kernel_weights
 from asymdist.processes.ou import recursion
 from asymdist.processes.parameters import MAX_DIM, TRENDS
 from asymdist.processes.window_maxima import largest_over_windows
@@ -24,6 +25,7 @@ from asymdist.processes.window_maxima import largest_over_windows
 Range: TypeAlias = tuple[Any, Any] | None
 
 _OVERSHOOT = -float(zeta(0.5)) / math.sqrt(2 * math.pi)  # Siegmund's 0.5826
+_MOST_NOTED = 16  # an array of more times than this is a curve, whose times no grid need have
 
 
 @dataclass
@@ -35,6 +37,7 @@ class Usage:
     starts: int = 0  # single normal draws, as for stationary starts
     times: set[float] = field(default_factory=set)  # ends of ranges, and lags
     rate: float = 0.0  # the fastest rate among the functional's own OU processes
+    fractional: bool = False  # whether it integrates to an order that is not a whole number
 
 
 class Path:
@@ -128,6 +131,36 @@ class Path:
         normals = self.normal(rate.size).reshape(rate.shape)
         return X + (normals / jnp.sqrt(-2 * rate))[None] * jnp.exp(_outer(self.time, rate[None]))
 
+    def fractional(self, W: Any, d: Any) -> Array:
+        """The fractional integral ∫_0^r (r - s)^d dW(s) / Γ(1 + d), for d above -1/2.
+
+        For a Brownian W this is the fractional motion of type II, with the Hurst index d + 1/2:
+        the limit of the partial sums of an I(d) series that starts at 0.
+        """
+        W, d = self._process(W), float(d)
+        if not -0.5 < d <= 10:
+            raise InputError(f"fractional takes a d above -0.5 and up to 10, but got {d:g}")
+        self._usage.fractional |= d % 1 != 0
+        return convolved(kernel_weights(d, self._steps), jnp.diff(W, axis=0))
+
+    def time_change(self, W: Any, clock: Any) -> Array:
+        """The process ∫_0^r √clock'(s) dW(s), which for a Brownian W has the law of W(clock(r)).
+
+        ``clock`` is the variance so far: a process that starts at 0 and never falls, or else the
+        result is NaN. It is scalar or has the shape of W, and if random, it is independent of W.
+        The law is exact at the grid's times.
+        """
+        W, clock = self._process(W), self._process(clock)
+        if clock.ndim > 1 and clock.shape != W.shape:
+            raise InputError(
+                f"time_change takes a clock that is scalar or of the motion's shape {W.shape[1:]}, "
+                f"but got the shape {clock.shape[1:]}"
+            )
+        gains, noise = jnp.diff(clock, axis=0), 1e-6 * jnp.abs(clock[-1:])  # of rounding
+        valid = (gains >= -noise) & (jnp.abs(clock[:1]) <= noise)
+        speeds = jnp.where(valid, jnp.sqrt(jnp.maximum(gains, 0) * self._steps), jnp.nan)
+        return recursion(1, (speeds if clock.ndim > 1 else _along(speeds, W)) * jnp.diff(W, axis=0))
+
     def integral(self, f: Any, g: Any = None, *, over: Range = None) -> Array:
         """∫ f dr by the trapezoid rule; or with g, the matrix ∫ f g' dr."""
         weights = self._weights
@@ -192,8 +225,15 @@ class Path:
         return paths_last(search)(*given)
 
     def at(self, f: Any, r: Any) -> Array:
-        """The value f(r) of a process, at any time r from 0 to 1."""
-        return self._between(self._process(f), self._place(r), np.zeros(1, np.int32))[0]
+        """The value f(r) of a process, at any time r from 0 to 1.
+
+        For an array of times, the result has the array's axes in place of the axis of time.
+        """
+        f, places = self._process(f), self._places_of(r)
+        if not places.ndim:
+            return self._between(f, places, np.zeros(1, np.int32))[0]
+        found = self._between(f, places.ravel(), np.zeros(places.size, np.int32))
+        return found.reshape(places.shape + f.shape[1:])
 
     def lag(self, f: Any, b: Any) -> Array:
         """The process f(r - b), which is 0 where r - b is outside [0, 1]. A negative b leads."""
@@ -287,15 +327,23 @@ class Path:
         return self._dot(weights, _outer(f, *more) if more else f)
 
     def _place(self, r: Any, least: int = 0) -> Array:
-        """The time r in steps. Out of range, a plain r is refused and a traced r gives NaN."""
-        self._usage.series.add("rounding")
-        if isinstance(r, numbers.Real):
-            if not least <= float(r) <= 1:
-                raise InputError(f"a time or a lag must lie in [{least}, 1], but got {float(r):g}")
-            self._usage.times.add(abs(float(r)))
-        place = jnp.asarray(r, self._dtype) * self._steps
+        """One time or lag, in steps."""
+        place = self._places_of(r, least)
         if place.ndim:
             raise InputError(f"a time or a lag must be one number, not of shape {place.shape}")
+        return place
+
+    def _places_of(self, r: Any, least: int = 0) -> Array:
+        """The times r in steps. Out of range, a plain r is refused and a traced r gives NaN."""
+        self._usage.series.add("rounding")
+        given = (one for one in jax.tree.leaves(r) if isinstance(one, numbers.Real | np.ndarray))
+        plain = [float(time) for one in given for time in np.asarray(one).flat]
+        for time in plain:
+            if not least <= time <= 1:
+                raise InputError(f"a time or a lag must lie in [{least}, 1], but got {time:g}")
+        if len(plain) <= _MOST_NOTED:
+            self._usage.times.update(map(abs, plain))
+        place = jnp.asarray(r, self._dtype) * self._steps
         on_the_grid = jnp.abs(place - place.round()) < 4 * np.spacing(self._places[-1])
         place = jnp.where(on_the_grid, place.round(), place)
         return jnp.where((least * self._steps <= place) & (place <= self._steps), place, jnp.nan)
@@ -327,6 +375,7 @@ class Path:
 
         whole = jnp.floor(place)
         first, share = origins + sign * whole.astype(np.int32), self._rounded(place) - whole
+        share = _along(share, f) if share.ndim else share
         near = jnp.where(share == 1, 0, (1 - share) * read(first))
         return near + jnp.where(share == 0, 0, share * read(first + sign))
 
