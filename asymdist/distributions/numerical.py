@@ -21,7 +21,6 @@ from asymdist.floats import Floats
 MAX_ORDER = 2100  # the rows of a matrix whose eigenvalues are sought
 FEWEST_GRIDS = 5
 _TOLERANCE, _FLOOR = 5e-6, 1e-9  # of the log-odds, and so of a small chance relative to itself
-_UNSETTLED = 5e-3  # an error in the middle of the law that shows that there is no limit
 _FAR = 35  # log-odds, about 1e-15, beyond which the finest grids are not worth their time
 _ROUNDING = 1e-15  # of the map to positive numbers
 _LARGEST_BASE, _LONGEST_SERIES = 200, 7
@@ -56,6 +55,7 @@ class NumericalLaw(Distribution):
     """
 
     source = "numerical"
+    _unsettled = 5e-3  # an error in the middle of the law that shows that there is no limit
 
     def __init__(self, name: str, forms: Callable[[int], Forms], steps: Sequence[int]) -> None:
         self._name, self._steps = name, steps
@@ -80,12 +80,8 @@ class NumericalLaw(Distribution):
         spread = Spectrum.of(above).sd / scale
         if not spread > 1e-12 * abs(centre):
             raise InputError(f"The functional {self._name} is the same on every path.")
-        if not any(error < _UNSETTLED and abs(z) < _FAR for z, error in self._refined(centre)):
-            raise InputError(
-                f"The functional {self._name} does not settle as its steps shrink, so it has no "
-                "limit that can be computed. Use path.integral in place of a sum, and path.lag, "
-                "path.at or over= in place of a rounded time."
-            )
+        if not any(error < self._unsettled and abs(z) < _FAR for z, error in self._refined(centre)):
+            raise self._no_limit()
         return centre, spread
 
     @functools.cached_property
@@ -149,8 +145,11 @@ class NumericalLaw(Distribution):
 
     def _slope(self, x: float) -> float:
         """Roughly the derivative of the log-odds."""
-        steps, nudge = self._steps[FEWEST_GRIDS - 1], 1e-6 * min(self.location[1], abs(x) or 1)
-        nudge = max(nudge, 1e-12 * abs(x))
+        steps, (centre, spread) = self._steps[FEWEST_GRIDS - 1], self.location
+        size = abs(x) if abs(x) > 1e-9 * spread or self.lowest == 0 else spread  # a median at 0
+        nudge = max(1e-6 * min(spread, size or 1), 1e-12 * abs(x))
+        if abs(x - centre) > 1e4 * spread:  # a heavy tail, where rounding would swamp a small nudge
+            nudge = 1e-2 * abs(x - centre)
         return (self._on_grid(steps, x + nudge) - self._on_grid(steps, x)) / nudge
 
     def _quantile(self, odds: float) -> Estimate:
@@ -233,6 +232,13 @@ class NumericalLaw(Distribution):
                 return Spectrum.of(parts).log_odds(0)
             self._spectra[steps] = Spectrum.of(above)
         return self._spectra[steps].log_odds(x)
+
+    def _no_limit(self) -> InputError:
+        return InputError(
+            f"The functional {self._name} does not settle as its steps shrink, so it has no "
+            "limit that can be computed. Use path.integral in place of a sum, and path.lag, "
+            "path.at or over= in place of a rounded time."
+        )
 
     def _too_far(self, what: str) -> InputError:
         return InputError(

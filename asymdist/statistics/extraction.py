@@ -17,17 +17,18 @@ from jax.extend.core import ClosedJaxpr, Var, jaxpr_as_fun
 from scipy.linalg import toeplitz
 from scipy.sparse.csgraph import connected_components
 
-from asymdist.distributions.numerical import Forms, step_sequence
+from asymdist.distributions.numerical import MAX_ORDER, Forms, step_sequence
 from asymdist.distributions.quadratic_forms import Quadratic, Spectrum
 from asymdist.errors import InputError
 from asymdist.floats import Floats
 from asymdist.processes.compiling import brief_kernel
-from asymdist.processes.ou import drivers, recipes
+from asymdist.processes.ou import drivers, process, recipes
 from asymdist.processes.path import Path
 from asymdist.statistics.law import Law, Values, located
 from asymdist.statistics.tracing import evaluate, inputs_of, needs_of, split
 
 _BATCH, _TRIALS = 32, 512  # points in one call; points at which the claim is tested
+_SMOOTH_PATHS = 3
 _ROUNDING, _NOISE = 1e-8, 1e-11  # relative: a miss that refutes the claim; a term that counts as 0
 _DIVISORS = {"div": 1, "integer_pow": 0, "pow": 0, "rsqrt": 0}  # the operand that may divide
 # The first and last times. A weight like 1 / (r (1 - r)) makes every derivative NaN unless it is
@@ -50,6 +51,15 @@ class Extractor:
         if found is None:
             raise self._false_claim()
         return found
+
+    def gauges(self, steps: int) -> tuple[Floats, Floats]:
+        """A few numbers that describe the forms on a grid however fine, and the scale of each.
+
+        They are the values of numerator and denominator on fixed smooth paths, the squared
+        lengths of their gradients there, and those gradients' products with the paths.
+        """
+        ends, divisor = self._ends_and_divisor
+        return _OfNormals(self._statistic, self._law, steps, ends).gauges(divisor)
 
     @property
     def rows(self) -> float:
@@ -84,12 +94,14 @@ class _OfNormals:
         sizes = [steps] * (len(drivers(names)) + usage.dim) + [1] * usage.starts
         self._size = sum(sizes)
         self._groups = np.split(np.arange(self._size), np.cumsum(sizes)[:-1])
-        # Each process as a matrix on its draws, which compiles faster than a recursion.
-        linear = {"brownian": np.tri(steps + 1, steps, -1) / math.sqrt(steps)}
         rows = recipes(names, steps, law.c_x, law.correlations.loadings())
-        for name, (root, *weights) in zip(names, rows, strict=True):
-            response = np.tril(toeplitz(np.append(0, root ** np.arange(steps))))[:, :-1]
-            linear[name] = np.kron(weights, response)
+        linear = {name: np.array(row) for name, row in zip(names, rows, strict=True)}
+        if steps <= MAX_ORDER:
+            # Each process as a matrix on its draws, which compiles faster than a recursion.
+            for name, (root, *weights) in zip(names, rows, strict=True):
+                response = np.tril(toeplitz(np.append(0, root ** np.arange(steps))))[:, :-1]
+                linear[name] = np.kron(weights, response)
+            linear["brownian"] = np.tri(steps + 1, steps, -1) / math.sqrt(steps)
         given: dict[str, Any] = {"time": np.r_[ends[0], np.arange(1, steps) / steps, ends[1]]}
         given |= {"c_x": np.float64(law.c_x)} if statistic.uses_c_x else {}
         fixed, inputs = split(arguments, inputs_of(statistic, arguments))
@@ -143,9 +155,26 @@ class _OfNormals:
             return None
         return self._signed(parts, constants, divisor is not None)
 
+    def gauges(self, divisor: Divisor) -> tuple[Floats, Floats]:
+        """The numbers and scales of ``Extractor.gauges``."""
+        rng, times = np.random.default_rng(0), np.arange(self._steps + 1) / self._steps
+        points = np.empty((_SMOOTH_PATHS, self._size))
+        for point, group in itertools.product(points, self._groups):
+            drift, *waves = rng.standard_normal(4)
+            path = drift * times + waves[0] * np.sin(2.3 * times + waves[1]) + waves[2] * times**3
+            point[group] = np.diff(path) * math.sqrt(self._steps) if len(group) > 1 else drift
+        values, gradients = self._at(divisor, points)
+        squares = (gradients**2).sum(axis=-1)
+        products = np.einsum("psz,qz->pqs", gradients, points).reshape(-1, 2)
+        size = np.sqrt(squares.mean(axis=0))
+        size = np.where(size > _NOISE * np.abs(values).max(axis=0), size, math.inf)  # a constant
+        scales = [np.broadcast_to(size, (len(values) + len(products), 2)), squares * 0 + size**2]
+        return np.vstack([values, products, squares]).ravel(), np.vstack(scales).ravel()
+
     def _at(self, divisor: Divisor, points: Floats) -> tuple[Floats, Floats]:
         """The values (points, 2) and gradients (points, 2, z) of numerator and denominator."""
-        batches = np.resize(points, (math.ceil(len(points) / _BATCH), _BATCH, self._size))
+        width = _BATCH if self._steps <= MAX_ORDER else 1
+        batches = np.resize(points, (math.ceil(len(points) / width), width, self._size))
         with jax.enable_x64(True), jax.default_device(jax.local_devices(backend="cpu")[0]):
             calls = (_gradients(*self._program, divisor, some, *self._numbers) for some in batches)
             found = list(map(jax.device_get, calls))
@@ -204,8 +233,14 @@ def _value(
     """The functional's value, given the normals z of the drivers, further motions and starts."""
     own = len(drivers(statistic.processes))
     normals, starts = z[: (own + dim) * steps].reshape(own + dim, steps), z[(own + dim) * steps :]
-    series = {name: linear[name] @ z[: own * steps] for name in statistic.processes}
-    series |= {"brownian": linear["brownian"] @ normals[own:].T, "starts": starts}
+    series = {"starts": starts}
+    if steps <= MAX_ORDER:
+        series |= {name: linear[name] @ z[: own * steps] for name in statistic.processes}
+        series["brownian"] = linear["brownian"] @ normals[own:].T
+    else:
+        for name in statistic.processes:
+            series[name] = process(list(linear[name][1:]), list(normals[:own]), linear[name][0])
+        series["brownian"] = process([steps**-0.5], [normals[own:].T])
     return evaluate(statistic, (*fixed, *inputs.items()), Path(series | given, steps))
 
 

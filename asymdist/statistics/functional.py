@@ -177,12 +177,9 @@ class Functional(Statistic):
             forms: Callable[[int], Forms] = functools.partial(supplied_forms, self.quadratic, law)
             steps = step_sequence(abs(law.c_x), (), 1)
         elif self.quadratic:
-            from asymdist.statistics.extraction import Extractor
+            from asymdist.statistics.fine_features import extracted_law
 
-            forms = extractor = Extractor(self, law)
-            usage = extractor.usage
-            grids = functools.partial(step_sequence, max(abs(law.c_x), usage.rate), usage.times)
-            steps = grids(extractor.rows) if len(grids(1)) >= FEWEST_GRIDS else []
+            return extracted_law(name, self, law)
         else:
             return None
         return NumericalLaw(name, forms, steps) if len(steps) >= FEWEST_GRIDS else None
