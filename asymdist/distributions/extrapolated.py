@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 from scipy.special import expit
 
 from asymdist.distributions.estimates import Estimate
+from asymdist.distributions.grid_atoms import GridAtom, NearEdge
 from asymdist.distributions.histograms import Counted, Histogram, as_odds
+from asymdist.distributions.slow_bias import QuantileBand, Slow
 from asymdist.errors import InputError
 
 _BEYOND_NOISE = 2.5  # standard errors by which two extrapolations must differ to show a bias
+_FEW = 200  # paths in a grid's tail, below which its log-odds cannot measure a slow bias
+_UNCHECKED = 0.1  # the share of a correction that is in doubt, if no third grid can check it
 
 
 def richardson(fine: Any, coarse: Any, ratio: float) -> Any:
@@ -29,6 +35,15 @@ class Extrapolated(Counted):
     Each grid has ``ratio`` times the bias of the one before. The first two give the answer, unless
     a third shows a further bias, which also widens the error. So does ``slack`` times the error.
     If the ratio of the bias's next term is known, the third grid always takes that term out.
+
+    Attributes
+    ----------
+    slow
+        What is known of a bias whose order is not. It then stands in for ``ratio``.
+    lattice
+        The gap between the finest grid's values, if the grid confines them to a lattice.
+    grid_atoms
+        The atoms at the law's edges that are in ``grids`` but not in the limit.
     """
 
     grids: Sequence[Histogram]
@@ -36,9 +51,15 @@ class Extrapolated(Counted):
     next_ratio: float | None = None
     slack: float = 0.0
     tol: float | None = None
+    slow: Slow | None = None
+    lattice: float = 0.0
+    grid_atoms: tuple[GridAtom, ...] = ()
 
     def quantile(self, prob: float) -> Estimate:
-        found, bias = self._limit([grid.quantile(prob) for grid in self.grids])
+        for atom, near in self._near_edges:
+            if atom.depth(prob) < atom.reach(1):
+                return near.quantile(prob)
+        found, bias = self._quantile(prob)
         if self.tol and bias > max(2 * found.se, self.tol * abs(found.value)):
             raise InputError(
                 f"tol = {self.tol:g} cannot be met by more paths, since a step bias of about "
@@ -47,28 +68,74 @@ class Extrapolated(Counted):
         return found.widened(bias)
 
     def exceedance(self, threshold: Estimate) -> Estimate:
-        """P(statistic > threshold). Extrapolating its log-odds keeps it within (0, 1)."""
-        each = (grid.exceedance(threshold) for grid in self.grids)
-        inside = list(itertools.takewhile(lambda p: 0 < p.value < 1, each))
-        if len(inside) < 2:
-            return self.grids[0].exceedance(threshold)
-        odds, bias = self._limit(list(map(as_odds, inside)))
-        chance = float(expit(odds.value))
-        return odds.widened(bias).mapped(chance, chance * (1 - chance))
+        """P(statistic > threshold)."""
+        fine = self.grids[0]
+        for _, near in self._near_edges:
+            if near.holds(threshold.value):
+                return near.exceedance(threshold, 1 / fine.total)
+        return self._exceedance(threshold)
 
     def correction(self, prob: float) -> float:
         """What extrapolation adds to a quantile of the finest grid."""
-        each = [grid.quantile(prob) for grid in self.grids]
-        return self._limit(each)[0].value - each[0].value
+        return float(
+            replace(self, tol=None).quantile(prob).value - self.grids[0].quantile(prob).value
+        )
 
-    def _limit(self, each: Sequence[Estimate]) -> tuple[Estimate, float]:
-        """The limit, and the size of the bias that may be left in it."""
+    @functools.cached_property
+    def _near_edges(self) -> list[tuple[GridAtom, NearEdge]]:
+        def resolved(prob: float) -> Estimate:
+            return Estimate.widened(*self._quantile(prob))
+
+        ratio = self.slow.ratio if self.slow else self.ratio
+        return [(atom, NearEdge(atom, resolved, ratio)) for atom in self.grid_atoms]
+
+    def _quantile(self, prob: float) -> tuple[Estimate, float]:
+        """A quantile that the two finest grids resolve, and the bias that may be left in it."""
+        each = [grid.quantile(prob) for grid in self.grids]
+        if any(atom.depth(prob) < atom.reach(-1) for atom in self.grid_atoms):
+            found, bias = self._limit(each[:2])  # the third grid is too near its own atom
+            bias = max(bias, _UNCHECKED * abs(found.value - each[0].value))
+        else:
+            found, bias = self._limit(each, self.lattice)
+        return found, math.hypot(bias, self.lattice)
+
+    def _exceedance(self, threshold: Estimate) -> Estimate:
+        """A chance that the grids resolve. Extrapolating its log-odds keeps it within (0, 1)."""
+        fine, each = self.grids[0], [grid.exceedance(threshold) for grid in self.grids]
+        if self.slow and min(min(p.value, 1 - p.value) for p in each) * fine.total < _FEW:
+            return self._tails.exceedance(threshold, each[0])
+        inside = list(itertools.takewhile(lambda p: 0 < p.value < 1, each))
+        if len(inside) < 2:
+            return each[0]
+        blur = 0.0
+        if self.lattice:
+            low, high = (fine.exceedance(threshold + Estimate(k * self.lattice)) for k in (-1, 1))
+            blur = (low.value - high.value) / (2 * each[0].value * (1 - each[0].value))
+        odds, bias = self._limit(list(map(as_odds, inside)), blur)
+        odds, chance = odds.widened(math.hypot(bias, blur)), float(expit(odds.value))
+        if self.slow:  # the error may be too wide for the slope here to carry it over
+            ends = expit(odds.value + np.array([-2, 2]) * odds.se)
+            return odds.mapped(chance, float(np.abs(ends - chance).max()) / (2 * odds.se or 1))
+        return odds.mapped(chance, chance * (1 - chance))
+
+    @functools.cached_property
+    def _tails(self) -> QuantileBand:
+        return QuantileBand(replace(self, tol=None).quantile, self.grids[0].total)
+
+    def _limit(self, each: Sequence[Estimate], blur: float = 0.0) -> tuple[Estimate, float]:
+        """The limit, and the size of the bias that may be left in it.
+
+        A lattice may put the finest value off by ``blur``, which shows nothing about the bias.
+        """
+        if self.slow:
+            found, left = self.slow.limit(each)
+            return found, max(left, self.slack * each[0].se)
         found, *rougher = (richardson(*pair, self.ratio) for pair in itertools.pairwise(each))
         left = 0.0
         if rougher and self.next_ratio:
             better = richardson(found, rougher[0], self.next_ratio)
             found, left = better, abs(better.value - found.value) / 2
-        elif rougher and abs((gap := found - rougher[0]).value) > _BEYOND_NOISE * gap.se:
+        elif rougher and abs((gap := found - rougher[0]).value) > _BEYOND_NOISE * gap.se + 4 * blur:
             near, far = (fine.value - coarse.value for fine, coarse in itertools.pairwise(each))
             seen = far / near if near else math.inf
             if 0 < seen < 0.8 * self.ratio:  # slower than assumed: all that the series has to come
@@ -80,15 +147,18 @@ class Extrapolated(Counted):
 
 
 class Stepwise(Extrapolated):
-    """A law with atoms, which extrapolation could carry out of its range.
+    """A law with true atoms, which extrapolation could carry out of its range.
 
     The fine grid gives the answers, and its distance from the next joins their errors.
     """
 
-    def quantile(self, prob: float) -> Estimate:
-        fine, coarse = (grid.quantile(prob) for grid in self.grids[:2])
-        return fine.widened(max(abs(fine.value - coarse.value), self.slack * fine.se))
+    def _exceedance(self, threshold: Estimate) -> Estimate:
+        return Estimate.widened(*self._limit([grid.exceedance(threshold) for grid in self.grids]))
 
-    def exceedance(self, threshold: Estimate) -> Estimate:
-        fine, coarse = (grid.exceedance(threshold) for grid in self.grids[:2])
-        return fine.widened(max(abs(fine.value - coarse.value), self.slack * fine.se))
+    def _limit(self, each: Sequence[Estimate], blur: float = 0.0) -> tuple[Estimate, float]:
+        fine, coarse = each[:2]
+        left = abs(fine.value - coarse.value)
+        if self.slow:
+            found, bias = self.slow.limit(each)
+            left = max(left, abs(found.value - fine.value) + bias)
+        return fine, max(left, self.slack * fine.se)

@@ -76,10 +76,16 @@ class Scheme(NamedTuple):
     ----------
     thinnings
         Every so many times make a grid. The first two give the answer, and a third checks it.
+    repeats
+        Whether the law has true atoms, which do not shrink with the step.
     slack
         A bound on any bias that the grids cannot show, in standard errors of a run of one path.
     needed
         The steps that the law calls for.
+    slow
+        If the bias has an unknown, fractional order: the least and the most that it may be.
+    lattice
+        The gap between the values, if the grid confines them to a lattice.
     """
 
     thinnings: tuple[int, ...] = (1,)
@@ -87,6 +93,8 @@ class Scheme(NamedTuple):
     repeats: bool = False
     slack: float = 0.0
     needed: int = 0
+    slow: tuple[float, float] | None = None
+    lattice: float = 0.0
 
 
 class FunctionalCell(NamedTuple):

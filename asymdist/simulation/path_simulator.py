@@ -37,7 +37,7 @@ class PathSimulator(Simulator):
                 f"{name} takes some values repeatedly. Quantiles and sizes treat its law as "
                 "continuous, and their standard errors do not cover the gaps between those values."
             )
-        if scheme.slack**2 * self.settings.reps > 0.25:
+        if scheme.slack**2 * self.settings.reps > 0.25 or scheme.slow:
             yield (
                 f"{name} converges unevenly or slowly as its steps shrink, so its standard errors "
                 "are widened. In place of int(b * n), use path.lag, path.at or over=."

@@ -23,6 +23,16 @@ _LAPACK = {
     *("qr", "schur", "svd", "triangular_solve", "tridiagonal", "tridiagonal_solve"),
     "fft",  # not LAPACK's, but it too may wait for XLA's other threads
 }
+_EXTREMES = {
+    "reduce_max",
+    "reduce_min",
+    "argmax",
+    "argmin",
+    "cummax",
+    "cummin",
+    "reduce_or",
+    "reduce_and",
+}
 _LIVE_ARRAYS = 6  # this many of a functional's largest arrays are taken to be in memory at once
 
 
@@ -32,6 +42,7 @@ class Needs(NamedTuple):
     usage: Usage
     memory: int
     factorises: bool  # whether the functional solves a system or decomposes a matrix
+    has_extreme: bool  # whether it takes a maximum or a minimum over an array, or in a loop
 
     @property
     def rate(self) -> float:
@@ -73,7 +84,7 @@ def needs_of(statistic: Any, arguments: Values, steps: int = 256) -> Needs:
             "get the same draws. Take further motions from path.brownian(dim); their last values "
             "are independent standard normals."
         )
-    return Needs(usage, *footprint(program))
+    return Needs(usage, *footprint(program), _has_extreme(program))
 
 
 def footprint(program: ClosedJaxpr) -> tuple[int, bool]:
@@ -172,6 +183,11 @@ def _traced(
 
     with jax.enable_x64(False):
         return jax.make_jaxpr(call)(_zero_series(steps), inputs), paths[0]._usage
+
+
+def _has_extreme(program: ClosedJaxpr) -> bool:
+    names = {equation.primitive.name for equation in _equations(program.jaxpr)}
+    return bool(names & _EXTREMES or (names & {"scan", "while"} and names & {"max", "min"}))
 
 
 def _equations(program: Any, but_within: str = "") -> Iterator[Any]:

@@ -232,8 +232,7 @@ def test_repeated_values_get_a_notice():
 
 
 def test_a_share_of_time_stays_within_its_range():
-    with pytest.warns(AsymdistWarning, match="some values repeatedly"):
-        (row,) = quantile_table(lambda p: p.integral(p.W_y > 0), prob=0.99, reps=4000).rows
+    (row,) = quantile_table(lambda p: p.integral(p.W_y > 0), prob=0.99, reps=4000).rows
     assert row.quantile <= 1
     assert abs(row.quantile - stats.arcsine.ppf(0.99)) < 4 * row.se
 

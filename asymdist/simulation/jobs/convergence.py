@@ -15,7 +15,7 @@ from asymdist.distributions.numerical import at_zero
 from asymdist.errors import InputError
 from asymdist.floats import Floats
 from asymdist.simulation.cells import FunctionalCell, Scheme
-from asymdist.simulation.jobs import pilots
+from asymdist.simulation.jobs import pathwise, pilots
 from asymdist.simulation.settings import PATH_STEPS, Settings, automatic_path_steps
 from asymdist.statistics.law import located
 from asymdist.statistics.tracing import needs_of
@@ -27,6 +27,9 @@ _BANDS = ((1 / 16, 1 / 4), (1 / 4, 3 / 4), (3 / 4, 15 / 16))
 # Biases, in standard errors of a run of one path. The first is about that of a default run.
 _NEGLIGIBLE, _HOPELESS = 0.004, 0.1
 _BETWEEN_ORDERS = 2.8  # a grid four times as coarse has 2 times the bias at order 1/2, and 4 at 1
+_SLOWEST, _SURE = 0.03, 0.21  # orders that may show a limit, and that do so even for a maximum
+_ANY_SLOW, _SLOWING = (0.1, 0.7), 0.88  # orders; a fall of one between pilots that shows a log
+_NEARLY_HALF, _CONFIRMED = 0.34, 0.44  # an order that a finer pilot must confirm; one that does
 _FINE_TOL = 0.003  # a tolerance that the bias left in a maximum could pass
 # The pilot's steps as a multiple of the run's, and its thinnings. The second is for a function
 # that needs a power of two.
@@ -38,6 +41,9 @@ class Finding(NamedTuple):
 
     ``miss`` is the bias that extrapolation leaves, and ``rough`` over the steps bounds the part
     that jumps about from grid to grid. It is ``smooth`` if a third grid takes most of that away.
+    ``repeats``, ``slow`` and ``lattice`` are those of a ``Scheme``. ``inner_miss`` leaves
+    out the parts of the law that an atom of the grid's making hides. A slow law ``settles``
+    if its paths show that it has a limit.
     """
 
     steps: int
@@ -46,6 +52,10 @@ class Finding(NamedTuple):
     miss: float = 0.0
     rough: float = 0.0
     smooth: bool = False
+    slow: tuple[float, float] | None = None
+    lattice: float = 0.0
+    inner_miss: float = math.inf
+    settles: bool = True
 
     @property
     def bias(self) -> float:
@@ -96,13 +106,15 @@ def on_two_grids(cell: FunctionalCell, found: Finding, settings: Settings) -> Fu
     """The cell with a scheme that extrapolates from two grids; the paper's recipe has only one."""
     thinnings = (1,) if settings.recipe == "paper" else (1, 4 if found.order < 1 else 2)
     slack = max(3 * found.miss, found.rough / cell.paths.steps)
-    return cell._replace(scheme=Scheme(thinnings, found.order, found.repeats, slack, found.steps))
+    scheme = Scheme(thinnings, found.order, found.repeats, slack, found.steps, found.slow)
+    lattice = found.lattice * found.steps / cell.paths.steps
+    return cell._replace(scheme=scheme._replace(lattice=lattice))
 
 
 @functools.lru_cache(maxsize=4096)
 def _settled(cell: FunctionalCell, steps: int) -> Finding:
     """Add steps until the bias is negligible. Refuse a functional whose bias stays large."""
-    found = _examined(cell.on(steps))
+    found = earlier = _examined(cell.on(steps))
     while found.bias > _NEGLIGIBLE:
         if found.smooth:
             doubled = 2 * steps if pilots.fits(cell.on(2 * steps)) else steps
@@ -110,9 +122,15 @@ def _settled(cell: FunctionalCell, steps: int) -> Finding:
         more = min(4 * steps, _MOST_STEPS)
         if more == steps or not pilots.fits(cell.on(_LAYOUTS[0][0] * more)):
             break
-        steps, found = more, _examined(cell.on(more))
+        steps, earlier, found = more, found, _examined(cell.on(more))
     if found.miss == math.inf:  # the run itself reports values that are not numbers
         return found._replace(miss=0.0)
+    found = found._replace(miss=min(found.miss, found.inner_miss))
+    if found.slow and found.settles:
+        # The miss is that of a wrong order, and the run measures the right one. But if the order
+        # keeps falling, as for 1 / log(steps), more is to come than any geometric series shows.
+        slowing = earlier.slow and found.slow[0] < _SLOWING * earlier.slow[0]
+        found = found._replace(miss=2 * found.miss if slowing else 0.0)
     if max(3 * found.miss, found.bias) > _HOPELESS:
         raise InputError(
             f"The functional {cell.functional.name}{located(cell.arguments)} has not settled at "
@@ -130,7 +148,7 @@ def _examined(cell: FunctionalCell) -> Finding:
     if not np.isfinite(values).all():
         only_coarse = np.isfinite(values[0]).all()
         return Finding(steps, statistic.order or 1, False, math.inf if only_coarse else 0.0)
-    repeats = len(np.unique(values[0])) < 0.95 * values.shape[1]
+    repeats, lattice = pathwise.ties(values, grids, steps)
 
     bands = _bands(values)
     unit = bands[0].std(axis=0, ddof=1) * math.sqrt(values.shape[1] / _BATCHES)
@@ -145,7 +163,11 @@ def _examined(cell: FunctionalCell) -> Finding:
     def limit(*some: int) -> Floats:
         return np.tensordot(at_zero(some, order), bands[list(map(grids.index, some))], 1)
 
-    miss = _clear(limit(*grids[:2]) - limit(steps, steps // (4 if order < 1 else 2)))
+    second = steps // (4 if order < 1 else 2)
+    misses = limit(*grids[:2]) - limit(steps, second)
+    low, high = (0, 0) if repeats else pathwise.edge_masses(values[grids.index(second)])
+    inner = np.array([low <= a and b <= 1 - high for a, b in _BANDS])[unit > 0]
+    miss, inner_miss = _clear(misses), _clear(misses[:, inner]) if inner.any() else math.inf
     after = limit(*sorted(grids)[-3:]) - limit(steps, steps // 2, steps // 4)
     # What no series in the step explains, where rounding would give each grid one step's worth.
     n = np.array(grids)[:, None]
@@ -153,14 +175,53 @@ def _examined(cell: FunctionalCell) -> Finding:
     left = np.tensordot((np.eye(len(n)) - series @ series.T) * n.T, bands, 1)
     rough = 4 / min(order, 1) * max(map(_clear, left))
     smooth = order >= 1 and max(np.abs(after.mean(axis=0)).max(initial=0), rough / steps) < miss / 2
-    return Finding(steps, order, repeats, miss, rough, bool(smooth))
+    slow = None if large else _slow_orders(cell, values, grids, biased=_clear(far) > 0)
+    extreme, least = needs_of(statistic, cell.arguments).has_extreme, slow[0] if slow else 1
+    settles = least > _SURE or (
+        least > _SLOWEST and (not extreme or pathwise.moves_every_path(values))
+    )
+    found = Finding(steps, order, repeats, miss, rough, bool(smooth))
+    return found._replace(slow=slow, lattice=lattice, inner_miss=inner_miss, settles=settles)
+
+
+def _slow_orders(
+    cell: FunctionalCell, values: NDArray[np.float32], grids: list[int], biased: bool
+) -> tuple[float, float] | None:
+    """The range of the bias's order, unless that order can be taken as 1/2, 1 or as stated.
+
+    The bias has the order at which a path's value settles if the grid errs to one side, as for a
+    maximum, and twice that if its errors have the mean 0, as for an integral.
+    """
+    needs, stated = needs_of(cell.functional, cell.arguments), cell.functional.order
+    (order, slow), lags = pathwise.path_order(values, grids), order_of(values[:3]) < 1
+    if needs.usage.fractional:
+        # Its paths settle slowly, but it has the right law, and so only a maximum or the like lags.
+        slow = order < 0.9 and (biased or lags)
+    elif slow and order > _NEARLY_HALF and grids[0] <= 2 * _MOST_STEPS:
+        slow = _slow_when_finer(cell.on(4 * grids[0]))
+    if slow and not (stated and stated < 2.2 * order):
+        return 0.85 * max(order, _SLOWEST), 2.2 * max(order, _SLOWEST)
+    # A slow term may hide in the noise of a faster one. Only a maximum is known to have 1/2.
+    return _ANY_SLOW if lags and not (slow or stated or needs.has_extreme) else None
+
+
+def _slow_when_finer(cell: FunctionalCell) -> bool:
+    """Whether finer grids confirm a slow order. A trimmed maximum seems slow on coarse ones."""
+    if not pilots.fits(cell):
+        return True
+    values = pilots.sample(cell, (1, 4, 16), count=_pilot_paths(cell))
+    order, slow = pathwise.path_order(values, [cell.paths.steps // k for k in (1, 4, 16)])
+    return slow and order < _CONFIRMED
+
+
+def _pilot_paths(cell: FunctionalCell) -> int:
+    return pilots.PATHS if pilots.PATHS * cell.paths.steps * cell.extras.dim <= _POINTS else 512
 
 
 def _on_many_grids(cell: FunctionalCell) -> tuple[NDArray[np.float32], list[int]]:
     def run(factor: int, thinnings: tuple[int, ...]) -> tuple[NDArray[np.float32], list[int]]:
         steps = factor * cell.paths.steps
-        count = pilots.PATHS if pilots.PATHS * steps * cell.extras.dim <= _POINTS else 512
-        values = pilots.sample(cell.on(steps), thinnings, count=count)
+        values = pilots.sample(cell.on(steps), thinnings, count=_pilot_paths(cell.on(steps)))
         return values, [steps // k for k in thinnings]
 
     try:

@@ -1,14 +1,18 @@
 """A functional on the paths of a run."""
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from jax import Array
+from numpy.typing import NDArray
 
 from asymdist.distributions.extrapolated import Extrapolated, Stepwise
+from asymdist.distributions.grid_atoms import grid_atoms
 from asymdist.distributions.histograms import Histogram
+from asymdist.distributions.slow_bias import Slow
 from asymdist.simulation.cells import FunctionalCell
 from asymdist.simulation.jobs import pilots
 from asymdist.simulation.settings import Settings
@@ -45,4 +49,20 @@ class FunctionalValues:
         ratio, slack = scheme.thinnings[1] ** scheme.order, scheme.slack * math.sqrt(settings.reps)
         kind = Stepwise if scheme.repeats else Extrapolated
         following = self._cell.functional.next_ratio(scheme.thinnings[1])
-        return kind(grids, ratio, following, slack, settings.tol)
+        sample, thinning = _sample(self._cell, settings.recipe), scheme.thinnings[1]
+        return kind(
+            grids,
+            ratio,
+            following,
+            slack,
+            settings.tol,
+            slow=Slow(*scheme.slow, thinning) if scheme.slow else None,
+            lattice=scheme.lattice,
+            grid_atoms=grid_atoms(sample, grids, self.bins.edges, thinning),
+        )
+
+
+@functools.lru_cache(maxsize=1024)
+def _sample(cell: FunctionalCell, recipe: str) -> NDArray[np.float32]:
+    """The pilot's values on each of the cell's grids."""
+    return pilots.sample(cell, cell.scheme.thinnings, recipe)
