@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -118,7 +117,7 @@ class WholeCounts(Continued):
     """A simulated law, read from its counts as far as enough draws reach."""
 
     def __init__(self, name: str, counted: Counted) -> None:
-        self._finest: Any = counted.finest
+        self._finest, self.atoms = counted.finest, getattr(counted, "atoms", [])
         draws = self._finest.total
         last = min(_FEWEST_DRAWS / draws, 0.01)
         ratio = min(_RATIO, (INNERMOST / last) ** (1 / 4))
@@ -132,7 +131,7 @@ class WholeCounts(Continued):
     def odds_against(self, x: Floats, tail: str) -> Estimate:
         """At an atom, the chance of the atom itself counts towards the p-value."""
         moved = x.copy()
-        for atom in self._finest.atoms:
+        for atom in self.atoms:
             if (at_atom := (atom.low <= x) & (x <= atom.high)).any():
                 ends = np.array([atom.low, atom.high])
                 inwards = int(np.abs(self.log_odds(ends).value).argmin())
@@ -142,7 +141,7 @@ class WholeCounts(Continued):
     def log_odds(self, x: Floats) -> Estimate:
         """The log-odds of falling at or below each x, with the whole of any atom there."""
         moved = x.copy()
-        for atom in self._finest.atoms:
+        for atom in self.atoms:
             moved[(atom.low < x) & (x < atom.high)] = atom.high
         return super().log_odds(moved)
 

@@ -75,6 +75,19 @@ class Extrapolated(Counted):
                 return near.exceedance(threshold, 1 / fine.total)
         return self._exceedance(threshold)
 
+    @property
+    def atoms(self) -> list[Any]:
+        """The limit's own atoms. One that the grid of times makes is larger on a coarser grid."""
+        fine, coarse = (getattr(grid, "atoms", []) for grid in self.grids[:2])
+
+        def is_true(atom: Any) -> bool:
+            there = (one.mass for one in coarse if one.low <= atom.value <= one.high)
+            return (
+                0 < next(there, 0) < 1.2 * atom.mass + 3 * (atom.mass / self.grids[0].total) ** 0.5
+            )
+
+        return [] if self.lattice else list(filter(is_true, fine))
+
     def correction(self, prob: float) -> float:
         """What extrapolation adds to a quantile of the finest grid."""
         return float(

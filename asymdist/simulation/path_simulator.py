@@ -40,11 +40,6 @@ class PathSimulator(Simulator):
     def cautions(self, law: Law) -> Iterator[str]:
         name, scheme = f"The functional {law.statistic}", self.cell(law).scheme
         yield from self.rounding_cautions(law)
-        if scheme.repeats:
-            yield (
-                f"{name} takes some values repeatedly. Quantiles and sizes treat its law as "
-                "continuous, and their standard errors do not cover the gaps between those values."
-            )
         if scheme.slack**2 * self.settings.reps > 0.25 or scheme.slow:
             yield (
                 f"{name} converges unevenly or slowly as its steps shrink, so its standard errors "

@@ -77,15 +77,10 @@ def continued(law: Law, counted: Any, probs: tuple[float, ...]) -> Distribution:
 
 def atom_notices(law: Law, found: Distribution) -> list[str]:
     """A notice about the values that a simulated law takes with a chance of their own."""
-    grids = [getattr(grid, "atoms", []) for grid in getattr(found, "grids", [found])]
-    masses = [max((atom.mass for atom in atoms), default=0) for atoms in grids]
-    # An atom that the grid of times makes is clearly larger on a coarser grid.
-    if not masses[0] or any(mass > 1.25 * masses[0] for mass in masses[1:2]):
+    if not (atoms := getattr(found, "atoms", [])):
         return []
-    largest = max(grids[0], key=lambda atom: atom.mass)
-    more = f", and {len(grids[0]) - 1} other values with a chance of their own" * (
-        len(grids[0]) > 1
-    )
+    largest = max(atoms, key=lambda atom: atom.mass)
+    more = f", and has {len(atoms) - 1} more such values" * (len(atoms) > 1)
     return [
         f"The law of {law_phrase(law)} has an atom: it takes the value {largest.value:.4g} with a "
         f"chance of about {largest.mass:.2g}{more}. A p-value includes that chance. Reject only "

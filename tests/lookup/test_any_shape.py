@@ -87,7 +87,7 @@ def test_a_sign_test_has_its_binomial_pvalues_and_critical_value():
 
 def test_an_atom_within_a_continuous_law_is_reported_and_counts_in_the_pvalue():
     law = counted(lambda rng, n: np.where(rng.random(n) < 0.01, 0.7, rng.standard_normal(n)))
-    (atom,) = law._finest.atoms
+    (atom,) = law.atoms
     assert atom.value == 0.7
     assert abs(atom.mass - 0.01) < 4 * np.sqrt(0.015 / DRAWS)
     above = 0.99 * stats.norm.sf(0.7)

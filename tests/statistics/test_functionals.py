@@ -225,7 +225,7 @@ def test_a_bad_functional_gets_a_clear_error(function, cause):
 
 
 def test_repeated_values_get_a_notice():
-    with pytest.warns(AsymdistWarning, match="some values repeatedly"):
+    with pytest.warns(AsymdistWarning, match="has an atom"):
         table = quantile_table(lambda p: jnp.maximum(p.W_x[-1], 0), prob=[0.3, 0.9], reps=20_000)
     assert table.rows[0].quantile == pytest.approx(0, abs=1e-9)
     assert_near(table.rows[1:], [stats.norm.ppf(0.9)])
