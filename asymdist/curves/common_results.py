@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import math
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -15,7 +15,7 @@ from asymdist.display.charts import Chart
 from asymdist.display.report import Typeset
 from asymdist.display.result import Result, Row
 from asymdist.simulation.settings import Settings
-from asymdist.simulation.simulator import Extrapolation
+from asymdist.simulation.simulator import NO_VALUE, Extrapolation
 from asymdist.sources.resolver import Resolver
 from asymdist.statistics.law import Law, Values
 from asymdist.statistics.notation import LAW, assignment, law_fields, typeset, written
@@ -137,6 +137,12 @@ class LawResult(Result[Row]):
         """Whether any law is at a finite sample size."""
         return "nobs" in self._own
 
+    def _legend(self, rows: Sequence[Any]) -> str:
+        """Sentences on the terms in these rows, and on any samples that had no value."""
+        ours = not any(family.functional and family.nobs < math.inf for family in self._families)
+        failures = (f" {notice}" for notice in self.notices if NO_VALUE in notice)
+        return legend(rows, self.columns, ours) + "".join(failures)
+
     @property
     def _run(self) -> str:
         """The simulation in a phrase."""
@@ -222,7 +228,7 @@ class SimulatedResult(LawResult[Row]):
 
     def _note(self, meaning: str, *errors: str) -> Typeset:
         """The note under a table. ``errors`` names the attributes that are standard errors."""
-        meaning += legend(self.rows, self.columns)
+        meaning += self._legend(self.rows)
         if self.parameters:
             meaning += f" Here {', '.join(assignment(*pair) for pair in self.parameters.items())}."
         if not any(getattr(row, name) for row in self.rows for name in errors):

@@ -25,14 +25,17 @@ def symbols(names: Collection[str]) -> list[str]:
     return root + [f"{'; '.join(clauses)}."] * bool(clauses)
 
 
-def legend(rows: Sequence[Any], columns: Collection[str]) -> str:
-    """Sentences, each after a space, on the terms that these rows about laws bring with them."""
+def legend(rows: Sequence[Any], columns: Collection[str], ours: bool = True) -> str:
+    """Sentences, each after a space, on the terms that these rows about laws bring with them.
+
+    If the process is not ``ours`` but a user's design, its symbols are not ours to define.
+    """
 
     def values(name: str) -> list[Any]:
         return [v for v in dict.fromkeys(getattr(r, name, None) for r in rows) if v is not None]
 
     names = [name for name in ("c_x", *_CORRELATIONS) if values(name)]
-    sentences = symbols(names + ["c_x"] * bool(values("worst_c_x")))
+    sentences = symbols(names + ["c_x"] * bool(values("worst_c_x"))) * ours
     sentences += [SLOPE] * bool(values("alternative"))
     methods = values("method") + values("repair")
     sentences += dict.fromkeys(text for name in methods for text in RULES[name].meaning)

@@ -13,7 +13,7 @@ from asymdist.distributions.histograms import Histogram
 from asymdist.floats import Floats
 
 _REPEATS = 3  # of one value in a pilot, which mark an atom
-_ROUNDING = 2e-6  # relative: values that are so close are one atom
+ATOM_WIDTH = 2e-6  # relative: values that are so close are one atom
 _UNKNOWN = 0.35  # of a bin's width or mass: the error where its draws could lie anywhere in it
 _SPIKE, _CLEAR = 3, 5  # times its neighbours' density, and errors, by which a bin shows an atom
 
@@ -129,7 +129,7 @@ def _without_slivers(counts: Any, edges: Floats) -> tuple[Any, Floats]:
 
 def _with_atom(counts: Any, edges: Floats, value: float) -> tuple[Any, Floats]:
     """Give a repeated value a narrow bin, with the draws that its surroundings do not explain."""
-    half = _ROUNDING * abs(value) or float(np.abs(edges[edges != 0]).min())
+    half = ATOM_WIDTH * abs(value) or float(np.abs(edges[edges != 0]).min())
     first, last = np.searchsorted(edges, [value - half, value + half], side="right").tolist()
     if not 2 <= first <= last <= len(edges) - 2:
         return counts, edges

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, logit
 
 from asymdist.distributions.estimates import Estimate
 from asymdist.distributions.grid_atoms import GridAtom, NearEdge
@@ -20,6 +20,8 @@ from asymdist.errors import InputError
 
 _BEYOND_NOISE = 2.5  # standard errors by which two extrapolations must differ to show a bias
 _FEW = 200  # paths in a grid's tail, below which its log-odds cannot measure a slow bias
+_PROBED, _NEARBY = np.arange(-6, 6.1, 0.5), 0.8  # log-odds, at which and within which a bias counts
+_LARGE = 6  # standard errors
 _UNCHECKED = 0.1  # the share of a correction that is in doubt, if no third grid can check it
 
 
@@ -110,7 +112,24 @@ class Extrapolated(Counted):
             bias = max(bias, _UNCHECKED * abs(found.value - each[0].value))
         else:
             found, bias = self._limit(each, self.lattice)
-        return found, math.hypot(bias, self.lattice)
+        return found, math.hypot(max(bias, self._bias_nearby(prob)), self.lattice)
+
+    def _bias_nearby(self, prob: float) -> float:
+        """A share of any large bias at nearby quantiles, where three grids may agree by chance."""
+        near = np.abs(_PROBED - logit(prob)) < _NEARBY
+        return float(self._large_biases[near].max(initial=0)) / 3
+
+    @functools.cached_property
+    def _large_biases(self) -> Any:
+        """At each of ``_PROBED``, the bias that is left in the quantile if it is beyond doubt."""
+        biases = np.zeros(len(_PROBED))
+        if self.next_ratio or self.slow or self.grid_atoms or self.lattice or not self.grids[2:]:
+            return biases
+        for k, prob in enumerate(expit(_PROBED).tolist()):
+            if min(prob, 1 - prob) * self.grids[0].total >= _FEW:
+                found, bias = self._limit([grid.quantile(prob) for grid in self.grids])
+                biases[k] = bias * (bias > _LARGE * found.se)
+        return biases
 
     def _exceedance(self, threshold: Estimate) -> Estimate:
         """A chance that the grids resolve. Extrapolating its log-odds keeps it within (0, 1)."""
@@ -125,6 +144,9 @@ class Extrapolated(Counted):
             low, high = (fine.exceedance(threshold + Estimate(k * self.lattice)) for k in (-1, 1))
             blur = (low.value - high.value) / (2 * each[0].value * (1 - each[0].value))
         odds, bias = self._limit(list(map(as_odds, inside)), blur)
+        if shift := self._bias_nearby(1 - each[0].value):
+            low, high = (fine.exceedance(threshold + Estimate(k * shift)) for k in (-1, 1))
+            bias = max(bias, (low.value - high.value) / (2 * each[0].value * (1 - each[0].value)))
         odds, chance = odds.widened(math.hypot(bias, blur)), float(expit(odds.value))
         if self.slow:  # the error may be too wide for the slope here to carry it over
             ends = expit(odds.value + np.array([-2, 2]) * odds.se)

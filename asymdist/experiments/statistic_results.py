@@ -61,6 +61,11 @@ class StatisticStudy(MonteCarlo):
     _released: tuple[str, ...] = ()  # the tests that are those of ``constancy_test``
 
     @property
+    def columns(self) -> tuple[str, ...]:
+        """A study's columns; then ``undecided``, if any sample gave no decision."""
+        return (*super().columns, *["undecided"] * any(row.undecided for row in self.rows))
+
+    @property
     def _parameters(self) -> tuple[str, ...]:
         named = (name for row in self.rows for name, _ in row.params)
         return tuple(dict.fromkeys([*self._of_designs, *named]))

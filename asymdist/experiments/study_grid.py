@@ -232,7 +232,9 @@ class StudyGrid:
         for method in test.released:
             yield row._replace(method=method, battery=self._battery(design, test, values, nobs))
         for source in test.sources:
-            function = Bound.of(cast(DataStatistic, test.statistic).function, values)
+            function = Bound.of(
+                cast(DataStatistic, test.statistic).function, values | {"nobs": nobs}
+            )
             reference: Law | Counted | None = None
             if source is WINDOWS:
                 function = function._replace(function=self._subsampled(test, function, nobs))
@@ -292,7 +294,9 @@ class StudyGrid:
             )
         where = f"the design {design.name}" if design.function else "the same design"
         self._assume(test, f"For {{}}, the size-adjusted value is that of {where}{_at(held)}.")
-        function = Bound.of(cast(DataStatistic, test.statistic).function, values | held)
+        function = Bound.of(
+            cast(DataStatistic, test.statistic).function, values | held | {"nobs": nobs}
+        )
         return Counted(_cell(design, nobs, test, values | held), test, function)
 
     def _of_its_own(

@@ -25,7 +25,8 @@ class Subsampled:
 
     There are nobs - block + 1 windows. An array with more than nobs values, such as the first
     values that lags need, has as many more than ``block`` in each window. Among the n windows that
-    have a value, the critical value has floor(level n) beyond it.
+    have a value, the critical value has floor(level n) beyond it. A function that takes ``nobs`` is
+    given the block in its place.
 
     Attributes
     ----------
@@ -69,14 +70,16 @@ class Subsampled:
                 f"{np.shape(array)} at nobs = {self.nobs}."
             )
 
-        def statistic(*some: Any) -> Any:
-            return self.function(*some, **keywords)
+        def in_a_window(*some: Any) -> Any:
+            return self.function(
+                *some, **keywords | ({"nobs": self.block} if "nobs" in keywords else {})
+            )
 
         traced = any(isinstance(array, jax.core.Tracer) for array in arrays)
         xp: Any = jax.numpy if traced else np
-        whole = statistic(*(arrays if traced else map(copy.copy, arrays)))
+        whole = self.function(*(arrays if traced else map(copy.copy, arrays)), **keywords)
         try:
-            values = (self._traced if traced else self._one_by_one)(statistic, arrays)
+            values = (self._traced if traced else self._one_by_one)(in_a_window, arrays)
         except InputError as error:
             raise InputError(f"In a window of {self.block} rows (--block): {error}") from error
         valued = xp.count_nonzero(~xp.isnan(values))

@@ -11,7 +11,6 @@ from scipy.special import logit
 from asymdist.arguments import ZERO, Numbers
 from asymdist.curves.grid import Grid
 from asymdist.curves.keywords import LongLookupKeywords
-from asymdist.curves.legend import legend
 from asymdist.curves.quantile_results import QuantileRow, QuantileTable
 from asymdist.curves.quantiles import Probs
 from asymdist.curves.selection import Statistics
@@ -63,7 +62,7 @@ class CriticalTable(QuantileTable):
         return [row.source for row in self.rows]
 
     def _note(self, meaning: str, *errors: str) -> Typeset:
-        meaning += legend(self.rows, self.columns) + self._about_steps
+        meaning += self._legend(self.rows) + self._about_steps
         return sources_note(meaning, set(self.source), self._run)
 
 

@@ -16,7 +16,6 @@ from asymdist.curves import layout
 from asymdist.curves.common_results import FamilyRow, LawResult, rejecting
 from asymdist.curves.grid import Grid
 from asymdist.curves.keywords import LongLookupKeywords
-from asymdist.curves.legend import legend
 from asymdist.curves.selection import Statistics
 from asymdist.display.numeric import Answer
 from asymdist.display.report import Panel, Report, measured
@@ -138,7 +137,7 @@ class PValues(Answer, LawResult[PValueRow]):
         meaning = f"{what} under the null; {rejecting(self.rows.laws)}.{self._about_nobs}"
         if len(self.rows) > len(rows):
             meaning += f" These are the first {len(rows)} of {len(self.rows):,} rows; CSV has all."
-        meaning += legend(rows, self.columns) + self._about_steps
+        meaning += self._legend(rows) + self._about_steps
         note = sources_note(meaning, {row.source for row in rows}, self._run)
         groups = layout.grouped(rows, ("statistic", "model", "windows"))
         return Report([self._panel(some) for some in groups], note)

@@ -12,6 +12,8 @@ from asymdist.distributions.distribution import Distribution
 from asymdist.simulation.settings import Settings
 from asymdist.statistics.law import Law
 
+NO_VALUE = "had no value on"  # the words by which a note knows the notice about failed samples
+
 
 class Extrapolation(NamedTuple):
     """The grids of a simulated functional, and what they added to its quantile at ``prob``."""

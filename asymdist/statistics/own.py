@@ -54,7 +54,8 @@ def statistic(
         the first axis. ``rng`` has the methods of NumPy's ``Generator``, and must supply all the
         random numbers. The name of a law of the catalogue stands for that law's design.
     tail
-        Which values reject: ``upper`` (the default), ``lower``, or ``both``.
+        Which values reject: ``upper``, ``lower`` or ``both``. The default is that of any
+        ``limit``, and otherwise ``upper``.
     limit
         The functional that has the statistic's limit law, or the name of one in the catalogue.
     name
@@ -94,11 +95,13 @@ def statistic(
         form = given.on_data
         if drawn:  # what is known of a law under its own design does not hold under another
             form = DataForm(form.function, drawn, order=form.order, longest=form.longest)
+        claimed = given.limit if limit is None else _limit(limit, name or given.name)
+        usual = claimed.tail if claimed and given.design is no_design else given.tail
         return DataStatistic(
             on_data=form._replace(order=order or form.order),
             name=name or given.name,
-            tail=given.tail if tail is None else choice("tail", tail, TAILS),
-            limit=given.limit if limit is None else _limit(limit, name or given.name),
+            tail=usual if tail is None else choice("tail", tail, TAILS),
+            limit=claimed,
         )
 
     return make if function is None else make(function)

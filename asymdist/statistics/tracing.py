@@ -33,6 +33,7 @@ _EXTREMES = {
     "reduce_or",
     "reduce_and",
 }
+_PRODUCTS = {"mul", "integer_pow", "square", "dot_general", "reduce_prod", "cumprod"}
 _LIVE_ARRAYS = 6  # this many of a functional's largest arrays are taken to be in memory at once
 
 
@@ -98,6 +99,12 @@ def has_own_key(program: ClosedJaxpr) -> bool:
     """Whether a traced program draws from one of JAX's generators, other than through ``rng``."""
     names = (e.primitive.name for e in _equations(program.jaxpr, "counts_by_key"))
     return any(name.startswith(("random_", "threefry", "rng_")) for name in names)
+
+
+def multiplies_integers(program: ClosedJaxpr) -> bool:
+    """Whether a traced program multiplies integers, which can overflow 32 bits without a sign."""
+    products = (e for e in _equations(program.jaxpr) if e.primitive.name in _PRODUCTS)
+    return any(np.issubdtype(e.outvars[0].aval.dtype, np.signedinteger) for e in products)
 
 
 def usage_of(function: Callable[[Path], Array], steps: int) -> Usage:

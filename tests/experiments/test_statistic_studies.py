@@ -50,7 +50,7 @@ def plain_moment(y, x):
 
 def normal_limit(function):
     """The limit of predictive-t at rho_xy = 0 is exactly the standard normal."""
-    return asymdist.statistic(function, design=normal, limit="predictive-t")
+    return asymdist.statistic(function, design=normal, limit="predictive-t", tail="upper")
 
 
 def assert_near(row, expected):

@@ -141,13 +141,23 @@ def test_the_exact_law_of_kpss_agrees_with_its_simulation():
     assert pickle.loads(pickle.dumps(exact)).rows == exact.rows
 
 
-def test_a_plain_function_gives_the_same_numbers_in_worker_processes(monkeypatch):
+def test_a_plain_function_gives_the_same_numbers_in_worker_processes(monkeypatch, caplog):
     monkeypatch.setattr(runner, "_START_SECONDS", 0)
     plain = statistic(plain_student, design=noise)
     with pytest.warns(AsymdistWarning, match="plain Python, on 4,000 samples"):
         one, two = (quantile_table(plain, nobs=6, prob=0.9, reps=4000, workers=n) for n in (1, 2))
     assert one.rows == two.rows
     assert_near(one, stats.t.ppf(0.9, 5))
+    assert not caplog.records
+
+    # The workers' own copy of a module lacks this change, so the run must not be left to them.
+    monkeypatch.setattr(math, "tau", 1.0)
+    scaled = statistic(lambda x: float(x[0]) * math.tau, design=noise)
+    with pytest.warns(AsymdistWarning, match="plain Python"):
+        assert_near(
+            quantile_table(scaled, nobs=3, prob=0.9, reps=2000, workers=2), stats.norm.ppf(0.9)
+        )
+    assert "other values there" in caplog.text
 
 
 def failing(x):
@@ -255,3 +265,61 @@ def test_without_nobs_the_note_names_the_flag_and_lags_change_nothing():
     assert table.rows == critical_value("df").rows
     assert "--nobs" in str(table)
     assert "nobs" not in table.columns
+
+
+def catching(x):
+    try:
+        return abs(x[int(jnp.argmax(abs(x)))])
+    except Exception:
+        return abs(x[0])
+
+
+def through_a_view(rng, nobs):
+    shocks = rng.standard_normal((nobs, 2))
+    first = shocks[:, 0]
+    first += shocks[:, 1]
+    return shocks
+
+
+@pytest.mark.parametrize(
+    ("function", "design", "right"),
+    [
+        (catching, noise, stats.halfnorm.ppf(0.9 ** (1 / 3))),
+        (lambda shocks: shocks[0, 0], through_a_view, stats.norm.ppf(0.9) * 2**0.5),
+    ],
+)
+def test_code_that_tracing_would_change_runs_in_plain_python(function, design, right):
+    with pytest.warns(AsymdistWarning, match="other values than on NumPy's arrays"):
+        table = quantile_table(
+            statistic(function, design=design), nobs=3, prob=0.9, reps=2000, workers=1
+        )
+    assert_near(table, right)
+
+
+def test_integers_do_not_overflow_in_the_tail():
+    square = statistic(lambda k: k[0] ** 2, design=lambda rng, nobs: rng.integers(0, 46_400, nobs))
+    assert_near(quantile_table(square, nobs=3, prob=0.9995, reps=40_000), (0.9995 * 46_400) ** 2)
+
+
+def test_a_large_mean_loses_no_samples_of_a_regression():
+    def far(rng, nobs):
+        return 1e6 + rng.standard_normal(nobs + 1).cumsum()
+
+    with pytest.warns(AsymdistWarning, match="plain Python"):
+        table = quantile_table(
+            statistic("df", design=far), nobs=25, prob=0.05, reps=2000, workers=1
+        )
+    assert_near(table, -2.9862)  # MacKinnon (2010)
+
+
+def test_a_study_gives_a_statistic_its_nobs_and_a_window_its_block():
+    def asked(function):
+        test = statistic(function, design=noise, name="z")
+        found = asymdist.monte_carlo(
+            tests=test, nobs=30, method="finite,subsampling", block=6, reps=2000
+        )
+        return [row.rate for row in found.rows]
+
+    assert asked(lambda x, nobs=100: x.mean() * nobs**0.5) == asked(
+        lambda x: x.mean() * len(x) ** 0.5
+    )

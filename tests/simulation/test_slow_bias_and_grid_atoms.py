@@ -27,7 +27,7 @@ def simulated(monkeypatch):
 
     def run(function, reps):
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*(errors are widened|values repeatedly)")
+            warnings.filterwarnings("ignore", ".*(errors are widened|has an atom)")
             quantile_table(functional(function), prob=0.5, reps=reps)
         return laws[-1]
 

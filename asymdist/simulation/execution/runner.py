@@ -5,6 +5,7 @@ from __future__ import annotations
 import collections
 import contextlib
 import itertools
+import logging
 import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -15,7 +16,7 @@ import numpy as np
 from asymdist.distributions.estimates import GROUPS
 from asymdist.progress import Progress, staged, stages
 from asymdist.simulation.execution.memory import keep_scratch_memory
-from asymdist.simulation.execution.shipping import in_processes
+from asymdist.simulation.execution.shipping import OtherCodeError, in_processes
 from asymdist.simulation.execution.tasks import SECONDS_IN_A_TASK, Counts, Job, Task, tasks
 
 if TYPE_CHECKING:
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     from asymdist.simulation.execution.cluster import Cluster
 
 _THREADS_TO_A_GPU = 2  # one computes while the other counts; each holds a block's draws
+_LOG = logging.getLogger("asymdist")
+_LONG_SECONDS = 600  # of work, from which the run says what it will take
 _START_SECONDS = 3  # of work, below which worker processes would not repay their start
 _SLOTS_SERVED = 16  # by one process that merges the counts of tasks of the usual length
 
@@ -79,6 +82,8 @@ class Runner:
 
         began = None
         queue, work = tasks(job, reps, list(done), seconds), job.seconds * (reps - sum(done))
+        if work > _LONG_SECONDS * self._workers:
+            _LOG.info(f"This part of the run takes about {work / 60:,.0f} minutes of one core.")
         with contextlib.closing(self._results(job, queue, work)) as found:
             for task, counts in found:
                 totals[task.group] += counts
@@ -101,11 +106,19 @@ class Runner:
                 yield from _in_order(queue, submit, collect, self._cluster.window)
             return
         if getattr(job, "in_processes", False) and self._workers > 1 and seconds > _START_SECONDS:
-            with in_processes(job, self._workers) as send:
-                yield from _in_order(
-                    queue, send, lambda one: one.result(), lambda: 2 * self._workers
+            queue, again = itertools.tee(queue)
+            try:
+                with in_processes(job, self._workers) as send:
+                    window = 2 * self._workers
+                    for found in _in_order(queue, send, lambda one: one.result(), lambda: window):
+                        next(again)
+                        yield found
+                return
+            except OtherCodeError as error:
+                _LOG.warning(
+                    f"Worker processes cannot run the function ({error}), so this one does."
                 )
-            return
+                queue = again
         workers = min(self._workers, getattr(job, "threads", self._workers))
         pool = ThreadPoolExecutor(workers)
         try:

@@ -16,6 +16,10 @@ from asymdist.simulation.execution.tasks import Counts, Job, Task
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
+class OtherCodeError(Exception):
+    """A worker process cannot load a user's function, or gets other values from it."""
+
+
 def pickled(job: Job) -> bytes:
     """The job, with the ``code`` of a user's functions, whose modules the workers need not have."""
     import cloudpickle
@@ -39,15 +43,17 @@ def in_processes(job: Job, workers: int) -> Iterator[Callable[[Task], Any]]:
     """A function that submits one of the job's tasks to this machine's worker processes.
 
     They are started afresh, not forked, which is safe beside JAX, and they serve later jobs too.
+    A worker imports a user's other modules itself, and may see other code or variables in them. So
+    each first counts one block, and raises ``OtherCodeError`` unless it gets the same counts.
     """
     import loky
 
-    shipped = pickled(job)
+    shipped, proof = pickled(job), job(Task(0, 0, job.block)).tobytes()
     pool = loky.get_reusable_executor(workers, initializer=_leave_ctrl_c, env=_ONE_THREAD)
-    stop = functools.partial(pool.shutdown, wait=False, kill_workers=True)
+    stop = functools.partial(pool.shutdown, wait=True, kill_workers=True)
     try:
         with on_interrupt(stop):
-            yield functools.partial(pool.submit, _work, shipped)
+            yield functools.partial(pool.submit, _work, shipped, proof)
     except loky.BrokenProcessPool as error:
         raise InputError(
             "A worker process ended while it ran your function, which may have exited or run out "
@@ -73,11 +79,18 @@ def _leave_ctrl_c() -> None:
 
 
 @functools.lru_cache(maxsize=4)
-def _unpickled(shipped: bytes) -> Job:
+def _unpickled(shipped: bytes, proof: bytes) -> Job:
     import cloudpickle
 
-    return cloudpickle.loads(shipped)
+    try:
+        job = cloudpickle.loads(shipped)
+        counts = job(Task(0, 0, job.block))
+    except Exception as error:
+        raise OtherCodeError(f"{type(error).__name__}: {error}") from None
+    if counts.tobytes() != proof:
+        raise OtherCodeError("it gives other values there")
+    return job
 
 
-def _work(shipped: bytes, task: Task) -> Counts:
-    return _unpickled(shipped)(task)
+def _work(shipped: bytes, proof: bytes, task: Task) -> Counts:
+    return _unpickled(shipped, proof)(task)

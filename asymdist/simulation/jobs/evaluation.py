@@ -20,6 +20,7 @@ from asymdist.errors import InputError
 from asymdist.floats import Floats
 from asymdist.processes.parameters import COMMON
 from asymdist.simulation.jobs.draws import Block
+from asymdist.simulation.jobs.meaning import OTHER_MEANING, Replaying, means_the_same
 from asymdist.simulation.jobs.sampling import Sampler, code_of
 from asymdist.statistics.law import located
 from asymdist.statistics.on_data import Bound
@@ -148,6 +149,17 @@ class Compiled(Evaluation):
     def __call__(self, seed: int, group: int, first: int, part: slice = slice(None)) -> Floats:
         return self._sampler(Block(seed, group, first, self.block, self._device), part=part)
 
+    def means_the_same(self) -> bool:
+        """Whether the compiled values are those of the same code on NumPy copies of the draws."""
+        values, drawn = self._sampler.tried(self._device)
+
+        def sample(draws: list[Any]) -> Any:
+            return self.design(Replaying(map(np.array, draws)), self.nobs)
+
+        samples = [functools.partial(sample, draws) for draws in drawn]
+        functions: list[Any] = list(self.functions.values())
+        return means_the_same(values, functions, samples)
+
     def _code(self) -> bytes:
         return self._traced()
 
@@ -247,7 +259,7 @@ def evaluation_of(
     """
     reals = _reals([design, *functions.values()])
     common = {name: value for name, value in reals.items() if name in COMMON}
-    found: Evaluation | None = None
+    found: Compiled | None = None
     for inputs in [common] if ours else {len(some): some for some in (reals, common, {})}.values():
         try:
             found = Compiled(design, functions, nobs, device, inputs, ours)
@@ -256,9 +268,8 @@ def evaluation_of(
             if ours or isinstance(error, InputError):
                 raise
             why = why_untraced(error)
-    if found and not (ours or all(map(_varies, found.pilot))):
-        # The function may have caught the error that tracing raised inside it.
-        found, why = None, "traced, it gives one value"
+    if found and not (ours or found.means_the_same()):
+        found, why = None, OTHER_MEANING
     return with_a_law(found or Plain(design, functions, nobs, why))
 
 

@@ -10,6 +10,7 @@ from asymdist.errors import InputError
 from asymdist.simulation.execution.tasks import Counts, Task
 from asymdist.simulation.jobs.evaluation import Evaluation
 from asymdist.simulation.settings import MIN_REPS, Settings
+from asymdist.simulation.simulator import NO_VALUE
 
 
 class SampleJob:
@@ -45,7 +46,7 @@ class SampleJob:
         reps, failed = self._settings.reps, int(totals[:, -1].sum())
         cause = self._evaluation.failure or "NaN or an error"
         words = (
-            f"The statistic {self._evaluation.place(self._name)} had no value on {failed:,} of "
+            f"The statistic {self._evaluation.place(self._name)} {NO_VALUE} {failed:,} of "
             f"{reps:,} samples ({cause})."
         )
         if failed and reps - failed < max(MIN_REPS, reps / 2):

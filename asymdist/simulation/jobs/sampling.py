@@ -15,14 +15,14 @@ from jax import Array, lax
 
 from asymdist.errors import InputError
 from asymdist.floats import Floats
-from asymdist.processes.compiling import kernel
+from asymdist.processes.compiling import brief_kernel, kernel
 from asymdist.processes.generator import Generator
 from asymdist.processes.lanes import in_lanes
 from asymdist.simulation.execution.devices import computing_on
 from asymdist.simulation.jobs.draws import Block
 from asymdist.simulation.jobs.rounding import rounding_is_negligible
 from asymdist.simulation.settings import CHUNK, block_size
-from asymdist.statistics.tracing import footprint, has_own_key
+from asymdist.statistics.tracing import footprint, has_own_key, multiplies_integers
 
 Design: TypeAlias = Callable[[Any, int], Any]
 Functions: TypeAlias = Sequence[Callable[..., Any]]
@@ -36,17 +36,18 @@ _WORKING_BYTES = 2**26  # of the samples that are computed side by side
 _MOST_OPERATIONS = 5000
 _ENDLESS_WORDS = jax.ShapeDtypeStruct((2**31 - 1,), np.int32)  # type: ignore[no-untyped-call]
 _STREAM = 1000  # apart from the streams of a path's motions
-_PILOT_SEED, _PILOT_SAMPLES = 1, CHUNK
+_PILOT_SEED, _PILOT_SAMPLES, _TRIED = 1, CHUNK, 6
 # A batch of LAPACK calls waits for XLA's other threads, so one on every thread would never end.
 _ONE_AT_A_TIME = threading.Lock()
 
 
 class SampleNeeds(NamedTuple):
-    """What one sample takes: words of random bits, bytes to work in, and whether LAPACK."""
+    """What one sample takes: words of random bits, bytes to work in, and two kinds of work."""
 
     words: int
     memory: int
     factorises: bool
+    multiplies_integers: bool = False
 
     def block(self, device: str = "cpu") -> int:
         """The samples in a block: enough to hide the cost of a call, if their words are few."""
@@ -116,11 +117,29 @@ class Sampler:
 
     def _single_serves(self, device: str) -> bool:
         """Whether a pilot block's values are as good as the same in both precisions."""
+        if self.needs.multiplies_integers:  # an overflow in the far tail would pass any pilot
+            return False
         block = Block(_PILOT_SEED, 0, 0, self.block, device)
         part = slice(0, _PILOT_SAMPLES)
         words = self._words(block, part.stop)
         single, double = (self._values(block, words, self._numbers, d, part) for d in (False, True))
         return all(map(rounding_is_negligible, single, double))
+
+    def tried(self, device: str) -> tuple[Floats, list[list[Any]]]:
+        """A few of the pilot's samples: their values in double, and what ``rng`` gave for each.
+
+        They are the first ones, and the first on which a function has no value.
+        """
+        block, part = Block(_PILOT_SEED, 0, 0, self.block, device), slice(0, _PILOT_SAMPLES)
+        words = self._words(block, part.stop)
+        values = self._values(block, words, self._numbers, True, part)
+        places = np.union1d(
+            np.arange(_TRIED), np.flatnonzero(np.isnan(values).any(axis=0))[:_TRIED]
+        )
+        with computing_on(device, 0, double=True):
+            program, numbers = (self._bind, self._nobs), _floats(self._numbers)
+            drawn = [_draws_kernel(*program, words[0][:, k], numbers) for k in places.tolist()]
+        return values[:, places], jax.tree.map(np.array, drawn)
 
     def _words(self, block: Block, samples: int) -> Any:
         on_cpu = block.device == "cpu"  # where NumPy draws them
@@ -161,7 +180,7 @@ def sample_values(
         some = in_lanes(lambda one: _on_sample(design, functions, Generator(one), nobs), own)
         return lax.dynamic_update_index_in_dim(found, some, turn, 1, allow_negative_indices=False)
 
-    with _as_in_numpy():
+    with as_in_numpy():
         empty = jnp.full((len(functions), len(parts), lanes), jnp.nan, float)
         found = lax.fori_loop(start // lanes, (stop + lanes - 1) // lanes, add, empty)
     return found.reshape(len(functions), -1)
@@ -175,9 +194,9 @@ def sample_needs(bind: Binder, nobs: int, numbers: Any = ()) -> SampleNeeds:
         generators.append(Generator(words))
         return _on_sample(*bind(numbers), generators[0], nobs)
 
-    with _as_in_numpy():
+    with as_in_numpy():
         program = jax.make_jaxpr(one)(_ENDLESS_WORDS, _floats(numbers))
-    needs = SampleNeeds(generators[0].used, *footprint(program))
+    needs = SampleNeeds(generators[0].used, *footprint(program), multiplies_integers(program))
     if not needs.words:
         raise InputError(
             "The design draws nothing from rng, so it would give the same sample each time. Take "
@@ -202,7 +221,7 @@ def code_of(bind: Binder, nobs: int, numbers: Any = ()) -> bytes:
     def one(words: Array, numbers: Any) -> Array:
         return _on_sample(*bind(numbers), Generator(words), nobs)
 
-    with _as_in_numpy(), computing_on("cpu", 0):
+    with as_in_numpy(), computing_on("cpu", 0):
         program = jax.make_jaxpr(one)(_ENDLESS_WORDS, _floats(numbers))
     if len(program.eqns) > _MOST_OPERATIONS:
         raise OverflowError(f"it unrolls into {len(program.eqns):,} operations")
@@ -218,13 +237,13 @@ def code_of(bind: Binder, nobs: int, numbers: Any = ()) -> bytes:
 
 def traced_shapes(design: Design, nobs: int) -> Any:
     """The shapes of one sample's arrays, for a design that JAX can trace."""
-    with _as_in_numpy():
+    with as_in_numpy():
         return jax.eval_shape(lambda words: design(Generator(words), nobs), _ENDLESS_WORDS)
 
 
 def require_traceable(functions: Functions, sample: tuple[Any, ...]) -> None:
     """Raise what tracing the functions on this sample raises, or refuse the work as too large."""
-    with _as_in_numpy(), computing_on("cpu", 0, double=True):
+    with as_in_numpy(), computing_on("cpu", 0, double=True):
         program = jax.make_jaxpr(partial(_on_given, functions))(sample)
     if len(program.eqns) > _MOST_OPERATIONS:
         raise OverflowError(f"it unrolls into {len(program.eqns):,} operations")
@@ -248,12 +267,30 @@ def given_values(
 
 @kernel(static=2)
 def _given_kernel(functions: Functions, token: object, samples: tuple[Array, ...]) -> Array:
-    with _as_in_numpy():
+    with as_in_numpy():
         return lax.map(partial(_on_given, functions), samples)
 
 
 def _on_given(functions: Functions, sample: tuple[Array, ...]) -> Array:
     return _on_sample(lambda *_: sample, functions, None, 0)
+
+
+@brief_kernel(static=2)
+def _draws_kernel(bind: Binder, nobs: int, words: Array, numbers: Any) -> list[Array]:
+    """What each call of ``rng`` gives to the design."""
+    rng, drawn = Generator(words), []
+
+    class Recording:
+        def __getattr__(self, name: str) -> Callable[..., Array]:
+            def draw(*given: Any, **named: Any) -> Array:
+                drawn.append(getattr(rng, name)(*given, **named))
+                return drawn[-1]
+
+            return draw
+
+    with as_in_numpy():
+        bind(numbers)[0](Recording(), nobs)
+    return drawn
 
 
 @kernel(static=3)
@@ -275,7 +312,7 @@ def _on_sample(design: Design, functions: Functions, rng: Any, nobs: int) -> Arr
 
 
 @contextlib.contextmanager
-def _as_in_numpy() -> Iterator[None]:
+def as_in_numpy() -> Iterator[None]:
     """Let shapes and types mix as in NumPy, and keep a GPU from shortening a product's floats."""
     with (
         jax.numpy_rank_promotion("allow"),
