@@ -10,11 +10,13 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from known_laws import LAWS, Known
+from further_laws import FURTHER
+from known_laws import FIRST, Known
 from timing import misses
 
 import asymdist
 
+LAWS = FIRST | FURTHER
 TAILS = np.array([1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.05, 0.13, 0.3])
 PROBS = np.concatenate([TAILS, [0.5], 1 - TAILS[::-1]])
 REPS, SEED, REACHED = 250_000, 26, 20  # a chance is within reach if so many paths lie beyond it
@@ -78,14 +80,18 @@ def tally(some: list[Answer], reps: int = REPS) -> Counter[str]:
 
 def main(names: list[str]) -> int:
     """The status is 1 if a target is missed."""
-    total = Counter[str]()
+    tallies: dict[str, Counter[str]] = {}
     warnings.simplefilter("ignore", asymdist.AsymdistWarning)
     for name in names or LAWS:
         some = list(answers(LAWS[name]))
         far = [f"{one.what} at {one.prob:.6g}: {one.miss:.1f}" for one in some if one.miss > 3]
-        print(name, dict(+tally(some)), *far, sep=" | ", flush=True)
-        total += tally(some)
-    print(f"{len(names or LAWS)} laws", dict(total))
+        tallies[name] = tally(some)
+        print(name, dict(+tallies[name]), *far, sep=" | ", flush=True)
+    for label, half in (("First", FIRST), ("Further", FURTHER)):
+        if part := [tallies[name] for name in half if name in tallies]:
+            print(f"{label} half, {len(part)} laws", dict(sum(part, Counter[str]())))
+    total = sum(tallies.values(), Counter[str]())
+    print(f"All {len(tallies)} laws", dict(total))
     within = 1 - total["beyond 3"] / total["numbers"]
     given = 1 - total["withheld within reach"] / total["within reach"]
     missed = misses("Percent within three errors", 100 * within, 98)

@@ -119,4 +119,3 @@ FIRST = {
     ),
     "signs": Known(on_noise(lambda x: step(x > 0).sum()), stats.binom(30, 0.5), {"nobs": 30}, True),
 }
-LAWS = FIRST
