@@ -90,7 +90,7 @@ class AnyShape(Histogram):
         angle, spread = math.asin(math.sqrt(prob)), 1.5 / math.sqrt(self._paths)  # three errors
         if spread < min(angle, math.pi / 2 - angle) / 2:
             ends = (self._invert(math.sin(angle + side * spread) ** 2) for side in (-1, 1))
-            found = _at_least(found, max(abs(end - x) for end in ends) / 3, 2)
+            found = _at_least(found, max(abs(end - x) for end in ends) / 2.5, 2)
         found = _at_least(found, self._doubts[k] * self._widths[k] if self._doubts[k] else 0, 1)
         for atom in (atom for atom in self.atoms if atom.low <= x <= atom.high):
             return _at_least(found.mapped(atom.value, 1), (atom.high - atom.low) / 3, 1)

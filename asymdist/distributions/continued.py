@@ -22,6 +22,9 @@ _FEWEST_DRAWS, _NODES, _RATIO = (
     6,
     3,
 )  # beyond a tail's last node; its nodes; their chances' ratio
+_MOSTLY_ATOMS = (
+    0.9  # of the mass. Such a law may end at any value, and no form holds for its tails.
+)
 _ONE_BY_ONE, _GRID = 500, 1500  # values that are read singly from counts; points for more
 
 
@@ -126,6 +129,7 @@ class WholeCounts(Continued):
         for side in (-1, 1):
             tails.append(Tail(side, chances, counted.quantile_at(-side * logit(chances))))
             tails[-1].check(self._finest.draws_beyond, draws)
+            tails[-1].supported &= sum(atom.mass for atom in self.atoms) < _MOSTLY_ATOMS
         super().__init__(name, counted, tails)
 
     def odds_against(self, x: Floats, tail: str) -> Estimate:

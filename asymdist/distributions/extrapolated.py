@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from scipy.special import expit, logit
 
+from asymdist.distributions.any_shape import ATOM_WIDTH
 from asymdist.distributions.estimates import Estimate
 from asymdist.distributions.grid_atoms import GridAtom, NearEdge
 from asymdist.distributions.histograms import Counted, Histogram, as_odds
@@ -137,16 +138,15 @@ class Extrapolated(Counted):
         if self.slow and min(min(p.value, 1 - p.value) for p in each) * fine.total < _FEW:
             return self._tails.exceedance(threshold, each[0])
         inside = list(itertools.takewhile(lambda p: 0 < p.value < 1, each))
+        blur = _chance_within(fine, threshold, self.lattice)
         if len(inside) < 2:
-            return each[0]
-        blur = 0.0
-        if self.lattice:
-            low, high = (fine.exceedance(threshold + Estimate(k * self.lattice)) for k in (-1, 1))
-            blur = (low.value - high.value) / (2 * each[0].value * (1 - each[0].value))
+            return each[0].widened(blur)
+        slope = each[0].value * (1 - each[0].value)
+        blur /= slope
         odds, bias = self._limit(list(map(as_odds, inside)), blur)
-        if shift := self._bias_nearby(1 - each[0].value):
-            low, high = (fine.exceedance(threshold + Estimate(k * shift)) for k in (-1, 1))
-            bias = max(bias, (low.value - high.value) / (2 * each[0].value * (1 - each[0].value)))
+        bias = max(
+            bias, _chance_within(fine, threshold, self._bias_nearby(1 - each[0].value)) / slope
+        )
         odds, chance = odds.widened(math.hypot(bias, blur)), float(expit(odds.value))
         if self.slow:  # the error may be too wide for the slope here to carry it over
             ends = expit(odds.value + np.array([-2, 2]) * odds.se)
@@ -181,14 +181,35 @@ class Extrapolated(Counted):
         return found, max(left, self.slack * found.se)
 
 
+def _chance_within(grid: Histogram, threshold: Estimate, distance: float) -> float:
+    """Half the chance of lying within this distance of a threshold."""
+    if not distance:
+        return 0.0
+    low, high = (grid.exceedance(threshold + Estimate(k * distance)) for k in (-1, 1))
+    return float(low.value - high.value) / 2
+
+
 class Stepwise(Extrapolated):
     """A law with true atoms, which extrapolation could carry out of its range.
 
     The fine grid gives the answers, and its distance from the next joins their errors.
     """
 
+    def _quantile(self, prob: float) -> tuple[Estimate, float]:
+        """The quantile. Grids may agree on an atom that it lies beside, so chances are tried."""
+        found, bias = super()._quantile(prob)
+        beside = (found.value + k * 3 * ATOM_WIDTH * abs(found.value) for k in (-1, 1))
+        shift = max(self._chance(Estimate(x))[1] for x in beside)
+        if shift:
+            ends = (min(max(prob + k * shift, prob / 2), (1 + prob) / 2) for k in (-1, 1))
+            bias = max(bias, *(abs(self.grids[0].quantile(p).value - found.value) for p in ends))
+        return found, bias
+
     def _exceedance(self, threshold: Estimate) -> Estimate:
-        return Estimate.widened(*self._limit([grid.exceedance(threshold) for grid in self.grids]))
+        return Estimate.widened(*self._chance(threshold))
+
+    def _chance(self, threshold: Estimate) -> tuple[Estimate, float]:
+        return self._limit([grid.exceedance(threshold) for grid in self.grids])
 
     def _limit(self, each: Sequence[Estimate], blur: float = 0.0) -> tuple[Estimate, float]:
         fine, coarse = each[:2]
