@@ -52,14 +52,34 @@ def batched(nobs: int, lags: int, batch: int) -> Floats:
     return np.hstack(found)
 
 
+def usual(nobs: int, lags: int, batch: int) -> Floats:
+    """The statistic as batches are most often written: a design matrix, einsum and residuals."""
+    rng, found = np.random.default_rng(0), []
+    for _ in range(SAMPLES // batch):
+        x = rng.standard_normal((batch, nobs + lags + 1)).cumsum(axis=1)
+        dx = np.diff(x)
+        past = (dx[:, lags - k : -k] for k in range(1, lags + 1))
+        X, y = np.stack([x[:, lags:-1], np.ones((batch, nobs)), *past], axis=2), dx[:, lags:]
+        inverse = np.linalg.inv(np.einsum("sti,stj->sij", X, X))
+        slopes = np.einsum("sij,sj->si", inverse, np.einsum("sti,st->si", X, y))
+        ssr = ((y - np.einsum("sti,si->st", X, slopes)) ** 2).sum(axis=1)
+        found.append(slopes[:, 0] / np.sqrt(ssr / (nobs - lags - 2) * inverse[:, 0, 0]))
+    return np.hstack(found)
+
+
 def race(nobs: int, lags: int) -> bool:
     """Whether we miss the target."""
     sampler = Sampler(lambda _: (partial(walk, lags=lags), [partial(adf, lags=lags)]), nobs)
     assert abs(ours(sampler).mean() - batched(nobs, lags, 512).mean()) < 4 * (2 / SAMPLES) ** 0.5
-    rivals = (partial(batched, nobs, lags, batch) for batch in BATCHES)
-    own, *others = seconds(partial(ours, sampler), *rivals, rounds=5, clock=time.process_time)
-    each = f"{1e6 * own / SAMPLES:.2f} and {1e6 * min(others) / SAMPLES:.2f} µs a sample"
-    return misses(f"T = {nobs}, {lags} lags: NumPy / ours", min(others) / own, LEAST, [each])
+    missed = False
+    for name, rival in {"NumPy by einsum": usual, "NumPy tuned for BLAS": batched}.items():
+        rivals = (partial(rival, nobs, lags, batch) for batch in BATCHES)
+        own, *others = seconds(partial(ours, sampler), *rivals, rounds=5, clock=time.process_time)
+        each = f"{1e6 * own / SAMPLES:.2f} and {1e6 * min(others) / SAMPLES:.2f} µs a sample"
+        missed |= misses(
+            f"T = {nobs}, {lags} lags: {name} / ours", min(others) / own, LEAST, [each]
+        )
+    return missed
 
 
 if __name__ == "__main__":

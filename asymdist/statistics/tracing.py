@@ -33,6 +33,7 @@ _EXTREMES = {
     "reduce_or",
     "reduce_and",
 }
+_SMALL_FACTOR = 16
 _PRODUCTS = {"mul", "integer_pow", "square", "dot_general", "reduce_prod", "cumprod"}
 _LIVE_ARRAYS = 6  # this many of a functional's largest arrays are taken to be in memory at once
 
@@ -102,9 +103,16 @@ def has_own_key(program: ClosedJaxpr) -> bool:
 
 
 def multiplies_integers(program: ClosedJaxpr) -> bool:
-    """Whether a traced program multiplies integers, which can overflow 32 bits without a sign."""
-    products = (e for e in _equations(program.jaxpr) if e.primitive.name in _PRODUCTS)
-    return any(np.issubdtype(e.outvars[0].aval.dtype, np.signedinteger) for e in products)
+    """Whether a traced program multiplies integers, which can overflow 32 bits without a sign.
+
+    A small constant factor, as in the index of a loop, does not count.
+    """
+    return any(
+        np.issubdtype(e.outvars[0].aval.dtype, np.signedinteger)
+        and all(np.max(np.abs(getattr(v, "val", np.inf))) > _SMALL_FACTOR for v in e.invars)
+        for e in _equations(program.jaxpr)
+        if e.primitive.name in _PRODUCTS
+    )
 
 
 def usage_of(function: Callable[[Path], Array], steps: int) -> Usage:

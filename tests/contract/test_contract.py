@@ -141,6 +141,13 @@ def assert_predictive_t_has_a_wider_error(old, new):
     return {key: old[key] for key in old.keys() - {key for key in errors if old[key]}}
 
 
+def assert_counted_pvalue_agrees(old, new):
+    """The release interpolated a user's law between 26 quantiles, where its counts are now read."""
+    assert abs(new["pvalue"] - old["pvalue"]) < 2 * old["se"], old
+    assert new["se"] < 1.5 * old["se"], old
+    return {key: old[key] for key in old.keys() - {"pvalue", "se"}}
+
+
 def assert_same_output(release, name, now, but=(), resumed=False, record="outputs"):
     """A checkpoint that is ``resumed`` goes on as it began, so it has its release's numbers."""
     then, improved = released(release, record)[name], release == "0.2.0" and not resumed
@@ -148,6 +155,8 @@ def assert_same_output(release, name, now, but=(), resumed=False, record="output
     assert set(then["keys"]) <= set(now["keys"])
     assert now["format"] == then["format"]
     for old, new in zip(then["rows"], now["rows"], strict=True):
+        if name == "own-pvalue":
+            old = assert_counted_pvalue_agrees(old, new)
         if name == "size-stored" and old["method"] == "size-corrected":
             old = assert_correction_has_a_wider_error(old, new)
         if name in ("critical-roots", "size-stored") and old["statistic"] == "predictive-t":

@@ -323,3 +323,12 @@ def test_a_study_gives_a_statistic_its_nobs_and_a_window_its_block():
     assert asked(lambda x, nobs=100: x.mean() * nobs**0.5) == asked(
         lambda x: x.mean() * len(x) ** 0.5
     )
+
+
+def test_an_ordinary_regression_stays_in_single_precision():
+    ours = statistic("df")
+    adf = statistic(lambda x, lags=0: ours(x, lags=lags), design="df")
+    assert (
+        json.loads(quantile_table(adf, nobs=100, lags=4, reps=2000).to_text("json"))["precision"]
+        == "float32"
+    )
