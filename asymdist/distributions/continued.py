@@ -25,6 +25,7 @@ _FEWEST_DRAWS, _NODES, _RATIO = (
 _MOSTLY_ATOMS = (
     0.9  # of the mass. Such a law may end at any value, and no form holds for its tails.
 )
+_WIDENED, _COARSE = 3, 40  # times a chance's noise, from which it is tried on so many quantiles
 _ONE_BY_ONE, _GRID = 500, 1500  # values that are read singly from counts; points for more
 
 
@@ -121,6 +122,7 @@ class WholeCounts(Continued):
 
     def __init__(self, name: str, counted: Counted) -> None:
         self._finest, self.atoms = counted.finest, getattr(counted, "atoms", [])
+        self._may_shift = counted is not self._finest and not self.atoms
         draws = self._finest.total
         last = min(_FEWEST_DRAWS / draws, 0.01)
         ratio = min(_RATIO, (INNERMOST / last) ** (1 / 4))
@@ -162,9 +164,31 @@ class WholeCounts(Continued):
     def _finite_odds(self, x: Floats) -> Estimate:
         """The counted log-odds. Where no draw lies beyond, as past an atom, half a one does."""
         found, most = self._inner.log_odds(x), math.log(2 * self._finest.total)
+        z, se = found.value.clip(-most, most), np.where(np.isinf(found.value), 2, found.se)
+        # In a steep tail, a bias that shifts all values is taken out of quantiles far better.
+        noise = (expit(z) * expit(-z) * self._finest.total) ** -0.5
+        for k in np.flatnonzero((se > _WIDENED * noise) & self._may_shift).tolist():
+            other = self._from_quantiles(float(x[k]))
+            if other and (error := max(other.se, noise[k])) < se[k]:
+                z[k], se[k] = other.value, error
+        return Estimate.stated(z, se)
+
+    def _from_quantiles(self, x: float) -> Estimate | None:
+        """The log-odds at which the quantile is x, unless the quantiles do not rise there."""
+        z, found = self._coarse_quantiles
+        if not (np.diff(found.value) > 0).all():
+            return None
+        odds = float(np.interp(x, found.value, z))
+        slope = float(np.interp(odds, z, np.gradient(found.value, z)))
+        near = self._inner.quantile(float(expit(odds)))
         return Estimate.stated(
-            found.value.clip(-most, most), np.where(np.isinf(found.value), 2, found.se)
+            odds + (x - near.value) / slope, math.hypot(near.se, x - near.value) / slope
         )
+
+    @functools.cached_property
+    def _coarse_quantiles(self) -> tuple[Floats, Estimate]:
+        z = np.linspace(logit(self._tails[0].chance), -logit(self._tails[1].chance), _COARSE)
+        return z, self._inner.quantile_at(z)
 
     @functools.cached_property
     def _quantile_grid(self) -> tuple[Floats, Estimate]:

@@ -15,6 +15,7 @@ from pathlib import Path
 
 import observation
 import pytest
+from scipy import stats
 
 import asymdist
 
@@ -142,9 +143,11 @@ def assert_predictive_t_has_a_wider_error(old, new):
 
 
 def assert_counted_pvalue_agrees(old, new):
-    """The release interpolated a user's law between 26 quantiles, where its counts are now read."""
-    assert abs(new["pvalue"] - old["pvalue"]) < 2 * old["se"], old
-    assert new["se"] < 1.5 * old["se"], old
+    """The release interpolated a user's law between 26 quantiles, and took its tail on trust."""
+    assert abs(new["pvalue"] - stats.ncx2.sf(old["value"], 1, old["drift"] ** 2)) < 3 * new["se"]
+    if old["source"] == "simulated":
+        assert abs(new["pvalue"] - old["pvalue"]) < 2 * old["se"], old
+        assert new["se"] < 1.5 * old["se"], old
     return {key: old[key] for key in old.keys() - {"pvalue", "se"}}
 
 
