@@ -180,7 +180,9 @@ class WholeCounts(Continued):
             return None
         odds = float(np.interp(x, found.value, z))
         slope = float(np.interp(odds, z, np.gradient(found.value, z)))
-        near = self._inner.quantile(float(expit(odds)))
+        near, fine = (one.quantile(float(expit(odds))) for one in (self._inner, self._finest))
+        if near.se > 2 * _WIDENED * fine.se:  # then the bias is no mere shift
+            return None
         return Estimate.stated(
             odds + (x - near.value) / slope, math.hypot(near.se, x - near.value) / slope
         )
