@@ -91,7 +91,7 @@ def check_convergence(
 
     Examples
     --------
-    >>> found = check_convergence("df-gls", nobs=[50, 100, 200, 400], reps=50_000)
+    >>> found = check_convergence("df", nobs=[50, 100, 200, 400], reps=50_000)
     >>> found.verdict
     'agrees'
     """

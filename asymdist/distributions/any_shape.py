@@ -13,7 +13,7 @@ from asymdist.distributions.histograms import Histogram
 from asymdist.floats import Floats
 
 _REPEATS = 3  # of one value in a pilot, which mark an atom
-ATOM_WIDTH = 2e-6  # relative: values that are so close are one atom
+_ROUNDING = 2e-6  # relative: values that are so close are one atom
 _UNKNOWN = 0.35  # of a bin's width or mass: the error where its draws could lie anywhere in it
 _SPIKE, _CLEAR = 3, 5  # times its neighbours' density, and errors, by which a bin shows an atom
 
@@ -42,9 +42,9 @@ class Edges:
         steps = np.concatenate([np.arange(0.5, 640) / 128, 5 + np.arange(1, 320) / 16])
         from_centre, from_zero = scale * np.sinh(steps), scale * 2 ** -np.arange(2, 40, 1 / 8)
         sides = [centre + from_centre, centre - from_centre, from_zero, -from_zero]
-        distinct, times = np.unique(values.astype(np.float32), return_counts=True)
-        repeated = np.array([float(str(value)) for value in distinct[times >= _REPEATS]])
-        return cls(np.sort(np.concatenate([*sides, values[:64], values[-64:]])), repeated)
+        edges = np.sort(np.concatenate([*sides, values[:64], values[-64:]]))
+        distinct, times = np.unique(values, return_counts=True)
+        return cls(edges, [_as_written(value, edges) for value in distinct[times >= _REPEATS]])
 
     def index(self, values: Any) -> Any:
         """The bin of each value."""
@@ -114,6 +114,19 @@ class AnyShape(Histogram):
         return int(np.searchsorted(self._edges, x, side="right"))
 
 
+def atom_width(value: float, edges: Floats) -> float:
+    """How far from an atom rounding may leave its draws; but far less than a usual bin's width."""
+    rounding = _ROUNDING * abs(value) or float(np.abs(edges[edges != 0]).min())
+    return min(rounding, 0.01 * float(np.median(np.diff(edges))) or rounding)
+
+
+def _as_written(value: float, edges: Floats) -> float:
+    """A value without the digits that single precision adds, as it does to 0.1."""
+    with np.errstate(over="ignore"):
+        short = float(str(np.float32(value)))
+    return short if abs(short - value) < atom_width(value, edges) / 2 else float(value)
+
+
 def _at_least(found: Estimate, error: float, factor: float) -> Estimate:
     """The estimate with this error, if that is over ``factor`` times its own."""
     if not error > factor * found.se:
@@ -129,7 +142,7 @@ def _without_slivers(counts: Any, edges: Floats) -> tuple[Any, Floats]:
 
 def _with_atom(counts: Any, edges: Floats, value: float) -> tuple[Any, Floats]:
     """Give a repeated value a narrow bin, with the draws that its surroundings do not explain."""
-    half = ATOM_WIDTH * abs(value) or float(np.abs(edges[edges != 0]).min())
+    half = atom_width(value, edges)
     first, last = np.searchsorted(edges, [value - half, value + half], side="right").tolist()
     if not 2 <= first <= last <= len(edges) - 2:
         return counts, edges

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy.special import expit, logit
 
-from asymdist.distributions.any_shape import ATOM_WIDTH
+from asymdist.distributions.any_shape import atom_width
 from asymdist.distributions.estimates import Estimate
 from asymdist.distributions.grid_atoms import GridAtom, NearEdge
 from asymdist.distributions.histograms import Counted, Histogram, as_odds
@@ -198,7 +198,8 @@ class Stepwise(Extrapolated):
     def _quantile(self, prob: float) -> tuple[Estimate, float]:
         """The quantile. Grids may agree on an atom that it lies beside, so chances are tried."""
         found, bias = super()._quantile(prob)
-        beside = (found.value + k * 3 * ATOM_WIDTH * abs(found.value) for k in (-1, 1))
+        width = atom_width(found.value, self.finest.edges)
+        beside = (found.value + k * 3 * width for k in (-1, 1))
         shift = max(self._chance(Estimate(x))[1] for x in beside)
         if shift:
             ends = (min(max(prob + k * shift, prob / 2), (1 + prob) / 2) for k in (-1, 1))

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from asymdist.distributions.any_shape import ATOM_WIDTH
+from asymdist.distributions.any_shape import atom_width
 from asymdist.distributions.estimates import Estimate
 from asymdist.distributions.histograms import Histogram
 from asymdist.floats import Floats
@@ -90,7 +90,7 @@ def _mass(grid: Histogram, edges: Floats, inner: float, side: int) -> Estimate:
     """The chance of the bins from one end of the law up to the one that holds ``inner``."""
     place = int(np.searchsorted(edges, inner, side="right")) - (side < 0)
     edge = float(edges[np.clip(place, 0, len(edges) - 1)])
-    above = grid.exceedance(Estimate(edge + side * 2 * ATOM_WIDTH * abs(edge)))  # past all of it
+    above = grid.exceedance(Estimate(edge + side * 2 * atom_width(edge, edges)))  # past all of it
     return Estimate(1.0) - above if side > 0 else above
 
 

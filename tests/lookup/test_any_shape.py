@@ -109,3 +109,12 @@ def test_a_saved_table_says_where_it_cannot_resolve_a_gap_and_follows_a_long_tai
     (row,) = asymdist.pvalue(cauchy, 3183.0, nobs=3, table=table).rows
     assert row.source == "user-table-tail"
     assert abs(row.pvalue - 1e-4) < 3 * row.se
+
+
+@pytest.mark.parametrize(("offset", "unit"), [(1e7, 1), (-3e9, 10), (0, 1e-12), (1, 1e-7)])
+def test_an_atom_is_found_alike_at_any_mean_and_in_any_unit(offset, unit):
+    law = counted(lambda rng, n: offset + unit * np.maximum(rng.standard_normal(n), -0.5), 64_000)
+    (atom,) = law.atoms
+    assert abs(atom.mass - stats.norm.cdf(-0.5)) < 4 * np.sqrt(0.25 / 64_000)
+    found = law.quantile(0.9)
+    assert abs(found.value - offset - unit * stats.norm.ppf(0.9)) < 4 * found.se < 0.05 * unit

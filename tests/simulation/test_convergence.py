@@ -71,6 +71,8 @@ def test_draws_of_its_own_are_refused(noise):
 
 
 class Biased:
+    total = 100
+
     def __init__(self, value):
         self.quantile = lambda _: Estimate.stated(value, 1e-4)
 
