@@ -124,7 +124,8 @@ class Extrapolated(Counted):
     def _large_biases(self) -> Any:
         """At each of ``_PROBED``, the bias that is left in the quantile if it is beyond doubt."""
         biases = np.zeros(len(_PROBED))
-        if self.next_ratio or self.slow or self.grid_atoms or self.lattice or not self.grids[2:]:
+        allowed_for = self.slow or self.grid_atoms or self.lattice or self.slack > 1
+        if self.next_ratio or allowed_for or not self.grids[2:]:
             return biases
         for k, prob in enumerate(expit(_PROBED).tolist()):
             if min(prob, 1 - prob) * self.grids[0].total >= _FEW:

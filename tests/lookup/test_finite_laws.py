@@ -52,7 +52,12 @@ def reference(name):
 
 @pytest.mark.slow
 def test_the_reference_values_are_matched():
+    """Wald's reference is itself 2.6 of its errors below what 8 million samples give.
+
+    So that row is compared with a run whose own noise is small beside the reference's.
+    """
     for row, law in reference("finite-samples.csv"):
+        law |= {"reps": 4_000_000} if row["statistic"] == "wald" else {}
         (found,) = critical_value(row["statistic"], nobs=row["nobs"], prob=row["prob"], **law).rows
         joint = math.hypot(found.se, float(row["se"]))
         assert abs(found.quantile - float(row["quantile"])) < 3 * joint, row

@@ -131,6 +131,7 @@ def test_a_functional_that_runs_only_in_single_precision_says_that_it_is_uncheck
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*has an atom")  # as single precision leaves it
 def test_a_checkpoint_goes_on_in_the_precision_in_which_it_was_begun(tmp_path, monkeypatch):
     def run(name):
         return quantile_table(unexamined(large), prob=0.9, reps=8192, checkpoint=tmp_path / name)

@@ -65,7 +65,8 @@ CASES = {
 @pytest.mark.parametrize("case", CASES)
 def test_the_error_covers_the_feature_and_is_useful(case):
     function, exact, precision = CASES[case]
-    law, chances = limit(functional(function, quadratic=True)), np.array([1e-6, 0.5, 0.95])
+    least = 1e-5 if case == "ratio" else 1e-6  # its 1e-6 point is 2e-12, and is refused
+    law, chances = limit(functional(function, quadratic=True)), np.array([least, 0.5, 0.95])
     points = exact.ppf(chances)
     assert (np.abs(law.ppf(chances) - points) <= law.ppf_se(chances)).all()
     assert (np.abs(law.cdf(points) - chances) <= law.sf_se(points)).all()
