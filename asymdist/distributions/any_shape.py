@@ -12,7 +12,7 @@ from asymdist.distributions.estimates import Estimate
 from asymdist.distributions.histograms import Histogram
 from asymdist.floats import Floats
 
-_REPEATS = 3  # of one value in a pilot, which mark an atom
+_REPEATS, _FEW_PAIRS = 3, 2  # of one value in a pilot, which mark an atom among so few pairs
 _ROUNDING = 2e-6  # relative: values that are so close are one atom
 _UNKNOWN = 0.35  # of a bin's width or mass: the error where its draws could lie anywhere in it
 _SPIKE, _CLEAR = 3, 5  # times its neighbours' density, and errors, by which a bin shows an atom
@@ -44,7 +44,9 @@ class Edges:
         sides = [centre + from_centre, centre - from_centre, from_zero, -from_zero]
         edges = np.sort(np.concatenate([*sides, values[:64], values[-64:]]))
         distinct, times = np.unique(values, return_counts=True)
-        return cls(edges, [_as_written(value, edges) for value in distinct[times >= _REPEATS]])
+        # Where rounding makes many pairs, as it does far from 0, three of a kind may be chance too.
+        least = _REPEATS * (2 if (times == 2).sum() > _FEW_PAIRS else 1)
+        return cls(edges, [_as_written(value, edges) for value in distinct[times >= least]])
 
     def index(self, values: Any) -> Any:
         """The bin of each value."""

@@ -118,3 +118,7 @@ def test_an_atom_is_found_alike_at_any_mean_and_in_any_unit(offset, unit):
     assert abs(atom.mass - stats.norm.cdf(-0.5)) < 4 * np.sqrt(0.25 / 64_000)
     found = law.quantile(0.9)
     assert abs(found.value - offset - unit * stats.norm.ppf(0.9)) < 4 * found.se < 0.05 * unit
+
+
+def test_values_that_rounding_ties_by_chance_make_no_atom():
+    assert not counted(lambda rng, n: (2000 + rng.standard_normal(n)).astype(np.float32)).atoms
