@@ -11,6 +11,8 @@ from asymdist.cli import data_options as d
 from asymdist.cli import options as o
 from asymdist.cli.console import call, deliver, given, print_out, progress_bar, run, tell
 from asymdist.cli.options import takes
+from asymdist.cli.reading_options import READING
+from asymdist.cli.study_options import DESIGN, STUDY
 from asymdist.errors import InputError
 from asymdist.files.output import write_whole
 from asymdist.statistics.registry import PAPER
@@ -46,7 +48,7 @@ def _root(
 
 
 @app.command(rich_help_panel=_DATA)
-@takes(d.DATA, d.ANALYSIS, d.READING, o.only(o.SIMULATION, "workers"), o.RESULTS)
+@takes(d.DATA, d.ANALYSIS, READING, o.only(o.SIMULATION, "workers"), o.RESULTS)
 def analyze(**flags: Any) -> None:
     """Start here with data: does x predict y, is its slope constant, and how does it move?
 
@@ -181,7 +183,7 @@ def laws(**flags: Any) -> None:
 
 
 @app.command("test", rich_help_panel=_DATA)
-@takes(d.DATA, d.TESTS, d.ONE_SAMPLE, d.READING, o.only(o.SIMULATION, "workers"), o.RESULTS)
+@takes(d.DATA, d.TESTS, d.ONE_SAMPLE, READING, o.only(o.SIMULATION, "workers"), o.RESULTS)
 def constancy(**flags: Any) -> None:
     """Test whether the slope of y on a lagged predictor is constant, in your own data.
 
@@ -193,7 +195,7 @@ def constancy(**flags: Any) -> None:
 
 
 @app.command(rich_help_panel=_DATA)
-@takes(d.DATA, d.PREDICTABILITY, d.READING, o.TEXT)
+@takes(d.DATA, d.PREDICTABILITY, READING, o.TEXT)
 def predictability(**flags: Any) -> None:
     """Test whether a lagged x predicts y, however persistent x is, by instrumental variables (IVX).
 
@@ -205,7 +207,7 @@ def predictability(**flags: Any) -> None:
 
 
 @app.command(rich_help_panel=_STUDY)
-@takes(d.DESIGN, d.STUDY, o.only(o.SIMULATION, "seed", "workers", "device"), o.LONG_RUN, o.RESULTS)
+@takes(DESIGN, STUDY, o.only(o.SIMULATION, "seed", "workers", "device"), o.LONG_RUN, o.RESULTS)
 def montecarlo(**flags: Any) -> None:
     """Simulate the size and power of our tests or your own, in finite samples from any design.
 
