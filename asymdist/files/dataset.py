@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,9 @@ from pandas.tseries.holiday import GoodFriday, USFederalHolidayCalendar
 
 from asymdist.errors import InputError
 from asymdist.files.cells.grid import capitalized, counted, listed, quoted
+from asymdist.files.dates.selection import named_rows
 from asymdist.files.dates.timeline import DAILY, LONGEST_CLOSURE, Days, Integers, Timeline
+from asymdist.files.tabular.hints import entries
 from asymdist.files.variables.series import Series
 
 
@@ -39,6 +42,8 @@ class Dataset:
     ----------
     y_name : str
     predictors, controls : tuple of str
+    dates : tuple of str
+        The label of each row, as in `Sample`, whether or not a sample includes it.
     notes : tuple of str
         What was inferred about the data.
     """
@@ -54,11 +59,13 @@ class Dataset:
         window: range,
         workaround: str,
         controls: Mapping[str, Series],
+        date_order: str | None = None,
     ) -> None:
         """``window`` bounds the sample, and ``workaround`` tells users how to avoid a bad row."""
         self.y_name, self.predictors, self.notes = y_name, tuple(predictors), tuple(notes)
         self._timeline, self._y, self._series = timeline, y, dict(predictors)
         self.controls, self._controls = tuple(controls), dict(controls)
+        self.dates, self._date_order = timeline.labels, date_order
         self._window, self._workaround = np.arange(window.start, window.stop), workaround
 
     def sample(self, name: str, *others: str) -> Sample:
@@ -178,6 +185,19 @@ class Dataset:
                     f"({listed((labels[i] for i in rows), 3)})."
                 )
         return notes
+
+
+def rows_of_dates(dataset: Dataset, dates: Any, flag: str = "--exclude") -> NDArray[np.bool_]:
+    """Mark the rows that a user names, with one entry for each of ``dataset.dates``.
+
+    ``dates`` is one entry or several. Each is a date, a longer period or a range such as
+    ``2020-03:2020-06``, or a comma list of those. Without dates, rows go by the numbers in their
+    labels. An entry that names no row is refused, in the name of ``flag``.
+    """
+    marked = np.zeros(len(dataset.dates), dtype=bool)
+    for entry in [] if dates is None else entries(dates):
+        marked |= named_rows(flag, str(entry), dataset._timeline, dataset._date_order)
+    return marked
 
 
 def _is_day_off(days: Days) -> NDArray[np.bool_]:

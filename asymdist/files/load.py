@@ -1,8 +1,10 @@
 """From files and the names or expressions that the user typed, to a dataset."""
 
+import functools
 import os
 import warnings
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,8 +14,7 @@ from asymdist.errors import AsymdistWarning, InputError
 from asymdist.files.cells.grid import Doubt, capitalized, listed, quoted
 from asymdist.files.cells.names import Directory, Name, folded
 from asymdist.files.dataset import Dataset
-from asymdist.files.dates.calendar import read_bound
-from asymdist.files.dates.timeline import DAILY, Timeline
+from asymdist.files.dates.selection import window
 from asymdist.files.goyal import PRESETS
 from asymdist.files.output import PathLike
 from asymdist.files.preset import Preset
@@ -23,10 +24,10 @@ from asymdist.files.variables.joined import Joined
 from asymdist.files.variables.series import Series
 
 
-def load_dataset(
+def load_datasets(
     paths: Sequence[str],
     *,
-    y: str | None = None,
+    y: Sequence[str] = (),
     x: Sequence[str] = (),
     control: Sequence[str] = (),
     preset: Preset | None = None,
@@ -39,15 +40,15 @@ def load_dataset(
     encoding: str | None = None,
     epoch: str | int | None = None,
     where: Where | None = None,
-) -> Dataset:
-    """Read a response and its predictors from files.
+) -> list[Dataset]:
+    """Read files once, and give each response a dataset with the same predictors and rows.
 
     Parameters
     ----------
     paths : sequence of str
         Files to join on their dates; ``-`` is standard input.
-    y : str, optional
-        A column or an expression. It replaces the preset's response.
+    y : sequence of str
+        Columns or expressions, which replace the preset's response; each may be a comma list.
     x, control : sequence of str
         Columns, expressions or the preset's predictors; each entry may be a comma list.
     preset : Preset, optional
@@ -58,48 +59,54 @@ def load_dataset(
         As in `read_data`.
     """
     hints = checked_hints(sheet, date, date_order, decimal, encoding, epoch, where)
-    data = Joined(paths, hints, " ".join([y or "", *x, *control, *_formulas(preset)]))
+    y = [entry for entry in entries(y) if entry]
+    data = Joined(paths, hints, " ".join([*y, *x, *control, *_formulas(preset)]))
     scope = _Scope(data, preset)
-    items = [item for entry in x for item in split_list(entry, scope.directory)]
+    y, x = scope.items(y), scope.items(x)
     if preset:
-        y, items = y or preset.y_name, items or list(preset.predictors)
-    if not y or not items:
-        lacking = " and ".join(flag for flag, given in (("--y", y), ("--x", items)) if not given)
+        y, x = y or [preset.y_name], x or list(preset.predictors)
+    if not y or not x:
+        lacking = " and ".join(flag for flag, given in (("--y", y), ("--x", x)) if not given)
         raise InputError(
             f"Choose the series with {lacking}, or give --preset. The columns are "
             f"{scope.directory.listing()}."
         )
-    y_name, response = scope.series(y)
-    if isinstance(response, InputError):
-        raise response
+    responses = scope.required(y, "responses")
     predictors: dict[str, Series | InputError] = {}
-    for item in items:
+    for item in x:
         name, series = scope.series(item)
         if name in predictors and not _same(predictors[name], series):
             raise InputError(f"Two predictors are named {quoted(name)}. Give each its own name.")
         predictors[name] = series
-    controls: dict[str, Series] = {}
-    for item in (item for entry in control for item in split_list(entry, scope.directory)):
-        name, series = scope.series(item)
-        if isinstance(series, InputError):
-            raise series
-        if name in controls:
-            raise InputError(f"Two controls are named {quoted(name)}. Give each once.")
-        controls[name] = series
-    window, window_notes = _window(data.timeline, start, end, hints.date_order)
+    controls = scope.required(scope.items(control), "controls")
+    rows, window_notes = window(data.timeline, start, end, hints.date_order)
     dated = data.timeline.frequency is not None
-    return Dataset(
-        data.timeline,
-        y_name,
-        response,
-        predictors,
-        notes=[*data.notes(), *scope.notes, *window_notes],
-        window=window,
-        controls=controls,
-        workaround="leave it out of the sample with --from or --to"
-        if dated
-        else "delete the rows on one side of it",
-    )
+    return [
+        Dataset(
+            data.timeline,
+            name,
+            response,
+            predictors,
+            notes=[*data.notes(), *scope.notes, *window_notes],
+            window=rows,
+            controls=controls,
+            workaround="leave it out of the sample with --from or --to"
+            if dated
+            else "delete the rows on one side of it",
+            date_order=hints.date_order,
+        )
+        for name, response in responses.items()
+    ]
+
+
+@functools.wraps(load_datasets, assigned=())  # so that its signature names the options
+def load_dataset(paths: Sequence[str], **options: Any) -> Dataset:
+    """Read one response and its predictors from files, with the options of `load_datasets`."""
+    first, *others = load_datasets(paths, **options)
+    if others:
+        names = listed(dataset.y_name for dataset in (first, *others))
+        raise InputError(f"--y takes one series here, but got {names}. Choose one.")
+    return first
 
 
 def read_data(
@@ -224,6 +231,21 @@ class _Scope:
         self._built = [name for name in self._formulas if name not in self._columns]
         self.directory = Directory([*data.names, *map(Name, self._built)])
 
+    def items(self, given: Sequence[str]) -> list[str]:
+        """The series that the user typed, with comma lists split."""
+        return [item for entry in given for item in split_list(entry, self.directory)]
+
+    def required(self, items: Sequence[str], role: str) -> dict[str, Series]:
+        """By name, series without which nothing can be tested. ``role`` is their plural noun."""
+        found: dict[str, Series] = {}
+        for name, series in map(self.series, items):
+            if isinstance(series, InputError):
+                raise series
+            if name in found:
+                raise InputError(f"Two {role} are named {quoted(name)}. Give each once.")
+            found[name] = series
+        return found
+
     def series(self, text: str) -> tuple[str, Series | InputError]:
         """The name and values of a series that the user typed, or the error that prevents them."""
         name, formula = split_name(text, self.directory)
@@ -269,30 +291,3 @@ def _same(first: Series | InputError, second: Series | InputError) -> bool:
     if isinstance(first, Series) and isinstance(second, Series):
         return np.array_equal(first.values, second.values, equal_nan=True)
     return str(first) == str(second)
-
-
-def _window(
-    timeline: Timeline, start: str | None, end: str | None, order: str | None
-) -> tuple[range, list[str]]:
-    """The positions of a timeline from ``start`` to ``end``, and a note if the data fall short."""
-    frequency, labels = timeline.frequency, timeline.labels
-    if start is None and end is None:
-        return range(len(labels)), []
-    if frequency is None:
-        raise InputError(
-            "--from and --to need dates, but the data have none. Name the column of dates with "
-            "--date, or delete the unwanted rows."
-        )
-    first = None if start is None else read_bound("--from", start, frequency, order)[0]
-    last = None if end is None else read_bound("--to", end, frequency, order)[1]
-    if first and last and first > last:
-        raise InputError(f"--from {start} is later than --to {end}. Swap them.")
-    window = timeline.between(first, last)
-    span = f"The data run from {labels[0]} to {labels[-1]}"
-    if not window:
-        raise InputError(f"{span}, so --from and --to leave no row. Choose dates within them.")
-    reach = np.array([first or timeline.days[0], last or timeline.days[-1]], "datetime64[D]")
-    beyond = frequency.periods(reach) - frequency.periods(timeline.days[[0, -1]])
-    slack = 4 if frequency is DAILY else 0  # a year may begin or end on days off
-    is_short = beyond[0] < -slack or beyond[1] > slack
-    return window, [f"{span}, which is less than was asked for."] if is_short else []

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from asymdist.errors import InputError
-from asymdist.files.cells.grid import listed, quoted
+from asymdist.files.cells.grid import Doubt, listed, quoted
 from asymdist.files.cells.names import Directory, Name, distinct, folded
 from asymdist.files.formats.interface import WHOLE, Sheets
 from asymdist.files.formats.registry import read_sheets
@@ -115,7 +115,7 @@ def _sheet(source: str, sheets: Sheets, hints: Hints, wanted: str) -> Contents:
         except InputError as error:
             errors[name] = mentions, error
         else:
-            count = sum(_mentions(table, wanted) for table in contents.tables)
+            count = sum(len(_mentions(table, wanted)) for table in contents.tables)
             count += sum(key in Directory(contents.keys) for key in hints.where)
             tables[name] = (count, contents.tables[0].dates is not None), contents
     best = max(tables, key=lambda name: tables[name][0], default=None)
@@ -129,17 +129,44 @@ def _sheet(source: str, sheets: Sheets, hints: Hints, wanted: str) -> Contents:
     contents = tables[best][1]
     if others := [name for name in names if name != best]:
         contents.notes.append(f"{source} also has {listed(others, 8)}; choose with --sheet.")
+    contents.notes += _coarser(best, {name: own for name, (_, own) in tables.items()}, wanted)
     return contents
+
+
+def _coarser(best: str, sheets: dict[str, Contents], wanted: str) -> list[str]:
+    """A notice, if the sheet was chosen for some series, and another has the rest more often."""
+    found = {}
+    for name, contents in sheets.items():
+        if (dates := contents.tables[0].dates) and (frequency := dates.dates.frequency):
+            found[name] = frequency, [n for t in contents.tables for n in _mentions(t, wanted)]
+    if best not in found:
+        return []
+    frequency, chosen = found[best]
+    for name, (finer, own) in found.items():
+        shared = [text for text in chosen if folded(text) in map(folded, own)]
+        if finer.steps < frequency.steps and 0 < len(shared) < len(chosen):
+            lacking = listed(text for text in chosen if text not in shared)
+            note = (
+                f"Every series is {frequency.name}, from the sheet {quoted(best)}, because the "
+                f"sheet {quoted(name)} lacks {lacking}. For {finer.name} values of "
+                f"{listed(shared, 8)}, leave out {lacking}."
+            )
+            return [Doubt(note)]
+    return []
 
 
 def _is_mentioned(name: str, wanted: str) -> bool:
     return bool(name and name in wanted and re.search(rf"(?<!\w){re.escape(name)}(?!\w)", wanted))
 
 
-def _mentions(table: Table, wanted: str) -> int:
-    """The number of a table's filled columns that the text ``wanted`` mentions."""
+def _mentions(table: Table, wanted: str) -> list[str]:
+    """The names of a table's filled columns that the text ``wanted`` mentions."""
     filled = (name for name, cells in zip(table.names, table.columns, strict=True) if any(cells))
-    return sum(any(_is_mentioned(folded(a), wanted) for a in (n.text, *n.aliases)) for n in filled)
+    return [
+        n.text
+        for n in filled
+        if any(_is_mentioned(folded(a), wanted) for a in (n.text, *n.aliases))
+    ]
 
 
 def _of_one_frequency(file: Contents, wanted: str) -> list[Table]:
