@@ -8,6 +8,7 @@ import numbers
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal, InvalidOperation
+from fractions import Fraction
 from typing import Any, TypeAlias, TypeVar
 
 from asymdist.errors import InputError
@@ -108,6 +109,11 @@ def probability_list(name: str, given: Numbers) -> tuple[float, ...]:
 def complement(probability: float) -> float:
     """Return 1 - probability in decimal arithmetic, so that 0.07 gives 0.93 exactly."""
     return float(1 - Decimal(repr(probability)))
+
+
+def share_of(count: int, level: float) -> int:
+    """floor(level count), with the level as it was written."""
+    return math.floor(Fraction(repr(level)) * count)
 
 
 def whole_number(name: str, given: float | str, lowest: int, highest: int) -> int:

@@ -81,7 +81,10 @@ def table(**flags: Any) -> None:
 
 
 @app.command(rich_help_panel=_STUDY)
-@takes(o.STATISTICS, o.GRID, o.LEVELS, o.METHODS, o.FUNCTIONAL, o.WINDOWS, o.TABLE, o.ENGINE)
+@takes(
+    *(o.STATISTICS, o.GRID, o.LEVELS, o.METHODS, o.FIXED, o.OVER, o.SIZE_GUIDE),
+    *(o.FUNCTIONAL, o.SUBSAMPLES, o.TABLE, o.ENGINE),
+)
 def size(**flags: Any) -> None:
     """Trace how often a test rejects a true null in large samples, against the persistence c_x.
 
@@ -94,7 +97,7 @@ def size(**flags: Any) -> None:
 @takes(
     o.STATISTICS,
     o.law("Values to examine besides the built-in ones from 0 to -inf.", None),
-    *(o.LEVELS, o.METHODS, o.FUNCTIONAL, o.WINDOWS, o.TABLE, o.ENGINE),
+    *(o.LEVELS, o.METHODS, o.OVER, o.FUNCTIONAL, o.SUBSAMPLES, o.TABLE, o.ENGINE),
 )
 def validity(**flags: Any) -> None:
     """Say whether subsampling, or another method, keeps a test's size at every persistence c_x.
@@ -138,6 +141,7 @@ def power(**flags: Any) -> None:
     o.STATISTICS,
     o.POINT,
     o.PROBS,
+    o.OVER | o.GUIDE,
     o.SAMPLE,
     o.FUNCTIONAL,
     o.WINDOWS,
@@ -154,25 +158,41 @@ def critical(**flags: Any) -> None:
     run(asymdist.critical_value, flags)
 
 
-_PVALUE = (
-    o.POINT | o.SAMPLE | o.FUNCTIONAL | o.WINDOWS | o.TABLE | o.SIMULATION | o.LONG_RUN | o.TEXT
-)
+_VALUES = {"value": o.argument("VALUE", "Values of the statistic.")}
+_LOOK_UP = o.SAMPLE | o.FUNCTIONAL | o.WINDOWS | o.TABLE | o.SIMULATION
+_PVALUE = o.POINT | o.OVER | _LOOK_UP | o.LONG_RUN | o.TEXT
+_INTERVAL = o.POINT | o.INTERVAL | _LOOK_UP | o.only(o.LONG_RUN, "scheduler") | o.RESULTS
+_NEGATIVE = {"ignore_unknown_options": True}  # so that a value may start with a minus sign
 
 
-# Unknown options pass, so that a value may be negative.
-@app.command(context_settings={"ignore_unknown_options": True}, rich_help_panel=_LAWS)
-@takes(o.STATISTIC, {"value": o.argument("VALUE", "Values of the statistic.")}, _PVALUE)
+@app.command(context_settings=_NEGATIVE, rich_help_panel=_LAWS)
+@takes(o.STATISTIC, _VALUES, _PVALUE)
 def pvalue(value: list[str], **flags: Any) -> None:
     """Look up the p-values of a statistic at once.
 
     Example: asymdist pvalue wald 5.2 9.8 --c-x -7 --rho-xeta -0.5
     """
-    for text in value:
+    run(asymdist.pvalue, flags | {"value": _values(value, _PVALUE)})
+
+
+@app.command(context_settings=_NEGATIVE, rich_help_panel=_LAWS)
+@takes(o.STATISTIC, _VALUES, _INTERVAL)
+def interval(value: list[str], **flags: Any) -> None:
+    """Invert a law: find the values of c_x, or of any parameter, that a statistic leaves open.
+
+    Example: asymdist interval df-gls -2
+    """
+    run(asymdist.confidence_interval, flags | {"value": _values(value, _INTERVAL)})
+
+
+def _values(typed: list[str], known: o.Flags) -> str:
+    """The values of a statistic as one list, once no unknown option is among them."""
+    for text in typed:
         if text.startswith("--"):
-            choice("option", text, [f"--{name.replace('_', '-')}" for name in _PVALUE])
+            choice("option", text, [f"--{name.replace('_', '-')}" for name in known])
         if re.fullmatch(r"\d+,\d+", text):
             raise InputError(f"Is {text} one value or two? Use a decimal point, or a space.")
-    run(asymdist.pvalue, flags | {"value": ",".join(value)})
+    return ",".join(typed)
 
 
 @app.command(rich_help_panel=_LAWS)
@@ -253,7 +273,10 @@ def example(out: str | None) -> None:
     o.folder("tables"),
     {
         "parts": o.many(
-            o.RUN, "NAMES", "paper (its five statistics), or any other stored law.", "all"
+            o.RUN,
+            "NAMES",
+            "paper (its five statistics), adaptive (their rules), or a stored law.",
+            "all",
         ),
         "reps": o.one(o.RUN, "N", "Paths for LM and Wald.", "those of the stored tables"),
     },

@@ -6,7 +6,7 @@ from typing import Annotated, Any, get_args
 
 import typer
 
-from asymdist.curves import critical_values
+from asymdist.curves.procedures import ON_DATA
 from asymdist.display.formats import FORMATS
 from asymdist.processes.alternatives import ALTERNATIVES
 from asymdist.processes.kernels import KERNELS
@@ -142,22 +142,51 @@ PROBS = {
     "prob": many(TEST, "NUMBERS", "Probabilities below the quantiles."),
     "level": many(TEST, "NUMBERS", "Instead of --prob, levels: 0.05 or 5%.", "10%,5%,1%"),
 }
-WINDOWS = {
-    "windows": many(
-        TEST,
-        "NAMES",
-        "Where x starts in a subsample: origin (at 0), or far (from 0, as it does in most windows "
-        "of a long, persistent series).",
-        "origin",
-    )
-}
+_START = (
+    "Where x starts in a subsample: origin (at 0), or far (from 0, as it does in most windows of a "
+    "long, persistent series)."
+)
+_RANGE = "NAME=LOW:HIGH"
+WINDOWS = {"windows": many(TEST, "NAMES", _START, "origin")}
 LEVELS = {"level": many(TEST, "NUMBERS", "Nominal levels: 0.05 or 5%.", "5%")}
 ABOUT_METHODS = (
     "Subsampling finds the critical value from short windows of the sample, stationary is the "
-    "textbook value, and hybrid is the stricter of the two."
+    "textbook value, and hybrid is the stricter of the two. Adaptive needs no windows: it is a "
+    "function of how persistent x looks."
 )
-_METHODS = f"{', '.join(critical_values.METHODS)}. {ABOUT_METHODS}"
+_METHODS = f"{', '.join(ON_DATA)}. {ABOUT_METHODS}"
 METHODS = {"method": many(TEST, "NAMES", f"Critical values: {_METHODS}", "subsampling")}
+SUBSAMPLES = {
+    "windows": many(
+        TEST,
+        "NAMES",
+        f"{_START} Or real: cut from samples of the statistic's design.",
+        "origin; real for your statistic with a design",
+    ),
+    "window_param": many(TEST, "NAME=VALUE", "How the windows' law differs from the sample's."),
+    "nobs": many(_LAW, "NUMBERS", "Sample sizes T for real windows.", "1000,4000,16000 at 5%"),
+    "lags": many(
+        _LAW, "NUMBERS", "With a finite T: the lags of the test.", "0, or the test's rule"
+    ),
+}
+FIXED = {
+    "critical": many(
+        TEST,
+        "NUMBER",
+        "Find the size of this value, in the limit or at --nobs. Two tails take two.",
+    )
+}
+OVER = {"over": many(TEST, _RANGE, "Take the worst case over this range: c_x=-inf:0. Up to three.")}
+GUIDE = {
+    "guide": one(
+        TEST, "STAT", "With --over: make the critical value a function of this second statistic."
+    )
+}
+SIZE_GUIDE = {"guide": one(TEST, "STAT", "What the adaptive method is a function of.", "df-gls")}
+INTERVAL = {
+    "over": many(TEST, _RANGE, "The parameter, and the range to search.", "c_x=-inf:5"),
+    "confidence": many(TEST, "NUMBERS", "Of the set: 0.9 or 90%.", "95%"),
+}
 
 _KINDS = f"The random slope: {', '.join(ALTERNATIVES)}."
 _G = "The size of its moves: their scale omega is g times a power of 1/T."

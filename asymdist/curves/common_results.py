@@ -87,6 +87,9 @@ class LawResult(Result[Row]):
     _extrapolations: tuple[Extrapolation, ...] = field(default=(), compare=False, kw_only=True)
     _sources: frozenset[str] = field(default=frozenset(), compare=False, kw_only=True)
     _precisions: frozenset[str] = field(default=frozenset(), compare=False, kw_only=True)
+    # Under ``over``: the regions that were searched, and pictures of what was found in them.
+    _regions: tuple[Any, ...] = field(default=(), compare=False, kw_only=True)
+    _profiles: tuple[Chart, ...] = field(default=(), compare=False, kw_only=True)
 
     @classmethod
     def of(
@@ -133,6 +136,22 @@ class LawResult(Result[Row]):
         return sentences
 
     @property
+    def _searched(self) -> list[str]:
+        """The names of the parameters that ``over`` ranges over."""
+        return list({axis.name: None for region in self._regions for axis in region.axes})
+
+    @property
+    def _about_region(self) -> str:
+        """Sentences on the search for a worst case, if there was one."""
+        if not (phrases := dict.fromkeys(region.phrase for region in self._regions if region.axes)):
+            return ""
+        return (
+            f" Each is the worst case over {', or '.join(phrases)}, and its row says where that "
+            "lies. The search is on a grid, refined around its peaks, and the error allows for "
+            "having taken a maximum."
+        )
+
+    @property
     def _is_finite(self) -> bool:
         """Whether any law is at a finite sample size."""
         return "nobs" in self._own
@@ -163,7 +182,8 @@ class LawResult(Result[Row]):
 
     def _details(self) -> dict[str, Any]:
         precision = ", ".join(sorted(self._precisions))
-        details = {"precision": precision, "extrapolations": self.extrapolations}
+        over = list(dict.fromkeys(region.phrase for region in self._regions if region.axes))
+        details = {"precision": precision, "extrapolations": self.extrapolations, "over": over}
         return {name: value for name, value in details.items() if value}
 
     @functools.cached_property

@@ -237,6 +237,29 @@ def by_name(params: Params | None) -> dict[str, Any]:
     return found
 
 
+def one_value_each(family: Law, asked: Mapping[str, Any], option: str) -> dict[str, Any]:
+    """The values to which an option such as ``null`` moves some of a family's parameters."""
+    declared = {p.name: p for p in family.definition.declarations() if p.name != "windows"}
+    found = {}
+    for name, given in asked.items():
+        if name not in declared:
+            remedy = suggestion(str(name), list(declared)) if declared else " It has none."
+            raise InputError(
+                f"{option} names {name!r}, which is no parameter of {family.statistic}.{remedy}"
+            )
+        found[name], *more = declared[name].read(given)
+        if more:
+            raise InputError(f"{option} takes one value of {name}, but got {1 + len(more)}.")
+    law = family.at(**found)
+    if not law.correlations.feasible:
+        raise InputError(law.correlations.infeasibility())
+    if law.c_x == -math.inf and not reaches_infinity(law):
+        raise InputError(f"{law.statistic} has no law at c_x = -inf. Give {option} a finite c_x.")
+    if found:
+        law.definition.check(law)
+    return found
+
+
 def _with_own_values(
     statistics: Sequence[Statistic],
     sizes: Sequence[float],

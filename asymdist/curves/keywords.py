@@ -79,10 +79,14 @@ class LongLookupKeywords(LookupKeywords, LongRunKeywords, total=False):
 
 
 class CurveKeywords(LawKeywords, RunKeywords, total=False):
-    """The shared keywords of ``size_curve``, ``check_validity`` and ``power_curve``."""
+    """The keywords of every curve of size or power."""
 
     tail: Annotated[str | None, None]
     table: Annotated[TableLike | None, None]
+
+
+class SizeKeywords(CurveKeywords, FiniteKeywords, total=False):
+    """The shared keywords of ``size_curve`` and ``check_validity``, which may take a finite T."""
 
 
 def settings_of(given: SimulationKeywords, laws: Sequence[Law] = (), **more: Any) -> Settings:

@@ -12,7 +12,7 @@ Row = TypeVar("Row")
 # Columns that are set flush left.
 _TEXT_COLUMNS = (
     *("statistic", "test", "model", "method", "windows", "alternative", "verdict", "source"),
-    *("claim", "part", "title", "predictor", "parameter"),
+    *("claim", "part", "title", "predictor", "parameter", "shape"),
 )
 
 
@@ -55,6 +55,12 @@ def labels(rows: Sequence[Any], names: Sequence[str]) -> dict[str, Sequence[Entr
     return {
         name: [typeset(written(name, getattr(row, name, None))) for row in rows] for name in names
     }
+
+
+def places(rows: Sequence[Any], names: Sequence[str]) -> dict[str, Sequence[Entry]]:
+    """The columns that say where each row's worst case lies, for the parameters that it has."""
+    having = [name for name in names if getattr(rows[0], name, None) is not None]
+    return {f"at {name}": column for name, column in labels(rows, having).items()}
 
 
 def panel(title: str, columns: dict[str, Sequence[Entry]]) -> Panel:

@@ -39,5 +39,7 @@ def legend(rows: Sequence[Any], columns: Collection[str], ours: bool = True) -> 
     sentences += [SLOPE] * bool(values("alternative"))
     methods = values("method") + values("repair")
     sentences += dict.fromkeys(text for name in methods for text in RULES[name].meaning)
-    sentences += [WINDOWS] * ("windows" in columns and bool(values("windows")))
+    subsamples = not methods or any(RULES[name].subsamples for name in methods)
+    assumed = "windows" in columns and bool({"origin", "far"} & {*values("windows")})
+    sentences += [WINDOWS] * (subsamples and assumed)
     return "".join(f" {sentence}" for sentence in sentences)

@@ -4,15 +4,16 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from asymdist.arguments import Numbers, stated, suggestion
+from asymdist.arguments import Numbers, stated
 from asymdist.curves import layout
 from asymdist.curves.common_results import rejecting
 from asymdist.curves.critical_values import CriticalValues
-from asymdist.curves.grid import Grid, by_name, reaches_infinity
+from asymdist.curves.grid import Grid, by_name, one_value_each
 from asymdist.curves.keywords import CurveKeywords, Params
 from asymdist.curves.power_results import PowerCurve, PowerRow
+from asymdist.curves.procedures import Procedures
 from asymdist.curves.selection import Statistics
-from asymdist.curves.size import Procedures, rate_columns
+from asymdist.curves.size_results import rate_columns
 from asymdist.display.charts import Chart
 from asymdist.display.report import Report
 from asymdist.errors import InputError
@@ -85,30 +86,9 @@ def power_along(
     c_x = _USUAL_C_X if "c_x" in asked and not stated(c_x, 0) else c_x
     grid = Grid.asked(statistic, c_x, given, tail=given["tail"], also=asked).noting(*notices)
     procedures = Procedures.of(level, "exact", "origin", ["exact"])
-    values = {family: _null_values(family, asked) for family in grid.families}
+    values = {family: one_value_each(family, asked, "null") for family in grid.families}
     request = {"command": "power", "null": str(values[grid.families[0]])}
     return procedures.run(given, grid, partial(_tabulate, grid, values, procedures), request)
-
-
-def _null_values(family: Law, asked: dict[str, Any]) -> dict[str, Any]:
-    declared = {p.name: p for p in family.definition.declarations() if p.name != "windows"}
-    found = {}
-    for name, given in asked.items():
-        if name not in declared:
-            remedy = suggestion(str(name), list(declared)) if declared else " It has none."
-            raise InputError(
-                f"null names {name!r}, which is no parameter of {family.statistic}.{remedy}"
-            )
-        found[name], *more = declared[name].read(given)
-        if more:
-            raise InputError(f"null takes one value of {name}, but got {1 + len(more)}.")
-    law = family.at(**found)
-    if not law.correlations.feasible:
-        raise InputError(law.correlations.infeasibility())
-    if law.c_x == -float("inf") and not reaches_infinity(law):
-        raise InputError(f"{law.statistic} has no law at c_x = -inf. Give null a finite c_x.")
-    law.definition.check(law)
-    return found
 
 
 def _tabulate(

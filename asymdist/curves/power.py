@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Unpack
+from typing import Any, Unpack
 
 from asymdist.arguments import (
     ZERO,
@@ -19,14 +19,14 @@ from asymdist.arguments import (
     whole_number,
 )
 from asymdist.curves import detection
-from asymdist.curves.critical_values import RULES, CriticalValues, reference_laws
+from asymdist.curves.critical_values import ADAPTIVE, FIXED, RULES, CriticalValues
 from asymdist.curves.departures import read_sizes
 from asymdist.curves.grid import Grid
 from asymdist.curves.keywords import CurveKeywords, Params
 from asymdist.curves.null_power import power_along
 from asymdist.curves.power_results import Detection, PowerCurve, PowerRow
+from asymdist.curves.procedures import NO_CRITICAL_VALUE, Procedures
 from asymdist.curves.selection import Statistics
-from asymdist.curves.size import Procedures
 from asymdist.display.result import announced
 from asymdist.distributions.distribution import Distribution
 from asymdist.distributions.estimates import Estimate
@@ -44,6 +44,8 @@ from asymdist.statistics.law import Law
 
 DEFAULT_TARGET = 0.8
 _MIN_NOBS, _MAX_NOBS = 10, 10**9
+_Test = tuple[float, str, str]  # a level, a method and a kind of window
+_Powers = tuple[dict[str, Any], list[Estimate]]  # the fields of its critical value, and its powers
 
 
 @dataclass(frozen=True)
@@ -188,7 +190,7 @@ def power_curve(
     grid = Grid.asked(
         statistic, c_x, given, tail=given["tail"], departures=departures, nuisance=nuisance
     )
-    procedures = Procedures.of(level, method, given["windows"], list(RULES))
+    procedures = Procedures.of(level, method, given["windows"], [m for m in RULES if m != FIXED])
     distorted = any(law.definition.departure(law) for law in grid.families)  # even at g = 0
     scans = any(RULES[name].scans for name in procedures.methods)
     if distorted and (scans or "far" in procedures.windows):
@@ -208,19 +210,26 @@ def tabulate_power(
     nulls = sorted(grid.laws(), key=lambda law: law.c_x)  # neighbours share their paths
     sizes = {null: [g for g, _ in axis.points(null)] + axis.search(null) for null in nulls}
     grid.limit_laws(max(map(len, sizes.values())), len(procedures.each))
-    references = {n: [n, *reference_laws(n, procedures.methods, procedures.windows)] for n in nulls}
-    laws = [law for n in nulls for law in (*references[n], *(_at(n, g) for g in sizes[n]))]
+    references = {n: [n, *procedures.references(n)] for n in nulls}
+    shifted = {null: [_at(null, g) for g in sizes[null]] for null in nulls}
+    constant = [test for test in procedures.each if test[1] != ADAPTIVE]
+    laws = [law for n in nulls for law in (*references[n], *shifted[n]) if constant]
     resolver = resolver.prepared(laws, procedures.probs(grid))
+    adaptive, everywhere = procedures.adaptive(), [law for n in nulls for law in shifted[n]]
+    guided = adaptive.rates(everywhere, resolver) if adaptive else {}
 
     stream = resolver.distributions(laws)
     curves = {}
     for null in nulls:
-        known = {law: next(stream) for law in references[null]}
-        curves[null] = _curve(null, axis, procedures, known, stream, sizes[null])
+        known = {law: next(stream) for law in references[null] if constant}
+        found = _powers(null, constant, known, stream, sizes[null]) if constant else {}
+        for test in (test for test in procedures.each if test not in constant):
+            found[test] = NO_CRITICAL_VALUE, [guided[law, test[0]] for law in shifted[null]]
+        curves[null] = _curve(null, axis, {t: found[t] for t in procedures.each}, sizes[null])
     rows, detections = zip(*(curves[null] for null in grid.laws()), strict=True)
-    found = tuple(row for some in rows for row in some)
+    listed = tuple(row for some in rows for row in some)
     searched = tuple(one for some in detections for one in some)
-    return PowerCurve.of(found, grid, resolver, procedures.notices, detections=searched)
+    return PowerCurve.of(listed, grid, resolver, procedures.notices, detections=searched)
 
 
 def _at(null: Law, g: float) -> Law:
@@ -228,29 +237,33 @@ def _at(null: Law, g: float) -> Law:
     return null.under(null.departure._replace(g=g))
 
 
-def _curve(
+def _powers(
     null: Law,
-    axis: Axis,
-    procedures: Procedures,
+    tests: Sequence[_Test],
     known: dict[Law, Distribution],
     stream: Iterator[Distribution],
     sizes: Sequence[float],
-) -> tuple[list[PowerRow], list[Detection]]:
-    """The rows of one law. ``stream`` yields its distribution at each of ``sizes``."""
-    values = {level: CriticalValues(null, level, known) for level in procedures.levels}
-    critical = {test: values[test[0]](*test[1:]) for test in procedures.each}
-    powers: dict[tuple[float, str, str], list[Estimate]] = {test: [] for test in critical}
+) -> dict[_Test, _Powers]:
+    """Each test's powers. ``stream`` yields the law's distribution at each of ``sizes``."""
+    values = {level: CriticalValues(null, level, known) for level, *_ in tests}
+    critical = {test: values[test[0]](*test[1:]) for test in tests}
+    powers: dict[_Test, list[Estimate]] = {test: [] for test in critical}
     for g, distribution in zip(sizes, stream, strict=False):
         for test, (value,) in critical.items():
             size = values[test[0]].size
             powers[test].append(
                 distribution.exceedance(value) if g else size(distribution, [value])
             )
+    return {test: (critical[test][0].named("critical_value"), powers[test]) for test in tests}
 
+
+def _curve(
+    null: Law, axis: Axis, powers: dict[_Test, _Powers], sizes: Sequence[float]
+) -> tuple[list[PowerRow], list[Detection]]:
+    """The rows of one law, from each test's powers at each of ``sizes``."""
     rows, detections, points = [], [], axis.points(null)
-    for (level, method, windows), found in powers.items():
+    for (level, method, windows), (cut, found) in powers.items():
         shared = {"level": level, "method": method, "windows": windows, "nobs": axis.nobs}
-        cut = critical[level, method, windows][0].named("critical_value")
         rows += [
             PowerRow.of(null, **shared, **cut, g=g, omega=omega, **power.named("power", "se"))
             for (g, omega), power in zip(points, found, strict=False)

@@ -6,7 +6,7 @@ from typing import Any
 
 from asymdist.curves import layout
 from asymdist.curves.common_results import FamilyRow, SimulatedResult
-from asymdist.curves.size import PROCEDURE
+from asymdist.curves.procedures import PROCEDURE
 from asymdist.display.charts import RATES, Chart, Curve
 from asymdist.display.report import Entry, Panel, Report, measured, plain
 from asymdist.processes.alternatives import Departure, Nuisance
@@ -33,13 +33,13 @@ class PowerRow(_TestRow):
 
     ``omega`` needs a sample size. ``se`` covers the critical value's error too. A curve along a
     parameter has no ``alternative`` or ``g``, and a test in both tails also has a
-    ``lower_critical_value``.
+    ``lower_critical_value``. An adaptive test has no single critical value.
     """
 
     g: float | None
     omega: float | None
-    critical_value: float
-    critical_value_se: float
+    critical_value: float | None
+    critical_value_se: float | None
     power: float
     se: float
     lower_critical_value: float | None = None

@@ -42,6 +42,11 @@ def read_statistics(given: Statistics) -> list[Statistic]:
     return list(found.values())
 
 
+def as_given(statistics: Iterable[Statistic]) -> list[Any]:
+    """What ``read_statistics`` takes for statistics that it has read, with no file run again."""
+    return [one.name if one.built_in else one for one in statistics]
+
+
 def _named(name: str) -> Statistic:
     if hint := MISTAKEN.get(str(name).strip().lower()):
         raise InputError(f"Unknown statistic {name!r}. {hint}")

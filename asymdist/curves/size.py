@@ -3,175 +3,51 @@
 from __future__ import annotations
 
 import itertools
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from functools import partial
-from typing import Any, TypeVar, Unpack
+from typing import Unpack
 
-from asymdist.arguments import (
-    Names,
-    Numbers,
-    choice_list,
-    complement,
-    idle,
-    level_queries,
-    probability_list,
-)
+from asymdist.arguments import Names, Numbers, Usual
 from asymdist.curves import layout
-from asymdist.curves.common_results import FamilyRow, SimulatedResult
-from asymdist.curves.critical_values import METHODS, RULES, CriticalValues, reference_laws, sides
+from asymdist.curves.adaptive.guides import Guide
+from asymdist.curves.critical_values import ADAPTIVE
 from asymdist.curves.grid import DEFAULT_C_X, Grid
-from asymdist.curves.keywords import CurveKeywords
-from asymdist.curves.quantiles import Probs
-from asymdist.curves.run import Run, first_round
-from asymdist.curves.selection import Statistics
-from asymdist.display.charts import Chart
-from asymdist.display.report import Panel, Report
+from asymdist.curves.keywords import Params, SizeKeywords
+from asymdist.curves.nuisance.region import Over, Region, read_ranges, regions_asked
+from asymdist.curves.nuisance.search import Known, profile, require_one_run, worst
+from asymdist.curves.procedures import PROCEDURE, Procedures, Rejections
+from asymdist.curves.selection import OneStatistic, Statistics
+from asymdist.curves.size_results import SizeCurve, SizeRow
+from asymdist.curves.verdicts import about_windows, compares_with_itself, self_comparison
+from asymdist.curves.windows.request import RealRequest, procedures_asked
+from asymdist.curves.windows.sizes import real_sizes
+from asymdist.curves.worst_sizes import searched_sizes
 from asymdist.display.result import announced
-from asymdist.processes.parameters import CORRELATIONS, WINDOW
+from asymdist.distributions.distribution import Distribution
 from asymdist.signatures import completed, spelled_out
 from asymdist.sources.resolver import Resolver
-from asymdist.sources.user_source import user_sources
-from asymdist.statistics.notation import FAMILY, LAW
+from asymdist.statistics.law import Law
+from asymdist.statistics.notation import law_phrase
 
-PROCEDURE = ("level", "method", "windows")
-_Result = TypeVar("_Result")
-
-
-@dataclass(frozen=True)
-class Procedures:
-    """The checked levels, methods and kinds of window. Every combination is a test."""
-
-    levels: Sequence[float]
-    methods: Sequence[str]
-    windows: Sequence[str]
-
-    @classmethod
-    def of(
-        cls, level: Numbers, method: Names, windows: Names, methods: Sequence[str] = METHODS
-    ) -> Procedures:
-        """Check the three lists."""
-        return cls(
-            probability_list("level", level),
-            choice_list("method", method, methods),
-            WINDOW.read(windows),
-        )
-
-    @property
-    def each(self) -> list[tuple[float, str, str]]:
-        """Every (level, method, windows)."""
-        return list(itertools.product(self.levels, self.methods, self.windows))
-
-    @property
-    def notices(self) -> list[str]:
-        """Queries about odd levels, and about windows that no method has."""
-        unused = "far" in self.windows and not any(RULES[m].subsamples for m in self.methods)
-        return level_queries(self.levels) + idle(["windows"] * unused, "no method subsamples")
-
-    def probs(self, grid: Grid) -> list[float]:
-        """The probabilities of the critical values, counted from the tail that rejects."""
-        tails = {family.tail for family in grid.families}
-        shares = (side for tail in tails for level in self.levels for side in sides(tail, level))
-        return [complement(share) for _, share in shares]
-
-    def run(
-        self,
-        given: CurveKeywords,
-        grid: Grid,
-        tabulate: Callable[[Resolver], _Result],
-        request: dict[str, Any],
-        shipped: bool = False,
-    ) -> _Result:
-        """Carry out a request about these procedures on a grid; see ``Run.asked``.
-
-        ``request`` has what a checkpoint must match besides the grid and the procedures.
-        """
-        tables = user_sources(given["table"], Probs(self.levels, True).reached)
-        return Run.asked(given, grid, *tables, shipped=shipped).result(
-            tabulate,
-            lambda: {**request, **grid.described(), **vars(self)},
-            first_round(self.probs(grid)),
-        )
+_SUBSAMPLING = Usual("subsampling")  # which a fixed critical value replaces
 
 
-@dataclass(frozen=True, kw_only=True)
-class SizeRow(FamilyRow):
-    """The size at one c_x. ``se`` is the size's, and covers the critical value's error too.
-
-    A test in both tails also has a ``lower_critical_value``.
-    """
-
-    c_x: float | None
-    level: float
-    method: str
-    windows: str
-    critical_value: float
-    critical_value_se: float
-    size: float
-    se: float
-    lower_critical_value: float | None = None
-    lower_critical_value_se: float | None = None
-
-
-@dataclass(frozen=True, repr=False)
-class SizeCurve(SimulatedResult[SizeRow]):
-    """The result of ``size_curve``."""
-
-    _KIND = _RATE = "size"
-
-    @property
-    def columns(self) -> tuple[str, ...]:
-        """The law, the procedure, ``critical_value``, ``size`` and ``se``; then any lower value."""
-        lower = ["lower_critical_value"] * any(family.tail == "both" for family in self._families)
-        return (*LAW, *PROCEDURE, "critical_value", "size", "se", *lower, *self._own)
-
-    def charts(self) -> list[Chart]:
-        """A panel for each statistic, model and procedure, with a line at the level."""
-        between = (*CORRELATIONS, *self._own)
-        return [
-            layout.curves(rows, "size", PROCEDURE, [("nominal level", rows[0].level)], between)
-            for rows in self._groups()
-        ]
-
-    def _report(self) -> Report:
-        meaning = "Size is the limiting chance of rejecting a true null." + self._about_size
-        if any(row.c_x == -math.inf and RULES[row.method].subsamples for row in self.rows):
-            meaning += " Even at c_x = -inf, short windows are taken to look like a unit root."
-        note = self._note(meaning, "se", "critical_value_se")
-        return Report([_panel(rows, self._own) for rows in self._groups()], note)
-
-    def _groups(self) -> list[list[SizeRow]]:
-        return layout.grouped(self.rows, ("statistic", "model", *PROCEDURE))
-
-
-def rate_columns(rows: Sequence[Any], rate: str) -> dict[str, Any]:
-    """A table's columns for the critical values, and for the rate of rejection that they give."""
-    names = ["lower_critical_value"] * (rows[0].lower_critical_value is not None) + [
-        "critical_value"
-    ]
-    columns = {name.replace("_", " "): layout.estimates(rows, name, f"{name}_se") for name in names}
-    return columns | {rate: layout.estimates(rows, rate)}
-
-
-def _panel(rows: list[SizeRow], own: Sequence[str]) -> Panel:
-    first = "statistic" if rows[0].c_x is None else "c_x"
-    columns = layout.labels(rows, [*layout.varying(rows, (*CORRELATIONS, *own)), first])
-    columns |= rate_columns(rows, "size")
-    title = layout.fixed(rows, (*FAMILY, *own, *PROCEDURE))
-    return layout.panel(f"Asymptotic size: {title}", columns)
-
-
-@spelled_out(CurveKeywords)
+@spelled_out(SizeKeywords)
 def size_curve(
     statistic: Statistics,
     *,
     c_x: Numbers = DEFAULT_C_X,
     level: Numbers = 0.05,
-    method: Names = "subsampling",
-    **keywords: Unpack[CurveKeywords],
+    method: Names = _SUBSAMPLING,
+    critical: Numbers | None = None,
+    over: Over | None = None,
+    window_param: Params | None = None,
+    guide: OneStatistic | None = None,
+    **keywords: Unpack[SizeKeywords],
 ) -> SizeCurve:
     """The limit of P(statistic > critical value) under the null, at each c_x.
+
+    A statistic of your own that has a design is subsampled for real instead, at growing T.
 
     Parameters
     ----------
@@ -180,12 +56,26 @@ def size_curve(
     method
         ``subsampling`` has the critical value q(0), ``hybrid`` max(q(0), q(-inf)),
         ``stationary`` q(-inf), and ``size-corrected`` q(0) + kappa, with
-        kappa = max(sup q - q(0), q(-inf) - inf q).
+        kappa = max(sup q - q(0), q(-inf) - inf q). ``adaptive`` has a function of the ``guide``.
+    critical
+        A fixed critical value, as the method ``fixed``. Two tails take two, or one with both signs.
+    over
+        Ranges such as ``"rho_xy=-1:0"`` or ``{"c_x": (-inf, 0)}``, for up to three parameters. Each
+        row then has the largest size in that region, and the law at which it is found.
+    window_param
+        Values such as ``"ratio=1"``, in which the windows' law differs from the sample's.
+    guide
+        For ``adaptive``: by default ``df-gls``, with which the paper's statistics have stored
+        rules. Any other rule is first fitted, as by ``critical_value``.
+    nobs
+        The sample sizes T for real subsampling, or for the size of ``critical`` at that T.
     windows
         ``origin`` starts each subsample window at x = 0, as the paper does. ``far`` starts
-        it far from 0, and that law's quantile takes the place of q(0).
+        it far from 0, and that law's quantile takes the place of q(0). ``real`` cuts
+        them from samples of the statistic's design.
     tail
-        For a functional. In the lower tail, read min for max; in both, each has half the level.
+        For a functional. In the lower tail, read min for max; in both, each has half the level,
+        and one kappa serves both: the least at which the largest size is the level.
     table
         A table of your own, whose laws come before any others that are not exact; see
         ``load_table``. It should have probabilities across the whole law.
@@ -205,10 +95,22 @@ def size_curve(
     >>> [round(row.size, 2) for row in curve.rows]
     [0.05, 0.11]
     """
-    given = completed(keywords, CurveKeywords)
-    grid = Grid.asked(statistic, c_x, given, tail=given["tail"])
-    procedures = Procedures.of(level, method, given["windows"])
-    tabulate = partial(tabulate_sizes, grid, procedures)
+    given, guiding = completed(keywords, SizeKeywords), None
+    if guide is not None:
+        guiding, given = Guide.taken(guide, statistic, given)
+    procedures = procedures_asked(level, method, given).with_options(
+        window_param, guiding, critical, method
+    )
+    if request := RealRequest.asked(statistic, c_x, over, procedures, given, "windows" in keywords):
+        return announced(request.run(real_sizes, given))
+    if over is None:
+        grid = Grid.asked(statistic, c_x, given, tail=given["tail"], also=procedures.window_params)
+        tabulate = partial(tabulate_sizes, grid, procedures)
+    else:
+        require_one_run(given, "A search over a region")
+        options = {"tail": given["tail"], "also": procedures.window_params}
+        grid, regions = regions_asked(statistic, c_x, given, read_ranges(over), **options)
+        tabulate = partial(_largest_sizes, grid, regions, procedures)
     return announced(procedures.run(given, grid, tabulate, {"command": "size"}, shipped=True))
 
 
@@ -216,23 +118,60 @@ def tabulate_sizes(grid: Grid, procedures: Procedures, resolver: Resolver) -> Si
     """``size_curve`` for arguments that have been checked."""
     grid.limit_rows(len(procedures.each))
     grid.require_windows(procedures.windows)
-    references = {
-        family: reference_laws(family, procedures.methods, procedures.windows)
-        for family in grid.families
+    needed = {
+        family: procedures.references(family) + grid.curve(family) for family in grid.families
     }
-    laws = [law for family in grid.families for law in references[family] + grid.curve(family)]
+    if set(procedures.methods) == {ADAPTIVE}:
+        needed = {family: [] for family in needed}
+    laws = [law for some in needed.values() for law in some]
     resolver = resolver.prepared(laws, procedures.probs(grid))
     stream = resolver.distributions(laws)
 
+    # Adaptive tests come first, so that all their laws share draws. Memory holds one family's laws.
     rows: list[SizeRow] = []
-    for family in grid.families:
-        known = {law: next(stream) for law in references[family]}
-        values = {level: CriticalValues(family, level, known) for level in procedures.levels}
-        some = []
-        for law in grid.curve(family):
-            distribution = next(stream)
-            for level, method, windows in procedures.each:
-                found = values[level].fields(distribution, "size", method, windows)
-                some.append(SizeRow.of(law, level=level, method=method, windows=windows, **found))
+    known: dict[Law, Distribution] = {}
+    rejections = Rejections(procedures, known)
+    rejections.simulate_adaptive(grid.laws(), resolver)
+    for family, own in needed.items():
+        known.clear()
+        known.update((law, next(stream)) for law in own)
+        some = [
+            SizeRow.of(law, **rejections.fields(law, "size", *test))
+            for law in grid.curve(family)
+            for test in procedures.each
+        ]
         rows += itertools.chain.from_iterable(layout.grouped(some, PROCEDURE))
-    return SizeCurve.of(tuple(rows), grid, resolver, procedures.notices)
+    return _curve(rows, grid, procedures, resolver)
+
+
+def _largest_sizes(
+    grid: Grid, regions: Sequence[Region], procedures: Procedures, resolver: Resolver
+) -> SizeCurve:
+    grid.require_windows(procedures.windows)
+    rows, charts = [], []
+    for k, region in enumerate(regions):
+        known = Known(resolver.stage(k / len(regions), 1 / len(regions)), procedures.probs(grid))
+        rejections, found = searched_sizes(region, procedures, known)
+        some = [
+            SizeRow.of(law, **rejections.fields(law, "size", *test) | size.named("size", "se"))
+            for test, (law, size) in zip(procedures.each, worst(found), strict=True)
+        ]
+        names = layout.varying(some, PROCEDURE) or ["method"]
+        curves = [profile(region, found, j, layout.fixed([r], names)) for j, r in enumerate(some)]
+        levels = [("nominal level", level) for level in procedures.levels[:1]]
+        title = law_phrase(region.unplaced)
+        charts.append(layout.chart(title, "size", curves, levels, region.axis_label))
+        rows += some
+    return _curve(rows, grid, procedures, resolver, _regions=(*regions,), _profiles=(*charts,))
+
+
+def _curve(
+    rows: Sequence[SizeRow], grid: Grid, procedures: Procedures, resolver: Resolver, **more: object
+) -> SizeCurve:
+    """The result, with what it assumes of the windows."""
+    families = grid.families if procedures.subsample else ()
+    windows = {family: procedures.stated(family).window for family in families}
+    idle = [self_comparison(f) for f in families if compares_with_itself(f, windows[f])]
+    assumed = dict.fromkeys(filter(None, map(about_windows, windows, windows.values())))
+    notices = [*procedures.notices, *dict.fromkeys(idle)]
+    return SizeCurve.of(tuple(rows), grid, resolver, notices, assumptions=(*assumed,), **more)

@@ -15,6 +15,7 @@ from asymdist.floats import Floats
 GROUPS = 32  # independent streams of draws, whose spread gives a simulation's standard errors
 _STATED = 2  # components for errors that are stated; those of the groups come after them
 _CLEAR_LEAD = 3  # standard errors
+_REPLICAS = 2048  # of the errors of many estimates, to find that of their maximum
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +92,7 @@ class Estimate:
             return Estimate.stated(self.value, bias)
         return self.mapped(self.value, math.hypot(1, bias / self.se))
 
-    def __mul__(self, factor: float) -> Estimate:
+    def __mul__(self, factor: float | Floats) -> Estimate:
         return Estimate(factor * self.value, factor * self.errors)
 
     def __add__(self, other: Estimate) -> Estimate:
@@ -127,3 +128,21 @@ def largest(estimates: Sequence[Estimate]) -> Estimate:
     leads = [(gap.value / gap.se, gap) for gap in gaps if gap.se > 0]
     lead, gap = min(leads, key=lambda pair: pair[0], default=(math.inf, winner))
     return winner if lead > _CLEAR_LEAD else winner - gap.mapped(0, ndtr(-lead))
+
+
+def largest_of_many(estimates: Estimate) -> Estimate:
+    """The highest of an array, with an error that covers the bias of picking it among close rivals.
+
+    That error is the root mean square of what normal errors like these add to the maximum, when
+    each rival is first moved up by as much as chance could have put it behind.
+    """
+    winner = estimates.item(int(np.argmax(estimates.value)))
+    errors = estimates.errors[np.any(estimates.errors, axis=1)]
+    if not errors.size:
+        return winner
+    own = errors[:, [np.argmax(estimates.value)]]
+    chance = _CLEAR_LEAD * np.hypot.reduce(errors - own, initial=0.0)
+    behind = np.minimum(estimates.value - winner.value + chance, 0)
+    normals = np.random.default_rng(0).standard_normal((_REPLICAS, len(errors)))
+    added, plain = (normals @ errors + behind).max(axis=1), normals @ own
+    return winner.widened(math.sqrt(max(np.mean(added**2) - np.mean(plain**2), 0)))

@@ -9,25 +9,17 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from asymdist.arguments import complement
-from asymdist.curves.critical_values import sides
+from asymdist.curves.critical_values import critical_values, sides
 from asymdist.distributions.estimates import GROUPS, Estimate
 from asymdist.errors import InputError
 from asymdist.experiments.controls import sample_with_controls
 from asymdist.experiments.differences import differences
 from asymdist.experiments.statistic_results import StatisticRow, StatisticStudy, StudySettings
-from asymdist.experiments.statistics_job import (
-    SIGNS,
-    StatisticsJob,
-    Tally,
-    bins_around,
-    critical_values,
-    has_atoms,
-)
+from asymdist.experiments.statistics_job import SIGNS, StatisticsJob, Tally, bins_around, has_atoms
 from asymdist.experiments.study_designs import Cell
 from asymdist.experiments.study_grid import Counted, StudyGrid, Trial
 from asymdist.experiments.study_results import option_remarks, undecided_notices
 from asymdist.experiments.study_tests import StudyTest
-from asymdist.experiments.subsampled import Subsampled
 from asymdist.inference.battery import Battery
 from asymdist.inference.methods.registry import METHODS
 from asymdist.inference.rejection_rates import RateJob
@@ -36,6 +28,7 @@ from asymdist.simulation.execution.tasks import Counts
 from asymdist.simulation.settings import MIN_TAIL_PATHS, Settings
 from asymdist.sources.resolver import Resolver
 from asymdist.statistics.law import Law
+from asymdist.statistics.subsampled import Subsampled
 
 # The samples in a default study, by the cost of its dearest part.
 COMPILED_SAMPLES, SLOWER_SAMPLES, SLOWEST_SAMPLES = 100_000, 10_000, 1000

@@ -6,16 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from asymdist.arguments import complement
+from asymdist.curves.critical_values import Sides, critical_values, facing
 from asymdist.distributions.any_shape import Edges
-from asymdist.distributions.distribution import Distribution, Mirrored
 from asymdist.distributions.estimates import Estimate
 from asymdist.distributions.histograms import Histogram
 from asymdist.floats import Floats
 from asymdist.inference.rejection_rates import share_by_group
 from asymdist.simulation.execution.tasks import Counts, Task
 
-Sides = Sequence[tuple[int, float]]  # the sign of each tail that rejects, and its level
 SIGNS = Edges(np.nextafter([0.0], 1))  # two bins, of which the second has the positive values
 _DISTINCT, _MOST_ATOMS, _ATOM_WIDTH = 0.95, 1000, 1e-6
 
@@ -129,7 +127,7 @@ class Tally:
         if self.undecided == self._reps:
             return Estimate(0.0)
         law, pairs = self._law, zip(sides, values, strict=True)
-        each = (_facing(law, sign).exceedance(value * sign) for (sign, _), value in pairs)
+        each = (facing(law, sign).exceedance(value * sign) for (sign, _), value in pairs)
         return self._of_all(sum(each, Estimate(0.0)))
 
     def _of_all(self, chance: Estimate) -> Estimate:
@@ -148,12 +146,3 @@ class Tally:
             (value,) = critical_values(law, [(sign, moved)])
             found.append(float(self._edges[np.searchsorted(self._edges, value.value) - (sign < 0)]))
         return found
-
-
-def critical_values(law: Distribution, sides: Sides) -> list[Estimate]:
-    """The critical value of each tail that rejects."""
-    return [_facing(law, sign).quantile(complement(level)) * sign for sign, level in sides]
-
-
-def _facing(law: Distribution, sign: int) -> Distribution:
-    return law if sign > 0 else Mirrored(law)

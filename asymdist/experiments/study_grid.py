@@ -21,7 +21,6 @@ from asymdist.experiments.study_tests import (
     Source,
     StudyTest,
 )
-from asymdist.experiments.subsampled import Subsampled, usual_block
 from asymdist.inference.battery import Battery
 from asymdist.inference.methods.registry import METHODS
 from asymdist.processes.parameters import AUTO, C_X, COMMON, NOBS, WINDOW, Parameter
@@ -31,6 +30,7 @@ from asymdist.statistics.law import Law, Statistic
 from asymdist.statistics.notation import assignment
 from asymdist.statistics.on_data import Bound, DataStatistic
 from asymdist.statistics.registry import law_of
+from asymdist.statistics.subsampled import Subsampled, usual_block
 
 MAX_ROWS = 1000  # each may hold a histogram of 340 kB
 _COLUMNS = {one.name for row in (MonteCarloRow, RateDifference) for one in fields(row)} - {*SLOPE}

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from asymdist.arguments import Names, choice_list
+from asymdist.curves.adaptive import stored
 from asymdist.curves.grid import Grid
 from asymdist.curves.layout import grouped
 from asymdist.curves.quantile_results import QuantileRow, QuantileTable
@@ -35,12 +36,13 @@ from asymdist.statistics.tabulation import C_X_NODES, PROBS, doubled
 DEFAULT_REPS, SEED = 7_000_000, 4
 _LEAST_STEPS = 256  # twice the usual, so that the bias is small beside these errors
 _LOWER_TAIL_SHARE = 16  # it needs a finer grid still, and far less precision
+_ADAPTIVE_SHARE = 20  # a rule needs only its size to be right, to a few hundredths of a point
 _CELLS_IN_A_PASS = 4000  # about 2 GiB; fewer passes draw the paths fewer times
 
 RHO = (0, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 0.98, 1)
 # For Sum and Product: the values of rho_xy, and of rho_xeta as a share of the largest feasible.
 PAIRED_RHO_XY, PAIRED_SHARE = (0, 0.4, 0.6, 0.8, 0.9, 0.96, 1), (0, 0.4, 0.65, 0.82, 0.94, 1)
-PARTS = ("paper", *(name for name, one in CATALOGUE.items() if one.tabulation))
+PARTS = ("paper", "adaptive", *(name for name, one in CATALOGUE.items() if one.tabulation))
 
 
 def build_tables(
@@ -58,11 +60,13 @@ def build_tables(
         raise InputError(f"The tables need reps = {least} or more, but got {settings.reps}.")
     folder = make_folder(out)
     check_writable(folder / "printable.md")
-    costs = [15 if part == "paper" else 1 for part in chosen]
+    costs = [{"paper": 15, "adaptive": 2}.get(part, 1) for part in chosen]
     written = []
     for part, stage in zip(chosen, stages(progress, costs), strict=True):
         if part == "paper":
             written += _paper(folder, settings, stage) + write_printable(folder)
+        elif part == "adaptive":
+            written += _adaptive(make_folder(folder / stored.SUBFOLDER), settings, stage)
         else:
             make = _functional if part in TAKEN else _in_batches
             written += make(folder, part, settings, stage)
@@ -88,6 +92,16 @@ def _paper(folder: Path, settings: Settings, progress: Progress) -> list[Path]:
         table = tabulate_quantiles(grid, Probs(probs), ["origin"], Resolver.of(engine))
         runs.append((table, {c: run.grid(c, steps).steps for c in C_X_NODES[:-1]}))
     return _write(folder, runs)
+
+
+def _adaptive(folder: Path, settings: Settings, progress: Progress) -> list[Path]:
+    fewer = dataclasses.replace(settings, reps=settings.reps // _ADAPTIVE_SHARE)
+    families, written = paper_tables(), []
+    for family, stage in zip(families, stages(progress, [1] * len(families)), strict=True):
+        for name, text in stored.files_of(family, Resolver.of(Engine(fewer, stage))):
+            write_whole(folder / name, text.encode())
+            written.append(folder / name)
+    return written
 
 
 def _functional(folder: Path, name: str, settings: Settings, progress: Progress) -> list[Path]:

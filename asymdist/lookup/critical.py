@@ -3,26 +3,37 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 from scipy.special import logit
 
 from asymdist.arguments import ZERO, Numbers
+from asymdist.curves import layout
+from asymdist.curves.adaptive.guides import Guide
 from asymdist.curves.grid import Grid
 from asymdist.curves.keywords import LongLookupKeywords
+from asymdist.curves.nuisance.region import Over, Region, read_ranges, regions_asked
+from asymdist.curves.nuisance.search import require_one_run
 from asymdist.curves.quantile_results import QuantileRow, QuantileTable
 from asymdist.curves.quantiles import Probs
-from asymdist.curves.selection import Statistics
-from asymdist.display.report import Typeset
+from asymdist.curves.selection import OneStatistic, Statistics
+from asymdist.display.charts import Chart
+from asymdist.display.report import Panel, Typeset
 from asymdist.display.result import announced
+from asymdist.distributions.distribution import Distribution
+from asymdist.distributions.estimates import Estimate
+from asymdist.errors import InputError
 from asymdist.floats import Floats
+from asymdist.lookup.adaptive_rules import tabulate_rules
 from asymdist.lookup.notes import sources_note
 from asymdist.lookup.request import looked_up
+from asymdist.lookup.worst_case import worst_cases
 from asymdist.processes.parameters import WINDOW
 from asymdist.signatures import completed, spelled_out
 from asymdist.sources.resolver import Resolver
-from asymdist.statistics.notation import LAW
+from asymdist.statistics.law import Law
+from asymdist.statistics.notation import LAW, assignment, law_phrase, mathtext
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,8 +72,21 @@ class CriticalTable(QuantileTable):
         """Where each critical value came from."""
         return [row.source for row in self.rows]
 
+    def charts(self) -> list[Chart]:
+        """The panels of any table of quantiles; or the quantiles across a region."""
+        return [*self._profiles] or super().charts()
+
+    def _panel(self, rows: list[QuantileRow]) -> Panel:
+        if not self._regions:
+            return super()._panel(rows)
+        names = [n for n in (*LAW, *self._own, *self._further) if n not in self._searched]
+        columns = layout.labels(rows, [*layout.varying(rows, names), "prob"])
+        columns["quantile"] = layout.estimates(rows, "quantile")
+        columns |= layout.places(rows, self._searched) | layout.labels(rows, ["source"])
+        return layout.panel(f"Least favourable values: {layout.fixed(rows, names)}", columns)
+
     def _note(self, meaning: str, *errors: str) -> Typeset:
-        meaning += self._legend(self.rows) + self._about_steps
+        meaning += self._about_region + self._legend(self.rows) + self._about_steps
         return sources_note(meaning, set(self.source), self._run)
 
 
@@ -74,8 +98,10 @@ def critical_value(
     prob: Numbers | None = None,
     level: Numbers | None = None,
     tail: str | None = None,
+    over: Over | None = None,
+    guide: OneStatistic | None = None,
     **keywords: Unpack[LongLookupKeywords],
-) -> CriticalTable:
+) -> Any:
     """Critical values from a closed or quadratic form, else from a table, else by simulation.
 
     Each row's ``source`` says which. One that ends in ``-tail`` lies beyond the last stored
@@ -95,6 +121,16 @@ def critical_value(
         The significance level; by default 10, 5 and 1%.
     table
         A table of your own, to use before the stored ones; see ``load_table``.
+    over
+        Ranges such as ``"c_x=-inf:0"`` or ``{"rho_xy": (-1, 0)}``, for up to three parameters. Each
+        row then has the least favourable value in that region, and the law at which it is found.
+    guide
+        With ``over``: a second statistic on the same draws, which carries news of the nuisance. The
+        result is then an ``AdaptiveTable``, whose critical value is a function of the guide.
+
+    Returns
+    -------
+    CriticalTable, or AdaptiveTable with a guide
 
     Notes
     -----
@@ -107,8 +143,23 @@ def critical_value(
     0.358
     """
     given, probs = completed(keywords, LongLookupKeywords), Probs.of(prob, level)
-    grid = Grid.asked(statistic, c_x, given, tail=tail, any_c_x=True).noting(*probs.notices(tail))
-    compute = partial(look_up_quantiles, grid, probs, WINDOW.read(given["windows"]))
+    if over is None:
+        if guide is not None:
+            raise InputError("A guide needs the region to adapt over, as in --over c_x=-inf:0.")
+        grid = Grid.asked(statistic, c_x, given, tail=tail, any_c_x=True)
+        grid = grid.noting(*probs.notices(tail))
+        compute = partial(look_up_quantiles, grid, probs, WINDOW.read(given["windows"]))
+        return announced(looked_up(given, grid, probs.reached, compute))
+    require_one_run(given, "A search over a region")
+    guiding, given = (None, given) if guide is None else Guide.taken(guide, statistic, given)
+    ranges, windows = read_ranges(over), given["windows"]
+    grid, regions = regions_asked(
+        statistic, c_x, given, ranges, windows, tail=tail, any_c_x=not guide
+    )
+    if guiding:
+        fitting = partial(tabulate_rules, grid, regions, guiding, probs)
+        return announced(looked_up(given, grid, probs.reached, fitting))
+    compute = partial(_least_favourable, grid, regions, probs)
     return announced(looked_up(given, grid, probs.reached, compute))
 
 
@@ -128,3 +179,38 @@ def look_up_quantiles(
             for k, prob in enumerate(some)
         ]
     return CriticalTable.of(tuple(rows), grid, resolver)
+
+
+def _least_favourable(
+    grid: Grid, regions: Sequence[Region], probs: Probs, resolver: Resolver
+) -> CriticalTable:
+    """The quantiles that lie furthest into the tails that reject."""
+
+    def signs(law: Law) -> Floats:
+        above = {"upper": 0.0, "lower": 1.0, "both": 0.5}[law.tail]
+        return np.where(np.array(probs.below(law.tail)) >= above, 1.0, -1.0)
+
+    def outwards(law: Law, distribution: Distribution) -> Estimate:
+        return distribution.quantile_at(logit(probs.below(law.tail))) * signs(law)
+
+    rows, charts = [], []
+    for one in worst_cases(regions, outwards, len(probs.values), resolver):
+        law, curves = one.region.unplaced, []
+        for k, (prob, sign) in enumerate(
+            zip(probs.below(law.tail), signs(law).tolist(), strict=True)
+        ):
+            place, value = one.worst[k]
+            (source,) = one.known[place].sources(logit([prob]))
+            rows.append(
+                CriticalRow.of(
+                    place, prob=prob, source=source, **(value * sign).named("quantile", "se")
+                )
+            )
+            curve = one.curve(k, assignment("prob", prob))
+            curves.append(curve._replace(points=[(x, sign * y, se) for x, y, se in curve.points]))
+        labels = map(mathtext, (law_phrase(law), one.region.axis_label))
+        charts.append(Chart(next(labels), next(labels), "quantile", curves, []))
+    more = {"_regions": tuple(regions), "_profiles": tuple(charts)}
+    return CriticalTable.of(
+        tuple(rows), grid, resolver, probs.notices(None) * probs.are_levels, **more
+    )

@@ -16,15 +16,19 @@ from asymdist.curves import layout
 from asymdist.curves.common_results import FamilyRow, LawResult, rejecting
 from asymdist.curves.grid import Grid
 from asymdist.curves.keywords import LongLookupKeywords
+from asymdist.curves.nuisance.region import Over, Region, read_ranges, regions_asked
+from asymdist.curves.nuisance.search import require_one_run
 from asymdist.curves.selection import Statistics
 from asymdist.display.numeric import Answer
 from asymdist.display.report import Panel, Report, measured
 from asymdist.display.result import announced
+from asymdist.distributions.distribution import Distribution
 from asymdist.distributions.estimates import Estimate
 from asymdist.errors import InputError
 from asymdist.floats import Floats
 from asymdist.lookup.notes import sources_note
 from asymdist.lookup.request import array_of, looked_up
+from asymdist.lookup.worst_case import worst_cases
 from asymdist.signatures import completed, spelled_out
 from asymdist.sources.resolver import Resolver
 from asymdist.statistics.law import Law
@@ -51,12 +55,16 @@ class PValueRow(FamilyRow):
 
 @dataclass(frozen=True, eq=False)
 class _Rows(Sequence[PValueRow]):
-    """Rows that are made only when they are asked for. The answers are (laws, values)."""
+    """Rows that are made only when they are asked for. The answers are (laws, values).
+
+    Under ``over``, ``places`` has the law of each row's worst case.
+    """
 
     laws: Sequence[Law]
     values: Floats
     found: Estimate
     sources: NDArray[np.object_]
+    places: Sequence[Law] = ()
 
     def __len__(self) -> int:
         return self.sources.size
@@ -67,7 +75,8 @@ class _Rows(Sequence[PValueRow]):
         i, j = divmod(range(len(self))[index], self.values.size)
         found = self.found.item(i, j).named("pvalue", "se")
         source = self.sources.item(i, j)
-        return PValueRow.of(self.laws[i], value=self.values.item(j), source=source, **found)
+        law = self.places[index] if self.places else self.laws[i]
+        return PValueRow.of(law, value=self.values.item(j), source=source, **found)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and list(self) == list(other)
@@ -115,6 +124,8 @@ class PValues(Answer, LawResult[PValueRow]):
         """The CSV's columns, with a plain index. Empty entries are NaN."""
         import pandas as pd
 
+        if self.rows.places:
+            return super().to_frame()
         laws, values, found = self.rows.laws, self.rows.values.ravel(), self.rows.found
         shown = map(law_fields, laws)
         frame = pd.DataFrame([{k: np.nan if v is None else v for k, v in d.items()} for d in shown])
@@ -135,6 +146,7 @@ class PValues(Answer, LawResult[PValueRow]):
         rows = self.rows[:_MOST_PRINTED]
         what = "The p-value" if self._is_finite else "The limiting p-value"
         meaning = f"{what} under the null; {rejecting(self.rows.laws)}.{self._about_nobs}"
+        meaning += self._about_region
         if len(self.rows) > len(rows):
             meaning += f" These are the first {len(rows)} of {len(self.rows):,} rows; CSV has all."
         meaning += self._legend(rows) + self._about_steps
@@ -143,16 +155,18 @@ class PValues(Answer, LawResult[PValueRow]):
         return Report([self._panel(some) for some in groups], note)
 
     def _panel(self, rows: list[PValueRow]) -> Panel:
-        columns = layout.labels(rows, [*layout.varying(rows, (*LAW, *self._own)), "value"])
+        names = [name for name in (*LAW, *self._own) if name not in self._searched]
+        columns = layout.labels(rows, [*layout.varying(rows, names), "value"])
         columns["p-value"] = [
             f"< {_rounded_up(row.pvalue)}"
             if row.source == "bound"
             else measured([(row.pvalue, row.se)], 1)[0]
             for row in rows
         ]
-        columns |= layout.labels(rows, ["source"])
-        title = layout.fixed(rows, (*LAW, *self.columns[len(LAW) + 4 :]))
-        return layout.panel(f"p-values: {title}", columns)
+        columns |= layout.places(rows, self._searched) | layout.labels(rows, ["source"])
+        shown = (*LAW, *self.columns[len(LAW) + 4 :])
+        title = layout.fixed(rows, [name for name in shown if name not in self._searched])
+        return layout.panel(f"{'Largest ' * bool(self._regions)}p-values: {title}", columns)
 
 
 @spelled_out(LongLookupKeywords)
@@ -162,6 +176,7 @@ def pvalue(
     *,
     c_x: Numbers = ZERO,
     tail: str | None = None,
+    over: Over | None = None,
     **keywords: Unpack[LongLookupKeywords],
 ) -> PValues:
     """The chance under the null, in the limit or at ``nobs``, of exceeding each value.
@@ -176,6 +191,8 @@ def pvalue(
     ----------
     value : float or array of any shape
         Values of the statistic.
+    over
+        Ranges of parameters, as for ``critical_value``. Each p-value is then the largest there.
 
     Examples
     --------
@@ -185,8 +202,14 @@ def pvalue(
     [[1.0, 0.368], [0.135, 0.05]]
     """
     given = completed(keywords, LongLookupKeywords)
-    grid = Grid.asked(statistic, c_x, given, tail=tail, any_c_x=True)
-    laws, values = grid.laws(given["windows"]), array_of("value", value)
+    if over is None:
+        grid = Grid.asked(statistic, c_x, given, tail=tail, any_c_x=True)
+        laws: Sequence[Any] = grid.laws(given["windows"])
+    else:
+        require_one_run(given, "A search over a region")
+        ranges, windows = read_ranges(over), given["windows"]
+        grid, laws = regions_asked(statistic, c_x, given, ranges, windows, tail=tail, any_c_x=True)
+    values = array_of("value", value)
     if not np.isfinite(values).all():
         raise InputError("value is infinite; give a finite value of the statistic.")
     if not 0 < len(laws) * values.size <= MAX_PVALUES:
@@ -198,21 +221,40 @@ def pvalue(
             given,
             grid,
             lambda _, table: table.covers(values.ravel()),
-            partial(_look_up, grid, laws, values),
+            partial(_look_up if over is None else _largest, grid, laws, values),
         )
     )
 
 
 def _look_up(grid: Grid, laws: Sequence[Law], values: Floats, resolver: Resolver) -> PValues:
-    x, found, sources = values.ravel(), [], []
-    for law, distribution in zip(laws, resolver.whole(laws), strict=True):
-        z = distribution.odds_against(x, law.tail)
-        found.append(distribution.pvalue(z, law.tail))
-        sources.append(distribution.sources(z.value))
-        sources[-1][x <= distribution.lowest], sources[-1][found[-1].is_bound] = "exact", "bound"
+    each = zip(laws, resolver.whole(laws), strict=True)
+    found, sources = zip(*(_pvalues(law, one, values.ravel()) for law, one in each), strict=True)
     return PValues.of(
         _Rows(laws, values, Estimate.stacked(found), np.stack(sources)), grid, resolver
     )
+
+
+def _largest(grid: Grid, regions: Sequence[Region], values: Floats, resolver: Resolver) -> PValues:
+    x, found, sources, places = values.ravel(), [], [], []
+    for one in worst_cases(regions, lambda law, one: _pvalues(law, one, x)[0], x.size, resolver):
+        found.append(Estimate.stacked([pvalue for _, pvalue in one.worst]))
+        sources.append(
+            [_pvalues(law, one.known[law], x[[k]])[1][0] for k, (law, _) in enumerate(one.worst)]
+        )
+        places += [law for law, _ in one.worst]
+    laws = [region.law for region in regions]
+    rows = _Rows(laws, values, Estimate.stacked(found), np.array(sources, object), places)
+    return PValues.of(rows, grid, resolver, _regions=tuple(regions))
+
+
+def _pvalues(
+    law: Law, distribution: Distribution, x: Floats
+) -> tuple[Estimate, NDArray[np.object_]]:
+    """The p-values of some values under one law, and the source of each."""
+    z = distribution.odds_against(x, law.tail)
+    found, sources = distribution.pvalue(z, law.tail), distribution.sources(z.value)
+    sources[x <= distribution.lowest], sources[found.is_bound] = "exact", "bound"
+    return found, sources
 
 
 def _rounded_up(bound: float) -> str:

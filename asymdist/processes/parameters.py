@@ -31,12 +31,15 @@ class Parameter(NamedTuple):
         ``reader(name, given)`` turns what a user gives into a list of checked values.
     continuous
         Whether a table can be interpolated along it.
+    whole
+        Whether it is known to take only whole numbers.
     """
 
     name: str
     default: Any
     reader: Callable[[str, Any], Sequence[Any]]
     continuous: bool = False
+    whole: bool = False
 
     def read(self, given: Any) -> Sequence[Any]:
         """The checked values in a scalar, a sequence, or text as on the command line."""
@@ -109,6 +112,6 @@ RHO_XY, RHO_XETA, RHO_YETA = (Parameter(name, 0.0, _correlations, True) for name
 WINDOW = Parameter("windows", WINDOWS[0], partial(choice_list, accepted=WINDOWS))
 C_X = Parameter("c_x", 0.0, _persistences, True)
 NOBS = Parameter("nobs", math.inf, _sizes, True)  # inf stands for the limit
-AUTO_LAGS = Parameter("lags", AUTO, _lags)
+AUTO_LAGS = Parameter("lags", AUTO, _lags, whole=True)
 # Those that have a keyword and a column of their own. Any other is one statistic's own.
 COMMON = {p.name: p for p in (MODEL, TREND, RHO_XY, RHO_XETA, RHO_YETA, WINDOW, C_X)}

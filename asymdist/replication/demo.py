@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from asymdist.curves.grid import Grid
-from asymdist.curves.validity import Validity, tabulate_verdicts
+from asymdist.curves.validity import tabulate_verdicts
+from asymdist.curves.validity_results import Validity
 from asymdist.files.output import PathLike, check_writable, make_folder
 from asymdist.progress import Progress
 from asymdist.replication.figures import FIGURES, PROCEDURES, RememberingResolver, draw_figures

@@ -10,9 +10,11 @@ from asymdist.arguments import number_list
 from asymdist.curves import layout
 from asymdist.curves.common_results import SimulatedResult
 from asymdist.curves.grid import DEFAULT_C_X, Grid
+from asymdist.curves.procedures import Procedures
 from asymdist.curves.quantile_results import QuantileTable
 from asymdist.curves.quantiles import Probs, tabulate_quantiles
-from asymdist.curves.size import Procedures, SizeCurve, tabulate_sizes
+from asymdist.curves.size import tabulate_sizes
+from asymdist.curves.size_results import SizeCurve
 from asymdist.display.plots import draw
 from asymdist.distributions.distribution import Distribution
 from asymdist.replication import printed

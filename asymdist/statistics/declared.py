@@ -9,6 +9,7 @@ from asymdist.errors import InputError
 from asymdist.processes.parameters import COMMON, Parameter, own_parameter
 
 _KINDS = {kind.__name__: kind for kind in (float, int, str, bool)}
+_COUNTS = ("lags", "dim", "case")  # whole numbers, even without an annotation
 # Results have these attributes, so an argument of such a name cannot be a parameter.
 RESERVED = {
     *COMMON,
@@ -33,7 +34,8 @@ def declared_by(
             # A default of 0, say, does not tell whether values between whole ones make sense.
             real = any(type(value) is float for value in examples.get(p.name, ()))
             parameter = own_parameter(p.name, default, kind)
-            yield parameter._replace(continuous=parameter.continuous or real)
+            whole = hint == "int" or (kind is int and p.name in _COUNTS)
+            yield parameter._replace(continuous=parameter.continuous or real, whole=whole)
 
 
 def is_named(argument: inspect.Parameter) -> bool:

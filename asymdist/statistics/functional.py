@@ -63,6 +63,7 @@ class Functional(Statistic):
     next_order: float | None = None
     checker: Callable[..., Any] | None = None
     on_data: DataForm | None = None
+    noncentrality: Callable[..., Any] | None = None
     built_in: bool = False
     # Values of its own parameters at which it is traced, beside the defaults; and which of those
     # parameters a compiled program can take as numbers.
@@ -247,6 +248,7 @@ def functional(
     about_size: str = "",
     source: str = "",
     on_data: DataForm | None = None,
+    noncentrality: Callable[..., Any] | None = None,
     **unknown: Any,
 ) -> Any:
     """Make a statistic of a function that takes one ``Path`` and returns one number.
@@ -288,6 +290,9 @@ def functional(
         a multiple of 16. No pilot run then examines its convergence.
     check
         A function of its parameters that raises an error for values that make no sense.
+    noncentrality
+        For a t statistic: a function with the same arguments that gives one over the standard
+        error. An adaptive critical value's power is then found two median errors from the null.
     label, tabulation, about_size, source, on_data
         For a law of the catalogue: its printed name, the nodes of its stored table, a remark for
         tables of its size, its citation, and the statistic on data whose limit it is.
@@ -348,6 +353,7 @@ def functional(
             "next_order": next_order,
             "checker": check,
             "on_data": on_data,
+            "noncentrality": noncentrality,
         }
         return Functional(function, own, tail, stationary, order, declared, **listed)
 

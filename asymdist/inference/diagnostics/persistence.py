@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import logit
 
 from asymdist.arguments import choice, number, probability_list, whole_number
-from asymdist.distributions.estimates import Estimate
+from asymdist.curves.nuisance.belt import Belt, Crossing
 from asymdist.errors import InputError
 from asymdist.floats import Floats
 from asymdist.processes.parameters import C_X_HIGHEST, TRENDS
@@ -17,6 +16,7 @@ from asymdist.simulation.engine import Engine
 from asymdist.simulation.settings import Settings
 from asymdist.sources.resolver import Resolver
 from asymdist.sources.shipped import shipped_law
+from asymdist.statistics.catalogue.on_data.unit_roots import gls_detrended
 from asymdist.statistics.paper.longrun import truncation
 from asymdist.statistics.paper.sums import in_own_units
 from asymdist.statistics.registry import law_of
@@ -105,28 +105,47 @@ def interval(
 ) -> PersistenceInterval | None:
     """``persistence_interval`` for checked arguments; ``None`` if x has no random error."""
     lags = _best_lags(x, trend) if lags is None else lags
-    R, rows = _regression(x, trend, lags, level_last=True)
-    if (np.abs(np.diag(R)) <= _COLLINEAR * np.linalg.norm(R, axis=0)).any():
+    if (t := _unit_root_t(x, trend, lags)) is None:
         return None
-    t = float(np.sign(R[-2, -2]) * R[-2, -1] / abs(R[-1, -1]) * math.sqrt(rows - len(R) + 1))
-
-    # Far from a unit root the t is about -(T (1 - root) / (1 + root))^(1/2), and the variance of
-    # this function of it is the limit law's 1/4 at every root. Near one, it is the t itself.
     nobs = len(x) - 1
-    stabilised = math.sqrt(nobs) * math.atan(t / math.sqrt(nobs)) if t < 0 else t
-    (low, high), (low_se, high_se) = _belt(trend, confidence)
-    reached, last = np.flatnonzero(high >= stabilised), np.flatnonzero(low <= stabilised)[-1]
-    lower, upper = (C_X_HIGHEST, 0.0), (math.inf, 0.0)
-    if reached.size:
-        lower = _as_root(*_crossing(high, high_se, reached[0] - 1, stabilised), nobs)
-    if last + 1 < len(low):
-        upper = _as_root(*_crossing(low, low_se, last, stabilised), nobs)
+    pieces = _belt(trend, confidence).pieces(_stabilised(t, nobs))
+    lower, upper = (C_X_HIGHEST, 0.0), (math.inf, 0.0)  # with no piece, t is beyond the table
+    if pieces:
+        lower = _as_root(pieces[0][0], nobs)
+        upper = upper if pieces[-1][1].is_end else _as_root(pieces[-1][1], nobs)
     (least, least_se), (most, most_se) = lower, upper
     return PersistenceInterval(least, most, least_se, most_se, confidence, t, lags, trend, nobs)
 
 
-def _as_root(c_x: float, se: float, nobs: int) -> tuple[float, float]:
-    """T (root - 1), with its error, for the AR(1) whose stabilised t is the limit's at c_x."""
+def gls_t(x: Floats) -> float | None:
+    """The DF-GLS t with a constant, on the scale of its limit; ``None`` if x has no random error.
+
+    BIC chooses the lags in the usual regression, where the first value of x does not mislead it.
+    """
+    x = in_own_units(x)[0]
+    t = _unit_root_t(gls_detrended(x - x[0], "c"), "n", _best_lags(x, "c"))
+    return None if t is None else _stabilised(t, len(x) - 1)
+
+
+def _unit_root_t(x: Floats, trend: str, lags: int) -> float | None:
+    R, rows = _regression(x, trend, lags, level_last=True)
+    if (np.abs(np.diag(R)) <= _COLLINEAR * np.linalg.norm(R, axis=0)).any():
+        return None
+    return float(np.sign(R[-2, -2]) * R[-2, -1] / abs(R[-1, -1]) * math.sqrt(rows - len(R) + 1))
+
+
+def _stabilised(t: float, nobs: int) -> float:
+    """A function of the t whose variance is the limit law's 1/4 at every stationary root.
+
+    Far from a unit root the t is about -(T (1 - root) / (1 + root))^(1/2). Near one, the function
+    is the t itself.
+    """
+    return math.sqrt(nobs) * math.atan(t / math.sqrt(nobs)) if t < 0 else t
+
+
+def _as_root(end: Crossing, nobs: int) -> tuple[float, float]:
+    """T (root - 1), with its error, for the AR(1) whose stabilised t is the limit's at ``end``."""
+    c_x, se = 20 - end.place**2, float(-2 * end.place * end.se)
     if c_x >= 0:
         return c_x, se
     angle = min(math.sqrt(-2 * c_x / nobs), math.pi)
@@ -152,18 +171,8 @@ def _best_lags(x: Floats, trend: str) -> int:
 
 
 @functools.lru_cache(maxsize=32)
-def _belt(trend: str, confidence: float) -> Floats:
-    """Quantiles and their errors, for each of the two tails, along ``_C_X``."""
-    z = logit([(1 - confidence) / 2, (1 + confidence) / 2])
+def _belt(trend: str, confidence: float) -> Belt:
+    """The belt of the Dickey-Fuller t, along -(20 - c_x)^(1/2)."""
     laws = [law_of("df", {"trend": trend, "c_x": c_x}) for c_x in _C_X]
     each = Resolver.of(Engine(Settings.of()), shipped_law).whole(laws)
-    found = Estimate.stacked([distribution.quantile_at(z) for distribution in each])
-    return np.array([found.value.T, found.se.T])
-
-
-def _crossing(curve: Floats, se: Floats, k: int, t: float) -> tuple[float, float]:
-    """Where a curve passes t between its points k and k + 1, and the error of that."""
-    far, near = (math.sqrt(20 - c) for c in _C_X[k : k + 2])
-    slope = (near - far) / (curve[k + 1] - curve[k])
-    root = far + slope * (t - curve[k])
-    return float(20 - root**2), float(abs(2 * root * slope) * max(se[k : k + 2]))
+    return Belt([-math.sqrt(20 - c_x) for c_x in _C_X], each, confidence)

@@ -17,6 +17,7 @@ from asymdist.simulation.engine import Engine
 from asymdist.simulation.settings import Settings
 from asymdist.sources.resolver import Resolver
 from asymdist.sources.shipped import shipped_law
+from asymdist.statistics.law import Law
 from asymdist.statistics.paper.regression import Regression
 from asymdist.statistics.paper.sums import Arrays
 from asymdist.statistics.registry import PAPER, law_of
@@ -31,6 +32,13 @@ NO_LAW = (
     "No decision: no limit law fits, since a series has no random error or the predictor is more "
     "explosive than c_x = 5."
 )
+
+
+class Family(NamedTuple):
+    """One test's limit law but for its c_x, at the sample's correlations, and the factor on it."""
+
+    law: Law
+    scale: float
 
 
 class Limits(NamedTuple):
@@ -48,6 +56,12 @@ class WithLimitLaws(Method):
     """A method whose laws suppose that the predictor starts at 0."""
 
     uses_limit_laws = True
+    simulates = True  # any law that no table has
+
+    @property
+    def families(self) -> dict[str, Family]:
+        """The family of each test whose correlations are known."""
+        return self.batch.shared(_find_families, self.sample)
 
     def limits(self, test: str, c_x: Sequence[float]) -> Limits | None:
         """The test's laws at these values; ``None`` if a correlation is unknown."""
@@ -72,15 +86,21 @@ class WithLimitLaws(Method):
         return 0.03, 0
 
 
+def _find_families(batch: Batch, sample: int) -> dict[str, Family]:
+    options, data = batch.options, Arrays(batch.y[:, sample], batch.x[:, sample], batch.lags)
+    fit, found = Regression(data, options.specification), {}
+    values = dict(zip(CORRELATIONS, fit.correlations, strict=True), model=options.model)
+    for test, law in ((test, law_of(test, values)) for test in batch.blocks):
+        if all(value is not None for _, value in law.values):
+            plain = PAPER[test].assumes_normal_errors and not options.robust
+            found[test] = Family(law, float(fit.kurtosis_factor) if plain else 1.0)
+    return found
+
+
 def _find_limits(batch: Batch, sample: int, c_x: Sequence[float]) -> dict[str, Limits]:
     """The limit laws of all tests at once, so that any that are simulated share their paths."""
-    options, data = batch.options, Arrays(batch.y[:, sample], batch.x[:, sample], batch.lags)
-    fit = Regression(data, options.specification)
-    values = dict(zip(CORRELATIONS, fit.correlations, strict=True), model=options.model)
-    laws = []
-    for family in (law_of(test, values) for test in batch.blocks):
-        if any(value is None for _, value in family.values):
-            continue
+    options, families, laws = batch.options, batch.shared(_find_families, sample), []
+    for family, _ in families.values():
         if batch.in_study and family.rho_yeta is not None:
             nearest = min(abs(family.rho_xeta), math.sqrt(1 - family.rho_xy**2))
             family = family.at(rho_xeta=nearest, rho_yeta=0.0)
@@ -88,10 +108,7 @@ def _find_limits(batch: Batch, sample: int, c_x: Sequence[float]) -> dict[str, L
 
     reps = None if batch.in_study else options.reps
     engine = Engine(Settings.of(reps, seed=options.seed, workers=options.workers))
-    found: dict[str, Limits] = {}
+    found = {test: Limits({}, family.scale) for test, family in families.items()}
     for law, distribution in zip(laws, Resolver.of(engine, shipped_law).whole(laws), strict=True):
-        if law.statistic not in found:
-            plain = PAPER[law.statistic].assumes_normal_errors and not options.robust
-            found[law.statistic] = Limits({}, float(fit.kurtosis_factor) if plain else 1.0)
         found[law.statistic].laws[law.c_x] = distribution
     return found

@@ -1,5 +1,6 @@
 """The methods that commands and functions know by name, and the tests that they serve."""
 
+from asymdist.inference.methods.adaptive import Adaptive
 from asymdist.inference.methods.asymptotic import Asymptotic
 from asymdist.inference.methods.bootstrap import Bootstrap
 from asymdist.inference.methods.fixed_regressor import FixedRegressor
@@ -17,6 +18,7 @@ _LISTED: tuple[type[Method], ...] = (
     Hybrid,
     SizeCorrected,
     Asymptotic,
+    Adaptive,
     Stationary,
     Bootstrap,
     FixedRegressor,

@@ -11,6 +11,7 @@ from jax import Array, lax
 
 from asymdist.distributions.extrapolated import Extrapolated
 from asymdist.distributions.histograms import Bins, Histogram
+from asymdist.processes.alternatives import Departure
 from asymdist.processes.compiling import apart, kernel
 from asymdist.processes.ou import thinned
 from asymdist.simulation.cells import AlternativeCell
@@ -29,7 +30,7 @@ class ShiftedValues:
 
     def __init__(self, cell: AlternativeCell, settings: Settings) -> None:
         self._cell, self._kind = cell, cell.departure.alternative or "stationary"  # any, at g = 0
-        self.processes = ("J", "dW_y", "dW_eta", *_COEFFICIENT[self._kind])
+        self.processes = processes_of(cell.departure)
         self.thinnings = (1,) if settings.recipe == "paper" else (1, 2)
         self.bins, self.seconds = Bins(PAPER[cell.statistic].smallest, _LARGEST), 1e-8
         self.memory, self._weights = 0, shifts.weights(cell.departure, PAPER[cell.statistic].halves)
@@ -39,8 +40,7 @@ class ShiftedValues:
     def count(some: Sequence["ShiftedValues"], paths: dict[str, Array], part: slice) -> list[Any]:
         """Cells that differ only in g are counted in one call, and all share their reductions."""
         first, alike, reduced, found = some[0], defaultdict(list), {}, dict[Any, Any]()
-        p = first._cell.departure.nuisance
-        numbers = np.array([p.tau, p.lambda_xbeta / (p.sigma_x * p.sigma_beta_lr)], np.float32)
+        numbers = shift_numbers(first._cell.departure)
         for one in some:
             alike[one._cell.statistic, one._cell.parts, one._cell.intercept].append(one)
         for (name, needed, intercept), cells in alike.items():
@@ -65,6 +65,17 @@ class ShiftedValues:
         return Extrapolated(grids, ratio=2)
 
 
+def processes_of(departure: Departure) -> tuple[str, ...]:
+    """The processes that the paper's statistics need under a departure from the null."""
+    return "J", "dW_y", "dW_eta", *_COEFFICIENT[departure.alternative or "stationary"]
+
+
+def shift_numbers(departure: Departure) -> Any:
+    """The last two arguments of ``shifts.reduce_path``."""
+    p = departure.nuisance
+    return np.array([p.tau, p.lambda_xbeta / (p.sigma_x * p.sigma_beta_lr)], np.float32)
+
+
 @kernel(static=4)
 def reduce_shifted(
     part: Part,
@@ -80,15 +91,21 @@ def reduce_shifted(
     return jax.tree.map(lambda *levels: jnp.concatenate(levels, axis=-2), *found)
 
 
+def shifted_values(statistic: Tuned, weights: Array, reduced: list[Any]) -> Array:
+    """A statistic's values, of shape (grids, paths), from its parts and ``shifts.weights``."""
+    parts, inflations = zip(*jax.tree.map(lambda a: a.astype(float), reduced), strict=True)
+    return statistic.value(shifts.mixture(weights, inflations[-1]), *parts)
+
+
 @kernel(static=1)
 def count_shifted(statistic: Tuned, weights: Array, limits: Array, reduced: list[Any]) -> Array:
     """Counts of shape (cells, grids, bins), with two more bins: for NaN, and for spare paths."""
     bins, (cells, start, stop) = Bins(statistic.smallest, _LARGEST), limits
-    parts, inflations = zip(*jax.tree.map(lambda a: a.astype(float), reduced), strict=True)
-    grids, width = inflations[0].shape[1], bins.count + 2
+    reduced = jax.tree.map(lambda a: a.astype(float), reduced)
+    grids, width = reduced[0][1].shape[1], bins.count + 2
 
     def index(cell: Array, own: Array) -> Array:
-        values = statistic.value(shifts.mixture(own, inflations[-1]), *parts).astype(np.float32)
+        values = shifted_values(statistic, own, reduced).astype(np.float32)
         grid, lane = (lax.broadcasted_iota(jnp.int32, values.shape, axis) for axis in (0, 1))
         found = jnp.where((start <= lane) & (lane < stop), bins.index(values), width - 1)
         return found + (cell * grids + grid) * width

@@ -28,6 +28,11 @@ def predictive_t(path: Path, trend: str) -> Array:
     return path.ito(X, path.W_y) / path.integral(X**2) ** 0.5
 
 
+def _precision(path: Path, trend: str) -> Array:
+    """√∫ X², which is one over the slope's standard error."""
+    return path.integral(path.detrend(path.J, trend) ** 2) ** 0.5
+
+
 def _jointly(path: Path, trend: Sequence[str], rho_xy: Sequence[float]) -> Array:
     """The predictive t at each trend and correlation.
 
@@ -35,7 +40,7 @@ def _jointly(path: Path, trend: Sequence[str], rho_xy: Sequence[float]) -> Array
     """
     xp, rho = path.J.__array_namespace__(), np.array(rho_xy, np.float32)[:, None]
     # Along W_x = J - c_x ∫ J, it takes only time integrals, whose bias is of order 2.
-    spreads = (path.integral(path.detrend(path.J, one) ** 2) ** 0.5 for one in trend)
+    spreads = (_precision(path, one) for one in trend)
     along_x = [df(path, one) - path.c_x * s for one, s in zip(trend, spreads, strict=True)]
     free = np.sqrt(1 - rho**2) * np.array([[1, -1]], np.float32) * path.normal(1)[0]
     return xp.stack([rho * t + free for t in along_x])
@@ -110,4 +115,5 @@ PREDICTIVE_T = functional(
     tabulation=_TABLE,
     source="Cavanagh, Elliott and Stock (1995)",
     on_data=on_data.PREDICTIVE_T,
+    noncentrality=_precision,
 )

@@ -27,9 +27,13 @@ def df_coef(x: Any, trend: str = "c", lags: int = 0) -> Either:
 
 def df_gls(x: Any, trend: str = "c", lags: int = 0) -> Either:
     """``df`` with no terms, once the n values of x are detrended by GLS at the root 1 + c̄/n."""
-    x = one_series("x", x)
+    return df(gls_detrended(one_series("x", x), trend), "n", lags)
+
+
+def gls_detrended(x: Either, trend: str) -> Either:
+    """The n values of x, less the trend that GLS fits at the root 1 + c̄/n."""
     terms, fit = trend_terms(len(x), trend), _gls(x, trend, _alternative(len(x), trend))
-    return df(x - product(terms, fit.coefficients[:, None])[:, 0], "n", lags)
+    return x - product(terms, fit.coefficients[:, None])[:, 0]
 
 
 def ers(x: Any, trend: str = "c", lags: int = 0) -> Either:

@@ -1,6 +1,7 @@
 """Subsampling for any statistic on data, as one more function of the sample."""
 
 import copy
+import functools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -8,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from asymdist.arguments import share_of
 from asymdist.errors import InputError
-from asymdist.inference.methods.interface import share_of
+from asymdist.processes.either import library
 
 MOST_WINDOW_ROWS = 5_000_000  # in all the windows of one sample
 
@@ -23,21 +25,24 @@ def usual_block(nobs: int) -> int:
 class Subsampled:
     """How far a statistic lies beyond its critical value from windows. Above 0, the test rejects.
 
-    There are nobs - block + 1 windows. An array with more than nobs values, such as the first
-    values that lags need, has as many more than ``block`` in each window. Among the n windows that
-    have a value, the critical value has floor(level n) beyond it. A function that takes ``nobs`` is
-    given the block in its place.
+    An array with more than nobs values, such as the first values that lags need, has as many more
+    than ``block`` in each window. Among the n windows that have a value, the critical value has
+    floor(level n) beyond it. A function that takes ``nobs`` is given the block in its place. One
+    that takes ``c_x`` is given the value at which a window has the same root.
 
     Attributes
     ----------
     sides
         The sign of each tail that rejects, and its share of the level.
+    spaced
+        So many windows, evenly spaced, in place of all nobs - block + 1.
     """
 
     function: Callable[..., Any]
     nobs: int
     block: int
     sides: tuple[tuple[int, float], ...]
+    spaced: int | None = None
 
     def __post_init__(self) -> None:
         if self.block >= self.nobs:
@@ -54,7 +59,7 @@ class Subsampled:
     @property
     def count(self) -> int:
         """The number of windows."""
-        return self.nobs - self.block + 1
+        return self.spaced or self.nobs - self.block + 1
 
     @property
     def __wrapped__(self) -> Callable[..., Any]:
@@ -62,50 +67,59 @@ class Subsampled:
 
     def __call__(self, *arrays: Any, **keywords: Any) -> Any:
         """The distance on one sample, in NumPy or while JAX traces it."""
-        import jax
+        xp = library(*arrays)
+        whole = self.function(*(map(copy.copy, arrays) if xp is np else arrays), **keywords)
+        pairs = zip(self.sides, self.critical_values(arrays, keywords), strict=True)
+        return xp.max(xp.asarray([sign * whole - sign * value for (sign, _), value in pairs]))
 
-        for array in (one for one in arrays if np.ndim(one) and len(one) < self.count):
+    def critical_values(self, arrays: Sequence[Any], keywords: dict[str, Any]) -> list[Any]:
+        """The critical value of each side, on one sample."""
+        for array in (a for a in arrays if np.ndim(a) and len(a) <= self.nobs - self.block):
             raise InputError(
                 f"Subsampling needs time on the first axis of every array, but one has the shape "
                 f"{np.shape(array)} at nobs = {self.nobs}."
             )
-
-        def in_a_window(*some: Any) -> Any:
-            return self.function(
-                *some, **keywords | ({"nobs": self.block} if "nobs" in keywords else {})
-            )
-
-        traced = any(isinstance(array, jax.core.Tracer) for array in arrays)
-        xp: Any = jax.numpy if traced else np
-        whole = self.function(*(arrays if traced else map(copy.copy, arrays)), **keywords)
+        own = {"nobs": self.block, "c_x": keywords.get("c_x", 0) * (self.block / self.nobs)}
+        in_a_window = functools.partial(
+            self.function, **{n: own.get(n, v) for n, v in keywords.items()}
+        )
+        xp = library(*arrays)
         try:
-            values = (self._traced if traced else self._one_by_one)(in_a_window, arrays)
+            values = (self._one_by_one if xp is np else self._traced)(in_a_window, arrays)
         except InputError as error:
-            raise InputError(f"In a window of {self.block} rows (--block): {error}") from error
-        valued = xp.count_nonzero(~xp.isnan(values))
-        distances = []
+            option = "which grow with --nobs" if self.spaced else "--block"
+            raise InputError(f"In a window of {self.block} rows ({option}): {error}") from error
+        valued, found = xp.count_nonzero(~xp.isnan(values)), []
         for sign, level in self.sides:
             ranks = xp.asarray([n - share_of(n, level) for n in range(self.count + 1)])
-            distances.append(sign * whole - xp.sort(sign * values)[ranks[valued] - 1])
-        found = xp.max(xp.asarray(distances))
+            found.append(sign * xp.sort(sign * values)[ranks[valued] - 1])
+        if values.dtype != "float32":
+            return found
         # A window may only have lost its digits. NaN has the sample done again in double precision.
-        return xp.where(valued < self.count, np.nan, found) if values.dtype == "float32" else found
+        return [xp.where(valued < self.count, np.nan, value) for value in found]
+
+    @property
+    def _stride(self) -> int:
+        """The rows from the start of one window to that of the next."""
+        return (self.nobs - self.block) // max(self.count - 1, 1)
+
+    def _length(self, array: Any) -> int:
+        """How many of an array's values a window has."""
+        return len(array) - self.nobs + self.block
 
     def _traced(self, statistic: Callable[..., Any], arrays: Sequence[Any]) -> Any:
         import jax
 
-        def windows(array: Any) -> Any:
-            dates = np.arange(self.count)[:, None] + np.arange(len(array) - self.count + 1)
-            return array[dates]
-
+        starts = self._stride * np.arange(self.count)[:, None]
         axes = [0 if np.ndim(array) else None for array in arrays]
-        stacked = [windows(array) if np.ndim(array) else array for array in arrays]
+        stacked = [a[starts + np.arange(self._length(a))] if np.ndim(a) else a for a in arrays]
         return jax.vmap(statistic, axes)(*stacked).astype(float)
 
     def _one_by_one(self, statistic: Callable[..., Any], arrays: Sequence[Any]) -> Any:
         values, failure = np.full(self.count, np.nan), None
         for k in range(self.count):
-            window = (a[k : len(a) - self.count + k + 1] if np.ndim(a) else a for a in arrays)
+            start = k * self._stride
+            window = (a[start : start + self._length(a)] if np.ndim(a) else a for a in arrays)
             try:
                 values[k] = np.asarray(statistic(*map(copy.copy, window))).item()
             except Exception as error:
@@ -113,3 +127,11 @@ class Subsampled:
         if failure and np.isnan(values).all():
             raise failure
         return values
+
+
+class WindowQuantile(Subsampled):
+    """The critical value itself, for one side, as a function of the sample."""
+
+    def __call__(self, *arrays: Any, **keywords: Any) -> Any:
+        """The critical value on one sample."""
+        return self.critical_values(arrays, keywords)[0]

@@ -1,0 +1,1 @@
+"""Regions of nuisance parameters: the worst case in one, and the values that data leave."""

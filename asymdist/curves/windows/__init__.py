@@ -1,0 +1,1 @@
+"""Real subsampling of the samples of a design, at growing T."""

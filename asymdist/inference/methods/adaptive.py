@@ -1,0 +1,64 @@
+"""A critical value that is a function of the predictor's DF-GLS t, by the stored rules."""
+
+import numpy as np
+
+from asymdist.caching import cached_property
+from asymdist.curves.adaptive.stored import LEVELS, StoredRules
+from asymdist.curves.critical_values import ADAPTIVE
+from asymdist.distributions.estimates import Estimate
+from asymdist.errors import InputError
+from asymdist.inference.diagnostics.description import Diagnostics
+from asymdist.inference.diagnostics.persistence import gls_t
+from asymdist.inference.methods.interface import Decision
+from asymdist.inference.methods.limit_laws import NO_LAW, WithLimitLaws
+from asymdist.inference.options import Options
+
+EXPLOSIVE = (
+    "The predictor looks explosive, and the adaptive critical value keeps its size only for c_x up "
+    "to 0."
+)
+
+
+class Adaptive(WithLimitLaws):
+    """The stored rule at the estimated correlations, read at the sample's own guide."""
+
+    name = ADAPTIVE
+    simulates = False
+
+    def decide(self, test: str, statistic: float) -> Decision | str:
+        family, guide = self.families.get(test), self._guide
+        if family is None or guide is None:
+            return NO_LAW
+        rules, scale = StoredRules(family.law), family.scale
+        rule = rules.at(self.options.level)
+        critical = Estimate.stated(float(rule(guide)), np.interp(guide, rule.knots, rule.values.se))
+        return Decision(critical * scale, lambda: rules.pvalue(guide, statistic / scale))
+
+    def doubts(self, test: str, found: Diagnostics) -> list[str]:
+        """The rule was fitted for roots up to 1."""
+        return [EXPLOSIVE] * bool(found.persistence and found.persistence.lower > 0)
+
+    @classmethod
+    def check(cls, options: Options, nobs: int) -> None:
+        if not LEVELS[0] <= options.level <= LEVELS[-1]:
+            raise InputError(
+                f"The adaptive method has rules for levels from {LEVELS[0]:g} to {LEVELS[-1]:g}, "
+                f"but got {options.level:g}."
+            )
+
+    @classmethod
+    def remarks(cls, options: Options) -> list[str]:
+        rule = (
+            "The adaptive critical value is a function of the predictor's DF-GLS t. It keeps the "
+            "size in the limit at every c_x up to 0, if x starts near its mean and the volatility "
+            "is steady."
+        )
+        return [*super().remarks(options), rule]
+
+    @classmethod
+    def cost(cls, options: Options, nobs: int) -> tuple[float, int]:
+        return 0.003, 0
+
+    @cached_property
+    def _guide(self) -> float | None:
+        return gls_t(self.batch.x[:, self.sample])
