@@ -2,6 +2,7 @@
 PYTHON ?= python3
 VENV := .venv
 FLOORS := .venv-floors
+NEWEST := .venv-newest
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 PARALLEL := -n 2 --dist loadfile
@@ -10,7 +11,7 @@ BENCHMARKS := efficiency workers commands studies races scale step_bias path_bia
 	subsampling lookup_speed lookup_accuracy catalogue sampling finite_laws limit_theorems \
 	predictive_t error_bars finite_samples methods predictability analysis
 
-.PHONY: demo docs test test-slow test-floors lint bench tables clean
+.PHONY: demo docs test test-slow test-floors test-newest lint bench tables clean
 
 demo: $(VENV)/.base
 	$(BIN)/asymdist demo --out demo
@@ -32,6 +33,13 @@ test-floors:
 	$(FLOORS)/bin/python -m pip install --quiet -c $(FLOORS)/pins.txt --editable '.[test]'
 	$(FLOORS)/bin/python -m pytest $(PARALLEL) -W ignore::DeprecationWarning
 
+# Nothing is pinned. The newest NumPy and JAX need a recent Python, as in PYTHON=python3.13.
+test-newest:
+	$(PYTHON) -m venv --clear $(NEWEST)
+	$(NEWEST)/bin/python -m pip install --quiet --editable '.[test]'
+	$(NEWEST)/bin/python -m pip freeze | grep -iE '^(jax|numpy|pandas|scipy)=='
+	$(NEWEST)/bin/python -m pytest $(PARALLEL)
+
 lint: $(VENV)/.extra-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -48,7 +56,7 @@ tables: $(VENV)/.base
 	$(BIN)/asymdist build-tables --out tables
 
 clean:
-	rm -rf $(VENV) $(FLOORS) demo build dist
+	rm -rf $(VENV) $(FLOORS) $(NEWEST) demo build dist
 
 $(VENV)/.base: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \

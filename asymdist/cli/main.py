@@ -36,7 +36,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Typer's versions differ in the name of the error that all misuses derive from.
     misuse: Any = [c for c in typer.BadParameter.__mro__ if hasattr(c, "format_message")][-1]
     try:
-        return int(app(args=arguments, prog_name="asymdist", standalone_mode=False) or 0)
+        # On Windows, Typer would otherwise take the expression d*x for a pattern of file names.
+        status = app(
+            args=arguments, prog_name="asymdist", standalone_mode=False, windows_expand_args=False
+        )
+        return int(status or 0)
     except InputError as error:
         tell(f"Error: {error}")
         return 2

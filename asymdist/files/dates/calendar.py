@@ -125,7 +125,8 @@ def read_bound(
     ((first, months),) = spans.items()
     if not months:
         return first, first
-    return first, ((np.datetime64(first, "M") + months).astype("datetime64[D]") - 1).item()
+    following = np.datetime64(first, "M") + np.timedelta64(months, "M")
+    return first, following.item() - datetime.timedelta(days=1)
 
 
 def _date(stamp: Stamp, year: int) -> datetime.date | None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from asymdist.errors import InputError
 from asymdist.files.cells.grid import Cell, Doubt
-from asymdist.files.dates.timeline import WEEKLY, Days, frequency_of, regularity
+from asymdist.files.dates.timeline import DAY, MONTH, WEEKLY, Days, frequency_of, regularity
 
 EPOCHS = {
     "1900": (np.datetime64("1899-12-30"), "spreadsheet day numbers"),
@@ -18,7 +18,7 @@ EPOCHS = {
     "1970": (np.datetime64("1970-01-01"), "day numbers from 1970, as in R"),
     "1904": (np.datetime64("1904-01-01"), "spreadsheet day numbers from 1904"),
 }
-_MATLAB = np.datetime64("0000-01-01") - 1, "MATLAB day numbers"
+_MATLAB = np.datetime64("0000-01-01") - DAY, "MATLAB day numbers"
 READINGS = {reading for _, reading in (*EPOCHS.values(), _MATLAB)}
 _NUMBER = re.compile(r"'?(\d{2,3}[,.' ]\d{3}|-?\d{1,6})(?:[.,]\d+)?")
 _YEAR_1930 = 10_959  # in a spreadsheet. Smaller numbers are more often counts than days.
@@ -74,7 +74,7 @@ def _likely_epochs(counts: np.ndarray, native: str | None) -> list[str]:
     The format's epoch is taken, or else a spreadsheet's, unless weekends or the ends of months
     contradict it.
     """
-    horizon = np.datetime64(datetime.date.today()) + 2 * 366
+    horizon = np.datetime64(datetime.date.today()) + 2 * 366 * DAY
     past = [key for key in EPOCHS if key == "1900" or EPOCHS[key][0] + counts.max() < horizon]
     fitting = [key for key in past if _are_usual_days(EPOCHS[key][0] + counts)]
     if counts.max().astype(int) <= _YEAR_1930:
@@ -106,7 +106,7 @@ def _are_usual_days(days: Days) -> bool:
     patterns = [is_working]
     if frequency and frequency.months:
         month = days.astype("datetime64[M]")
-        since, until = (days - month).astype(int), ((month + 1) - days).astype(int)
+        since, until = (days - month).astype(int), (month + MONTH - days).astype(int)
         patterns = [since == 0, since == 14, until == 1]
         patterns += [is_working & (since < 4), is_working & (until < 5)]
     return any(pattern.mean() > 0.97 for pattern in patterns)

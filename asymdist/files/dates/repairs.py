@@ -6,7 +6,7 @@ import numpy as np
 
 from asymdist.errors import InputError
 from asymdist.files.cells.grid import Cell, quoted
-from asymdist.files.dates.timeline import DAILY, Days, frequency_of, regularity
+from asymdist.files.dates.timeline import DAILY, DAY, MONTH, Days, frequency_of, regularity
 
 _ORDERLY_SHARE = 0.9
 
@@ -39,15 +39,16 @@ def repaired(
             return swapped, _notice(cells, days, swapped)
     suspect = converted & (years == years[converted].max())
     if frequency_of(days[suspect]) is DAILY:
-        dated = np.where(suspect, _days(np.datetime64("2001") + day * suspect, month, 0), days)
+        meant = np.datetime64("2001") + (day * suspect).astype("timedelta64[Y]")
+        dated = np.where(suspect, _days(meant, month, 0), days)
         if _is_months_in_disguise(days, dated):
             return dated, _notice(cells, days, dated, "taken the year for the day")
     return days, ()
 
 
 def _days(years: np.ndarray, months: np.ndarray, days: np.ndarray | int) -> Days:
-    months = np.clip(months, 0, 11)  # only rows that are not taken lie beyond
-    return (years.astype("datetime64[M]") + months).astype("datetime64[D]") + days
+    months, days = np.clip(months, 0, 11), np.clip(days, 0, 30)  # only unused rows lie beyond
+    return (years.astype("datetime64[M]") + months * MONTH).astype("datetime64[D]") + days * DAY
 
 
 def _between_neighbours(days: Days, turned: Days, is_sure: np.ndarray) -> Days | None:

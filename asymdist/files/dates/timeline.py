@@ -15,6 +15,7 @@ Integers: TypeAlias = NDArray[np.int64]
 
 # Exchanges have closed for up to 12 days at a time, as New York's did in March 1933.
 LONGEST_CLOSURE = 14
+DAY, MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Frequency:
             return (periods * self.months).astype("datetime64[M]").astype("datetime64[D]")
         if self is STATA_WEEKLY:
             years = (periods // 52).astype("datetime64[Y]")
-            return years.astype("datetime64[D]") + 7 * (periods % 52)
+            return years.astype("datetime64[D]") + 7 * (periods % 52) * DAY
         return (periods if self is DAILY else 7 * periods - 3).astype("datetime64[D]")
 
     def label(self, day: datetime.date) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from asymdist.files.cells.grid import Cell, quoted, spelled
-from asymdist.files.dates.timeline import Days, frequency_of
+from asymdist.files.dates.timeline import DAY, Days, frequency_of
 
 _HOUR = 3600
 _EARLIEST_IN_UTC = 10.25 * _HOUR  # midnight in the easternmost summer time
@@ -33,9 +33,9 @@ def meant_days(cells: Sequence[Cell], days: Days) -> tuple[Days, tuple[str, ...]
         # 23:59 in the Americas is a minute before some hour of the next morning in UTC.
         if not probe or not all(lead == 0 and time % _HOUR >= _HOUR - 60 for time, lead in probe):
             return days, ()
-        return days - 1, (
+        return days - DAY, (
             f"the times end the days of another time zone, so {quoted(cells[rows[0]])} was read as "
-            f"{days[rows[0]] - 1}; delete the times to take the days as written",
+            f"{days[rows[0]] - DAY}; delete the times to take the days as written",
         )
     clocks = [_clock(cells[row]) for row in rows]
     times = np.array([time for time, _ in clocks])
