@@ -40,6 +40,8 @@ def load_datasets(
     encoding: str | None = None,
     epoch: str | int | None = None,
     where: Where | None = None,
+    row_order: str | None = None,
+    time_zone: str | None = None,
 ) -> list[Dataset]:
     """Read files once, and give each response a dataset with the same predictors and rows.
 
@@ -55,10 +57,12 @@ def load_datasets(
         Supplies ``y`` and ``x`` where they are not given.
     start, end : str, optional
         The first and last period of the sample. Lags may reach back before ``start``.
-    sheet, date, date_order, decimal, encoding, epoch, where : optional
+    sheet, date, date_order, decimal, encoding, epoch, where, row_order, time_zone : optional
         As in `read_data`.
     """
-    hints = checked_hints(sheet, date, date_order, decimal, encoding, epoch, where)
+    hints = checked_hints(
+        sheet, date, date_order, decimal, encoding, epoch, where, row_order, time_zone
+    )
     y = [entry for entry in entries(y) if entry]
     data = Joined(paths, hints, " ".join([*y, *x, *control, *_formulas(preset)]))
     scope = _Scope(data, preset)
@@ -120,13 +124,15 @@ def read_data(
     encoding: str | None = None,
     epoch: str | int | None = None,
     where: Where | None = None,
+    row_order: str | None = None,
+    time_zone: str | None = None,
 ) -> pd.DataFrame:
     r"""Read the numeric columns of one or more files, joined on their dates.
 
     Parameters
     ----------
     paths : path or sequence of paths
-        Text files, workbooks, or Stata, R, MATLAB, Parquet or Feather files, compressed or not.
+        Text, JSON, workbooks, or Stata, R, MATLAB, Parquet or Feather files, compressed or not.
     preset : {"goyal"}, optional
         Instead of the columns, give the series that studies build from them: the response, and
         then the predictors.
@@ -142,10 +148,15 @@ def read_data(
     encoding : str, optional
         The encoding of text files.
     epoch : {1900, 1904, 1960, 1970}, optional
-        The year from which day numbers count, where neither format nor calendar settles it.
+        The year from which days or seconds count, where neither format nor calendar settles it.
     where : dict, str or sequence of str, optional
         The unit of a panel, as ``{"country": "France"}`` or ``"country=France"``. With several
         values for one column, each unit's series are named like ``France.ret``.
+    row_order : {"oldest-first", "newest-first"}, optional
+        Which way time runs, where the dates are absent or cannot be read.
+    time_zone : str, optional
+        The zone, such as ``"America/New_York"``, in whose days to place time stamps. Stamps that
+        name no zone are then taken to be in UTC.
 
     Returns
     -------
@@ -173,7 +184,9 @@ def read_data(
         raise InputError(
             f"paths must be a path or a list of paths, but got {type(paths).__name__}."
         )
-    hints = checked_hints(sheet, date, date_order, decimal, encoding, epoch, where)
+    hints = checked_hints(
+        sheet, date, date_order, decimal, encoding, epoch, where, row_order, time_zone
+    )
     chosen = named_preset(preset)
     try:
         data = Joined([os.fspath(entry) for entry in given], hints, " ".join(_formulas(chosen)))
@@ -229,7 +242,7 @@ class _Scope:
             self._formulas = preset.layouts[layout]
             self.notes.append(f"Preset {preset.name}, in the {layout} layout.")
         self._built = [name for name in self._formulas if name not in self._columns]
-        self.directory = Directory([*data.names, *map(Name, self._built)])
+        self.directory = Directory([*data.names, *map(Name, self._built)], data.elsewhere)
 
     def items(self, given: Sequence[str]) -> list[str]:
         """The series that the user typed, with comma lists split."""

@@ -138,9 +138,9 @@ def test_each_predictor_keeps_its_own_span():
     assert (data.sample("late").y.tolist(), data.sample("whole").y.tolist()) == (Y[1:], Y)
 
 
-def test_times_of_day_are_refused():
+def test_uneven_times_of_day_are_refused():
     with pytest.raises(InputError, match="several times in each day"):
-        on(pd.date_range("2001-01-01", periods=100, freq="h"))
+        on(pd.Timestamp("2001-01-01") + pd.to_timedelta(np.arange(100) ** 2, "min"))
 
 
 def test_the_callers_data_is_left_alone():

@@ -1,10 +1,15 @@
 """The files in data/, each of which stands for a kind that is easily misread."""
 
+import io
+import os
+import types
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from asymdist.cli.main import main
 from asymdist.errors import InputError
 from asymdist.files.load import load_dataset, read_data
 
@@ -80,7 +85,6 @@ def test_a_panel():
 
 
 def test_r_data():
-    pytest.importorskip("rdata")
     sample = load("r-data", "data.rda", "y", "x").sample("x")
     assert (sample.y.tolist(), sample.x.tolist()) == ([i % 7 for i in range(60)], [*range(60)])
 
@@ -88,3 +92,51 @@ def test_r_data():
 def test_a_stray_cell():
     with pytest.raises(InputError, match=r"row 90,002 and column 1,001\. Delete any stray cell"):
         read_data(DATA / "stray-cell" / "data.ods")
+
+
+@pytest.mark.parametrize(
+    ("folder", "flags", "slope"),
+    [
+        ("cjk-periods-newest-first", [], "-0.8885"),
+        ("unix-newest-first", [], "-0.5890"),
+        ("r-series-offset", ["--y", "y", "--x", "x"], "0.801"),
+        ("cjk-quarters-wide", ["--y", "收益率", "--x", "利差"], "-0.5756"),
+        ("era-dates", ["--y", "ret", "--x", "spread", "--from", "2019-04-15"], "-0.7786"),
+        ("stacked-header", ["--y", "G", "--x", "SPB"], "-0.8062"),
+        ("series-titles", ["--y", "Bond gain", "--x", "Policy gap"], "-0.8401"),
+        ("volume-suffix", ["--y", "ret", "--x", "log(Volume)"], "-1.432"),
+        ("json-records", [], "-0.7210"),
+    ],
+)
+def test_the_slope_is_that_of_the_plain_file(cli, folder, flags, slope):
+    flags, found = flags or ["--y", "ret", "--x", "spread"], []
+    for path in sorted((DATA / folder).iterdir()):
+        status, out, errors = cli("predictability --method ivx --format csv", path, *flags)
+        assert status == 0, errors
+        found.append(pd.read_csv(io.StringIO(out))["slope"].item())
+    assert (
+        found[0]
+        == found[1]
+        == pytest.approx(float(slope), abs=0.6 * 10 ** -len(slope.split(".")[1]))
+    )
+
+
+def test_an_expression_is_no_pattern_of_file_names_on_windows(monkeypatch, tmp_path, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "ret and spread").touch()
+    path = str(DATA / "json-records" / "input.json")
+    line = [
+        "asymdist",
+        "predictability",
+        path,
+        "--method",
+        "ivx",
+        "--y",
+        "ret",
+        "--x",
+        "ret*spread",
+    ]
+    monkeypatch.setattr("sys.argv", line)
+    monkeypatch.setattr("typer.core.os", types.SimpleNamespace(**vars(os) | {"name": "nt"}))
+    assert main() == 0
+    assert "ret*spread" in capsys.readouterr().out

@@ -26,7 +26,8 @@ class CellGrid:
     ``numbers`` holds the line or row number at which the user finds each row. ``separator`` is a
     text file's separator, and None for any other file. ``is_named`` says that the format itself
     makes the first row the header. ``epoch`` is the year from which the format counts days, and
-    ``labels`` gives, by the name of a column, the words for which its numbers stand.
+    ``labels`` gives, by the name of a column, the words for which its numbers stand. ``titles``
+    gives, by the position of a column, any other names that the format stores for it.
     """
 
     source: str
@@ -37,11 +38,17 @@ class CellGrid:
     is_named: bool = False
     epoch: str | None = None
     labels: Mapping[str, Mapping[Cell, str]] = field(default_factory=dict)
+    titles: Mapping[int, Sequence[str]] = field(default_factory=dict)
 
     @property
     def unit(self) -> str:
         """The word for a row in the user's editor: ``row`` or ``line``."""
         return "row" if self.separator is None else "line"
+
+    @property
+    def is_text(self) -> bool:
+        """Whether the file was decoded from text, as its first note then says."""
+        return any(note.endswith(" text") for note in self.notes[:1])
 
     def place(self, row: int) -> str:
         """Name a row within its file, as in ``line 17``."""

@@ -2,8 +2,8 @@
 
 import difflib
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from asymdist.errors import InputError
 from asymdist.files.cells.grid import listed, plain, quoted
@@ -11,11 +11,20 @@ from asymdist.files.cells.grid import listed, plain, quoted
 
 @dataclass(frozen=True)
 class Name:
-    """What a column is called, the other names to which it answers, and its heading's words."""
+    """What a column is called, the other names to which it answers, and its heading's words.
+
+    A column answers to its ``lesser`` names, such as a part of its heading, only if they are not
+    the name or an alias of another.
+    """
 
     text: str
     aliases: tuple[str, ...] = ()
     words: tuple[str, ...] = ()
+    lesser: tuple[str, ...] = ()
+
+    def renamed(self, text: str, *aliases: str) -> "Name":
+        """The name of the same column under another text, with the old one as an alias."""
+        return replace(self, text=text, aliases=(*aliases, self.text, *self.aliases))
 
 
 def tidy(text: str) -> str:
@@ -35,21 +44,54 @@ def column_names(heading: Sequence[Sequence[str]], header: int | None, width: in
     """
     stacks = [[tidy(row[i]) for row in heading] for i in range(width)]
     uses = Counter(word for stack in stacks for word in set(stack))
-    texts, aliases = [], []
+    texts = []
     for i, stack in enumerate(stacks):
-        words = [word for word in stack if word]
         text = stack[header] if header is not None else ""
-        if header and uses[text] > 1 and stack[header - 1]:
+        if header and uses[text] > 1 and stack[header - 1] and stack[header - 1][-3:] != " or":
             text = f"{stack[header - 1]} {text}".strip()  # "Real" above "Price"
-        texts.append(text or " ".join(words) or f"column{i + 1}")
+        texts.append(text or " ".join(filter(None, stack)) or f"column{i + 1}")
+    names = []
+    for i, (text, original) in enumerate(zip(distinct(texts), texts, strict=True)):
+        words = tuple(filter(None, stacks[i]))
+        whole: tuple[str, ...] = (
+            *words[-1:],
+            " ".join(words),
+            " ".join(words[:-1]),
+        )  # a code, below its title
+        whole += (stacks[i][header],) if header is not None else ()
         runs = (" ".join(words[a:b]) for b in range(len(words) + 1) for a in range(b))
-        aliases.append((*runs, f"column{i + 1}"))
-    return [
-        Name(text, (original, *others), tuple(filter(None, stack)))
-        for text, original, others, stack in zip(
-            distinct(texts), texts, aliases, stacks, strict=True
+        names.append(
+            Name(text, (original, *filter(None, whole), f"column{i + 1}"), words, (*runs,))
         )
+    return names
+
+
+def by_whole_headings(names: Sequence[Name]) -> list[Name]:
+    """Rename columns whose main row is only the middle of their headings, as in Shiller's data.
+
+    Each takes its last word if that is its own, or else its whole heading. A word from the middle,
+    like Return in Real Total Return Price, fits each column whose last line has it too.
+    """
+    uses = Counter(alias for name in names for alias in set(name.aliases))
+    texts = [
+        name.text
+        if not name.words
+        else name.words[-1]
+        if uses[name.words[-1]] == 1
+        else " ".join(name.words)
+        for name in names
     ]
+    middles = {word for name in names for word in name.words[1:-1]}
+    shared = middles & {word for name in names for word in " ".join(name.words[-1:]).split()}
+    renamed = []
+    for text, name in zip(distinct(texts), names, strict=True):
+        last = " ".join(name.words[-1:])
+        former = [own for own in (name.text, *name.aliases) if own == last or own not in shared]
+        others = {other.text for other in names if other is not name} - shared
+        aliases = [own for own in former if own not in others]
+        lesser = (*name.lesser, *shared.intersection(last.split()))
+        renamed.append(Name(text, (*aliases,), name.words, lesser))
+    return renamed
 
 
 def distinct(texts: Sequence[str]) -> list[str]:
@@ -67,18 +109,24 @@ def distinct(texts: Sequence[str]) -> list[str]:
 
 
 class Directory:
-    """Finds a column by its exact name, else in any letter case, else by an alias."""
+    """Finds a column by its exact name, else in any letter case, else by an alias.
 
-    def __init__(self, names: Iterable[Name]) -> None:
-        self.names = list(names)
+    ``elsewhere`` says, by folded name, where the columns are that could not be put beside these.
+    """
+
+    def __init__(self, names: Iterable[Name], elsewhere: Mapping[str, str] | None = None) -> None:
+        self.names, self._elsewhere = list(names), elsewhere or {}
         self._exact = {name.text: i for i, name in enumerate(self.names)}
         self._folded: dict[str, list[int]] = {}
         aliases: dict[str, list[int]] = {}
+        lesser: dict[str, list[int]] = {}
         for i, name in enumerate(self.names):
             self._folded.setdefault(folded(name.text), []).append(i)
             for alias in {folded(alias) for alias in name.aliases}:
                 aliases.setdefault(alias, []).append(i)
-        self._folded = aliases | self._folded
+            for alias in {folded(alias) for alias in name.lesser}:
+                lesser.setdefault(alias, []).append(i)
+        self._folded = lesser | aliases | self._folded
 
     def __contains__(self, text: str) -> bool:
         return folded(text) in self._folded
@@ -97,6 +145,12 @@ class Directory:
         if found:
             options = listed(self.names[i].text for i in found)
             raise InputError(f"{quoted(text)} fits several columns. Write one of {options}.")
+        if place := self._elsewhere.get(folded(text)):
+            raise InputError(
+                f"{quoted(text)} is in {place}, whose rows cannot be matched with those of "
+                f"{listed((name.text for name in self.names), 8)}. Put the series in one table, or "
+                "give them dates of one frequency."
+            )
         own = {folded(name.text): name.text for name in self.names}
         nearest = difflib.get_close_matches(folded(text), own, n=1)
         hint = f" Did you mean {quoted(own[nearest[0]])}?" if nearest else ""

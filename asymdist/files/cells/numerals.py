@@ -27,6 +27,20 @@ _DECORATION = re.compile(
     r"|\([PR]\)$"  # preliminary or revised
 )
 _SIMPLE = re.compile(r"[-+]?(0?\.\d+|\d+\.(\d{1,2}|\d{4,}))([eE][-+]?\d+)?")
+_POWERS = {
+    word: power
+    for words, power in (
+        ("k tsd 千 천", 3),
+        ("万 萬 만", 4),
+        ("m mm mn mln mio 百万 百萬 백만", 6),
+        ("亿 億 억", 8),
+        ("b bn bln mrd 十亿 十億 십억", 9),
+        ("t tn trn 万亿 兆 조", 12),
+    )
+    for word in words.split()
+}
+_SUFFIX = re.compile(rf"(?<=\d) ?({'|'.join(_POWERS)})\.?(?=\)?$)", re.IGNORECASE)
+_SURELY_SCALED = re.compile(r"\d[.,]\d|\d ?[kK万萬亿億만억]")  # 3M alone may be three months
 _FORMS = {
     mark: re.compile(
         rf"(?P<whole>\d*|[1-9]\d{{0,2}}(?P<group>[{other} '])(\d\d(?P=group))*"
@@ -61,7 +75,13 @@ def are_numbers(cells: Sequence[Cell]) -> bool:
     probe = [cell for cell in cells[:: len(cells) // 100 + 1] if not is_missing(cell)]
     if len(probe) < 20:  # a sparse column
         probe = [cell for cell in cells if not is_missing(cell)]
-    return 2 * sum(numeral(cell) is not None for cell in probe) >= len(probe)
+    return 2 * sum(found is not None for found in _numerals(probe)) >= len(probe)
+
+
+def magnitudes(cells: Sequence[Cell]) -> NDArray[np.float64]:
+    """The cells' values under whichever decimal mark reads each, and NaN for the other cells."""
+    found = map(numeral, cells)
+    return np.array([n and (n.comma if n.point is None else n.point) for n in found], dtype=float)
 
 
 def is_missing(cell: Cell) -> bool:
@@ -69,8 +89,10 @@ def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and _MISSING.fullmatch(cell) is not None
 
 
-def numeral(cell: Cell) -> Numeral | None:
+def numeral(cell: Cell, is_scaled: bool = False) -> Numeral | None:
     """Read one cell, or return None if it is no number.
+
+    A whole number with a suffix, such as 3M, counts only in a column that ``is_scaled``.
 
     >>> numeral("1,234")
     Numeral(point=1234.0, comma=1.234, percent=False)
@@ -84,7 +106,10 @@ def numeral(cell: Cell) -> Numeral | None:
     text = _DECORATION.sub("", cell).strip()
     percent = text.count("%") == 1 and "%" in (text[0], text.rstrip(")")[-1])
     text = text.replace("%", "").strip() if percent else text
-    sign = 1.0
+    sign, power = 1.0, -2 * percent
+    suffix = None if text[-1:].isdigit() else _SUFFIX.search(text)
+    if suffix and (is_scaled or re.search(r"\d[.,]\d", text)):
+        text, power = _SUFFIX.sub("", text), power + _POWERS[suffix[1].casefold()]
     if text.startswith("(") and text.endswith(")"):
         sign, text = -1.0, text[1:-1]
     elif text.startswith(("-", "+")):
@@ -94,7 +119,7 @@ def numeral(cell: Cell) -> Numeral | None:
     text = text.strip()
     if (word := _WORDS.get(text.lower())) is not None:
         return Numeral(sign * word, sign * word)
-    point, comma = (_value(text, mark, sign, percent) for mark in (POINT, COMMA))
+    point, comma = (_value(text, mark, sign, power) for mark in (POINT, COMMA))
     return None if point is None and comma is None else Numeral(point, comma, percent)
 
 
@@ -115,7 +140,7 @@ def read_numbers(
     The decimal mark is ``decimal`` if given, else the mark that the column shows, else the mark
     that the rest of the file shows (``elsewhere``).
     """
-    numerals = [numeral(cell) for cell in cells]
+    numerals = _numerals(cells)
     mark = decimal or _mark(numerals, elsewhere, separator)
     values = np.full(len(cells), np.nan)
     faults: dict[int, Fault] = {}
@@ -144,6 +169,9 @@ def read_numbers(
     elif any(found and "," in str(cell) for cell, found in zip(cells, numerals, strict=True)):
         remarks.insert(0, "commas read as thousands marks")
     remarks += blank_codes(values)
+    if scaled := [row for row in _suffixed(cells) if not np.isnan(values[row])]:
+        example = f"{quoted(cells[scaled[0]])} is {values[scaled[0]]:,.15g}"
+        remarks.append(f"suffixes read as multiples, so {example}")
     signed = np.array([bool(found and found.percent) for found in numerals], dtype=bool)
     if signed.any():
         remarks.append("percentages divided by 100")
@@ -157,12 +185,25 @@ def read_numbers(
     return Numbers(values, faults, tuple(remarks))
 
 
-def _value(text: str, mark: str, sign: float, percent: bool) -> float | None:
+def _suffixed(cells: Sequence[Cell]) -> list[int]:
+    """The rows whose cells end in a suffix such as M."""
+    texts = ((row, cell) for row, cell in enumerate(cells) if isinstance(cell, str))
+    return [row for row, text in texts if not text[-1:].isdigit() and _SUFFIX.search(text)]
+
+
+def _numerals(cells: Sequence[Cell]) -> list[Numeral | None]:
+    """Read a column's cells, with their suffixes if any cell shows that these are multiples."""
+    texts = (str(cells[row]) for row in _suffixed(cells))
+    is_scaled = any(_SURELY_SCALED.search(text) and numeral(text, True) for text in texts)
+    return [numeral(cell, is_scaled) for cell in cells]
+
+
+def _value(text: str, mark: str, sign: float, power: int) -> float | None:
     match = _FORMS[mark].fullmatch(text)
     if not match or not (match["whole"] or match["part"]):
         return None
     whole = match["whole"].replace(match["group"] or " ", "")
-    power = int(match["power"] or 0) - 2 * percent
+    power += int(match["power"] or 0)
     return sign * float(f"{whole}.{match['part'] or 0}e{power}")
 
 

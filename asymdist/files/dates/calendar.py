@@ -12,6 +12,7 @@ from asymdist.errors import InputError
 from asymdist.files.cells.grid import Cell, Doubt, plain, quoted
 from asymdist.files.dates import spellings
 from asymdist.files.dates.day_numbers import Epoch, counted_days
+from asymdist.files.dates.east_asian import REPUBLIC
 from asymdist.files.dates.repairs import repaired
 from asymdist.files.dates.spellings import CERTAIN, ORDERS, Readings, Stamp, readings
 from asymdist.files.dates.timeline import (
@@ -23,7 +24,10 @@ from asymdist.files.dates.timeline import (
     frequency_of,
     regularity,
 )
-from asymdist.files.dates.zones import meant_days
+from asymdist.files.dates.unix_times import UNIX, unix_stamps
+from asymdist.files.dates.zones import ZONE_FLAG, days_in_zone, instants_of, meant_days
+
+_IN_UTC = "times in UTC"
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,8 @@ class Dates:
     """One reading of a column: a day for each row, or NaT where the cell is no date.
 
     ``orderly`` and ``covered`` are as `regularity` gives them, and ``notes`` says what was mended.
+    ``instants`` has each row's second if the cells have times of day, and ``clock`` says whether
+    those are in UTC or as written.
     """
 
     reading: str
@@ -40,6 +46,8 @@ class Dates:
     covered: float
     short_years: bool = False
     notes: tuple[str, ...] = ()
+    instants: Days | None = None
+    clock: str = "times without a zone"
 
     @property
     def readable(self) -> float:
@@ -53,9 +61,22 @@ class Dates:
 
     def spread(self, rows: Sequence[int], length: int) -> Self:
         """The reading with its days put at these rows of a longer column, and NaT elsewhere."""
-        days = np.full(length, "NaT", dtype="datetime64[D]")
-        days[rows] = self.days
-        return replace(self, days=days)
+
+        def spread(known: Days) -> Days:
+            every = np.full(length, "NaT", dtype=known.dtype)
+            every[rows] = known
+            return every
+
+        instants = None if self.instants is None else spread(self.instants)
+        return replace(self, days=spread(self.days), instants=instants)
+
+    def in_zone(self, zone: str) -> Self:
+        """The reading with the days on which its times, by default in UTC, fall in a time zone."""
+        if self.instants is None:
+            return self
+        days = days_in_zone(self.instants, zone)
+        notes = tuple(note for note in self.notes if ZONE_FLAG not in note)
+        return replace(self, days=days, frequency=frequency_of(days), notes=notes, clock=_IN_UTC)
 
 
 def best_readings(
@@ -66,6 +87,8 @@ def best_readings(
     The list is empty unless most cells are dates. ``order`` is a key of ``ORDERS``. Numbers may
     count days only if there is an ``epoch``.
     """
+    if stamps := unix_stamps(cells, epoch):
+        return [replace(dates, reading=UNIX) for dates in best_readings(stamps)[:1]]
     probe = cells[:: len(cells) // 50 + 1]
     could_be = 4 * sum(bool(readings(cell)) for cell in probe) >= len(probe)
     if not could_be and epoch is None:
@@ -102,6 +125,8 @@ def read_bound(
 ) -> tuple[datetime.date, datetime.date]:
     """Read one end of a sample, and return the first and last day of the period it names."""
     found = {r: stamp for r, stamp in readings(plain(text)).items() if stamp.year >= 100}
+    if REPUBLIC in found and found[REPUBLIC].year <= 2010:
+        del found[REPUBLIC]  # a year of two digits is too uncertain
     quarters = frequency is QUARTERLY and any(mark in text for mark in ":.")
     preferred = [
         ORDERS.get(order or ""),
@@ -125,8 +150,8 @@ def read_bound(
     ((first, months),) = spans.items()
     if not months:
         return first, first
-    following = np.datetime64(first, "M") + np.timedelta64(months, "M")
-    return first, following.item() - datetime.timedelta(days=1)
+    years, month = divmod(first.month - 1 + months, 12)
+    return first, datetime.date(first.year + years, month + 1, 1) - datetime.timedelta(days=1)
 
 
 def _date(stamp: Stamp, year: int) -> datetime.date | None:
@@ -164,15 +189,20 @@ def _judged(reading: str, days: Days) -> Dates:
 
 def _mended(dates: Dates, cells: Sequence[Cell], options: Sequence[Readings]) -> Dates:
     """Allow for time zones, and for the harm that a spreadsheet has done."""
-    days, notes = meant_days(cells, dates.days)
+    if timed := instants_of(cells, dates.days):
+        dates = replace(dates, instants=timed[0], clock=_IN_UTC if timed[1] else dates.clock)
+    days, notes = meant_days(cells, dates.days, dates.instants)
     if min(dates.orderly, dates.covered) < 1:
         converted = [CERTAIN in option and not option[CERTAIN].months for option in options]
         days, more = repaired(cells, days, np.array(converted))
         notes += more
     if not notes:
         return dates
-    notes = (*dates.notes, *map(Doubt, notes))
-    return replace(_judged(dates.reading, days), short_years=dates.short_years, notes=notes)
+    orderly, covered = regularity(days)
+    dates = replace(
+        dates, days=days, frequency=frequency_of(days), orderly=orderly, covered=covered
+    )
+    return replace(dates, notes=(*dates.notes, *map(Doubt, notes)))
 
 
 def _full_years(written: np.ndarray) -> list[int]:
@@ -191,8 +221,14 @@ def _full_years(written: np.ndarray) -> list[int]:
 def _is_plausible(dates: Dates) -> bool:
     """Whether a reading is credible. Fractions of a year and yymmdd must be in regular order.
 
-    Nearly any number can be read in those two ways.
+    Nearly any number can be read in those two ways. Years far from ours belong to another
+    calendar, unless they fit ours without a fault; and years of two digits are not Taiwan's.
     """
+    years = dates.days[~np.isnat(dates.days)].astype("datetime64[Y]").astype(int) + 1970
+    if dates.reading == REPUBLIC and years.max() <= 2010:
+        return False
+    if dates.reading != spellings.YEARS and not 1500 < np.median(years) < 2400:
+        return min(dates.readable, dates.orderly) == 1
     return dates.reading not in (spellings.FRACTION, "yymmdd") or dates.orderly > 0.5
 
 

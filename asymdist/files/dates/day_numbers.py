@@ -74,9 +74,8 @@ def _likely_epochs(counts: np.ndarray, native: str | None) -> list[str]:
     The format's epoch is taken, or else a spreadsheet's, unless weekends or the ends of months
     contradict it.
     """
-    horizon = np.datetime64(datetime.date.today()) + 2 * 366 * DAY
-    past = [key for key in EPOCHS if key == "1900" or EPOCHS[key][0] + counts.max() < horizon]
-    fitting = [key for key in past if _are_usual_days(EPOCHS[key][0] + counts)]
+    past = [key for key in EPOCHS if key == "1900" or EPOCHS[key][0] + counts.max() < horizon()]
+    fitting = [key for key in past if are_usual_days(EPOCHS[key][0] + counts)]
     if counts.max().astype(int) <= _YEAR_1930:
         fitting = [key for key in fitting if key == native or key in ("1960", "1970")]
         if not fitting or np.abs(counts.astype(int)).max() < 1000:
@@ -90,7 +89,7 @@ def _likely_epochs(counts: np.ndarray, native: str | None) -> list[str]:
     if is_weekly and usual not in rivals:
         return [*rivals, usual] if rivals else [usual, *likely]
     if native is None and (len(rivals) == 1 or usual in rivals):
-        return rivals
+        return likely if usual in rivals else rivals
     first, second = list(dict.fromkeys([usual, *likely]))[:2]
     number = counts[0]
     raise InputError(
@@ -100,7 +99,12 @@ def _likely_epochs(counts: np.ndarray, native: str | None) -> list[str]:
     )
 
 
-def _are_usual_days(days: Days) -> bool:
+def horizon() -> np.datetime64:
+    """The latest day that observations are likely to have, two years from now."""
+    return np.datetime64(datetime.date.today() + datetime.timedelta(days=2 * 366))
+
+
+def are_usual_days(days: Days) -> bool:
     """Whether the days are working days or, in longer periods, at a usual place in the month."""
     frequency, is_working = frequency_of(days), np.is_busday(days)
     patterns = [is_working]

@@ -7,10 +7,10 @@ from asymdist.files.cells.grid import Cell, spelled
 from asymdist.files.dates.spellings import readings
 
 PARTS = {
-    "year": re.compile(r"year|yr|yyyy|jahr|annee|ano|anno"),
-    "month": re.compile(r"month|mon?|mm|mth|monat|mois|mes|mese"),
-    "quarter": re.compile(r"quarter|qtr|q|quartal|trimestre"),
-    "day": re.compile(r"day|dd|tag|jour|dia"),
+    "year": re.compile(r"year|yr|yyyy|jahr|annee|ano|anno|年份?|년도?|연도"),
+    "month": re.compile(r"month|mon?|mm|mth|monat|mois|mes|mese|月份?|월"),
+    "quarter": re.compile(r"quarter|qtr|q|quartal|trimestre|季度?|四半期|분기"),
+    "day": re.compile(r"day|dd|tag|jour|dia|日|일"),
     "period": re.compile(r"period[eo]?"),
     "half": re.compile(r"half.?year|semester|halbjahr"),
     "week": re.compile(r"week|wk|woche|kw|semaine"),

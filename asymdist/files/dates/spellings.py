@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 from asymdist.files.cells.grid import Cell, spelled
 from asymdist.files.cells.numerals import numeral
+from asymdist.files.dates.east_asian import ERAS, in_common_era, respelled
 
 
 class Stamp(NamedTuple):
@@ -65,7 +66,7 @@ _FILLER = re.compile(
 )
 _PARTS_OF_YEAR = {"m": 1, "q": 3, "qtr": 3, "quarter": 3, "t": 3, "h": 6, "s": 6}
 _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
-_CJK = str.maketrans(dict.fromkeys("\u5e74\u6708\u65e5\ub144\uc6d4\uc77c", " "))
+_QUARTER_OF_FOUR = re.compile(r"(\d{4})[. ] ?([1-4])/4")  # as Korea's statistics have it
 
 
 def readings(cell: Cell) -> Readings:
@@ -81,8 +82,26 @@ def readings(cell: Cell) -> Readings:
         return {}
     if usual := _ISO.fullmatch(text):  # a short cut for long daily files
         return {CERTAIN: Stamp(int(usual[1]), int(usual[2]), int(usual[3]))}
+    found = _written(text)
+    if era := in_common_era(text):
+        dated = _written(era[1])
+        if stamp := dated.get(YEARS) or dated.get(CERTAIN) or dated.get(YEAR_MONTH):
+            found[era[0]] = stamp
+    if (week := _STATA_WEEK.fullmatch(str(cell))) and 1 <= int(week[2]) <= 52:
+        first = datetime.date(int(week[1]), 1, 1) + datetime.timedelta(weeks=int(week[2]) - 1)
+        found = {STATA_WEEKS: _day(first)} | found
+    return found
+
+
+def _written(text: str) -> Readings:
+    """The dates that a text in lower case could mean, in the common era."""
+    if quarter := _QUARTER_OF_FOUR.fullmatch(text):
+        return {CERTAIN: _part(quarter[1], quarter[2], 3)}
     if not text.isascii():
-        letters = unicodedata.normalize("NFD", text.translate(_CJK))
+        usual = respelled(text) or text
+        if re.fullmatch(r"\d\dm(0[1-9]|1[0-2])", usual):  # here the year is surely first
+            return {CERTAIN: _part(usual[:2], usual[3:], 1)}
+        letters = unicodedata.normalize("NFD", usual)
         text = "".join(letter for letter in letters if not unicodedata.combining(letter))
     text = _FILLER.sub("", _TIME.sub("", text)).strip(" ,")
     if re.fullmatch(r"\d{2,3}([,.' ]\d{3}){1,2}", text):
@@ -93,9 +112,6 @@ def readings(cell: Cell) -> Readings:
         found = _tokens(re.findall(r"\d+|[a-z]+", text))
     else:
         return {}
-    if (week := _STATA_WEEK.fullmatch(str(cell))) and 1 <= int(week[2]) <= 52:
-        first = datetime.date(int(week[1]), 1, 1) + datetime.timedelta(weeks=int(week[2]) - 1)
-        found = {STATA_WEEKS: _day(first)} | found
     return {
         reading: stamp
         for reading, stamp in found.items()
@@ -106,7 +122,7 @@ def readings(cell: Cell) -> Readings:
 def months_spanned(date: Cell) -> int:
     """The length of the period that a date names, or -1 if its spelling leaves that open."""
     found = readings(date)
-    stamp = found.get(YEARS) or found.get(CERTAIN)
+    stamp = found.get(YEARS) or found.get(CERTAIN) or found.get(ERAS)
     if stamp is None and re.fullmatch(r"\d{4}-\d\d", spelled(date)):
         return 1
     return stamp.months if stamp else -1

@@ -1,4 +1,4 @@
-"""Find the day that a time stamp means, where the stamp is a midnight of another time zone."""
+"""Find the day that a time stamp means, where it is a midnight or an evening of another zone."""
 
 import datetime
 import re
@@ -6,10 +6,13 @@ import zoneinfo
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from asymdist.files.cells.grid import Cell, quoted, spelled
-from asymdist.files.dates.timeline import DAY, Days, frequency_of
+from asymdist.files.dates.timeline import DAILY, DAY, Days, frequency_of, regularity
 
+ZONE_FLAG = "--time-zone"
+_REMEDY = f"name the data's own zone with {ZONE_FLAG} (such as America/New_York or UTC)"
 _HOUR = 3600
 _EARLIEST_IN_UTC = 10.25 * _HOUR  # midnight in the easternmost summer time
 _EARLIEST_ELSEWHERE = 18 * _HOUR  # before this, a local time is taken to be a market's
@@ -21,8 +24,77 @@ _CLOCK = re.compile(
 )
 
 
-def meant_days(cells: Sequence[Cell], days: Days) -> tuple[Days, tuple[str, ...]]:
-    """The days that the cells mean, given the ``days`` that they spell, and a notice if due.
+def instants_of(cells: Sequence[Cell], days: Days) -> tuple[Days, bool] | None:
+    """Each cell's second, in UTC if it names a zone, and whether any does. Bare days have none."""
+    if all(_clock(cell) == (0, None) for cell in cells[:: len(cells) // 50 + 1 | 1]):
+        return None
+    clocks = [_clock(cell) for cell in cells]
+    seconds = np.array([time - (lead or 0) for time, lead in clocks], dtype="timedelta64[s]")
+    return days + seconds, any(lead is not None for _, lead in clocks)
+
+
+def days_in_zone(instants: Days, zone: str) -> Days:
+    """The days on which times in UTC fall in a time zone."""
+    return _local(instants, zone).astype("datetime64[D]")
+
+
+def meant_days(
+    cells: Sequence[Cell], days: Days, instants: Days | None
+) -> tuple[Days, tuple[str, ...]]:
+    """The days that the cells mean, given the ``days`` that they spell, and a notice if due."""
+    if instants is None:
+        return days, ()
+    meant, notes = _midnights(cells, days)
+    if meant is days:
+        meant, more = _evenings(cells, days, instants)
+        notes = more if meant is not days else notes or more
+    return meant, notes
+
+
+def _local(instants: Days, zone: str) -> Days:
+    stamps = pd.DatetimeIndex(instants).tz_localize("UTC")
+    return stamps.tz_convert(zoneinfo.ZoneInfo(zone)).tz_localize(None).to_numpy()
+
+
+def _evenings(cells: Sequence[Cell], days: Days, instants: Days) -> tuple[Days, tuple[str, ...]]:
+    """Move back the evenings of the Americas, which fall on the next day in UTC.
+
+    The weekends, the ends of months or New York's summer time must show that they are such.
+    """
+    rows = np.flatnonzero(~np.isnat(days))
+    written, instants = days[rows], instants[rows]
+    times = (instants - written).astype(np.int64)
+    is_early = times < 8 * _HOUR
+    earlier = written - is_early.astype("timedelta64[D]")
+    frequency = frequency_of(earlier)
+    is_night = (is_early | (times >= 22 * _HOUR)).all() and is_early.any()
+    if not (frequency and is_night) or any(_clock(cells[row])[1] for row in rows[[0, -1]]):
+        return days, ()
+    is_midnight = not times.any() or (times.min() >= 3 * _HOUR and not (times % _HOUR).any())
+    in_new_york = _local(instants, "America/New_York").astype(np.int64) % (24 * _HOUR)
+    follows_summer_time = np.unique(in_new_york).size == 1 < np.unique(times).size
+    changes = (frequency.periods(earlier) != frequency.periods(written)).any()
+    is_possible = not is_midnight and (changes or not frequency.months)
+    is_shown = frequency.months > 0 and regularity(earlier) > regularity(written)
+    if frequency is DAILY:
+        gain = int(np.is_busday(earlier).sum() - np.is_busday(written).sum())
+        is_shown = gain > 1 and bool(np.is_busday(earlier).all())
+        is_possible = is_possible and gain >= -1
+    at = int(is_early.argmax())
+    example = quoted(cells[rows[at]])
+    if is_shown or (is_possible and follows_summer_time):
+        days = days.copy()
+        days[rows] = earlier
+        return days, (
+            f"the times are evenings of another time zone, so {example} was read as {earlier[at]}; "
+            f"if that is wrong, {_REMEDY}",
+        )
+    doubt = f"{example} was read as {written[at]}; if it is the evening of {earlier[at]} in another"
+    return days, (f"{doubt} time zone, {_REMEDY}",) if is_possible else ()
+
+
+def _midnights(cells: Sequence[Cell], days: Days) -> tuple[Days, tuple[str, ...]]:
+    """Move the stamps that begin or end a day in another time zone.
 
     Berlin's 1 January is 23:00 on 31 December in UTC. Stamps move to the next day only if they
     are midnights in some time zone and the calendar agrees, for a market's close looks alike.
@@ -35,7 +107,7 @@ def meant_days(cells: Sequence[Cell], days: Days) -> tuple[Days, tuple[str, ...]
             return days, ()
         return days - DAY, (
             f"the times end the days of another time zone, so {quoted(cells[rows[0]])} was read as "
-            f"{days[rows[0]] - DAY}; delete the times to take the days as written",
+            f"{days[rows[0]] - DAY}; if that is wrong, {_REMEDY}",
         )
     clocks = [_clock(cells[row]) for row in rows]
     times = np.array([time for time, _ in clocks])
@@ -57,7 +129,8 @@ def meant_days(cells: Sequence[Cell], days: Days) -> tuple[Days, tuple[str, ...]
     if frequency.months:
         changes = (frequency.periods(moved) != frequency.periods(written)).any()
         is_possible = changes and (moved - moved.astype("datetime64[M]")).astype(int).max() < 5
-        is_shown = is_possible
+        # 16:00 in UTC is China's midnight, but also a usual time for a month's close.
+        is_shown = is_possible and in_utc.tolist() != [16 * _HOUR]
     else:
         gain = int(np.is_busday(moved).sum() - np.is_busday(written).sum())
         slack = 1 if np.unique(written.astype(int) % 7).size == 7 else 0  # from the two ends
@@ -70,12 +143,12 @@ def meant_days(cells: Sequence[Cell], days: Days) -> tuple[Days, tuple[str, ...]
         days[rows] = moved
         return days, (
             f"the times are midnights of another time zone, so {example} was read as {moved[at]}; "
-            "delete the times to take the days as written",
+            f"if that is wrong, {_REMEDY}",
         )
     if is_possible:
         return days, (
             f"{example} was read as {written[at]}; if it is the midnight of {moved[at]} in another "
-            "time zone, write the dates in that zone",
+            f"time zone, {_REMEDY}",
         )
     return days, ()
 

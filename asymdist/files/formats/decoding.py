@@ -19,7 +19,6 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _OTHER_TEXT = {
     "a web page": re.compile(r"\s*<(!doctype html|html|table|head|body)", re.IGNORECASE),
     "XML or HTML": re.compile(r"\s*<[!?a-zA-Z]"),
-    "JSON": re.compile(r"\s*(\{\s*\"|\[\s*[{\[])"),
 }
 
 

@@ -25,7 +25,7 @@ class Format(NamedTuple):
 
 
 @contextlib.contextmanager
-def reading_as(source: str, kind: str) -> Iterator[None]:
+def reading_as(source: str, kind: str, remedy: str = "Save it again, or as CSV") -> Iterator[None]:
     """Turn any failure of a reading library into an ``InputError`` that says what to do.
 
     None of the libraries has a single exception for a damaged file.
@@ -43,4 +43,4 @@ def reading_as(source: str, kind: str) -> Iterator[None]:
             "as CSV."
         ) from error
     except Exception as error:
-        raise InputError(f"Cannot read {source} as {kind}. Save it again, or as CSV.") from error
+        raise InputError(f"Cannot read {source} as {kind}. {remedy}.") from error

@@ -2,6 +2,8 @@
 
 import io
 import math
+import re
+import struct
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -64,4 +66,14 @@ def _cell_columns(name: str, cells: np.ndarray) -> list[Column]:
     return matrix_columns(name, cells)
 
 
-FORMAT = Format(lambda content: content.startswith(b"MATLAB 5.0 MAT-file"), _read)
+def _claims(content: bytes) -> bool:
+    """Version 4 has no signature, but starts with a matrix's type, shape and name."""
+    if len(content) > 20 and (name := re.match(rb"[A-Za-z]\w{0,62}\0", content[20:84])):
+        for order, machine in (("<", 0), (">", 1)):
+            kind, _, _, is_complex, length = struct.unpack_from(f"{order}5I", content)
+            if 0 <= kind - 1000 * machine <= 52 and is_complex < 2 and length == name.end():
+                return True
+    return content.startswith(b"MATLAB 5.0 MAT-file")
+
+
+FORMAT = Format(_claims, _read)

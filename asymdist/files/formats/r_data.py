@@ -1,121 +1,132 @@
-"""R's .rda, .RData and .rds files, through rdata. Each data frame or time series is a sheet."""
-
-from __future__ import annotations
+"""R's .rda, .RData and .rds files. Each data frame or time series is a sheet."""
 
 import math
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from asymdist.errors import InputError
-from asymdist.files.cells.grid import quoted
+from asymdist.files import ceilings
+from asymdist.files.cells.grid import listed, quoted
 from asymdist.files.formats.interface import WHOLE, Format, Sheets, reading_as
-from asymdist.files.formats.typed import Column, by_length, grid_of, matrix_columns
+from asymdist.files.formats.r_objects import START, Vector, read_object
+from asymdist.files.formats.r_times import Clock, own_times, typed_values
+from asymdist.files.formats.typed import Column, by_length, grid_of, matrix_columns, titled
 
-_START = re.compile(
-    rb"RD[XAB][23]\r?\n[XAB]\r?\n|X\n\0\0\0[\x02\x03]|B\n[\x02\x03]\0\0\0|A\r?\n[23](\r?\n\d{6}){2}\r?\n"
-)
-_PERIODS = {1: "{}", 2: "{}H{}", 4: "{}Q{}", 12: "{}M{}", 52: "{}w{}"}
+_Tables: TypeAlias = dict[str, list[Column]]
+_Clocked: TypeAlias = tuple[Clock, list[Column]]
 
-
-@dataclass(frozen=True)
-class _Vector:
-    """An R vector with its attributes. The values of a list are vectors themselves."""
-
-    values: Any
-    attributes: dict[str, _Vector]
-
-    def get(self, attribute: str) -> list[Any]:
-        found = self.attributes.get(attribute)
-        return [] if found is None else list(found.values)
-
-    def is_a(self, kind: str) -> bool:
-        return kind in self.get("class")
+_REMEDY = "Load it in R, and save the data alone with saveRDS or write.csv"
+_MATCHED = "series matched by time"
 
 
 def _read(source: str, content: bytes, encoding: str | None) -> Sheets:
-    with reading_as(source, "an R data file"):
-        from rdata.parser import parse_data
-
-        is_workspace = content.startswith(b"RD")
-        root = parse_data(content, extension=".rda" if is_workspace else ".rds").object
-        tables = _tables(_pairs(root) if is_workspace else {"x": _vector(root)})
+    unread: list[str] = []
+    with reading_as(source, "an R data file", _REMEDY):
+        is_workspace, root = content.startswith(b"RD"), read_object(content)
+        tables = _tables(source, root.members() if is_workspace else {"x": root}, unread)
+    note = f", but not {listed(unread, 5)}" if unread else ""
     if not tables:
+        found = f", only {listed(unread, 5)}" if unread else ""
         raise InputError(
-            f"{source} is an R data file without a data frame, matrix, time series or vector. "
-            "Save one with saveRDS or write.csv."
+            f"{source} is an R data file without a data frame, matrix, time series or vector"
+            f"{found}. {_REMEDY}."
         )
     if len(tables) == 1 and not is_workspace:
-        return {WHOLE: partial(grid_of, source, next(iter(tables.values())), "R data", "1970")}
+        (columns,) = tables.values()
+        return {WHOLE: partial(grid_of, source, columns, f"R data{note}", "1970")}
     return {
-        name: partial(grid_of, source, columns, f"R object {quoted(name)}", "1970")
+        name: partial(grid_of, source, columns, f"R object {quoted(name)}{note}", "1970")
         for name, columns in tables.items()
     }
 
 
-def _pairs(node: Any) -> dict[str, _Vector]:
-    """Read an R pairlist: the objects of a workspace, or the attributes of an object."""
-    pairs = {}
-    while node is not None and node.info.type.name == "LIST":
-        symbol = node.tag.referenced_object or node.tag
-        pairs[_text(symbol.value) or ""] = _vector(node.value[0])
-        node = node.value[1]
-    return pairs
+def _tables(source: str, objects: dict[str, Vector], unread: list[str]) -> _Tables:
+    """The tables in R objects: data frames and matrices, then single series, then loose vectors.
 
-
-def _text(node: Any) -> str | None:
-    if node.value is None:
-        return None
-    try:
-        return node.value.decode()
-    except UnicodeError:
-        return node.value.decode("cp1252", errors="replace")
-
-
-def _vector(node: Any) -> _Vector:
-    """Read an R vector. rdata's own conversion would drop dates' classes and a zoo's index."""
-    kind = node.info.type.name
-    values: Any
-    if kind in ("LGL", "INT", "REAL"):
-        values = np.ma.filled(node.value.astype(np.float64), np.nan)
-    elif kind == "STR":
-        values = np.array([_text(item) for item in node.value], dtype=object)
-    elif kind == "VEC":
-        values = [_vector(item) for item in node.value]
-    else:  # a function, an environment or the like
-        return _Vector([], {})
-    return _Vector(values, _pairs(node.attributes))
-
-
-def _tables(objects: dict[str, _Vector]) -> dict[str, list[Column]]:
-    """The tables in R objects: data frames and matrices, then single series, then loose vectors."""
-    tables: dict[str, list[Column]] = {}
-    single: dict[str, list[Column]] = {}
-    loose: list[Column] = []
+    Objects that hold no table, or too long a one, are added to ``unread``.
+    """
+    tables: _Tables = {}
+    dated: _Tables = {}
+    clocked: dict[str, _Clocked] = {}
+    loose: list[tuple[list[Column], Column]] = []
     for name, vector in _flattened(objects):
         columns = _columns(name, vector)
-        if (times := _times(vector)) is not None:
-            (single if len(columns) == 1 else tables)[name] = [("date", times), *columns]
+        length = max((len(values) for _, values in columns), default=0)
+        if length > ceilings.MAX_ROWS and len(objects) == 1:
+            ceilings.check_shape(source, length, 1)
+        if not 0 < length <= ceilings.MAX_ROWS:
+            is_data = length or vector.get("class")
+            limit = f" (over the limit of {ceilings.MAX_ROWS:,} rows)" if length else ""
+            unread += [name + limit] if is_data else []
+        elif isinstance(times := own_times(vector), Clock):
+            clocked[name] = times, columns
+        elif times is not None:
+            dated[name] = [("date", times), *columns]
         elif vector.is_a("data.frame") or len(columns) > 1:
             tables[name] = [*_row_names(vector), *columns]
         else:
-            loose += columns
+            loose.append((_row_names(vector), columns[0]))
+    tables |= {name: columns for name, columns in dated.items() if len(columns) > 2}
+    tables |= {name: columns for name, (_, columns) in clocked.items() if len(columns) > 1}
+    single = {name: columns for name, columns in dated.items() if len(columns) == 2}
     if len(single) > 1:
         tables["time series"] = [column for columns in single.values() for column in columns]
-    return tables | single | by_length(loose)
+    tables |= single | _loose(loose, [own for own in clocked.values() if len(own[1]) == 1])
+    if len(dated) > max(1, len(single)):
+        tables["all time series"] = [column for columns in dated.values() for column in columns]
+    return _with_matched(tables, list(clocked.values()))
 
 
-def _flattened(objects: dict[str, _Vector]) -> Iterator[tuple[str, _Vector]]:
+def _loose(vectors: Sequence[tuple[list[Column], Column]], clocked: Sequence[_Clocked]) -> _Tables:
+    """Group vectors by length. Each follows its own names, and series must share their times."""
+    times: dict[int, set[tuple[Any, ...]]] = {}
+    for clock, _ in clocked:
+        times.setdefault(clock.ticks.size, set()).add((clock.kind, clock.ticks.tobytes()))
+    alike = [columns[0] for clock, columns in clocked if len(times[clock.ticks.size]) == 1]
+    groups = by_length([*(column for _, column in vectors), *alike])
+    labels = {id(values): names for names, (_, values) in vectors if names}
+    for name, group in groups.items():
+        own = [labels.get(id(values), []) for _, values in group]
+        latest = next(filter(None, own), [])
+        groups[name] = [*latest]
+        for names, column in zip(own, group, strict=True):
+            groups[name] += [*names, column] if names and names != latest else [column]
+            latest = names or latest
+    return groups
+
+
+def _with_matched(tables: _Tables, clocked: Sequence[_Clocked]) -> _Tables:
+    """Add a table for each kind of clock, unless one table already has all its series."""
+    kinds: dict[tuple[object, ...], list[_Clocked]] = {}
+    for own in clocked:
+        kinds.setdefault(own[0].kind, []).append(own)
+    for number, group in enumerate(kinds.values(), start=1):
+        series = {id(values) for _, columns in group for _, values in columns}
+        if not any(series <= {id(values) for _, values in columns} for columns in tables.values()):
+            tables[f"{_MATCHED} {number}" if len(kinds) > 1 else _MATCHED] = _matched(group)
+    return tables
+
+
+def _matched(series: Sequence[_Clocked]) -> list[Column]:
+    """The columns of several series on all the times that any has, oldest first."""
+    every = np.unique(np.concatenate([clock.ticks for clock, _ in series]))
+    return [
+        (name, pd.Series(list(values), clock.ticks).reindex(every).tolist())
+        for clock, columns in series
+        for name, values in columns
+    ]
+
+
+def _flattened(objects: dict[str, Vector]) -> Iterator[tuple[str, Vector]]:
     """Open plain lists, whose members then count as objects."""
     for name, vector in objects.items():
-        if not isinstance(vector.values, list) or vector.is_a("data.frame"):
-            yield name, vector
-        elif not vector.get("class"):
+        if not isinstance(vector.values, list) or vector.get("class"):
+            yield from [] if name == ".Random.seed" else [(name, vector)]
+        else:
             names = vector.get("names") or [""] * len(vector.values)
             members = enumerate(zip(names, vector.values, strict=True), start=1)
             yield from _flattened(
@@ -126,84 +137,54 @@ def _flattened(objects: dict[str, _Vector]) -> Iterator[tuple[str, _Vector]]:
             )
 
 
-def _columns(name: str, vector: _Vector) -> list[Column]:
+def _columns(name: str, vector: Vector) -> list[Column]:
     if vector.is_a("data.frame"):
-        members = zip(vector.get("names"), vector.values, strict=False)
-        return [column for own, member in members for column in _columns(own or "", member)]
+        return _frame_columns(vector)
     shape = [int(size) for size in vector.get("dim")]
-    if isinstance(vector.values, list) or len(shape) > 2:
+    if (isinstance(vector.values, list) and not vector.is_a("POSIXlt")) or len(shape) > 2:
         return []
     if len(shape) < 2:
-        return [(name, _values(vector))]
+        return [(titled(name, *vector.get("label")[:1]), typed_values(vector))]
     matrix, dimnames = vector.values.reshape(shape, order="F"), vector.get("dimnames")
-    if dimnames and len(names := dimnames[1].values):
-        return [(own or "", column) for own, column in zip(names, matrix.T, strict=True)]
-    return matrix_columns(name, matrix)
+    if not dimnames or not len(names := dimnames[1].values):
+        return matrix_columns(name, matrix)
+    if len(names) > 1:
+        pairs = zip(names, matrix.T, strict=True)
+        return [(titled(own or "", f"{name}.{own}"), column) for own, column in pairs]
+    # scale() names its one column after the series from which it was made.
+    own, other = (name, names[0]) if _is_scaled(vector) else (names[0] or "", name)
+    return [(titled(own, other), matrix[:, 0])]
 
 
-def _row_names(vector: _Vector) -> list[Column]:
+def _is_scaled(vector: Vector) -> bool:
+    return any(attribute.startswith("scaled:") for attribute in vector.attributes)
+
+
+def _frame_columns(frame: Vector) -> list[Column]:
+    """A data frame's columns. One that is a matrix gives several, which take no other's name."""
+    names = [name or "" for name in frame.get("names")]
+    columns = []
+    for name, member in zip(names, frame.values, strict=False):
+        parts = _columns(name, member)
+        for own, values in parts:
+            if own != name and len(parts) == 1:
+                own = titled(name, own)
+            elif own != name and own in names:
+                own = f"{name}.{own}"
+            columns.append((own, values))
+    return columns
+
+
+def _row_names(vector: Vector) -> list[Column]:
     """The row names as a column, if they may be dates: text, or numbers as large as years."""
     dimnames = vector.get("dimnames")
-    names = list(dimnames[0].values) if dimnames else vector.get("row.names")
+    is_frame = vector.is_a("data.frame") or vector.is_a("POSIXlt")
+    names = (
+        list(dimnames[0].values) if dimnames else vector.get("row.names" if is_frame else "names")
+    )
     first = names[0] if names else math.nan  # R stores the default as NA and a count
     is_number = isinstance(first, float) or str(first).isdecimal()
     return [("", names)] if not is_number or float(first) >= 1000 else []
 
 
-def _values(vector: _Vector) -> Any:
-    values = vector.values
-    if vector.is_a("factor"):
-        levels = vector.get("levels")
-        return [None if math.isnan(code) else levels[int(code) - 1] for code in values]
-    if any(map(vector.is_a, ("Date", "yearmonth", "yearquarter"))):  # all count days
-        return _instants(86_400 * np.floor(values))
-    if vector.is_a("POSIXct"):
-        return _local(values, vector.get("tzone"))
-    if vector.is_a("yearmon") or vector.is_a("yearqtr"):
-        return _periods(values, 12 if vector.is_a("yearmon") else 4)
-    if vector.is_a("integer64"):
-        whole = values.view(np.int64)
-        return np.where(whole == np.iinfo(np.int64).min, np.nan, whole)
-    return values
-
-
-def _instants(seconds: np.ndarray) -> pd.Series:
-    is_known = np.isfinite(seconds)
-    whole = np.rint(np.where(is_known, seconds, 0)).astype(np.int64).astype("datetime64[s]")
-    return pd.Series(np.where(is_known, whole, np.datetime64("NaT", "s")))
-
-
-def _local(seconds: np.ndarray, zone: list[Any]) -> pd.Series:
-    """R's seconds since 1970 as times in their zone.
-
-    Without a zone, R means the machine's zone, and UTC stands in for it.
-    """
-    return _instants(seconds).dt.tz_localize("UTC").dt.tz_convert(next(iter(zone), "") or "UTC")
-
-
-def _periods(years: np.ndarray, per_year: int) -> list[str | None]:
-    labels: list[str | None] = []
-    for time in years.tolist():
-        year, part = divmod(round(time * per_year), per_year) if math.isfinite(time) else (0, 0)
-        labels.append(_PERIODS[per_year].format(year, part + 1) if year else None)
-    return labels
-
-
-def _times(vector: _Vector) -> Any:
-    """The dates of a ts, zoo or xts object, or None if the object merely counts its rows."""
-    if (index := vector.attributes.get("index")) and vector.is_a("xts"):
-        zones = index.get("tzone") or vector.get("tzone") or vector.get(".indexTZ")
-        return _local(index.values, zones)
-    if index and vector.is_a("zoo"):
-        if index.get("class") or index.values.dtype == object:
-            return _values(index)
-        return index.values if index.values.min() >= 1000 else None
-    if span := vector.get("tsp"):
-        start, end, per_year = span
-        if start >= 1000 and per_year in _PERIODS:
-            count = round((end - start) * per_year) + 1
-            return _periods(start + np.arange(count) / per_year, int(per_year))
-    return None
-
-
-FORMAT = Format(_START.match, _read)
+FORMAT = Format(START.match, _read)

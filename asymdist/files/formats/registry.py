@@ -1,6 +1,15 @@
 """The file formats, in the order in which they are tried."""
 
-from asymdist.files.formats import arrow, delimited, foreign, matlab, r_data, stata, workbook
+from asymdist.files.formats import (
+    arrow,
+    delimited,
+    foreign,
+    json_tables,
+    matlab,
+    r_data,
+    stata,
+    workbook,
+)
 from asymdist.files.formats.interface import Sheets
 
 FORMATS = (
@@ -10,6 +19,7 @@ FORMATS = (
     arrow.FORMAT,
     r_data.FORMAT,
     matlab.FORMAT,
+    json_tables.FORMAT,
     delimited.FORMAT,  # last, because it claims every file
 )
 

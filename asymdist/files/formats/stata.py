@@ -9,13 +9,17 @@ import pandas as pd
 
 from asymdist.files.cells.grid import Cell
 from asymdist.files.formats.interface import WHOLE, Format, Sheets, reading_as
-from asymdist.files.formats.typed import grid_of
+from asymdist.files.formats.typed import grid_of, titled
 
 
 def _read(source: str, content: bytes, encoding: str | None) -> Sheets:
     with reading_as(source, "a Stata file with observations"):
         frame = pd.read_stata(io.BytesIO(content), convert_categoricals=False)
-        columns = [(str(name), column) for name, column in frame.items()]
+        with pd.read_stata(io.BytesIO(content), iterator=True) as file:
+            titles = file.variable_labels()
+        columns = [
+            (titled(str(name), titles.get(str(name))), column) for name, column in frame.items()
+        ]
         grid = grid_of(source, columns, "Stata file", "1960")
         grid = replace(grid, labels=_labels(content, frame))
     return {WHOLE: lambda: grid}

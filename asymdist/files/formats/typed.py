@@ -14,6 +14,19 @@ from asymdist.files.cells.grid import Cell, CellGrid, as_cell
 Column: TypeAlias = tuple[str, Any]  # a name, and whatever pandas can make a Series of
 
 
+class _Titled(str):
+    """The name of a column to which its file also gives other names."""
+
+    titles: tuple[str, ...]
+
+
+def titled(name: str, *titles: object) -> str:
+    """A column's name, with any titles that are text, for `grid_of` to pass on."""
+    known = _Titled(name)
+    known.titles = tuple(title for title in titles if isinstance(title, str) and title)
+    return known
+
+
 def grid_of(
     source: str, columns: Sequence[Column], note: str, epoch: str | None = None
 ) -> CellGrid:
@@ -23,7 +36,9 @@ def grid_of(
     )
     filled = ([as_cell(name), *_cells(pd.Series(values))] for name, values in columns)
     rows = [list(row) for row in itertools.zip_longest(*filled, fillvalue="")]
-    return CellGrid(source, rows, range(len(rows)), notes=(note,), is_named=True, epoch=epoch)
+    titles = {i: name.titles for i, (name, _) in enumerate(columns) if isinstance(name, _Titled)}
+    numbers = range(len(rows))
+    return CellGrid(source, rows, numbers, notes=(note,), is_named=True, epoch=epoch, titles=titles)
 
 
 def matrix_columns(name: str, matrix: np.ndarray) -> list[Column]:

@@ -12,8 +12,10 @@ from asymdist.files.cells.grid import Cell, listed
 from asymdist.files.cells.names import Name, folded
 from asymdist.files.cells.numerals import are_numbers, is_missing, numeral
 from asymdist.files.dates.calendar import Dates, best_readings
-from asymdist.files.dates.column import is_time_name, unnamed_dates
+from asymdist.files.dates.column import unnamed_dates
 from asymdist.files.dates.day_numbers import Epoch, day_number
+from asymdist.files.dates.headings import is_time_name
+from asymdist.files.dates.order import CYCLE, even_instants, find_order, is_clock_name
 from asymdist.files.dates.parts import PARTS
 from asymdist.files.dates.spellings import readings
 from asymdist.files.tabular.body import Body
@@ -70,6 +72,28 @@ def split_blocks(
     return [], [first, *differing]
 
 
+def split_labelled(body: Body) -> list[Body]:
+    """Split a body without dates, if its series have labels of their own on different rows."""
+    found: dict[int, tuple[str, set[Cell]]] = {}
+    for i, cells in enumerate(body.columns):
+        stem = _stem(body.names[i])
+        if are_numbers(cells) and not is_clock_name(stem):
+            continue
+        filled = [cells[row] for row in _filled(cells)]
+        if (order := find_order([stem], [filled])) and order.rank != CYCLE:
+            found[i] = order.kind, set(filled)
+    starts = [
+        i
+        for i, (kind, labels) in found.items()
+        if any(
+            body.columns[i] != body.columns[j] and (labels & others or kind == own != "")
+            for j, (own, others) in found.items()
+        )
+    ]
+    members = _members(body, starts, starts) if starts else {}
+    return [_block(body, start, own) for start, own in members.items()] if len(members) > 1 else []
+
+
 def _stem(name: Name) -> str:
     """The last word of a heading, without the number that tells it from its namesakes."""
     return _NUMBERING.sub("", folded(name.words[-1] if name.words else ""))
@@ -103,6 +127,8 @@ def _could_be_dates(body: Body, column: int, cells: Sequence[Cell]) -> bool:
 def _could_be_date(cell: Cell, is_named: bool) -> bool:
     if (number := numeral(cell)) is None:
         return bool(readings(cell))
+    if abs(number.point or 0) > 1e8:  # perhaps a Unix time
+        return True
     if is_named:
         return bool(readings(cell)) or abs(day_number(cell) or 0) >= 1000
     return abs(number.point or 0) > 100_000 and bool(readings(cell))
@@ -124,6 +150,8 @@ def _agree(first: Dates | None, other: Dates | None) -> bool:
     """Whether two columns of dates name the same period in each row, as a day and its month do."""
     if not (first and other and first.frequency and other.frequency):
         return False
+    if (own := even_instants(first)) is not None and (others := even_instants(other)) is not None:
+        return np.array_equal(own, others, equal_nan=True)
     periods, known = first.frequency.periods, ~np.isnat(other.days)
     return not np.isnat(first.days[known]).any() and np.array_equal(
         periods(first.days[known]), periods(other.days[known])
@@ -237,7 +265,7 @@ def _block(body: Body, start: int, members: Sequence[int]) -> Body:
         elif title:
             full = title if len(names) == 1 else f"{title} {own}".strip()
             text = full if not own or name.text != name.aliases[0] else name.text
-            names[i] = Name(text, (*name.aliases, name.text, full, f"{title} {own}".strip()))
+            names[i] = name.renamed(text, full, f"{title} {own}".strip())
     if is_time_name(_stem(dating)):
         dating = Name(_NUMBERING.sub("", dating.words[-1]))
     return replace(block.with_rows(rows), names=[dating, *names])

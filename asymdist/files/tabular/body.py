@@ -9,9 +9,10 @@ from dataclasses import dataclass, field, replace
 
 from asymdist.errors import InputError
 from asymdist.files.cells.grid import Cell, CellGrid, Row, counted, spelled
-from asymdist.files.cells.names import Name, column_names, folded
+from asymdist.files.cells.names import Name, by_whole_headings, column_names, folded
 from asymdist.files.cells.numerals import Fault
-from asymdist.files.dates.column import DATE_NAME
+from asymdist.files.dates.headings import DATE_NAME
+from asymdist.files.dates.spellings import is_value
 from asymdist.files.tabular.layout import Layout, find_layout
 
 
@@ -88,7 +89,14 @@ def _names(grid: CellGrid, layout: Layout, body: Sequence[Row]) -> list[Name]:
             "one name, and put quotes round any name or number that contains the separator."
         )
     width = len(header)
-    return column_names([(row + [""] * width)[:width] for row in heading], main, width)
+    names = column_names([(row + [""] * width)[:width] for row in heading], main, width)
+    names = by_whole_headings(names) if layout.is_cut else names
+    titles = [grid.rows[i] for i in layout.titles if i not in layout.heading]
+    for i, name in enumerate(names):
+        own = [*grid.titles.get(i, ()), *(spelled(row[i]) for row in titles if 0 < i < len(row))]
+        # A title such as 1 would take the place of that number in expressions.
+        names[i] = replace(name, lesser=(*name.lesser, *(t for t in own if t and not is_value(t))))
+    return names
 
 
 def misshapen(grid: CellGrid, body: Sequence[Row], width: int) -> dict[int, Fault]:

@@ -2,19 +2,22 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 
 from asymdist.files.cells.grid import CellGrid, Doubt, counted, listed
 from asymdist.files.cells.names import Directory, Name, distinct, folded
 from asymdist.files.cells.numerals import marks_shown, numeral
-from asymdist.files.dates.column import find_dates
+from asymdist.files.dates.column import UnreadDatesError, find_dates
 from asymdist.files.dates.day_numbers import READINGS, Epoch
 from asymdist.files.dates.parts import AVERAGE
 from asymdist.files.dates.spellings import ORDERS
-from asymdist.files.tabular.blocks import split_blocks
+from asymdist.files.dates.unix_times import UNIX
+from asymdist.files.tabular.blocks import split_blocks, split_labelled
 from asymdist.files.tabular.body import Body, read_body
 from asymdist.files.tabular.hints import Hints
 from asymdist.files.tabular.layout import Layout
+from asymdist.files.tabular.ordering import put_in_order
 from asymdist.files.tabular.panel import check_one_unit, chosen_units, with_units_repeated
 from asymdist.files.tabular.table import Table
 from asymdist.files.tabular.wide import read_wide
@@ -25,21 +28,24 @@ _VALUE_NAMES = ("value", "obs_value", "obsvalue", "values")
 class Contents:
     """The first table of a grid, split wherever its series have dates of their own.
 
-    ``keys`` names the columns on which conditions can be put.
+    ``keys`` names the columns on which conditions can be put. ``elsewhere`` is for whoever chooses
+    among sheets, to say where the wanted columns are that this one lacks.
     """
 
     def __init__(self, grid: CellGrid, hints: Hints) -> None:
         self.source, self._grid, self._hints = grid.source, grid, hints
         self._remarks: list[str] = []
+        self._has_times = False
         self._marks = cache(self._count_marks)
         self.tables: list[Table] = []
+        self.elsewhere: dict[str, str] = {}
         self.keys: Sequence[Name]
         header: int | None
         if wide := None if hints.no_dates else read_wide(grid, hints.where):
             self.keys, self._body, header = wide.keys, wide.body, wide.header
             self.has_named_date = False
-            self.tables.append(self._table(wide.body, 0))
-            self._remarks += [f"{self.source}: {note}." for note in wide.notes]
+            self._keep([self._table(wide.body, 0)], 0)
+            self._remarks += [type(note)(f"{self.source}: {note}.") for note in wide.notes]
         else:
             body, layout = read_body(grid)
             self._body = with_units_repeated(body)
@@ -62,6 +68,8 @@ class Contents:
         else:
             blocks, rivals = split_blocks(body, chosen, hints.date_order, self._epoch)
             tables = [self._table(block, 0) for block in blocks] or [self._table(body, chosen)]
+            if chosen is None and not blocks and tables[0].dates is None:
+                tables = [self._table(block, None) for block in split_labelled(body)] or tables
             names = [body.names[i].text for i in rivals]
             if rivals and blocks:
                 note = (
@@ -76,6 +84,13 @@ class Contents:
                 self._remarks.append(kind(f"{self.source}: {note}."))
         for table in tables if unit else []:
             table.names = _of_unit(table, unit)
+        self._keep(tables, chosen if len(tables) == 1 else 0)
+
+    def _keep(self, tables: list[Table], chosen: int | None) -> None:
+        """Put the rows of each table in order, and add it to ``tables``."""
+        for table in tables:
+            notes = put_in_order(table, self._hints, chosen)
+            self._remarks += [type(note)(f"{self.source}: {note}.") for note in notes]
         self.tables += tables
 
     @property
@@ -84,13 +99,20 @@ class Contents:
 
     def _table(self, body: Body, chosen: int | None) -> Table:
         names, order = [name.text for name in body.names], self._hints.date_order
-        dates = find_dates(
-            names, body.columns, chosen=chosen, order=order, epoch=self._epoch, place=body.place
-        )
+        dates, unread = None, None
+        try:
+            dates = find_dates(
+                names, body.columns, chosen=chosen, order=order, epoch=self._epoch, place=body.place
+            )
+        except UnreadDatesError as error:
+            unread = error
+        if dates and self._hints.time_zone:
+            self._has_times |= dates.dates.instants is not None
+            dates = replace(dates, dates=dates.dates.in_zone(self._hints.time_zone))
         self._remarks += check_one_unit(body, dates, self._hints.where)
         if dates:
             self._remarks += [type(note)(f"{self.source}: {note}.") for note in dates.dates.notes]
-        return Table(body, dates, self._hints.decimal, self._marks)
+        return Table(body, dates, self._hints.decimal, self._marks, unread)
 
     def _count_marks(self) -> Counter[str]:
         columns = [cells for table in self.tables for cells in table.columns]
@@ -103,7 +125,7 @@ class Contents:
     def _number_namesakes(self) -> None:
         texts = iter(distinct([name.text for table in self.tables for name in table.names]))
         for table in self.tables if len(self.tables) > 1 else []:
-            table.names = [Name(next(texts), (n.text, *n.aliases)) for n in table.names]
+            table.names = [name.renamed(next(texts)) for name in table.names]
 
     def _description(self, header: int | None) -> str:
         grid, parts = self._grid, list(self._grid.notes)
@@ -152,15 +174,17 @@ class Contents:
         """Notes on the reading options that were given but have nothing to act on."""
         hints, reasons = self._hints, {}
         found = {table.dates.dates.reading for table in self.tables if table.dates}
-        if hints.encoding is not None and self._grid.separator is None:
+        if hints.encoding is not None and not self._grid.is_text:
             reasons["--encoding"] = "it is not a text file"
         cells = (cell for table in self.tables for own in table.columns for cell in own)
         if hints.decimal and not any(isinstance(cell, str) and numeral(cell) for cell in cells):
             reasons["--decimal"] = "it holds no numbers as text"
         if hints.date_order and found.isdisjoint(ORDERS.values()):
             reasons["--date-order"] = "it has no dates like 01/02/03"
-        if hints.epoch and found.isdisjoint(READINGS):
+        if hints.epoch and found.isdisjoint({*READINGS, UNIX}):
             reasons["--epoch"] = "its dates are not day numbers"
+        if hints.time_zone and not self._has_times:
+            reasons["--time-zone"] = "its dates have no times of day"
         return [
             Doubt(f"{flag} has no effect on {self.source}, because {reason}.")
             for flag, reason in reasons.items()
@@ -172,6 +196,10 @@ def _of_unit(table: Table, unit: str) -> list[Name]:
     numeric = [name for i, name in enumerate(table.names) if table.is_numeric(i)]
     values = [name for name in numeric if folded(name.text) in _VALUE_NAMES] or numeric
     return [
-        Name(f"{unit}.{name.text}", (name.text, *([unit] if [name] == values else [])))
+        Name(
+            f"{unit}.{name.text}",
+            (name.text, *([unit] if [name] == values else [])),
+            lesser=tuple(f"{unit}.{title}" for title in (*name.aliases, *name.lesser)),
+        )
         for name in table.names
     ]

@@ -10,6 +10,7 @@ from asymdist.files.cells.grid import Cell, CellGrid, Row, spelled
 from asymdist.files.cells.numerals import is_missing, numeral
 from asymdist.files.dates.column import find_dates, unnamed_dates
 from asymdist.files.dates.day_numbers import Epoch
+from asymdist.files.dates.order import FEWEST_ROWS, has_year
 from asymdist.files.dates.spellings import is_value, months_spanned, readings
 
 FEWEST_DATES = 3
@@ -40,6 +41,8 @@ def find_dates_across(grid: CellGrid) -> DatesAcross | None:
         found = DatesAcross(top + bool(stacked), header, dated)
         if len(dated) >= FEWEST_DATES and _is_calendar(found) and _heads_values(grid, found):
             return found
+        if (unread := _unread_dates(grid, top)) and _heads_values(grid, unread):
+            return unread
         if grid.is_named or sum(map(is_value, row)) >= FEWEST_DATES:
             break
     return None
@@ -48,6 +51,18 @@ def find_dates_across(grid: CellGrid) -> DatesAcross | None:
 def without_flag(cell: Cell) -> Cell:
     """Drop the letters with which Eurostat marks a value as provisional or the like."""
     return _EUROSTAT_FLAG.sub("", cell) if isinstance(cell, str) else cell
+
+
+def _unread_dates(grid: CellGrid, top: int) -> DatesAcross | None:
+    """A header of distinct texts that each hold a year, above rows that are named without one."""
+    row = grid.rows[top]
+    dated = [i for i, cell in enumerate(row) if i and isinstance(cell, str) and has_year(cell)]
+    if len({row[i] for i in dated}) < 2 * FEWEST_ROWS or any(row[dated[-1] + 1 :]):
+        return None
+    names = [spelled(own[0]) for own in grid.rows[top + 1 : top + 200] if own]
+    is_named = 2 * sum(has_year(name) or is_value(name) for name in names) < len(names)
+    is_unbroken = len(dated) > dated[-1] - dated[0] and not any(map(numeral, row[dated[0] :]))
+    return DatesAcross(top, row, dated) if is_named and is_unbroken else None
 
 
 def _stacked(years: Row, periods: Row) -> Row | None:

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import zoneinfo
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
@@ -13,6 +14,7 @@ from asymdist.files.cells.names import folded, tidy
 from asymdist.files.cells.numerals import MARK_NAMES
 from asymdist.files.dates.column import NO_DATES
 from asymdist.files.dates.day_numbers import EPOCHS
+from asymdist.files.dates.order import ROW_ORDERS
 from asymdist.files.dates.spellings import ORDERS
 
 Where: TypeAlias = str | Iterable[str] | Mapping[str, Any]
@@ -21,8 +23,8 @@ Conditions: TypeAlias = Mapping[str, tuple[str, ...]]
 _WORD = r"""(?:'[^']*'|"[^"]*"|[^\s'"])+"""
 _WHERE_FLAGS = re.compile(rf"--where (?=\S*=|'){_WORD}( --where {_WORD})*")
 _FLAG = re.compile(
-    r"--(date-order|date|decimal|sheet|encoding|epoch|where)\b"
-    r"( (none|point|comma|dmy|mdy|ymd|19\d\d)\b)?"
+    r"--(date-order|date|decimal|sheet|encoding|epoch|where|row-order|time-zone)\b"
+    r"( (none|point|comma|dmy|mdy|ymd|19\d\d|oldest-first|newest-first)\b)?"
 )
 
 
@@ -40,6 +42,8 @@ class Hints:
     encoding: str | None = None
     epoch: str | None = None
     where: Conditions = field(default_factory=dict)
+    row_order: str | None = None
+    time_zone: str | None = None
 
     @property
     def no_dates(self) -> bool:
@@ -55,6 +59,8 @@ def checked_hints(
     encoding: str | None,
     epoch: str | int | None,
     where: Where | None,
+    row_order: str | None,
+    time_zone: str | None,
 ) -> Hints:
     """Validate the reading options."""
     if date_order is not None:
@@ -64,9 +70,15 @@ def checked_hints(
         decimal = marks[choice("decimal mark", decimal, marks)]
     if epoch is not None:
         epoch = choice("epoch", str(epoch), sorted(EPOCHS))
+    if row_order is not None:
+        row_order = choice("row order", row_order, ROW_ORDERS)
+    if time_zone is not None:
+        time_zone = _zone(str(time_zone))
     sheet, date = (None if name is None else str(name) for name in (sheet, date))
     conditions = {} if where is None else _conditions(where)
-    return Hints(sheet, date, date_order, decimal, encoding, epoch, conditions)
+    return Hints(
+        sheet, date, date_order, decimal, encoding, epoch, conditions, row_order, time_zone
+    )
 
 
 def where_flags(pairs: Iterable[tuple[str, str]]) -> str:
@@ -88,6 +100,17 @@ def as_keywords(message: str) -> str:
         return flag[1].replace("-", "_") + "=" + (repr(flag[3]) if flag[3] else "...")
 
     return _FLAG.sub(other, _WHERE_FLAGS.sub(where, message))
+
+
+def _zone(name: str) -> str:
+    """A time zone's name as the database spells it."""
+    zones = {zone.lower(): zone for zone in zoneinfo.available_timezones()}
+    if (key := folded(name).replace(" ", "_")) not in zones:
+        raise InputError(
+            f"There is no time zone {quoted(name)}. Name one such as America/New_York, "
+            "Asia/Shanghai or UTC."
+        )
+    return zones[key]
 
 
 def _conditions(where: Where) -> Conditions:

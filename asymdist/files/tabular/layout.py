@@ -35,12 +35,16 @@ class Layout:
 
     ``header`` is the row of names, if there is one, and ``heading`` all the rows of a header
     that takes several. ``second_table`` is the header of a further table, which is not read.
+    ``titles`` are the rows above the data that give the series other names, and ``is_cut`` says
+    that ``header`` is only the middle of headings that go on below it.
     """
 
     header: int | None
     heading: list[int]
     body: list[int]
     second_table: int | None
+    titles: Sequence[int] = ()
+    is_cut: bool = False
 
 
 def find_layout(grid: CellGrid) -> Layout:
@@ -68,7 +72,11 @@ def find_layout(grid: CellGrid) -> Layout:
             body.append(i)
     while len(body) > 1 and not profile.has_values(rows[body[-1]], or_codes=True):
         body.pop()
-    return Layout(header, heading, body, second_table)
+    titles = [
+        i for i in range(max(start - _METADATA_ROWS, 0), start) if profile.has_titles(rows[i])
+    ]
+    is_cut = header is not None and profile.is_cut(rows[header], rows[heading[-1]])
+    return Layout(header, heading, body, second_table, titles, is_cut)
 
 
 def _heading(profile: _Profile, start: int) -> tuple[int | None, list[int], int]:
@@ -166,6 +174,23 @@ class _Profile:
 
     def names_every_series(self, row: Row) -> bool:
         return all(i < len(row) and _is_text(row[i]) for i in self.columns if i != self.key)
+
+    def has_titles(self, row: Row) -> bool:
+        """Whether a row has a text for most series, and is not their unit or the like."""
+        series = [i for i in self.columns if i != self.key] or self.columns
+        count = sum(i < len(row) and _is_text(row[i]) for i in series if i)
+        corner = self.corner(row)
+        is_property = _PROPERTY.fullmatch(corner.removesuffix(":").rstrip())
+        return 2 * count > len(series) and not is_property
+
+    def is_cut(self, header: Row, last: Row) -> bool:
+        """Whether the dates are named only in the last row, where most series differ too."""
+        if self.corner(header) or not _NAMES_ROW.fullmatch(self.corner(last)):
+            return False
+        names = [spelled(cell) for cell in self.cells(header)]
+        is_partial = len(set(names)) < len(names)
+        is_naming = self.names_every_series(last) and 2 * self.merit_as_header(last)[1] > len(names)
+        return is_partial and is_naming
 
     def could_name_columns(self, row: Row) -> bool:
         filled = [text for text in _filled(row) if not re.fullmatch(r"[-=_:+ ]+", text)]

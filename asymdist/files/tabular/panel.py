@@ -12,7 +12,8 @@ from asymdist.errors import InputError
 from asymdist.files.cells.grid import Cell, Doubt, counted, listed, quoted, spelled
 from asymdist.files.cells.names import Directory, folded, tidy
 from asymdist.files.cells.numerals import is_missing, numeral
-from asymdist.files.dates.column import DateColumn, is_time_name
+from asymdist.files.dates.column import DateColumn
+from asymdist.files.dates.order import is_clock_name
 from asymdist.files.dates.spellings import is_value, readings
 from asymdist.files.tabular.body import Body
 from asymdist.files.tabular.hints import Conditions, where_flags
@@ -75,8 +76,7 @@ def check_one_unit(body: Body, dates: DateColumn | None, where: Conditions) -> l
         rows = np.flatnonzero(~np.isnat(dates.dates.days))
         periods, dating = dates.dates.frequency.periods(dates.dates.days[rows]), dates.positions
     else:  # a count of periods may start again for each unit
-        words = (folded(name.text) for name in body.names)
-        dating = tuple(i for i, word in enumerate(words) if word == "t" or is_time_name(word))
+        dating = tuple(i for i, name in enumerate(body.names) if is_clock_name(name.text))
         rows = np.arange(len(body.numbers))
         periods = _codes(zip(*(body.columns[i] for i in dating), strict=True)) if dating else rows
     others = [i for i in range(len(body.names)) if i not in dating]

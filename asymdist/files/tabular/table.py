@@ -2,14 +2,17 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from asymdist.errors import InputError
 from asymdist.files.cells.grid import Doubt, Row, listed, spelled
 from asymdist.files.cells.names import folded
 from asymdist.files.cells.numerals import Numbers, are_numbers, read_numbers
 from asymdist.files.dates.column import DateColumn
+from asymdist.files.dates.east_asian import with_digits
+from asymdist.files.dates.order import Time
 from asymdist.files.dates.parts import AVERAGE
 from asymdist.files.dates.spellings import CERTAIN, is_value
 from asymdist.files.tabular.body import Body
@@ -25,7 +28,9 @@ class Table:
     """The observations in a table's body. Columns are read as numbers only when asked for.
 
     ``names`` and ``columns`` leave out the dates, and ``keep`` holds the rows of the body that are
-    observations. ``marks`` counts the decimal marks that the whole file shows.
+    observations. ``marks`` counts the decimal marks that the whole file shows. ``unread`` says why
+    dates could not be read. ``times`` has the kind of any times that are on no calendar, and then
+    the time of each observation.
     """
 
     def __init__(
@@ -34,9 +39,12 @@ class Table:
         dates: DateColumn | None,
         decimal: str | None,
         marks: Callable[[], Counter[str]],
+        unread: InputError | None = None,
     ) -> None:
         self.body, self.dates, self._decimal, self._marks = body, dates, decimal, marks
-        self.keep = self._observations()
+        self.keep, self.unread = self._observations(), unread
+        self.times: tuple[str, Sequence[Time]] | None = None
+        self._order = "no dates, so the rows are taken as oldest first"
         dating = dates.positions if dates else ()
         used = [
             i
@@ -49,6 +57,12 @@ class Table:
     def place(self, observation: int) -> str:
         """Name an observation, as in ``line 17 of data.csv``."""
         return self.body.place(self.keep[observation])
+
+    def arrange(self, observations: Sequence[int], reason: str) -> None:
+        """Put the observations in this order, which no calendar is then to change."""
+        self.keep = [self.keep[i] for i in observations]
+        self.columns = [[cells[i] for i in observations] for cells in self.columns]
+        self.dates, self._order = None, reason
 
     def is_numeric(self, column: int) -> bool:
         """Whether numbers make up at least half of what a column holds."""
@@ -75,7 +89,7 @@ class Table:
     def calendar(self) -> str:
         """Say where the dates are, and what they span."""
         if not self.dates or not (dates := self.dates.dates).frequency:
-            return "no dates, so the rows are taken as oldest first"
+            return self._order
         names = [self.body.names[i].text for i in self.dates.positions]
         reading = "" if dates.reading in (CERTAIN, *names) else f" read as {dates.reading}"
         days = dates.days[~np.isnat(dates.days)]
@@ -93,6 +107,12 @@ class Table:
             keep = [i for i, cell in enumerate(body.columns[0]) if not _is_comment([cell])]
             while keep[1:] and _SUMMARY.fullmatch(_first_text(body.row(keep[-1]))):
                 keep.pop()
+            # A total in any language lacks the digits that the other labels have.
+            labels = [body.columns[0][row] for row in keep]
+            if len(keep) > 20 and not are_numbers(labels):
+                is_bare = [own != "" and _is_label(with_digits(spelled(own))) for own in labels]
+                if not any(is_bare[1:-3]):
+                    return [row for row, own in zip(keep, is_bare, strict=True) if not own]
             return keep
         undated, cells = np.isnat(self.dates.dates.days), self.dates.cells
         keep = [

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from asymdist.errors import InputError
-from asymdist.files.cells.grid import Cell, CellGrid, Row, counted, listed, spelled
+from asymdist.files.cells.grid import Cell, CellGrid, Doubt, Row, counted, listed, spelled
 from asymdist.files.cells.names import Directory, Name, column_names, distinct, folded, tidy
 from asymdist.files.cells.numerals import Fault, numeral
 from asymdist.files.dates.spellings import is_value, months_spanned, readings
@@ -40,17 +40,20 @@ def read_wide(grid: CellGrid, where: Conditions) -> Wide | None:
     if not (found := find_dates_across(grid)):
         return None
     top, header, dated = found
-    notes = []
+    notes: list[str] = []
     lines = [i for i in range(top + 1, len(grid.rows)) if any(cell != "" for cell in grid.rows[i])]
     if again := [i for i in lines if _repeats_dates(grid.rows[i], grid.rows[top], dated)]:
         lines = lines[: lines.index(again[0])]
         notes.append(f"left out the second table, which starts in {grid.place(again[0])}")
+    between = (spelled(header[i]) for i in sorted({*range(dated[0], dated[-1])} - {*dated}))
+    if odd := [text for text in between if re.search(r"\d", text)]:
+        notes.append(Doubt(f"left out the columns {listed(odd, 5)}, which are not dates"))
     faults = _faults(grid, lines, len(header))
     rows = [grid.rows[i] + [""] * (len(header) - len(grid.rows[i])) for i in lines]
-    labels, is_flagged = _labels(grid, header, dated, rows)
+    labels, whole_keys = _labels(grid, header, dated, rows)
     chosen = sorted(itertools.chain(*chosen_units(labels, where).values()))
     values = {row: [rows[row][i] for i in dated] for row in chosen}
-    if is_flagged:
+    if whole_keys:
         bare = {row: list(map(without_flag, cells)) for row, cells in values.items()}
         notes += ["ignored the letters that flag some values"] if bare != values else []
         values = bare
@@ -70,6 +73,8 @@ def read_wide(grid: CellGrid, where: Conditions) -> Wide | None:
     asked = () if has_frequency else asked
     kept = _one_frequency(grid.source, dates, [values[row] for row in filled], asked)
     names = _series_names(labels.with_rows(filled))
+    if whole_keys:
+        names = [n.renamed(n.text, whole_keys[row]) for n, row in zip(names, filled, strict=True)]
     body = Body(
         grid,
         [Name("date"), *names],
@@ -114,8 +119,8 @@ def _faults(grid: CellGrid, lines: Sequence[int], width: int) -> dict[int, Fault
 
 def _labels(
     grid: CellGrid, header: Row, dated: list[int], rows: Sequence[Row]
-) -> tuple[Body, bool]:
-    """The columns that describe each series, and whether the file is one of Eurostat's."""
+) -> tuple[Body, list[str]]:
+    """The columns that describe each series, and each whole key if the file is Eurostat's."""
     names = column_names([[spelled(cell) for cell in header]], 0, len(header))
     named = [i for i in range(len(header)) if i < dated[0] or (i > dated[-1] and header[i] != "")]
     columns: list[tuple[Name, Sequence[Cell]]]
@@ -127,6 +132,7 @@ def _labels(
                 outer[i] = outer[i - 1]
         columns[0] = names[0], outer
     keys = [_EUROSTAT_KEY.fullmatch(name.text) for name, _ in columns]
+    parts: list[list[str]] = []
     for at, key in enumerate(keys):
         if key:  # as in freq,unit,geo\TIME_PERIOD
             parts = [spelled(cell).split(",") for cell in columns[at][1]]
@@ -136,7 +142,7 @@ def _labels(
             ]
             break
     names, cells = [name for name, _ in columns], [own for _, own in columns]
-    return Body(grid, names, cells, range(len(rows)), grid.unit), any(keys)
+    return Body(grid, names, cells, range(len(rows)), grid.unit), list(map(",".join, parts))
 
 
 def _one_frequency(

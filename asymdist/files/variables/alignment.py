@@ -11,6 +11,7 @@ from asymdist.errors import InputError
 from asymdist.files import ceilings
 from asymdist.files.cells.grid import Cell, Doubt, quoted
 from asymdist.files.cells.numerals import Numbers
+from asymdist.files.dates.order import Time
 from asymdist.files.dates.timeline import (
     DAILY,
     STATA_WEEKLY,
@@ -116,6 +117,25 @@ def align(sources: Sequence[DatedRows]) -> list[Placement]:
             number,
         )
         for number, (rows, own) in enumerate(zip(sources, positions, strict=True))
+    ]
+
+
+def align_times(
+    sources: Sequence[tuple[Sequence[Time], Callable[[int], str]]], are_labels: bool = False
+) -> list[Placement]:
+    """Place sources by equal times that are on no calendar. Each also has a way to name its rows.
+
+    Positions are numbered from the earliest, unless the times are numbers that ``are_labels``.
+    """
+    every = sorted({time for times, _ in sources for time in times})
+    ceilings.check_shape("The calendar of the data", len(every), 1)
+    timeline = Timeline.undated(list(range(1, len(every) + 1)))
+    if are_labels:
+        timeline = replace(timeline, labels=tuple(f"label {time[0]}" for time in every))
+    at = {time: position for position, time in enumerate(every)}
+    return [
+        Placement(timeline, np.array([at[time] for time in times]), place, {}, {})
+        for times, place in sources
     ]
 
 

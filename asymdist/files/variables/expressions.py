@@ -70,7 +70,8 @@ Node: TypeAlias = Operation | Reference | float
 def split_list(text: str, directory: Directory) -> list[str]:
     """Split at the commas that lie outside parentheses, quotes and a column's name."""
     text = tidy(text)
-    if text in directory:
+    name, formula = split_name(text, directory)
+    if formula in directory and "," not in (name or ""):
         return [text]
     items, depth, begin = [], 0, 0
     for i, letter in enumerate(_QUOTED.sub(lambda match: "_" * len(match[0]), text)):

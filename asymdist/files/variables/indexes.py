@@ -8,10 +8,16 @@ import numpy as np
 import pandas as pd
 
 from asymdist.errors import InputError
+from asymdist.files import ceilings
 from asymdist.files.cells.grid import Cell, as_cell, capitalized, listed, plain, quoted
+from asymdist.files.cells.names import folded
+from asymdist.files.dates.calendar import Dates
 from asymdist.files.dates.column import unnamed_dates
+from asymdist.files.dates.headings import are_row_numbers
+from asymdist.files.dates.order import LABELS, Order, even_instants, even_steps, find_order
 from asymdist.files.dates.timeline import Timeline
-from asymdist.files.variables.alignment import DatedRows, Placement, align
+from asymdist.files.dates.zones import ZONE_FLAG
+from asymdist.files.variables.alignment import DatedRows, Placement, align, align_times
 
 _WITHOUT_INDEX = "pass .to_numpy() to take the rows as they stand"
 
@@ -31,9 +37,8 @@ def place_columns(columns: Sequence[tuple[str, Any]]) -> tuple[list[Placement], 
     if is_default or len(indexes) == 1 or len(owners) < len(columns):
         _check_lengths(columns)
     if len(indexes) < 2:
-        rows, notes = _dated_rows("the index", indexes[0][1]) if indexes else (None, [])
-        numbers = list(range(1, len(columns[0][1]) + 1))
-        placement = align([rows])[0] if rows else Placement.undated(numbers, _place)
+        rows, notes = _rows("the index", indexes[0][1]) if indexes else (None, [])
+        placement = _alone(rows, len(columns[0][1]))
         return [placement] * len(columns), list(map(capitalized, [*notes, *placement.notes]))
     if len(owners) < len(columns):
         raise _disagreement(indexes, "an array beside them has no index")
@@ -43,7 +48,7 @@ def place_columns(columns: Sequence[tuple[str, Any]]) -> tuple[list[Placement], 
 
 def irregular_numbers(index: pd.Index) -> str | None:
     """A notice, if an index holds row numbers that do not count up by one."""
-    if index.dtype.kind not in "iu" or unnamed_dates(_cells(index), None):
+    if index.dtype.kind not in "iu" or _dates(index, _cells(index)):
         return None
     if not (breaks := np.flatnonzero(np.diff(index.to_numpy(dtype=np.int64)) != 1)).size:
         return None
@@ -56,6 +61,19 @@ def irregular_numbers(index: pd.Index) -> str | None:
 
 def _place(row: int) -> str:
     return f"row {row + 1}"
+
+
+def _alone(rows: DatedRows | Order | None, count: int) -> Placement:
+    """Place the rows of the one index that all the series share."""
+    if isinstance(rows, DatedRows):
+        return align([rows])[0]
+    order = list(range(count))
+    if rows is not None:
+        order = (
+            sorted(order, key=rows.times.__getitem__) if rows.times else order[:: rows.direction]
+        )
+    timeline = Timeline.undated([row + 1 for row in order])
+    return Placement(timeline, np.argsort(order), _place, {}, {})
 
 
 def _is_default(index: Any) -> bool:
@@ -73,13 +91,17 @@ def _check_lengths(columns: Sequence[tuple[str, Any]]) -> None:
 
 
 def _aligned(indexes: Sequence[tuple[str, pd.Index]]) -> tuple[list[Placement], list[str]]:
-    found = [_dated_rows(f"the index of {quoted(name)}", index) for name, index in indexes]
-    dated = [rows for rows, _ in found if rows]
+    found = [_rows(f"the index of {quoted(name)}", index) for name, index in indexes]
+    dated = [rows for rows, _ in found if isinstance(rows, DatedRows)]
+    orders = [rows for rows, _ in found if isinstance(rows, Order) and rows.kind != "numbers"]
+    timed = [(rows.times, _place) for rows in orders if rows.times and rows.kind == orders[0].kind]
     notes = [note for _, own in found for note in own]
     if len(dated) == len(indexes):
         placements, unit = align(dated), dated[0].frequency.noun
     elif dated:
         raise _disagreement(indexes, "only some of them hold dates")
+    elif len(timed) == len(indexes):
+        placements, unit = align_times(timed), "time"
     else:
         placements, unit = _by_number(indexes), "label"
     notes += [note for placement in placements for note in placement.notes]
@@ -96,12 +118,8 @@ def _by_number(indexes: Sequence[tuple[str, pd.Index]]) -> list[Placement]:
     for _, index in indexes:
         if index.dtype.kind not in "iuf" or not (index.is_monotonic_increasing and index.is_unique):
             raise _disagreement(indexes, "they are neither dates nor rising numbers")
-    every = np.unique(np.concatenate([index.to_numpy() for _, index in indexes]))
-    timeline = Timeline(tuple(f"label {n}" for n in every), None, np.array([], "datetime64[D]"))
-    return [
-        Placement(timeline, np.searchsorted(every, index.to_numpy()), _place, {}, {})
-        for _, index in indexes
-    ]
+    sources = [([(number,) for number in index.tolist()], _place) for _, index in indexes]
+    return align_times(sources, are_labels=True)
 
 
 def _disagreement(indexes: Sequence[tuple[str, pd.Index]], cause: str) -> InputError:
@@ -117,40 +135,69 @@ def _disagreement(indexes: Sequence[tuple[str, pd.Index]], cause: str) -> InputE
     )
 
 
-def _dated_rows(source: str, index: pd.Index) -> tuple[DatedRows | None, list[str]]:
+def _dates(index: pd.Index, cells: Sequence[Cell]) -> list[Dates]:
+    found = unnamed_dates(cells, None) if cells else []
+    return [] if found and are_row_numbers(folded(str(index.name or "")), found[0]) else found
+
+
+def _order(source: str, index: pd.Index, cells: list[Cell]) -> tuple[Order | None, list[str]]:
+    """The order of an index that holds no dates. Row numbers say nothing of time."""
+    is_count = index.dtype.kind in "iu" and index.name is None and index.max() < ceilings.MAX_ROWS
+    if is_count or not cells:
+        return None, []
+    if isinstance(index, pd.TimedeltaIndex) and index.is_unique and not index.hasnans:
+        return Order(0, LABELS, 1, [(time,) for time in index.total_seconds()], "spans"), []
+    if not (order := find_order([str(index.name or "")], [cells])):
+        return None, []
+    span = f"runs from {quoted(cells[0])} to {quoted(cells[-1])}"
+    if not order.direction:
+        raise InputError(
+            f"{capitalized(source)} {span}. It looks like time, but does not show which way time "
+            f"runs. Give an index of dates, or put the oldest row first and {_WITHOUT_INDEX}."
+        )
+    way = "oldest" if order.direction == 1 else "newest"
+    note = f"{source} {span}; by its numbers, the rows were taken as consecutive, {way} first."
+    return order, [] if order.kind == "numbers" else [note]
+
+
+def _rows(source: str, index: pd.Index) -> tuple[DatedRows | Order | None, list[str]]:
+    """The dates of an index, or else any order in time that it shows; and notes on them."""
     if isinstance(index, pd.MultiIndex):
         raise InputError(
             "The index has several levels, so the order of the rows in time cannot be checked. "
             f"Give one series on an index of dates, or {_WITHOUT_INDEX}."
         )
     cells = [] if _is_default(index) else _cells(index)
-    found = unnamed_dates(cells, None) if cells else []
-    if not found:
-        return None, []
+    if not (found := _dates(index, cells)):
+        return _order(source, index, cells)
     dates = found[0]
     if len(found) > 1:
         raise InputError(
             f"The dates of {source}, such as {quoted(cells[-1])}, could be {dates.reading} or "
             f"{found[1].reading}. Convert them with pandas.to_datetime and a format."
         )
+    if (seconds := even_instants(dates)) is not None and not np.isnan(seconds).any():
+        times = [(second,) for second in seconds.tolist()]
+        return Order(0, LABELS, 1, times, dates.clock), [f"{source}: {even_steps(seconds)}."]
     if dates.frequency is None:
         raise InputError(
             f"The dates of {source} are not daily, weekly, monthly, quarterly, half-yearly or "
-            f"annual. Correct them, or {_WITHOUT_INDEX}."
+            f"annual. Correct them, or sort them and {_WITHOUT_INDEX}."
         )
     has_distinct_times = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and index.is_unique
     if has_distinct_times and 2 * np.unique(dates.days).size <= len(index):
         raise InputError(
-            f"{capitalized(source)} has several times in each day. Keep one row a day, or "
-            f"{_WITHOUT_INDEX}."
+            f"{capitalized(source)} has several times in each day, at uneven steps. Keep one row "
+            f"a day, or sort them and {_WITHOUT_INDEX}."
         )
-    notes = [f"{source}: {note}." for note in dates.notes]
+    notes = [f"{source}: {note.replace(ZONE_FLAG, 'tz_convert')}." for note in dates.notes]
     return DatedRows(source, dates.frequency, dates.days, cells, _place), notes
 
 
 def _cells(index: pd.Index) -> list[Cell]:
     if isinstance(index, pd.PeriodIndex):
-        index = index.asfreq("D", how="END")  # pandas names a fiscal period after its end
+        days = index.asfreq("D", how="END")  # pandas names a fiscal period after its end
+        index = days if days.nunique() == index.nunique() else index.to_timestamp()
     cells: list[Cell] = []
     for label in index:
         if label is None or label is pd.NaT or label is pd.NA:

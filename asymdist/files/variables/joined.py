@@ -15,7 +15,7 @@ from asymdist.files.tabular.contents import Contents
 from asymdist.files.tabular.hints import Hints
 from asymdist.files.tabular.layout import NoTableError
 from asymdist.files.tabular.table import Table
-from asymdist.files.variables.alignment import DatedRows, Placement, align
+from asymdist.files.variables.alignment import DatedRows, Placement, align, align_times
 from asymdist.files.variables.series import Series
 
 
@@ -23,6 +23,7 @@ class Joined:
     """The columns of one or more files, by position in ``names``.
 
     ``wanted`` is text that mentions the columns to be used, and guides the choice of sheets.
+    ``elsewhere`` says where those are that lie in other sheets.
     """
 
     def __init__(self, paths: Sequence[str], hints: Hints, wanted: str = "") -> None:
@@ -40,6 +41,7 @@ class Joined:
         self._read: dict[int, Series] = {}
         self._remarks: dict[str, list[str]] = {}
         self.timeline = self._placements[0].timeline
+        self.elsewhere = {name: at for file in self._files for name, at in file.elsewhere.items()}
         self.names = _names(paths, [[n for t in own for n in t.names] for own in tables])
 
     def is_numeric(self, column: int) -> bool:
@@ -63,6 +65,8 @@ class Joined:
         notes += dict.fromkeys(note for placement in self._placements for note in placement.notes)
         if len(self._files) > 1 and self.timeline.frequency:
             notes.append(f"Joined {len(self._files)} files by {self.timeline.frequency.noun}.")
+        if len(self._placements) > 1 and not self.timeline.frequency:
+            notes.append("Matched the series by equal times, and numbered the rows anew.")
         return notes + [
             type(what)(f"In {listed(names, 4)}: {what}.") for what, names in self._remarks.items()
         ]
@@ -106,6 +110,7 @@ def _sheet(source: str, sheets: Sheets, hints: Hints, wanted: str) -> Contents:
     for name in names:
         grid = sheets[name]()
         heading = {folded(cell) for row in grid.rows[:30] for cell in row if isinstance(cell, str)}
+        heading |= {folded(title) for titles in grid.titles.values() for title in titles}
         mentions = sum(_is_mentioned(text, wanted) for text in heading)
         mentions += sum(folded(key) in heading for key in hints.where)
         try:
@@ -129,6 +134,12 @@ def _sheet(source: str, sheets: Sheets, hints: Hints, wanted: str) -> Contents:
     contents = tables[best][1]
     if others := [name for name in names if name != best]:
         contents.notes.append(f"{source} also has {listed(others, 8)}; choose with --sheet.")
+    contents.elsewhere = {
+        folded(own): f"the sheet {quoted(name)} of {source}"
+        for name in reversed(tables)
+        for table in tables[name][1].tables
+        for own in _mentions(table, wanted)
+    }
     contents.notes += _coarser(best, {name: own for name, (_, own) in tables.items()}, wanted)
     return contents
 
@@ -165,7 +176,7 @@ def _mentions(table: Table, wanted: str) -> list[str]:
     return [
         n.text
         for n in filled
-        if any(_is_mentioned(folded(a), wanted) for a in (n.text, *n.aliases))
+        if any(_is_mentioned(folded(a), wanted) for a in (n.text, *n.aliases, *n.lesser))
     ]
 
 
@@ -177,6 +188,14 @@ def _of_one_frequency(file: Contents, wanted: str) -> list[Table]:
 
 
 def _placements(tables: Sequence[Table]) -> list[Placement]:
+    timed = [(table.times, table.place) for table in tables if table.times]
+    if len(timed) == len(tables) > 1:
+        if len({kind for (kind, _), _ in timed}) == 1:
+            return align_times([(times, place) for (_, times), place in timed])
+        raise InputError(
+            f"The times of {listed(dict.fromkeys(t.body.grid.source for t in tables))} are written "
+            "in different ways, so they cannot be matched. Write them alike, with one time zone."
+        )
     sources = []
     in_file = Counter(table.body.grid.source for table in tables)
     for table in tables:
@@ -189,6 +208,11 @@ def _placements(tables: Sequence[Table]) -> list[Placement]:
             sources.append(DatedRows(source, dates.frequency, days, cells, table.place))
         elif len(tables) == 1:
             return [Placement.undated([table.body.numbers[row] for row in table.keep], table.place)]
+        elif in_file[source] > 1:
+            raise InputError(
+                f"The series of {source} have times of their own, which cannot be matched. Write "
+                "them as dates, or give all the series one column of times."
+            )
         else:
             raise InputError(
                 f"Files are joined on their dates, but {source} has none. Add a column of "
@@ -207,6 +231,6 @@ def _names(paths: Sequence[str], files: Sequence[list[Name]]) -> list[Name]:
     for number, (stem, own) in enumerate(zip(distinct(stems), files, strict=True), start=1):
         for name in own:
             full = f"{stem}.{name.text}"
-            aliases = (full, f"file{number}.{name.text}", name.text, *name.aliases)
-            names.append(Name(full if uses[folded(name.text)] > 1 else name.text, aliases))
+            text = full if uses[folded(name.text)] > 1 else name.text
+            names.append(name.renamed(text, full, f"file{number}.{name.text}"))
     return names

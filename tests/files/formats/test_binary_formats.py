@@ -97,7 +97,6 @@ def r(*values, **attributes):
 
 
 def rds(vector):
-    pytest.importorskip("rdata")
     return b"X\n" + struct.pack(">3i", 2, 0x40300, 0x20300) + vector
 
 
@@ -186,6 +185,14 @@ def test_matlab(read, variables):
     assert frame.to_dict("list") == {"v": VALUES}
 
 
+def test_matlab_4(read):
+    stream = io.BytesIO()
+    savemat(stream, {"date": [day.toordinal() + 366.0 for day in STARTS], "v": VALUES}, format="4")
+    assert read(stream.getvalue())["v"].to_dict() == dict(zip(MONTHS, VALUES, strict=True))
+    big_endian = struct.pack(">5i2s12d", 1000, 12, 1, 0, 2, b"v", *VALUES)
+    assert read(big_endian).to_dict("list") == {"v": VALUES}
+
+
 def test_matlab_matrices(read):
     assert read(matlab(X=[[1, 2], [3, 4], [5, 6]])).to_dict("list") == {
         "X1": [1, 3, 5],
@@ -195,18 +202,16 @@ def test_matlab_matrices(read):
         read(matlab(cube=np.ones((2, 2, 2))))
 
 
-@pytest.mark.parametrize(
-    ("content", "module"), [(b"PAR1\x15\x00", "pyarrow"), (b"RDX3\nX\n\x00\x00", "rdata.parser")]
-)
-def test_the_extra_is_named_where_it_is_missing(read, monkeypatch, content, module):
-    monkeypatch.setitem(sys.modules, module, None)
+def test_the_extra_is_named_where_it_is_missing(read, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyarrow", None)
+    content = b"PAR1\x15\x00"
     with pytest.raises(InputError, match=r"extra asymdist\[formats\]"):
         read(content)
 
 
 @pytest.mark.parametrize(
     ("start", "module"),
-    [(b"PAR1\x15", "pyarrow"), (b"RDX3\nX\n", "rdata"), (b"MATLAB 5.0 MAT-file", "scipy")],
+    [(b"PAR1\x15", "pyarrow"), (b"MATLAB 5.0 MAT-file", "scipy")],
 )
 def test_damaged_files(read, start, module):
     pytest.importorskip(module)

@@ -1,0 +1,112 @@
+"""Put a table's rows oldest first where no calendar does, or refuse to guess."""
+
+import numpy as np
+
+from asymdist.errors import InputError
+from asymdist.files.cells.grid import Doubt, listed, quoted
+from asymdist.files.dates.column import ORDER_REMEDY
+from asymdist.files.dates.order import (
+    COUNTER,
+    ROW_ORDERS,
+    Order,
+    direction_of,
+    even_instants,
+    even_steps,
+    find_order,
+)
+from asymdist.files.tabular.hints import Hints
+from asymdist.files.tabular.table import Table
+
+
+def put_in_order(table: Table, hints: Hints, chosen: int | None) -> list[str]:
+    """Settle the order of a table's rows, and return notes on it.
+
+    ``chosen`` is the column of the table's body that the user named as its dates.
+    """
+    stated, body = ROW_ORDERS.get(hints.row_order or "", 0), table.body
+    if table.dates:
+        return _by_dates(table, hints.row_order)
+    names = [name.text for name in body.names]
+    order = find_order(
+        names, [[cells[row] for row in table.keep] for cells in body.columns], chosen
+    )
+    if stated:
+        table.arrange(
+            range(len(table.keep))[::stated],
+            f"no dates, and the rows are {hints.row_order}, as stated",
+        )
+        if order and order.direction == stated and order.times and not hints.no_dates:
+            table.times = order.kind, sorted(order.times)
+        return []
+    if order is None or (hints.no_dates and order.direction != -1):
+        if table.unread:
+            raise table.unread
+        return []
+    return _by_labels(table, order, hints)
+
+
+def _by_labels(table: Table, order: Order, hints: Hints) -> list[str]:
+    body = table.body
+    name, cells = listed([body.names[order.column].text]), body.columns[order.column]
+    where = "the header" if body.unit == "column" else f"the column {name}"
+    span = f"from {quoted(cells[table.keep[0]])} to {quoted(cells[table.keep[-1]])}"
+    if hints.no_dates:
+        return [
+            Doubt(
+                f"the rows were taken as they stand, but {where} runs {span}; if the newest row "
+                "comes first, give --row-order newest-first"
+            )
+        ]
+    if not order.direction:
+        raise table.unread or InputError(
+            f"In {body.grid.source}, {where} looks like time, {span}, but cannot be read as "
+            f"dates, and does not show which way time runs. Write dates as 1990-01-31, 1990-01 or "
+            f"1990Q1, name another column with --date, or {ORDER_REMEDY}."
+        )
+    way, other = ("oldest", "newest")[:: order.direction]
+    reason = f"no dates, but {where} shows that the {way} row comes first"
+    table.arrange(range(len(table.keep))[:: order.direction], reason)
+    table.times = (order.kind, sorted(order.times)) if order.times else None
+    if order.direction == 1 and (order.rank == COUNTER or order.kind == "numbers"):
+        return []
+    return [
+        Doubt(
+            f"{where} runs {span}, on no calendar that can be read. By its numbers, the rows were "
+            f"taken as consecutive periods, {way} first; if that is wrong, give --row-order "
+            f"{other}-first"
+        )
+    ]
+
+
+def _by_dates(table: Table, name: str | None) -> list[str]:
+    """Check a stated order against the dates, and sort rows whose frequency has no calendar."""
+    assert table.dates is not None
+    stated = ROW_ORDERS.get(name or "", 0)
+    dates, cells = table.dates.dates, [table.dates.cells[row] for row in table.keep]
+    seconds = even_instants(dates)
+    moments = dates.days[table.keep] if seconds is None else seconds[table.keep]
+    known = np.flatnonzero(~np.isnan(moments))
+    first, last = known[0], known[-1]
+    if (
+        stated
+        and moments[first] != moments[last]
+        and (moments[first] < moments[last]) != (stated > 0)
+    ):
+        raise InputError(
+            f"The dates of {table.body.grid.source} run from {quoted(cells[first])} to "
+            f"{quoted(cells[last])}, against --row-order {name}. Omit it, or add --date none."
+        )
+    if seconds is None:
+        return []
+    if known.size < moments.size:
+        row = int(np.isnan(moments).argmax())
+        raise InputError(
+            f"In {table.place(row)}, {quoted(cells[row])} is unlike the other times. Correct it."
+        )
+    times = [(moment,) for moment in moments.tolist()]
+    table.arrange(
+        np.argsort(moments).tolist(), "times on no calendar, by which the rows are sorted"
+    )
+    table.times = dates.clock, sorted(times)
+    unsorted = [] if direction_of(times) else [Doubt("the rows were out of order, and were sorted")]
+    return [*unsorted, even_steps(moments)]
