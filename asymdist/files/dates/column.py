@@ -37,6 +37,10 @@ class UnreadDatesError(InputError):
     """A column holds time, but on no calendar that can be read."""
 
 
+class UnevenDatesError(UnreadDatesError):
+    """A column holds dates, but at steps too uneven to be those of one frequency."""
+
+
 @dataclass(frozen=True)
 class DateColumn:
     """The dates of a table, with the positions and cells from which they were read."""
@@ -173,7 +177,7 @@ def _settled(
             f"Give --date-order {flags[0]} or --date-order {flags[1]}."
         )
     if best.frequency is None and even_instants(best) is None:
-        raise UnreadDatesError(
+        raise UnevenDatesError(
             f"The dates from {quoted(cells[0])} in {place(0)} onwards are not daily, weekly, "
             f"monthly, quarterly, half-yearly or annual. Correct them, {_REMEDY}."
         )

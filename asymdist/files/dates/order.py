@@ -183,7 +183,8 @@ def _of_numbers(
         np.unique(steps.round(6)).size <= 5
         or np.mean(np.abs(np.abs(steps) / np.median(np.abs(steps)) - 1) < 0.2) > 0.5
     )
-    is_clock = is_named or (2 * steps.size >= len(cells) and (is_even or (is_whole and not column)))
+    is_steady = direction != 0 or column == 0
+    is_clock = is_named or (2 * steps.size >= len(cells) and (is_even or (is_whole and is_steady)))
     falls = np.mean(steps < 0)
     runs_back = falls >= 0.7 or (falls <= 0.3 and is_large and values[-1] < values[0])
     is_shuffled = (

@@ -4,7 +4,7 @@ import numpy as np
 
 from asymdist.errors import InputError
 from asymdist.files.cells.grid import Doubt, listed, quoted
-from asymdist.files.dates.column import ORDER_REMEDY
+from asymdist.files.dates.column import ORDER_REMEDY, UnevenDatesError
 from asymdist.files.dates.order import (
     COUNTER,
     ROW_ORDERS,
@@ -37,8 +37,17 @@ def put_in_order(table: Table, hints: Hints, chosen: int | None) -> list[str]:
         )
         if order and order.direction == stated and order.times and not hints.no_dates:
             table.times = order.kind, sorted(order.times)
+        if order and order.direction == -stated and order.rank > COUNTER and not hints.no_dates:
+            name = listed([names[order.column]])
+            return [
+                Doubt(f"the rows were taken as {hints.row_order}, against the numbers in {name}")
+            ]
         return []
-    if order is None or (hints.no_dates and order.direction != -1):
+    if (
+        order is None
+        or isinstance(table.unread, UnevenDatesError)
+        or (hints.no_dates and order.direction != -1)
+    ):
         if table.unread:
             raise table.unread
         return []

@@ -170,6 +170,18 @@ def test_a_stated_order_cannot_overrule_dates(load, tmp_path):
         assert read_data(path, date="none")["y"].tolist() == Y[::-1]
 
 
+def test_uneven_times_are_refused_until_their_order_is_stated(load):
+    steps = np.random.default_rng(1).integers(15, 70, COUNT).cumsum()
+    text = table((pd.Timestamp("2001") + pd.to_timedelta(steps, "D")).date, step=-1)
+    with pytest.raises(InputError, match=r"not daily, weekly.*--row-order"):
+        load(text)
+    assert load(text, row_order="newest-first").sample("x").y.tolist() == Y
+    assert "against the numbers in when" in load(text, row_order="oldest-first").notes[1]
+    ticks = "".join(f"{y},{x},{10**9 - step}\n" for y, x, step in zip(Y, X, steps, strict=True))
+    with pytest.raises(InputError, match="column tick looks like time"):
+        load("y,x,tick\n" + ticks)
+
+
 def test_a_header_of_unknown_dates(load):
     labels = [f"{1398 + i // 12} ماه {i % 12 + 1}" for i in range(COUNT)]
     columns = zip(*(line.split(",") for line in table(labels, step=-1).splitlines()), strict=True)
