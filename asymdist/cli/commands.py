@@ -1,6 +1,7 @@
 """The commands. Their flags reach the public functions by name."""
 
 import re
+from functools import partial
 from typing import Annotated, Any
 
 import typer
@@ -25,6 +26,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+command = partial(app.command, cls=o.Command)
 
 
 @app.callback(invoke_without_command=True)
@@ -47,7 +49,7 @@ def _root(
         print(context.get_help())
 
 
-@app.command(rich_help_panel=_DATA)
+@command(rich_help_panel=_DATA)
 @takes(d.DATA, d.ANALYSIS, READING, o.only(o.SIMULATION, "workers"), o.RESULTS)
 def analyze(**flags: Any) -> None:
     """Start here with data: does x predict y, is its slope constant, and how does it move?
@@ -59,7 +61,7 @@ def analyze(**flags: Any) -> None:
     run(analyze_files, flags)
 
 
-@app.command(rich_help_panel=_LAWS)
+@command(rich_help_panel=_LAWS)
 @takes(
     o.STATISTICS,
     o.GRID,
@@ -80,7 +82,7 @@ def table(**flags: Any) -> None:
     run(asymdist.quantile_table, flags)
 
 
-@app.command(rich_help_panel=_STUDY)
+@command(rich_help_panel=_STUDY)
 @takes(
     *(o.STATISTICS, o.GRID, o.LEVELS, o.METHODS, o.FIXED, o.OVER, o.SIZE_GUIDE),
     *(o.FUNCTIONAL, o.SUBSAMPLES, o.TABLE, o.ENGINE),
@@ -93,7 +95,7 @@ def size(**flags: Any) -> None:
     run(asymdist.size_curve, flags)
 
 
-@app.command(rich_help_panel=_STUDY)
+@command(rich_help_panel=_STUDY)
 @takes(
     o.STATISTICS,
     o.law("Values to examine besides the built-in ones from 0 to -inf.", None),
@@ -107,7 +109,7 @@ def validity(**flags: Any) -> None:
     run(asymdist.check_validity, flags)
 
 
-@app.command(rich_help_panel=_STUDY)
+@command(rich_help_panel=_STUDY)
 @takes(
     o.STATISTIC,
     o.law(f"{o.ROOT} Up to 5.", "0, or the design's"),
@@ -122,7 +124,7 @@ def convergence(**flags: Any) -> None:
     run(asymdist.check_convergence, flags)
 
 
-@app.command(rich_help_panel=_STUDY)
+@command(rich_help_panel=_STUDY)
 @takes(
     {"statistic": o.argument("STAT", f"Any of {', '.join(PAPER)}; with --null, any other too.")},
     o.law(f"{o.ROOT} From -10000 to 5.", "0, or 0:-30:2.5 if --null sets c_x"),
@@ -136,7 +138,7 @@ def power(**flags: Any) -> None:
     run(asymdist.power_curve, flags)
 
 
-@app.command(rich_help_panel=_LAWS)
+@command(rich_help_panel=_LAWS)
 @takes(
     o.STATISTICS,
     o.POINT,
@@ -165,7 +167,7 @@ _INTERVAL = o.POINT | o.INTERVAL | _LOOK_UP | o.only(o.LONG_RUN, "scheduler") | 
 _NEGATIVE = {"ignore_unknown_options": True}  # so that a value may start with a minus sign
 
 
-@app.command(context_settings=_NEGATIVE, rich_help_panel=_LAWS)
+@command(context_settings=_NEGATIVE, rich_help_panel=_LAWS)
 @takes(o.STATISTIC, _VALUES, _PVALUE)
 def pvalue(value: list[str], **flags: Any) -> None:
     """Look up the p-values of a statistic at once.
@@ -175,7 +177,7 @@ def pvalue(value: list[str], **flags: Any) -> None:
     run(asymdist.pvalue, flags | {"value": _values(value, _PVALUE)})
 
 
-@app.command(context_settings=_NEGATIVE, rich_help_panel=_LAWS)
+@command(context_settings=_NEGATIVE, rich_help_panel=_LAWS)
 @takes(o.STATISTIC, _VALUES, _INTERVAL)
 def interval(value: list[str], **flags: Any) -> None:
     """Invert a law: find the values of c_x, or of any parameter, that a statistic leaves open.
@@ -195,14 +197,14 @@ def _values(typed: list[str], known: o.Flags) -> str:
     return ",".join(typed)
 
 
-@app.command(rich_help_panel=_LAWS)
+@command(rich_help_panel=_LAWS)
 @takes(o.TEXT)
 def laws(**flags: Any) -> None:
     """List the limit laws that are known by name, with their parameters, tails and sources."""
     run(lambda progress: asymdist.laws(), flags)
 
 
-@app.command("test", rich_help_panel=_DATA)
+@command("test", rich_help_panel=_DATA)
 @takes(d.DATA, d.TESTS, d.ONE_SAMPLE, READING, o.only(o.SIMULATION, "workers"), o.RESULTS)
 def constancy(**flags: Any) -> None:
     """Test whether the slope of y on a lagged predictor is constant, in your own data.
@@ -214,7 +216,7 @@ def constancy(**flags: Any) -> None:
     run(examine_files, flags)
 
 
-@app.command(rich_help_panel=_DATA)
+@command(rich_help_panel=_DATA)
 @takes(d.DATA, d.PREDICTABILITY, READING, o.TEXT)
 def predictability(**flags: Any) -> None:
     """Test whether a lagged x predicts y, however persistent x is, by instrumental variables (IVX).
@@ -226,7 +228,7 @@ def predictability(**flags: Any) -> None:
     run(predict_files, flags)
 
 
-@app.command(rich_help_panel=_STUDY)
+@command(rich_help_panel=_STUDY)
 @takes(DESIGN, STUDY, o.only(o.SIMULATION, "seed", "workers", "device"), o.LONG_RUN, o.RESULTS)
 def montecarlo(**flags: Any) -> None:
     """Simulate the size and power of our tests or your own, in finite samples from any design.
@@ -236,7 +238,7 @@ def montecarlo(**flags: Any) -> None:
     run(asymdist.monte_carlo, flags)
 
 
-@app.command(rich_help_panel=_PAPER)
+@command(rich_help_panel=_PAPER)
 @takes(
     o.folder("replication"),
     {
@@ -257,7 +259,7 @@ def replicate(**flags: Any) -> None:
     deliver(call(asymdist.replicate, given(flags)))
 
 
-@app.command(rich_help_panel=_PAPER)
+@command(rich_help_panel=_PAPER)
 @takes(o.only(o.TEXT, "out"))
 def example(out: str | None) -> None:
     """Print real monthly returns and yields as CSV, to try analyze and test on."""
@@ -268,7 +270,7 @@ def example(out: str | None) -> None:
         write_whole(out, text.encode())
 
 
-@app.command("build-tables", rich_help_panel=_LAWS)
+@command("build-tables", rich_help_panel=_LAWS)
 @takes(
     o.folder("tables"),
     {
@@ -291,7 +293,7 @@ def build(out: str | None, **flags: Any) -> None:
     tell(f"Wrote {len(files)} files to {out or 'tables'}.")
 
 
-@app.command(rich_help_panel=_PAPER)
+@command(rich_help_panel=_PAPER)
 @takes(o.folder("demo"), o.only(o.SIMULATION, "reps", "seed", "workers"), o.RECIPE)
 def demo(out: str | None, **flags: Any) -> None:
     """Draw the paper's Figures 1-4, judge subsampling, and show three ways to start."""

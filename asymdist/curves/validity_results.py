@@ -78,7 +78,9 @@ class Validity(SimulatedResult[ValidityRow]):
         placed = [name for name in self._searched if name != "c_x"]
         shared = layout.shared_and_moving(rows, [n for n in names if n not in placed])[0]
         columns = layout.labels(rows, list(dict.fromkeys(["statistic", *moving, *placed])))
-        columns["largest size"] = layout.estimates(rows, "max_size")
+        sizes = zip(rows, layout.estimates(rows, "max_size"), strict=True)
+        # An exact size that decides nothing is that of a law against itself.
+        columns["largest size"] = [x if r.se or r.verdict != "undecided" else "" for r, x in sizes]
         if any(family.definition.uses_c_x for family in self._families):
             columns["at c_x"] = layout.labels(rows, ["worst_c_x"])["worst_c_x"]
         if any(row.worst_window_c_x for row in rows):

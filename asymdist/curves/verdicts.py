@@ -85,7 +85,7 @@ class Judge:
                 f"The simulation cannot yet tell whether size stays within {TOLERANCE} times the "
                 "level; more paths (reps) would."
             )
-        if found.verdict != "valid":
+        if found.verdict != "valid" and family.definition.uses_c_x:
             sentences.append(self._remedy(method, windows, found.verdict))
         if method == ADAPTIVE:
             sentences.append("It has no windows, and assumes that x starts at 0.")
@@ -115,7 +115,8 @@ class Judge:
 
         A search follows only the methods that were asked for.
         """
-        if self._is_idle(method) or self.judge(method, windows).verdict == "valid":
+        # With no c_x, the repairs would only take the sample's own law for known.
+        if not self._family.definition.uses_c_x or self.judge(method, windows).verdict == "valid":
             return None
         asked = self._rejections.procedures.methods
         others = (

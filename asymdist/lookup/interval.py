@@ -73,7 +73,7 @@ def confidence_interval(
     --------
     >>> (row,) = confidence_interval("df-gls", -2.0).rows
     >>> round(row.lower), round(row.median), round(row.upper)
-    (-16, -6, 1)
+    (-16, -7, 1)
     """
     given = completed(keywords, LongLookupKeywords)
     require_one_run(given, "An interval")

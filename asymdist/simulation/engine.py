@@ -40,6 +40,7 @@ class Engine:
     simulators: Mapping[str, type[Simulator]] = field(default_factory=SIMULATORS.copy)
     extrapolations: dict[Law, Extrapolation] = field(default_factory=dict)  # filled as it works
     precisions: set[str] = field(default_factory=set)  # likewise: float32, float64 or both
+    evaluations: dict[Any, list[Any]] = field(default_factory=dict)  # likewise: to be used again
 
     def simulator(self, law: Law) -> Simulator:
         """The simulator of a law's kind of statistic."""

@@ -217,7 +217,7 @@ def regions_asked(
     for name in (name for name in ranges if name not in entering):
         others = [p.name for p in grid.families[0].definition.declarations() if _is_numeric(p)]
         remedy = suggestion(name, others) if others else " It has no numeric parameter."
-        raise InputError(f"over names {name}, which does not enter the law of {names}.{remedy}")
+        raise InputError(f"{name} does not enter the law of {names}, so over cannot take it.{remedy}")
 
     skips = bool(entering & set(CORRELATIONS))  # a search keeps to the feasible ones
     notices = [text for text in grid.notices if not (skips and text.startswith("Skipped"))]

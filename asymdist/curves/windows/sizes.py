@@ -17,7 +17,7 @@ from asymdist.sources.resolver import Resolver
 from asymdist.statistics.law import Law
 
 COARSE = Effort((6, 4, 3), 2, 1)
-_SAMPLES, _PLAIN_SAMPLES = 8000, 500
+_SAMPLES, _PLAIN_SAMPLES = 8192, 512
 
 
 @dataclass(frozen=True, kw_only=True)

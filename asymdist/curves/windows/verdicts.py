@@ -15,13 +15,13 @@ from asymdist.curves.windows.request import C_X, REAL, Cut, RealRequest
 from asymdist.curves.windows.sizes import searched
 from asymdist.curves.windows.subsampling import Outcome, Subsampler, Test, about_cuts
 from asymdist.display.charts import Curve
-from asymdist.distributions.estimates import Estimate, largest_of_many
+from asymdist.distributions.estimates import Estimate, highest, largest_of_many
 from asymdist.sources.resolver import Resolver
 from asymdist.statistics.law import Law
 from asymdist.statistics.notation import mathtext, phrase
 
 # The samples of each round, for the cases that the last one left undecided.
-_ROUNDS, _PLAIN_ROUNDS = (2000, 8000, 32_000, 128_000), (500, 2000)
+_ROUNDS, _PLAIN_ROUNDS = (2048, 8192, 32_768, 131_072), (512, 2048)
 _WINDOW_C_X, _FIXED_ROOT = (-1.0, -8.0), 0.5
 
 
@@ -212,7 +212,7 @@ def _row(
     deciding = [trend for trend in trends if trend.verdict == verdict]
     worst = max(deciding, key=lambda trend: trend.sizes[-1].value)
     size = largest_of_many(Estimate.stacked([trend.sizes[-1] for trend in deciding]))
-    limit = largest_of_many(Estimate.stacked([trend.limit for trend in deciding]))
+    limit = highest([trend.limit for trend in deciding])
 
     place = _place(region, worst.case)
     rates = ", ".join(
@@ -252,7 +252,7 @@ def _row(
 
 def _place(region: Region, case: Case) -> str:
     """Where a case lies, in words; nowhere if it is the only one."""
-    root = phrase(case.law, ["c_x"])
+    root = phrase(case.law, ["c_x"] * case.law.definition.uses_c_x)
     if case.per_window or case.per_row:
         slow = f"a root that puts its windows at c_x = {case.per_window:g}"
         root = f"the root {1 + case.per_row:g}" if case.per_row else slow

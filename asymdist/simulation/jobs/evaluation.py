@@ -133,8 +133,8 @@ class Compiled(Evaluation):
         ours: bool,
     ) -> None:
         super().__init__(design, functions, nobs)
-        blank = dict.fromkeys(inputs)
-        parts = design.at(blank), tuple(function.at(blank) for function in functions.values())
+        self._inputs = dict(inputs)
+        self._parts = parts = _blanked(design, functions, inputs)
         self._traced = functools.partial(code_of, _Binder(*parts), nobs, dict(inputs))
         code = b"" if ours else self._traced()
         if code and code != self._traced():
@@ -147,7 +147,25 @@ class Compiled(Evaluation):
         self.double = self._sampler.double
 
     def __call__(self, seed: int, group: int, first: int, part: slice = slice(None)) -> Floats:
-        return self._sampler(Block(seed, group, first, self.block, self._device), part=part)
+        block = Block(seed, group, first, self.block, self._device)
+        return self._sampler(block, self._inputs, part)
+
+    def moved(self, design: Bound, functions: Mapping[str, Bound], nobs: int) -> Evaluation | None:
+        """The same program at other numbers, if only its inputs differ and it runs in double.
+
+        It is not traced or tried again, and its pilot is one block.
+        """
+        reals = _reals([design, *functions.values()])
+        inputs = {name: reals[name] for name in self._inputs if name in reals}
+        is_same = (nobs, _blanked(design, functions, inputs)) == (self.nobs, self._parts)
+        if not (is_same and self.double):
+            return None
+        found = copy.copy(self)
+        for cached in ("pilot", "seconds"):
+            vars(found).pop(cached, None)
+        found.design, found.functions, found._inputs = design, dict(functions), inputs
+        found._pilot_size = self.block
+        return found
 
     def means_the_same(self) -> bool:
         """Whether the compiled values are those of the same code on NumPy copies of the draws."""
@@ -252,11 +270,16 @@ def evaluation_of(
     nobs: int,
     device: str = "cpu",
     ours: bool = False,
+    tried: Sequence[Evaluation] = (),
 ) -> Evaluation:
     """The fastest way to evaluate the functions, once a pilot has shown that they have a law.
 
-    ``ours`` vouches that they can be traced, and that single precision serves them.
+    ``ours`` vouches that they can be traced, and that single precision serves them. ``tried`` has
+    evaluations of the same code at other values, whose programs and findings are used again.
     """
+    compiled = [one for one in tried if isinstance(one, Compiled)]
+    for same in filter(None, (one.moved(design, functions, nobs) for one in compiled)):
+        return with_a_law(same)
     reals = _reals([design, *functions.values()])
     common = {name: value for name, value in reals.items() if name in COMMON}
     found: Compiled | None = None
@@ -268,7 +291,7 @@ def evaluation_of(
             if ours or isinstance(error, InputError):
                 raise
             why = why_untraced(error)
-    if found and not (ours or found.means_the_same()):
+    if found and not (ours or compiled or found.means_the_same()):
         found, why = None, OTHER_MEANING
     return with_a_law(found or Plain(design, functions, nobs, why))
 
@@ -282,6 +305,14 @@ def with_a_law(found: Evaluation) -> Evaluation:
         if not _varies(values):
             raise InputError(f"The statistic {found.place(name)} is the same on every sample.")
     return found
+
+
+def _blanked(
+    design: Bound, functions: Mapping[str, Bound], inputs: Iterable[str]
+) -> tuple[Bound, tuple[Bound, ...]]:
+    """The design and the functions, with no values for the numbers that are a program's inputs."""
+    blank = dict.fromkeys(inputs)
+    return design.at(blank), tuple(function.at(blank) for function in functions.values())
 
 
 def _reals(bound: Sequence[Bound]) -> dict[str, float]:

@@ -10,7 +10,8 @@ from asymdist.simulation.execution.devices import computing_on
 from asymdist.simulation.execution.tasks import Counts, Task
 from asymdist.simulation.jobs.draws import Block
 from asymdist.simulation.joint.pairs import Counter, Drawn
-from asymdist.simulation.joint.values import PairValues, SampleValues
+from asymdist.simulation.joint.samples import SampleValues
+from asymdist.simulation.joint.values import PairValues
 from asymdist.simulation.settings import Settings
 
 _PILOT_SEED, _PILOT_PATHS = 1, 8192
