@@ -13,6 +13,7 @@ from asymdist.cli import options as o
 from asymdist.cli.console import call, deliver, given, print_out, progress_bar, run, tell
 from asymdist.cli.options import takes
 from asymdist.cli.reading_options import READING
+from asymdist.cli.repeats import Command
 from asymdist.cli.study_options import DESIGN, STUDY
 from asymdist.errors import InputError
 from asymdist.files.output import write_whole
@@ -26,7 +27,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-command = partial(app.command, cls=o.Command)
+command = partial(app.command, cls=Command)
 
 
 @app.callback(invoke_without_command=True)

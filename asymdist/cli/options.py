@@ -5,11 +5,9 @@ from collections.abc import Callable
 from typing import Annotated, Any, get_args
 
 import typer
-from typer.core import TyperCommand
 
 from asymdist.curves.procedures import ON_DATA
 from asymdist.display.formats import FORMATS
-from asymdist.errors import InputError
 from asymdist.processes.alternatives import ALTERNATIVES
 from asymdist.processes.kernels import KERNELS
 from asymdist.processes.parameters import MODELS
@@ -25,7 +23,7 @@ MODEL = f"The regression: {', '.join(MODELS)}. The last has an intercept, and LM
 
 
 def one(panel: str, metavar: str, help: str, default: str | None = None, *flags: str) -> Any:
-    """A flag that takes one value. ``default`` is what the help says of leaving it out."""
+    """A flag that takes a value. ``default`` is what the help says of leaving it out."""
     return Annotated[str | None, _option(panel, metavar, help, default, *flags)]
 
 
@@ -50,32 +48,6 @@ def _option(panel: str, metavar: str, help: str, default: str | None, *flags: st
     return typer.Option(
         *flags, metavar=metavar, help=help, show_default=False, rich_help_panel=panel
     )
-
-
-class Command(TyperCommand):
-    """A command that refuses a flag of one value if it is given twice with different ones."""
-
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        """Parse as usual, once each flag's values have been compared."""
-        single = [p for p in self.params if p.param_type_name == "option" and not p.multiple]
-        for option in single:
-            option.multiple = True  # so that the parser keeps them all
-        try:
-            given = self.make_parser(ctx).parse_args(args=list(args))[0]
-        finally:
-            for option in single:
-                option.multiple = False
-        for option in single:
-            values = given.get(option.name or "")
-            if isinstance(values, list) and len(set(values)) > 1:
-                first, second, *_ = dict.fromkeys(values)
-                flags = " and ".join(option.opts + option.secondary_opts)
-                raise InputError(
-                    f"{flags} contradict each other. Give one of them."
-                    if option.secondary_opts
-                    else f"{flags} takes one value, but is given both {first} and {second}."
-                )
-        return super().parse_args(ctx, args)
 
 
 def takes(*groups: Flags) -> Callable[[Callable[..., None]], Callable[..., None]]:

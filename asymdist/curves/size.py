@@ -19,8 +19,8 @@ from asymdist.curves.procedures import PROCEDURE, Procedures, Rejections
 from asymdist.curves.selection import OneStatistic, Statistics
 from asymdist.curves.size_results import SizeCurve, SizeRow
 from asymdist.curves.verdicts import about_windows, compares_with_itself, self_comparison
+from asymdist.curves.windows.real_size import real_sizes
 from asymdist.curves.windows.request import RealRequest, procedures_asked
-from asymdist.curves.windows.sizes import real_sizes
 from asymdist.curves.worst_sizes import searched_sizes
 from asymdist.display.result import announced
 from asymdist.distributions.distribution import Distribution

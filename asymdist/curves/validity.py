@@ -16,8 +16,8 @@ from asymdist.curves.procedures import Procedures, Rejections
 from asymdist.curves.selection import Statistics
 from asymdist.curves.validity_results import Validity, ValidityRow
 from asymdist.curves.verdicts import Judge, SizeAt, windows_of
+from asymdist.curves.windows.real_verdict import real_verdicts
 from asymdist.curves.windows.request import RealRequest, procedures_asked
-from asymdist.curves.windows.verdicts import real_verdicts
 from asymdist.curves.worst_sizes import searched_sizes
 from asymdist.display.charts import Curve
 from asymdist.display.result import announced

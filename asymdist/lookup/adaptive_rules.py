@@ -18,8 +18,8 @@ from asymdist.curves.verdicts import CONFIDENCE, TOLERANCE
 from asymdist.distributions.estimates import Estimate
 from asymdist.errors import InputError
 from asymdist.lookup.adaptive_results import AdaptiveTable, CheckRow, RuleRow
+from asymdist.simulation.joint.counting import JointSimulation
 from asymdist.simulation.joint.pairs import Drawn
-from asymdist.simulation.joint.simulation import JointSimulation
 from asymdist.sources.resolver import Resolver
 from asymdist.statistics.law import Law
 from asymdist.statistics.notation import written

@@ -42,7 +42,7 @@ _CELLS_IN_A_PASS = 4000  # about 2 GiB; fewer passes draw the paths fewer times
 RHO = (0, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 0.98, 1)
 # For Sum and Product: the values of rho_xy, and of rho_xeta as a share of the largest feasible.
 PAIRED_RHO_XY, PAIRED_SHARE = (0, 0.4, 0.6, 0.8, 0.9, 0.96, 1), (0, 0.4, 0.65, 0.82, 0.94, 1)
-PARTS = ("paper", "adaptive", *(name for name, one in CATALOGUE.items() if one.tabulation))
+PARTS = ("paper", stored.SUBFOLDER, *(name for name, one in CATALOGUE.items() if one.tabulation))
 
 
 def build_tables(
@@ -60,12 +60,12 @@ def build_tables(
         raise InputError(f"The tables need reps = {least} or more, but got {settings.reps}.")
     folder = make_folder(out)
     check_writable(folder / "printable.md")
-    costs = [{"paper": 15, "adaptive": 2}.get(part, 1) for part in chosen]
+    costs = [{"paper": 15, stored.SUBFOLDER: 2}.get(part, 1) for part in chosen]
     written = []
     for part, stage in zip(chosen, stages(progress, costs), strict=True):
         if part == "paper":
             written += _paper(folder, settings, stage) + write_printable(folder)
-        elif part == "adaptive":
+        elif part == stored.SUBFOLDER:
             written += _adaptive(make_folder(folder / stored.SUBFOLDER), settings, stage)
         else:
             make = _functional if part in TAKEN else _in_batches

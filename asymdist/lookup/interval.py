@@ -147,7 +147,7 @@ class Inversion:
         self._region, self._known, self._confidence = region, known, confidence
         self._axis: Axis = region.axes[0]
         count, closeness = _AT_HAND if known.are_at_hand(region.laws(3)) else _SIMULATED
-        self._laws: list[Law] = []
+        self._laws, self._nodes = list[Law](), list[Any]()
         self._add(self._axis.nodes(count))
         for _ in range(0 if self._axis.whole else _ROUNDS):
             if not self._add([node for value in values for node in self._closer(value, closeness)]):
@@ -155,8 +155,8 @@ class Inversion:
 
     def _add(self, nodes: Sequence[float]) -> bool:
         """Put the belt through further nodes, and say whether any was new."""
-        laws = filter(None, (self._region.at([node]) for node in nodes))
-        if not (new := [law for law in dict.fromkeys(laws) if law not in self._laws]):
+        fresh = sorted(set(nodes) - set(self._nodes))
+        if not (new := list(filter(None, (self._region.at([node]) for node in fresh)))):
             return False
         self._known.fetch(new)
         self._laws = sorted([*self._laws, *new], key=lambda law: law.get(self._axis.name))

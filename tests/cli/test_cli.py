@@ -190,3 +190,17 @@ def test_demo_writes_the_four_figures_with_their_numbers(cli, tmp_path):
         assert (tmp_path / f"d/figure{stem}.png").read_bytes().startswith(b"\x89PNG")
         for kind in ("quantiles", "size"):
             assert len(pd.read_csv(tmp_path / f"d/figure{stem}-{kind}.csv")) == 22 * curves
+
+
+@pytest.mark.parametrize(
+    ("line", "notice"),
+    [
+        ("critical wald --tail lower --tail upper", "the last is used: upper, and not lower"),
+        ("table wald --c-x 0 --robust --plain", "the last is used: --plain"),
+        ("laws --format json --format json --format csv", "csv, and not json."),
+    ],
+)
+def test_a_flag_that_is_given_twice_loses_no_value_in_silence(cli, line, notice):
+    status, _, err = cli(line)
+    assert status == 0
+    assert notice in err

@@ -11,6 +11,7 @@ from scipy.special import expit, logit
 from asymdist import functional, quantile_table
 from asymdist.curves import detection
 from asymdist.curves.critical_values import SCAN, CriticalValues
+from asymdist.curves.procedures import Procedures, Rejections
 from asymdist.curves.verdicts import Judge
 from asymdist.distributions.estimates import GROUPS, Estimate
 from asymdist.processes.alternatives import Departure, Nuisance
@@ -41,6 +42,11 @@ def laws(means, far=0.0, se=0.0):
     return known | {FAMILY.at(c_x=0.0, windows="far"): Normal(far)}
 
 
+def judge_of(known):
+    rejections = Rejections(Procedures.of(0.05, "subsampling", "origin"), known)
+    return Judge(rejections, [FAMILY.at(c_x=c_x) for c_x in SCAN], 0.05)
+
+
 @pytest.mark.parametrize(
     ("peak", "dip", "far", "kappa", "far_kappa"),
     [(2, -0.3, 0.7, 2, 1.3), (0.6, -1, 0.7, 1.5, 1.5), (2, -0.3, -1, 2, 3)],
@@ -69,16 +75,16 @@ def test_a_verdict_turns_where_a_99_percent_bound_is_a_tenth_above_the_level(sid
     se = 0.001
     size = 0.055 + side * errors * stats.t.ppf(0.99, GROUPS - 1) * se
     known = laws({-7: Z - stats.norm.isf(size)}, se=se)
-    found = Judge(FAMILY, 0.05, known).judge("subsampling", "origin")
-    assert (found.verdict, found.worst.c_x) == (verdict, -7)
+    found = judge_of(known).judge("subsampling", "origin")
+    assert (found.verdict, found.worst.law.c_x) == (verdict, -7)
     assert found.worst.size.value == pytest.approx(size)
 
 
 def test_only_origin_windows_cover_roots_between_local_to_unity_and_stationary():
-    judge = Judge(FAMILY, 0.05, laws({-40: -0.5}))
+    judge = judge_of(laws({-40: -0.5}))
     origin, far = (judge.judge("subsampling", windows) for windows in ("origin", "far"))
     assert (origin.verdict, far.verdict) == ("oversized", "valid")
-    assert (origin.worst.c_x, origin.worst.window_c_x) == (-math.inf, -40)
+    assert (origin.worst.law.c_x, origin.worst.window_c_x) == (-math.inf, -40)
     assert origin.worst.size.value == pytest.approx(stats.norm.sf(Z - 0.5))
 
 

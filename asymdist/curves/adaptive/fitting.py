@@ -18,8 +18,8 @@ from asymdist.curves.nuisance.search import first_grid
 from asymdist.distributions.estimates import Estimate, highest
 from asymdist.errors import InputError
 from asymdist.simulation.engine import Engine
+from asymdist.simulation.joint.counting import JointSimulation
 from asymdist.simulation.joint.pairs import Drawn, Pair
-from asymdist.simulation.joint.simulation import JointSimulation
 from asymdist.sources.resolver import Resolver
 from asymdist.statistics.law import Law
 

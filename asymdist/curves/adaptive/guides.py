@@ -24,7 +24,7 @@ from asymdist.curves.selection import (
 from asymdist.distributions.estimates import Estimate
 from asymdist.errors import InputError
 from asymdist.processes.parameters import AUTO, NOBS, TREND
-from asymdist.simulation.joint.simulation import JointSimulation
+from asymdist.simulation.joint.counting import JointSimulation
 from asymdist.sources.resolver import Resolver
 from asymdist.statistics.law import Law, Statistic
 from asymdist.statistics.own import statistic as on_samples

@@ -201,7 +201,7 @@ def regions_asked(
         if name == C_X.name:
             c_x = high
         else:  # some values within the range, at which a user's function is traced and checked
-            shares = np.linspace(0, 1, 65 if name in CORRELATIONS else 4)
+            shares = np.linspace(0, 1, (65, 17, 9)[len(ranges) - 1] if name in CORRELATIONS else 4)
             tried = (
                 [low, high]
                 if known[name].whole
@@ -217,7 +217,9 @@ def regions_asked(
     for name in (name for name in ranges if name not in entering):
         others = [p.name for p in grid.families[0].definition.declarations() if _is_numeric(p)]
         remedy = suggestion(name, others) if others else " It has no numeric parameter."
-        raise InputError(f"{name} does not enter the law of {names}, so over cannot take it.{remedy}")
+        raise InputError(
+            f"{name} does not enter the law of {names}, so over cannot take it.{remedy}"
+        )
 
     skips = bool(entering & set(CORRELATIONS))  # a search keeps to the feasible ones
     notices = [text for text in grid.notices if not (skips and text.startswith("Skipped"))]

@@ -16,8 +16,8 @@ from asymdist.distributions.any_shape import Edges
 from asymdist.distributions.distribution import Distribution
 from asymdist.distributions.estimates import Estimate, highest
 from asymdist.errors import InputError
+from asymdist.simulation.joint.counting import JointSimulation
 from asymdist.simulation.joint.pairs import Drawn
-from asymdist.simulation.joint.simulation import JointSimulation
 from asymdist.sources.resolver import Resolver
 from asymdist.statistics.law import Law
 from asymdist.statistics.on_data import DataStatistic

@@ -108,7 +108,7 @@ def _find_limits(batch: Batch, sample: int, c_x: Sequence[float]) -> dict[str, L
 
     reps = None if batch.in_study else options.reps
     engine = Engine(Settings.of(reps, seed=options.seed, workers=options.workers))
-    found = {test: Limits({}, family.scale) for test, family in families.items()}
+    found = {test: Limits({}, family.scale) for test, family in families.items() if c_x}
     for law, distribution in zip(laws, Resolver.of(engine, shipped_law).whole(laws), strict=True):
         found[law.statistic].laws[law.c_x] = distribution
     return found

@@ -9,8 +9,8 @@ from asymdist.floats import Floats
 from asymdist.simulation.execution.devices import computing_on
 from asymdist.simulation.execution.tasks import Counts, Task
 from asymdist.simulation.jobs.draws import Block
+from asymdist.simulation.joint.on_samples import SampleValues
 from asymdist.simulation.joint.pairs import Counter, Drawn
-from asymdist.simulation.joint.samples import SampleValues
 from asymdist.simulation.joint.values import PairValues
 from asymdist.simulation.settings import Settings
 

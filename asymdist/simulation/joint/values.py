@@ -6,9 +6,9 @@ from typing import Any, Protocol
 
 from asymdist.simulation.engine import Engine
 from asymdist.simulation.jobs.draws import Block
+from asymdist.simulation.joint.on_paths import PathPairs, share_of_paths
+from asymdist.simulation.joint.on_samples import guided_samples
 from asymdist.simulation.joint.pairs import Drawn, Pair
-from asymdist.simulation.joint.paths import PathPairs, share_of_paths
-from asymdist.simulation.joint.samples import guided_samples
 from asymdist.simulation.joint.tuned import TunedPairs
 from asymdist.statistics.paper import guides
 

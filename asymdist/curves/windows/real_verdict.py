@@ -11,8 +11,8 @@ from asymdist.curves.critical_values import RULES
 from asymdist.curves.nuisance.region import Region
 from asymdist.curves.validity_results import Validity, ValidityRow
 from asymdist.curves.verdicts import CONFIDENCE, TOLERANCE, verdict_on, verdict_opening, with_error
+from asymdist.curves.windows.real_size import searched
 from asymdist.curves.windows.request import C_X, REAL, Cut, RealRequest
-from asymdist.curves.windows.sizes import searched
 from asymdist.curves.windows.subsampling import Outcome, Subsampler, Test, about_cuts
 from asymdist.display.charts import Curve
 from asymdist.distributions.estimates import Estimate, highest, largest_of_many

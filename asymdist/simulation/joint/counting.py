@@ -49,7 +49,7 @@ class JointSimulation:
     @classmethod
     def on_samples(cls, law: Law, others: Mapping[str, Bound], engine: Engine) -> JointSimulation:
         """The simulation of one statistic on data, beside other functions of its samples."""
-        from asymdist.simulation.joint.samples import SampleValues
+        from asymdist.simulation.joint.on_samples import SampleValues
 
         source = SampleValues(law, others, engine)
         return cls([source], [[0]], [law_phrase(law)], engine)
