@@ -53,16 +53,11 @@ def column_names(heading: Sequence[Sequence[str]], header: int | None, width: in
     names = []
     for i, (text, original) in enumerate(zip(distinct(texts), texts, strict=True)):
         words = tuple(filter(None, stacks[i]))
-        whole: tuple[str, ...] = (
-            *words[-1:],
-            " ".join(words),
-            " ".join(words[:-1]),
-        )  # a code, below its title
-        whole += (stacks[i][header],) if header is not None else ()
+        main = stacks[i][header] if header is not None else ""
+        title, code = " ".join(words[:-1]), "".join(words[-1:])
+        aliases = filter(None, (original, main, title, code, " ".join(words), f"column{i + 1}"))
         runs = (" ".join(words[a:b]) for b in range(len(words) + 1) for a in range(b))
-        names.append(
-            Name(text, (original, *filter(None, whole), f"column{i + 1}"), words, (*runs,))
-        )
+        names.append(Name(text, tuple(aliases), words, tuple(runs)))
     return names
 
 
@@ -72,25 +67,21 @@ def by_whole_headings(names: Sequence[Name]) -> list[Name]:
     Each takes its last word if that is its own, or else its whole heading. A word from the middle,
     like Return in Real Total Return Price, fits each column whose last line has it too.
     """
-    uses = Counter(alias for name in names for alias in set(name.aliases))
+    lasts = [name.words[-1] if name.words else name.text for name in names]
+    uses = Counter([*lasts, *(" ".join(name.words[:-1]) for name in names)])
     texts = [
-        name.text
-        if not name.words
-        else name.words[-1]
-        if uses[name.words[-1]] == 1
-        else " ".join(name.words)
-        for name in names
+        last if uses[last] == 1 or not i else " ".join(name.words)
+        for i, (last, name) in enumerate(zip(lasts, names, strict=True))
     ]
-    middles = {word for name in names for word in name.words[1:-1]}
-    shared = middles & {word for name in names for word in " ".join(name.words[-1:]).split()}
+    in_lasts = {word for last in lasts for word in last.split()}
+    vague = [in_lasts.intersection(name.words[1:-1]) for name in names]
+    former = {name.text for name, own in zip(names, vague, strict=True) if name.text not in own}
     renamed = []
-    for text, name in zip(distinct(texts), names, strict=True):
-        last = " ".join(name.words[-1:])
-        former = [own for own in (name.text, *name.aliases) if own == last or own not in shared]
-        others = {other.text for other in names if other is not name} - shared
-        aliases = [own for own in former if own not in others]
-        lesser = (*name.lesser, *shared.intersection(last.split()))
-        renamed.append(Name(text, (*aliases,), name.words, lesser))
+    for text, name, last, own in zip(distinct(texts), names, lasts, vague, strict=True):
+        barred = own | (former - {name.text})  # a former name stays with its column
+        aliases = tuple(alias for alias in (name.text, *name.aliases) if alias not in barred)
+        shared = (word for word in last.split() if any(word in others for others in vague))
+        renamed.append(Name(text, aliases, name.words, (*name.lesser, *shared)))
     return renamed
 
 

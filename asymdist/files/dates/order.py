@@ -23,7 +23,7 @@ FEWEST_ROWS = 6
 _LARGEST = 1e20  # beyond the nanoseconds since 1970
 # How surely a column labels the rows' times. The surest columns decide.
 COUNTER, CYCLE, NUMBERS, LABELS = range(4)
-_PADDED = re.compile(r"\d\d\.\d")
+_PADDED = re.compile(r"(\d)\d\.\d")
 _COUNTS_BACK = re.compile(r"\b(b\.? ?(ce?|p)|ago|before)\b|^lag|前|전", re.IGNORECASE)
 
 
@@ -105,9 +105,7 @@ def direction_of(times: Sequence[Time]) -> int:
 
 def _is_padded(cells: Sequence[Cell]) -> bool:
     """Whether numbers have leading zeros, as 03.15 has for March 2015, and so are labels."""
-    return any(
-        isinstance(cell, str) and _PADDED.match(cell) and not int(cell[0]) for cell in cells[:50]
-    )
+    return any(int(own[1]) == 0 for cell in cells[:50] if (own := _PADDED.match(spelled(cell))))
 
 
 def _of_text(cells: Sequence[Cell], column: int) -> Order | None:
@@ -174,24 +172,27 @@ def _of_numbers(
     is_whole, is_large = not (values % 1).any(), values.min() >= 1000
     if is_whole and 2 * steps.size < len(cells) and abs(steps.sum()) == np.abs(steps).sum():
         is_years = is_large or is_named or steps.size > (1 if column == 0 else 4)
-        return _of_years(columns, column, steps[0]) if is_years and abs(steps).max() == 1 else None
+        if is_years and abs(steps).max() == 1:
+            return _of_years(columns, column, steps[0])
+        is_back = is_large and steps[0] < 0 and (is_named or column == 0)
+        return Order(column, NUMBERS) if is_back else None
     times = [(value,) for value in every.tolist()]
     direction = direction_of(times)
     if is_named and (direction == 1 or (direction and column == chosen)):
         return Order(column, NUMBERS, direction, times, "numbers")
-    is_even = (
-        np.unique(steps.round(6)).size <= 5
-        or np.mean(np.abs(np.abs(steps) / np.median(np.abs(steps)) - 1) < 0.2) > 0.5
-    )
-    is_steady = direction != 0 or column == 0
-    is_clock = is_named or (2 * steps.size >= len(cells) and (is_even or (is_whole and is_steady)))
-    falls = np.mean(steps < 0)
+    is_clock = is_named or (2 * steps.size >= len(cells) and _is_even(steps))
+    is_clock |= is_whole and 2 * steps.size >= len(cells) and (direction != 0 or column == 0)
+    falls, distinct = np.mean(steps < 0), np.unique(values).size
     runs_back = falls >= 0.7 or (falls <= 0.3 and is_large and values[-1] < values[0])
-    is_shuffled = (
-        is_named and is_whole and np.ptp(values) < 2 * np.unique(values).size >= len(cells)
-    )
-    is_odd = (is_clock and runs_back) or (is_shuffled and falls > 0.3)
-    return Order(column, NUMBERS) if is_odd else None
+    is_count = is_named and is_whole and 2 * distinct > max(np.ptp(values), len(cells))
+    is_shuffled = is_count and falls > 0.3
+    return Order(column, NUMBERS) if (is_clock and runs_back) or is_shuffled else None
+
+
+def _is_even(steps: np.ndarray) -> bool:
+    """Whether steps have few sizes, or most have nearly one size."""
+    sizes = np.abs(steps) / np.median(np.abs(steps))
+    return np.unique(steps.round(6)).size <= 5 or bool(np.mean(np.abs(sizes - 1) < 0.2) > 0.5)
 
 
 def _wanders(cells: Sequence[Cell]) -> bool:

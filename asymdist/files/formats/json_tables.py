@@ -14,7 +14,7 @@ from asymdist.files.cells.grid import CellGrid, quoted
 from asymdist.files.dates.spellings import is_value
 from asymdist.files.formats.decoding import decode
 from asymdist.files.formats.interface import WHOLE, Format, Sheets
-from asymdist.files.formats.typed import Column, grid_of
+from asymdist.files.formats.typed import Column, grid_of, titled
 
 _START = re.compile(rb"[\xef\xbb\xbf\xfe\xff]*\s*(\{\s*\"|\[\s*[{\[])")
 _SPACE = re.compile(r"\s*")
@@ -34,11 +34,29 @@ def _read(source: str, content: bytes, encoding: str | None) -> Sheets:
             f"{source} is not a table in a known format, but JSON without one. Give a list of "
             'records such as {"date": "1990-01", "ret": 0.5}, or save the data as CSV.'
         )
-    names = sorted(tables, key=lambda name: -len(tables[name][0][1]))
+    sizes = {name: sum(len(cells) for _, cells in columns) for name, columns in tables.items()}
+    names = sorted(tables, key=lambda name: -sizes[name])
+    _check_lengths(source, tables, names[0])
+    names = [name for name in names if name in tables]
     return {
-        name if len(names) > 1 else WHOLE: partial(_grid, source, name, tables[name], encoding)
+        (name or "top") if len(names) > 1 else WHOLE: partial(
+            _grid, source, name, tables[name], encoding
+        )
         for name in names
     }
+
+
+def _check_lengths(source: str, tables: dict[str, list[Column]], largest: str) -> None:
+    """Refuse the largest table if its columns differ in length, and remove any other such."""
+    for name, columns in list(tables.items()):
+        longest = max(len(cells) for _, cells in columns)
+        for column, cells in (own for own in columns if len(own[1]) < longest):
+            if name == largest:
+                raise InputError(
+                    f"In {source}, {quoted(column)} has {len(cells):,} values, but another list "
+                    f"has {longest:,}. Give each one value a date, with null for a missing one."
+                )
+            tables.pop(name, None)
 
 
 def _grid(source: str, name: str, columns: Sequence[Column], encoding: str) -> CellGrid:
@@ -69,18 +87,29 @@ def _parsed(source: str, text: str) -> Any:
 
 
 def _tables(source: str, value: Any, path: list[str]) -> Iterator[tuple[str, list[Column]]]:
-    """The tables within a value, each under the keys that lead to it."""
+    """The tables within a value, each under the keys that lead to it.
+
+    An object's own lists are columns, and join any inner table of their length, as its dates may.
+    """
     if columns := _table(source, value):
         yield ".".join(path), columns
-    elif isinstance(value, dict | list):
-        for key, member in value.items() if isinstance(value, dict) else enumerate(value, start=1):
-            yield from _tables(source, member, [*path, str(key)])
+    elif isinstance(value, list):
+        for number, member in enumerate(value, start=1):
+            yield from _tables(source, member, [*path, str(number)])
+    elif isinstance(value, dict):
+        own = [(key, cells) for key, cells in value.items() if _is_row(cells) and len(cells) > 1]
+        for key, member in value.items():
+            for name, columns in _tables(source, member, [*path, key]):
+                length = len(columns[0][1])
+                yield name, [*(column for column in own if len(column[1]) == length), *columns]
+        if own:
+            yield ".".join(path), own
 
 
 def _table(source: str, value: Any) -> list[Column]:
-    """The columns of a value that is a table, and otherwise none."""
+    """The columns of a value that holds rows, and otherwise none."""
     if isinstance(value, dict):
-        return _headed(source, value) or _by_key(source, value) or _of_lists(source, value)
+        return _headed(source, value) or _by_key(source, value)
     if not isinstance(value, list) or len(value) < 2:
         return []
     if all(isinstance(item, dict) for item in value) and not any(map(_holds_rows, value)):
@@ -109,7 +138,10 @@ def _flat(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]
 def _of_records(source: str, records: Sequence[dict[str, Any]]) -> list[Column]:
     names = dict.fromkeys(name for record in records for name in record)
     ceilings.check_shape(source, len(records), len(names))
-    return [(name, [record.get(name) for record in records]) for name in names]
+    return [
+        (titled(name, name.rpartition(".")[2]), [own.get(name) for own in records])
+        for name in names
+    ]
 
 
 def _of_rows(source: str, rows: Sequence[list[Any]], names: Sequence[str]) -> list[Column]:
@@ -155,21 +187,6 @@ def _are_labels(members: dict[str, Any]) -> bool:
     keys = list(members)[:50]
     has_digits = len(keys) > 20 and all(re.search(r"\d\d", key) for key in keys)
     return len(keys) > 1 and (has_digits or 2 * sum(map(is_value, keys)) > len(keys))
-
-
-def _of_lists(source: str, value: dict[str, Any]) -> list[Column]:
-    """Columns as lists under their names. Any other members must be single values."""
-    columns = [(name, member) for name, member in value.items() if isinstance(member, dict | list)]
-    if not all(_is_row(member) for _, member in columns):
-        return []
-    longest = max((len(member) for _, member in columns), default=0)
-    columns = [(name, member) for name, member in columns if len(member) > 1]
-    if short := next((name for name, member in columns if len(member) < longest), None):
-        raise InputError(
-            f"In {source}, {quoted(short)} has {len(value[short]):,} values, but another list has "
-            f"{longest:,}. Give each one value for each date, with null for a missing one."
-        )
-    return columns
 
 
 FORMAT = Format(lambda content: _START.match(content[:4096].replace(b"\0", b"")), _read)

@@ -23,35 +23,29 @@ def put_in_order(table: Table, hints: Hints, chosen: int | None) -> list[str]:
 
     ``chosen`` is the column of the table's body that the user named as its dates.
     """
-    stated, body = ROW_ORDERS.get(hints.row_order or "", 0), table.body
     if table.dates:
         return _by_dates(table, hints.row_order)
-    names = [name.text for name in body.names]
-    order = find_order(
-        names, [[cells[row] for row in table.keep] for cells in body.columns], chosen
-    )
-    if stated:
-        table.arrange(
-            range(len(table.keep))[::stated],
-            f"no dates, and the rows are {hints.row_order}, as stated",
-        )
-        if order and order.direction == stated and order.times and not hints.no_dates:
-            table.times = order.kind, sorted(order.times)
-        if order and order.direction == -stated and order.rank > COUNTER and not hints.no_dates:
-            name = listed([names[order.column]])
-            return [
-                Doubt(f"the rows were taken as {hints.row_order}, against the numbers in {name}")
-            ]
-        return []
-    if (
-        order is None
-        or isinstance(table.unread, UnevenDatesError)
-        or (hints.no_dates and order.direction != -1)
-    ):
-        if table.unread:
-            raise table.unread
+    names = [name.text for name in table.body.names]
+    columns = [[cells[row] for row in table.keep] for cells in table.body.columns]
+    order = find_order(names, columns, chosen)
+    if hints.row_order:
+        return _as_stated(table, None if hints.no_dates else order, hints.row_order)
+    if table.unread and (order is None or isinstance(table.unread, UnevenDatesError)):
+        raise table.unread
+    if order is None or (hints.no_dates and order.direction != -1):
         return []
     return _by_labels(table, order, hints)
+
+
+def _as_stated(table: Table, order: Order | None, name: str) -> list[str]:
+    stated = ROW_ORDERS[name]
+    table.arrange(range(len(table.keep))[::stated], f"no dates, and the rows are {name}, as stated")
+    if order and order.direction == stated and order.times:
+        table.times = order.kind, sorted(order.times)
+    if order and order.direction == -stated and order.rank > COUNTER:
+        column = listed([table.body.names[order.column].text])
+        return [Doubt(f"the rows were taken as {name}, against the numbers in {column}")]
+    return []
 
 
 def _by_labels(table: Table, order: Order, hints: Hints) -> list[str]:

@@ -43,9 +43,11 @@ def read(tmp_path):
         {"series": [{"id": "A", "data": RECORDS}]},
         {"set": {"name": "A", "column_names": ["date", "v"], "data": ROWS}},
         [["date", "v"], *ROWS],
-        {"date": [date for date, _ in ROWS], "v": [v for _, v in ROWS], "unit": "%"},
+        {"date": [date for date, _ in ROWS], "v": [v for _, v in ROWS], "unit": {"a": 1}},
+        {"date": [date for date, _ in ROWS], "quote": [{"v": [v for _, v in ROWS]}]},
+        {"about": {"a": [1, 2], "b": [1, 2, 3]}, "data": RECORDS},
     ],
-    ids=range(16),
+    ids=range(18),
 )
 def test_shapes(read, value):
     frame = read(value)

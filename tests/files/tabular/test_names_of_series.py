@@ -59,7 +59,7 @@ def test_names(value, text, names):
 def test_a_price_level_is_not_called_return(value, tmp_path):
     with pytest.raises(InputError, match=r"'Return' fits several .* Real Total Return Price"):
         value(STACKED, "Return")
-    assert list(read_data(tmp_path / "data"))[:2] == ["P", "D"]
+    assert {"P", "D", "CAPE", "Real Total Return Price"} < set(read_data(tmp_path / "data"))
 
 
 def test_a_unit_is_no_name(value):
