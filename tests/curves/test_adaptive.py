@@ -68,12 +68,15 @@ def test_a_fit_finds_the_conditional_value_where_that_is_known():
 def test_a_rule_for_the_predictive_t_has_its_size_and_power_on_plain_regressions(tmp_path):
     options = {"tail": "upper", "level": 0.05, "rho_xy": -0.95, "over": "c_x=-12:0", "reps": 16_000}
     found = critical_value("predictive-t", guide="df-gls", **options)
-    x, _, slope, guide = regressions(-5, -0.95)
+    check = min(found.checks, key=lambda row: abs(row.c_x + 7))
+    x, _, slope, guide = regressions(check.c_x, -0.95, nobs=1000)
     spread = np.sqrt((x**2).sum(axis=1))
     t, moved = slope * spread, 2 * spread / np.median(spread)
     assert near(np.mean(t > found.at(guide)), 0.05, 1 / (1 / len(t) + 1 / 16_000), slack=0.002)
-    check = min(found.checks, key=lambda row: abs(row.c_x + 5))
-    worst = float(critical_value("predictive-t", **options | {"reps": None}))
+    worst = check.worst_case_value
+    assert worst == pytest.approx(
+        float(critical_value("predictive-t", rho_xy=-0.95, prob=0.95)), abs=0.06
+    )
     for power, critical in ((check.power, found.at(guide)), (check.worst_case_power, worst)):
         assert power == pytest.approx(np.mean(t + moved > critical), abs=0.03)
     assert check.power > check.worst_case_power + 0.04
@@ -139,7 +142,7 @@ def test_a_test_on_data_reads_the_stored_rule_at_its_own_guide():
     data = asymdist.simulate_data(nobs=300, root=0.97, correlation=-0.9)
     y, x = data.y[0], data.x[0]
     result = constancy_test(y, x, tests="lm", method="adaptive", model="demeaned")
-    (row,), rho = result.rows, result.diagnostics[0].rho_xy
+    (row,), rho = result.rows, result.diagnostics["x"].rho_xy
     rules = stored.StoredRules(law_of("lm", {"model": "demeaned", "rho_xy": rho}))
     assert (
         row.critical_value
@@ -160,10 +163,18 @@ def test_a_test_on_data_reads_the_stored_rule_at_its_own_guide():
 
 def test_the_adaptive_method_has_the_cautions_about_volatility():
     data = asymdist.simulate_data("leverage", nobs=600)
-    result = constancy_test(
-        data.y[0], data.x[0], tests="product", method="adaptive", model="demeaned"
-    )
-    assert "volatility clusters" in " ".join(str(result).split())
+    with pytest.warns(AsymdistWarning, match="volatility clusters"):
+        constancy_test(data.y[0], data.x[0], tests="product", method="adaptive", model="demeaned")
+
+
+def test_a_start_far_from_the_mean_gets_a_caution():
+    y, shocks = np.random.default_rng(27).standard_normal((2, 400))
+    options = {"tests": "lm", "method": "adaptive", "model": "demeaned"}
+    assert not constancy_test(
+        y, asymdist.autoregression(shocks[1:], 0.9, start=0), **options
+    ).notices
+    with pytest.warns(AsymdistWarning, match="starts far from it"):
+        constancy_test(y, asymdist.autoregression(shocks[1:], 0.9, start=6), **options)
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,14 @@ from asymdist.inference.methods.interface import Decision
 from asymdist.inference.methods.limit_laws import NO_LAW, WithLimitLaws
 from asymdist.inference.options import Options
 
+_FAR_START = 1.0  # standard deviations from the mean
+_REVERTING = -2.57  # the 10% point of the Dickey-Fuller t
+
+STARTS_OUT = (
+    "The predictor reverts to a mean, but starts far from it. The adaptive value takes it to start "
+    "there, and may be too low: from two standard deviations out, LM rejects a true null about 10% "
+    "of the time. --method hybrid or bootstrap does not rest on that."
+)
 EXPLOSIVE = (
     "The predictor looks explosive, and the adaptive critical value keeps its size only for c_x up "
     "to 0."
@@ -35,8 +43,12 @@ class Adaptive(WithLimitLaws):
         return Decision(critical * scale, lambda: rules.pvalue(guide, statistic / scale))
 
     def doubts(self, test: str, found: Diagnostics) -> list[str]:
-        """The rule was fitted for roots up to 1."""
-        return [EXPLOSIVE] * bool(found.persistence and found.persistence.lower > 0)
+        """The rule was fitted for roots up to 1, and for an x that starts at its mean."""
+        x, interval = self.batch.x[:, self.sample], found.persistence
+        if not interval:
+            return []
+        is_out = abs(x[0] - x.mean()) > _FAR_START * x.std() and interval.statistic < _REVERTING
+        return [EXPLOSIVE] * (interval.lower > 0) + [STARTS_OUT] * bool(is_out)
 
     @classmethod
     def check(cls, options: Options, nobs: int) -> None:
