@@ -93,7 +93,7 @@ def _names(grid: CellGrid, layout: Layout, body: Sequence[Row]) -> list[Name]:
     names = by_whole_headings(names) if layout.is_cut else names
     titles = [grid.rows[i] for i in layout.titles if i not in layout.heading]
     for i, name in enumerate(names):
-        own = [*grid.titles.get(i, ()), *(spelled(row[i]) for row in titles if 0 < i < len(row))]
+        own = [*grid.titles.get(i, ()), *(spelled(row[i]) for row in titles if i < len(row))]
         # A title such as 1 would take the place of that number in expressions.
         names[i] = replace(name, lesser=(*name.lesser, *(t for t in own if t and not is_value(t))))
     return names

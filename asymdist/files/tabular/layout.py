@@ -178,7 +178,7 @@ class _Profile:
     def has_titles(self, row: Row) -> bool:
         """Whether a row has a text for most series, and is not their unit or the like."""
         series = [i for i in self.columns if i != self.key] or self.columns
-        count = sum(i < len(row) and _is_text(row[i]) for i in series if i)
+        count = sum(i < len(row) and _is_text(row[i]) for i in series)
         corner = self.corner(row)
         is_property = _PROPERTY.fullmatch(corner.removesuffix(":").rstrip())
         return 2 * count > len(series) and not is_property
