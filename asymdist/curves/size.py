@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 from functools import partial
-from typing import Unpack
+from typing import Any, Unpack
 
 from asymdist.arguments import Names, Numbers, Usual
 from asymdist.curves import layout
@@ -108,7 +108,7 @@ def size_curve(
         tabulate = partial(tabulate_sizes, grid, procedures)
     else:
         require_one_run(given, "A search over a region")
-        options = {"tail": given["tail"], "also": procedures.window_params}
+        options: dict[str, Any] = {"tail": given["tail"], "also": procedures.window_params}
         grid, regions = regions_asked(statistic, c_x, given, read_ranges(over), **options)
         tabulate = partial(_largest_sizes, grid, regions, procedures)
     return announced(procedures.run(given, grid, tabulate, {"command": "size"}, shipped=True))

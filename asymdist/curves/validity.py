@@ -4,7 +4,7 @@ import dataclasses
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import Unpack
+from typing import Any, Unpack
 
 from asymdist.arguments import ZERO, Names, Numbers
 from asymdist.curves.critical_values import SCAN, methods_of, scan
@@ -85,7 +85,7 @@ def check_validity(
     if request := RealRequest.asked(statistic, extra, over, procedures, given, named, True):
         _refuse_explosive(request.grid.c_x)
         return announced(request.run(real_verdicts, given))
-    options = {"tail": given["tail"], "also": procedures.window_params}
+    options: dict[str, Any] = {"tail": given["tail"], "also": procedures.window_params}
     if ranges:
         require_one_run(given, "A search over a region")
         grid, regions = regions_asked(statistic, ZERO, given, ranges, **options)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from asymdist.curves.common_results import FamilyRow, SimulatedResult, rejecting
 from asymdist.display.charts import Chart, Curve
 from asymdist.display.report import Panel, Report, measured
 from asymdist.errors import InputError
-from asymdist.statistics.notation import LAW, mathtext, phrase, typeset, written
+from asymdist.statistics.notation import LAW, law_fields, mathtext, phrase, typeset, written
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,6 +58,13 @@ class CheckRow(FamilyRow):
     power_se: float | None = None
     worst_case_power: float | None = None
     worst_case_power_se: float | None = None
+
+    @property
+    def gain(self) -> float | None:
+        """The rule's power less that of the worst-case value."""
+        if self.power is None or self.worst_case_power is None:
+            return None
+        return self.power - self.worst_case_power
 
 
 @dataclass(frozen=True, repr=False)
@@ -128,7 +136,7 @@ class AdaptiveTable(SimulatedResult[RuleRow]):
     def _by_region(self) -> Iterator[tuple[Any, list[RuleRow], list[CheckRow]]]:
         for region in self._regions:
             fixed = [n for n in (*LAW, *self._own) if n not in {a.name for a in region.axes}]
-            wanted = phrase(RuleRow.of(region.law, **_BLANK), fixed)
+            wanted = phrase(SimpleNamespace(**law_fields(region.law)), fixed)
             rows: list[Any] = [
                 [row for row in some if phrase(row, fixed) == wanted]
                 for some in (self.rows, self.checks)
@@ -160,9 +168,6 @@ class AdaptiveTable(SimulatedResult[RuleRow]):
             f"{self._about_nobs * self._is_finite}"
         )
         return Report(panels, self._note(meaning, "se"), sentences)
-
-
-_BLANK: dict[str, Any] = dict.fromkeys(("level", "prob", "guide", "guide_value", "quantile", "se"))
 
 
 def _points(rows: Sequence[CheckRow], axis: str, rate: str) -> list[tuple[float, float, float]]:
@@ -198,16 +203,11 @@ def _check_panel(title: str, rows: Sequence[CheckRow], axes: Sequence[str]) -> P
 
 def _summary(title: str, region: Any, rows: Sequence[CheckRow]) -> str:
     sizes = [row.size for row in rows]
-    gains = [
-        (r.power - r.worst_case_power, r)
-        for r in rows
-        if r.power is not None and r.worst_case_power is not None
-    ]
-    (least, low), (most, high) = (pick(gains, key=lambda pair: pair[0]) for pick in (min, max))
+    powered = sorted((row for row in rows if row.gain is not None), key=lambda row: row.gain or 0)
+    least, most = (f"{row.gain:+.2f} at {region.place(row)}" for row in (powered[0], powered[-1]))
     digits = max(3, 1 - math.floor(math.log10(rows[0].level)) + 1)
     return (
         f"For {title}: at all {len(rows)} laws checked, the rule's size lies from "
         f"{min(sizes):.{digits}f} to {max(sizes):.{digits}f}. Its power less that of the "
-        f"worst-case value runs from {least:+.2f} at {region.place(low)} to {most:+.2f} at "
-        f"{region.place(high)}."
+        f"worst-case value runs from {least} to {most}."
     )

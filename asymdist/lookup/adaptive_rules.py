@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -59,14 +58,15 @@ def tabulate_rules(
 
 
 def _tests(probs: Probs, tail: str) -> dict[float, list[tuple[int, float]]]:
-    """By level, the sign and the share of each tail. A probability names one tail on its own."""
-    if probs.are_levels:
-        return {level: sides(tail, level) for level in probs.values}
-    found: dict[float, list[tuple[int, float]]] = {}
-    for prob in probs.values:
-        share = min(prob, complement(prob))
-        found.setdefault(share, []).append((1 if prob >= 0.5 else -1, share))
-    return {sum(share for _, share in some): sorted(some, reverse=True) for some in found.values()}
+    """By level, the sign and the share of each tail. A probability stands for its level."""
+
+    def level(prob: float) -> float:
+        above = complement(prob)
+        return {"upper": above, "lower": prob, "both": 2 * min(prob, above)}[tail]
+
+    return {
+        p: sides(tail, p) for p in (probs.values if probs.are_levels else map(level, probs.values))
+    }
 
 
 def _rule_rows(
@@ -128,10 +128,9 @@ def _at_infinity(
     worst: Sequence[AdaptiveRule],
     resolver: Resolver,
 ) -> list[Estimate]:
-    tail = "both" if rules[1:] else "upper" if rules[0].sign > 0 else "lower"
-    tested, limit = replace(law, tail=tail), next(resolver.distributions([law]))
-    fixed = CriticalValues(tested, level, {}).size(limit, [r.values.item(0) for r in worst])
-    return [size_at_infinity(tested, level, rules, resolver), fixed]
+    limit, values = next(resolver.distributions([law])), [rule.values.item(0) for rule in worst]
+    fixed = CriticalValues(law, level, {}).size(limit, values)
+    return [size_at_infinity(law, level, rules, resolver), fixed]
 
 
 def _shift(pilot: Drawn, sign: int, level: float) -> float:
@@ -152,13 +151,9 @@ def _warnings(region: Region, guide: Law, checks: Sequence[CheckRow]) -> Iterato
             f"{rule} is oversized on fresh draws: {high.size:.3g} at {region.place(high)}. Use "
             "more reps or a smaller region, or else the worst-case value."
         )
-    losses = [
-        (r.worst_case_power - r.power, r)
-        for r in checks
-        if r.power is not None and r.worst_case_power is not None
-    ]
-    (most, row), mean = max(losses, key=lambda pair: pair[0]), np.mean([x for x, _ in losses])
-    if most > _GRAVE_LOSS or mean > 3 * (row.power_se or 0):
+    powered = [row for row in checks if row.gain is not None]
+    row, gains = min(powered, key=lambda r: r.gain or 0), [r.gain or 0 for r in powered]
+    if min(gains) < -_GRAVE_LOSS or np.mean(gains) < -3 * (row.power_se or 0):
         yield (
             f"{rule} is weaker with the guide {guide.statistic} than with the worst-case value: "
             f"its power is {row.power:.2f} against {row.worst_case_power:.2f} at "

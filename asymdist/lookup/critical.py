@@ -18,7 +18,7 @@ from asymdist.curves.nuisance.search import require_one_run
 from asymdist.curves.quantile_results import QuantileRow, QuantileTable
 from asymdist.curves.quantiles import Probs
 from asymdist.curves.selection import OneStatistic, Statistics
-from asymdist.display.charts import Chart
+from asymdist.display.charts import Chart, Curve
 from asymdist.display.report import Panel, Typeset
 from asymdist.display.result import announced
 from asymdist.distributions.distribution import Distribution
@@ -156,6 +156,7 @@ def critical_value(
     grid, regions = regions_asked(
         statistic, c_x, given, ranges, windows, tail=tail, any_c_x=not guide
     )
+    grid = grid.noting(*probs.notices(None) * probs.are_levels)  # here the tail always acts
     if guiding:
         fitting = partial(tabulate_rules, grid, regions, guiding, probs)
         return announced(looked_up(given, grid, probs.reached, fitting))
@@ -196,21 +197,14 @@ def _least_favourable(
     rows, charts = [], []
     for one in worst_cases(regions, outwards, len(probs.values), resolver):
         law, curves = one.region.unplaced, []
-        for k, (prob, sign) in enumerate(
-            zip(probs.below(law.tail), signs(law).tolist(), strict=True)
-        ):
+        for k, (prob, sign) in enumerate(zip(probs.below(law.tail), signs(law), strict=True)):
             place, value = one.worst[k]
             (source,) = one.known[place].sources(logit([prob]))
-            rows.append(
-                CriticalRow.of(
-                    place, prob=prob, source=source, **(value * sign).named("quantile", "se")
-                )
-            )
-            curve = one.curve(k, assignment("prob", prob))
-            curves.append(curve._replace(points=[(x, sign * y, se) for x, y, se in curve.points]))
-        labels = map(mathtext, (law_phrase(law), one.region.axis_label))
-        charts.append(Chart(next(labels), next(labels), "quantile", curves, []))
-    more = {"_regions": tuple(regions), "_profiles": tuple(charts)}
-    return CriticalTable.of(
-        tuple(rows), grid, resolver, probs.notices(None) * probs.are_levels, **more
-    )
+            found = (value * float(sign)).named("quantile", "se")
+            rows.append(CriticalRow.of(place, prob=prob, source=source, **found))
+            label, points = one.curve(k, assignment("prob", prob))
+            curves.append(Curve(label, [(x, sign * y, se) for x, y, se in points]))
+        title, axis = mathtext(law_phrase(law)), mathtext(one.region.axis_label)
+        charts.append(Chart(title, axis, "quantile", curves, []))
+    more: dict[str, Any] = {"_regions": tuple(regions), "_profiles": tuple(charts)}
+    return CriticalTable.of(tuple(rows), grid, resolver, **more)

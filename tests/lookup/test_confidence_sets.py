@@ -36,7 +36,7 @@ def test_a_curved_mean_is_inverted_in_a_range_of_any_width(reach):
         normal(lambda mu: mu**3), 3, over={"mu": (-reach, reach)}, confidence=[0.95, 0.5]
     )
     for row, z in zip(found.rows, (Z, stats.norm.isf(0.25)), strict=True):
-        assert ends(row) == pytest.approx(np.cbrt([3 - z, 3, 3 + z]), abs=2e-3)
+        assert ends(row) == pytest.approx(np.cbrt([3 - z, 3, 3 + z]), abs=1e-6)
 
 
 def test_sets_that_are_empty_unbounded_or_in_pieces_say_so():

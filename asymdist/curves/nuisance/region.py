@@ -54,8 +54,8 @@ class Axis(NamedTuple):
         low, high, place = map(self._place, (self.low, self.high, value))
         return (place - low) / (high - low) if high > low else 0.0
 
-    def value(self, share: float) -> float:
-        """The inverse of ``share``, rounded so that it prints briefly."""
+    def value(self, share: float, digits: int = 5) -> float:
+        """The inverse of ``share``, to so many digits of the range, so that it prints briefly."""
         if not 0 < share < 1:
             return self.low if share <= 0 else self.high
         low, high = self._place(self.low), self._place(self.high)
@@ -64,7 +64,7 @@ class Axis(NamedTuple):
             place, width = float(np.interp(place, range(len(_C_X)), _C_X)), min(width, 1.0)
         if self.whole:
             return round(place)
-        digits = 5 - math.floor(math.log10(width or 1))
+        digits -= math.floor(math.log10(width or 1))
         return min(max(round(place, digits) + 0.0, self.low), self.high)
 
     def nodes(self, count: int) -> list[float]:
@@ -179,10 +179,12 @@ def regions_asked(
     given: Any,
     ranges: Ranges,
     windows: Any = "origin",
+    says_ends: bool = True,
     **options: Any,
 ) -> tuple[Grid, list[Region]]:
     """A region for each law that a public function's keywords describe, and their grid.
 
+    With ``says_ends``, the grid has a notice about a region that stops short of c_x = -inf.
     ``options`` are those of ``Grid.of``.
     """
     statistics, params = read_statistics(statistic), by_name(given["params"])
@@ -200,14 +202,8 @@ def regions_asked(
         known[name].read([low, high])
         if name == C_X.name:
             c_x = high
-        else:  # some values within the range, at which a user's function is traced and checked
-            shares = np.linspace(0, 1, (65, 17, 9)[len(ranges) - 1] if name in CORRELATIONS else 4)
-            tried = (
-                [low, high]
-                if known[name].whole
-                else (low + shares * (high - low)).clip(low, high).tolist()
-            )
-            (common if name in COMMON else params)[name] = tried
+        else:
+            (common if name in COMMON else params)[name] = _tried(known[name], ranges)
 
     grid = Grid.asked(as_given(statistics), c_x, given | common | {"params": params}, **options)
     regions: dict[Law, Region] = {}
@@ -223,9 +219,20 @@ def regions_asked(
 
     skips = bool(entering & set(CORRELATIONS))  # a search keeps to the feasible ones
     notices = [text for text in grid.notices if not (skips and text.startswith("Skipped"))]
-    notices += dict.fromkeys(text for one in regions.values() for text in _cut(one, ranges))
+    notices += dict.fromkeys(
+        text for one in regions.values() for text in _cut(one, ranges) if says_ends
+    )
     families = tuple(dict.fromkeys(region.law.at(c_x=0.0) for region in regions.values()))
     return dataclasses.replace(grid, families=families, notices=(*notices,)), [*regions.values()]
+
+
+def _tried(parameter: Parameter, ranges: Ranges) -> list[float]:
+    """Values within a range, at which a user's function is traced and checked.
+
+    Of a correlation there are enough to find one that a matrix can have.
+    """
+    count = (65, 17, 9)[len(ranges) - 1] if parameter.name in CORRELATIONS else 4
+    return list(np.linspace(*ranges[parameter.name], 2 if parameter.whole else count).tolist())
 
 
 def _named(text: Any) -> tuple[str, str]:
