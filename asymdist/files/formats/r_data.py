@@ -54,15 +54,20 @@ def _tables(source: str, objects: dict[str, Vector], unread: list[str]) -> _Tabl
     clocked: dict[str, _Clocked] = {}
     loose: list[tuple[list[Column], Column]] = []
     for name, vector in _flattened(objects):
-        columns = _columns(name, vector)
-        length = max((len(values) for _, values in columns), default=0)
+        try:
+            columns = _columns(name, vector)
+            length = max((len(values) for _, values in columns), default=0)
+            times = own_times(vector) if 0 < length <= ceilings.MAX_ROWS else None
+        except (TypeError, ValueError):  # its attributes do not fit its class
+            unread.append(name)
+            continue
         if length > ceilings.MAX_ROWS and len(objects) == 1:
             ceilings.check_shape(source, length, 1)
         if not 0 < length <= ceilings.MAX_ROWS:
             is_data = length or vector.get("class")
             limit = f" (over the limit of {ceilings.MAX_ROWS:,} rows)" if length else ""
             unread += [name + limit] if is_data else []
-        elif isinstance(times := own_times(vector), Clock):
+        elif isinstance(times, Clock):
             clocked[name] = times, columns
         elif times is not None:
             dated[name] = [("date", times), *columns]

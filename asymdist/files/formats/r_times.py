@@ -69,7 +69,9 @@ def _are_months(years: np.ndarray) -> bool:
 
 def _clock(times: np.ndarray) -> Clock:
     """Count times in their shortest step. R, too, joins only series of one step and phase."""
-    steps = np.diff(np.unique(times))
+    steps = np.diff(np.sort(times))
+    if not (steps > 0).all():
+        raise ValueError("a time is repeated or missing")
     shortest = steps.min() if steps.size else 1.0
     step = np.ptp(times) / round(np.ptp(times) / shortest) if steps.size else shortest
     counts = times / step
@@ -89,7 +91,7 @@ def _dates_or_clock(stamps: pd.Series) -> Any:
 
 
 def _instants(seconds: np.ndarray) -> pd.Series:
-    is_known = np.isfinite(seconds)
+    is_known = (seconds > -6e10) & (seconds < 2.5e11)  # the years that Python's dates have
     whole = np.rint(np.where(is_known, seconds, 0)).astype(np.int64).astype("datetime64[s]")
     return pd.Series(np.where(is_known, whole, np.datetime64("NaT", "s")))
 

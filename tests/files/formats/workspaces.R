@@ -15,6 +15,7 @@ clutter <- list(
   code = compiler::cmpfun(function(a) { for (i in 1:3) a <- a + i; function() a }),
   builtin = sum, bytes = as.raw(1:3), complex = c(1i, 2), env = new.env(), call = quote(f(x)),
   package = as.environment("package:stats"), s4 = getClass("numeric"), empty = zoo(),
+  far = .Date(c(1e9, 0)), gaps = zoo(1:3, c(1, 2, NA)), not_dates = .Date(c("a", "b")),
   empty_xts = xts(), no_rows = d[0, ], long = 1:1e7, .Random.seed = .Random.seed, z = d)
 do.call(write, c("clutter", clutter), quote = TRUE)
 do.call(write, c("clutter-text", clutter, ascii = TRUE), quote = TRUE)
