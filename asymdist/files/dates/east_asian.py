@@ -26,7 +26,9 @@ _ERAS = {
     for name in names.split()
 }
 _ERA = re.compile(rf"({'|'.join(_ERAS)})\.? ?(\d{{1,4}})(?= ?[年년]|[-./] ?\d\d?\b)")
-_REPUBLIC = re.compile(r"(1[0-4]\d|[1-9]\d)(?= ?年|/\d\d?(/|$)|[mq]\d)|1[0-4]\d(?=[-.]\d\d?[-.]\d)")
+_REPUBLIC = re.compile(
+    r"(1[0-4]\d|[1-9]\d)(?= ?年|/\d\d?/|[mq]\d)|1[0-4]\d(?=/\d\d?$|[-.]\d\d?[-.]\d)"
+)
 _WEEKDAY = re.compile(r" ?(\([月火水木金土日월화수목금토일]\)|(星期|周|週)\D|\D曜日?|\D요일)$")
 _DATE = re.compile(r"(\d{4}|\d\d) ?[年년][- ]?(.*)")
 _WITHIN_YEAR = {

@@ -24,6 +24,7 @@ _LARGEST = 1e20  # beyond the nanoseconds since 1970
 # How surely a column labels the rows' times. The surest columns decide.
 COUNTER, CYCLE, NUMBERS, LABELS = range(4)
 _PADDED = re.compile(r"(\d)\d\.\d")
+_DOTTED = re.compile(r"\d+\.\d\.\d")
 _COUNTS_BACK = re.compile(r"\b(b\.? ?(ce?|p)|ago|before)\b|^lag|前|전", re.IGNORECASE)
 
 
@@ -49,9 +50,11 @@ def find_order(
     found = []
     for i in range(len(columns)) if chosen is None else [chosen]:
         if len(columns[i]) >= FEWEST_ROWS:
-            is_text = not are_numbers(columns[i]) or _is_padded(columns[i])
+            is_text = not are_numbers(columns[i]) or _only_seem_numbers(columns[i])
             found.append(
-                _of_text(columns[i], i) if is_text else _of_numbers(names[i], columns, i, chosen)
+                order_of_text(columns[i], i)
+                if is_text
+                else _of_numbers(names[i], columns, i, chosen)
             )
             found.append(_of_pair(columns, i) if chosen is None and i else None)
     orders = [order for order in found if order]
@@ -103,12 +106,14 @@ def direction_of(times: Sequence[Time]) -> int:
     return signs.pop() if len(signs) == 1 else 0
 
 
-def _is_padded(cells: Sequence[Cell]) -> bool:
-    """Whether numbers have leading zeros, as 03.15 has for March 2015, and so are labels."""
-    return any(int(own[1]) == 0 for cell in cells[:50] if (own := _PADDED.match(spelled(cell))))
+def _only_seem_numbers(cells: Sequence[Cell]) -> bool:
+    """Whether numbers are labels: some have a leading zero, as 03.15, or two points, as 1.3.112."""
+    texts = [cell for cell in cells[:50] if isinstance(cell, str)]
+    is_padded = any(int(own[1]) == 0 for text in texts if (own := _PADDED.match(text)))
+    return is_padded or sum(_DOTTED.match(text) is not None for text in texts) > 2
 
 
-def _of_text(cells: Sequence[Cell], column: int) -> Order | None:
+def order_of_text(cells: Sequence[Cell], column: int) -> Order | None:
     """Text that changes from row to row labels the rows, whatever its script."""
     texts = [spelled(cell) for cell in cells if not is_missing(cell)]
     if 2 * len(texts) <= len(cells):

@@ -215,11 +215,17 @@ class _Profile:
             start = following
         # Rows whose key is missing are data too, if a header stands above them.
         top = start
-        while top and not any(map(_is_text, self.cells(rows[top - 1]))):
+        while top and not any(map(_is_text, self._beside_key(rows[top - 1]))):
             top -= 1
         if top and self.is_header(rows[top - 1]):
             return next(i for i in range(top, start + 1) if self.has_values(rows[i], or_codes=True))
         return start
+
+    def _beside_key(self, row: Row) -> Sequence[Cell]:
+        """A row's cells, less a key with digits that stands beside numbers, as an odd date does."""
+        others = [row[i] for i in self.columns if i != self.key and i < len(row)]
+        is_data = re.search(r"\d", self.corner(row)) and others and all(map(numeral, others))
+        return others if is_data else self.cells(row)
 
     def _is_title(self, i: int) -> bool:
         """Whether a row that starts with a number or date stands above the header."""

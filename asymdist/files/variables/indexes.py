@@ -14,7 +14,15 @@ from asymdist.files.cells.names import folded
 from asymdist.files.dates.calendar import Dates
 from asymdist.files.dates.column import unnamed_dates
 from asymdist.files.dates.headings import are_row_numbers
-from asymdist.files.dates.order import LABELS, Order, even_instants, even_steps, find_order
+from asymdist.files.dates.order import (
+    FEWEST_ROWS,
+    LABELS,
+    Order,
+    even_instants,
+    even_steps,
+    find_order,
+    order_of_text,
+)
 from asymdist.files.dates.timeline import Timeline
 from asymdist.files.dates.zones import ZONE_FLAG
 from asymdist.files.variables.alignment import DatedRows, Placement, align, align_times
@@ -147,7 +155,10 @@ def _order(source: str, index: pd.Index, cells: list[Cell]) -> tuple[Order | Non
         return None, []
     if isinstance(index, pd.TimedeltaIndex) and index.is_unique and not index.hasnans:
         return Order(0, LABELS, 1, [(time,) for time in index.total_seconds()], "spans"), []
-    if not (order := find_order([str(index.name or "")], [cells])):
+    order = find_order([str(index.name or "")], [cells])
+    if order is None and index.inferred_type == "string" and len(cells) >= FEWEST_ROWS:
+        order = order_of_text(cells, 0)  # text is a label, even if it looks like a number
+    if order is None:
         return None, []
     span = f"runs from {quoted(cells[0])} to {quoted(cells[-1])}"
     if not order.direction:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from asymdist.errors import AsymdistWarning, InputError
@@ -79,7 +79,7 @@ def test_an_unknown_calendar_is_never_read_backwards(load, count):
     names = st.sampled_from(["", "date", "t", "дата", "זמן"])
     layouts = st.sampled_from(["down", "last", "numbered", "across", "index"])
 
-    @settings(max_examples=count)
+    @settings(max_examples=count, phases=[Phase.generate])
     @given(invented_labels(), names, layouts)
     def check(labels, name, layout):
         check_newest_first(load, labels, name, layout)
@@ -180,6 +180,11 @@ def test_uneven_times_are_refused_until_their_order_is_stated(load):
     ticks = "".join(f"{y},{x},{10**9 - step}\n" for y, x, step in zip(Y, X, steps, strict=True))
     with pytest.raises(InputError, match="column tick looks like time"):
         load("y,x,tick\n" + ticks)
+
+
+def test_rows_above_the_first_date_that_can_be_read_are_data(load):
+    labels = [f"{99 + i // 12}/{i % 12 + 1:02}" for i in range(COUNT)]  # Taiwan's, from year 100
+    assert load(table(labels), date="none").sample("x").y.tolist() == Y
 
 
 def test_a_header_of_unknown_dates(load):
