@@ -290,6 +290,7 @@ RULES = {
         (
             "An adaptive critical value is a function of a second statistic on the same sample, "
             "the guide, chosen so that size stays near the level at every c_x up to 0.",
+            "Like the limits that it rests on, it assumes a steady volatility.",
         ),
         subsamples=False,
     ),

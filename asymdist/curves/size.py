@@ -10,7 +10,7 @@ from typing import Any, Unpack
 from asymdist.arguments import Names, Numbers, Usual
 from asymdist.curves import layout
 from asymdist.curves.adaptive.guides import Guide
-from asymdist.curves.critical_values import ADAPTIVE
+from asymdist.curves.critical_values import ADAPTIVE, RULES
 from asymdist.curves.grid import DEFAULT_C_X, Grid
 from asymdist.curves.keywords import Params, SizeKeywords
 from asymdist.curves.nuisance.region import Over, Region, read_ranges, regions_asked
@@ -97,7 +97,7 @@ def size_curve(
     """
     given, guiding = completed(keywords, SizeKeywords), None
     if guide is not None:
-        guiding, given = Guide.taken(guide, statistic, given)
+        guiding, given = Guide.taken(guide, statistic, c_x, given)
     procedures = procedures_asked(level, method, given).with_options(
         window_param, guiding, critical, method
     )
@@ -169,9 +169,14 @@ def _curve(
     rows: Sequence[SizeRow], grid: Grid, procedures: Procedures, resolver: Resolver, **more: object
 ) -> SizeCurve:
     """The result, with what it assumes of the windows."""
-    families = grid.families if procedures.subsample else ()
-    windows = {family: procedures.stated(family).window for family in families}
-    idle = [self_comparison(f) for f in families if compares_with_itself(f, windows[f])]
-    assumed = dict.fromkeys(filter(None, map(about_windows, windows, windows.values())))
+    grid = procedures.guide.without_notices(grid) if procedures.guide else grid
+    windows = {family: procedures.stated(family).window for family in grid.families}
+    idle = [
+        self_comparison(family, method)
+        for family, method in itertools.product(windows, procedures.methods)
+        if RULES[method].subsamples and compares_with_itself(family, windows[family], method)
+    ]
+    each = map(about_windows, windows, windows.values()) if procedures.subsample else ()
+    assumed = dict.fromkeys(filter(None, each))
     notices = [*procedures.notices, *dict.fromkeys(idle)]
     return SizeCurve.of(tuple(rows), grid, resolver, notices, assumptions=(*assumed,), **more)

@@ -16,6 +16,8 @@ from asymdist.statistics.notation import FAMILY, assignment, phrase, written
 TOLERANCE = 1.1  # a valid test's size is at most this many times its level
 CONFIDENCE = 0.99
 
+ON_KNOWN_LIMITS = "The textbook value and the correction take all parameters but c_x as known."
+_SAME_LAW = "its windows are given that same law"
 _TAILS = {"upper": "", "lower": "lower tail", "both": "both tails"}
 _ASSUMPTIONS = {
     "origin": "origin windows, which start at x = 0 as in the paper",
@@ -78,20 +80,24 @@ class Judge:
         found, family = self.judge(method, windows), self._family
         opening = verdict_opening(family, self._level, method, found.verdict)
         if self._is_idle(method):
-            return f"{opening}. {self_comparison(family)}"
+            return f"{opening}. {self_comparison(family, method)}"
         sentences = [f"{opening}: {self._worst(found)}."]
         if found.verdict == "undecided":
             sentences.append(
                 f"The simulation cannot yet tell whether size stays within {TOLERANCE} times the "
                 "level; more paths (reps) would."
             )
+        rule = RULES[method]
+        if not rule.subsamples:
+            sentences.append("It has no windows, and assumes that x starts at 0.")
         if found.verdict != "valid" and family.definition.uses_c_x:
             sentences.append(self._remedy(method, windows, found.verdict))
-        if method == ADAPTIVE:
-            sentences.append("It has no windows, and assumes that x starts at 0.")
-        else:
-            sentences.append(f"This assumes {_ASSUMPTIONS[windows]}.")
+        if rule.subsamples or self.repair(method, windows):
+            subject = "This" if rule.subsamples else "That method"
+            sentences.append(f"{subject} assumes {_ASSUMPTIONS[windows]}.")
             sentences += filter(None, [about_windows(family, self._window)])
+        if (rule.needs_infinity or rule.scans) and (self._region or family.functional):
+            sentences.append(ON_KNOWN_LIMITS)
         if (verdict := self.other_verdict(method, windows)) not in (None, found.verdict):
             sentences.append(
                 f"With {_ASSUMPTIONS[_other(windows)]}, the verdict is {verdict} instead."
@@ -126,8 +132,7 @@ class Judge:
 
     def _is_idle(self, method: str) -> bool:
         """Whether a verdict would only compare each law with itself."""
-        window = self._window if RULES[method].subsamples else ()
-        return all(compares_with_itself(law, window) for law in self._laws)
+        return all(compares_with_itself(law, self._window, method) for law in self._laws)
 
     def _remedy(self, method: str, windows: str, verdict: str) -> str:
         repair = self.repair(method, windows)
@@ -178,28 +183,35 @@ def verdict_opening(family: Law, level: float, method: str, verdict: str) -> str
     return f"For {law} at the {written('level', level)} level, {RULES[method].phrase} is {verdict}"
 
 
-def compares_with_itself(law: Law, window: Values) -> bool:
-    """Whether nothing sets a law apart from that of its windows."""
-    return not law.definition.uses_c_x and window_law(law, 0.0, law.windows, window) == law
+def compares_with_itself(law: Law, window: Values, method: str) -> bool:
+    """Whether a method's critical value comes from the very law that it is tried on.
+
+    With no c_x, that holds for the textbook value and the correction, whatever the windows are.
+    """
+    rule = RULES[method]
+    if law.definition.uses_c_x or not rule.feasible:
+        return False
+    return rule.needs_infinity or rule.scans or window_law(law, 0.0, law.windows, window) == law
 
 
-def self_comparison(family: Law) -> str:
+def self_comparison(family: Law, method: str) -> str:
     """Why a size that compares a law with itself shows nothing, and what would show something."""
-    remedy = (
-        "Use --windows real to subsample samples of its design."
-        if family.definition.on_data
-        else "Say how the windows' law differs with --window-param, or give the statistic a design."
-    )
+    if RULES[method].needs_infinity or RULES[method].scans:
+        use, remedy = f"{RULES[method].phrase} takes that very law as known", ""
+    elif family.definition.on_data:
+        use, remedy = _SAME_LAW, " Use --windows real to subsample samples of its design."
+    else:
+        use = _SAME_LAW
+        remedy = " Say how they differ with --window-param, or give the statistic a design."
     return (
-        f"The law of {family.statistic} has no c_x, and its windows are given that same law. That "
-        "only compares a law with itself, so the size equals the level whatever the truth is. "
-        f"{remedy}"
+        f"The law of {family.statistic} has no c_x, and {use}. That only compares a law with "
+        f"itself, so the test would seem to keep its size whatever the truth is.{remedy}"
     )
 
 
 def about_windows(family: Law, window: Values) -> str:
     """What is assumed of the windows' law, unless that is the paper's own assumption."""
-    if compares_with_itself(family, window) or (family.definition.kind == "tuned" and not window):
+    if not window and (family.definition.kind == "tuned" or not family.definition.uses_c_x):
         return ""
     moved = {"c_x": 0.0} if family.definition.uses_c_x else {}
     listed = ", ".join(assignment(*pair) for pair in (moved | dict(window)).items())

@@ -135,8 +135,9 @@ class AdaptiveTable(SimulatedResult[RuleRow]):
 
     def _by_region(self) -> Iterator[tuple[Any, list[RuleRow], list[CheckRow]]]:
         for region in self._regions:
-            fixed = [n for n in (*LAW, *self._own) if n not in {a.name for a in region.axes}]
-            wanted = phrase(SimpleNamespace(**law_fields(region.law)), fixed)
+            own = {n: v for n, v in law_fields(region.unplaced).items() if v is not None}
+            fixed = [name for name in (*LAW, *self._own) if name in own]
+            wanted = phrase(SimpleNamespace(**own), fixed)
             rows: list[Any] = [
                 [row for row in some if phrase(row, fixed) == wanted]
                 for some in (self.rows, self.checks)
@@ -160,11 +161,12 @@ class AdaptiveTable(SimulatedResult[RuleRow]):
             "by the constant that a test which knew the nuisance would see half the time. That is "
             "a yardstick, and no model of an alternative"
         ] * (not all(has_unit))
+        way = " (upwards, in a test with two tails)" * any(f.tail == "both" for f in self._families)
         meaning = (
             f"Find the guide's value in the sample, and read off the critical value: it is linear "
             f"between the rows, and constant beyond them; {rejecting(self._families)}. The rule is "
             f"fitted over {self._regions[0].phrase}, and checked on other draws at its nodes and "
-            f"between them. For power, the statistic is moved {', or '.join(moves)}."
+            f"between them. For power, the statistic is moved{way} {', or '.join(moves)}."
             f"{self._about_nobs * self._is_finite}"
         )
         return Report(panels, self._note(meaning, "se"), sentences)

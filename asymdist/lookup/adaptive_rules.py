@@ -21,7 +21,7 @@ from asymdist.simulation.joint.counting import JointSimulation
 from asymdist.simulation.joint.pairs import Drawn
 from asymdist.sources.resolver import Resolver
 from asymdist.statistics.law import Law
-from asymdist.statistics.notation import written
+from asymdist.statistics.notation import LAW, written
 
 MOST_RULES = 12  # regions, each of which takes seconds
 _ERRORS_AWAY = 2  # the alternative of a t statistic, in median standard errors
@@ -81,6 +81,7 @@ def _rule_rows(
             prob=prob,
             guide=guide.statistic,
             guide_value=knot,
+            **{name: guide.get(name) for name in LAW[2:] if region.law.get(name) is None},
             **found,
         )
 

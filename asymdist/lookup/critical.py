@@ -151,14 +151,14 @@ def critical_value(
         compute = partial(look_up_quantiles, grid, probs, WINDOW.read(given["windows"]))
         return announced(looked_up(given, grid, probs.reached, compute))
     require_one_run(given, "A search over a region")
-    guiding, given = (None, given) if guide is None else Guide.taken(guide, statistic, given)
+    guiding, given = (None, given) if guide is None else Guide.taken(guide, statistic, c_x, given)
     ranges, windows = read_ranges(over), given["windows"]
     grid, regions = regions_asked(
         statistic, c_x, given, ranges, windows, tail=tail, any_c_x=not guide
     )
     grid = grid.noting(*probs.notices(None) * probs.are_levels)  # here the tail always acts
     if guiding:
-        fitting = partial(tabulate_rules, grid, regions, guiding, probs)
+        fitting = partial(tabulate_rules, guiding.without_notices(grid), regions, guiding, probs)
         return announced(looked_up(given, grid, probs.reached, fitting))
     compute = partial(_least_favourable, grid, regions, probs)
     return announced(looked_up(given, grid, probs.reached, compute))

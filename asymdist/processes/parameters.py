@@ -1,7 +1,8 @@
 """The parameters that a law can declare."""
 
+import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -67,6 +68,12 @@ def check_correlation(name: str, rho: float) -> float:
     if not -1 <= rho <= 1:
         raise InputError(f"{name} is a correlation and must lie in [-1, 1], but got {rho:.15g}.")
     return rho
+
+
+def correlations_of(motions: Iterable[bool]) -> list[str]:
+    """The names of the correlations among those of W_x, W_y and W_eta that are needed."""
+    needed = itertools.compress(("x", "y", "eta"), motions)
+    return [f"rho_{a}{b}" for a, b in itertools.combinations(needed, 2)]
 
 
 def _persistences(name: str, given: Any) -> list[float]:

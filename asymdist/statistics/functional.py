@@ -25,7 +25,16 @@ from asymdist.distributions.numerical import (
 from asymdist.distributions.quadratic_forms import Quadratic
 from asymdist.errors import InputError
 from asymdist.processes.alternatives import Departure
-from asymdist.processes.parameters import C_X, COMMON, PROCESSES, TAILS, TREND, TRENDS, Parameter
+from asymdist.processes.parameters import (
+    C_X,
+    COMMON,
+    PROCESSES,
+    TAILS,
+    TREND,
+    TRENDS,
+    Parameter,
+    correlations_of,
+)
 from asymdist.statistics.data_form import DataForm
 from asymdist.statistics.declared import check_name, declared_by, name_of
 from asymdist.statistics.law import Law, Statistic, Values, located, refusal
@@ -140,8 +149,7 @@ class Functional(Statistic):
                 f"{self.name} has no local alternatives, nor their parameters. Leave those "
                 "out. For its power along c_x or a parameter of its own, give --null NAME=VALUE."
             )
-        needed = itertools.compress(("x", "y", "eta"), self.motions)
-        rhos = (COMMON[f"rho_{a}{b}"] for a, b in itertools.combinations(needed, 2))
+        rhos = (COMMON[name] for name in correlations_of(self.motions))
         c_x = [C_X] * bool(self.uses & {"J", "c_x"})
         return (*[TREND] * self.takes_trend, *rhos, *self.own_parameters, *c_x)
 

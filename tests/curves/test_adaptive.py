@@ -102,6 +102,21 @@ def test_a_noisy_guide_is_warned_of_at_a_finite_size():
         critical_value(first, guide=lambda x: x.std(), **options)
 
 
+def test_a_correlation_that_enters_only_the_joint_law_is_used():
+    def statistic(path, mu=0.0):
+        return path.W_y[-1] + mu
+
+    def guide(path, mu=0.0):
+        return path.W_x[-1] + mu
+
+    first, second = (asymdist.functional(one, order=1) for one in (statistic, guide))
+    options = {"over": "mu=0:6", "rho_xy": 0.9, "level": 0.05, "reps": 8000}
+    found = critical_value(first, guide=second, **options)
+    # S - D has the variance 2 (1 - rho), whatever mu is.
+    assert found.at(3) == pytest.approx(3 + Z * math.sqrt(0.2), abs=0.1)
+    assert found.rows[0].rho_xy == 0.9
+
+
 LAW = {"model": "demeaned", "rho_xy": -0.8, "rho_xeta": -0.55, "rho_yeta": 0.8, "reps": 12_000}
 
 
@@ -161,10 +176,11 @@ def test_a_test_on_data_reads_the_stored_rule_at_its_own_guide():
         assert again.rows[0].reject == (row.pvalue <= min(row.pvalue, 0.49) * side)
 
 
-def test_the_adaptive_method_has_the_cautions_about_volatility():
+@pytest.mark.parametrize(("test", "words"), [("product", "clusters"), ("lm", "changes")])
+def test_the_adaptive_method_has_cautions_about_volatility(test, words):
     data = asymdist.simulate_data("leverage", nobs=600)
-    with pytest.warns(AsymdistWarning, match="volatility clusters"):
-        constancy_test(data.y[0], data.x[0], tests="product", method="adaptive", model="demeaned")
+    with pytest.warns(AsymdistWarning, match=f"volatility {words}"):
+        constancy_test(data.y[0], data.x[0], tests=test, method="adaptive", model="demeaned")
 
 
 def test_a_start_far_from_the_mean_gets_a_caution():

@@ -10,6 +10,7 @@ from scipy import integrate, stats
 import asymdist
 from asymdist import check_validity, size_curve
 from asymdist.curves.windows.real_verdict import Case, Trend
+from asymdist.curves.windows.request import Cut
 from asymdist.distributions.estimates import Estimate
 from asymdist.statistics.subsampled import Subsampled, WindowQuantile
 
@@ -73,29 +74,43 @@ def test_the_dickey_fuller_test_under_a_break_in_variance_is_oversized(tmp_path)
 class Outcome:
     """An outcome whose sizes are given, and whose limit is the windows' quantile itself."""
 
-    def __init__(self, nobs, rate, median):
-        self.cut, self.medians = type("Cut", (), {"nobs": nobs}), [Estimate(median)]
+    def __init__(self, nobs, rate, median, settles):
+        self.cut, self.medians = Cut(nobs, 0, round(nobs**0.5)), [Estimate(median)]
         self.rates = {(0.05, "subsampling"): Estimate.stated(rate, 0.0005)}
+        self.spread = lambda _: Estimate(nobs**-0.25 if settles else 1)
 
     def size_at(self, test, quantiles):
         return Estimate.stated(quantiles[0].value, 0.0005)
 
 
 @pytest.mark.parametrize(
-    ("rates", "medians", "limit", "verdict"),
+    ("rates", "medians", "settles", "limit", "verdict"),
     [
-        ((0.03, 0.04, 0.045), (0.03, 0.04, 0.045), 0.05, "valid"),
-        ((0.03, 0.045, 0.055), (0.03, 0.046, 0.054), 0.062, "oversized"),
-        ((0.12, 0.08, 0.06), (0.05, 0.05, 0.05), 0.05, "undecided"),  # the rate may yet come down
-        ((0.09, 0.09, 0.09), (0.05, 0.05, 0.05), 0.05, "oversized"),  # the windows never settle
-        ((0.05, 0.05, 0.05), (0.09, 0.09, 0.09), 0.09, "undecided"),
-        ((0.05, 0.05, 0.05), (0.02, 0.05, 0.05), 0.05, "undecided"),  # the extrapolations differ
+        ((0.03, 0.04, 0.045), (0.03, 0.04, 0.045), True, 0.05, "valid"),
+        ((0.03, 0.05, 0.06), (0.03, 0.05, 0.06), True, 0.07, "oversized"),
+        ((0.12, 0.08, 0.06), (0.05, 0.05, 0.05), True, 0.05, "undecided"),  # it may yet come down
+        ((0.09, 0.09, 0.09), (0.05, 0.05, 0.05), True, 0.09, "oversized"),  # it shows no sign of it
+        ((0.055, 0.055, 0.055), (0.09, 0.09, 0.09), True, 0.09, "undecided"),
+        ((0.055, 0.055, 0.055), (0.01, 0.01, 0.01), True, 0.01, "undecided"),
+        ((0.05, 0.05, 0.05), (0.02, 0.05, 0.05), True, 0.05, "undecided"),  # extrapolations differ
+        ((0.04, 0.04, 0.04), (0.09, 0.09, 0.09), False, 0.04, "valid"),  # as with a random scale
     ],
 )
-def test_neither_measure_decides_against_the_other(rates, medians, limit, verdict):
-    outcomes = list(map(Outcome, (1000, 4000, 16_000), rates, medians))
+def test_the_limit_decides_only_with_the_rate(rates, medians, settles, limit, verdict):
+    outcomes = list(map(Outcome, (1000, 4000, 16_000), rates, medians, [settles] * 3))
     trend = Trend.of(Case(None), outcomes, (0.05, "subsampling"))
     assert (trend.limit.value, trend.verdict) == (pytest.approx(limit), verdict)
+
+
+def test_a_random_scale_is_not_taken_for_an_oversized_test():
+    """The limit is mixed normal, and each sample's windows have that sample's own scale."""
+    mixed = asymdist.statistic(
+        lambda x: x[-1],
+        design=lambda rng, nobs: jnp.exp(2 * rng.standard_normal()) * rng.standard_normal(nobs),
+    )
+    (row,) = check_validity(mixed, nobs=[200, 400, 1000], reps=2000).rows
+    assert row.verdict != "oversized"
+    assert "not seen to settle" in row.sentence
 
 
 def test_the_hybrid_and_a_fixed_value_on_real_windows():
@@ -150,6 +165,7 @@ def test_a_search_with_real_windows_in_plain_python():
     ("line", "cause"),
     [
         ("validity lm --nobs 100", "too short"),
+        ("validity lm --nobs 4000,4010,4020", "twice the last"),
         ("validity lm --windows real,far", "apart"),
         ("validity lm --nobs 4000 --windows far", "real ones"),
         ("validity lm --windows real --level 0.001", "too many"),

@@ -61,7 +61,9 @@ def test_students_tails_a_break_a_walk_and_a_shift_in_variance():
     slope = (broken.y - null.y)[:, 1:] / null.x[:, :-1]
     np.testing.assert_allclose(slope[0], [0] * 29 + [2] * 71, atol=1e-9)
     walk = simulate_data(1, nobs=100, reps=2000, x_mean=3, alternative="persistent", omega2=1)
-    assert stats.kstest((walk.y - null.y)[:, -1] / null.x[:, -2], "norm", (0, 10)).pvalue > 1e-3
+    assert (
+        stats.kstest((walk.y - null.y)[:, -1] / null.x[:, -2], stats.norm(0, 10).cdf).pvalue > 1e-3
+    )
     shifted = simulate_data(1, nobs=100, reps=2000, variance_ratio=9)
     np.testing.assert_allclose(shifted.y[0, 1:] / null.y[0, 1:], [1] * 50 + [3] * 50)
 

@@ -56,7 +56,7 @@ def test_each_has_all_three_alternatives(name):
         data = simulate_data(name, alternative=alternative, omega2=4, **options)
         slope = (data.y - null.y)[:, 1:] / (2 * null.x[:, :-1])
         if variance:
-            assert stats.kstest(slope[:, -1], "norm", (0, math.sqrt(variance))).pvalue > 1e-3
+            assert stats.kstest(slope[:, -1], stats.norm(0, math.sqrt(variance)).cdf).pvalue > 1e-3
         else:
             np.testing.assert_allclose(slope[0], [0] * 20 + [1] * 20, atol=1e-6)
 

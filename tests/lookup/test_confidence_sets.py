@@ -60,6 +60,22 @@ def test_only_an_end_that_our_laws_set_is_infinite():
     assert confidence_interval("df", -25).rows[0].median == pytest.approx(-2 * 25**2, rel=0.01)
 
 
+@pytest.mark.filterwarnings("ignore:.*(unbounded|estimate)")
+def test_a_set_beyond_the_search_is_not_called_empty():
+    low, high = confidence_interval("df-gls", [-30, 1000]).rows
+    assert (low.shape, low.lower, low.median) == ("unbounded", -math.inf, None)
+    assert (high.shape, high.lower, high.upper) == ("unbounded", 5, math.inf)
+    assert confidence_interval("lm", 0.3, over="c_x=-inf:0").rows[0].median == -math.inf
+
+
+def test_a_law_with_atoms_is_refused():
+    count = asymdist.statistic(
+        lambda x: x.sum(), design=lambda rng, nobs, p=0.5: rng.random(nobs) < p, name="count"
+    )
+    with pytest.raises(asymdist.InputError, match="continuous law"):
+        confidence_interval(count, 3, nobs=20, over="p=0.1:0.9", reps=1000)
+
+
 def test_a_whole_parameter():
     chi2 = functional(
         lambda path, dim=1: path.W_y[-1], closed_form=lambda dim: stats.chi2(dim), uses=["W_y"]

@@ -152,6 +152,8 @@ def test_a_law_against_itself_decides_nothing_until_the_windows_are_described():
     assert check_validity(law, params={"a": 1}, window_param="a=1").rows[0].verdict == "undecided"
     with pytest.warns(AsymdistWarning, match="compares a law with itself"):
         size_curve(law)
+    repairs = check_validity(law, window_param="a=-1", method="hybrid,size-corrected,stationary")
+    assert {row.verdict for row in repairs.rows} == {"undecided"}
     for window, verdict in ((0, "oversized"), (2, "valid")):
         (row,) = check_validity(law, params={"a": 1}, window_param={"a": window}).rows
         assert (row.verdict, row.max_size) == (

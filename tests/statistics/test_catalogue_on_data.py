@@ -17,6 +17,7 @@ from arch.unitroot import DFGLS
 from scipy import integrate, linalg, signal, special, stats
 
 from asymdist import Path, laws, limit
+from asymdist.processes.compiling import _QUICK
 from asymdist.statistics.registry import STATISTICS
 
 T = 2**16
@@ -29,7 +30,6 @@ NORMALS = _rng.standard_normal((65, 2))
 # The terms in 1 / T are products of two rates, or of a statistic with itself. The largest is
 # c̄² = 13.5², from GLS detrending. Where no rate enters, a statistic here is below 20.
 WITH_RATES, WITHOUT_RATES = 13.5**2, 20
-QUICK_TO_COMPILE = {"xla_backend_optimization_level": 0, "xla_cpu_use_fusion_emitters": False}
 
 
 def assert_first_order(found, expected, nobs=T, factor=WITH_RATES):
@@ -44,7 +44,7 @@ def on_path(functions, **series):
     def each(given):
         return [function(Path(given, steps)) for function in functions]
 
-    compiled = jax.jit(each, compiler_options=QUICK_TO_COMPILE)
+    compiled = jax.jit(each, compiler_options=_QUICK)
     with jax.enable_x64(True), jax.numpy_dtype_promotion("standard"):
         return np.array(compiled(series | {"time": np.linspace(0, 1, steps + 1)}))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, cast
 
 from asymdist.arguments import omitted
@@ -23,7 +23,15 @@ from asymdist.curves.selection import (
 )
 from asymdist.distributions.estimates import Estimate
 from asymdist.errors import InputError
-from asymdist.processes.parameters import AUTO, NOBS, TREND
+from asymdist.processes.parameters import (
+    AUTO,
+    C_X,
+    COMMON,
+    CORRELATIONS,
+    NOBS,
+    TREND,
+    correlations_of,
+)
 from asymdist.simulation.joint.counting import JointSimulation
 from asymdist.sources.resolver import Resolver
 from asymdist.statistics.law import Law, Statistic
@@ -35,13 +43,19 @@ _Keywords = TypeVar("_Keywords")
 
 @dataclass(frozen=True)
 class Guide:
-    """A guide, with the values of the parameters that it has and the statistic has not."""
+    """A guide, with the values of the parameters that it has and the statistic has not.
+
+    ``common`` has any c_x and correlations that were given, which may enter only the joint law.
+    """
 
     statistic: OneStatistic = stored.GUIDE.statistic
     values: dict[str, Any] = field(default_factory=dict)
+    common: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def taken(cls, guide: Any, statistic: Statistics, given: _Keywords) -> tuple[Guide, _Keywords]:
+    def taken(
+        cls, guide: Any, statistic: Statistics, c_x: Any, given: _Keywords
+    ) -> tuple[Guide, _Keywords]:
         """The guide, and a public function's keywords without those that only it takes."""
         keywords = dict(cast(Any, given))
         finite = min(NOBS.read(keywords.get("nobs", math.inf))) < math.inf
@@ -61,7 +75,11 @@ class Guide:
             ):
                 values[name] = keywords[name]
                 keywords[name] = TREND.default if name == TREND.name else None
-        return cls(as_given([first])[0], values), cast(_Keywords, keywords | {"params": params})
+        common = {name: keywords[name] for name in CORRELATIONS} | {C_X.name: c_x}
+        common = {name: one for name, one in common.items() if not (finite or omitted(one))}
+        return cls(as_given([first])[0], values, common), cast(
+            _Keywords, keywords | {"params": params}
+        )
 
     def beside(self, law: Law) -> Law:
         """The guide's law on the draws of this one."""
@@ -79,7 +97,23 @@ class Guide:
             )
         if found.statistic == law.statistic:
             raise InputError(f"{law.statistic} cannot be its own guide. Choose another statistic.")
-        return found
+        joint = {name: COMMON[name].read(self.common.get(name, 0.0)) for name in _joint(law, found)}
+        for name in (name for name, each in joint.items() if each[1:]):
+            raise InputError(f"{name} enters only through the guide, so it takes one value.")
+        return replace(
+            found, values=(*(dict(found.values) | {n: v[0] for n, v in joint.items()}).items(),)
+        )
+
+    def without_notices(self, grid: Grid) -> Grid:
+        """The grid, less its notices that a value is ignored which enters through this guide."""
+        used = tuple(
+            f"{name} does not enter"
+            for law in grid.families
+            for name in _joint(law, self.beside(law))
+        )
+        return replace(
+            grid, notices=tuple(text for text in grid.notices if not text.startswith(used))
+        )
 
 
 class AdaptiveTests:
@@ -143,6 +177,16 @@ def size_at_infinity(
         )
     values = [rule.values.item(rule.far or 0) for rule in rules]
     return CriticalValues(law, level, {}).size(next(resolver.distributions([law])), values)
+
+
+def _joint(law: Law, guide: Law) -> list[str]:
+    """The c_x and correlations that enter the joint law of two limits, but not the statistic's."""
+    if law.nobs < math.inf:
+        return []
+    tuned = (True, "lm" in law.definition.halves, "wald" in law.definition.halves)
+    each = zip(*(getattr(one.definition, "motions", tuned) for one in (law, guide)), strict=True)
+    names = [*correlations_of(map(any, each)), *[C_X.name] * guide.definition.uses_c_x]
+    return [name for name in names if law.get(name) is None]
 
 
 def _names(statistic: Statistic, finite: bool) -> set[str]:

@@ -11,6 +11,7 @@ from asymdist.curves.nuisance.region import Region
 from asymdist.curves.nuisance.search import Known
 from asymdist.display.charts import Chart, Curve
 from asymdist.distributions.estimates import Estimate
+from asymdist.errors import InputError
 from asymdist.statistics.law import Law
 from asymdist.statistics.notation import assignment, law_phrase, mathtext, written
 
@@ -48,6 +49,12 @@ class Inversion:
     def read(self, value: float, outer: tuple[float, float]) -> ConfidenceSet:
         """The set for one value. A piece that reaches an end of the search ends at ``outer``."""
         found, title = self._pieces(value), f"the {written('level', self._confidence)} set"
+        if not found and (beyond := self._beyond(value, outer)):
+            place = assignment(self._axis.name, next(filter(math.isfinite, beyond)))
+            why = f"{title} is unbounded, or empty: it lies beyond {place}, where the search ends."
+            return ConfidenceSet(
+                [(Estimate(beyond[0]), Estimate(beyond[1]))], None, "unbounded", [why]
+            )
         pieces = [(_end(low, outer[0]), _end(high, outer[1])) for low, high in found]
         remarks = {}
         if pieces[1:]:
@@ -61,7 +68,7 @@ class Inversion:
             remarks["empty"] = f"{title} is empty: the value is too {side} for every {self._span}."
             if self._axis.whole and self._belt.pieces(value):
                 remarks["empty"] = f"{title} is empty: it lies between two whole numbers."
-        median, remark = self._median(value) if pieces else (None, [])
+        median, remark = self._median(value, outer) if pieces else (None, [])
         shape = ", ".join(remarks) or "interval"
         return ConfidenceSet(pieces, median, shape, [*remarks.values(), *remark])
 
@@ -89,6 +96,12 @@ class Inversion:
         if not (new := {node: law for node, law in each if law}):
             return False
         self._known.fetch(new.values())
+        for law in (law for law in new.values() if getattr(self._known[law], "atoms", [])):
+            raise InputError(
+                f"The law of {law_phrase(law)} takes some values with a chance of their own, and "
+                "an interval needs a continuous law. Use pvalue along a list of the parameter's "
+                "values."
+            )
         self._laws |= new
         self._nodes = sorted(self._laws)
         self._distributions = [self._known[self._laws[node]] for node in self._nodes]
@@ -120,7 +133,16 @@ class Inversion:
                 return [(last._replace(is_end=True), last), *pieces]
         return pieces
 
-    def _median(self, value: float) -> tuple[Estimate | None, list[str]]:
+    def _beyond(self, value: float, outer: tuple[float, float]) -> tuple[float, float] | None:
+        """What lies past an end at which only the search stops, if the belt is nearest there."""
+        nearest = self._nodes[int(np.abs(self._belt.curves - value).min(axis=0).argmin())]
+        if nearest == self._nodes[0] and outer[0] == -math.inf and not self._axis.endless:
+            return -math.inf, nearest
+        return (nearest, math.inf) if nearest == self._nodes[-1] and outer[1] == math.inf else None
+
+    def _median(
+        self, value: float, outer: tuple[float, float]
+    ) -> tuple[Estimate | None, list[str]]:
         """The median-unbiased estimate. If no median reaches the value, it is the nearer end."""
         crossings, medians = self._belt.crossings(MEDIAN, value), self._belt.curves[MEDIAN]
         if len(crossings) == 1:
@@ -131,9 +153,12 @@ class Inversion:
             return None, [f"no estimate is given, since it is the median at each of {places}."]
         nearest = int(np.abs(medians - value).argmin())
         reason = f"it is the median for no {self._span}"
-        if 0 < nearest < len(medians) - 1 or not np.ptp(medians):
+        # An end at which only the search stops is no estimate, but c_x = -inf is one.
+        end = -math.inf if self._axis.endless and not nearest else self._nodes[nearest]
+        is_real = end == -math.inf or math.isfinite(outer[nearest > 0])
+        if 0 < nearest < len(medians) - 1 or not (np.ptp(medians) and is_real):
             return None, [f"no estimate is given, since {reason}."]
-        return Estimate(self._nodes[nearest]), [f"the estimate is the nearer end, since {reason}."]
+        return Estimate(end), [f"the estimate is the nearer end, since {reason}."]
 
 
 def _end(found: Crossing, outer: float) -> Estimate:

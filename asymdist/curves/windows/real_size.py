@@ -59,7 +59,12 @@ def real_sizes(request: RealRequest, resolver: Resolver) -> RealSizeCurve:
         laws = [(region.law, cut) for region in regions for cut in request.cuts]
         for outcome in subsampler.outcomes(laws, reps):
             rows += [_row(outcome, test, size) for test, size in outcome.rates.items()]
-    assumed = (about_cuts(request.cuts), "The critical value is the median over the samples.")
+    assumed: tuple[str, ...] = (
+        about_cuts(request.cuts),
+        "The critical value is the median over the samples.",
+    )
+    if any(axis.name == "c_x" for region in regions for axis in region.axes):
+        assumed += ("At each T, the search for c_x goes no further than -T, which is white noise.",)
     return RealSizeCurve.of(
         tuple(row for some in layout.grouped(rows, ("statistic", *PROCEDURE)) for row in some),
         request.grid,

@@ -10,7 +10,14 @@ from asymdist.curves import layout
 from asymdist.curves.critical_values import RULES
 from asymdist.curves.nuisance.region import Region
 from asymdist.curves.validity_results import Validity, ValidityRow
-from asymdist.curves.verdicts import CONFIDENCE, TOLERANCE, verdict_on, verdict_opening, with_error
+from asymdist.curves.verdicts import (
+    CONFIDENCE,
+    ON_KNOWN_LIMITS,
+    TOLERANCE,
+    verdict_on,
+    verdict_opening,
+    with_error,
+)
 from asymdist.curves.windows.real_size import searched
 from asymdist.curves.windows.request import C_X, REAL, Cut, RealRequest
 from asymdist.curves.windows.subsampling import Outcome, Subsampler, Test, about_cuts
@@ -22,6 +29,7 @@ from asymdist.statistics.notation import mathtext, phrase
 
 # The samples of each round, for the cases that the last one left undecided.
 _ROUNDS, _PLAIN_ROUNDS = (2048, 8192, 32_768, 131_072), (512, 2048)
+_MOST_IN_A_ROUND = 300_000  # samples over all its cases, beyond which the user must ask
 _WINDOW_C_X, _FIXED_ROOT = (-1.0, -8.0), 0.5
 
 
@@ -46,32 +54,43 @@ class Case(NamedTuple):
 
 
 class Trend(NamedTuple):
-    """One test's real sizes as T grows, and the size at the limit of its median critical values."""
+    """One test's real sizes as T grows, the size to which they tend, and the verdict on that.
+
+    Attributes
+    ----------
+    settles
+        Whether the critical value varies ever less from sample to sample. The limit is then the
+        size at its extrapolated median, and otherwise the rate's own extrapolation.
+    """
 
     case: Case
     sizes: Sequence[Estimate]
     limit: Estimate
     verdict: str
-    conflicts: bool
+    settles: bool
 
     @classmethod
     def of(cls, case: Case, outcomes: Sequence[Outcome], test: Test) -> "Trend":
-        """Judge a case. Neither measure decides against the clear word of the other."""
+        """Judge a case. The limit decides only if the last rate is on the same side."""
         first, second, last = outcomes[-3:]
-        limit, rougher = (
-            last.size_at(test, _beyond(*two)) for two in ((second, last), (first, second))
-        )
-        # What is left of the bias is about a third of the gap between two such extrapolations.
-        limit = limit.widened(abs(limit.value - rougher.value) / 3)
-        sizes = [outcome.rates[test] for outcome in outcomes]
+        sizes, level = [outcome.rates[test] for outcome in outcomes], test[0]
         slowest = (last.cut.nobs / second.cut.nobs) ** 0.25  # the ratio of biases of order n^(-1/2)
-        lasting = sizes[-1] + (sizes[-1] - sizes[-2]) * (1 / (slowest - 1))
-        real, at_limit, in_the_end = (verdict_on([x], test[0]) for x in (sizes[-1], limit, lasting))
-        conflicts = {real, at_limit} == {"valid", "oversized"}
-        verdict = "undecided" if conflicts else at_limit
-        return cls(
-            case, sizes, limit, real if real == in_the_end == "oversized" else verdict, conflicts
-        )
+        limit = lasting = sizes[-1] + (sizes[-1] - sizes[-2]) * (1 / (slowest - 1))
+        # This share lies half way between a spread that falls as n^(-1/2) and one that stays.
+        share = (1 + math.sqrt(first.cut.windows / last.cut.windows)) / 2
+        fall = first.spread(test) * share - last.spread(test)
+        if settles := share < 1 and fall.bounds(CONFIDENCE)[0] >= 0:
+            limit, rougher = (
+                last.size_at(test, _beyond(*two)) for two in ((second, last), (first, second))
+            )
+            # What is left of the bias is about a third of the gap between two such extrapolations.
+            limit = limit.widened(abs(limit.value - rougher.value) / 3)
+        excess = sizes[-1].value - TOLERANCE * level
+        side = "oversized" if excess > sizes[-1].se else "valid" if -excess > sizes[-1].se else ""
+        verdict = side if side == verdict_on([limit], level) else "undecided"
+        if verdict_on(sizes[-1:], level) == verdict_on([lasting], level) == "oversized":
+            verdict, limit = "oversized", limit if verdict == "oversized" else lasting
+        return cls(case, sizes, limit, verdict, settles)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,10 +131,11 @@ class RealValidity(Validity):
     def _rule(self) -> str:
         return (
             "The largest size is the rate of rejection at the last T. The limit is the size that "
-            "the median critical value gives, once it is extrapolated in T. A test is valid if the "
-            f"upper {CONFIDENCE:.0%} bound of that is at most {TOLERANCE} times the level in every "
-            "case, and oversized if a lower bound is above that, unless the rate says otherwise. "
-            "Doubtful cases get more samples."
+            "the median critical value gives, once it is extrapolated in T; or if that value stays "
+            "random, the rate's own extrapolation. A test is valid if the upper "
+            f"{CONFIDENCE:.0%} bound of the limit is at most {TOLERANCE} times the level in every "
+            "case, and oversized if a lower bound is above that. The rate must be on the same "
+            "side. Doubtful cases get more samples."
         )
 
 
@@ -135,6 +155,8 @@ def real_verdicts(request: RealRequest, resolver: Resolver) -> RealValidity:
             dict[Test, dict[Case, Trend]](),
         )
         for reps in rounds:
+            if reps > rounds[0] and reps * len(cases) > _MOST_IN_A_ROUND:
+                break
             found = subsampler.outcomes(
                 [(c.at(cut), cut) for c in cases for cut in request.cuts], reps
             )
@@ -223,16 +245,15 @@ def _row(
         f"rejects at the rate {rates}{f', with {place}' * bool(place)}. In the limit its size is "
         f"about {with_error(limit)}."
     ]
-    if verdict == "undecided" and any(trend.conflicts for trend in deciding):
+    if not all(trend.settles for trend in deciding):
+        sentences.append("The critical value is not seen to settle as T grows.")
+    if verdict == "undecided":
         sentences.append(
-            "The rate and the limit disagree, so these T are too small to tell; raise nobs."
-        )
-    elif verdict == "undecided":
-        sentences.append(
-            f"The simulation cannot yet tell whether size stays within {TOLERANCE} times the "
-            "level; more samples (reps) or a larger nobs might."
+            f"These samples cannot tell whether size stays within {TOLERANCE} times the level; "
+            "more of them (reps) or a larger nobs might."
         )
     sentences += [f"{RULES[repair].phrase.capitalize()} is shown to be valid."] if repair else []
+    sentences += [ON_KNOWN_LIMITS] * (RULES[test[1]].repairs or bool(repair))
     sentences += [about_cuts(cuts), _scope(region, trends)]
     return RealValidityRow.of(
         worst.case.law,
@@ -263,9 +284,9 @@ def _place(region: Region, case: Case) -> str:
 def _scope(region: Region, trends: Sequence[Trend]) -> str:
     """What a verdict covers."""
     c_x = [trend.case.law.c_x for trend in trends]
-    parts = [region.phrase] * bool(region.axes)
-    if region.law.definition.uses_c_x and all(axis.name != "c_x" for axis in region.axes):
-        parts.append(f"c_x from 0 to {min(c_x):g}")
+    parts = [axis.phrase for axis in region.axes if axis.name != "c_x"]
+    if region.law.definition.uses_c_x:
+        parts.append(f"c_x from {max(c_x):g} to {min(c_x):g}")
     parts += ["three roots further from 1"] * any(trend.case.per_row for trend in trends)
     covered = f", at {' and '.join(parts)}" * bool(parts)
     return f"The verdict is for this design alone{covered}."

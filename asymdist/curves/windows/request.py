@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -108,7 +109,7 @@ class RealRequest:
             regions = [Region(law, ()) for law in grid.laws()]
         else:
             grid, regions = regions_asked(
-                named, c_x, largest, read_ranges(over), tail=given["tail"]
+                named, c_x, largest, read_ranges(over), says_ends=False, tail=given["tail"]
             )
         real = dataclasses.replace(procedures, windows=(REAL,))
         return cls(grid, regions, real, cuts, omitted(c_x), given["reps"])
@@ -155,6 +156,10 @@ def _cuts(sizes: list[int], unit: int, for_verdict: bool) -> list[Cut]:
     given, sizes = [*sizes], sizes or [first * _FIRST_BLOCK * _GROWTH**k for k in range(_STAGES)]
     while for_verdict and len(sizes) < _STAGES:
         sizes.insert(0, sizes[0] // _GROWTH)
+    if for_verdict and any(later < 2 * earlier for earlier, later in itertools.pairwise(sizes)):
+        raise InputError(
+            "A verdict follows size as T grows, so each nobs must be twice the last or more."
+        )
     slots = [unit * max(1, round(math.sqrt(n * first / _FIRST_BLOCK) / unit)) for n in sizes]
     if sizes[0] < (least := _SHORTEST_BLOCK * slots[0]):
         further = " A verdict takes three sizes, and adds a quarter of the least." * (

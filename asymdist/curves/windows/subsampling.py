@@ -71,21 +71,25 @@ class Outcome(NamedTuple):
 
     Attributes
     ----------
-    medians
-        Of each of the windows' quantiles, over the samples.
+    medians, spreads
+        Of each of the windows' quantiles over the samples. A spread holds 95% of them.
     """
 
     law: Law
     cut: Cut
-    reps: int
     statistic: Distribution
     medians: Sequence[Estimate]
+    spreads: Sequence[Estimate]
     tests: dict[Test, Sequence[Side]]
     rates: dict[Test, Estimate]
 
     def critical_values(self, test: Test, quantiles: Sequence[Estimate] = ()) -> list[Estimate]:
         """A test's median critical values; or those that other quantiles of windows would give."""
         return [side.value((quantiles or self.medians)[side.place]) for side in self.tests[test]]
+
+    def spread(self, test: Test) -> Estimate:
+        """How far a test's quantiles of the windows vary from sample to sample."""
+        return sum((self.spreads[side.place] for side in self.tests[test]), Estimate(0.0))
 
     def size_at(self, test: Test, quantiles: Sequence[Estimate]) -> Estimate:
         """The test's size, were the windows' quantiles these in every sample."""
@@ -133,9 +137,9 @@ class Subsampler:
         rates = {
             t: rate(own, parts[0].sum(axis=1)) for t, own in zip(tests, rejected.T, strict=True)
         }
-        return Outcome(
-            law, cut, reps, statistic, [q.quantile(0.5) for q in quantiles], tests, rates
-        )
+        medians = [one.quantile(0.5) for one in quantiles]
+        spreads = [one.quantile(0.975) - one.quantile(0.025) for one in quantiles]
+        return Outcome(law, cut, statistic, medians, spreads, tests, rates)
 
     def _prepare(self, law: Law, cut: Cut) -> tuple[JointSimulation, _Counter, dict[Test, Any]]:
         if law not in self._prepared:
