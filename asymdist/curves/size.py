@@ -14,7 +14,7 @@ from asymdist.curves.critical_values import ADAPTIVE, RULES
 from asymdist.curves.grid import DEFAULT_C_X, Grid
 from asymdist.curves.keywords import Params, SizeKeywords
 from asymdist.curves.nuisance.region import Over, Region, read_ranges, regions_asked
-from asymdist.curves.nuisance.search import Known, profile, require_one_run, worst
+from asymdist.curves.nuisance.search import in_turn, profile, require_one_run, worst
 from asymdist.curves.procedures import PROCEDURE, Procedures, Rejections
 from asymdist.curves.selection import OneStatistic, Statistics
 from asymdist.curves.size_results import SizeCurve, SizeRow
@@ -149,8 +149,7 @@ def _largest_sizes(
 ) -> SizeCurve:
     grid.require_windows(procedures.windows)
     rows, charts = [], []
-    for k, region in enumerate(regions):
-        known = Known(resolver.stage(k / len(regions), 1 / len(regions)), procedures.probs(grid))
+    for region, known in in_turn(regions, resolver, procedures.probs(grid)):
         rejections, found = searched_sizes(region, procedures, known)
         some = [
             SizeRow.of(law, **rejections.fields(law, "size", *test) | size.named("size", "se"))

@@ -11,7 +11,7 @@ from asymdist.curves.critical_values import SCAN, methods_of, scan
 from asymdist.curves.grid import Grid
 from asymdist.curves.keywords import Params, SizeKeywords
 from asymdist.curves.nuisance.region import Over, Region, read_ranges, regions_asked
-from asymdist.curves.nuisance.search import Known, profile, require_one_run
+from asymdist.curves.nuisance.search import in_turn, profile, require_one_run
 from asymdist.curves.procedures import Procedures, Rejections
 from asymdist.curves.selection import Statistics
 from asymdist.curves.validity_results import Validity, ValidityRow
@@ -133,8 +133,7 @@ def _over_regions(
 ) -> Validity:
     grid.require_windows(procedures.windows)
     rows, curves = [], []
-    for k, region in enumerate(regions):
-        known = Known(resolver.stage(k / len(regions), 1 / len(regions)), procedures.probs(grid))
+    for region, known in in_turn(regions, resolver, procedures.probs(grid)):
         rejections, found = searched_sizes(region, procedures, known, between=True)
         for j, (level, method, windows) in enumerate(procedures.each):
             rows.append(_row(Judge(rejections, [*found], level, region), level, method, windows))

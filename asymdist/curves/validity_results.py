@@ -57,9 +57,10 @@ class Validity(SimulatedResult[ValidityRow]):
 
     def charts(self) -> list[Chart]:
         """A panel for each verdict, with the sizes behind it."""
+        names = [n for n in (*FAMILY, *self._own) if n not in (*self._searched, "nobs")]
         return [
             layout.chart(
-                f"{phrase(row, (*FAMILY, *self._own))}\n{phrase(row, PROCEDURE)}\n{row.verdict}",
+                f"{phrase(row, names)}\n{phrase(row, PROCEDURE)}\n{row.verdict}",
                 "size",
                 curves,
                 [("nominal level", row.level), (f"{TOLERANCE} times that", TOLERANCE * row.level)],

@@ -12,7 +12,7 @@ from asymdist.curves.grid import Grid
 from asymdist.curves.keywords import LongLookupKeywords
 from asymdist.curves.nuisance.inversion import ConfidenceSet, Inversion
 from asymdist.curves.nuisance.region import Over, Region, read_ranges, regions_asked
-from asymdist.curves.nuisance.search import Known, require_one_run
+from asymdist.curves.nuisance.search import Known, in_turn, require_one_run
 from asymdist.curves.selection import Statistics
 from asymdist.display.result import announced
 from asymdist.errors import InputError
@@ -103,8 +103,7 @@ def _invert(
     resolver: Resolver,
 ) -> Intervals:
     rows, notices, charts = [], dict[str, None](), []
-    for k, asked in enumerate(regions):
-        known = Known(resolver.stage(k / len(regions), 1 / len(regions)))
+    for asked, known in in_turn(regions, resolver):
         region = _deepened(asked, known) if outer[0] == -math.inf else asked
         for level in levels:
             inversion = Inversion(region, known, level, values)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from asymdist.curves.nuisance.region import Region
-from asymdist.curves.nuisance.search import Known, Worst, profile, search, worst
+from asymdist.curves.nuisance.search import Known, Worst, in_turn, profile, search, worst
 from asymdist.display.charts import Curve
 from asymdist.distributions.distribution import Distribution
 from asymdist.distributions.estimates import Estimate
@@ -40,8 +40,7 @@ def worst_cases(
             f"That makes {len(regions) * count:,} worst cases to search for; the limit is "
             f"{MOST_SEARCHES:,}. Give fewer values."
         )
-    for k, region in enumerate(regions):
-        known = Known(resolver.stage(k / len(regions), 1 / len(regions)))
+    for region, known in in_turn(regions, resolver):
 
         def measure(laws: Sequence[Law], known: Known = known) -> list[Estimate]:
             known.fetch(laws)

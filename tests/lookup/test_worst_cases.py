@@ -39,6 +39,11 @@ def test_each_number_has_its_own_worst_place_in_two_dimensions():
     found = [x for row in rows for x in (row.a, row.b, row.quantile)]
     expected = [1, 0, -(0.69**2) - Z, 0.31, 1, 1 + Z / 2, 0.31, 0, Z99]
     assert found == pytest.approx(expected, abs=1e-3)
+    points = critical_value(law, over=over, prob=0.95).charts()[0].curves[0].points
+    assert len(points) >= 18
+    assert [y for _, y, _ in points] == pytest.approx(
+        [1 + Z / 2 - (a - 0.31) ** 2 for a, *_ in points]
+    )
     largest = pvalue(law, [[1.5], [3.0]], over=over, tail="upper")
     assert largest.pvalue == pytest.approx(stats.norm.sf([[1.0], [3.0]]), rel=1e-4)
     assert largest.to_frame().b.tolist() == [row.b for row in largest.rows] == [1, 0]

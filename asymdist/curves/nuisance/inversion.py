@@ -79,10 +79,13 @@ class Inversion:
         near = [shares[end.node] for end in ends] or [0, 1]
         shown = [k for k, x in enumerate(shares) if min(near) - _MARGIN <= x <= max(near) + _MARGIN]
         tail = round((1 - self._confidence) / 2, _DIGITS)
-        curves = [
-            Curve(assignment("prob", prob), [(self._nodes[k], heights[k], 0.0) for k in shown])
-            for prob, heights in zip((tail, 0.5, 1 - tail), self._belt.curves, strict=True)
-        ]
+        # An explosive law's quantiles would leave no room for the rest.
+        reach = 2 * np.median((self._belt.curves[HIGH] - self._belt.curves[LOW])[shown])
+        curves = []
+        for prob, heights in zip((tail, 0.5, 1 - tail), self._belt.curves, strict=True):
+            kept = [k for k in shown if min(values) - reach <= heights[k] <= max(values) + reach]
+            points = [(self._nodes[k], heights[k], 0.0) for k in kept or shown]
+            curves.append(Curve(assignment("prob", prob), points))
         title, lines = law_phrase(self._region.unplaced), [(f"value {x:g}", x) for x in values[:4]]
         return Chart(mathtext(title), mathtext(self._axis.name), "statistic", curves, lines)
 

@@ -2,17 +2,18 @@
 
 import itertools
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from asymdist.curves.nuisance.region import Region
+from asymdist.curves.nuisance.region import Axis, Region
 from asymdist.display.charts import Curve
 from asymdist.distributions.distribution import Distribution
-from asymdist.distributions.estimates import Estimate, largest_of_many
+from asymdist.distributions.estimates import Estimate, highest, largest_of_many
 from asymdist.errors import InputError
+from asymdist.processes.parameters import C_X
 from asymdist.sources.resolver import Resolver
 from asymdist.statistics.law import Law
 
@@ -95,6 +96,14 @@ class Known(Mapping[Law, Distribution]):
         return len(self._found)
 
 
+def in_turn(
+    regions: Sequence[Region], resolver: Resolver, probs: Sequence[float] | None = None
+) -> Iterator[tuple[Region, Known]]:
+    """Each region, with a store for its laws that has an equal share of the progress."""
+    for k, region in enumerate(regions):
+        yield region, Known(resolver.stage(k / len(regions), 1 / len(regions)), probs)
+
+
 def search(region: Region, measure: Measure, effort: Effort) -> dict[Law, Estimate]:
     """The functions' values on a grid, and at ever closer points around each function's peaks."""
     continuous = sum(not axis.whole for axis in region.axes)
@@ -141,14 +150,14 @@ def worst(found: Mapping[Law, Estimate]) -> list[Worst]:
 
 def profile(region: Region, found: Mapping[Law, Estimate], function: int, label: str) -> Curve:
     """A function along the region's first axis, at its largest along any others."""
-    name, points = region.axes[0].name if region.axes else "c_x", {}
-    for law, values in sorted(found.items(), key=lambda pair: pair[1].value[function]):
-        one, x = values.item(function), -law.c_x if name == "c_x" else law.get(name)
-        points[x] = (x, one.value, one.se)
-    # A point that was added near a peak is the largest only along the first axis.
-    counts = Counter(law.get(name) for law in found)
-    kept = (x for x in points if 2 * counts[-x if name == "c_x" else x] > max(counts.values()))
-    return Curve(label, [points[x] for x in sorted(kept if region.axes[1:] else points)])
+    axis = region.axes[0] if region.axes else Axis(C_X.name, region.law.c_x, region.law.c_x)
+    sign, along = -1 if axis.name == C_X.name else 1, defaultdict(list)
+    for law, values in found.items():
+        along[law.get(axis.name, 0.0)].append(values.item(function))
+    # A place that was added near a peak has seen less of the other axes than the grid's ends have.
+    fewest = min(len(along.get(end, ())) for end in (axis.low, axis.high))
+    tops = {x: highest(some) for x, some in along.items() if len(some) >= fewest}
+    return Curve(label, sorted((sign * x, top.value, top.se) for x, top in tops.items()))
 
 
 def require_one_run(given: Mapping[str, Any], what: str) -> None:
