@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 
 import asymdist
+from asymdist.files.dataset import Sample
 from asymdist.floats import Floats
-from asymdist.inference.batch import Batch
-from asymdist.inference.battery import Battery
-from asymdist.inference.methods.wild import Wild
+from asymdist.inference.options import AnalysisOptions
 from asymdist.inference.statistics.rolling import rolling_slope
+from asymdist.inference.verdicts import Examined
 
 NOBS, REPS, DRAWS = 600, 300, 39
 PREDICTORS, MANY_REPS = 14, 400
@@ -34,7 +34,7 @@ CASES: list[tuple[str, float | None, float]] = [
 
 
 def variation(dgp: str, root: float | None, omega2: float) -> dict[str, Any]:
-    """Shares in percent, and root mean square errors of the path."""
+    """Shares in percent, and root mean square errors of the path. A break counts as persistent."""
     seed, reps = zlib.crc32(repr((dgp, root, omega2)).encode()), REPS // (1 + (dgp != "leverage"))
     given: dict[str, Any] = {"dgp": dgp, "nobs": NOBS, "reps": reps, "seed": seed}
     data = asymdist.simulate_data(omega2=omega2, rho_beta=root, **given)
@@ -48,8 +48,9 @@ def variation(dgp: str, root: float | None, omega2: float) -> dict[str, Any]:
         if found.rows[0].kind:
             rows.append(found.rows[0])
             (width, rolling, _), path = rolling_slope(y, x, "intercept"), found.paths
+            slope = slope[-len(path) :]  # lags of y take the first dates
             inside = (path.lower <= slope) & (slope <= path.upper)
-            centred = slope[width // 2 :][: len(rolling)]  # which flatters the window
+            centred = slopes[k][width // 2 :][: len(rolling)]  # which flatters the window
             squares = np.mean((path.slope - slope) ** 2), np.mean((rolling - centred) ** 2)
             errors.append([*squares, inside.mean()])
     kinds = [row.kind for row in rows if row.kind != "constant"]
@@ -57,7 +58,7 @@ def variation(dgp: str, root: float | None, omega2: float) -> dict[str, Any]:
     return {
         "covers": 100 * np.mean([r.omega_lower <= omega <= r.omega_upper for r in rows]),
         "rejects": 100 * len(kinds) / len(rows),
-        "persistent": 100 * kinds.count("persistent") / max(len(kinds), 1),
+        "persistent": 100 * (len(kinds) - kinds.count("short-lived")) / max(len(kinds), 1),
         "path": math.sqrt(smoothed),
         "window": math.sqrt(window),
         "band": 100 * band,
@@ -70,10 +71,9 @@ def _predictability(y: Floats, x: Floats, draws: int, seed: int) -> float:
 
 def _constancy(y: Floats, x: Floats, draws: int, seed: int) -> float:
     """That of ``analyze``, without the time that its other columns take."""
-    options, seeds = Battery.of(tests="drift", draws=draws).options, [np.random.SeedSequence(seed)]
-    wild = Wild(Batch(np.stack([y, x])[..., None], options, {}, seeds, False), 0)
-    decision = wild.decide("drift", wild.statistic("drift"))
-    return 1 if isinstance(decision, str) else decision.pvalue().value
+    sample = Sample("y", "x", y, x, tuple(map(str, range(len(y)))), False, ())
+    found = Examined(sample, (), AnalysisOptions(seed=seed)).constancy(draws)
+    return found.joint.value if found else 1
 
 
 def rejections_among_many() -> list[float]:

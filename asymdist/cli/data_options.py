@@ -35,11 +35,20 @@ DATA = {
     "end": one(_DATA, "DATE", "The last row to use.", None, "--to"),
 }
 
+# Flags of ``analyze`` and ``predictability``, which take the place of any in DATA.
+_GRID = {
+    "y": many(_DATA, "SERIES", "Responses: columns, or expressions of columns."),
+    "exclude": many(
+        _DATA, "DATES", "Dates, periods or ranges whose values are not used: 2020-03:2020-06."
+    ),
+    "y_lags": one(TEST, "N", "Lags of y that allow for its serial correlation; or 0.", "auto"),
+}
+
 _METHODS = [name for name, method in registry.METHODS.items() if not method.needs_null]
 USUAL_METHODS = (
-    "subsampling for wald and sum, wild for drift, fixed-regressor for supf, else hybrid"
+    "subsampling for wald and sum, wild for drift and break, fixed-regressor for supf, else hybrid"
 )
-_ADVICE = "On returns prefer drift, which changing volatility does not mislead."
+_ADVICE = "On returns prefer drift and break, which changing volatility does not mislead."
 ABOUT_TESTS = f"{ABOUT_METHODS} With clustered volatility, use bootstrap for wald, sum and product."
 TESTS = {
     "tests": many(
@@ -50,7 +59,7 @@ TESTS = {
     "level": one(TEST, "NUMBER", "The significance level: 0.05 or 5%.", "5%"),
     "block": one(TEST, "N", "The length of subsampling's windows.", "chosen from the data"),
     "draws": one(TEST, "N", "Samples in a bootstrap.", "999"),
-    "y_lags": one(TEST, "N", "Lags by which drift allows for serial correlation; or 0.", "auto"),
+    "y_lags": one(TEST, "N", "Lags by which drift and break allow for serial correlation.", "auto"),
     "robust": switch(TEST, "--robust/--plain", "Allow for heteroskedasticity. Default: robust."),
     "lags": one(TEST, "N", "Lags in robust Wald's long-run variance.", "4 (T/100)^(1/3)"),
     "residual_lambda": switch(
@@ -80,7 +89,8 @@ ONE_SAMPLE = {
     "seed": one(RUN, "N", "Seed of those paths, and of bootstraps.", "fixed"),
 }
 PREDICTABILITY = {
-    "horizon": one(TEST, "N", "The periods over which y is summed.", "1"),
+    **_GRID,
+    "horizon": many(TEST, "LIST", "The periods over which y is summed, such as 1,12.", "1"),
     "joint": switch(
         TEST, "--joint", "Put all predictors in one regression, and test them together."
     ),
@@ -89,8 +99,11 @@ PREDICTABILITY = {
     "seed": one(RUN, "N", "Seed of the bootstrap.", "fixed"),
 }
 ANALYSIS = {
-    **only(TESTS, "level", "y_lags"),
-    "draws": one(TEST, "N", "Samples in each bootstrap.", "999, or more for many predictors"),
+    **_GRID,
+    **only(TESTS, "level"),
+    "draws": one(
+        TEST, "N", "Samples in each bootstrap.", "999, or more where a verdict needs them"
+    ),
     **only(PREDICTABILITY, "seed"),
     "slope_paths": one(OUTPUT, "FILE", "Also write each slope's path, as CSV.", None, "--paths"),
 }

@@ -26,8 +26,9 @@ _FLOATS_IN_A_ROW = 12  # LaTeX can hold only so many unplaced
 
 def to_latex(report: Report) -> str:
     """A report in LaTeX: a ``table`` for each panel, continued where it would overrun a page."""
+    shared = " ".join(map(_markup, (*report.preface, report.note)))
     floats = [
-        _float(panel, first, " ".join(map(_markup, (*report.preface, report.note))))
+        _float(panel, first, _markup(panel.note) or shared)
         for panel in report.panels
         for first in range(0, len(panel.rows), _rows_on_a_page(panel))
     ]

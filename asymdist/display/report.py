@@ -48,6 +48,7 @@ class Panel(NamedTuple):
     numeric: Sequence[bool]  # for each column: whether it is set flush right
     groups: Sequence[str] = ()  # for each column, a heading that it shares with its neighbours
     label: str = ""  # by which a LaTeX document refers to the table
+    note: Text = ""  # under its LaTeX float, in place of the report's
 
     @property
     def spans(self) -> list[tuple[str, int, int]]:

@@ -5,35 +5,44 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
-from scipy.special import ndtri
 
 from asymdist.arguments import Arguments
 from asymdist.display.result import announced
 from asymdist.distributions.estimates import Estimate
-from asymdist.inference.batch import Batch
-from asymdist.inference.battery import Battery
-from asymdist.inference.methods.wild import Wild
-from asymdist.inference.options import DEFAULT_DRAWS, MAX_DRAWS, AnalysisOptions, IvxOptions
-from asymdist.inference.predictability import ivx_rows
-from asymdist.inference.report import analysis_wording as words
+from asymdist.errors import InputError
+from asymdist.inference.moves import measured
+from asymdist.inference.multiplicity import holm
+from asymdist.inference.options import DEFAULT_DRAWS, MAX_DRAWS, AnalysisOptions
+from asymdist.inference.own_past import excluded_dates
+from asymdist.inference.predictability import pvalue_of
+from asymdist.inference.report import analysis_cautions as cautions
 from asymdist.inference.report.analysis import Analysis
-from asymdist.inference.report.analysis_rows import AnalysisRow, SlopePath
-from asymdist.inference.report.rows import note_of, pvalue_fields
-from asymdist.inference.report.wording import gathered
-from asymdist.inference.samples import FittedSample, each_predictor, from_arrays, left_out
-from asymdist.inference.statistics.variation import Variation
+from asymdist.inference.report.analysis_rows import TESTS, AnalysisRow, SlopePath
+from asymdist.inference.report.rows import SHIFT, note_of, pvalue_fields
+from asymdist.inference.report.wording import cautions_of
+from asymdist.inference.samples import (
+    each_pair,
+    from_arrays,
+    inferred,
+    left_out,
+    pairs_of,
+    responses_in,
+)
+from asymdist.inference.statistics.influence import outsized_rows
+from asymdist.inference.statistics.projections import centred
+from asymdist.inference.verdicts import Examined, battery_of
 from asymdist.progress import Progress, staged, stages
 from asymdist.simulation.settings import DEFAULT_SEED, check_workers
 
 if TYPE_CHECKING:
-    from asymdist.files.dataset import Dataset, Sample
+    from asymdist.files.dataset import Dataset
 
-TESTS = ("predictability", "constancy")
-_TAIL = 0.05  # that a 90% interval leaves on either side
 _DRAWS_BEYOND = 3  # the critical value, at the level that the adjustment leaves to one predictor
+# A p-value within so many errors of the level gets more draws; and at the end, a caution.
+_NEAR, _TOO_CLOSE = 3, 2
+_MORE_DRAWS, _MOST_DRAWS, _MOST_DRAWN_DATES = 5, 125_000, 30_000_000
 
 
 def analyze(
@@ -43,6 +52,7 @@ def analyze(
     control: Any = None,
     level: float | str = 0.05,
     y_lags: int | str | None = None,
+    exclude: Any = None,
     draws: int | str | None = None,
     seed: int | str = DEFAULT_SEED,
     workers: int | str | None = None,
@@ -50,15 +60,19 @@ def analyze(
 ) -> Analysis:
     """Examine y_t = alpha + (beta + omega s_t) x_{t-1} + e_t for each predictor x.
 
-    Robust IVX with its bootstrap tests beta = 0, and the drift test tests omega = 0. A Kalman
-    filter gives the size of omega, the half-life of s_t and the slope's path.
+    Robust IVX with its bootstrap tests beta = 0. One joint test of omega = 0 looks for a slope that
+    drifts or breaks. A break gets its date, and otherwise a Kalman filter gives the size of omega,
+    the half-life of s_t and the slope's path.
 
     Parameters
     ----------
-    y, x, control, level, y_lags, seed, workers, progress
+    x, control, level, seed, workers, progress
         As in ``constancy_test``. Do not lag x: this function does.
+    y, y_lags, exclude
+        As in ``predictability_test``. Several responses are adjusted together.
     draws
-        The samples in each bootstrap: by default 999, or more if an adjusted p-value needs them.
+        The samples in each bootstrap. By default there are 999, or more if an adjusted p-value
+        needs them; and a p-value within its simulation error of the level then gets more.
 
     Raises
     ------
@@ -75,162 +89,177 @@ def analyze(
     >>> row.kind, row.omega_lower < 0.7 < row.omega_upper
     ('persistent', True)
     """
-    options = read_options(
-        {"level": level, "y_lags": y_lags, "draws": draws, "seed": seed, "workers": workers}
-    )
-    return announced(
-        from_arrays(y, x, control, lambda data: analyze_dataset(data, options, progress))
-    )
+    given = {"level": level, "y_lags": y_lags, "exclude": exclude, "draws": draws, "seed": seed}
+    options = read_options(given | {"workers": workers})
+    examine = partial(analyze_datasets, options=options, progress=progress)
+    return announced(from_arrays(responses_in(y), x, control, examine))
 
 
 def read_options(given: Arguments) -> AnalysisOptions:
     """Check the keywords of ``analyze``. Others are passed over."""
     options = AnalysisOptions.read(given, workers=check_workers(given.get("workers")))
-    _battery(options)
+    battery_of(options)
     return options
 
 
-def analyze_dataset(
-    dataset: Dataset, options: AnalysisOptions, progress: Progress | None = None
+def analyze_datasets(
+    datasets: Sequence[Dataset], options: AnalysisOptions, progress: Progress | None = None
 ) -> Analysis:
     """``analyze`` for data that have been read, and options that have been checked."""
-    count = len(dataset.predictors)
-    enough = 1000 * math.ceil(_DRAWS_BEYOND * count / options.level / 1000) - 1
+    pairs, may_draw_more = pairs_of(datasets), options.draws is None
+    enough = 1000 * math.ceil(_DRAWS_BEYOND * len(pairs) / options.level / 1000) - 1
     draws = options.draws or min(max(DEFAULT_DRAWS, enough), MAX_DRAWS)
-    options = dataclasses.replace(options, draws=draws, control=dataset.controls or None)
-    found, failures = each_predictor(
-        dataset,
-        lambda one, stage: _tested(one, options, stage),
+    options = dataclasses.replace(options, draws=draws, control=datasets[0].controls or None)
+    excluded = excluded_dates(datasets, options.exclude)
+    found, failures = each_pair(
+        datasets,
+        lambda sample, _: _Findings(Examined(sample, excluded, options), draws),
         staged(progress, 0, 0.6),
         options.workers,
     )
+    tested = list(found.values())
+    _adjust(tested)
+    while may_draw_more and sum(one.draw_more() for one in tested):
+        _adjust(tested)
     # The filter's steps are so short that threads would only trade the interpreter's lock.
-    rows_of, paths = {}, []
-    for (name, (fitted, row, wild)), report in zip(
-        found.items(), stages(staged(progress, 0.6, 0.4), [1] * len(found)), strict=True
+    for one, report in zip(
+        tested, stages(staged(progress, 0.6, 0.4), [1] * len(tested)), strict=True
     ):
-        if row.constancy_pvalue:
-            row, path = _measured(fitted, row, wild, options.level)
-            paths.append(path)
-        rows_of[name] = row
+        one.describe()
         report(1.0)
-    rows = [
-        rows_of.get(name) or AnalysisRow(name, note=failures[name]) for name in dataset.predictors
-    ]
-    for test in TESTS:
-        rows = _adjusted(rows, test)
-    rows = [_noted(row, options.level) if row.nobs else row for row in rows]
+    rows = tuple(
+        found[pair].row
+        if pair in found
+        else AnalysisRow(pair.predictor, note=failures[pair], response=pair.response)
+        for pair in pairs
+    )
+    are_few = len(found) / (draws + 1) > options.level
     notices = (
-        *_battery(options).notices,
-        *[words.FEW_DRAWS.format(draws, len(found))] * (len(found) / (draws + 1) > options.level),
-        *left_out((fitted.sample for fitted, _, _ in found.values()), failures),
-        *gathered([(row.predictor, caution) for row in rows for caution in row.cautions]),
+        *battery_of(options).notices,
+        *[cautions.FEW_DRAWS.format(draws, len(found))] * are_few,
+        *left_out({pair: one.examined.whole for pair, one in found.items()}, failures),
+        *cautions_of(rows),
     )
-    return Analysis(tuple(rows), notices, options, dataset.y_name, dataset.notes, tuple(paths))
+    y_name = ", ".join(dataset.y_name for dataset in datasets)
+    paths = tuple(one.path for one in tested if one.path)
+    return Analysis(rows, notices, options, y_name, inferred(datasets), paths)
 
 
-def _battery(options: AnalysisOptions) -> Battery:
-    return Battery.of(**vars(options), tests="drift")
+class _Findings:
+    """The row of one regression, which is filled in by steps."""
+
+    path: SlopePath | None = None
+
+    def __init__(self, examined: Examined, draws: int) -> None:
+        self.examined, self._level = examined, examined.options.level
+        first, sample = examined.predictability(draws), examined.fitted.sample
+        w, x = examined.fitted.regressors[1], examined.fitted.data[1]
+        self.row = AnalysisRow(
+            sample.x_name,
+            response=sample.y_name,
+            nobs=first.nobs,
+            root=float(centred(w) @ centred(x[1:]) / (centred(w) @ centred(w))),
+            slope=first.slope,
+            slope_se=first.se,
+            start=first.start,
+            end=first.end,
+            own_lags=first.y_lags,
+            cautions=(*filter(None, [examined.objection]), *first.cautions),
+            predictability_draws=draws,
+            **pvalue_fields("predictability_pvalue", pvalue_of(first)),
+        )
+        self._test("constancy", draws)
+
+    def update(self, **fields: Any) -> None:
+        """Change some fields of the row."""
+        self.row = dataclasses.replace(self.row, **fields)
+
+    def draw_more(self) -> bool:
+        """Repeat with more draws each test whose verdict the seed might decide; say if any was."""
+        before, first = self.row, (self.examined.options.draws or 0) + 1
+        most = min(_MOST_DRAWS, _MOST_DRAWN_DATES // (before.nobs or 1))
+        for test in TESTS:
+            more = _MORE_DRAWS * (before.draws(test) + 1)
+            has_room = more <= min(max(most, _MORE_DRAWS * first), MAX_DRAWS)
+            if has_room and before.is_near(test, self._level, _NEAR):
+                self._test(test, more - 1)
+        return self.row is not before
+
+    def describe(self) -> None:
+        """Add the slope's moves, the cautions and the note."""
+        examined, remarks = self.examined, []
+        if self._constancy:
+            fields, self.path = measured(examined, self._constancy)
+            self.update(**fields, y_lags=examined.stability.lags)
+            if (shift := examined.stability.shift) is not None and self.row.kind != "break":
+                self.update(shift_date=(date := examined.fitted.sample.dates[1 + shift]))
+                text = SHIFT if self.row.kind == "constant" else cautions.SHIFT_TOO
+                remarks.append(text.format(date))
+        for test in TESTS:
+            p = self.row.pvalue(test)
+            if p and not p.is_bound and self.row.is_near(test, self._level, _TOO_CLOSE):
+                remarks.append(cautions.TOO_CLOSE.format(test))
+        remarks += self._driving_dates()
+        self.update(cautions=(*self.row.cautions, *remarks))
+        self.update(note=_note(self.row, self._level))
+
+    def _test(self, test: str, draws: int) -> None:
+        if test == "constancy":
+            self._constancy = self.examined.constancy(draws)
+            pvalue = self._constancy.joint if self._constancy else None
+        else:
+            pvalue = pvalue_of(self.examined.predictability(draws))
+        self.update(**pvalue_fields(f"{test}_pvalue", pvalue), **{f"{test}_draws": draws})
+
+    def _driving_dates(self) -> list[str]:
+        """A caution, if leaving out a few outsized dates changes a verdict or the slope."""
+        old, row = self.examined, self.row
+        places = outsized_rows(old.fitted.data[0, 1:], old.fitted.regressors)
+        if not places or not any(map(row.pvalue, TESTS)):
+            return []
+        dates = tuple(old.fitted.sample.dates[1 + place] for place in places)
+        try:
+            examined = Examined(old.whole, old.excluded | {*dates}, old.options)
+            other = _Findings(examined, old.options.draws or 0).row
+        except InputError:  # what is left is too short, or has no variation
+            self.update(driving_dates=dates)
+            return [cautions.driven(dates, None, [])]
+        changed = [
+            test
+            for test in TESTS
+            if (now := other.pvalue(test))
+            and (then := row.pvalue(test))
+            and (now.value <= self._level) != (then.value <= self._level)
+            and (now.is_bound or not other.is_near(test, self._level, _TOO_CLOSE))
+        ]
+        errors = [se for se in (row.slope_se, other.slope_se) if se]
+        moved = abs((other.slope or 0) - (row.slope or 0)) > min(errors, default=math.inf)
+        if not (changed or (moved and row.kind == "constant")):  # else a break's date is outsized
+            return []
+        self.update(driving_dates=dates)
+        return [cautions.driven(dates, other, changed)]
 
 
-def _tested(
-    sample: Sample, options: AnalysisOptions, progress: Progress
-) -> tuple[FittedSample, AnalysisRow, Wild]:
-    """Both tests of one predictor."""
-    drift, nobs = _battery(options).options, len(sample.y) - 1
-    Wild.check(drift, nobs)
-    ivx = IvxOptions(draws=options.draws, seed=options.seed, control=options.control)
-    fitted, seeds = FittedSample(sample), [np.random.SeedSequence(options.seed)]
-    (first,) = ivx_rows(fitted, (sample.x_name,), ivx, staged(progress, 0, 0.5), words.IVX_CAUTIONS)
-    data = fitted.data
-    wild = Wild(Batch(data[..., None], drift, {}, seeds, False, regression=fitted.regression), 0)
-    w = wild.fit.regressors[1]
-    constancy, objections = _constancy(fitted, wild)
-    row = AnalysisRow(
-        sample.x_name,
-        nobs=nobs,
-        root=float(w @ data[1, 1:] / (w @ w)),
-        slope=first.slope,
-        slope_se=first.se,
-        start=first.start,
-        end=first.end,
-        cautions=(*objections, *first.cautions),
-        predictability_pvalue=first.pvalue,
-        predictability_pvalue_se=first.pvalue_se,
-        predictability_pvalue_is_bound=first.pvalue_is_bound,
-        **pvalue_fields("constancy_pvalue", constancy),
-    )
-    return fitted, row, wild
+def _adjust(tested: Sequence[_Findings]) -> None:
+    """Set each test's adjusted p-values, over all the regressions that have one."""
+    for test in TESTS:
+        pvalues = (one.row.pvalue(test) for one in tested)
+        adjusted = holm(
+            [Estimate.stated(p.value, p.se, p.is_bound) if p else None for p in pvalues]
+        )
+        for one, pvalue in zip(tested, adjusted, strict=True):
+            one.update(**pvalue_fields(f"{test}_adjusted", pvalue))
 
 
-def _measured(
-    fitted: FittedSample, row: AnalysisRow, wild: Wild, level: float
-) -> tuple[AnalysisRow, SlopePath]:
-    """Add the size and the kind of the slope's moves, and find its path."""
-    sample, data, (y_unit, x_unit, *_) = fitted.sample, fitted.data, fitted.units
-    variation, unit = Variation(wild.fit, wild.lags), float(y_unit / x_unit)
-    pvalue, y, regressors = row.constancy_pvalue or 1, data[0, 1:], wild.fit.regressors
-    omega, lower, upper = (unit * value for value in variation.omega)
-    row = dataclasses.replace(
-        row,
-        omega=omega,
-        omega_lower=lower if pvalue <= _TAIL else 0.0,  # the test is the better judge of 0
-        omega_upper=upper,
-        share_upper=float((upper / unit * regressors[1].std() / y.std()) ** 2),
-        y_lags=wild.lags,
-        **(_memory(variation, len(y)) if pvalue <= level else {"kind": "constant"}),
-    )
-    (moves, se), mean = variation.path(), np.linalg.lstsq(regressors.T, y)[0][1]
-    slope, reach = unit * (mean + moves), unit * ndtri(1 - _TAIL) * se
-    return row, SlopePath(sample.x_name, sample.dates[1:], slope, slope - reach, slope + reach)
-
-
-def _constancy(fitted: FittedSample, wild: Wild) -> tuple[Estimate | None, list[str]]:
-    """The drift test's p-value, or why it has none."""
-    if fitted.flat:
-        return None, [words.FLAT.format(*fitted.flat)]
-    if wild.fit.overlap:
-        return None, [words.OVERLAP.format(wild.fit.overlap)]
-    statistic = wild.statistic("drift")
-    decision = wild.decide("drift", statistic) if math.isfinite(statistic) else ""
-    return (None, [words.NO_DRIFT]) if isinstance(decision, str) else (decision.pvalue(), [])
-
-
-def _memory(variation: Variation, nobs: int) -> dict[str, Any]:
-    """A slope is persistent if its half-life is above T^(1/3)."""
-    half_life, lower, upper = variation.half_life
-    border = nobs ** (1 / 3)
-    return {
-        "kind": "persistent" if half_life > border else "short-lived",
-        "kind_is_clear": not lower <= border <= upper,
-        "half_life": half_life,
-        "half_life_lower": lower,
-        "half_life_upper": upper,
-    }
-
-
-def _adjusted(rows: Sequence[AnalysisRow], test: str) -> list[AnalysisRow]:
-    """Holm's adjustment, over the predictors that have a p-value.
-
-    That of statsmodels collects all garbage on each call, which can outlast the analysis.
-    """
-    tested = sorted(((p, k) for k, row in enumerate(rows) if (p := row.pvalue(test))))
-    found, adjusted = list(rows), 0.0
-    for p, k in tested:
-        factor = min(sum(other.value >= p.value for other, _ in tested), 1 / p.value)
-        adjusted = max(adjusted, round(factor * p.value, 12))
-        holm = Estimate.stated(adjusted, factor * p.se, p.is_bound)
-        found[k] = dataclasses.replace(rows[k], **pvalue_fields(f"{test}_adjusted", holm))
-    return found
-
-
-def _noted(row: AnalysisRow, level: float) -> AnalysisRow:
+def _note(row: AnalysisRow, level: float) -> str:
     pvalues = {test: p for test in TESTS if (p := row.pvalue(test))}
-    remarks = [words.UNCLEAR] * (row.kind_is_clear is False)
+    unclear = cautions.UNCLEAR_BREAK if row.kind == "break" else cautions.UNCLEAR
+    remarks = [unclear] * (row.kind_is_clear is False)
     is_chance = (row.constancy_pvalue or 1) <= level < (row.constancy_adjusted or 1)
-    remarks += [words.UNADJUSTED_ONLY] * is_chance
+    remarks += [cautions.UNADJUSTED_ONLY] * is_chance
+    remarks += [cautions.OWN_LAGS.format(row.own_lags)] * bool(row.own_lags)
     remarks += [
         f"The {test} p-value is an upper bound." for test, p in pvalues.items() if p.is_bound
     ]
     errors = {f"{test} p-value": p.se for test, p in pvalues.items()}
-    return dataclasses.replace(row, note=note_of([*row.cautions, *remarks], False, errors))
+    return note_of([*row.cautions, *remarks], False, errors)

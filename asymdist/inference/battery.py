@@ -90,7 +90,7 @@ class Battery:
             "residual_lambda": options.residual_lambda and not wald,
             "lags": options.lags is not None and not (wald or laws),
             "plain": not options.robust and all(method.own_statistics for method in self.methods),
-            "demeaned": options.model == "demeaned" and options.tests == ("drift",),
+            "demeaned": options.model == "demeaned" and {*options.tests} <= {"drift", "break"},
             "reps": stated(given.get("reps", DEFAULT_REPS), DEFAULT_REPS) and not simulates,
             "seed": stated(given.get("seed", DEFAULT_SEED), DEFAULT_SEED) and not draws,
         }

@@ -13,12 +13,13 @@ from asymdist.display.report import Report
 from asymdist.display.result import announced
 from asymdist.inference.battery import Battery, BatteryKeywords
 from asymdist.inference.diagnostics.description import Diagnostics
+from asymdist.inference.methods.wild import BREAK
 from asymdist.inference.options import DEFAULT_REPS
 from asymdist.inference.plan import Plan
 from asymdist.inference.predictor import blank_rows, examine
 from asymdist.inference.report import wording
-from asymdist.inference.report.rows import ConstancyRow, DataResult, PredictorResult
-from asymdist.inference.samples import each_predictor, from_arrays, left_out
+from asymdist.inference.report.rows import BREAK_COLUMNS, ConstancyRow, DataResult, PredictorResult
+from asymdist.inference.samples import each_pair, from_arrays, left_out, pairs_of
 from asymdist.progress import Progress
 from asymdist.signatures import completed, spelled_out
 
@@ -55,6 +56,7 @@ class Constancy(DataResult[ConstancyRow]):
             *("reject", "nobs", "block", "windows_dropped", "note"),
             *(("size", "size_se") if self.settings.size_reps else ()),
             *(column for method in Battery(self.settings).methods for column in method.columns),
+            *(BREAK_COLUMNS if BREAK.name in self.settings.tests else ()),
         )
 
     @property
@@ -114,8 +116,9 @@ def constancy_test(
         They carry the same dates. This function lags x, so T = N - 1. Each predictor is tested
         on its own, after rows with missing values are trimmed from the ends.
     tests
-        Any of ``lm``, ``wald``, ``sum``, ``product``, ``lt``, ``supf`` and ``drift``; by default
-        the first four. On returns, prefer ``drift``, which changing volatility does not mislead.
+        Any of ``lm``, ``wald``, ``sum``, ``product``, ``lt``, ``supf``, ``drift`` and ``break``;
+        by default the first four. On returns, prefer the last two, which changing volatility does
+        not mislead.
     model
         ``intercept``, ``demeaned`` or ``no-intercept``. Only with ``demeaned`` is LM unchanged
         when a constant is added to x.
@@ -124,7 +127,7 @@ def constancy_test(
         ``asymptotic``, ``stationary`` or, for Wald, ``ivx``; or several. The default is,
         for Wald and Sum, subsampling, which compares the statistic with its values in
         short windows; and for the rest the hybrid, which must pass the textbook value too.
-        ``drift`` has the method ``wild``, a bootstrap with random signs.
+        ``drift`` and ``break`` have the method ``wild``, a bootstrap with random signs.
     level
         The significance level.
     block
@@ -144,11 +147,11 @@ def constancy_test(
     draws
         The samples in a bootstrap: by default 999, or more for a level below 1%.
     y_lags
-        The lags by which ``drift`` allows for serially correlated errors. The default, ``auto``,
-        takes at least one; 0 assumes that there is no such correlation.
+        The lags by which ``drift`` and ``break`` allow for serially correlated errors. The default,
+        ``auto``, takes at least one; 0 assumes that there is no such correlation.
     control : as x
-        Further regressors with constant slopes, which are lagged as x is. Only ``drift`` and the
-        fixed-regressor tests take them.
+        Further regressors with constant slopes, which are lagged as x is. Only ``drift``, ``break``
+        and the fixed-regressor tests take them.
     check_size, size_reps
         Also find how often each method rejects in so many samples, by default 500, from the null
         fitted to these data.
@@ -179,7 +182,8 @@ def constancy_test(
     """
     given = completed(keywords, BatteryKeywords)
 
-    def examined(dataset: Dataset) -> Constancy:
+    def examined(datasets: list[Dataset]) -> Constancy:
+        (dataset,) = datasets
         battery = Battery.of(
             tests=tests,
             force_wald=force_wald,
@@ -191,7 +195,7 @@ def constancy_test(
         )
         return examine_dataset(dataset, battery, progress)
 
-    return announced(from_arrays(y, x, control, examined))
+    return announced(from_arrays([y], x, control, examined))
 
 
 def examine_dataset(
@@ -200,17 +204,18 @@ def examine_dataset(
     """Test each predictor. One that cannot be tested gets empty rows that say why."""
     battery = battery.changed(control=dataset.controls or None)
     options, count = battery.options, len(dataset.predictors)
-    found, failures = each_predictor(
-        dataset, lambda sample, stage: examine(sample, battery, count, stage), progress
+    found, failures = each_pair(
+        [dataset], lambda sample, stage: examine(sample, battery, count, stage), progress
     )
     rows: list[ConstancyRow] = []
-    for name in dataset.predictors:
-        blank = (dataclasses.replace(row, note=failures[name]) for row in blank_rows(name, battery))
-        rows += found[name].rows if name in found else blank
+    for pair in pairs_of([dataset]):
+        blank = blank_rows(pair.predictor, battery)
+        failed = (dataclasses.replace(row, note=failures[pair]) for row in blank)
+        rows += found[pair].rows if pair in found else failed
     tested = found.values()
     notices = (
         *battery.notices,
-        *left_out((one.sample for one in tested), failures),
+        *left_out({pair: one.sample for pair, one in found.items()}, failures),
         *wording.cautions(rows),
         *(battery.study_notices if options.size_reps else ()),
     )

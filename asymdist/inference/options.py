@@ -1,6 +1,6 @@
 """The options of the tests on data. Each declares its default and how it is read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
@@ -8,6 +8,7 @@ from asymdist.arguments import (
     Arguments,
     choice,
     idle,
+    items,
     number,
     probability_list,
     switch,
@@ -25,6 +26,7 @@ from asymdist.statistics.registry import PAPER
 DEFAULT_REPS, DEFAULT_DRAWS, MAX_DRAWS = 100_000, 999, 1_000_000
 MIN_NOBS, MIN_SAMPLES, MAX_SAMPLES = FEWEST_ROWS, 10, 10**8
 _MAX_Y_LAGS, _DATES_TO_A_TERM, _LEAST_ROWS, _MOST_REGRESSORS = 60, 10, 20, 50
+MOST_AUTOMATIC_LAGS = 12
 _IVX_DRAWS = {"wild": DEFAULT_DRAWS, "ivx": None}  # the methods for its p-value
 MAX_NOBS_FOR_GRID = 50_000  # the work grows as the square; this takes a few minutes
 
@@ -42,6 +44,38 @@ def _y_lags(name: str, given: Any) -> int | str:
     return choice(name, given, ["auto"]) if is_word else whole_number(name, given, 0, _MAX_Y_LAGS)
 
 
+def _horizon(name: str, given: Any) -> int | tuple[int, ...]:
+    each = tuple(dict.fromkeys(whole_number(name, one, 1, 10**9) for one in items(name, given)))
+    if not each:
+        raise InputError(f"{name} is empty. Give at least one number of periods.")
+    return each if each[1:] else each[0]
+
+
+def _dates(name: str, given: Any) -> tuple[str, ...] | None:
+    """Dates as text, which only the data can tell the meaning of."""
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    each = given if several else [given]
+    return tuple(str(date).removesuffix(" 00:00:00") for date in each) or None
+
+
+def check_length(nobs: int, excludes: bool = False) -> None:
+    """Refuse a sample that is too short for IVX."""
+    if nobs < _LEAST_ROWS:
+        left = " without the excluded dates" * excludes
+        raise InputError(f"The sample is too short: T = {nobs}{left}, and IVX needs {_LEAST_ROWS}.")
+
+
+def room_for_own_lags(nobs: int, regressors: int, least: int) -> int:
+    """The most lags of y that a sample can bear beside its controls, and still be long enough."""
+    room = max(min(nobs // _DATES_TO_A_TERM - (regressors - 1), nobs + 1 - _LEAST_ROWS), 0)
+    if least > room:
+        raise InputError(
+            f"This regression, with T = {nobs:,}, can bear {room} lag{'s' * (room != 1)} of y, but "
+            f"got {least}. Use fewer, or a longer sample."
+        )
+    return room
+
+
 @dataclass(frozen=True)
 class _Declared:
     @classmethod
@@ -57,19 +91,31 @@ class _Declared:
 class IvxOptions(_Declared):
     """How to test for predictability. ``draws`` is ``None`` just if there is no bootstrap."""
 
-    horizon: int = _option(1, whole_number, 1, 10**9)
+    horizon: int | tuple[int, ...] = _option(1, _horizon)
     robust: bool = _option(True, switch)
     method: str = _option("wild", choice, _IVX_DRAWS)
     joint: bool = _option(False, switch)
     draws: int | None = _option(None, whole_number, 19, MAX_DRAWS)
     seed: int = _option(DEFAULT_SEED, lambda _, v: check_seed(v))
     control: tuple[str, ...] | None = None
+    y_lags: int | str | None = _option(None, _y_lags)
+    exclude: tuple[str, ...] | None = _option(None, _dates)
 
     def __post_init__(self) -> None:
         if usual := _IVX_DRAWS[self.method]:
             object.__setattr__(self, "draws", self.draws or usual)
         elif self.draws:
             raise InputError("draws belongs to the wild method only. Choose that, or leave it out.")
+
+    @property
+    def horizons(self) -> tuple[int, ...]:
+        """Each horizon."""
+        return self.horizon if isinstance(self.horizon, tuple) else (self.horizon,)
+
+    @property
+    def own_lags(self) -> int | str:
+        """The lags of y, or ``auto``. The plain statistics are the published ones, with none."""
+        return ("auto" if self.robust else 0) if self.y_lags is None else self.y_lags
 
     @property
     def notices(self) -> list[str]:
@@ -79,12 +125,11 @@ class IvxOptions(_Declared):
 
     def check(self, nobs: int, regressors: int) -> None:
         """Refuse what a sample of this length cannot bear."""
-        if nobs < _LEAST_ROWS:
-            raise InputError(f"The sample is too short: T = {nobs}, and IVX needs {_LEAST_ROWS}.")
-        if self.horizon > (longest := min(nobs // 2, nobs + 1 - _LEAST_ROWS)):
+        check_length(nobs)
+        if max(self.horizons) > (longest := min(nobs // 2, nobs + 1 - _LEAST_ROWS)):
             raise InputError(
-                f"A horizon of {self.horizon:,} leaves too few rows of T = {nobs:,}. Use at most "
-                f"{longest:,}."
+                f"A horizon of {max(self.horizons):,} leaves too few rows of T = {nobs:,}. Use at "
+                f"most {longest:,}."
             )
         if regressors > (most := min(nobs // _DATES_TO_A_TERM, _MOST_REGRESSORS)):
             raise InputError(
@@ -103,6 +148,7 @@ class AnalysisOptions(_Declared):
     draws: int | None = _option(None, whole_number, 19, MAX_DRAWS)
     seed: int = _option(DEFAULT_SEED, lambda _, v: check_seed(v))
     control: tuple[str, ...] | None = None
+    exclude: tuple[str, ...] | None = _option(None, _dates)
 
 
 @dataclass(frozen=True)

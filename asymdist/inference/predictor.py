@@ -12,11 +12,14 @@ from asymdist.errors import InputError
 from asymdist.floats import Floats
 from asymdist.inference.batch import DATES_WORTH_COMPILING, Batch
 from asymdist.inference.battery import Battery
+from asymdist.inference.break_dates import best_break, break_fields, described
 from asymdist.inference.diagnostics.description import Diagnostics, diagnose
 from asymdist.inference.diagnostics.fitted_null import FittedNull
 from asymdist.inference.methods.bootstrap import fitted_null
 from asymdist.inference.methods.interface import Method
 from asymdist.inference.methods.registry import METHODS, TESTS
+from asymdist.inference.methods.wild import BREAK, Wild
+from asymdist.inference.own_past import beyond_own_past
 from asymdist.inference.rejection_rates import RateJob
 from asymdist.inference.report import rows
 from asymdist.inference.report.rows import ConstancyRow, PredictorResult, cautioned, size_checked
@@ -52,12 +55,15 @@ def examine(
     )
     methods = {method.name: method(batch, 0) for method in possible.methods}
     found = diagnose(sample, fit, wider, batch.lags, float(y_unit), float(x_unit))
+    found = replace(found, overlap=fitted.overlap)
     decided = [
         _decided(row, methods[row.method], found)
         if row.test in possible.options.tests
         else cautioned(row, rows.TWO_VALUES)
         for row in blank_rows(sample.x_name, battery, nobs)
     ]
+    if isinstance(wild := methods.get(Wild.name), Wild):
+        decided = [_dated(row, fitted, wild) if row.test == BREAK.name else row for row in decided]
     if options.size_reps:
         decided = _with_sizes(decided, batch, possible, checking)
     staged(progress)(1.0)
@@ -97,6 +103,18 @@ def _decided(row: ConstancyRow, method: Method, found: Diagnostics) -> Constancy
         windows_dropped=decision.windows_dropped,
     )
     return cautioned(row, *objections, *decision.cautions, *doubts)
+
+
+def _dated(row: ConstancyRow, fitted: FittedSample, wild: Wild) -> ConstancyRow:
+    """Add to the break test's row where the slope breaks, or else where the level of y shifts."""
+    if row.reject:
+        lags: int | str = "auto" if wild.options.y_lags is None else wild.options.y_lags
+        wider = beyond_own_past(fitted.sample, (), lags)
+        found = best_break(wider)
+        return replace(row, **break_fields(described(wider, found))) if found else row
+    if row.reject is False and (shift := wild.stability.shift) is not None:
+        return cautioned(row, *row.cautions, rows.SHIFT.format(fitted.sample.dates[1 + shift]))
+    return row
 
 
 def _faults_of_y(found: Diagnostics) -> list[str]:

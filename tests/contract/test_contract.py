@@ -40,6 +40,12 @@ CORRECTED = {
     "test-size": ("size", "size_se"),
     "study-bootstrap": ("rate", "se", "undecided"),
 }
+# The same for 0.3.0, whose test of constancy in ``analyze`` was blind to large breaks.
+CORRECTED_SINCE_0_3 = {
+    "analyze": tuple(f"constancy_{p}{end}" for p in ("pvalue", "adjusted") for end in ("", "_se"))
+}
+# Flags that kept only their last value, and now take them all.
+NOW_MANY = {"analyze": ("--y",), "predictability": ("--y", "--horizon")}
 
 
 def released(release, name):
@@ -86,6 +92,7 @@ def test_attributes_of_what_results_hand_out(release):
 def test_flags_remain_and_new_ones_are_optional(release):
     now = observation.flags()
     for command, then in released(release, "flags").items():
+        then |= {flag: ["many", False] for flag in NOW_MANY.get(command, ())}
         assert {flag: now[command].get(flag) for flag in then} == then, command
         assert not any(now[command][new][1] for new in now[command].keys() - then), command
 
@@ -191,7 +198,7 @@ def test_columns_keys_and_numbers_of_commands(name, folder):
     if name == "laws":  # it may list more of them
         known = {row["name"] for row in released("0.3.0", "outputs")[name]["rows"]}
         now["rows"] = [row for row in now["rows"] if row["name"] in known]
-    assert_same_output("0.3.0", name, now)
+    assert_same_output("0.3.0", name, now, but=CORRECTED_SINCE_0_3.get(name, ()))
 
 
 @pytest.mark.parametrize("name", released("0.3.0", "look-ups"))

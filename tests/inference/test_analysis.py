@@ -20,7 +20,8 @@ from asymdist.inference.statistics.variance import forecast_variance
 pytestmark = pytest.mark.filterwarnings("ignore::asymdist.AsymdistWarning")
 COLUMNS = (
     "predictor,nobs,root,slope,slope_se,predictability_pvalue,constancy_pvalue,"
-    "predictability_adjusted,constancy_adjusted,kind,half_life,omega,omega_lower,omega_upper,note"
+    "predictability_adjusted,constancy_adjusted,kind,half_life,omega,omega_lower,omega_upper,note,"
+    "break_date,break_lower,break_upper,slope_before,slope_after,own_lags"
 )
 
 
@@ -91,7 +92,7 @@ def test_the_forecast_of_the_variance_follows_a_break_only_after_it():
 def test_a_long_sample_shows_the_size_the_kind_and_the_path(root, kind):
     y, x, slope = moving(root, 0.6, 3000)
     found = analyze(y, x, draws=39)
-    row, path = found["x"], found.paths
+    row, path, slope = found["x"], found.paths, slope[-found["x"].nobs :]
     assert (row.kind, row.kind_is_clear) == (kind, True)
     assert 0.6 * slope.std() < row.omega_lower < slope.std() < row.omega_upper < 1.6 * slope.std()
     assert row.half_life_lower < np.log(0.5) / np.log(root) < row.half_life_upper
@@ -118,13 +119,14 @@ def test_one_date_sets_no_bound():
         np.random.default_rng(0).standard_normal(201), 1.0 * (np.arange(201) == 90), draws=39
     )
     assert found["x"].omega_upper == np.inf
-    assert ("no bound" in str(found), "rule out" in found.conclusion) == (True, False)
+    assert ("no bound" in str(found), "do not bound" in found.conclusion) == (True, True)
 
 
 def test_units_and_origins_do_not_matter():
     y, x, _ = moving(0.95, 0.5, 200)
     one, other = (
-        analyze(*pair, draws=39) for pair in ((y, x), (1e3 * y + 7 * np.roll(x, 1), 5 - x / 1e4))
+        analyze(*pair, draws=39, y_lags=0)
+        for pair in ((y, x), (1e3 * y + 7 * np.roll(x, 1), 5 - x / 1e4))
     )
     for name in ("omega", "omega_lower", "omega_upper"):
         assert getattr(other["x"], name) == pytest.approx(1e7 * getattr(one["x"], name), rel=1e-5)
@@ -138,10 +140,9 @@ def test_the_tests_are_those_of_their_own_commands(frame, result):
         asymdist.constancy_test(y, x, tests="drift", draws=199),
     )
     assert result.pvalues.predictability_pvalue[:3].equals(ivx.pvalues)
-    assert result.pvalues.constancy_pvalue[:3].equals(drift.pvalues)
     assert result.params[:3].equals(ivx.params)
     assert result.bse[:3].equals(ivx.bse)
-    assert result["moves"].root == pytest.approx(drift.diagnostics["moves"].root)
+    assert result["idle"].root == pytest.approx(drift.diagnostics["idle"].root)
     assert analyze(frame.y, frame.iloc[:, 1:], draws=199, workers=1).rows == result.rows
 
 
@@ -160,9 +161,9 @@ def test_a_bad_predictor_keeps_its_row(result):
 
 def test_the_paragraph(result):
     assert "each of 3 lagged predictors, 1990-01 to 2015-01 (T = 300)" in result.conclusion
-    assert "finds predictability by a_b&c" in result.conclusion
+    assert "finds predictability for a_b&c" in result.conclusion
     assert "rejects a constant slope for moves" in result.conclusion
-    assert "that the data allow" in result.conclusion
+    assert "upper end of the 90% interval" in result.conclusion
 
 
 @pytest.mark.parametrize("scale", [1, 1e-9, 1e9])
@@ -229,3 +230,42 @@ def test_many_predictors_get_enough_draws():
     y, *x = np.random.default_rng(0).standard_normal((5, 41))
     assert analyze(y, np.transpose(x), level=0.01).settings.draws == 1999
     assert "no adjusted p-value can" in analyze(y, np.transpose(x), draws=39).notices[0]
+
+
+@pytest.mark.parametrize(
+    ("y_unit", "x_unit", "mean"), [(1e200, 1, 0), (1, 1e200, 0), (1e-200, 1e-200, 0), (1, 1, 1e8)]
+)
+def test_extreme_units_and_means(y_unit, x_unit, mean):
+    y, x, _ = moving(0.95, 0.1, 100)
+    one, other = analyze(y, x, draws=39), analyze(y_unit * y + mean, x_unit * x + mean, draws=39)
+    assert other["x"].root == pytest.approx(np.polyfit(x[:-1], x[1:], 1)[0])
+    assert other["x"].constancy_pvalue == one["x"].constancy_pvalue
+    assert other["x"].omega_upper * x_unit / y_unit == pytest.approx(one["x"].omega_upper, rel=1e-4)
+    assert max(map(len, str(other).splitlines())) <= 100
+
+
+def test_no_share_is_above_the_whole_and_nothing_is_called_constant():
+    y, x, _ = moving(0.5, 0, 25)
+    found = analyze(y, x, draws=39)
+    assert found["x"].omega_upper * x[:-1].std() > y[1:].std()
+    assert (found["x"].share_upper, "cause all of the variance" in found.conclusion) == (1, True)
+    assert found.to_frame().kind[0] == "constant"
+    assert "none seen" in str(found)
+    assert found.plot().axes[0].get_title().startswith("x\nno move seen")
+
+
+def test_a_pvalue_near_the_level_gets_more_draws_unless_they_are_set():
+    y, x, _ = moving(0.5, 0, 40)
+    level = analyze(y, x, draws=9999, seed=1)["x"].predictability_pvalue
+    free, held = (analyze(y, x, level=round(level + 0.005, 3), draws=n)["x"] for n in (None, 999))
+    assert free.predictability_draws > held.predictability_draws == 999
+    assert free.predictability_pvalue_se < held.predictability_pvalue_se / 2
+    assert "another seed could reverse" in held.note
+
+
+def test_both_pictures_draw_a_slope_alike(frame, result):
+    rolling = asymdist.constancy_test(frame.y, frame.idle, tests="drift", draws=19).plot().axes[-1]
+    ours, theirs = (axes.get_legend_handles_labels() for axes in (result.plot().axes[-1], rolling))
+    assert ours[1][1:] == theirs[1][1:] == ["pointwise 90% band", "full-sample slope", "zero"]
+    slope = np.polyfit(frame.idle[:-1], frame.y[1:], 1)[0]
+    assert [lines[2].get_ydata()[0] for lines, _ in (ours, theirs)] == pytest.approx([slope] * 2)

@@ -8,7 +8,10 @@ import statsmodels.api as sm
 from scipy import signal, stats
 
 from asymdist import analyze
+from asymdist.inference import moves
 from asymdist.inference.statistics import kalman
+from asymdist.inference.statistics.drift import DriftRegression
+from asymdist.inference.statistics.variation import Variation
 
 pytestmark = pytest.mark.filterwarnings("ignore::asymdist.AsymdistWarning")
 
@@ -63,9 +66,10 @@ def test_the_filter_is_given_the_lags_and_the_variance_that_they_leave(monkeypat
     given, smooth = [], kalman.smooth
     monkeypatch.setattr(kalman, "smooth", lambda *both: given.append(both[0]) or smooth(*both))
     y = signal.lfilter([1], [1, -0.4, -0.4], ERRORS)
-    analyze(y, X, draws=19, y_lags=2)
+    Variation(DriftRegression(y, X, np.empty((0, NOBS + 1)), True), 2).path()
     z, _ = standardised_residuals(y)
-    regressors = sm.add_constant(sm.tsa.lagmat(z, 2))
+    lags = [sm.OLS(lag, sm.add_constant(X[:-1])).fit().resid for lag in sm.tsa.lagmat(z, 2).T]
+    regressors = sm.add_constant(np.transpose(lags))
     assert given[0].columns == pytest.approx(np.column_stack([regressors, z]))
     # A variance has the relative error √(2 / T).
     left = np.mean(sm.OLS(z, regressors).fit().resid ** 2)
@@ -121,6 +125,7 @@ def normal_likelihoods():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(kalman, "fit", normal)
         patch.setattr(kalman, "smooth", noted)
+        patch.setattr(moves, "best_break", lambda *_, **__: None)  # which would widen the bound
         for peak in peaks[..., None]:
             row = analyze(30 * Y, X / 7, draws=19, y_lags=0)["x"]
             ends = [

@@ -79,13 +79,13 @@ def test_units_and_the_slope_of_a_control_change_no_test():
 def test_the_bootstrap_gives_both_residuals_of_a_date_one_sign():
     fit = sm.OLS(X[1:], sm.add_constant(X[:-1])).fit()
     e = sm.OLS(Y[1:], sm.add_constant(X[:-1])).fit().resid
-    y, x = next(wild_samples(Y, X[None], 5, np.random.default_rng(1)))
+    y, x, _ = next(wild_samples(Y, X[None], {}, 5, np.random.default_rng(1)))
     signs = y[:, 1:] / e
     assert np.unique(signs.round(9)).tolist() == [-1, 1]
     root = sm.OLS(X[1:], sm.add_constant(np.column_stack([X[:-1], Y[1:]]))).fit().params[1]
     assert np.allclose(x[:, 0, 1:] - min(root, 1) * x[:, 0, :-1], signs * fit.resid)
     assert np.allclose(x[:, 0, 0], X[0] - X.mean())
-    y, x = next(wild_samples(Y, np.array([X, OTHER]), 5, np.random.default_rng(1)))
+    y, x, _ = next(wild_samples(Y, np.array([X, OTHER]), {}, 5, np.random.default_rng(1)))
     assert np.allclose(x[:, 0, 1:] - fit.params[1] * x[:, 0, :-1], signs * fit.resid)
     assert not x[..., 0].any()
 
@@ -101,7 +101,7 @@ def test_the_bootstrap_keeps_its_size_where_the_variance_breaks():
 
 def test_overlapping_returns_get_no_pvalue_and_serial_errors_a_caution():
     overlap, serial = (
-        predictability_test(*one_sample(dgp, nobs=600), draws=19).rows[0]
+        predictability_test(*one_sample(dgp, nobs=600), draws=19, y_lags=0).rows[0]
         for dgp in ("overlap", "serial")
     )
     assert (overlap.pvalue, serial.pvalue is None) == (None, False)

@@ -12,7 +12,8 @@ from asymdist.files.output import PathLike, write_whole
 from asymdist.inference.options import AnalysisOptions
 from asymdist.inference.report import analysis_table, analysis_wording
 from asymdist.inference.report.analysis_rows import AnalysisRow, SlopePath
-from asymdist.inference.report.rows import DataResult
+from asymdist.inference.report.rows import BREAK_COLUMNS, DataResult
+from asymdist.inference.report.wording import has_several_responses
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,24 +28,38 @@ _PATH_COLUMNS = ("date", "predictor", "slope", "lower", "upper")
 
 @dataclass(frozen=True, repr=False)
 class Analysis(DataResult[AnalysisRow]):
-    """The result of ``analyze``: a row for each predictor. ``inferred`` says how data were read."""
+    """The result of ``analyze``: a row for each response and predictor.
+
+    ``inferred`` says how the data were read.
+    """
 
     settings: AnalysisOptions
     _paths: tuple[SlopePath, ...] = field(compare=False)
 
-    _KIND, _KEYS = "analysis", ("predictor",)
+    _KIND = "analysis"
     _LIBRARIES = ("numpy", "scipy", "pandas")
 
     @property
     def columns(self) -> tuple[str, ...]:
         """The columns of the CSV form."""
         variation = ("kind", "half_life", "omega", "omega_lower", "omega_upper")
-        return "predictor", "nobs", "root", "slope", "slope_se", *_PVALUES, *variation, "note"
+        released = ("predictor", "nobs", "root", "slope", "slope_se", *_PVALUES, *variation, "note")
+        lags = ["own_lags"] * any(row.own_lags for row in self.rows)
+        return *released, *BREAK_COLUMNS, *lags, *self._response
+
+    @property
+    def _response(self) -> tuple[str, ...]:
+        """The column that names the response, if there are several."""
+        return ("response",) * has_several_responses(self.rows)
+
+    @property
+    def _keys(self) -> tuple[str, ...]:
+        return *self._response, "predictor"
 
     @property
     def conclusion(self) -> str:
         """The findings, as a paragraph that can be quoted."""
-        return analysis_wording.paragraph(self.y_name, self.rows, self.settings)
+        return analysis_wording.paragraph(self.rows, self.settings)
 
     @property
     def params(self) -> pd.Series[float]:
@@ -66,27 +81,32 @@ class Analysis(DataResult[AnalysisRow]):
         """Each slope at each ``date``, with the ``lower`` and ``upper`` ends of a 90% band."""
         import pandas as pd
 
-        return pd.DataFrame(self._path_rows(), columns=list(_PATH_COLUMNS))
+        return pd.DataFrame(self._path_rows(), columns=[*_PATH_COLUMNS, *self._response])
 
     def save_paths(self, path: PathLike) -> None:
         """Write ``paths`` as CSV."""
-        write_whole(path, to_csv(_PATH_COLUMNS, self._path_rows()).encode())
+        write_whole(path, to_csv(_PATH_COLUMNS + self._response, self._path_rows()).encode())
 
     def _path_rows(self) -> Iterator[tuple[Any, ...]]:
-        for name, dates, *numbers in self._paths:
-            columns = (dates, [name] * len(dates), *(values.tolist() for values in numbers))
-            yield from zip(*columns, strict=True)
+        for path in self._paths:
+            response = [path.response] * len(self._response)
+            numbers = (values.tolist() for values in (path.slope, path.lower, path.upper))
+            for date, *values in zip(path.dates, *numbers, strict=True):
+                yield date, path.predictor, *values, *response
+
+    def _record(self, row: AnalysisRow) -> dict[str, Any]:
+        return super()._record(row) | {"breaks": [one._asdict() for one in row.breaks]}
 
     def _details(self) -> dict[str, Any]:
         return super()._details() | {"conclusion": self.conclusion}
 
     def _report(self) -> Report:
-        return analysis_table.on_screen(self.y_name, self.rows, self.settings)
+        return analysis_table.on_screen(self.rows, self.settings)
 
     def _latex_report(self) -> Report:
-        return analysis_table.in_print(self.y_name, self.rows, self.settings)
+        return analysis_table.in_print(self.rows, self.settings)
 
     def _figure(self) -> Figure:
         from asymdist.inference.report.slope_pictures import draw_paths
 
-        return draw_paths(self.y_name, self._paths, self.rows)
+        return draw_paths(self._paths, self.rows)

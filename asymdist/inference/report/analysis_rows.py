@@ -1,9 +1,13 @@
-"""What ``analyze`` finds for one predictor."""
+"""What ``analyze`` finds for one response and one predictor."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from asymdist.floats import Floats
+
+TESTS = ("predictability", "constancy")
+BAND_REACH = 1.6448536269514722  # of every pointwise 90% band, in standard errors
 
 
 class PValue(NamedTuple):
@@ -12,6 +16,16 @@ class PValue(NamedTuple):
     value: float
     is_bound: bool = False
     se: float = 0.0
+
+
+class Break(NamedTuple):
+    """The first date of y with a new slope, the ends of its 90% interval, and the two slopes."""
+
+    date: str
+    lower: str
+    upper: str
+    before: float
+    after: float
 
 
 @dataclass(frozen=True)
@@ -30,17 +44,33 @@ class AnalysisRow:
         The same after Holm's adjustment for the number of predictors. All four have an ``_se``,
         their error of simulation, and an ``_is_bound``, true if no draw reached the statistic.
     kind, kind_is_clear
-        ``constant`` unless the unadjusted test rejects that, and then ``short-lived`` or
-        ``persistent``; and whether the half-life's interval excludes the other kind.
+        ``constant`` unless the unadjusted test rejects that, and then ``break``, ``short-lived`` or
+        ``persistent``. A break is clear if its date's interval spans at most a quarter of the
+        sample, and the other two if the half-life's interval excludes the other kind.
     half_life, half_life_lower, half_life_upper
-        Of the slope's moves, in periods, with its 90% interval. A constant slope has none.
+        Of the slope's moves, in periods, with its 90% interval. Only those two kinds have one.
     omega, omega_lower, omega_upper
         The slope's standard deviation over the sample, with its 90% interval. That ends at ``inf``
         if the data set no bound, as when a few dates hold all the variation of x.
     share_upper
-        The share of y's variance that a slope with ``omega_upper`` would cause.
-    y_lags
-        The lags that allow for serially correlated errors.
+        The share of y's variance that a slope with ``omega_upper`` would cause, or 1 if the data
+        set no bound below the whole of it.
+    y_lags, own_lags
+        The lags by which the test of constancy allows for serially correlated errors; and the
+        highest lag of y beyond which predictability and all the slopes are measured.
+    response
+        The name of y.
+    break_date, break_lower, break_upper, slope_before, slope_after
+        For the kind ``break``: the first date of y with the new slope, the ends of its 90%
+        interval, and the least-squares slopes on either side. They are of the largest break.
+    breaks
+        Those five values for each break, of which there may be up to three.
+    shift_date
+        For the other kinds, the date at which the level of y clearly shifts, if it does.
+    driving_dates
+        A few outsized dates, without which a verdict or the slope would change.
+    predictability_draws, constancy_draws
+        The draws behind each p-value.
     """
 
     predictor: str
@@ -74,6 +104,18 @@ class AnalysisRow:
     predictability_adjusted_is_bound: bool = False
     constancy_adjusted_se: float = 0.0
     constancy_adjusted_is_bound: bool = False
+    response: str | None = None
+    own_lags: int | None = None
+    break_date: str | None = None
+    break_lower: str | None = None
+    break_upper: str | None = None
+    slope_before: float | None = None
+    slope_after: float | None = None
+    breaks: tuple[Break, ...] = ()
+    shift_date: str | None = None
+    driving_dates: tuple[str, ...] = ()
+    predictability_draws: int = 0
+    constancy_draws: int = 0
 
     def pvalue(self, test: str, adjusted: bool = False) -> PValue | None:
         """The p-value of ``predictability`` or ``constancy``, with its precision."""
@@ -81,12 +123,33 @@ class AnalysisRow:
         value, is_bound, se = (getattr(self, name + end) for end in ("", "_is_bound", "_se"))
         return None if value is None else PValue(value, is_bound, se)
 
+    def draws(self, test: str) -> int:
+        """The number of draws behind the p-value of ``predictability`` or ``constancy``."""
+        return int(getattr(self, f"{test}_draws"))
+
+    def is_near(self, test: str, level: float, errors: float) -> bool:
+        """Whether a p-value, adjusted or not, is within so many simulation errors of the level.
+
+        The errors are those that a p-value at the level would have.
+        """
+        if not (plain := self.pvalue(test)):
+            return False
+        for p in filter(None, (plain, self.pvalue(test, adjusted=True))):
+            factor = p.value / plain.value
+            if abs(p.value - level) <= errors * math.sqrt(
+                level * (factor - level) / self.draws(test)
+            ):
+                return True
+        return False
+
 
 class SlopePath(NamedTuple):
-    """The slope at each date of y, with a pointwise 90% band."""
+    """The slope at each date of y, with a pointwise 90% band; and that of the ``whole`` sample."""
 
     predictor: str
     dates: tuple[str, ...]
     slope: Floats
     lower: Floats
     upper: Floats
+    whole: float
+    response: str = ""

@@ -1,124 +1,158 @@
 """What ``analyze`` says in words. The words may go into a paper, so they name no flag."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from asymdist.inference.options import AnalysisOptions
-from asymdist.inference.report import ivx_cautions
+from asymdist.inference.report.analysis_cautions import UNCLEAR_BREAK
 from asymdist.inference.report.analysis_rows import AnalysisRow
-from asymdist.inference.report.wording import listed, rounded
+from asymdist.inference.report.wording import (
+    MOST_NAMED,
+    NO_ENTRY,
+    break_sentence,
+    cautions_of,
+    excluding,
+    has_several_responses,
+    labels,
+    listed,
+    own_lags_sentence,
+    rounded,
+)
 from asymdist.statistics.notation import written
 
-OVERLAP = (
-    "y looks like sums of {} returns that overlap, for which neither test is valid. Give the "
-    "returns of single periods."
-)
-FLAT = (
-    "y does not change from {} to {}, so constancy is not tested. If that is a filled gap, a halt "
-    "or a peg, use the dates before or after it."
-)
-NO_DRIFT = "Constancy is not tested, since the lags of y and the regressors fit y exactly."
-SPARSE = (
-    "Almost all of the predictor's variation is in a few dates, so the test of predictability "
-    "would reject too often."
-)
-UNCLEAR = "The data cannot tell a short-lived slope from a persistent one."
-UNADJUSTED_ONLY = "The rejection of constancy does not survive the adjustment."
-FEW_DRAWS = "With {:,} draws for {} predictors, no adjusted p-value can reach the level."
-# FLAT and OVERLAP above speak for both tests, so IVX does not repeat them.
-IVX_CAUTIONS = ivx_cautions.BY_NAME | {"flat": "", "overlap": "", "sparse": SPARSE}
-_MOST_NAMED = 8
+_MOST_DESCRIBED = 3
 # What each test says when it rejects, and when it does not.
 _FINDINGS = {
-    "predictability": ("IVX test finds predictability by {}", "IVX test finds no predictability"),
+    "predictability": ("IVX test finds predictability for {}", "IVX test finds no predictability"),
     "constancy": (
-        "drift test rejects a constant slope for {}",
-        "drift test does not reject a constant slope",
+        "joint test of drift and breaks rejects a constant slope for {}",
+        "joint test of drift and breaks does not reject a constant slope",
     ),
 }
+OF_A_REJECTION = (
+    "A curved relation, a drifting intercept or a persistent predictor that is left out can also "
+    "cause such a rejection. A slope that moves is itself a form of predictability, which the IVX "
+    "test can miss, since it supposes a constant one."
+)
+Named = dict[str, AnalysisRow]  # by the label of the regression
 
 
-def subject(y_name: str, rows: Sequence[AnalysisRow], options: AnalysisOptions) -> str:
+def subject(rows: Sequence[AnalysisRow], options: AnalysisOptions) -> str:
     """A phrase for the regressions that were run, and for their dates."""
     tested = [row for row in rows if row.nobs]
-    text = f"{y_name} on " + (
-        f"lagged {tested[0].predictor}"
-        if len(tested) == 1
-        else f"each of {len(tested)} lagged predictors"
-    )
+    ys, xs = ([*dict.fromkeys(getattr(r, k) for r in tested)] for k in ("response", "predictor"))
+    text = ys[0] if len(ys) == 1 else f"each of {listed(ys, 'and')}"
+    text += f" on lagged {xs[0]}" if len(xs) == 1 else f" on each of {len(xs)} lagged predictors"
     text += f", controlling for lagged {listed(options.control, 'and')}" if options.control else ""
     sizes = sorted(row.nobs or 0 for row in tested)
     nobs = " to ".join(dict.fromkeys(f"{size:,}" for size in (sizes[0], sizes[-1])))
-    if len({(row.start, row.end) for row in tested}) > 1:
-        longest = max(tested, key=lambda row: row.nobs or 0)
-        return f"{text}, on samples as long as {longest.start} to {longest.end} (T = {nobs})"
-    return f"{text}, {tested[0].start} to {tested[0].end} (T = {nobs})"
+    longest = max(tested, key=lambda row: row.nobs or 0)
+    differ = len({(row.start, row.end) for row in tested}) > 1
+    span = f"{'on samples as long as ' * differ}{longest.start} to {longest.end}"
+    return f"{text}, {span}{excluding(options.exclude)} (T = {nobs})"
 
 
-def paragraph(y_name: str, rows: Sequence[AnalysisRow], options: AnalysisOptions) -> str:
-    """The findings of both tests and the size of the slopes' moves, as one paragraph."""
-    level, several = options.level, sum(bool(row.nobs) for row in rows) > 1
-    adjusted = ", and after Holm's adjustment for the number of predictors" * several
-    sentences = [f"We regress {subject(y_name, rows, options)}."]
+def own_lags(rows: Sequence[AnalysisRow]) -> str:
+    """A sentence on the regressions that have lags of the response, if any do."""
+    return own_lags_sentence(rows, [row.own_lags for row in rows])
+
+
+def paragraph(rows: Sequence[AnalysisRow], options: AnalysisOptions) -> str:
+    """The findings of both tests, the size of the slopes' moves and the cautions."""
+    named, level = dict(zip(labels(rows), rows, strict=True)), options.level
+    things = "regressions" if has_several_responses(rows) else "predictors"
+    several = sum(bool(row.nobs) for row in rows) > 1
+    adjusted = f", and after Holm's adjustment for the number of {things}" * several
+    sentences = [f"We regress {subject(rows, options)}.", own_lags(rows)]
     opening = f"At the {written('level', level)} level{adjusted}, the"
     for test, (finds, fails) in _FINDINGS.items():
         if not any(row.pvalue(test) for row in rows):
             sentences.append(f"{test.capitalize()} could not be tested.")
             continue
-        firm = _rejecting(rows, test, level, adjusted=True)
-        weak = [row for row in _rejecting(rows, test, level, adjusted=False) if row not in firm]
-        sentence = f"{opening} {finds.format(_names(firm)) if firm else fails}"
-        sentence += (
-            f" (without the adjustment it {'also ' * bool(firm)}would for {_names(weak)})."
-            if weak
-            else "."
+        firm = _rejecting(named, test, level, adjusted=True)
+        weak = [one for one in _rejecting(named, test, level, adjusted=False) if one not in firm]
+        sentence = f"{opening} {finds.format(_names([*firm], things)) if firm else fails}"
+        would = (
+            f" (without the adjustment it {'also ' * bool(firm)}would for {_names(weak, things)})"
         )
-        sentences.append(sentence)
+        sentences.append(f"{sentence}{would * bool(weak)}.")
         opening = "The"
-    moving = _rejecting(rows, "constancy", level, adjusted=True)
-    sentences += map(_movement, moving if len(moving) <= 3 else [])
-    bounded = [row for row in rows if row.kind == "constant" and row.omega_upper != math.inf]
-    return " ".join(sentences + _ruled_out(bounded))
+    moving = _rejecting(named, "constancy", level, adjusted=True)
+    if len(moving) <= _MOST_DESCRIBED:
+        sentences += [_movement(label, row) for label, row in moving.items()]
+    sentences += [OF_A_REJECTION * bool(moving)]
+    sentences += [_bounds({label: row for label, row in named.items() if row.kind == "constant"})]
+    if untested := [label for label, row in named.items() if not row.nobs]:
+        sentences.append(f"We could not examine {_names(untested, things)}.")
+    return " ".join(filter(None, [*sentences, *caution_sentences(rows)]))
 
 
-def _rejecting(
-    rows: Sequence[AnalysisRow], test: str, level: float, adjusted: bool
-) -> list[AnalysisRow]:
-    return [row for row in rows if (p := row.pvalue(test, adjusted)) and p.value <= level]
+def caution_sentences(rows: Sequence[AnalysisRow]) -> list[str]:
+    """Each caution, after the regressions that it is about if there are several."""
+    return cautions_of(rows) if rows[1:] else list(rows[0].cautions)
 
 
-def _names(rows: Sequence[AnalysisRow]) -> str:
-    many = len(rows) > _MOST_NAMED
-    return f"{len(rows)} predictors" if many else listed([row.predictor for row in rows], "and")
+def _rejecting(named: Named, test: str, level: float, adjusted: bool) -> Named:
+    each = ((label, row, row.pvalue(test, adjusted)) for label, row in named.items())
+    return {label: row for label, row, p in each if p and p.value <= level}
 
 
-def _movement(row: AnalysisRow) -> str:
-    """A sentence on the size and the persistence of one slope's moves."""
-    kind = f"its moves are {row.kind}, with a half-life of about {rounded(row.half_life)} periods"
+def _names(names: Sequence[str], things: str) -> str:
+    return f"{len(names)} {things}" if len(names) > MOST_NAMED else listed(names, "and")
+
+
+def _movement(label: str, row: AnalysisRow) -> str:
+    """A sentence on one slope's break, or on the size and the persistence of its moves."""
+    if row.kind == "break":
+        return break_sentence(label, row.breaks) + f" {UNCLEAR_BREAK}" * (not row.kind_is_clear)
+    half_life = rounded(row.half_life)
+    periods = f"{half_life} period{'s' * (half_life != '1')}"
+    kind = f"its moves are {row.kind}, with a half-life of about {periods}"
     if not row.kind_is_clear:
         kind = "the data cannot tell whether its moves are short-lived or persistent"
+    ends = f"{two_digits(row.omega_lower)} to {two_digits(row.omega_upper)}"
+    if row.omega_upper == math.inf:
+        ends = f"from {two_digits(row.omega_lower)}, with no upper bound"
     return (
-        f"The slope on {row.predictor} has a standard deviation of {two_digits(row.omega)} (90% "
-        f"interval {two_digits(row.omega_lower)} to {two_digits(row.omega_upper)}), and {kind}."
+        f"Fitted as an autoregression, the slope for {label} has a standard deviation of "
+        f"{two_digits(row.omega)} (90% interval: {ends}), and {kind}."
     )
 
 
-def _ruled_out(rows: Sequence[AnalysisRow]) -> list[str]:
-    """A sentence on the largest moves that the data allow in slopes that seem constant."""
-    if not rows:
-        return []
-    ends: tuple[Callable[..., float], ...] = (min, max)
-    shares = dict.fromkeys(f"{rounded(100 * end(r.share_upper for r in rows))}%" for end in ends)
-    share = f"{' to '.join(shares)} of the variance of the response"
-    if len(rows) > 1:
-        return [
-            "Where constancy is not rejected, the largest moves of the slope that the data allow "
-            f"would cause {share}, depending on the predictor."
-        ]
-    return [
-        f"The data rule out a standard deviation above {two_digits(rows[0].omega_upper)} for the "
-        f"slope on {rows[0].predictor}, which would cause {share}."
-    ]
+def _bounds(named: Named) -> str:
+    """A sentence on the largest moves that the data leave room for, where none are seen."""
+    if not named:
+        return ""
+    opening, shares = (
+        "Not rejecting does not show",
+        sorted(r.share_upper or 0 for r in named.values()),
+    )
+    ends = dict.fromkeys(_percent(share) for share in (shares[0], shares[-1]))
+    share = f"{' to '.join(ends)} of the variance of the response"
+    if len(named) > 1:
+        return (
+            f"{opening} that a slope is constant: at the upper end of the 90% interval for its "
+            f"standard deviation, its moves would cause {share}"
+            f"{', depending on the regression' * (len(ends) > 1)}."
+        )
+    ((label, row),) = named.items()
+    if row.omega_upper == math.inf:
+        return f"{opening} that the slope for {label} is constant: the data do not bound its moves."
+    return (
+        f"{opening} that the slope for {label} is constant: the 90% interval for its standard "
+        f"deviation reaches {two_digits(row.omega_upper)}, at which its moves would cause {share}."
+    )
+
+
+def _percent(share: float) -> str:
+    return "all" if share >= 0.995 else f"{rounded(100 * share)}%"
+
+
+def kind_text(row: AnalysisRow) -> str:
+    """The kind of a slope's moves, for a reader. Not rejecting constancy does not show it."""
+    if row.kind == "constant":
+        return "intercept?" if row.shift_date else "none seen"
+    return (row.kind or NO_ENTRY) + "?" * (row.kind_is_clear is False)
 
 
 def two_digits(omega: float | None) -> str:

@@ -8,9 +8,13 @@ SERIAL = (
     "makes its p-values too small."
 )
 OVERLAP = (
-    "No p-value: y looks like sums of {0} returns that overlap, and IVX would then find "
-    "predictability where there is none. Give the returns of single periods, with --horizon {0} "
+    "No p-value: y looks like sums of {0} returns or changes that overlap, and IVX would then "
+    "find predictability where there is none. Give those of single periods, with --horizon {0} "
     "(horizon={0})."
+)
+MAY_OVERLAP = (
+    "y shows some signs of being sums of {} returns or changes that overlap. If it is, the "
+    "p-values are too small."
 )
 NO_VARIANCE = "Not computed: the estimate of the variance is not positive."
 SPARSE = (
@@ -23,4 +27,11 @@ SEVERAL = (
     "bootstrap's somewhat so: with five, tests at 5% reject a true null up to 37% and 10% of "
     "the time."
 )
-BY_NAME = {"flat": FLAT, "overlap": OVERLAP, "serial": SERIAL, "several": SEVERAL, "sparse": SPARSE}
+BY_NAME = {
+    "flat": FLAT,
+    "overlap": OVERLAP,
+    "may overlap": MAY_OVERLAP,
+    "serial": SERIAL,
+    "several": SEVERAL,
+    "sparse": SPARSE,
+}

@@ -13,7 +13,7 @@ from asymdist.errors import InputError
 from asymdist.inference.methods.interface import Comparison
 from asymdist.inference.methods.registry import METHODS, TESTS
 from asymdist.inference.options import Options
-from asymdist.inference.report.analysis_rows import SlopePath
+from asymdist.inference.report.analysis_rows import BAND_REACH, SlopePath
 from asymdist.inference.report.rows import ConstancyRow, PredictorResult
 from asymdist.inference.report.slope_pictures import draw_slope, legend_for_all, short, time_panels
 from asymdist.inference.statistics.block_choice import Subsamples
@@ -178,14 +178,12 @@ def _block_choice(axes: Axes, subsamples: dict[str, Subsamples]) -> None:
 
 
 def _rolling(axes: Axes, found: PredictorResult, model: str) -> str:
-    """Draw the rolling slope with its 95% band, and return a title for the panel."""
+    """Draw the rolling slope with its 90% band, and return a title for the panel."""
     sample = found.sample
     width, slope, se = rolling_slope(sample.y, sample.x, model)
-    path = SlopePath("", sample.dates[width:], slope, slope - 1.96 * se, slope + 1.96 * se)
-    draw_slope(axes, path, "rolling slope", "pointwise 95% band")
-    axes.axhline(
-        found.diagnostics.slope, color="#D55E00", linestyle="--", linewidth=1, label="full sample"
-    )
+    band = slope - BAND_REACH * se, slope + BAND_REACH * se
+    path = SlopePath("", sample.dates[width:], slope, *band, found.diagnostics.slope)
+    draw_slope(axes, path, "rolling slope")
     return f"Slope over the last {width} observations" + ", no controls" * bool(sample.controls)
 
 

@@ -6,15 +6,28 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from asymdist.display.report import Entry, Panel, Report, Text
+from asymdist.display.report import Entry, Panel, Report, Text, plain
 from asymdist.inference.options import IvxOptions
 from asymdist.inference.report.rows import DataResult
-from asymdist.inference.report.wording import gathered, number, pvalue_entry
+from asymdist.inference.report.wording import (
+    cautions_of,
+    excluding,
+    gathered,
+    has_several_responses,
+    labels,
+    number,
+    own_lags_sentence,
+    pvalue_entry,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
 
 JOINT = "(joint)"
+_PER_PERIOD = (
+    "At any horizon the slope is per period: it is the effect of x on one period's y, and not on "
+    "the sum of y over the horizon."
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +47,10 @@ class PredictabilityRow:
         The bootstrap's error of simulation, and whether the statistic exceeds all its draws.
     nobs, start, end
         The number of rows in the regression, T - horizon + 1; and the first and last dates used.
+    response, y_lags
+        The name of y, and the highest lag of y in the regression.
+    adjusted, adjusted_se, adjusted_is_bound
+        The p-value after Holm's adjustment for all the rows, and its precision.
     """
 
     predictor: str
@@ -51,6 +68,11 @@ class PredictabilityRow:
     start: str | None = None
     end: str | None = None
     cautions: tuple[str, ...] = ()
+    response: str | None = None
+    y_lags: int | None = None
+    adjusted: float | None = None
+    adjusted_se: float = 0.0
+    adjusted_is_bound: bool = False
 
 
 @dataclass(frozen=True, repr=False)
@@ -59,14 +81,29 @@ class Predictability(DataResult[PredictabilityRow]):
 
     settings: IvxOptions
 
-    _KIND, _KEYS = "predictability", ("predictor",)
+    _KIND = "predictability"
     _LIBRARIES = ("numpy", "scipy", "pandas")
 
     @property
     def columns(self) -> tuple[str, ...]:
         """The columns of the CSV form."""
         numbers = ("slope", "se", "statistic", "df", "pvalue", "nobs")
-        return "predictor", "horizon", "method", *numbers, "note"
+        return (
+            *("predictor", "horizon", "method", *numbers, "note"),
+            *["y_lags"] * any(row.y_lags for row in self.rows),
+            *["response"] * has_several_responses(self.rows),
+            *["adjusted"] * self._is_grid,
+        )
+
+    @property
+    def _keys(self) -> tuple[str, ...]:
+        responses = ["response"] * has_several_responses(self.rows)
+        return *responses, "predictor", *["horizon"] * bool(self.settings.horizons[1:])
+
+    @property
+    def _is_grid(self) -> bool:
+        """Whether there are several responses or horizons."""
+        return len(self._keys) > 1
 
     @property
     def params(self) -> pd.Series[float]:
@@ -85,19 +122,21 @@ class Predictability(DataResult[PredictabilityRow]):
 
     def _report(self) -> Report:
         options, rows = self.settings, self.rows
-        subject = "the lagged predictors together" if options.joint else "each lagged predictor"
-        subject = subject if len(rows) > 1 else f"lagged {rows[0].predictor}"
-        title = (
-            f"IVX tests of predictability: {self.y_name} on {subject}, horizon {options.horizon}"
-        )
-        title += f", controlling for lagged {', '.join(options.control)}" if options.control else ""
-        columns: dict[Text, Sequence[Entry]] = {"predictor": [row.predictor for row in rows]}
+        title = self._title()
+        columns: dict[Text, Sequence[Entry]] = {}
+        if has_several_responses(rows):
+            columns["response"] = [row.response or "" for row in rows]
+        columns["predictor"] = [row.predictor for row in rows]
         spans = [f"{row.start} to {row.end}" if row.nobs else "" for row in rows]
         if len({*spans} - {""}) > 1:
             columns["sample"] = spans
         else:
             title += f", {max(spans)}"
-        words = len(columns)
+        words, title = len(columns), title + excluding(options.exclude)
+        if options.horizons[1:]:
+            columns["horizon"] = [number(row.horizon, "d") for row in rows]
+        if any(row.y_lags for row in rows):
+            columns["lags"] = [number(row.y_lags, "d") for row in rows]
         columns |= {
             "rows": [number(row.nobs, "d") for row in rows],
             "slope": [number(row.slope) for row in rows],
@@ -106,11 +145,29 @@ class Predictability(DataResult[PredictabilityRow]):
             "df": [number(row.df, "d") for row in rows],
             "p-value": [pvalue_entry(r.pvalue, r.pvalue_is_bound, r.pvalue_se) for r in rows],
         }
+        if self._is_grid:
+            each = ((r.adjusted, r.adjusted_is_bound, r.adjusted_se) for r in rows)
+            columns["adjusted"] = [pvalue_entry(*one) for one in each]
         numeric = [k >= words for k in range(len(columns))]
-        remarks = [(row.predictor, caution) for row in rows for caution in row.cautions]
-        remarks += [(row.predictor, f"Not tested. {row.note}") for row in rows if not row.nobs]
+        named = zip(labels(rows), rows, strict=True)
+        untested = gathered([(name, f"Not tested. {r.note}") for name, r in named if not r.nobs])
         panel = Panel(title, list(columns), list(zip(*columns.values(), strict=True)), numeric)
-        return Report([panel], self._note(), gathered(remarks), ["H0: the slope is 0."])
+        return Report([panel], self._note(), cautions_of(rows) + untested, ["H0: the slope is 0."])
+
+    def _latex_report(self) -> Report:
+        """The cautions go into the note, so that the table carries them."""
+        report = self._report()
+        note = " ".join(map(plain, (report.note, *report.conclusions)))
+        return report._replace(note=note, conclusions=())
+
+    def _title(self) -> str:
+        options, names = self.settings, {row.predictor for row in self.rows}
+        subject = "the lagged predictors together" if options.joint else "each lagged predictor"
+        subject = subject if len(names) > 1 else f"lagged {self.rows[0].predictor}"
+        title = f"IVX tests of predictability: {self.y_name} on {subject}"
+        title += "" if options.horizons[1:] else f", horizon {options.horizon}"
+        controls = ", ".join(options.control or ())
+        return title + f", controlling for lagged {controls}" * bool(controls)
 
     def _note(self) -> str:
         options = self.settings
@@ -119,8 +176,15 @@ class Predictability(DataResult[PredictabilityRow]):
         if options.draws:
             source = f"a wild (random-sign) bootstrap with {options.draws:,} draws and the seed "
             source += f"{options.seed}, whose error of simulation follows ±"
-        return (
+        adjustment = "are not adjusted for the number of predictors"
+        if self._is_grid:
+            adjustment = "the last column has them after Holm's adjustment for all the rows"
+            adjustment += ", with the joint tests apart" * options.joint
+        sentences = [
             "IVX instruments x by a less persistent series made from its own changes, and so holds "
             f"near a unit root. Standard errors {errors}. The p-values are two-sided, come from "
-            f"{source}, and are not adjusted for the number of predictors."
-        )
+            f"{source}, and {adjustment}.",
+            own_lags_sentence(self.rows, [row.y_lags for row in self.rows]),
+            _PER_PERIOD * (max(options.horizons) > 1),
+        ]
+        return " ".join(filter(None, sentences))

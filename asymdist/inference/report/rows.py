@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from asymdist.files.dataset import Sample
 
 _CLEAR = 3  # a size is flagged if it is so many standard errors above the level
-_COUNTS = ("nobs", "df", "block", "windows_dropped", "y_lags", "x_lags")
+BREAK_COLUMNS = ("break_date", "break_lower", "break_upper", "slope_before", "slope_after")
+_COUNTS = ("nobs", "df", "block", "windows_dropped", "y_lags", "x_lags", "own_lags")
 
 NOT_APPLICABLE = (
     "Not applicable: the predictor is a stationary GARCH process. The variance of y can then move "
@@ -44,6 +45,11 @@ OVERLAP = (
 FLAT = (
     "y does not change from {} to {}. If that is a gap that was filled in, a halt or a peg, test "
     "the dates before or after it (--from, --to)."
+)
+SHIFT = (
+    "The level of y shifts at about {}, and no change in the slope is seen beside that. So it may "
+    "be the intercept that moves, though where x is far from 0 a small change in the slope would "
+    "look the same."
 )
 UNVOUCHED = "The size check cannot vouch for this method, since {}."
 TWO_VALUES = "Not computed: the predictor takes two values, so its square adds nothing to it."
@@ -80,6 +86,9 @@ class ConstancyRow:
         For the drift test: the half-life of the slope that fits best, in periods; and its lags.
     x_lags
         For the fixed-regressor tests: the lags of the predictor's change.
+    break_date, break_lower, break_upper, slope_before, slope_after
+        Where the break test rejects: the first date of y with the new slope, the ends of its 90%
+        interval, and the least-squares slopes on either side.
     """
 
     predictor: str
@@ -103,6 +112,11 @@ class ConstancyRow:
     half_life: float | None = None
     y_lags: int | None = None
     x_lags: int | None = None
+    break_date: str | None = None
+    break_lower: str | None = None
+    break_upper: str | None = None
+    slope_before: float | None = None
+    slope_after: float | None = None
 
 
 @dataclass(frozen=True, repr=False)

@@ -14,35 +14,52 @@ from matplotlib.ticker import MaxNLocator
 
 from asymdist.display.plots import literal, new_figure, tidy
 from asymdist.errors import InputError
-from asymdist.inference.report.analysis_rows import AnalysisRow, SlopePath
-from asymdist.inference.report.wording import pvalue_text
+from asymdist.inference.report.analysis_rows import AnalysisRow, Break, SlopePath
+from asymdist.inference.report.analysis_wording import kind_text
+from asymdist.inference.report.wording import has_several_responses, labels, pvalue_text
 
-MAX_PATHS = 60
+MAX_PATHS, _BAND, _BLUE, _ORANGE = 60, "pointwise 90% band", "#0072B2", "#D55E00"
 _PAGE, _LONGEST_TITLE = (7.2, 9.4), 34  # inches, within the margins of A4 or Letter; characters
 
 
-def draw_paths(y_name: str, paths: Sequence[SlopePath], rows: Sequence[AnalysisRow]) -> Figure:
-    """A page with a panel for each predictor's smoothed slope and its 90% band."""
+def draw_paths(paths: Sequence[SlopePath], rows: Sequence[AnalysisRow]) -> Figure:
+    """A page with a panel for each regression's smoothed slope, its 90% band and any break."""
     if not 0 < len(paths) <= MAX_PATHS:
         raise InputError(
             f"A page shows from 1 to {MAX_PATHS} slopes, and {len(paths)} predictors have a path."
         )
     columns = 1 if len(paths) < 3 else 2 if len(paths) < 9 else 3 if len(paths) < 25 else 5
     figure = new_figure(_PAGE[0], min(1.2 + 2.1 * math.ceil(len(paths) / columns), _PAGE[1]))
-    by_name = {row.predictor: row for row in rows}
+    by_pair = {
+        (r.response, r.predictor): (r, label) for r, label in zip(rows, labels(rows), strict=True)
+    }
+    size = 9 if columns < 5 else 6
     for axes, path in zip(time_panels(figure, len(paths), columns), paths, strict=True):
-        row, size = by_name[path.predictor], 9 if columns < 5 else 6
-        draw_slope(axes, path, "smoothed slope", "pointwise 90% band")
-        axes.axhline(0, color="#D55E00", linewidth=0.7, linestyle="--", label="zero")
+        row, label = by_pair[path.response, path.predictor]
+        draw_slope(axes, path, "smoothed slope")
+        if row.breaks:
+            _draw_breaks(axes, path, row.breaks)
         p = pvalue_text(*(row.pvalue("constancy") or [1.0]))
-        verdict = f"{row.kind}{'?' * (row.kind_is_clear is False)}, p {'= ' * (p[0] != '<')}{p}"
-        axes.set_title(f"{short(path.predictor)}\n{verdict}", fontsize=size)
+        kind = kind_text(row).replace("none seen", "no move seen")
+        verdict = f"{kind}, p = {p}".replace("= <", "< ")
+        axes.set_title(f"{short(label)}\n{verdict}", fontsize=size)
         axes.tick_params(labelsize=size - 1)
-    figure.suptitle(
-        literal(f"The slope of {y_name} on each lagged predictor"), fontsize=11, wrap=True
-    )
-    legend_for_all(figure, figure.axes[0])
+    y_name = "each response" if has_several_responses(rows) else paths[0].response
+    x_name = "each lagged predictor" if rows[1:] else f"lagged {paths[0].predictor}"
+    figure.suptitle(literal(f"The slope of {y_name} on {x_name}"), fontsize=11, wrap=True)
+    legend_for_all(figure, max(figure.axes, key=lambda axes: len(axes.lines)))
     return figure
+
+
+def _draw_breaks(axes: Axes, path: SlopePath, breaks: Sequence[Break]) -> None:
+    """Draw the slopes between breaks, and the intervals for their dates."""
+    times, steps = _times(path.dates), np.full(len(path.dates), breaks[0].before)
+    for one in breaks:
+        steps[path.dates.index(one.date) :] = one.after
+        ends = times[path.dates.index(one.lower) - 1], times[path.dates.index(one.upper)]
+        label = "90% interval for the date" * (one is breaks[0])
+        axes.axvspan(*ends, color=_BLUE, alpha=0.15, linewidth=0, label=label)
+    axes.plot(times, steps, color=_BLUE, linewidth=1.2, label="slope between breaks")
 
 
 def time_panels(figure: FigureBase, count: int, columns: int) -> list[Axes]:
@@ -58,14 +75,22 @@ def time_panels(figure: FigureBase, count: int, columns: int) -> list[Axes]:
 def legend_for_all(figure: FigureBase, axes: Axes) -> None:
     """Put one legend under a figure whose panels are all drawn as ``axes`` is."""
     entries = axes.get_legend_handles_labels()
-    figure.legend(*entries, loc="outside lower center", ncols=3, fontsize=8, frameon=False)
+    figure.legend(
+        *entries,
+        loc="outside lower center",
+        ncols=3 + (len(entries[0]) == 4),
+        fontsize=8,
+        frameon=False,
+    )
 
 
-def draw_slope(axes: Axes, path: SlopePath, label: str, band: str) -> None:
-    """Draw a slope's path and its band, against dates if the data have dates."""
+def draw_slope(axes: Axes, path: SlopePath, label: str) -> None:
+    """Draw a slope's path and its band, the whole sample's slope and 0, against any dates."""
     times = _times(path.dates)
     axes.plot(times, path.slope, color="black", linewidth=0.8, label=label)
-    axes.fill_between(times, path.lower, path.upper, color="0.8", linewidth=0, label=band)
+    axes.fill_between(times, path.lower, path.upper, color="0.8", linewidth=0, label=_BAND)
+    axes.axhline(path.whole, color=_ORANGE, linestyle="--", linewidth=1, label="full-sample slope")
+    axes.axhline(0, color="0.4", linestyle=":", linewidth=0.7, label="zero")
     if times.dtype.kind == "M":
         dates: Any = matplotlib.dates  # which has no annotations
         axes.xaxis.set_major_locator(locator := dates.AutoDateLocator(minticks=3, maxticks=7))

@@ -2,16 +2,28 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Protocol
 
 from asymdist.curves.layout import grouped
 from asymdist.curves.legend import symbols
-from asymdist.display.report import Entry, Measured, Panel, Report, Text, Typeset, measured, numeral
+from asymdist.display.report import (
+    Entry,
+    Measured,
+    Panel,
+    Report,
+    Text,
+    Typeset,
+    measured,
+    numeral,
+    plain,
+)
 from asymdist.inference.battery import Battery
 from asymdist.inference.diagnostics.description import SPENT, Diagnostics
 from asymdist.inference.diagnostics.persistence import PersistenceInterval
 from asymdist.inference.methods.registry import METHODS, TESTS
 from asymdist.inference.options import Options
-from asymdist.inference.report.rows import CLUSTERING, ConstancyRow
+from asymdist.inference.report.analysis_rows import Break
+from asymdist.inference.report.rows import BREAK_COLUMNS, CLUSTERING, ConstancyRow
 from asymdist.processes.parameters import C_X_HIGHEST, CORRELATIONS
 from asymdist.statistics.notation import typeset, written
 
@@ -20,7 +32,20 @@ _HYPOTHESES = (
     "H1: the slope varies at random over time.",
 )
 _DECISIONS = {True: "reject", False: "do not reject", None: "not applicable"}
-NO_ENTRY = "-"
+NO_ENTRY, MOST_NAMED = "-", 8
+
+
+class Regressed(Protocol):
+    """A row about one response and one predictor."""
+
+    @property
+    def response(self) -> str | None: ...
+
+    @property
+    def predictor(self) -> str: ...
+
+    @property
+    def cautions(self) -> tuple[str, ...]: ...
 
 
 def report(
@@ -65,7 +90,12 @@ def conclusions(rows: Sequence[ConstancyRow], level: float) -> list[str]:
         _conclusion(listed([some[0].predictor for some in group], "and"), group[0], level)
         for group in alike.values()
     ]
-    return outcomes + _half_life_sentences(rows) + meanings + untested
+    breaks = [
+        break_sentence(row.predictor, [Break(*(getattr(row, name) for name in BREAK_COLUMNS))])
+        for row in rows
+        if row.break_date
+    ]
+    return outcomes + _half_life_sentences(rows) + breaks + meanings + untested
 
 
 def _half_life_sentences(rows: Sequence[ConstancyRow]) -> list[str]:
@@ -76,6 +106,20 @@ def _half_life_sentences(rows: Sequence[ConstancyRow]) -> list[str]:
         for row in rows
         if row.reject and row.half_life
     ]
+
+
+def break_sentence(label: str, breaks: Sequence[Break]) -> str:
+    """A sentence on the dates of a slope's breaks, and the slopes between them."""
+
+    def step(one: Break) -> str:
+        interval = f"{one.lower} to {one.upper}" if one.lower != one.upper else "that date alone"
+        return f"to {plain(number(one.after, '#.3g'))} at {one.date} (90% interval: {interval})"
+
+    count, first = ("one break", "two breaks", "three breaks")[len(breaks) - 1], breaks[0].before
+    return (
+        f"Fitted with {count}, the slope for {label} goes from {plain(number(first, '#.3g'))} "
+        f"{listed([*map(step, breaks)], 'and')}."
+    )
 
 
 def rounded(value: float | None) -> str:
@@ -120,6 +164,57 @@ def cautions(rows: Sequence[ConstancyRow]) -> list[str]:
         about = "; ".join(f"{tests} on {', '.join(names)}" for tests, names in alike.items())
         found.append(f"{about}: {remark}")
     return found
+
+
+def regression_label(response: str, predictor: str, several_responses: bool) -> str:
+    """The name of a regression: its predictor, and its response if there are several."""
+    return f"{response} on {predictor}" if several_responses else predictor
+
+
+def has_several_responses(rows: Sequence[Regressed]) -> bool:
+    """Whether the rows are about more than one response."""
+    return len({row.response for row in rows}) > 1
+
+
+def labels(rows: Sequence[Regressed]) -> list[str]:
+    """The name of each row's regression."""
+    several = has_several_responses(rows)
+    return [regression_label(row.response or "", row.predictor, several) for row in rows]
+
+
+def cautions_of(rows: Sequence[Regressed]) -> list[str]:
+    """Each caution once, after the regressions that it is about."""
+    each = zip(labels(rows), rows, strict=True)
+    return gathered([(label, caution) for label, row in each for caution in row.cautions])
+
+
+def own_lags_sentence(rows: Sequence[Regressed], counts: Sequence[int | None]) -> str:
+    """Which regressions have lags of the response, given each row's count; or nothing if none."""
+    each = zip(labels(rows), counts, strict=True)
+    lags = {label: count for label, count in each if count is not None}
+    having = {label: count for label, count in lags.items() if count}
+    if not having:
+        return ""
+    low, high = min(having.values()), max(having.values())
+    count = f"{f'{low} to ' * (low < high)}{high} lag{'s' * (high > 1)}"
+    if len(having) == len(lags):
+        which = "each regression has" if len(lags) > 1 else "the regression has"
+    elif len(having) > MOST_NAMED:
+        which = f"{len(having)} of the regressions have"
+    else:
+        ending, verb = ("s", "have") if len(having) > 1 else ("", "has")
+        which = f"the regression{ending} for {listed(list(having), 'and')} {verb}"
+    is_own = any(n and row.predictor == row.response for row, n in zip(rows, counts, strict=True))
+    return (
+        f"To allow for serial correlation, {which} {count} of the response. The slope and its test "
+        "are then of predictability beyond the response's own past"
+        f"{', or beyond its further lags where it is itself the predictor' * is_own}."
+    )
+
+
+def excluding(exclude: Sequence[str] | None) -> str:
+    """A phrase for the dates that were left out, or nothing."""
+    return f", excluding {listed(exclude, 'and')}" if exclude else ""
 
 
 def gathered(remarks: Sequence[tuple[str, str]]) -> list[str]:

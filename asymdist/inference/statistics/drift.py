@@ -5,7 +5,7 @@ mean and z the residual. Volatility alone never does. Time runs along the last a
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from asymdist.caching import cached_property
 from asymdist.floats import Floats
+from asymdist.inference.statistics.autoregression import filtered
 from asymdist.inference.statistics.projections import basis_of, dot, levels, ratio, residuals, total
 from asymdist.inference.statistics.variance import smooth_variance
 from asymdist.processes.either import library, recursive
@@ -20,6 +21,8 @@ from asymdist.statistics.paper.regression import PERFECT_FIT
 
 _LAG_PENALTY = 2  # times BIC's, because a random slope also makes y serially correlated
 _LEAST_ROOT, _LEAST_DIP, _DIP_IN_ERRORS = 0.25, 0.2, 2.4  # the signs of an overlap
+_UNDONE = 0.55  # the share of a sum's oldest term that is added back, to confirm an overlap
+_CLIP = 3  # in mean absolute values
 _DATES_IN_A_BATCH, _LONGEST_IN_SINGLE_PRECISION = 30_000, 5000
 
 
@@ -43,12 +46,13 @@ class WildNull(NamedTuple):
 class DriftRegression:
     """The regression of y_t on x_{t-1} and any lagged controls, with weights for the variance.
 
-    y and x have the shape (T + 1,), and ``controls`` has such a row for each control.
+    y and x have the shape (T + 1,), and ``controls`` has such a row for each control. With a
+    ``shift``, the intercept is another from that row of the regression on.
 
     Attributes
     ----------
     regressors
-        Any constant, and then x and the controls, as rows.
+        Any constant, and then x, any dummy for the shift, and the controls, as rows.
     errors
         The residuals of plain least squares. Their lags stand in for lags of y, so that the true
         slopes change no statistic.
@@ -57,9 +61,13 @@ class DriftRegression:
         the t ratios are undefined.
     """
 
-    def __init__(self, y: Floats, x: Floats, controls: Floats, intercept: bool) -> None:
-        self.regressors = levels(np.vstack([x, controls])[:, :-1], intercept)
-        self._kept, self._plain = 1 + intercept, basis_of(self.regressors)
+    def __init__(
+        self, y: Floats, x: Floats, controls: Floats, intercept: bool, shift: int | None = None
+    ) -> None:
+        dummies = [] if shift is None else [np.arange(len(y)) >= shift]
+        self.regressors = levels(np.vstack([x, *dummies, controls])[:, :-1], intercept)
+        self._intercept, self._kept = intercept, 1 + intercept + len(dummies)
+        self._plain = basis_of(self.regressors)
         self.errors = residuals(y[1:], self._plain)
         self._whitened = _unexplained(self.errors, self._plain, np.ones(len(y) - 1), 1)[0]
         self.perfect_fit = bool(self._whitened @ self._whitened <= PERFECT_FIT * (y[1:] @ y[1:]))
@@ -67,11 +75,27 @@ class DriftRegression:
     @cached_property
     def scale(self) -> Floats:
         """The weight of each date: one over the estimated standard deviation of its error."""
-        return smooth_variance(self._whitened, self.regressors[self._kept - 1]) ** -0.5
+        return smooth_variance(self._whitened, self.regressors[int(self._intercept)]) ** -0.5
 
     @cached_property
     def overlap(self) -> int | None:
         """The number K of terms in each error, if the errors look like overlapping sums.
+
+        Any persistent series can show the signs of that by chance, so undoing the sums must also
+        make the errors smaller.
+        """
+        if not (span := self.possible_overlap):
+            return None
+        left = self._first_autoregression[1]
+        most = _CLIP * np.abs(left).mean()
+        left = left.clip(-most, most)  # or one jump and its reversal would pass for an overlap
+        share = _UNDONE * min(span / 4, 1)  # the AR(1) leaves less of a short sum's oldest term
+        undone = filtered(left, share * (np.arange(1, span + 1) == span))
+        return span if undone @ undone < left @ left else None
+
+    @cached_property
+    def possible_overlap(self) -> int | None:
+        """The number K of terms in each error, if the errors show the signs of overlapping sums.
 
         Such sums have a first autocorrelation of 1 - 1/K, and their AR(1) residuals have an
         autocorrelation of -1/3 to -1/2 at the lag K. A random slope can cause the first symptom,
@@ -81,16 +105,21 @@ class DriftRegression:
 
         if self.perfect_fit:
             return None
-        now, before = self.errors[1:] * self.scale[1:], self.errors[:-1] * self.scale[1:]
-        nobs, root = len(self.errors), float(ratio(now @ before, before @ before))
+        nobs, (root, left) = len(self.errors), self._first_autoregression
         if root < _LEAST_ROOT:
             return None
-        left = now - root * before
         spans = np.arange(2, 1 + min(nobs // 2, int(4 / max(1 - root, 1 / nobs))))
         dips = -ratio(fftconvolve(left, left[::-1])[len(left) - 1 + spans], left @ left)
         dips /= np.sqrt(1 - spans / nobs)  # so that all have the same standard error
         is_clear = dips.max() >= max(_LEAST_DIP, _DIP_IN_ERRORS / math.sqrt(nobs))
         return int(spans[dips.argmax()]) if is_clear else None
+
+    @cached_property
+    def _first_autoregression(self) -> tuple[float, Floats]:
+        """The root and the residuals of the errors' weighted AR(1)."""
+        now, before = self.errors[1:] * self.scale[1:], self.errors[:-1] * self.scale[1:]
+        root = float(ratio(now @ before, before @ before))
+        return root, now - root * before
 
     def best_lags(self, most: int) -> int:
         """The number of lags of the errors, from 1 to ``most``, by BIC with a stiffer penalty.
@@ -112,6 +141,7 @@ class DriftRegression:
         rng: np.random.Generator,
         device: str | None = None,
         rough: bool = False,
+        persistence: Floats | None = None,
     ) -> Floats:
         """The t ratio at each root, for the data and then for each draw: (1 + draws, roots).
 
@@ -120,12 +150,15 @@ class DriftRegression:
         A ``device`` compiles the formula, and changes no draw. ``rough`` allows single precision
         there, which takes half the time and moves a t by a few millionths. Single precision is not
         used with controls, which may be nearly collinear, or for roots too near 1 to hold.
+
+        ``persistence`` has the slopes of an autoregression through which the drawn errors pass. It
+        cannot be compiled.
         """
         basis = basis_of(self.regressors * self.scale)
         z = _unexplained(self.errors, basis, self.scale, lags)[0] / self.scale
         kept, w = slice(self._kept), self._w * self.scale
         null = WildNull(z, self._plain[kept], basis[kept], self.scale, w, self._control(z))
-        drawn, step = partial(drawn_t, lags, null), -(-_DATES_IN_A_BATCH // len(z))
+        drawn, step = partial(drawn_t, lags, null, persistence=persistence), batch_size(len(z))
         if device:
             from asymdist.inference.statistics import compiled
 
@@ -135,17 +168,14 @@ class DriftRegression:
             padded = partial(compiled.in_padded_lanes, device, run, step, double=double)
             drawn = partial(lambda signs: padded(signs.T).T)
         found = [_white_t(self.errors[None], basis, self.scale, w, lags)]
-        found += [
-            drawn(rng.random((min(step, draws - k), len(z))) >= 0.5) for k in range(0, draws, step)
-        ]
-        t = np.concatenate(found)
-        return ratio(t - t.mean(axis=0), t.std(axis=0))
+        found += map(drawn, kept_signs(rng, draws, len(z), step))
+        return standardised(np.concatenate(found))
 
     @cached_property
     def _w(self) -> Floats:
         """The lagged predictor, less its weighted mean if the regression has an intercept."""
-        x = self.regressors[self._kept - 1]
-        return x - np.average(x, weights=self.scale**2) if self._kept > 1 else x
+        x = self.regressors[int(self._intercept)]
+        return x - np.average(x, weights=self.scale**2) if self._intercept else x
 
     def _control(self, z: Floats) -> list[tuple[Floats, float, float]]:
         """The one control that enters the draws, with its root and its loading on z.
@@ -165,13 +195,31 @@ class DriftRegression:
         return [(controls[k], roots[k], products[k] / (z @ z))]
 
 
-def drawn_t(lags: int, null: WildNull, keeps_sign: Any) -> Floats:
+def batch_size(nobs: int) -> int:
+    """The number of draws that NumPy works on at once."""
+    return -(-_DATES_IN_A_BATCH // nobs)
+
+
+def kept_signs(rng: np.random.Generator, draws: int, nobs: int, step: int) -> Iterator[Any]:
+    """Whether each error keeps its sign, for ``step`` draws at a time. No draw depends on that."""
+    return (rng.random((min(step, draws - k), nobs)) >= 0.5 for k in range(0, draws, step))
+
+
+def standardised(values: Floats) -> Floats:
+    """Each column less its mean, over its standard deviation."""
+    return ratio(values - values.mean(axis=0), values.std(axis=0))
+
+
+def drawn_t(
+    lags: int, null: WildNull, keeps_sign: Any, persistence: Floats | None = None
+) -> Floats:
     """The t ratio at each root, for errors whose signs are flipped unless ``keeps_sign``.
 
     A control is rebuilt as it would have been under the flipped errors.
     """
     flipped = library(keeps_sign).where(keeps_sign, null.z, -null.z)
     own = [level + recursive(flipped - null.z, root, load) for level, root, load in null.controls]
+    flipped = flipped if persistence is None else filtered(flipped, persistence)
     return _white_t(residuals(flipped, null.plain), null.basis, null.scale, null.w, lags, own)
 
 

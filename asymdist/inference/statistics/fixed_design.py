@@ -8,6 +8,7 @@ from asymdist.floats import Floats
 from asymdist.inference.statistics.projections import (
     COLLINEAR,
     basis_of,
+    centred,
     dot,
     levels,
     orthonormal,
@@ -27,6 +28,8 @@ class FixedDesign:
     ``series`` has x in its first row and then the controls, which enter as x does. The first
     ``lags`` dates are lost. ``short`` is an orthonormal basis of the regressors without the
     changes, and ``full`` is a basis of all the regressors.
+
+    A series that is y itself enters without its latest change, which would hold y_t.
     """
 
     def __init__(self, y: Floats, series: Floats, model: str, lags: int) -> None:
@@ -35,6 +38,7 @@ class FixedDesign:
         self.short = basis_of(levels(series[:, lags:-1], model != "no-intercept"))
         changes, end = np.diff(series), len(y) - 1
         self.changes = [changes[:, lags - k : end - k] for k in range(lags + 1)]
+        self.changes[0] = self.changes[0][[not _is_response(y, one) for one in series]]
         self.full = orthonormal(np.vstack(self.changes), self.short)
         self.errors = residuals(self.response, self.full)
         self.perfect_fit = self.errors @ self.errors <= PERFECT_FIT * (
@@ -69,6 +73,12 @@ class FixedDesign:
         with np.errstate(divide="ignore", invalid="ignore"):
             supf = nobs * explained / np.maximum(total - explained, 0)
             return np.array([scores.sum(axis=1) / (total * squares[-1]), supf])
+
+
+def _is_response(y: Floats, series: Floats) -> bool:
+    """Whether a series is y, up to its units and its origin."""
+    pair = centred(np.array([y[1:], series[1:]]))
+    return len(basis_of(pair)) == 1 and bool(pair.any(axis=1).all())
 
 
 def best_lags(y: Floats, series: Floats, model: str) -> int:

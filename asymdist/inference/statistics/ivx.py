@@ -1,15 +1,17 @@
 """IVX (Kostakis, Magdalinos and Stamatogiannis 2015), for many samples at once.
 
-y has the shape (samples, T + 1), and x (samples, predictors, T + 1).
+y has the shape (samples, T + 1), and x (samples, predictors, T + 1). ``past`` has any lags of y,
+each of the shape (samples, T). They are their own instruments.
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from asymdist.floats import Floats
-from asymdist.inference.statistics.projections import basis_of, levels, residuals
+from asymdist.inference.statistics.projections import basis_of, centred, levels, residuals
 from asymdist.processes.either import recursive
 
 
@@ -41,16 +43,17 @@ def instrument(x: Floats) -> Floats:
     return recursive(np.diff(x), 1 - (x.shape[-1] - 1) ** -0.95)
 
 
-def null_residuals(y: Floats, x: Floats) -> Floats:
-    """The least-squares residuals of y_t on 1 and x_{t-1}, of shape (samples, 1, T)."""
-    lagged, response = _centred(x[..., :-1]), _centred(y[:, None, 1:])
-    return response - np.linalg.solve(lagged @ lagged.mT, lagged @ response.mT).mT @ lagged
+def least_squares(y: Floats, x: Floats, past: Sequence[Floats] = ()) -> tuple[Floats, Floats]:
+    """The slopes of y_t on 1, x_{t-1} and lags of y, and the residuals of shape (samples, 1, T)."""
+    lagged, response = centred(_beside(x[..., :-1], past)), centred(y[:, None, 1:])
+    slopes: Any = np.linalg.solve(lagged @ lagged.mT, lagged @ response.mT).mT
+    return slopes[:, 0], response - slopes @ lagged
 
 
 def is_identified(x: Floats, horizon: int) -> bool:
     """Whether one sample's instruments tell its regressors apart, well clear of rounding error."""
     sums, zeta = _moving_sums(x[:, :-1], horizon), instrument(x)[:, : x.shape[1] - horizon]
-    regressors = _centred(sums)
+    regressors = centred(sums)
     sizes = np.linalg.norm(regressors, axis=1), np.linalg.norm(zeta, axis=1)
     if (sizes[0] <= 1e-12 * np.linalg.norm(sums, axis=1)).any() or not sizes[1].all():
         return False
@@ -70,9 +73,9 @@ def effective_dates(x: Floats) -> list[float]:
     return found
 
 
-def ivx(y: Floats, x: Floats, horizon: int, robust: bool) -> IvxFit:
+def ivx(y: Floats, x: Floats, horizon: int, robust: bool, past: Sequence[Floats] = ()) -> IvxFit:
     """Regress sums of ``horizon`` values of y on sums of as many lagged values of x, by IVX."""
-    e, lagged, nobs = null_residuals(y, x), x[..., :-1], y.shape[1] - 1
+    e, lagged, nobs = least_squares(y, x, past)[1], x[..., :-1], y.shape[1] - 1
     root = np.vecdot(x[..., 1:], lagged) / np.vecdot(lagged, lagged)
     u, s2 = x[..., 1:] - root[..., None] * lagged, e @ e.mT / nobs
     lags = math.floor(round(nobs ** (1 / 3), 9))
@@ -81,8 +84,8 @@ def ivx(y: Floats, x: Floats, horizon: int, robust: bool) -> IvxFit:
     Omega_ue = (u @ e.mT + _bartlett(u, e, lags)) / nobs
     FM = s2 - Omega_ue.mT @ np.linalg.pinv(Omega_uu, hermitian=True) @ Omega_ue
 
-    zeta, rows = instrument(x), nobs - horizon + 1
-    response, regressors = (_centred(_moving_sums(v, horizon)) for v in (y[:, None, 1:], lagged))
+    zeta, lagged, rows = _beside(instrument(x), past), _beside(lagged, past), nobs - horizon + 1
+    response, regressors = (centred(_moving_sums(v, horizon)) for v in (y[:, None, 1:], lagged))
     inverse = np.linalg.inv(zeta[..., :rows] @ regressors.mT)
     slope = inverse @ (zeta[..., :rows] @ response.mT)
     sums = _moving_sums(zeta, horizon)
@@ -92,8 +95,9 @@ def ivx(y: Floats, x: Floats, horizon: int, robust: bool) -> IvxFit:
     return IvxFit(slope[..., 0], inverse @ (spread - rows * FM * (mean @ mean.mT)) @ inverse.mT)
 
 
-def _centred(series: Floats) -> Floats:
-    return series - series.mean(axis=-1, keepdims=True)
+def _beside(regressors: Floats, past: Sequence[Floats]) -> Floats:
+    """The regressors, and then the lags of y less their means."""
+    return np.concatenate([regressors, *(centred(lag)[:, None] for lag in past)], axis=1)
 
 
 def _moving_sums(series: Floats, count: int) -> Floats:

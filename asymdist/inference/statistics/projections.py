@@ -32,6 +32,22 @@ def residuals(series: Floats, basis: Floats, own: Sequence[Floats] = ()) -> Floa
     return series
 
 
+def without(series: Floats, regressor: Floats) -> Floats:
+    """Each series' residuals on its own one regressor."""
+    return series - ratio(dot(series, regressor), dot(regressor, regressor))[..., None] * regressor
+
+
+def centred(series: Floats) -> Floats:
+    """Each series less its mean."""
+    return series - series.mean(axis=-1, keepdims=True)
+
+
+def lagged(series: Floats, lag: int) -> Floats:
+    """Each series so many dates earlier, and 0 before the sample."""
+    xp = library(series)
+    return xp.concatenate([xp.zeros_like(series[..., :lag]), series[..., :-lag]], axis=-1)
+
+
 def levels(series: Floats, intercept: bool) -> Floats:
     """Rows of regressors; with an intercept, a constant and then the rows less their means."""
     if not intercept:

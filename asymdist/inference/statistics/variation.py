@@ -1,6 +1,7 @@
 """How much a slope moves, how long its moves last, and its path; see docs/data-methods.md."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from asymdist.caching import cached_property
 from asymdist.floats import Floats
 from asymdist.inference.statistics import kalman
 from asymdist.inference.statistics.drift import DriftRegression
-from asymdist.inference.statistics.projections import basis_of, residuals
+from asymdist.inference.statistics.projections import basis_of, centred, lagged, residuals
 from asymdist.inference.statistics.variance import forecast_variance
 
 # Fat tails and estimated variances make the likelihood too sure of itself. The deviance is divided
@@ -51,17 +52,23 @@ class Variation:
     """The fit of a slope that follows an AR(1), by a Kalman filter over a grid of models.
 
     The residuals z of a regression with an intercept are modelled as a constant, ``lags`` lags of
-    z, and s_t (x_{t-1} - pivot). Results are in the units of that regression.
+    z, and s_t (x_{t-1} - pivot). If ``past`` has lags of y, they stand in place of those of z, and
+    the slope is that beyond them. Results are in the units of that regression.
     """
 
-    def __init__(self, regression: DriftRegression, lags: int) -> None:
+    def __init__(self, regression: DriftRegression, lags: int, past: Sequence[Floats] = ()) -> None:
         # The errors already lack x and the controls. Fitting those again, by generalised least
         # squares, would let a predictor that is made of past errors stand in for the filter.
         x, nobs, size = regression.regressors[1], len(regression.errors), regression.errors.std()
         self._unit, w, z = size / x.std(), x / x.std(), regression.errors / size
-        self._own = residuals(w, basis_of(np.delete(regression.regressors, 1, axis=0)))
-        lagged = [np.append(np.zeros(k), z[:-k]) for k in range(1, lags + 1)]
-        self._sample = kalman.Observations(np.column_stack([np.ones(nobs), *lagged, z]), w, z)
+        past = [centred(lag) / size for lag in past]
+        others = np.delete(regression.regressors, 1, axis=0)
+        self._own, alone = (residuals(w, basis_of(v)) for v in (np.vstack([others, *past]), others))
+        self._through_x = np.array([lag @ alone / (alone @ alone) for lag in past])
+        # The lags lack the regressors too, or they would take a part of the slope's level.
+        basis = basis_of(regression.regressors)
+        earlier = [residuals(v, basis) for v in past or (lagged(z, k + 1) for k in range(lags))]
+        self._sample = kalman.Observations(np.column_stack([np.ones(nobs), *earlier, z]), w, z)
 
         def roots(count: int) -> Floats:
             return (
@@ -112,12 +119,13 @@ class Variation:
         places = order[
             np.searchsorted(shares, shares[-1] * (np.arange(_AVERAGED) + 0.5) / _AVERAGED)
         ]
-        found = kalman.smooth(self._sample, self._grid.models(places.tolist()))
+        found = kalman.smooth(self._sample, models := self._grid.models(places.tolist()))
+        slope = found.slope
+        if self._through_x.size:  # what the lags of y explain is no part of the slope
+            slope = slope - kalman.fit(self._sample, models).b[:, 1:] @ self._through_x
         of_the_level = self._own**2 @ self._sample.variance / (self._own @ self._own) ** 2
-        se = np.sqrt(
-            _INFLATION * (found.variance.mean(axis=1) + of_the_level) + found.slope.var(axis=1)
-        )
-        return self._unit * found.slope.mean(axis=1), self._unit * se
+        se = np.sqrt(_INFLATION * (found.variance.mean(axis=1) + of_the_level) + slope.var(axis=1))
+        return self._unit * slope.mean(axis=1), self._unit * se
 
     def _refit_variances(self, errors: Floats) -> None:
         """Forecast each date's variance afresh, from these errors of prediction."""
