@@ -9,7 +9,7 @@ PARALLEL := -n 2 --dist loadfile
 PYTEST := $(BIN)/python -m pytest $(PARALLEL)
 BENCHMARKS := efficiency workers commands studies races scale step_bias path_bias power_and_df \
 	subsampling lookup_speed lookup_accuracy catalogue sampling finite_laws limit_theorems \
-	predictive_t error_bars finite_samples methods nuisance predictability analysis
+	predictive_t error_bars finite_samples methods nuisance predictability analysis breaks
 
 .PHONY: demo docs test test-slow test-floors test-newest lint bench tables clean
 

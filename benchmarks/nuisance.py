@@ -1,7 +1,7 @@
 """Adaptive critical values, intervals and real windows: the figures of docs/nuisance.md.
 
 No rule was fitted, and no recipe chosen, on these seeds.
-Run, for about 15 minutes: python benchmarks/nuisance.py [PART ...]
+Run, for about 20 minutes: python benchmarks/nuisance.py [PART ...]
 """
 
 import math
@@ -161,16 +161,33 @@ def windows() -> Iterator[bool]:
         (row,) = asymdist.check_validity("lm", windows="real", seed=SEED, **law).rows
         print(f"{model}: origin and far {values.round(3)}, {[one.verdict for one in limits]}")
         print(f"real {real.critical_value:.3f}. {row.sentence}", flush=True)
+    yield from ()
+
+
+def other_verdicts() -> Iterator[bool]:
+    """The verdicts on Wald and Product, from origin windows and from real ones."""
     for name in ("wald", "product"):
         law = {"model": "demeaned", "rho_xy": -0.6}
         print(asymdist.check_validity(name, **law).rows[0].sentence)
-        print(asymdist.check_validity(name, windows="real", seed=SEED, **law).rows[0].sentence)
+        print(
+            asymdist.check_validity(name, windows="real", reps=8192, seed=SEED, **law)
+            .rows[0]
+            .sentence
+        )
     yield from ()
 
 
 PARTS: dict[str, Callable[[], Iterator[bool]]] = {
     part.__name__: part
-    for part in (limit_sizes, stored_rules, finite_samples, coverage, roots, windows)
+    for part in (
+        limit_sizes,
+        stored_rules,
+        finite_samples,
+        coverage,
+        roots,
+        windows,
+        other_verdicts,
+    )
 }
 
 

@@ -154,7 +154,7 @@ class Battery:
     @property
     def _simulates(self) -> bool:
         """Whether a limit law is needed that depends on rho_yeta, as no stored one does."""
-        return any(m.uses_limit_laws and "rho_yeta" in PAPER[t].parameters for t, m in self.each)
+        return any(m.simulates_laws and "rho_yeta" in PAPER[t].parameters for t, m in self.each)
 
 
 def _tests(given: Names | None, methods: Sequence[type[Method]]) -> tuple[str, ...]:

@@ -142,6 +142,16 @@ def assert_correction_has_a_wider_error(old, new):
     return {key: old[key] for key in old.keys() - {*errors, "critical_value", "size"}}
 
 
+def assert_two_tails_share_one_correction(old, new):
+    """The release corrected each tail for its own worst case, and so fell short of the level."""
+    assert new["size"] <= new["level"] + 1e-9
+    if float(old["c_x"]) == -math.inf:  # the worst case
+        assert old["size"] < 0.6 * old["level"]
+        assert new["size"] == pytest.approx(new["level"])
+    changed = (key for key in old if "critical_value" in key)
+    return {key: old[key] for key in old.keys() - {"size", "se", *changed}}
+
+
 def assert_predictive_t_has_a_wider_error(old, new):
     """The release's errors left out part of what interpolation in the table can miss."""
     errors = old.keys() & {"se", "critical_value_se", "lower_critical_value_se"}
@@ -167,7 +177,10 @@ def assert_same_output(release, name, now, but=(), resumed=False, record="output
     for old, new in zip(then["rows"], now["rows"], strict=True):
         if name == "own-pvalue":
             old = assert_counted_pvalue_agrees(old, new)
-        if name == "size-stored" and old["method"] == "size-corrected":
+        is_corrected = name == "size-stored" and old["method"] == "size-corrected"
+        if is_corrected and old["lower_critical_value"] is not None:
+            old = assert_two_tails_share_one_correction(old, new)
+        elif is_corrected:
             old = assert_correction_has_a_wider_error(old, new)
         if name in ("critical-roots", "size-stored") and old["statistic"] == "predictive-t":
             old = assert_predictive_t_has_a_wider_error(old, new)

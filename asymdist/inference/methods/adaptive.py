@@ -37,7 +37,7 @@ class Adaptive(WithLimitLaws):
     """The stored rule at the estimated correlations, read at the sample's own guide."""
 
     name = ADAPTIVE
-    simulates = False
+    simulates_laws = False
 
     def decide(self, test: str, statistic: float) -> Decision | str:
         family, guide = self.families.get(test), self._guide

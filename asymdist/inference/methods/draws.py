@@ -5,9 +5,10 @@ from functools import partial
 
 import numpy as np
 
+from asymdist.arguments import share_of
 from asymdist.distributions.estimates import Estimate
 from asymdist.floats import Floats
-from asymdist.inference.methods.interface import Decision, share_of
+from asymdist.inference.methods.interface import Decision
 
 NO_DRAWS = "No decision: too few of the bootstrap's samples have a statistic."
 

@@ -1,9 +1,7 @@
 """What a method of testing must say. A test rejects just when its p-value is at most the level."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from fractions import Fraction
 from typing import Any, ClassVar, NamedTuple
 
 from asymdist.distributions.estimates import Estimate
@@ -75,8 +73,9 @@ class Method(ABC):
         Whether its statistics are other than the paper's, even under the same names.
     allows_clustering
         Whether its Wald-based tests keep their size when the volatility clusters.
-    uses_limit_laws
-        Whether it takes limit laws at the correlations estimated from the sample.
+    uses_limit_laws, simulates_laws
+        Whether it takes limit laws at the correlations estimated from the sample, and whether it
+        simulates any of those that no table has.
     needs_null
         Whether its critical value comes from samples under the null, which only a study has.
     beyond_size_check
@@ -91,6 +90,7 @@ class Method(ABC):
     own_statistics: ClassVar[bool] = False
     allows_clustering: ClassVar[bool] = False
     uses_limit_laws: ClassVar[bool] = False
+    simulates_laws: ClassVar[bool] = False
     needs_null: ClassVar[bool] = False
     beyond_size_check: ClassVar[str] = ""
 
@@ -139,8 +139,3 @@ class Method(ABC):
     def cost(cls, options: Options, nobs: int) -> tuple[float, int]:
         """The rough seconds for a sample, and the simulated dates that compiling would speed up."""
         return 0.0, 0
-
-
-def share_of(count: int, level: float) -> int:
-    """floor(level count), with the level as it was written."""
-    return math.floor(Fraction(repr(level)) * count)

@@ -55,8 +55,7 @@ class Limits(NamedTuple):
 class WithLimitLaws(Method):
     """A method whose laws suppose that the predictor starts at 0."""
 
-    uses_limit_laws = True
-    simulates = True  # any law that no table has
+    uses_limit_laws = simulates_laws = True
 
     @property
     def families(self) -> dict[str, Family]:

@@ -4,10 +4,11 @@ from typing import ClassVar
 
 import numpy as np
 
+from asymdist.arguments import share_of
 from asymdist.curves.critical_values import RULES
 from asymdist.distributions.estimates import Estimate
 from asymdist.floats import Floats
-from asymdist.inference.methods.interface import Comparison, Decision, Method, share_of
+from asymdist.inference.methods.interface import Comparison, Decision, Method
 from asymdist.inference.options import Options
 
 NO_WINDOWS = "No decision: every window was dropped. Use a longer block."
