@@ -1,6 +1,7 @@
 """Name a table's columns, and find them again in any letter case."""
 
 import difflib
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -25,6 +26,16 @@ class Name:
     def renamed(self, text: str, *aliases: str) -> "Name":
         """The name of the same column under another text, with the old one as an alias."""
         return replace(self, text=text, aliases=(*aliases, self.text, *self.aliases))
+
+    def is_in(self, wanted: str) -> bool:
+        """Whether a folded text, such as an expression, mentions any of the column's names."""
+        every = (self.text, *self.aliases, *self.lesser)
+        return any(is_mentioned(folded(text), wanted) for text in every)
+
+
+def is_mentioned(name: str, wanted: str) -> bool:
+    """Whether a name stands in a text, and not as a part of a longer word."""
+    return bool(name and name in wanted and re.search(rf"(?<!\w){re.escape(name)}(?!\w)", wanted))
 
 
 def tidy(text: str) -> str:

@@ -196,6 +196,12 @@ def _mended(dates: Dates, cells: Sequence[Cell], options: Sequence[Readings]) ->
         converted = [CERTAIN in option and not option[CERTAIN].months for option in options]
         days, more = repaired(cells, days, np.array(converted))
         notes += more
+    if dates.short_years and (row := _first_with_year_sign(cells, dates.days)) is not None:
+        era = (
+            f"{quoted(cells[row])} was read as in {dates.days[row].astype('datetime64[Y]')}; if "
+            "the years are those of an era, write its name before each, as in 平成24年 or 民國71年"
+        )
+        dates = replace(dates, notes=(*dates.notes, Doubt(era)))
     if not notes:
         return dates
     orderly, covered = regularity(days)
@@ -203,6 +209,12 @@ def _mended(dates: Dates, cells: Sequence[Cell], options: Sequence[Readings]) ->
         dates, days=days, frequency=frequency_of(days), orderly=orderly, covered=covered
     )
     return replace(dates, notes=(*dates.notes, *map(Doubt, notes)))
+
+
+def _first_with_year_sign(cells: Sequence[Cell], days: Days) -> int | None:
+    """The first row whose date has 年, after which a short year often counts from an era."""
+    rows = np.flatnonzero(~np.isnat(days)).tolist()
+    return next((row for row in rows if "年" in str(cells[row])), None)
 
 
 def _full_years(written: np.ndarray) -> list[int]:

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -110,6 +111,9 @@ def _only_seem_numbers(cells: Sequence[Cell]) -> bool:
     """Whether numbers are labels: some have a leading zero, as 03.15, or two points, as 1.3.112."""
     texts = [cell for cell in cells[:50] if isinstance(cell, str)]
     is_padded = any(int(own[1]) == 0 for text in texts if (own := _PADDED.match(text)))
+    if is_padded and _wanders(cells[:50]):  # as prices of a fixed width do, and fortnights
+        steps = np.diff(magnitudes(cells[:50]))
+        is_padded = _is_even(steps[np.abs(steps) > 0])
     return is_padded or sum(_DOTTED.match(text) is not None for text in texts) > 2
 
 
@@ -123,13 +127,22 @@ def order_of_text(cells: Sequence[Cell], column: int) -> Order | None:
     changes = sum(a != b for a, b in pairwise(texts))
     if changes and all(map(has_year, set(texts))):
         return replace(_of_labels(texts, column), rank=NUMBERS)
-    return Order(column, CYCLE) if len(set(texts)) > 3 and changes > 0.9 * len(texts) else None
+    return Order(column, CYCLE) if changes > 0.9 * len(texts) and _is_cycle(texts) else None
+
+
+def _is_cycle(texts: Sequence[str]) -> bool:
+    """Whether four or more words mostly follow each other alike, as months do and grades do not."""
+    usual: dict[str, int] = {}
+    for (text, _), count in Counter(pairwise(texts)).items():
+        usual[text] = max(usual.get(text, 0), count)
+    # Each word's first successor is usual by chance, and does not count.
+    return len(usual) > 3 and sum(usual.values()) - len(usual) > 0.5 * (len(texts) - len(usual))
 
 
 def _of_pair(columns: Sequence[Sequence[Cell]], second: int) -> Order | None:
     """Two columns label the rows if one runs on while the other cycles, as years and months do."""
     pair = columns[second - 1 : second + 1]
-    if any(2 * len(set(cells[:400])) > len(cells[:400]) + 2 for cells in pair):
+    if not all(pair) or any(2 * len(set(own[:400])) > len(own[:400]) + 2 for own in pair):
         return None
     changes = [sum(a != b for a, b in pairwise(cells)) for cells in pair]
     rows = set(zip(*pair, strict=True))
@@ -154,7 +167,7 @@ def _of_labels(labels: Sequence[str], column: int) -> Order:
     elif len(shapes) == 1 and direction_of(fields) == 1:
         if fields[0][0] >= 1000:
             return Order(column, LABELS, 1, fields, kind)
-        if re.fullmatch(r"[a-z_ .#]*0", kind):  # as in t1, t2, ...
+        if re.fullmatch(r"[a-z_ .#]*0[:)]?|\[0,?\]|\(0\)", kind):  # as in t1, t2, or R's [1,]
             return Order(column, COUNTER, 1, fields, kind)
     # Months in words cannot be checked. Under falling years they often rise, but not the reverse.
     years = [max(own) for own in fields]
@@ -187,11 +200,24 @@ def _of_numbers(
         return Order(column, NUMBERS, direction, times, "numbers")
     is_clock = is_named or (2 * steps.size >= len(cells) and _is_even(steps))
     is_clock |= is_whole and 2 * steps.size >= len(cells) and (direction != 0 or column == 0)
+    is_clock |= direction != 0 and _are_recent_unix_times(values)
+    is_clock &= is_named or not _wavers(steps)
     falls, distinct = np.mean(steps < 0), np.unique(values).size
     runs_back = falls >= 0.7 or (falls <= 0.3 and is_large and values[-1] < values[0])
     is_count = is_named and is_whole and 2 * distinct > max(np.ptp(values), len(cells))
     is_shuffled = is_count and falls > 0.3
     return Order(column, NUMBERS) if (is_clock and runs_back) or is_shuffled else None
+
+
+def _are_recent_unix_times(values: np.ndarray) -> bool:
+    """Whether numbers could be the seconds, or their parts, from 1970 to a time since 2001."""
+    return any(1e9 <= values.max() / unit < 2.2e9 for unit in (1, 1e3, 1e6, 1e9))
+
+
+def _wavers(steps: np.ndarray) -> bool:
+    """Whether numbers often take small steps both ways. A clock turns only by a leap."""
+    small = steps[np.abs(steps) <= 1.5 * np.median(np.abs(steps))]
+    return min((small > 0).sum(), (small < 0).sum()) > max(2, 0.05 * steps.size)
 
 
 def _is_even(steps: np.ndarray) -> bool:

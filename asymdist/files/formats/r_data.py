@@ -1,6 +1,7 @@
 """R's .rda, .RData and .rds files. Each data frame or time series is a sheet."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, TypeAlias
@@ -11,6 +12,7 @@ import pandas as pd
 from asymdist.errors import InputError
 from asymdist.files import ceilings
 from asymdist.files.cells.grid import listed, quoted
+from asymdist.files.cells.names import distinct
 from asymdist.files.formats.interface import WHOLE, Format, Sheets, reading_as
 from asymdist.files.formats.r_objects import START, Vector, read_object
 from asymdist.files.formats.r_times import Clock, own_times, typed_values
@@ -127,19 +129,21 @@ def _matched(series: Sequence[_Clocked]) -> list[Column]:
 
 
 def _flattened(objects: dict[str, Vector]) -> Iterator[tuple[str, Vector]]:
-    """Open plain lists, whose members then count as objects."""
-    for name, vector in objects.items():
-        if not isinstance(vector.values, list) or vector.get("class"):
-            yield from [] if name == ".Random.seed" else [(name, vector)]
-        else:
-            names = vector.get("names") or [""] * len(vector.values)
-            members = enumerate(zip(names, vector.values, strict=True), start=1)
-            yield from _flattened(
-                {
-                    own if own and own not in objects else f"{name}.{own or i}": member
-                    for i, (own, member) in members
-                }
-            )
+    """Open plain lists, whose members then count as objects. Namesakes go by their lists too."""
+    found = [leaf for name, vector in objects.items() for leaf in _leaves([name], vector)]
+    uses = Counter(path[-1] for path, _ in found)
+    names = [path[-1] if uses[path[-1]] == 1 else ".".join(path) for path, _ in found]
+    return zip(distinct(names), (vector for _, vector in found), strict=True)
+
+
+def _leaves(path: list[str], vector: Vector) -> Iterator[tuple[list[str], Vector]]:
+    """The objects within plain lists, each with the names that lead to it."""
+    if not isinstance(vector.values, list) or vector.get("class"):
+        yield from [] if path == [".Random.seed"] else [(path, vector)]
+        return
+    names = vector.get("names") or [""] * len(vector.values)
+    for i, (own, member) in enumerate(zip(names, vector.values, strict=True), start=1):
+        yield from _leaves([*path, own] if own else [*path[:-1], f"{path[-1]}.{i}"], member)
 
 
 def _columns(name: str, vector: Vector) -> list[Column]:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from asymdist.files import ceilings
 from asymdist.files.formats.r_objects import Vector
 
 _PERIODS = {1: "{}", 2: "{}H{}", 4: "{}Q{}", 12: "{}M{}", 52: "{}w{}"}
@@ -25,6 +26,8 @@ class Clock(NamedTuple):
 def typed_values(vector: Vector) -> Any:
     """A vector's values, with its dates as dates and its factors as text."""
     values = vector.values
+    if len(values) > ceilings.MAX_ROWS:  # it will be refused, and R may store it in no space
+        return values
     if vector.is_a("factor"):
         levels = vector.get("levels")
         return [None if math.isnan(code) else levels[int(code) - 1] for code in values]
@@ -56,7 +59,10 @@ def own_times(vector: Vector) -> Any:
         return times if times.min() >= 1000 and _are_months(times) else _clock(times)
     if span := vector.get("tsp"):
         start, end, per_year = span
-        times = start + np.arange(round((end - start) * per_year) + 1) / per_year
+        count = int(next(iter(vector.get("dim")), len(vector.values)))
+        if not abs((end - start) * per_year + 1 - count) < 0.5:
+            raise ValueError("the span does not fit the length")
+        times = start + np.arange(count) / per_year
         if start >= 1000 and per_year in _PERIODS:
             return _periods(times, int(per_year))
         return _clock(times)
@@ -123,8 +129,9 @@ def _from_fields(fields: dict[str, Vector]) -> pd.Series:
 
 
 def _periods(years: np.ndarray, per_year: int) -> list[str | None]:
+    """The period in which each time falls, allowing for a start rounded to 1990.08."""
     labels: list[str | None] = []
-    for time in years.tolist():
-        year, part = divmod(round(time * per_year), per_year) if math.isfinite(time) else (0, 0)
+    for count in np.floor(years * per_year + 0.1).tolist():
+        year, part = divmod(int(count), per_year) if math.isfinite(count) else (0, 0)
         labels.append(_PERIODS[per_year].format(year, part + 1) if year else None)
     return labels

@@ -29,11 +29,13 @@ class Contents:
     """The first table of a grid, split wherever its series have dates of their own.
 
     ``keys`` names the columns on which conditions can be put. ``elsewhere`` is for whoever chooses
-    among sheets, to say where the wanted columns are that this one lacks.
+    among sheets, to say where the wanted columns are that this one lacks. ``wanted`` is
+    folded text that mentions the series to be used.
     """
 
-    def __init__(self, grid: CellGrid, hints: Hints) -> None:
+    def __init__(self, grid: CellGrid, hints: Hints, wanted: str = "") -> None:
         self.source, self._grid, self._hints = grid.source, grid, hints
+        self._wanted = wanted
         self._remarks: list[str] = []
         self._has_times = False
         self._marks = cache(self._count_marks)
@@ -89,7 +91,7 @@ class Contents:
     def _keep(self, tables: list[Table], chosen: int | None) -> None:
         """Put the rows of each table in order, and add it to ``tables``."""
         for table in tables:
-            notes = put_in_order(table, self._hints, chosen)
+            notes = put_in_order(table, self._hints, chosen, self._wanted)
             self._remarks += [type(note)(f"{self.source}: {note}.") for note in notes]
         self.tables += tables
 

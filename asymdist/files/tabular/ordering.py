@@ -1,27 +1,34 @@
 """Put a table's rows oldest first where no calendar does, or refuse to guess."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from asymdist.errors import InputError
-from asymdist.files.cells.grid import Doubt, listed, quoted
+from asymdist.files.cells.grid import Cell, Doubt, listed, quoted
+from asymdist.files.cells.names import Name
+from asymdist.files.cells.numerals import are_numbers
 from asymdist.files.dates.column import ORDER_REMEDY, UnevenDatesError
 from asymdist.files.dates.order import (
     COUNTER,
+    NUMBERS,
     ROW_ORDERS,
     Order,
     direction_of,
     even_instants,
     even_steps,
     find_order,
+    is_clock_name,
 )
 from asymdist.files.tabular.hints import Hints
 from asymdist.files.tabular.table import Table
 
 
-def put_in_order(table: Table, hints: Hints, chosen: int | None) -> list[str]:
+def put_in_order(table: Table, hints: Hints, chosen: int | None, wanted: str) -> list[str]:
     """Settle the order of a table's rows, and return notes on it.
 
-    ``chosen`` is the column of the table's body that the user named as its dates.
+    ``chosen`` is the column of the table's body that the user named as its dates, and ``wanted``
+    mentions those that are to be used as series.
     """
     if table.dates:
         return _by_dates(table, hints.row_order)
@@ -34,7 +41,17 @@ def put_in_order(table: Table, hints: Hints, chosen: int | None) -> list[str]:
         raise table.unread
     if order is None or (hints.no_dates and order.direction != -1):
         return []
-    return _by_labels(table, order, hints)
+    if not order.direction and not table.unread and chosen is None:
+        series = [_is_series(*own, wanted) for own in zip(table.body.names, columns, strict=True)]
+        others = [[] if own else cells for own, cells in zip(series, columns, strict=True)]
+        if series[order.column] and order.rank == NUMBERS and not find_order(names, others):
+            return [_as_they_stand(table, order)]
+    return [_as_they_stand(table, order)] if hints.no_dates else _by_labels(table, order)
+
+
+def _is_series(name: Name, cells: Sequence[Cell], wanted: str) -> bool:
+    """Whether the user takes a column for data, and its name does not say that it is time."""
+    return name.is_in(wanted) and not is_clock_name(name.text) and are_numbers(cells)
 
 
 def _as_stated(table: Table, order: Order | None, name: str) -> list[str]:
@@ -48,21 +65,27 @@ def _as_stated(table: Table, order: Order | None, name: str) -> list[str]:
     return []
 
 
-def _by_labels(table: Table, order: Order, hints: Hints) -> list[str]:
+def _described(table: Table, order: Order) -> tuple[str, str]:
+    """Where the labels are, and what they span."""
     body = table.body
     name, cells = listed([body.names[order.column].text]), body.columns[order.column]
     where = "the header" if body.unit == "column" else f"the column {name}"
-    span = f"from {quoted(cells[table.keep[0]])} to {quoted(cells[table.keep[-1]])}"
-    if hints.no_dates:
-        return [
-            Doubt(
-                f"the rows were taken as they stand, but {where} runs {span}; if the newest row "
-                "comes first, give --row-order newest-first"
-            )
-        ]
+    return where, f"from {quoted(cells[table.keep[0]])} to {quoted(cells[table.keep[-1]])}"
+
+
+def _as_they_stand(table: Table, order: Order) -> Doubt:
+    where, span = _described(table, order)
+    return Doubt(
+        f"the rows were taken as they stand, but {where} runs {span}; if the newest row comes "
+        "first, give --row-order newest-first"
+    )
+
+
+def _by_labels(table: Table, order: Order) -> list[str]:
+    source, (where, span) = table.body.grid.source, _described(table, order)
     if not order.direction:
         raise table.unread or InputError(
-            f"In {body.grid.source}, {where} looks like time, {span}, but cannot be read as "
+            f"In {source}, {where} looks like time, {span}, but cannot be read as "
             f"dates, and does not show which way time runs. Write dates as 1990-01-31, 1990-01 or "
             f"1990Q1, name another column with --date, or {ORDER_REMEDY}."
         )

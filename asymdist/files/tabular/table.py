@@ -64,6 +64,13 @@ class Table:
         self.columns = [[cells[i] for i in observations] for cells in self.columns]
         self.dates, self._order = None, reason
 
+    def runs_backwards(self) -> bool:
+        """Whether dates or labels show that the file has the newest observation first."""
+        if self.dates is None:
+            return self.keep[0] > self.keep[-1]
+        days = self.dates.dates.days[~np.isnat(self.dates.dates.days)]
+        return bool(days[0] > days[-1])
+
     def is_numeric(self, column: int) -> bool:
         """Whether numbers make up at least half of what a column holds."""
         return are_numbers(self.columns[column])
@@ -105,13 +112,13 @@ class Table:
         body = self.body
         if self.dates is None:
             keep = [i for i, cell in enumerate(body.columns[0]) if not _is_comment([cell])]
-            while keep[1:] and _SUMMARY.fullmatch(_first_text(body.row(keep[-1]))):
+            while keep[1:] and _is_summary(_first_text(body.row(keep[-1]))):
                 keep.pop()
             # A total in any language lacks the digits that the other labels have.
             labels = [body.columns[0][row] for row in keep]
             if len(keep) > 20 and not are_numbers(labels):
                 is_bare = [own != "" and _is_label(with_digits(spelled(own))) for own in labels]
-                if not any(is_bare[1:-3]):
+                if all(labels[1:-3]) and not any(is_bare[1:-3]):
                     return [row for row, own in zip(keep, is_bare, strict=True) if not own]
             return keep
         undated, cells = np.isnat(self.dates.dates.days), self.dates.cells
@@ -128,6 +135,11 @@ class Table:
 
 def _first_text(row: Row) -> str:
     return next((spelled(cell) for cell in row if cell != ""), "")
+
+
+def _is_summary(text: str) -> bool:
+    """Whether text names a total or the like, and is no row's number, as ``7:`` is."""
+    return bool(_SUMMARY.fullmatch(text)) and not text.strip("#:").isdecimal()
 
 
 def _holds_data(row: Row) -> bool:

@@ -1,13 +1,13 @@
 """Open files, choose their sheets, and join their columns on one timeline."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
 from asymdist.errors import InputError
 from asymdist.files.cells.grid import Doubt, listed, quoted
-from asymdist.files.cells.names import Directory, Name, distinct, folded
+from asymdist.files.cells.names import Directory, Name, distinct, folded, is_mentioned
+from asymdist.files.dates.column import ORDER_REMEDY
 from asymdist.files.formats.interface import WHOLE, Sheets
 from asymdist.files.formats.registry import read_sheets
 from asymdist.files.sources import STANDARD_INPUT, read_bytes, source_name
@@ -104,17 +104,17 @@ def _sheet(source: str, sheets: Sheets, hints: Hints, wanted: str) -> Contents:
     names = list(sheets)
     for name in names:
         if name == WHOLE or folded(name) == folded(hints.sheet or WHOLE):
-            return Contents(sheets[name](), hints)
-    tables: dict[str, tuple[tuple[int, bool], Contents]] = {}
+            return Contents(sheets[name](), hints, wanted)
+    tables: dict[str, tuple[tuple[int, bool, bool], Contents]] = {}
     errors: dict[str, tuple[int, InputError]] = {}
     for name in names:
         grid = sheets[name]()
         heading = {folded(cell) for row in grid.rows[:30] for cell in row if isinstance(cell, str)}
         heading |= {folded(title) for titles in grid.titles.values() for title in titles}
-        mentions = sum(_is_mentioned(text, wanted) for text in heading)
+        mentions = sum(is_mentioned(text, wanted) for text in heading)
         mentions += sum(folded(key) in heading for key in hints.where)
         try:
-            contents = Contents(grid, hints)
+            contents = Contents(grid, hints, wanted)
         except NoTableError as error:
             errors[name] = -1, error
         except InputError as error:
@@ -122,7 +122,9 @@ def _sheet(source: str, sheets: Sheets, hints: Hints, wanted: str) -> Contents:
         else:
             count = sum(len(_mentions(table, wanted)) for table in contents.tables)
             count += sum(key in Directory(contents.keys) for key in hints.where)
-            tables[name] = (count, contents.tables[0].dates is not None), contents
+            first = contents.tables[0]
+            has_series = any(map(first.is_numeric, range(len(first.names))))
+            tables[name] = (count, has_series, first.dates is not None), contents
     best = max(tables, key=lambda name: tables[name][0], default=None)
     # A sheet that has the columns but cannot be read is reported, never passed over.
     for name, (mentions, cause) in sorted(errors.items(), key=lambda item: -item[1][0]):
@@ -140,8 +142,26 @@ def _sheet(source: str, sheets: Sheets, hints: Hints, wanted: str) -> Contents:
         for table in tables[name][1].tables
         for own in _mentions(table, wanted)
     }
-    contents.notes += _coarser(best, {name: own for name, (_, own) in tables.items()}, wanted)
+    read = {name: own for name, (_, own) in tables.items()}
+    if not hints.row_order and not hints.no_dates:
+        _check_times_elsewhere(best, read)
+    contents.notes += _coarser(best, read, wanted)
     return contents
+
+
+def _check_times_elsewhere(best: str, sheets: dict[str, Contents]) -> None:
+    """Refuse a sheet without times if another that may hold them runs newest first."""
+    table = sheets[best].tables[0]
+    if table.dates or table.times or table.runs_backwards():
+        return
+    for name, contents in sheets.items():
+        other = contents.tables[0]
+        may_date = len(other.keep) == len(table.keep) or not other.names
+        if may_date and other.runs_backwards():
+            raise InputError(
+                f"In {contents.source}, {quoted(best)} has no dates, but those of {quoted(name)} "
+                f"run newest first. Put the dates beside the series, or {ORDER_REMEDY}."
+            )
 
 
 def _coarser(best: str, sheets: dict[str, Contents], wanted: str) -> list[str]:
@@ -166,18 +186,10 @@ def _coarser(best: str, sheets: dict[str, Contents], wanted: str) -> list[str]:
     return []
 
 
-def _is_mentioned(name: str, wanted: str) -> bool:
-    return bool(name and name in wanted and re.search(rf"(?<!\w){re.escape(name)}(?!\w)", wanted))
-
-
 def _mentions(table: Table, wanted: str) -> list[str]:
     """The names of a table's filled columns that the text ``wanted`` mentions."""
     filled = (name for name, cells in zip(table.names, table.columns, strict=True) if any(cells))
-    return [
-        n.text
-        for n in filled
-        if any(_is_mentioned(folded(a), wanted) for a in (n.text, *n.aliases, *n.lesser))
-    ]
+    return [n.text for n in filled if n.is_in(wanted)]
 
 
 def _of_one_frequency(file: Contents, wanted: str) -> list[Table]:

@@ -1,6 +1,7 @@
 """Files that R itself writes, by workspaces.R."""
 
 import shutil
+import struct
 import subprocess
 from pathlib import Path
 
@@ -65,11 +66,29 @@ def test_a_column_answers_to_its_label(folder):
     [
         *(f"ts-{per_year}-{year}" for per_year in (1, 7, 12, 252, 365.25) for year in (1, 2000)),
         *("zoo-counts", "zoo-fractions", "zoo-fortnights", "xts-hours", "ts-and-mts"),
+        "ts-midyear",
     ],
 )
 def test_series_meet_at_equal_times(folder, name):
     found = sample(folder / name)
     assert found.y.tolist() == found.x.tolist() == list(range(3, 25))
+
+
+def test_namesakes_in_lists_are_both_kept(folder):
+    found = sample(folder / "namesakes", "all.a.y", "all.b.y")
+    assert found.y.tolist() == found.x.tolist() == list(range(3, 25))
+
+
+def test_falling_dates_in_another_object_are_not_ignored(folder):
+    with pytest.raises(InputError, match="those of 'when' run newest first"):
+        sample(folder / "dates-apart")
+
+
+def test_a_damaged_span_takes_no_memory(folder, tmp_path):
+    content = (folder / "weekly").read_bytes()
+    (tmp_path / "a").write_bytes(content.replace(struct.pack(">d", 5), struct.pack(">d", -1e15)))
+    with pytest.raises(InputError, match="without a data frame"):
+        read_data(tmp_path / "a")
 
 
 def test_series_of_two_frequencies_are_not_paired(folder):
