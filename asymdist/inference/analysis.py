@@ -153,12 +153,13 @@ class _Findings:
     def __init__(self, examined: Examined, draws: int) -> None:
         self.examined, self._level = examined, examined.options.level
         first, sample = examined.predictability(draws), examined.fitted.sample
-        w, x = examined.fitted.regressors[1], examined.fitted.data[1]
+        w = examined.fitted.regressors[1]
+        following = examined.whole.x[examined.places] / examined.fitted.units[1]
         self.row = AnalysisRow(
             sample.x_name,
             response=sample.y_name,
             nobs=first.nobs,
-            root=float(centred(w) @ centred(x[1:]) / (centred(w) @ centred(w))),
+            root=float(centred(w) @ centred(following) / (centred(w) @ centred(w))),
             slope=first.slope,
             slope_se=first.se,
             start=first.start,
@@ -194,11 +195,13 @@ class _Findings:
             if (shift := examined.stability.shift) is not None and self.row.kind != "break":
                 self.update(shift_date=(date := examined.fitted.sample.dates[1 + shift]))
                 text = SHIFT if self.row.kind == "constant" else cautions.SHIFT_TOO
-                remarks.append(text.format(date))
+                since = f"{examined.gaps[shift]} to " if shift in examined.gaps else ""
+                remarks.append(text.format(since + date))
         for test in TESTS:
             p = self.row.pvalue(test)
             if p and not p.is_bound and self.row.is_near(test, self._level, _TOO_CLOSE):
-                remarks.append(cautions.TOO_CLOSE.format(test))
+                itself = self.row.is_near(test, self._level, _TOO_CLOSE, adjusted_too=False)
+                remarks.append(cautions.TOO_CLOSE.format(test if itself else f"adjusted {test}"))
         remarks += self._driving_dates()
         self.update(cautions=(*self.row.cautions, *remarks))
         self.update(note=_note(self.row, self._level))
@@ -253,8 +256,7 @@ def _adjust(tested: Sequence[_Findings]) -> None:
 
 def _note(row: AnalysisRow, level: float) -> str:
     pvalues = {test: p for test in TESTS if (p := row.pvalue(test))}
-    unclear = cautions.UNCLEAR_BREAK if row.kind == "break" else cautions.UNCLEAR
-    remarks = [unclear] * (row.kind_is_clear is False)
+    remarks = [cautions.unclear(row)] * (row.kind_is_clear is False)
     is_chance = (row.constancy_pvalue or 1) <= level < (row.constancy_adjusted or 1)
     remarks += [cautions.UNADJUSTED_ONLY] * is_chance
     remarks += [cautions.OWN_LAGS.format(row.own_lags)] * bool(row.own_lags)

@@ -1,5 +1,6 @@
 """A sample's best breaks, in the user's dates and units."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from asymdist.inference.report.analysis_rows import Break
@@ -13,11 +14,18 @@ def best_break(fitted: FittedSample, count: int = 1, trim: float = 0) -> SlopeBr
     return fit_breaks(fitted.data[0, 1:], fitted.regressors, count, trim, len(fitted.past))
 
 
-def described(fitted: FittedSample, found: SlopeBreaks) -> tuple[Break, ...]:
-    """Each break, with the labels of its dates."""
+def described(
+    fitted: FittedSample, found: SlopeBreaks, gaps: Mapping[int, str] | None = None
+) -> tuple[Break, ...]:
+    """Each break, with the labels of its dates.
+
+    A break that shows first in the row after one of the ``gaps`` may be anywhere in that gap, so
+    its interval then starts where the gap does.
+    """
     labels, slopes = fitted.sample.dates[1:], (fitted.slope_units[0] * found.slopes).tolist()
+    earliest = {**dict(enumerate(labels)), **(gaps or {})}
     return tuple(
-        Break(labels[row], labels[lower], labels[upper], slopes[k], slopes[k + 1])
+        Break(labels[row], earliest[lower], labels[upper], slopes[k], slopes[k + 1])
         for k, (row, lower, upper) in enumerate(found.dates)
     )
 

@@ -50,7 +50,7 @@ def measured(examined: Examined, pvalues: ConstancyPValues) -> tuple[dict[str, A
     whole = unit * float(np.linalg.lstsq(fitted.regressors.T, y)[0][1])
     sample, (slope, low, high) = fitted.sample, (unit * values for values in fit.path)
     return fields, SlopePath(
-        sample.x_name, sample.dates[1:], slope, low, high, whole, sample.y_name
+        sample.x_name, sample.dates[1:], slope, low, high, whole, sample.y_name, examined.gaps
     )
 
 
@@ -139,8 +139,10 @@ def _as_breaks(examined: Examined, found: SlopeBreaks) -> _Fit | None:
     possible = (np.append(0, firsts)[:, None] <= rows) & (rows < np.append(lasts, nobs)[:, None])
     low = np.where(possible, slopes - reaches, np.inf).min(axis=0)
     high = np.where(possible, slopes + reaches, -np.inf).max(axis=0)
-    breaks, (omega, lower, _) = described(fitted, found), found.omega
-    is_clear = bool(max(lasts - firsts) <= _WIDEST_CLEAR_INTERVAL * nobs)
+    breaks, (omega, lower, _) = described(fitted, found, examined.gaps), found.omega
+    places = examined.places
+    widest = max(places[lasts] - places[firsts - 1] - 1)
+    is_clear = bool(widest <= _WIDEST_CLEAR_INTERVAL * (places[-1] - places[0] + 1))
     fields = {"kind": "break", "kind_is_clear": is_clear, "breaks": breaks, **break_fields(breaks)}
     path: _Path = slopes[found.regime, rows], low, high
     if fitted.past and more:  # the lags may have absorbed slow moves between the breaks

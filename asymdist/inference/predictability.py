@@ -212,7 +212,7 @@ def ivx_rows(
         df = count if k == count else 1
         telling = min(dates) if k == count else dates[k]
         is_withheld = fitted.overlap or telling < _TOO_FEW_DATES
-        pvalue, cautions = (None, []) if is_withheld else _pvalue(wald, df, drawn, k)
+        pvalue, cautions = (None, []) if is_withheld else _pvalue(fitted, wald, df, drawn, k)
         cautions += [texts["sparse"]] * (telling < ivx_cautions.FEW_DATES)
         cautions = [caution for caution in (*cautions, *faults) if caution]
         row = PredictabilityRow(
@@ -241,12 +241,16 @@ def _faults(fitted: FittedSample, options: IvxOptions, texts: Mapping[str, str])
     faults = [texts["flat"].format(*fitted.flat)] if fitted.flat else []
     if fitted.overlap:
         faults.append(texts["overlap"].format(fitted.overlap))
-    elif serial_pvalue(residuals(fitted.data[0, 1:], basis_of(fitted.regressors))) < SERIAL_LEVEL:
+    elif serial_pvalue(_residuals(fitted)) < SERIAL_LEVEL:
         faults.append(texts["serial"])
     span = None if fitted.overlap else fitted.regression.possible_overlap
     if span and not dominant_break(fitted.regression):
         faults.append(texts["may overlap"].format(span))
     return faults + [texts["several"]] * (len(fitted.data) - 1 >= (3 if options.draws else 2))
+
+
+def _residuals(fitted: FittedSample) -> Floats:
+    return residuals(fitted.data[0, 1:], basis_of(fitted.regressors))
 
 
 def _drawn(
@@ -264,10 +268,11 @@ def _drawn(
 
 
 def _pvalue(
-    wald: float, df: int, drawn: Floats | None, k: int
+    fitted: FittedSample, wald: float, df: int, drawn: Floats | None, k: int
 ) -> tuple[Estimate | None, list[str]]:
     if np.isnan(wald):
-        return None, [ivx_cautions.NO_VARIANCE]
+        largest = fitted.sample.dates[1 + np.abs(_residuals(fitted)).argmax()]
+        return None, [ivx_cautions.NO_VARIANCE.format(largest)]
     if drawn is None:
         return Estimate(float(chdtrc(df, wald))), []
     if np.isnan(drawn[:, k]).mean() > 0.5:

@@ -15,7 +15,7 @@ from asymdist.inference.battery import Battery
 from asymdist.inference.methods.draws import share_beyond
 from asymdist.inference.methods.wild import DRIFT, STREAM, Wild, lags_of_errors
 from asymdist.inference.options import AnalysisOptions, IvxOptions
-from asymdist.inference.own_past import beyond_own_past
+from asymdist.inference.own_past import Rows, beyond_own_past
 from asymdist.inference.predictability import ivx_rows
 from asymdist.inference.report import analysis_cautions as cautions
 from asymdist.inference.report.predictability import PredictabilityRow
@@ -66,6 +66,18 @@ class Examined:
         if self.objection:
             return None
         return ConstancyPValues.of(self.stability, draws, self.options.seed)
+
+    @cached_property
+    def places(self) -> Rows:
+        """The place in the whole sample of each row's y. They skip the rows that are left out."""
+        place = {date: k for k, date in enumerate(self.whole.dates)}
+        return np.array([place[date] for date in self.fitted.sample.dates[1:]])
+
+    @cached_property
+    def gaps(self) -> dict[int, str]:
+        """For each row that follows some that are left out, the first date of those."""
+        before = np.flatnonzero(np.diff(self.places) > 1).tolist()
+        return {row + 1: self.whole.dates[self.places[row] + 1] for row in before}
 
     @cached_property
     def objection(self) -> str:

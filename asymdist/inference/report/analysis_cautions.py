@@ -30,11 +30,19 @@ TOO_CLOSE = (
 )
 UNCLEAR = "The data cannot tell a short-lived slope from a persistent one."
 UNCLEAR_BREAK = "The break's date is so uncertain that the change may as well be gradual."
+UNCLEAR_BREAKS = (
+    "The date of a break is so uncertain that there may be fewer breaks, or a gradual change."
+)
 UNADJUSTED_ONLY = "The rejection of constancy does not survive the adjustment."
 OWN_LAGS = "The regression also has the lags of y up to {}."
 FEW_DRAWS = "With {:,} draws for {} regressions, no adjusted p-value can reach the level."
 # FLAT and OVERLAP above speak for both tests, so IVX does not repeat them.
 OF_IVX = ivx_cautions.BY_NAME | {"flat": "", "overlap": "", "sparse": SPARSE, "several": SEVERAL}
+
+
+def unclear(row: AnalysisRow) -> str:
+    """What a question mark after the row's kind says."""
+    return UNCLEAR_BREAKS if row.breaks[1:] else UNCLEAR_BREAK if row.breaks else UNCLEAR
 
 
 def driven(dates: Sequence[str], without: AnalysisRow | None, changed: Sequence[str]) -> str:

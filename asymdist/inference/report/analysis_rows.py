@@ -1,7 +1,9 @@
 """What ``analyze`` finds for one response and one predictor."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import NamedTuple
 
 from asymdist.floats import Floats
@@ -127,14 +129,14 @@ class AnalysisRow:
         """The number of draws behind the p-value of ``predictability`` or ``constancy``."""
         return int(getattr(self, f"{test}_draws"))
 
-    def is_near(self, test: str, level: float, errors: float) -> bool:
+    def is_near(self, test: str, level: float, errors: float, adjusted_too: bool = True) -> bool:
         """Whether a p-value, adjusted or not, is within so many simulation errors of the level.
 
         The errors are those that a p-value at the level would have.
         """
         if not (plain := self.pvalue(test)):
             return False
-        for p in filter(None, (plain, self.pvalue(test, adjusted=True))):
+        for p in filter(None, (plain, self.pvalue(test, adjusted=adjusted_too))):
             factor = p.value / plain.value
             if abs(p.value - level) <= errors * math.sqrt(
                 level * (factor - level) / self.draws(test)
@@ -144,7 +146,10 @@ class AnalysisRow:
 
 
 class SlopePath(NamedTuple):
-    """The slope at each date of y, with a pointwise 90% band; and that of the ``whole`` sample."""
+    """The slope at each date of y, with a pointwise 90% band; and that of the ``whole`` sample.
+
+    ``gaps`` has, for each row that follows some that are left out, the first date of those.
+    """
 
     predictor: str
     dates: tuple[str, ...]
@@ -153,3 +158,4 @@ class SlopePath(NamedTuple):
     upper: Floats
     whole: float
     response: str = ""
+    gaps: Mapping[int, str] = MappingProxyType({})

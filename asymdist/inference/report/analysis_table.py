@@ -26,6 +26,7 @@ from asymdist.inference.report.wording import (
     pvalue_text,
     rounded,
 )
+from asymdist.inference.statistics.breaks import TRIM
 
 WIDTH = 100
 _STARS = (0.1, 0.05, 0.01)
@@ -193,6 +194,8 @@ def _meaning(rows: Sequence[AnalysisRow], options: AnalysisOptions, omega: str) 
         f"{omega} is the standard deviation of such moves over the sample. Where none is seen, "
         "only the upper end of its 90% interval is shown.",
         "The kind follows the unadjusted test." * any(r.kind_is_clear is not None for r in rows),
+        f"A break in the first or last {TRIM:.0%} of the sample can escape both test and interval."
+        * any(row.kind == "constant" for row in rows),
         "A half-life is in periods." * any(row.half_life for row in rows),
         "A question mark says that the data cannot tell short-lived from persistent."
         * bool(kinds - {"break"}),

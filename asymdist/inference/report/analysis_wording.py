@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from asymdist.inference.options import AnalysisOptions
-from asymdist.inference.report.analysis_cautions import UNCLEAR_BREAK
+from asymdist.inference.report.analysis_cautions import unclear
 from asymdist.inference.report.analysis_rows import AnalysisRow
 from asymdist.inference.report.wording import (
     MOST_NAMED,
@@ -31,8 +31,8 @@ _FINDINGS = {
 }
 OF_A_REJECTION = (
     "A curved relation, a drifting intercept or a persistent predictor that is left out can also "
-    "cause such a rejection. A slope that moves is itself a form of predictability, which the IVX "
-    "test can miss, since it supposes a constant one."
+    "cause a rejection of constancy. A slope that moves is itself a form of predictability, which "
+    "the IVX test can miss, since it supposes a constant one."
 )
 Named = dict[str, AnalysisRow]  # by the label of the regression
 
@@ -104,7 +104,7 @@ def _names(names: Sequence[str], things: str) -> str:
 def _movement(label: str, row: AnalysisRow) -> str:
     """A sentence on one slope's break, or on the size and the persistence of its moves."""
     if row.kind == "break":
-        return break_sentence(label, row.breaks) + f" {UNCLEAR_BREAK}" * (not row.kind_is_clear)
+        return break_sentence(label, row.breaks) + f" {unclear(row)}" * (not row.kind_is_clear)
     half_life = rounded(row.half_life)
     periods = f"{half_life} period{'s' * (half_life != '1')}"
     kind = f"its moves are {row.kind}, with a half-life of about {periods}"

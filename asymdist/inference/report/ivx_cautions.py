@@ -16,7 +16,10 @@ MAY_OVERLAP = (
     "y shows some signs of being sums of {} returns or changes that overlap. If it is, the "
     "p-values are too small."
 )
-NO_VARIANCE = "Not computed: the estimate of the variance is not positive."
+NO_VARIANCE = (
+    "IVX has no p-value, since its estimate of the variance is not positive. One very large "
+    "residual can cause that, and the largest is at {}."
+)
 SPARSE = (
     f"Almost all of the predictor's variation is in fewer than {FEW_DATES} dates, whose errors "
     "the fit absorbs. Robust errors and the bootstrap then reject too often. If the variance "

@@ -14,6 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from asymdist.display.plots import literal, new_figure, tidy
 from asymdist.errors import InputError
+from asymdist.floats import Floats
 from asymdist.inference.report.analysis_rows import AnalysisRow, Break, SlopePath
 from asymdist.inference.report.analysis_wording import kind_text
 from asymdist.inference.report.wording import has_several_responses, labels, pvalue_text
@@ -54,12 +55,19 @@ def draw_paths(paths: Sequence[SlopePath], rows: Sequence[AnalysisRow]) -> Figur
 def _draw_breaks(axes: Axes, path: SlopePath, breaks: Sequence[Break]) -> None:
     """Draw the slopes between breaks, and the intervals for their dates."""
     times, steps = _times(path.dates), np.full(len(path.dates), breaks[0].before)
+    rows = {date: row for row, date in (*enumerate(path.dates), *path.gaps.items())}
     for one in breaks:
-        steps[path.dates.index(one.date) :] = one.after
-        ends = times[path.dates.index(one.lower) - 1], times[path.dates.index(one.upper)]
+        steps[rows[one.date] :] = one.after
+        ends = times[rows[one.lower] - 1], times[rows[one.upper]]
         label = "90% interval for the date" * (one is breaks[0])
         axes.axvspan(*ends, color=_BLUE, alpha=0.15, linewidth=0, label=label)
-    axes.plot(times, steps, color=_BLUE, linewidth=1.2, label="slope between breaks")
+    axes.plot(*_parted(path, steps), color=_BLUE, linewidth=1.2, label="slope between breaks")
+
+
+def _parted(path: SlopePath, *series: Floats) -> tuple[Any, ...]:
+    """The times and some series, with a NaN in each gap, so that nothing is drawn across it."""
+    times, rows = _times(path.dates), np.array([*path.gaps], int)
+    return np.insert(times, rows, times[rows]), *(np.insert(one, rows, np.nan) for one in series)
 
 
 def time_panels(figure: FigureBase, count: int, columns: int) -> list[Axes]:
@@ -86,9 +94,9 @@ def legend_for_all(figure: FigureBase, axes: Axes) -> None:
 
 def draw_slope(axes: Axes, path: SlopePath, label: str) -> None:
     """Draw a slope's path and its band, the whole sample's slope and 0, against any dates."""
-    times = _times(path.dates)
-    axes.plot(times, path.slope, color="black", linewidth=0.8, label=label)
-    axes.fill_between(times, path.lower, path.upper, color="0.8", linewidth=0, label=_BAND)
+    times, slope, lower, upper = _parted(path, path.slope, path.lower, path.upper)
+    axes.plot(times, slope, color="black", linewidth=0.8, label=label)
+    axes.fill_between(times, lower, upper, color="0.8", linewidth=0, label=_BAND)
     axes.axhline(path.whole, color=_ORANGE, linestyle="--", linewidth=1, label="full-sample slope")
     axes.axhline(0, color="0.4", linestyle=":", linewidth=0.7, label="zero")
     if times.dtype.kind == "M":
