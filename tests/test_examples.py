@@ -29,6 +29,8 @@ SLOW_PAGES = (
     "finite-samples.md",
     "testing.md",
     "convergence.md",
+    "nuisance.md",
+    "subsampling.md",
 )
 COMMANDS = get_command(app).commands
 

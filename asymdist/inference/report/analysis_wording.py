@@ -34,6 +34,7 @@ OF_A_REJECTION = (
     "cause a rejection of constancy. A slope that moves is itself a form of predictability, which "
     "the IVX test can miss, since it supposes a constant one."
 )
+_NEAR_AN_END = "A break in the first or last 5% of the sample could be larger."
 Named = dict[str, AnalysisRow]  # by the label of the regression
 
 
@@ -81,7 +82,8 @@ def paragraph(rows: Sequence[AnalysisRow], options: AnalysisOptions) -> str:
     if len(moving) <= _MOST_DESCRIBED:
         sentences += [_movement(label, row) for label, row in moving.items()]
     sentences += [OF_A_REJECTION * bool(moving)]
-    sentences += [_bounds({label: row for label, row in named.items() if row.kind == "constant"})]
+    if unmoved := {label: row for label, row in named.items() if row.kind == "constant"}:
+        sentences += [_bounds(unmoved), _NEAR_AN_END]
     if untested := [label for label, row in named.items() if not row.nobs]:
         sentences.append(f"We could not examine {_names(untested, things)}.")
     return " ".join(filter(None, [*sentences, *caution_sentences(rows)]))
@@ -121,8 +123,6 @@ def _movement(label: str, row: AnalysisRow) -> str:
 
 def _bounds(named: Named) -> str:
     """A sentence on the largest moves that the data leave room for, where none are seen."""
-    if not named:
-        return ""
     opening, shares = (
         "Not rejecting does not show",
         sorted(r.share_upper or 0 for r in named.values()),
