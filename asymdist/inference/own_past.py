@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from asymdist.files.dataset import Dataset, Sample
 
 _SERIAL_LEVEL = 0.05  # at which the first autocorrelation calls for a lag
+_FEWEST_ROWS = 80  # for the penalty of BIC, which in shorter samples often finds lags in noise
 Rows = NDArray[np.intp]
 
 
@@ -80,7 +81,10 @@ def _best_lags(plain: FittedSample, sample: Sample, excluded: Collection[str], r
     def best(penalty: float) -> int:
         return min(fits, key=lambda lag: fits[lag][0] + penalty * fits[lag][1], default=0)
 
-    if not best(math.log(len(y))) and serial_pvalue(plain.regression.errors) >= _SERIAL_LEVEL:
+    if (
+        not best(math.log(max(len(y), _FEWEST_ROWS)))
+        and serial_pvalue(plain.regression.errors) >= _SERIAL_LEVEL
+    ):
         return 0
     fits.pop(0, None)
     return best(2)

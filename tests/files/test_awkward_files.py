@@ -111,9 +111,7 @@ def test_a_stray_cell():
 def test_the_slope_is_that_of_the_plain_file(cli, folder, flags, slope):
     flags, found = flags or ["--y", "ret", "--x", "spread"], []
     for path in sorted((DATA / folder).iterdir()):
-        status, out, errors = cli(
-            "predictability --method ivx --y-lags 0 --format csv", path, *flags
-        )
+        status, out, errors = cli("predictability --method ivx --format csv", path, *flags)
         assert status == 0, errors
         found.append(pd.read_csv(io.StringIO(out))["slope"].item())
     assert (
