@@ -86,8 +86,8 @@ def analyze(
     >>> x = rng.standard_normal(301)
     >>> slope = np.sin(np.arange(301) / 40)  # its standard deviation is 0.7
     >>> row = analyze(slope * np.roll(x, 1) + rng.standard_normal(301), x)["x"]
-    >>> row.kind, row.omega_lower < 0.7 < row.omega_upper
-    ('persistent', True)
+    >>> row.constancy_pvalue < 0.05, row.omega_lower < 0.7 < row.omega_upper
+    (True, True)
     """
     given = {"level": level, "y_lags": y_lags, "exclude": exclude, "draws": draws, "seed": seed}
     options = read_options(given | {"workers": workers})

@@ -175,7 +175,7 @@ def constancy_test(
     >>> import numpy as np
     >>> rng = np.random.default_rng(1)
     >>> x = rng.standard_normal(301).cumsum()
-    >>> slope = np.where(np.arange(301) < 150, 0.0, 0.3)
+    >>> slope = np.where(np.arange(301) < 150, 0.0, 0.2)
     >>> y = slope * np.roll(x, 1) + rng.standard_normal(301)
     >>> print(constancy_test(y, x, tests="drift").conclusion.splitlines()[0])
     At the 5% level, a constant slope on x is rejected by Drift.

@@ -11,7 +11,7 @@ from asymdist.inference.report.analysis_rows import BAND_REACH, SlopePath
 from asymdist.inference.samples import FittedSample
 from asymdist.inference.statistics.breaks import TRIM
 from asymdist.inference.statistics.drift import DriftRegression
-from asymdist.inference.statistics.slope_break import SlopeBreaks
+from asymdist.inference.statistics.slope_break import SlopeBreaks, lead_of_a_curve
 from asymdist.inference.statistics.stability import Stability
 from asymdist.inference.statistics.variation import Variation
 from asymdist.inference.verdicts import ConstancyPValues, Examined
@@ -22,6 +22,7 @@ _MOST_BREAKS, _CLEAR_CHANGE = 3, 4  # the second is the t ratio that each of sev
 _NEGLIGIBLE = 0.25  # the most that such further moves can be, beside the least that the breaks are
 TRIM_OF_THE_BOUND = 0.15
 _WIDEST_CLEAR_INTERVAL = 0.25  # of a break's date, as a share of the sample
+_CLEAR_LEAD = 1  # standard errors, between the fits of the breaks and of a gradual change
 _Path = tuple[Floats, Floats, Floats]  # the slope and the ends of its band
 
 
@@ -114,9 +115,12 @@ def _memory(variation: Variation, nobs: int) -> dict[str, Any]:
 def _as_breaks(examined: Examined, found: SlopeBreaks) -> _Fit | None:
     """The slope as these breaks, if what they leave is negligible or the joint test sees no moves.
 
-    The bound and the band still allow for such moves, by a filter on the residuals.
+    The bound and the band still allow for such moves, by a filter on the residuals. Breaks that
+    only follow a gradual change are passed over.
     """
     fitted = examined.fitted
+    if (lead := lead_of_a_curve(fitted.data[0, 1:], fitted.regressors, found)) > _CLEAR_LEAD:
+        return None
     _, x, controls = fitted.series
     series = np.append(0, found.residuals), x, controls
     rest, nobs = DriftRegression(*series, True), len(found.residuals)
@@ -143,6 +147,7 @@ def _as_breaks(examined: Examined, found: SlopeBreaks) -> _Fit | None:
     places = examined.places
     widest = max(places[lasts] - places[firsts - 1] - 1)
     is_clear = bool(widest <= _WIDEST_CLEAR_INTERVAL * (places[-1] - places[0] + 1))
+    is_clear &= lead < -_CLEAR_LEAD
     fields = {"kind": "break", "kind_is_clear": is_clear, "breaks": breaks, **break_fields(breaks)}
     path: _Path = slopes[found.regime, rows], low, high
     if fitted.past and more:  # the lags may have absorbed slow moves between the breaks

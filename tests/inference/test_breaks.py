@@ -154,6 +154,11 @@ def test_a_break_that_is_reversed_gets_both_dates():
     assert row.omega_lower < 10 * REVERSED[1:].std() < row.omega_upper
 
 
+def test_a_gradual_change_is_not_called_a_break():
+    (row,) = analyze(*sample(8 * TIME), draws=39).rows
+    assert (row.kind, row.break_date) == ("persistent", None)
+
+
 def test_a_shift_in_the_intercept_is_named_as_such():
     found = analyze(*sample(1, intercept=5 * STEP), draws=99, level=0.01)
     assert (found["x"].kind, found["x"].shift_date) == ("constant", "2008-06")

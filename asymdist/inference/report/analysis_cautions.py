@@ -29,10 +29,8 @@ TOO_CLOSE = (
     "the verdict."
 )
 UNCLEAR = "The data cannot tell a short-lived slope from a persistent one."
-UNCLEAR_BREAK = "The break's date is so uncertain that the change may as well be gradual."
-UNCLEAR_BREAKS = (
-    "The date of a break is so uncertain that there may be fewer breaks, or a gradual change."
-)
+UNCLEAR_BREAK = "The data cannot tell this break from a gradual change."
+UNCLEAR_BREAKS = "The data cannot tell this from fewer breaks, or from a gradual change."
 UNADJUSTED_ONLY = "The rejection of constancy does not survive the adjustment."
 OWN_LAGS = "The regression also has the lags of y up to {}."
 FEW_DRAWS = "With {:,} draws for {} regressions, no adjusted p-value can reach the level."

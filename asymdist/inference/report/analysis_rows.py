@@ -48,7 +48,8 @@ class AnalysisRow:
     kind, kind_is_clear
         ``constant`` unless the unadjusted test rejects that, and then ``break``, ``short-lived`` or
         ``persistent``. A break is clear if its date's interval spans at most a quarter of the
-        sample, and the other two if the half-life's interval excludes the other kind.
+        sample and it fits better than a gradual change. The other two are clear if the half-life's
+        interval excludes the other kind.
     half_life, half_life_lower, half_life_upper
         Of the slope's moves, in periods, with its 90% interval. Only those two kinds have one.
     omega, omega_lower, omega_upper

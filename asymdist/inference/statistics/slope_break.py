@@ -102,6 +102,21 @@ def fit_breaks(
     return SlopeBreaks(y, regressors, dates[-count:])
 
 
+def lead_of_a_curve(y: Floats, regressors: Floats, found: SlopeBreaks) -> float:
+    """By how many standard errors a gradual change fits better than these breaks (Vuong's t).
+
+    Its intercept and slope are polynomials in time, with about as many parameters as the breaks.
+    """
+    if found.perfect_fit:
+        return -math.inf
+    _, x, *others = regressors
+    degree = math.ceil(1.5 * len(found.dates))  # a break has a date and two changes
+    terms = np.polynomial.legendre.legvander(np.linspace(-1, 1, len(y)), degree).T
+    smooth = residuals(y, basis_of(np.array([*terms, *((x - x.mean()) * terms), *others])))
+    gains = found.residuals**2 - smooth**2
+    return float(gains.sum() / (np.linalg.norm(gains - gains.mean()) or 1))
+
+
 def _dated(
     y: Floats, regressors: Floats, others: list[int], scale: Floats, trim: float
 ) -> BreakDate | None:
