@@ -1,6 +1,7 @@
 """The three ways to start that the README shows, each with what to type and what it prints."""
 
 import inspect
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -32,10 +33,15 @@ def ways_in(settings: Settings) -> Iterator[str]:
         ),
     )
     data = asymdist.example_data()
+    # The result's own text has its cautions.
+    with warnings.catch_warnings(action="ignore", category=asymdist.AsymdistWarning):
+        found = asymdist.analyze(
+            data.excess_return, {"DFY": data.BAA - data.AAA, "tbill": data.tbill}
+        )
     yield _shown(
         "3. Real data: do the default spread and the T-bill rate predict US stock returns?",
         "asymdist example | asymdist analyze - --y excess_return --x DFY=BAA-AAA --x tbill",
-        asymdist.analyze(data.excess_return, {"DFY": data.BAA - data.AAA, "tbill": data.tbill}),
+        found,
     )
 
 
