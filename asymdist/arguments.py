@@ -202,5 +202,10 @@ def _range(name: str, text: str) -> list[Decimal]:
     return [start + k * step.copy_sign(stop - start) for k in range(int(span / step) + 1)]
 
 
+def listed(names: Sequence[str], conjunction: str) -> str:
+    """Join names with a conjunction, as in ``a, b and c``."""
+    return f" {conjunction} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
 def _too_many(name: str) -> InputError:
     return InputError(f"{name} has more than {MAX_VALUES:,} values; use a coarser grid.")

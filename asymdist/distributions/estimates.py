@@ -56,6 +56,12 @@ class Estimate:
         return cls.stated(rate, math.sqrt(rate * (1 - rate) / total) or 1 / total)
 
     @classmethod
+    def pooled(cls, counts: Floats, draws: Floats) -> Estimate:
+        """A share of all draws, from each group's count and its number of draws."""
+        share = float(counts.sum() / draws.sum())
+        return cls.counted(share, (counts - share * draws) / draws.sum())
+
+    @classmethod
     def stacked(cls, each: Sequence[Estimate]) -> Estimate:
         """Several estimates of one shape, as one with a new first axis."""
         values, bounds = (np.array([getattr(e, n) for e in each]) for n in ("value", "is_bound"))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from asymdist.arguments import complement
+from asymdist.arguments import complement, listed
 from asymdist.curves.critical_values import critical_values, sides
 from asymdist.distributions.estimates import GROUPS, Estimate
 from asymdist.errors import InputError
@@ -261,8 +261,7 @@ class Study:
 
     def _assumptions(self) -> Iterator[str]:
         for sentence, names in self._grid.assumptions.items():
-            *first, last = names
-            yield sentence.replace("{}", f"{', '.join(first)} and {last}" if first else last, 1)
+            yield sentence.replace("{}", listed([*names], "and"), 1)
         for trial in self._trials:
             if trial.battery:
                 yield from METHODS[trial.method].remarks(trial.battery.options)

@@ -29,8 +29,8 @@ def sample_seed(seed: int, number: int, stream: int = 0) -> np.random.SeedSequen
 
 def share_by_group(counts: Counts, reps: int) -> Estimate:
     """A share of all samples, from each group's count, with each group's part in its error."""
-    share, sizes = int(counts.sum()) / reps, np.array([group_size(reps, g) for g in range(GROUPS)])
-    return Estimate.counted(share, (counts - share * sizes) / reps)
+    sizes = np.array([group_size(reps, g) for g in range(GROUPS)], dtype=float)
+    return Estimate.pooled(counts.astype(float), sizes)
 
 
 class RateJob:

@@ -119,7 +119,5 @@ class Joint:
 
 def rate(counts: Floats, draws: Floats) -> Estimate:
     """A share of the draws, from both numbers by group. None or all allows for one more."""
-    counts, draws = counts.astype(float), draws.astype(float)
-    share = float(counts.sum() / draws.sum())
-    found = Estimate.counted(share, (counts - share * draws) / draws.sum())
-    return found if found.se else Estimate.stated(share, 1 / draws.sum())
+    found = Estimate.pooled(counts.astype(float), draws.astype(float))
+    return found if found.se else Estimate.stated(found.value, 1 / float(draws.sum()))

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from asymdist.arguments import listed
 from asymdist.curves.adaptive.joint import rate
 from asymdist.curves.critical_values import RULES, CriticalValues, reference_laws, sides
 from asymdist.curves.nuisance.search import Known
@@ -194,13 +195,8 @@ class Subsampler:
 
 def about_cuts(cuts: Sequence[Cut]) -> str:
     """A sentence on how the samples were cut."""
-    nobs, blocks, windows = (_listed(column) for column in zip(*cuts, strict=True))
+    nobs, blocks, windows = (listed([*map(str, ns)], "and") for ns in zip(*cuts, strict=True))
     return (
         f"The windows are real ones, cut from samples of the design: at T = {nobs} there are "
         f"{windows} of them, of {blocks} rows, and they do not overlap."
     )
-
-
-def _listed(numbers: Sequence[int]) -> str:
-    *first, last = map(str, numbers)
-    return f"{', '.join(first)} and {last}" if first else last

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
+from asymdist.arguments import listed
 from asymdist.inference.report import ivx_cautions
 from asymdist.inference.report.analysis_rows import AnalysisRow
-from asymdist.inference.report.wording import listed, pvalue_text
+from asymdist.inference.report.wording import pvalue_text
 
 OVERLAP = (
     "y looks like sums of {} returns or changes that overlap, for which neither test is valid. "

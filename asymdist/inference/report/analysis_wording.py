@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from asymdist.arguments import listed
 from asymdist.inference.options import AnalysisOptions
 from asymdist.inference.report.analysis_cautions import unclear
 from asymdist.inference.report.analysis_rows import AnalysisRow
@@ -14,7 +15,6 @@ from asymdist.inference.report.wording import (
     excluding,
     has_several_responses,
     labels,
-    listed,
     own_lags_sentence,
     rounded,
 )

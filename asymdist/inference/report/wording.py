@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
+from asymdist.arguments import listed
 from asymdist.curves.layout import grouped
 from asymdist.curves.legend import symbols
 from asymdist.display.report import (
@@ -351,8 +352,3 @@ def pvalue_entry(pvalue: float | None, bound: bool, se: float) -> Entry:
         return Typeset(text.replace("<", "< "), f"${text}$")
     decimals = len(text) - len("0.")
     return Measured(text, f"{max(se, 10**-decimals):.{decimals}f}") if se else text
-
-
-def listed(names: Sequence[str], conjunction: str) -> str:
-    """Join names with a conjunction, as in ``a, b and c``."""
-    return f" {conjunction} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
